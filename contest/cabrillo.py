@@ -1,0 +1,189 @@
+"""Reads Cabrillo 2 and 3 as loggers and people really write it.
+
+A line that cannot be read becomes a warning with its number, and the rest of the log is kept.
+"""
+
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import lru_cache
+
+from contest.errors import InputError
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso
+from contest.summary import LogWarning
+from contest.text import MAX_LINE_LENGTH
+
+_TAG = re.compile(r"[A-Z][A-Z0-9 _-]*")
+_QSO_WITHOUT_COLON = re.compile(r"(X-QSO|QSO)\s+(?=[0-9])", re.IGNORECASE)
+_FREQUENCY = re.compile(r"[0-9]{1,8}(?:[.,][0-9]{1,6})?")
+_DATE = re.compile(r"([0-9]{4})([-/.]?)([0-9]{1,2})\2([0-9]{1,2})")
+_TIME = re.compile(r"([0-9]{1,2}):?([0-9]{2})(?::[0-5][0-9])?Z?")
+_REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
+_LETTER = re.compile(r"[A-Z]")
+
+
+class UnreadableError(Exception):
+    """One line is at fault, not the file."""
+
+
+@dataclass(frozen=True, slots=True)
+class QsoLine:
+    """A QSO line, read as far as is possible without knowing the contest."""
+
+    number: int
+    x_qso: bool
+    frequency: int
+    mode: str
+    time: int
+    own_call: str
+    rest: list[str]
+
+
+@dataclass
+class Cabrillo:
+    source: str
+    headers: dict[str, tuple[int, str]] = field(default_factory=dict)
+    """The line and value of each tag's first use."""
+    lines: list[QsoLine] = field(default_factory=list)
+    warnings: list[LogWarning] = field(default_factory=list)
+
+    def header(self, tag: str) -> str:
+        return self.headers.get(tag, (0, ""))[1].upper()
+
+    def warn_of_header(self, tag: str, message: str, remedy: str) -> None:
+        line = self.headers[tag][0] if tag in self.headers else None
+        self.warnings.append(LogWarning("header", line, message, remedy))
+
+    def warn_of_line(self, number: int, why: str) -> None:
+        message = f"line {number} is left out: {why}"
+        self.warnings.append(LogWarning("unreadable-line", number, message, "Mend the line and check again."))
+
+
+def parse_cabrillo(text: str, source: str) -> Cabrillo:
+    log = Cabrillo(source)
+    started = ended = False  # mail headers and signatures lie outside the log, and are no fault
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > MAX_LINE_LENGTH:
+            raise InputError(
+                f"{source} line {number} is over the limit of {MAX_LINE_LENGTH:,} characters; is it a Cabrillo log?"
+            )
+        tag, value = _split(line)
+        if tag in ("QSO", "X-QSO"):
+            started = True
+            try:
+                log.lines.append(_qso_line(number, tag == "X-QSO", value.upper().split()))
+            except UnreadableError as error:
+                log.warn_of_line(number, str(error))
+        elif tag:
+            started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
+            if value:
+                log.headers.setdefault(tag, (number, value))
+        elif value and started and not ended:
+            log.warn_of_line(number, "it does not begin with a tag such as QSO:")
+        if len(log.lines) + len(log.warnings) > MAX_QSOS:
+            raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
+    if not started:
+        raise InputError(f"{source} is not a Cabrillo log: it has no START-OF-LOG and no QSO lines")
+    if log.warnings and not log.lines:
+        raise InputError(f"{source} has no readable QSO; {log.warnings[0].message}")
+    return log
+
+
+def _split(line: str) -> tuple[str, str]:
+    """The line's tag, which is empty if it has none, and the rest."""
+    if line.startswith("QSO:"):
+        return "QSO", line[4:]
+    line = line.strip().strip("\x00\x1a\ufeff")
+    if bare := _QSO_WITHOUT_COLON.match(line):
+        return bare[1].upper(), line[bare.end() :]
+    tag, colon, value = line.partition(":")
+    tag = tag.strip().upper()
+    if tag in ("START-OF-LOG", "END-OF-LOG"):
+        return tag, value.strip()
+    looks_like_qso = tag not in ("QSO", "X-QSO", "SOAPBOX") and not tag.startswith("X-") and _has_qso(value)
+    if not colon or not _TAG.fullmatch(tag) or looks_like_qso:
+        return "", line
+    return tag, value.strip()
+
+
+def _has_qso(value: str) -> bool:
+    words = value.split()
+    return len(words) > 6 and bool(_FREQUENCY.fullmatch(words[0]) and _DATE.fullmatch(words[2]))
+
+
+def _qso_line(number: int, x_qso: bool, words: list[str]) -> QsoLine:
+    if len(words) < 7:
+        raise UnreadableError(
+            "it is too short for a frequency, mode, date, time, two calls and the exchanges"
+        )
+    if max(map(len, words)) > MAX_FIELD_LENGTH:
+        raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
+    time = _midnight(words[2]) + _time_of_day(words[3])
+    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], words[5:])
+
+
+@lru_cache(maxsize=4096)
+def _hertz(word: str) -> int:
+    if not _FREQUENCY.fullmatch(word):
+        raise UnreadableError(f'"{word}" is not a frequency in kHz')
+    value = float(word.replace(",", "."))
+    return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
+
+
+@lru_cache(maxsize=64)
+def _midnight(word: str) -> int:
+    match = _DATE.fullmatch(word)
+    try:
+        if match and 1970 <= int(match[1]) < 2199:
+            return int(datetime(int(match[1]), int(match[3]), int(match[4]), tzinfo=UTC).timestamp())
+    except ValueError:
+        pass
+    raise UnreadableError(f'"{word}" is not a date such as 2026-11-28')
+
+
+@lru_cache(maxsize=1440)
+def _time_of_day(word: str) -> int:
+    match = _TIME.fullmatch(word)
+    if not match or int(match[1]) > 23 or int(match[2]) > 59:
+        raise UnreadableError(f'"{word}" is not a time such as 0312')
+    return int(match[1]) * 3600 + int(match[2]) * 60
+
+
+def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) -> Qso:
+    """Finish reading a line, given the contest's exchange and the signal of each transmitter id."""
+    words = line.rest
+    fields = _fields(words, exchange)
+    sent, after = _exchange(fields, tuple(words[: len(fields)])), words[len(fields) + 1 :]
+    call = words[len(fields)] if after else ""
+    fields = _fields(after, exchange)
+    received, extra = _exchange(fields, tuple(after[: len(fields)])), after[len(fields) :]
+    if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
+        layout = " ".join(exchange)
+        raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
+    return Qso(
+        time=line.time,
+        frequency=line.frequency,
+        mode=line.mode,
+        call=call,
+        received=received,
+        sent=sent,
+        signal=signals.get(extra[0], "") if extra else "",
+        x_qso=line.x_qso,
+        line=line.number,
+        order=line.number,
+    )
+
+
+def _fields(words: list[str], exchange: tuple[str, ...]) -> tuple[str, ...]:
+    """The fields that these words begin with. Some loggers add a report to an exchange that has none."""
+    if "report" not in exchange and words:
+        if _REPORT.fullmatch(words[0]):
+            return ("report", *exchange)
+        if len(words) > len(exchange) and len(last := words[len(exchange)]) > 1 and _REPORT.fullmatch(last):
+            return (*exchange, "report")  # a single digit in that place is the transmitter
+    return exchange
+
+
+@lru_cache(maxsize=4096)
+def _exchange(fields: tuple[str, ...], words: tuple[str, ...]) -> Exchange | None:
+    return Exchange(**dict(zip(fields, words, strict=True))) if len(words) == len(fields) else None

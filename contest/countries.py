@@ -1,0 +1,115 @@
+"""From a call to its country, as CQ WW counts countries: DXCC, plus the starred entities."""
+
+import re
+
+from msgspec import Struct, structs
+
+# After a call these say how the station operates, not where. F, G, I, K, N and W are countries.
+_MANNERS = {"AM", "QRP", "QRPP", "LH", "LGT", "LT", "YL", "AG", "AE", "KT", "MOBILE", "PORTABLE"}
+_MANNERS |= set("ABCDEHJLMOPQRSTUVXYZ")
+_US_CALL = re.compile(r"(?:A[A-L]|[KNW][A-Z]?)[0-9]")
+_LAST_DIGIT = re.compile(r"[0-9](?=[A-Z]*$)")
+
+# Country files give these countries one zone, although their call areas span several.
+_WIDE_COUNTRIES = {
+    "K": {3, 4, 5},
+    "VE": {1, 2, 3, 4, 5},
+    "VK": {29, 30},
+    "UA9": {16, 17, 18, 19, 23},
+    "CE9": {12, 13, 29, 30, 32, 38, 39},
+}
+
+# ITU Region 1 is Europe and Africa, with these parts of Asia and without these islands.
+_REGION_1_ASIA = {"UA9", "UN", "UK", "EX", "EY", "EZ", "EK", "4J", "4L", "JT", "TA", "5B", "ZC4", "4X"}
+_REGION_1_ASIA |= {"E4", "OD", "YK", "JY", "YI", "HZ", "9K", "A4", "A6", "A7", "A9", "7O"}
+_REGION_3_AFRICA = {"VQ9", "VK0H", "FT/x", "FT/z", "FT5X", "FT5Z"}
+
+
+class Country(Struct, frozen=True, gc=False):
+    """A country, with the continent and zone of the part of it that a call is in."""
+
+    prefix: str
+    name: str
+    continent: str
+    zone: int
+    starred: bool = False
+
+    @property
+    def itu_region(self) -> int:
+        if self.prefix in _REGION_1_ASIA or self.continent in ("EU", "AF"):
+            return 3 if self.prefix in _REGION_3_AFRICA else 1
+        return 2 if self.continent in ("NA", "SA") or self.prefix == "KH6" else 3
+
+
+def is_maritime(call: str) -> bool:
+    return "/MM" in call and "MM" in call.split("/")[1:]
+
+
+class Countries:
+    def __init__(self) -> None:
+        self._countries: dict[str, Country] = {}
+        self._zones: dict[str, set[int]] = {}
+        self._calls: dict[str, Country] = {}
+        self._prefixes: dict[str, Country] = {}
+        self._overrides: dict[str, Country] = {}
+
+    def __len__(self) -> int:
+        return len(self._countries)
+
+    def add(self, country: Country) -> None:
+        self._countries[country.prefix] = country
+        self._zones[country.prefix] = {country.zone} | _WIDE_COUNTRIES.get(country.prefix, set())
+
+    def add_alias(self, country: Country, alias: str, exact: bool, zone: int, continent: str | None) -> None:
+        if zone != country.zone or continent:
+            country = structs.replace(country, zone=zone, continent=continent or country.continent)
+            if not is_maritime(alias):
+                self._zones[country.prefix].add(zone)
+        table = self._calls if exact or "/" in alias else self._prefixes
+        if alias not in table or country.starred:
+            table[alias] = country
+
+    def override(self, call: str, country: Country) -> None:
+        self._overrides[call] = country
+
+    def named(self, name: str) -> Country | None:
+        """The country with this main prefix or name."""
+        wanted = name.strip().lstrip("*").casefold()
+        matches = (c for c in self._countries.values() if wanted in (c.prefix.casefold(), c.name.casefold()))
+        return next(matches, None)
+
+    def zones(self, country: Country) -> set[int]:
+        """Every zone that a station in the country can be in."""
+        return self._zones[country.prefix]
+
+    def locate(self, call: str) -> Country | None:
+        """None for an unknown prefix, and for a ship, which is in no country."""
+        if call in self._overrides:
+            return self._overrides[call]
+        if "/" not in call:
+            return self._calls.get(call) or self._by_prefix(call)
+        if is_maritime(call):
+            return None
+        if call in self._calls:
+            return self._calls[call]
+        first, *rest = [part for part in call.split("/") if part] or [""]
+        parts = [first, *(part for part in rest if part not in _MANNERS)]
+        bare = "/".join(parts)
+        return self._overrides.get(bare) or self._calls.get(bare) or self._by_parts(parts)
+
+    def _by_parts(self, parts: list[str]) -> Country | None:
+        digits = [part for part in parts if len(part) == 1 and part.isdigit()]
+        names = sorted((part for part in parts if not part.isdigit()), key=len)
+        if len(names) == 1 and digits:
+            if _US_CALL.match(names[0]):
+                return self._by_prefix(f"W{digits[0]}")
+            return self._by_prefix(_LAST_DIGIT.sub(digits[0], names[0])) or self._by_prefix(names[0])
+        return next(filter(None, map(self._by_prefix, names)), None)
+
+    def _by_prefix(self, call: str) -> Country | None:
+        if call.startswith("KG4") and len(call) not in (3, 5):
+            call = "K4"  # Guantanamo Bay has only the calls with a two-letter suffix
+        for length in range(len(call), 0, -1):
+            if country := self._prefixes.get(call[:length]):
+                return country
+        return None

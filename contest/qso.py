@@ -1,0 +1,49 @@
+"""A QSO as a logger or a log file states it."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from contest.times import LATEST
+
+MAX_QSOS = 500_000
+MAX_FIELD_LENGTH = 64
+
+Field = Annotated[str, Meta(max_length=MAX_FIELD_LENGTH)]
+Hertz = Annotated[int, Meta(ge=0, le=10**12)]
+
+_CABRILLO_MODES = {
+    **dict.fromkeys(("SSB", "USB", "LSB", "AM", "PHONE"), "PH"),
+    **dict.fromkeys(("CWR", "CW-R", "CW-U", "CW-L"), "CW"),
+    **dict.fromkeys(("FT4", "FT8", "MFSK", "DIGI"), "DG"),
+    "RTTY": "RY",
+}
+
+
+class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What one side sent. A rule file names the fields that its contest uses."""
+
+    report: Field = ""
+    zone: Field = ""
+    grid: Field = ""
+
+
+class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
+    time: Annotated[int, Meta(ge=0, le=LATEST)]
+    frequency: Hertz
+    mode: Field
+    call: Field
+    received: Exchange
+    sent: Exchange = Exchange()
+    signal: Field = ""
+    operator: Field = ""
+    x_qso: bool = False
+    line: int | None = None
+    """Its line in a log file; None for a live QSO."""
+    order: int = 0
+    """Sorts QSOs of the same time into the order in which they were logged."""
+
+
+def cabrillo_mode(mode: str) -> str:
+    """`USB` is `PH`, `FT4` is `DG`. A mode that no contest here uses stays as it is."""
+    return _CABRILLO_MODES.get(mode, mode)

@@ -1,0 +1,63 @@
+"""Text from outside: reading it however it was saved, and showing it harmlessly."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from contest.errors import InputError
+
+MAX_FILE_BYTES = 100_000_000
+MAX_LINE_LENGTH = 10_000
+
+_LINE_END = re.compile(r"\r*\n|\r")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def decode(data: bytes) -> str:
+    """Honour a byte-order mark; else recognise UTF-16, then UTF-8; else take cp1252."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    head = data[:400]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return data.decode("utf-16-le" if odd > even else "utf-16-be", "replace")
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with every kind of line end made a newline."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder; name a file")
+        with path.open("rb") as file:
+            too_big = path.stat().st_size > MAX_FILE_BYTES
+            data = b"" if too_big else file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; check the file's name and folder") from None
+    if too_big or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB; is it the right file?")
+    text = decode(data)
+    return _LINE_END.sub("\n", text) if "\r" in text else text
+
+
+def plain(text: str) -> str:
+    """One line that a terminal shows and does not obey."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def listed(words: Iterable[str], last: str = "and") -> str:
+    """`a, b and c`."""
+    *rest, final = list(words) or [""]
+    return f"{', '.join(rest)} {last} {final}" if rest else final
+
+
+def counted(number: int, noun: str) -> str:
+    """`1 QSO`, `1,200 QSOs`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,120 @@
+"""The real arbiter and real holders, joined in memory by a perfect network, on a clock that the test moves."""
+
+from broker.messages import Readings, Term
+from contest.judge import Judge
+from coordinator.alerts import Alerts
+from coordinator.arbiter import Arbiter
+from coordinator.legality import LogView
+from coordinator.permit_book import PermitBook
+from coordinator.positions import Position
+from node.gates.state import GateState
+from node.holder import Holder
+from tests.support.logs import at, entry, hertz, qso
+
+
+class Desk:
+    """One position, whose gate switches at once."""
+
+    def __init__(self, name, signal, run="1", node=None, gated=True, term=None):
+        self.name, self.gated = name, gated
+        self.holder = Holder(node or name, f"{node or name}-{run}", term, signal)
+        self.connected, self.clock_error, self.journalled = True, 0, 0
+        self.readings, self.stuck = Readings(radio="live"), None
+        self.reports = []
+
+    @property
+    def gate(self):
+        stance = "advised" if not self.gated else "open" if self.holder.open_band else "closed"
+        return self.stuck or GateState(stance)
+
+
+class Bench:
+    def __init__(self, category="multi-single", clock="12:00", gated=True, **positions):
+        settings = {name: p if isinstance(p, Position) else Position(p) for name, p in positions.items()}
+        self.entry, self.positions = entry(category), settings
+        self.judge, self.judged = Judge(self.entry), {}
+        self.now, self._zero = 1000.0, at(clock) - 1000.0
+        self.book, self.disk_works, self.saves = PermitBook(Term(0, "store"), leading=True), True, 0
+        self.desks = {name: Desk(name, position.signal, gated=gated) for name, position in settings.items()}
+        self._runs = 0
+        self.restart()
+
+    def __getitem__(self, name):
+        return self.desks[name]
+
+    @property
+    def clock(self):
+        return self._zero + self.now
+
+    def restart(self, book=None):
+        self._runs += 1
+        self.arbiter = Arbiter(
+            self.entry, self.positions, book or self.book, f"coordinator{self._runs}", self.now
+        )
+        self._alerts = Alerts(self.arbiter)
+        self.settle()
+
+    def settle(self):
+        self.arbiter.log = LogView(dict(self.judge.clocks), self.judged)
+        for _ in range(50):
+            busy = False
+            for desk in self.desks.values():
+                desk.holder.tick(self.now)
+                clock = self.clock + desk.clock_error
+                if report := desk.holder.report(
+                    self.now, clock, desk.gate, "s", desk.journalled, desk.readings
+                ):
+                    desk.reports.append(report)
+                    if desk.connected:
+                        self.arbiter.hear(desk.name, report, self.now)
+            for _, decision in self.arbiter.step(self.now, self.clock):
+                busy = True
+                for desk in self.desks.values():
+                    if desk.connected:
+                        desk.holder.decide(decision, self.now, self.clock + desk.clock_error)
+                self._check()
+            if self.disk_works and (book := self.arbiter.unsaved()):
+                busy, self.book, self.saves = True, book, self.saves + 1
+                self.arbiter.saved(book)
+            if not busy:
+                self._alerts.update(self.now, self.clock, [])
+                return
+        raise AssertionError("the protocol never came to rest")
+
+    def _check(self):
+        permits = [d.holder.permit for d in self.desks.values() if d.gated and d.holder.open_band]
+        assert len({p.band for p in permits}) == len({p.signal for p in permits}) == len(permits)
+
+    def wait(self, seconds, step=0.25):
+        end = self.now + seconds
+        while self.now < end:
+            self.now = min(end, self.now + step)
+            self.settle()
+
+    def wait_until(self, clock):
+        self.wait(at(clock) - self.clock, step=1)
+
+    def tune(self, name, band):
+        self[name].holder.tune(hertz(band) if isinstance(band, str) else band)
+        self.settle()
+
+    def key(self, name, down=True):
+        self[name].holder.key(down, self.now)
+        self.settle()
+
+    def log(self, clock, band, signal, call="K1AA", zone="5"):
+        assert self.judge.add(qso(clock, band, signal, call, zone)).violation is None
+        self.settle()
+
+    def advice(self, name):
+        desk = self[name]
+        return desk.holder.advice(self.now, self.clock + desk.clock_error, desk.gate, desk.connected)
+
+    @property
+    def open(self):
+        """The band of each open gate."""
+        return {name: desk.holder.open_band for name, desk in self.desks.items() if desk.holder.open_band}
+
+    @property
+    def alerts(self):
+        return {(alert.kind, *alert.positions) for alert in self._alerts.current()}

@@ -1,0 +1,188 @@
+"""A station made of real processes on loopback, driven as a user and a logger would."""
+
+import os
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+from broker.addresses import free_address
+from contest.errors import InputError
+from contest.times import moment
+from coordinator.station import load_station
+from multiop.commands.watch import fetch_status
+from multiop.running import run
+
+MULTIOP = [sys.executable, "-P", "-m", "multiop"]
+ENVIRONMENT = {"PYTHONIOENCODING": "utf-8"}
+
+
+def multiop(*arguments, timeout=120, env=None):
+    command = [*MULTIOP, *map(str, arguments)]
+    environment = os.environ | ENVIRONMENT | (env or {})
+    return subprocess.run(
+        command,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=timeout,
+        env=environment,
+    )
+
+
+def refusal(*arguments):
+    """The one clear message of a command that must exit with 2."""
+    done = multiop(*arguments)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stdout + done.stderr
+    return done.stderr.strip()
+
+
+def eventually(probe, seconds=30, every=0.05):
+    """The first true result of `probe`."""
+    deadline = time.monotonic() + seconds
+    while not (result := probe()):
+        assert time.monotonic() < deadline, f"not within {seconds} s"
+        time.sleep(every)
+    return result
+
+
+def free_udp_port():
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class Process:
+    def __init__(self, command, output, env=None):
+        self.command, self.path, self.env = [*map(str, command)], output, env or {}
+        self.start()
+
+    def start(self):
+        with self.path.open("ab") as output:
+            self._from = output.tell()
+            environment = os.environ | ENVIRONMENT | self.env
+            self.process = subprocess.Popen(
+                self.command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
+            )
+
+    @property
+    def output(self):
+        """Since it was last started."""
+        return self.path.read_bytes()[self._from :].decode(errors="replace")
+
+    def says(self, text, seconds=30):
+        try:
+            eventually(lambda: text in self.output, seconds)
+        except AssertionError:
+            raise AssertionError(f"never said {text!r}:\n{self.output}") from None
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(15)
+
+
+class LiveNode(Process):
+    def __init__(self, command, output, port, env):
+        self.port = port
+        super().__init__(command, output, env)
+
+    def send(self, *datagrams):
+        with socket.socket(type=socket.SOCK_DGRAM) as logger:
+            for datagram in datagrams:
+                logger.sendto(datagram, ("127.0.0.1", self.port))
+
+    def ready(self):
+        self.says("Journal in")
+        return self
+
+
+class LiveStation:
+    def __init__(self, root):
+        self.root, self.folder = root, root / "station"
+        self.address = free_address()
+        self.processes = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        for process in self.processes:
+            process.kill()
+        for process in self.processes:
+            assert "Traceback" not in (text := process.path.read_text(errors="replace")), text
+
+    def init(
+        self, category="multi-single", positions=("run1:run", "mult1:mult"), contest="cq-ww-cw", more=()
+    ):
+        """The contest began six hours ago, unless `more` has another --start."""
+        start = f"{moment(time.time() - 6 * 3600):%Y-%m-%dT%H:%MZ}"
+        flags = [flag for position in positions for flag in ("--position", position)]
+        flags += ["--call", "UT0XXX", "--contest", contest, "--category", category, "--start", start]
+        done = multiop("init", self.folder, *flags, "--listen", self.address, *more)
+        assert done.returncode == 0, done.stderr
+        return self
+
+    def edit(self, old, new):
+        path = self.folder / "station.toml"
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+    def spawn(self, name, command, env=None):
+        self.processes.append(Process(command, self.root / f"{name}.out", env))
+        return self.processes[-1]
+
+    def serve(self, *more):
+        self.server = self.spawn("serve", [*MULTIOP, "serve", self.folder, "--headless", *more])
+        self.server.says("Serving")
+        return self
+
+    def invite(self, name):
+        return load_station(self.folder).invite(name)
+
+    def node(self, name, *more, data=None, env=None, source="--n1mm"):
+        port, data = free_udp_port(), data or name
+        flags = ["--data", self.root / data, "--headless", *([source, port] if source else []), *more]
+        command = [*MULTIOP, "node", self.invite(name).line(), *flags]
+        self.processes.append(LiveNode(command, self.root / f"{data}.out", port, env))
+        return self.processes[-1].ready()
+
+    def journalled(self, data):
+        """How many records a node has on disk."""
+        with closing(sqlite3.connect(next((self.root / data).glob("*.db")))) as journal:
+            return journal.execute("SELECT count(*) FROM records").fetchone()[0]
+
+    def status(self):
+        if not hasattr(self, "_captain"):
+            self._captain = self.invite("captain")
+        return run(fetch_status(self._captain))
+
+    def until(self, holds, seconds=30):
+        """The first status for which `holds` is true."""
+        seen = [None]
+
+        def probe():
+            try:
+                seen[0] = self.status()
+            except InputError as error:
+                seen[0] = error
+                return None
+            return holds(seen[0]) and seen[0]
+
+        try:
+            return eventually(probe, seconds)
+        except AssertionError:
+            raise AssertionError(f"never so within {seconds} s; last seen: {seen[0]}") from None
+
+
+def position(status, name):
+    return next(each for each in status.positions if each.name == name)
+
+
+def alert_kinds(status):
+    return {alert.kind for alert in status.alerts}

@@ -1,0 +1,29 @@
+"""Real logs, country files and datagrams. They are other people's, so they live beside the project."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+
+
+def shared(relative):
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(f"needs the real data in ../shared/{relative}")
+    return path
+
+
+def shared_names(folder, pattern):
+    """For parametrizing. Without the data it gives one name, whose test then skips."""
+    found = sorted(path.relative_to(SHARED / folder).as_posix() for path in (SHARED / folder).glob(pattern))
+    return found or [pattern]
+
+
+def real_log(name):
+    """The log, its country file and its expected figures."""
+    path = shared(f"logs/{name}")
+    expected = json.loads(shared("logs/expected.json").read_text())[name]
+    return path, shared(f"cty/{expected['cty']}"), expected
