@@ -1,0 +1,1 @@
+"""The wire: topics, typed messages, the reconnecting MQTT link, the embedded server and credentials."""

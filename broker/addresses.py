@@ -1,0 +1,57 @@
+"""Hosts and ports, as people type them."""
+
+import errno
+import re
+import socket
+from typing import NamedTuple
+
+from contest.errors import InputError
+
+LOOPBACK = "127.0.0.1"
+
+_ADDRESS = re.compile(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([A-Za-z0-9._-]+)):)?([0-9]{1,5})")
+_IN_USE = (errno.EADDRINUSE, 10048)  # the second is Windows's
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    @property
+    def family(self) -> socket.AddressFamily:
+        return socket.AF_INET6 if ":" in self.host else socket.AF_INET
+
+    @property
+    def is_wildcard(self) -> bool:
+        return self.host in ("0.0.0.0", "::")
+
+    @property
+    def local(self) -> "Address":
+        """Where this PC reaches a server of its own that listens here."""
+        return Address("::1" if ":" in self.host else LOOPBACK, self.port) if self.is_wildcard else self
+
+
+def parse_address(text: str, setting: str) -> Address:
+    """`HOST:PORT`, or a bare `PORT` for loopback."""
+    match = _ADDRESS.fullmatch(text.strip())
+    if match is None or not 0 < int(match[3]) < 65536:
+        raise InputError(f'{setting} is "{text}"; write HOST:PORT or PORT, with a port from 1 to 65535')
+    return Address(match[1] or match[2] or LOOPBACK, int(match[3]))
+
+
+def free_address() -> Address:
+    with socket.socket() as probe:
+        probe.bind((LOOPBACK, 0))
+        return Address(LOOPBACK, probe.getsockname()[1])
+
+
+def cannot_listen(address: Address, error: OSError | UnicodeError, setting: str) -> InputError:
+    if getattr(error, "errno", None) in _IN_USE:
+        return InputError(
+            f"{address} is in use by another program; stop it, or choose another port in {setting}"
+        )
+    why = getattr(error, "strerror", None) or error
+    return InputError(f"cannot listen on {address} ({why}); give an address of this PC in {setting}")

@@ -1,0 +1,33 @@
+"""The time that stamps QSOs and ends waits. Leases and time-outs use the monotonic clock instead."""
+
+import math
+import time
+
+
+class Clock:
+    """This PC's clock."""
+
+    speed = 1.0
+
+    def now(self) -> float:
+        return time.time()
+
+
+class ContestClock(Clock):
+    """A clock for replays. It stands until started; at infinite speed it moves only when it is set."""
+
+    def __init__(self, start: float, speed: float) -> None:
+        self.speed = speed
+        self._reading = start
+        self._since: float | None = None
+
+    def now(self) -> float:
+        if self._since is None or math.isinf(self.speed):
+            return self._reading
+        return self._reading + (time.monotonic() - self._since) * self.speed
+
+    def run_from(self, reading: float) -> None:
+        self._reading, self._since = reading, time.monotonic()
+
+    def stop(self) -> None:
+        self._reading, self._since = self.now(), None

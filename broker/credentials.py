@@ -1,0 +1,43 @@
+"""The station's passwords: one for each position, and one each for the coordinator, captain and viewers."""
+
+import secrets
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from broker.files import write_whole
+from broker.topics import ROLES
+from contest.errors import InputError
+from contest.text import read_text
+
+FILE_NAME = "credentials.json"
+
+
+class Credentials(msgspec.Struct):
+    format: Literal[1]
+    station: str
+    """Names this entry in topics, and names its journal on each node."""
+    passwords: dict[str, str]
+
+
+def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Credentials:
+    """The credentials of the roles and of these positions. Any that are missing are made and saved."""
+    path = folder / FILE_NAME
+    saved = _read(path) if path.exists() else Credentials(1, station, {})
+    users = (*ROLES, *positions)
+    if missing := [user for user in users if user not in saved.passwords]:
+        saved.passwords.update({user: secrets.token_hex(12) for user in missing})
+        write_whole(path, msgspec.json.format(msgspec.json.encode(saved)), private=True)
+    return msgspec.structs.replace(saved, passwords={user: saved.passwords[user] for user in users})
+
+
+def _read(path: Path) -> Credentials:
+    try:
+        return msgspec.json.decode(read_text(path), type=Credentials)
+    except msgspec.DecodeError as error:
+        raise InputError(
+            f"{path} is damaged or from a later multiop ({error}); "
+            "restore it, or delete it and give every position a new invite"
+        ) from None

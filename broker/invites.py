@@ -1,0 +1,63 @@
+"""An invite: one line, safe in any shell or chat, that holds all that a user needs to connect."""
+
+import base64
+import zlib
+
+import msgspec
+
+from broker.addresses import Address
+from broker.topics import ROLES, Topics
+from contest.errors import InputError
+
+PREFIX = "multiop1-"
+
+
+class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
+    brokers: tuple[Address, ...]
+    """Tried in turn."""
+    station: str
+    user: str
+    password: str
+    signal: str | None = None
+    """The position's signal until the coordinator first answers."""
+    signals: tuple[str, ...] = ()
+    """The category's, in the order of their transmitter ids."""
+
+    def __repr__(self) -> str:
+        return f"Invite({self.user!r} at {self.station!r})"
+
+    @property
+    def topics(self) -> Topics:
+        return Topics(self.station)
+
+    @property
+    def is_position(self) -> bool:
+        return self.user not in ROLES
+
+    def line(self) -> str:
+        return PREFIX + base64.urlsafe_b64encode(zlib.compress(msgspec.json.encode(self), 9)).decode().rstrip(
+            "="
+        )
+
+
+def is_invite(text: str) -> bool:
+    return text.strip().startswith(PREFIX)
+
+
+def parse_invite(text: str) -> Invite:
+    """Spaces and line breaks that a mail program added are ignored. The checksum finds any other damage."""
+    if not is_invite(text):
+        raise InputError(
+            f'an invite begins with "{PREFIX}"; the captain prints one with: multiop invite DIR NAME'
+        )
+    try:
+        unpacker = zlib.decompressobj()
+        data = unpacker.decompress(
+            base64.urlsafe_b64decode("".join(text.split())[len(PREFIX) :] + "=="), 65536
+        )
+        invite = msgspec.json.decode(data, type=Invite)
+        if unpacker.eof and invite.brokers:
+            return invite
+    except (ValueError, zlib.error, msgspec.DecodeError):
+        pass
+    raise InputError("the invite is cut short or mistyped; copy the whole line again")

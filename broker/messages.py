@@ -1,0 +1,204 @@
+"""Every message on the wire. Each is one JSON object with its `type` and the format version `v`.
+
+A reader ignores fields that it does not know, so a field with a default can be added without a new
+version. Nothing is retained and nothing relies on the broker's quality of service: each exchange is
+repeated by its sender until it is answered.
+"""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from contest.qso import Field, Hertz, Qso
+from contest.times import LATEST
+
+MAX_NODE_MESSAGE_BYTES = 64 * 1024
+MAX_NODE_MESSAGES_PER_SECOND = 2000
+
+Count = Annotated[int, Meta(ge=0, le=2**53)]
+Reading = Annotated[float, Meta(ge=0, le=LATEST)]
+Seconds = Annotated[float, Meta(ge=-LATEST, le=LATEST)]
+Key = Annotated[str, Meta(min_length=1, max_length=200)]
+Sentence = Annotated[str, Meta(max_length=500)]
+
+
+class Message(Struct, frozen=True, kw_only=True, tag=str.lower):
+    v: Literal[1] = 1
+
+
+# The log
+
+
+class Record(Struct, frozen=True, omit_defaults=True, gc=False):
+    """One change to the log, numbered from 1 in its journal's stream."""
+
+    seq: Annotated[int, Meta(ge=1, le=2**53)]
+    action: Literal["add", "edit", "delete"]
+    key: Key
+    at: Count
+    """When it was journalled, in Unix milliseconds on the coordinator's clock."""
+    qso: Qso | None = None
+    relayed: bool = False
+    """The QSO was made at another position."""
+
+    def __post_init__(self) -> None:
+        if (self.qso is None) != (self.action == "delete"):
+            raise ValueError("a delete has no QSO, and any other record has one")
+
+
+class Records(Message, frozen=True):
+    """Node to coordinator. With no records it only asks for an `Ack`."""
+
+    stream: Field
+    records: list[Record]
+
+
+class Ack(Message, frozen=True):
+    """Coordinator to node: the stream is on the coordinator's disk, without a gap, up to `stored`."""
+
+    stream: Field
+    stored: Count
+    at: Count
+    """The `at` of that record, from which a node can tell that its journal is an older copy."""
+
+
+# Permits
+
+
+class Permit(Struct, frozen=True, gc=False):
+    coordinator: Field
+    """The run of the coordinator that granted it."""
+    number: Count
+    signal: Field
+    band: Field
+    lease: Seconds | None = None
+    """For a `stop` position: the seconds for which it holds, from the sending of the report answered."""
+
+
+class Term(Struct, frozen=True, gc=False):
+    """A coordinator's right to grant: see `coordinator.authority`."""
+
+    number: Count
+    store: Field
+
+
+class Stamp(Struct, frozen=True, gc=False):
+    """Puts every decision of every coordinator in order."""
+
+    term: Term
+    revision: Count
+    """Of the coordinator's records on disk. Each start of the coordinator raises it."""
+    run: Field
+    number: Count
+
+
+class Refusal(Struct, frozen=True, gc=False):
+    kind: Field
+    reason: Sentence
+    until: Reading | None = None
+
+
+class Readings(Struct, frozen=True, gc=False):
+    """What a node tells besides what permits depend on."""
+
+    radio: Literal["unheard", "live", "stale"] = "unheard"
+    radio_age: Seconds | None = None
+    cq: bool = False
+    operator: Field = ""
+    logger_signal: Field | None = None
+    """The signal under which the logger filed the last QSO."""
+    dropped: Count = 0
+    fault: Sentence | None = None
+
+
+class Report(Message, frozen=True):
+    """Node to coordinator: its whole state, on each change and every second."""
+
+    node: Field
+    """Names the data folder, which only one process can use at a time."""
+    run: Field
+    number: Count
+    clock: Reading
+    signal: Field | None
+    frequency: Hertz | None
+    keyed: bool
+    asking: bool
+    """The key is down, and this key-down has not had a permit."""
+    permit: Permit | None
+    gate: Literal["advised", "open", "closing", "closed"]
+    gate_fault: Sentence | None
+    term: Term | None
+    following: Stamp | None
+    """The last decision that this run acted on."""
+    orphaned: bool
+    """No coordinator that the node follows has answered lately."""
+    stream: Field
+    journalled: Count
+    delay: Seconds | None = None
+    clock_offset: Seconds | None = None
+    readings: Readings = Readings()
+    leaving: bool = False
+
+
+class Decision(Message, frozen=True):
+    """Coordinator to node. A held permit that it names neither way is kept, and is not renewed."""
+
+    stamp: Stamp
+    to: Field
+    """The node's run."""
+    answers: Count
+    """The number of the last report heard."""
+    held_for: Seconds
+    """Since that report was heard."""
+    clock: Reading
+    signal: Field | None
+    band: Field | None
+    """The band that the refusal is about."""
+    permit: Permit | None = None
+    give_way: bool = False
+    """Give `permit` up as soon as the transmitter has been idle for `hang_time`."""
+    hang_time: Seconds = 0.0
+    withdrawn: Permit | None = None
+    refusal: Refusal | None = None
+
+
+class Gone(Message, frozen=True):
+    """A node's will, sent by the broker. It changes the display and frees nothing."""
+
+    run: Field
+
+
+# Questions and orders
+
+
+class Query(Message, frozen=True):
+    id: Field
+    about: Field = "status"
+
+
+class Order(Message, frozen=True):
+    """Captain to coordinator. An order that is repeated with the same id is carried out once."""
+
+    id: Field
+    action: Field
+    position: Field | None = None
+    signal: Field | None = None
+    minutes: Seconds | None = None
+
+
+class Request(Order, frozen=True):
+    """An order that an operator may give about their own position."""
+
+
+class Answer(Message, frozen=True):
+    """To a query, order or request. The `text` of its parts, joined, is a JSON value."""
+
+    id: Field
+    text: str = ""
+    part: Count = 1
+    parts: Count = 1
+    error: str | None = None
+
+
+encode = msgspec.json.Encoder().encode

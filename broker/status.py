@@ -1,0 +1,118 @@
+"""The picture that everyone shares. These fields are the JSON of `status`, `replay` and `demo`."""
+
+from datetime import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+from broker.messages import Message
+from contest.summary import Summary, Violation
+from contest.text import counted
+from contest.times import countdown
+
+Severity = Literal["alarm", "warning", "notice"]
+
+
+class SignalStatus(Struct, frozen=True):
+    name: str
+    band: str | None
+    """Where its last valid QSO was."""
+    free_at: datetime | None
+    changes_left: int | None
+    holder: str | None
+    """The position that has its permit."""
+
+    def outlook(self, now: datetime) -> str:
+        parts = (
+            [] if self.changes_left is None else [f"{counted(self.changes_left, 'change')} left this hour"]
+        )
+        if self.free_at and self.free_at > now:
+            parts.append(
+                f"stays until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
+            )
+        return "; ".join(parts) or "free to change band"
+
+
+class PositionStatus(Struct, frozen=True):
+    name: str
+    online: bool
+    signal: str | None
+    band: str | None
+    permit: bool
+    reason: str
+    until: datetime | None = None
+    site: str = ""
+    frequency: int | None = None
+    keyed: bool = False
+    gate: str | None = None
+    operator: str = ""
+    clock_offset: float | None = None
+    delay: float | None = None
+    radio_age: float | None = None
+    backlog: int = 0
+    dropped: int = 0
+
+    @property
+    def word(self) -> str:
+        return "OFF" if not self.online else "GO" if self.permit else "WAIT"
+
+
+class Alert(Struct, frozen=True):
+    kind: str
+    positions: tuple[str, ...]
+    message: str
+    severity: Severity
+    since: datetime
+
+
+class LoggedQso(Struct, frozen=True):
+    key: str
+    time: datetime
+    call: str
+    band: str | None
+    frequency: int
+    exchange: str
+    signal: str | None
+    position: str
+    operator: str
+    x_qso: bool
+    dupe: bool
+    points: int
+    multipliers: list[str]
+    violation: Violation | None
+
+
+class Status(Summary):
+    time: datetime
+    starts: datetime
+    ends: datetime
+    title: str
+    signals: list[SignalStatus]
+    positions: list[PositionStatus]
+    alerts: list[Alert]
+    recent: list[LoggedQso]
+    violation_count: int
+    warning_count: int
+    dropped: int
+    """Messages that the coordinator could not use, since it started."""
+
+    @property
+    def phase(self) -> str:
+        if self.time < self.starts:
+            return f"before the contest: timers and scoring start {self.starts:%Y-%m-%d %H:%M}"
+        if self.time >= self.ends:
+            return "after the contest"
+        return f"{countdown((self.ends - self.time).total_seconds() / 60)} h of the contest left"
+
+
+class Bulletin(Message, frozen=True):
+    """Coordinator to everyone, on each change and every second. It lists only the latest findings."""
+
+    status: Status
+
+
+class Verdicts(Message, frozen=True):
+    """Coordinator to everyone: QSOs that were just added or edited, and keys that were deleted."""
+
+    qsos: list[LoggedQso]
+    deleted: list[str]

@@ -1,0 +1,97 @@
+"""The link, against the real embedded broker."""
+
+import asyncio
+
+import psutil
+import pytest
+from msgspec import structs
+
+from broker.addresses import free_address
+from broker.client import StationClient
+from broker.credentials import load_credentials
+from broker.embedded import EmbeddedBroker
+from broker.invites import Invite
+from broker.link import Link, LinkError
+from broker.messages import Ack, Gone, Order
+from broker.topics import Topics
+
+TOPICS = Topics("test")
+
+
+class Rig:
+    def __init__(self, folder):
+        self.address, self.credentials = free_address(), load_credentials(folder, "test", ["run1", "мульт"])
+        self.broker = EmbeddedBroker(folder / "with space", self.address, self.credentials)
+
+    def invite(self, user):
+        return Invite((self.address,), "test", user, self.credentials.passwords[user])
+
+    def link(self, user, *topics):
+        inbox = asyncio.Queue()
+        link = Link(self.invite(user), topics, lambda topic, message: inbox.put_nowait(message))
+        link.next = lambda: asyncio.wait_for(inbox.get(), 10)
+        return link
+
+
+@pytest.fixture
+def rig(tmp_path):
+    return Rig(tmp_path)
+
+
+async def until(holds):
+    async with asyncio.timeout(20):
+        while not holds():
+            await asyncio.sleep(0.02)
+
+
+async def test_a_position_can_publish_only_on_its_own_topics(rig):
+    async with (
+        rig.broker,
+        rig.link("coordinator", f"{TOPICS.root}/+/+/+") as all_of_it,
+        rig.link("мульт") as node,
+    ):
+        await all_of_it.connected()
+        await node.connected()
+        node.send(TOPICS.sent_by("run1", Gone), Gone("as another"))
+        node.send(TOPICS.sent_to("run1", Ack), Ack("as the coordinator", 1, 1))
+        node.send(TOPICS.sent_by("мульт", Order), Order("as the captain", "stop"))
+        node.send(TOPICS.sent_by("мульт", Gone), Gone("as itself"))
+        assert await all_of_it.next() == Gone("as itself")
+
+
+async def test_a_position_can_read_only_its_own_topics(rig):
+    spy = rig.link("мульт", TOPICS.inbox("run1"), f"{TOPICS.root}/#", TOPICS.inbox("мульт"))
+    async with rig.broker, rig.link("coordinator") as coordinator, spy:
+        await coordinator.connected()
+        await spy.connected()
+        for user in ("run1", "мульт"):
+            coordinator.send(TOPICS.sent_to(user, Ack), Ack(user, 1, 1))
+        assert (await spy.next()).stream == "мульт"
+
+
+async def test_a_wrong_password_is_told_apart_from_an_absent_broker(rig):
+    wrong = structs.replace(rig.invite("run1"), password="guess")
+    async with rig.broker, Link(wrong, [], print) as link:
+        with pytest.raises(LinkError, match="refused this invite"):
+            await link.connected()
+
+
+async def test_every_operation_while_disconnected(rig):
+    async with rig.link("run1") as link, StationClient(rig.invite("captain")) as client:
+        link.send(TOPICS.sent_by("run1", Gone), Gone("dropped"))
+        for operation in (link.connected, client.full_status, lambda: client.order("stop")):
+            with pytest.raises(LinkError, match=f"cannot reach the broker at {rig.address}"):
+                await operation()
+
+
+async def test_the_link_waits_for_a_broker_and_comes_back_after_it_is_killed(rig):
+    async with rig.link("coordinator", TOPICS.inbox("coordinator")) as link:
+        await until(lambda: link.failures > 1)
+        async with rig.broker:
+            await until(lambda: link.up)
+            psutil.Process(rig.broker.pid).kill()
+            await until(lambda: not link.up)
+            link.send(TOPICS.sent_by("run1", Gone), Gone("stale"))
+            await until(lambda: link.up)
+            link.send(TOPICS.sent_by("run1", Gone), Gone("fresh"))
+            assert await link.next() == Gone("fresh")
