@@ -1,0 +1,1 @@
+"""The referee: station file, store, permits, alerts and the published status."""

@@ -1,0 +1,303 @@
+"""The arbiter: a state machine that decides which position may transmit. It does no I/O.
+
+Reports, orders and the time go in; decisions, and a book to be saved, come out. Each message states
+its sender's whole position, so loss, repeats and reordering need no handling beyond their numbers.
+
+Every `step` works the whole station out afresh:
+
+1. A permit that is no longer legal, or whose position has tuned away, is withdrawn. It still blocks
+   its band and its signal until `coordinator.seating` knows that the gate is closed.
+2. Positions without a permit are taken in order of right. One that nothing blocks gets a claim, and
+   once that claim is on disk, a permit. One that is blocked only by holders that must make room has
+   them told so, and keeps its place meanwhile. Any other is refused, with the reason.
+
+No two gates are open on one band or for one signal, because a permit is granted only when no grant
+conflicts with it, and a grant outlasts its gate. `coordinator.authority` extends that to restarts
+and to other coordinators.
+"""
+
+from collections.abc import Mapping
+
+from msgspec import structs
+
+from broker.messages import Decision, Permit, Refusal, Report, Stamp
+from contest.bands import kilohertz, spoken
+from contest.entry import Entry
+from contest.text import listed
+from coordinator.authority import Authority
+from coordinator.legality import PARTNER, PENDING, LogView, bound_band, timer
+from coordinator.permit_book import Move, PermitBook, StandingOrders
+from coordinator.positions import Position
+from coordinator.seating import Seating
+from coordinator.seats import Grant, Seat
+
+_REPLY_GAP = 0.2
+"""A report that changes nothing is not answered sooner than this after the last decision."""
+
+_Use = tuple[Seat, str, str]
+"""A seat with the signal and band that it has, or is next in line for."""
+
+
+class Arbiter:
+    def __init__(
+        self, entry: Entry, positions: Mapping[str, Position], book: PermitBook, run: str, now: float
+    ) -> None:
+        self.entry, self.positions = entry, positions
+        self.authority = Authority(book, run, now)
+        self.seating = Seating(entry, book.claims, now)
+        self.orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances))
+        self.log = LogView()
+        self._saved = self._offered = book
+        self._started = False
+        self._decided = 0
+        self._now, self._clock = now, 0.0
+
+    # Events
+
+    def hear(self, position: str, report: Report, now: float) -> None:
+        authority = self.authority
+        seat = self.seating.hear(position, report, now, authority.run, self._decided)
+        if seat is None:
+            return
+        authority.hear(report, now)
+        if seat.seen and authority.leading:
+            awaited = position in authority.awaited
+            self.seating.settle(seat, now, self._decided, roll_call=awaited)
+            if awaited and report.signal in self.entry.category.signals and position not in self.orders.moves:
+                self.move(position, report.signal)  # the node remembers an order that this store never had
+
+    def move(self, position: str, signal: str) -> None:
+        self.orders.moves.pop(position, None)
+        if signal != self.positions[position].signal:
+            self.orders.moves[position] = Move(signal, self.positions[position].signal)
+
+    def release(self, position: str, now: float) -> None:
+        """The captain vouches that the position, which cannot say so itself, is off the air."""
+        self.seating.release(position, now)
+        self.authority.awaited.discard(position)
+
+    # The disk
+
+    def unsaved(self) -> PermitBook | None:
+        """The book, if it must be written. Call `saved` once it is on disk."""
+        authority, orders = self.authority, self.orders
+        book = PermitBook(
+            term=authority.term,
+            leading=authority.leading,
+            revision=self._saved.revision,
+            awaited=frozenset(authority.awaited),
+            claims=frozenset(seat.claim for seat in self.seating.seats if seat.claim),
+            stopped=orders.stopped,
+            moves=dict(orders.moves),
+            allowances=dict(orders.allowances),
+        )
+        if self._started and book == self._saved == self._offered:
+            return None
+        self._offered = structs.replace(book, revision=self._offered.revision + 1)
+        return self._offered
+
+    def saved(self, book: PermitBook) -> None:
+        self._saved, self._started = book, True
+
+    # Decisions
+
+    def signal_of(self, position: str) -> str | None:
+        """None where each band is a signal. An edit of station.toml outranks an earlier order."""
+        settings, move = self.positions.get(position, Position()), self.orders.moves.get(position)
+        if move and move.instead_of == settings.signal and move.signal in self.entry.category.signals:
+            return move.signal
+        return settings.signal
+
+    def step(self, now: float, clock: float) -> list[tuple[str, Decision]]:
+        """The decisions to send, each with its position. `clock` is the coordinator's time of day."""
+        self._now, self._clock = now, clock
+        self.seating.tidy(now)
+        authority = self.authority
+        if authority.take_over(set(self.positions), now):
+            self.seating.doubt_all()
+        if not (self._started and authority.leading and self._saved.term == authority.term):
+            return []
+        seats = self.seating.seats
+        present = [seat for seat in seats if seat.seen and seat.online(now)]
+        authority.awaited &= self.positions.keys()
+        authority.awaited -= {s.position for s in present if (s.closed or s.permit) and self._drained(s)}
+        for seat in seats:
+            seat.give_way = False
+            self._review(seat)
+        uses: list[_Use] = [(s, s.grant.permit.signal, s.grant.permit.band) for s in seats if s.grant]
+        for seat in sorted(
+            (seat for seat in present if seat.refusal is None and not seat.grant), key=self._rank
+        ):
+            self._consider(seat, uses)
+        decisions = [(seat.position, decision) for seat in seats if (decision := self._decision(seat))]
+        return sorted(decisions, key=lambda sent: sent[1].refusal is not None)
+
+    def refusal(self, seat: Seat, band: str) -> Refusal | None:
+        """Why the rules or the captain keep this seat off this band. Other holders are not considered."""
+        assert seat.report
+        if self.orders.stopped:
+            return _STOPPED
+        signal, clock = self.signal_of(seat.position) or band, seat.report.clock
+        early = timer(self.entry, self.log, signal, band, clock)
+        if early and self.orders.allowances.get(seat.position, 0) <= self._clock:
+            return early
+        if signal != self.entry.category.multiplier_signal:
+            return None
+        permits = (other.permit for other in self.seating.seats if other.permit)
+        vacated = any((permit.signal == signal) == (permit.band == band) for permit in permits)
+        return bound_band(self.entry, self.log, signal, band, clock, vacated)
+
+    def _review(self, seat: Seat) -> None:
+        """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
+        present = bool(seat.seen) and seat.online(self._now)
+        if present:
+            seat.refusal = self.refusal(seat, seat.band) if seat.band else _not_on_a_band(seat)
+        else:
+            seat.refusal = _STOPPED if self.orders.stopped else None
+        if seat.grant and not seat.grant.assumed:
+            permit = seat.grant.permit
+            moved = (permit.signal, permit.band) != (self.signal_of(seat.position) or seat.band, seat.band)
+            if seat.refusal or (present and moved):
+                seat.grant.withdrawn = True
+        if present and not seat.permit:
+            seat.refusal = seat.refusal or self._not_yet(seat)
+            if not seat.grant and seat.refusal:
+                seat.claim = None
+
+    def _not_yet(self, seat: Seat) -> Refusal | None:
+        """What holds back a new permit, although it would not end one."""
+        assert seat.report and seat.band
+        if seat.report.gate_fault:
+            return Refusal("gate-fault", seat.report.gate_fault)
+        if seat.grant or not seat.closed:
+            return Refusal(PENDING, "the gate is closing first")
+        if self.authority.awaited:
+            names = sorted(self.authority.awaited)
+            who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
+            return Refusal(
+                "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
+            )
+        signal = self.signal_of(seat.position)
+        clock = self.log.clocks.get(signal or "")
+        if seat.band != (clock.band(seat.report.clock) if clock else seat.last_band):
+            sharing = (s for s in self.seating.seats if signal and self.signal_of(s.position) == signal)
+            if not self._drained(seat) or not all(self._drained(s) for s in sharing if s.online(self._now)):
+                return Refusal(PENDING, "the log is catching up")
+        return None
+
+    def _drained(self, seat: Seat) -> bool:
+        report = seat.report
+        return report is None or self.log.judged.get((seat.position, report.stream), 0) >= report.journalled
+
+    def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
+        """Run before mult. Then keys that are down, the first first. Then whoever keyed last."""
+        is_mult = self.signal_of(seat.position) == self.entry.category.multiplier_signal
+        cuts_in = seat.asking and self._settings(seat).priority
+        order = seat.asked_at if seat.asking else -seat.asked_at
+        return is_mult, not cuts_in, not seat.asking, order, seat.position, seat.run
+
+    def _consider(self, seat: Seat, uses: list[_Use]) -> None:
+        assert seat.band
+        band, signal = seat.band, self.signal_of(seat.position) or seat.band
+        blockers = [use for use in uses if use[1] == signal or use[2] == band]
+        refusals = [refusal for use in blockers if (refusal := self._keeps(use, seat, signal, band))]
+        seat.refusal = min(refusals, key=lambda refusal: refusal.kind == PARTNER, default=None)
+        may_follow = seat.refusal is None or seat.refusal.kind == PARTNER
+        seat.claim = seat.claim_for(signal, band, self._settings(seat).lease) if may_follow else None
+        if seat.refusal:
+            return
+        uses.append((seat, signal, band))
+        for holder, held_signal, _ in blockers:
+            assert holder.grant
+            holder.give_way = True
+            if (
+                held_signal == signal
+                and self._settings(seat).priority
+                and not self._settings(holder).priority
+            ):
+                holder.grant.withdrawn = True
+        if blockers:
+            holder, held_signal, held_band = blockers[0]
+            kind = PARTNER if held_signal == signal else PENDING
+            seat.refusal = Refusal(
+                kind, f"{holder.position} must first be off the air on {spoken(held_band)}"
+            )
+        elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
+            permit = Permit(self.authority.run, self._decided + 1, signal, band, self._settings(seat).lease)
+            self._decided += 1
+            seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
+        else:
+            seat.refusal = Refusal(PENDING, "the coordinator is writing the permit to its disk")
+
+    def _keeps(self, use: _Use, seat: Seat, signal: str, band: str) -> Refusal | None:
+        """Why the seat cannot have what `use` has; None if that holder must make room."""
+        holder, held_signal, held_band = use
+        name, where = holder.position, spoken(held_band)
+        if not holder.online(self._now):
+            how = (
+                "its lease is running out"
+                if holder.grant and holder.grant.permit.lease
+                else "the captain can release it"
+            )
+            return Refusal("band-taken", f"{name} may still be on {where} and is out of contact; {how}")
+        if holder.grant and holder.grant.withdrawn:
+            return None
+        if held_signal == signal and self._settings(holder).site == self._settings(seat).site:
+            if seat.asking and holder.grant:
+                return None
+            return Refusal(
+                PARTNER, f"partner {name} has the permit on {where}; it passes on key-down if {name} is idle"
+            )
+        if held_signal == self.entry.category.multiplier_signal != signal and holder.grant:  # CQ WW V.C.1
+            assert seat.report
+            if not timer(self.entry, self.log, signal, band, seat.report.clock):
+                return None
+        if held_band == band:
+            return Refusal("band-taken", f"{name} has {where}")
+        return Refusal("band-taken", f"{name} has {signal} on {where}")
+
+    def _decision(self, seat: Seat) -> Decision | None:
+        if seat.report is None:
+            return None
+        grant = seat.grant if seat.grant and not seat.grant.assumed else None
+        permit = grant.permit if grant and not grant.withdrawn else None
+        withdrawn = grant.permit if grant and grant.withdrawn else None
+        signal = self.signal_of(seat.position)
+        if seat.position in self.authority.awaited and not seat.seen:
+            signal = seat.report.signal
+        content = (permit, withdrawn, seat.give_way, seat.refusal, signal, seat.band)
+        if content == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
+            return None
+        if grant and permit:
+            grant.renew(seat.heard)
+        self._decided += 1
+        seat.told, seat.told_at = content, self._now
+        return Decision(
+            stamp=Stamp(self.authority.term, self._saved.revision, self.authority.run, self._decided),
+            to=seat.run,
+            answers=seat.report.number,
+            held_for=self._now - seat.heard,
+            clock=self._clock,
+            signal=signal,
+            band=seat.band,
+            permit=permit,
+            give_way=seat.give_way,
+            hang_time=self._settings(seat).hang_time_ms / 1000,
+            withdrawn=withdrawn,
+            refusal=seat.refusal,
+        )
+
+    def _settings(self, seat: Seat) -> Position:
+        return self.positions.get(seat.position) or Position()
+
+
+_STOPPED = Refusal("stopped", "the captain has stopped all transmitters")
+
+
+def _not_on_a_band(seat: Seat) -> Refusal:
+    assert seat.report
+    if seat.report.frequency:
+        return Refusal("no-band", f"{kilohertz(seat.report.frequency)} is in none of the contest's bands")
+    if seat.report.readings.radio == "stale":
+        return Refusal("no-band", "the radio has stopped reporting, so its band is unknown")
+    return Refusal("no-band", "the radio's band is not known yet; does the logger send its radio data?")

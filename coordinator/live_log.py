@@ -1,0 +1,159 @@
+"""The station's log while the coordinator runs: store each record, acknowledge it, then judge it."""
+
+import asyncio
+from collections.abc import Callable
+
+from broker.durable import DiskError
+from broker.messages import Ack, Record, Records
+from broker.status import LoggedQso, Verdicts
+from contest.entry import Entry
+from contest.logbook import Logbook
+from contest.qso import MAX_QSOS
+from contest.summary import Summary
+from contest.times import moment
+from coordinator.ledger import Ledger, Stream
+from coordinator.legality import LogView
+from coordinator.store import Store
+
+_SLICE = 20
+"""QSOs judged before permits get a turn."""
+_LATEST_FINDINGS, _RECENT_QSOS, _VERDICTS_A_MESSAGE = 50, 50, 200
+_MOST_UNSTORED = 20_000
+
+
+class JudgedLog:
+    """The ledger and the logbook together: records in, verdicts out."""
+
+    def __init__(self, entry: Entry, store: Store) -> None:
+        self.ledger, self.logbook = Ledger(), Logbook(entry)
+        keys = {key for stream, record in store.records() for key in self.ledger.add(stream, record)}
+        self.logbook.fill({key: qso for key in keys if (qso := self.ledger.qso(key))})
+        self.logbook.catch_up()
+
+    def refresh(self, key: str) -> None:
+        self.logbook.put(key, self.ledger.qso(key))
+
+    def logged(self, key: str) -> LoggedQso | None:
+        verdict = self.logbook.verdict(key)
+        if verdict is None:
+            return None
+        qso, credit = verdict.qso, verdict.checked
+        exchange = (getattr(qso.received, name) for name in self.logbook.judge.entry.contest.exchange)
+        return LoggedQso(
+            key=key,
+            time=moment(qso.time),
+            call=qso.call,
+            band=verdict.band,
+            frequency=qso.frequency,
+            exchange=" ".join(filter(None, exchange)),
+            signal=verdict.signal,
+            position=self.ledger.position(key),
+            operator=qso.operator,
+            x_qso=qso.x_qso,
+            dupe=bool(credit and credit.dupe),
+            points=credit.points if credit else 0,
+            multipliers=[f"{kind} {value}" for _, kind, value in credit.multipliers] if credit else [],
+            violation=verdict.violation,
+        )
+
+
+class LiveLog(JudgedLog):
+    def __init__(
+        self,
+        entry: Entry,
+        store: Store,
+        acknowledge: Callable[[str, Ack], None],
+        on_judged: Callable[[list[Verdicts]], None],
+    ) -> None:
+        super().__init__(entry, store)
+        self.fault: str | None = None
+        self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
+        self._unstored: dict[tuple[Stream, int], Record] = {}
+        self._unjudged: dict[str, None] = {}
+        self._arrived, self._changed, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._take_stock()
+        self.summary()
+
+    def receive(self, position: str, message: Records) -> None:
+        stream = (position, message.stream)
+        progress = self.ledger.progress(stream)
+        fresh = [record for record in message.records if not progress.has(record.seq)]
+        if not fresh:
+            self._send_ack(stream)
+        elif len(self._unstored) < _MOST_UNSTORED:
+            self._unstored.update(((stream, record.seq), record) for record in fresh)
+            self._arrived.set()
+
+    def refresh(self, key: str) -> None:
+        super().refresh(key)
+        self._unjudged[key] = None
+        self._settled.clear()
+        self._changed.set()
+
+    async def settled(self) -> None:
+        """Wait until every verdict is up to date."""
+        while not self._settled.is_set():
+            await self._settled.wait()
+
+    def summary(self) -> Summary:
+        """With the latest findings only. While the log is being judged again, it is the last whole one."""
+        if self._settled.is_set():
+            self._summary = self.logbook.judge.summary(_LATEST_FINDINGS)
+            self.counts = len(self.logbook.judge.violations), len(self.logbook.judge.warnings)
+            self.recent = list(filter(None, map(self.logged, self.logbook.latest_keys(_RECENT_QSOS))))
+        return self._summary
+
+    async def keep_storing(self) -> None:
+        while True:
+            await self._arrived.wait()
+            self._arrived.clear()
+            batch = [
+                (stream, record) for (stream, _), record in self._unstored.items() if self._has_room(record)
+            ]
+            full = len(batch) < len(self._unstored)
+            self._unstored = {}
+            try:
+                await self._store.in_turn(self._store.add_records, batch)
+            except DiskError as error:  # nothing is acknowledged, so the nodes will send it again
+                self.fault = (
+                    f"the coordinator cannot store QSOs ({error}); free some disk space. The nodes keep them"
+                )
+                continue
+            self.fault = (
+                f"the log is at its limit of {MAX_QSOS:,} QSOs; the nodes keep the rest" if full else None
+            )
+            for key in [key for stream, record in batch for key in self.ledger.add(stream, record)]:
+                self.refresh(key)
+            self._changed.set()
+            await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
+            for stream in {stream for stream, _ in batch}:
+                self._send_ack(stream)
+
+    async def keep_judging(self) -> None:
+        while True:
+            await self._changed.wait()
+            self.logbook.catch_up(_SLICE)
+            while not self.logbook.judged:
+                await asyncio.sleep(0)
+                self.logbook.catch_up(_SLICE)
+            self._changed.clear()
+            self._take_stock()
+            keys, self._unjudged = list(self._unjudged), {}
+            batches = (keys[at : at + _VERDICTS_A_MESSAGE] for at in range(0, len(keys), _VERDICTS_A_MESSAGE))
+            self._on_judged([self._verdicts(batch) for batch in batches])
+
+    def _take_stock(self) -> None:
+        judged = {stream: progress.stored for stream, progress in self.ledger.streams.items()}
+        self.view = LogView(dict(self.logbook.judge.clocks), judged)
+        self._settled.set()
+
+    def _verdicts(self, keys: list[str]) -> Verdicts:
+        logged = {key: self.logged(key) for key in keys}
+        return Verdicts([qso for qso in logged.values() if qso], [key for key in keys if not logged[key]])
+
+    def _has_room(self, record: Record) -> bool:
+        return len(self.logbook) < MAX_QSOS or record.key in self.ledger
+
+    def _send_ack(self, stream: Stream) -> None:
+        progress = self.ledger.progress(stream)
+        self._acknowledge(stream[0], Ack(stream[1], progress.stored, progress.at))

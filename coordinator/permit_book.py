@@ -1,0 +1,53 @@
+"""What the arbiter must find again after a crash."""
+
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+
+from broker.messages import Term
+
+
+class Claim(Struct, frozen=True):
+    """This run of a node may have a permit for this signal and band.
+
+    It is on disk before the permit is granted. Partners each keep one while they share a band, so a
+    handover between them waits for no disk.
+    """
+
+    position: str
+    node: str
+    run: str
+    signal: str
+    band: str
+    lease: float | None
+    gated: bool
+
+
+class Move(Struct, frozen=True):
+    """A position was moved to `signal` while station.toml said `instead_of`."""
+
+    signal: str
+    instead_of: str | None
+
+
+class PermitBook(Struct, frozen=True):
+    term: Term
+    leading: bool
+    """False when the records may be incomplete: the coordinator needs a new term and a roll call."""
+    revision: int = 0
+    awaited: frozenset[str] = frozenset()
+    """Positions that have yet to answer the roll call."""
+    claims: frozenset[Claim] = frozenset()
+    stopped: bool = False
+    moves: dict[str, Move] = {}
+    allowances: dict[str, float] = {}
+
+
+@dataclass
+class StandingOrders:
+    """The captain's orders that are in force."""
+
+    stopped: bool = False
+    moves: dict[str, Move] = field(default_factory=dict)
+    allowances: dict[str, float] = field(default_factory=dict)
+    """Until when, on the coordinator's clock, a position may ignore its signal's timer."""

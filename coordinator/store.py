@@ -1,0 +1,114 @@
+"""station.db: every record that was acknowledged, the permit book, and the history of orders and permits."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import msgspec
+from sqlite_utils import Database, Migrations
+
+from broker.durable import DurableFile, create_facts
+from broker.files import whereabouts
+from broker.messages import Order, Record, Term
+from coordinator.ledger import Stream
+from coordinator.permit_book import PermitBook
+
+FILE_NAME = "station.db"
+
+_migrations = Migrations("multiop-store")
+
+
+@_migrations()
+def version_1(db: Database) -> None:
+    create_facts(db)
+    db.execute(
+        "CREATE TABLE records (position TEXT NOT NULL, stream TEXT NOT NULL, seq INTEGER NOT NULL,"
+        " record TEXT NOT NULL, PRIMARY KEY (position, stream, seq))"
+    )
+    db.execute("CREATE TABLE orders (id TEXT NOT NULL UNIQUE, given TEXT NOT NULL)")
+    db.execute(
+        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER)"
+    )
+
+
+class GivenOrder(msgspec.Struct, frozen=True):
+    time: float
+    by: str
+    order: Order
+    outcome: str
+
+
+class PermitChange(msgspec.Struct, frozen=True):
+    time: float
+    position: str
+    signal: str
+    band: str
+    held: bool
+    """True when it was granted, false when it was known to have ended."""
+
+
+class _Shelved(msgspec.Struct):
+    whereabouts: str
+    book: PermitBook
+
+
+class Store(DurableFile):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder / FILE_NAME, _migrations, "move it away, and the nodes will refill the log")
+        self._whereabouts = whereabouts(self.path)
+
+    @classmethod
+    def create(cls, folder: Path) -> None:
+        """For a station whose credentials are new, so that nobody can have a permit yet."""
+        with cls(folder) as store:
+            if store.fact("permits", _Shelved) is None:
+                store.save_book(PermitBook(Term(0, secrets.token_hex(8)), leading=True))
+
+    def book(self) -> PermitBook:
+        """A store that is empty, or is a copy, cannot know which permits are out."""
+        shelved, fresh = self.fact("permits", _Shelved), Term(0, secrets.token_hex(8))
+        if shelved is None:
+            return PermitBook(fresh, leading=False)
+        if shelved.whereabouts == self._whereabouts:
+            return shelved.book
+        term = Term(shelved.book.term.number, fresh.store)
+        return msgspec.structs.replace(shelved.book, term=term, leading=False)
+
+    def save_book(self, book: PermitBook) -> None:
+        self.set_fact("permits", _Shelved(self._whereabouts, book))
+
+    def add_records(self, records: Sequence[tuple[Stream, Record]]) -> None:
+        rows = [(*stream, record.seq, msgspec.json.encode(record).decode()) for stream, record in records]
+        with self.db.atomic():
+            self.db.conn.executemany("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?)", rows)
+
+    def records(self) -> Iterator[tuple[Stream, Record]]:
+        decode = msgspec.json.Decoder(Record).decode
+        streams: dict[Stream, Stream] = {}
+        for position, stream, record in self.db.execute(
+            "SELECT position, stream, record FROM records ORDER BY rowid"
+        ):
+            yield streams.setdefault((position, stream), (position, stream)), decode(record)
+
+    def add_order(self, given: GivenOrder) -> None:
+        with self.db.atomic():
+            self.db.execute(
+                "INSERT INTO orders VALUES (?, ?)", [given.order.id, msgspec.json.encode(given).decode()]
+            )
+
+    def orders(self) -> list[GivenOrder]:
+        rows = self.db.execute("SELECT given FROM orders ORDER BY rowid")
+        return [msgspec.json.decode(given, type=GivenOrder) for (given,) in rows]
+
+    def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
+        with self.db.atomic():
+            self.db.conn.executemany(
+                "INSERT INTO permits VALUES (?, ?, ?, ?, ?)", map(msgspec.structs.astuple, changes)
+            )
+
+    def permit_changes(self) -> list[PermitChange]:
+        rows = self.db.execute("SELECT * FROM permits ORDER BY rowid")
+        return [
+            PermitChange(time, position, signal, band, bool(held))
+            for time, position, signal, band, held in rows
+        ]

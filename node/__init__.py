@@ -1,0 +1,1 @@
+"""The position: sources (loggers and rigs), gates, the journal and the permit holder."""

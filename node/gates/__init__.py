@@ -1,0 +1,1 @@
+"""A gate lets the radio transmit, or stops it. Each kind is one file behind the `Gate` interface."""

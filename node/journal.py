@@ -1,0 +1,107 @@
+"""The node's own record of everything that its logger said. It is kept, so it can refill a coordinator."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+from sqlite_utils import Database, Migrations
+
+from broker.durable import DurableFile, create_facts
+from broker.files import whereabouts
+from broker.messages import Record
+from broker.topics import level
+from contest.qso import Qso
+
+_migrations = Migrations("multiop-journal")
+_decode = msgspec.json.Decoder(Record).decode
+
+
+@_migrations()
+def version_1(db: Database) -> None:
+    create_facts(db)
+    db.execute("CREATE TABLE records (seq INTEGER PRIMARY KEY, key TEXT NOT NULL, record TEXT NOT NULL)")
+    db.execute("CREATE INDEX records_by_key ON records (key)")
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a logger says that a QSO now is. A `qso` of None deletes it."""
+
+    key: str
+    qso: Qso | None
+    at: int
+    edited: bool = False
+    replaces: str | None = None
+    """The key that the QSO had before this edit."""
+    relayed: bool = False
+
+
+class _Identity(msgspec.Struct):
+    whereabouts: str
+    node: str
+    stream: str
+
+
+class Journal(DurableFile):
+    def __init__(self, folder: Path, station: str) -> None:
+        path = folder / f"{level(station)}.db"
+        super().__init__(path, _migrations, "move it away; the coordinator keeps what it has acknowledged")
+        self.last: int = self.db.execute("SELECT coalesce(max(seq), 0) FROM records").fetchone()[0]
+        self._last_at = self.read(self.last - 1, 1)[0].at if self.last else 0
+        identity = self.fact("identity", _Identity)
+        if identity is None or identity.whereabouts != whereabouts(path):  # a copy is another node
+            identity = _Identity(whereabouts(path), secrets.token_hex(8), secrets.token_hex(8))
+            self.set_fact("identity", identity)
+        self._identity = identity
+
+    @property
+    def node(self) -> str:
+        return self._identity.node
+
+    @property
+    def stream(self) -> str:
+        return self._identity.stream
+
+    def begin_new_stream(self) -> None:
+        """The coordinator has other records under this stream's numbers: the journal was put back from a copy."""
+        identity = msgspec.structs.replace(self._identity, stream=secrets.token_hex(8))
+        self.set_fact("identity", identity)
+        self._identity = identity
+
+    def append(self, changes: Sequence[Change]) -> list[Record]:
+        """Write all of the changes or none. One that says nothing new makes no record."""
+        records: list[Record] = []
+        at = self._last_at
+        with self.db.atomic():
+            for change in changes:
+                at = max(at + 1, change.at)
+                if record := self._record(change, self.last + len(records) + 1, at):
+                    row = [record.seq, record.key, msgspec.json.encode(record).decode()]
+                    self.db.execute("INSERT INTO records VALUES (?, ?, ?)", row)
+                    records.append(record)
+        self.last, self._last_at = self.last + len(records), at
+        return records
+
+    def read(self, after: int, most: int) -> list[Record]:
+        rows = self.db.execute("SELECT record FROM records WHERE seq > ? ORDER BY seq LIMIT ?", [after, most])
+        return [_decode(record) for (record,) in rows]
+
+    def _record(self, change: Change, seq: int, at: int) -> Record | None:
+        history = self._history(change.key)
+        if change.qso is None:
+            return None if history and history[-1].qso is None else Record(seq, "delete", change.key, at)
+        qso, relayed = change.qso, change.relayed
+        earlier = history or (self._history(change.replaces) if change.replaces else [])
+        if first := next((record for record in earlier if record.qso), None):
+            assert first.qso
+            qso = msgspec.structs.replace(qso, signal=first.qso.signal, order=first.qso.order)
+            relayed = first.relayed
+        if history and history[-1].qso == qso:
+            return None
+        return Record(seq, "edit" if history or change.edited else "add", change.key, at, qso, relayed)
+
+    def _history(self, key: str) -> list[Record]:
+        rows = self.db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])
+        return [_decode(record) for (record,) in rows]

@@ -1,0 +1,52 @@
+"""What a node remembers in its data folder, so that the next start needs no invite and no options."""
+
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+from platformdirs import user_data_path
+
+from broker.files import make_folder, write_whole
+from broker.topics import level
+from contest.errors import InputError
+from contest.text import read_text
+
+_FILE_NAME = "node.json"
+OFF = "off"
+"""As an option's value, it forgets the option."""
+
+
+class NodeSettings(msgspec.Struct, frozen=True):
+    format: Literal[1]
+    invite: str
+    options: dict[str, str] = {}
+
+    def updated(self, invite: str | None, given: dict[str, str | None]) -> "NodeSettings":
+        options = self.options | {name: value for name, value in given.items() if value is not None}
+        return NodeSettings(1, invite or self.invite, {n: v for n, v in options.items() if v.lower() != OFF})
+
+
+def default_folder(position: str | None) -> Path:
+    """Each position has its own. Without a name, it is the one that was started last."""
+    nodes = user_data_path("multiop", appauthor=False) / "nodes"
+    if position is not None:
+        return nodes / level(position)
+    saved = sorted(nodes.glob(f"*/{_FILE_NAME}"), key=lambda path: path.stat().st_mtime)
+    return saved[-1].parent if saved else nodes
+
+
+def load_settings(folder: Path) -> NodeSettings:
+    path = folder / _FILE_NAME
+    try:
+        return (
+            msgspec.json.decode(read_text(path), type=NodeSettings) if path.exists() else NodeSettings(1, "")
+        )
+    except msgspec.DecodeError as error:
+        raise InputError(
+            f"{path} is damaged or from a later multiop ({error}); delete it and give the invite again"
+        ) from None
+
+
+def save_settings(folder: Path, settings: NodeSettings) -> None:
+    make_folder(folder)
+    write_whole(folder / _FILE_NAME, msgspec.json.format(msgspec.json.encode(settings)), private=True)

@@ -1,0 +1,1 @@
+"""A source turns what one program says into the events of `node.sources.events`."""

@@ -1,0 +1,77 @@
+"""Reads the flat XML that N1MM and its imitators send, most of which a strict parser would refuse."""
+
+import html
+import re
+from datetime import datetime
+
+from contest.qso import MAX_FIELD_LENGTH
+from contest.text import decode
+from contest.times import LATEST, seconds_of
+from node.sources.udp import MalformedError
+
+_TAG = re.compile(r"<(/?)([A-Za-z][A-Za-z0-9_]{0,40})(?:\s[^<>]{0,200}?)?(/?)>")
+_ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
+_NUMBER = re.compile(r"[0-9]{1,12}(?:[.,][0-9]{1,9})?(?![0-9])")
+_ISO_TIME = re.compile(
+    r"([0-9]{4})-([0-9]{2})-([0-9]{2})[ T]([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?(?:\.[0-9]+)?Z?"
+)
+_TRUTH = {"true": True, "1": True, "-1": True, "false": False, "0": False}
+
+
+class Packet:
+    """A root and its elements. Names are in lower case, and a missing element reads as empty."""
+
+    def __init__(self, datagram: bytes) -> None:
+        text = decode(datagram)
+        if "<!" in text and re.search(r"<!(DOCTYPE|ENTITY)", text, re.IGNORECASE):
+            raise MalformedError("it declares a DOCTYPE or an entity, as no logger does")
+        tags = list(_TAG.finditer(text))
+        if not tags or tags[0][1]:
+            raise MalformedError("it is not XML")
+        self.root = tags[0][2].lower()
+        if not (tags[0][3] or (tags[-1][1] and tags[-1][2].lower() == self.root)):
+            raise MalformedError(f"its <{self.root}> is cut short")
+        self._values: dict[str, str] = {}
+        opened: dict[str, int] = {}
+        for tag in tags[1:-1]:
+            name = tag[2].lower()
+            if not tag[1]:
+                opened.setdefault(name, tag.end())
+            elif name in opened and name not in self._values:
+                self._values[name] = text[opened[name] : min(tag.start(), opened[name] + 1000)]
+
+    def text(self, *names: str) -> str:
+        """The first of these elements that has a value, cut to the length that a QSO's field may have."""
+        for name in names:
+            if value := self._values.get(name, "").strip():
+                if "&" in value:
+                    value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
+                return value[:MAX_FIELD_LENGTH]
+        return ""
+
+    def upper(self, *names: str) -> str:
+        return self.text(*names).upper()[:MAX_FIELD_LENGTH]
+
+    def flag(self, *names: str) -> bool | None:
+        return _TRUTH.get(self.text(*names).lower())
+
+    def number(self, name: str) -> float:
+        """The number that the element begins with, with either decimal sign; 0 if there is none."""
+        match = _NUMBER.match(self.text(name))
+        return float(match[0].replace(",", ".")) if match else 0
+
+    def time(self, name: str) -> int | None:
+        """Always UTC. None if it is not given, which N1MM writes as the year 1900."""
+        value = self.text(name)
+        if not value:
+            return None
+        try:
+            if match := _ISO_TIME.fullmatch(value):
+                year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+                when = datetime(year, month, day, hour, minute, second)  # noqa: DTZ001
+            else:
+                when = datetime.strptime(value, "%m/%d/%Y %I:%M:%S %p")  # noqa: DTZ007
+        except ValueError:
+            raise MalformedError(f'its {name}, "{value}", is not a time') from None
+        seconds = seconds_of(when)
+        return seconds if 0 < seconds < LATEST else None
