@@ -1,0 +1,182 @@
+"""The command line: names, flags and help. Each command's work is in `multiop.commands`, imported late."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from contest.errors import InputError
+from contest.text import plain
+
+app = typer.Typer(
+    help="Keeps a multi-operator contest station within its category's rules. Start with: multiop demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="The station's folder.")]
+Target = Annotated[str, Argument(metavar="DIR|INVITE", help="The station's folder on this PC, or an invite.")]
+Log = Annotated[Path, Argument(metavar="LOG", help="A Cabrillo log.")]
+Name = Annotated[str, Argument(metavar="POSITION")]
+Cty = Annotated[Path | None, Option(metavar="FILE", help="A country file, in place of the packaged one.")]
+ContestId = Annotated[str | None, Option(metavar="ID", help="Such as cq-ww-cw, cq-ww-ssb or ww-digi.")]
+CategoryId = Annotated[
+    str | None, Option(metavar="ID", help="Such as multi-single, multi-two or multi-multi.")
+]
+Start = Annotated[
+    str | None, Option(metavar="TIME", help="Moves the period, for a rehearsal: 2026-11-21T00:00Z.")
+]
+Overrides = Annotated[
+    list[str] | None, Option(metavar="CALL=PREFIX", help="Puts a call in a country. Repeatable.")
+]
+Speed = Annotated[str, Option(metavar="N|max", help="Contest seconds for each real one.")]
+Headless = Annotated[bool, Option("--headless", help="Write log lines in place of a screen.")]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+
+
+@app.command()
+def demo(
+    category: CategoryId = None,
+    contest: ContestId = None,
+    speed: Speed = "30",
+    seed: Annotated[int, Option(metavar="N", help="Another number gives another station.")] = 1,
+    headless: Headless = False,
+    json: Json = False,
+) -> None:
+    """Watch a made-up station that makes typical mistakes."""
+    from multiop.commands import play
+
+    play.demo(contest, category, seed, speed, headless, json)
+
+
+@app.command()
+def check(
+    log: Log,
+    cty: Cty = None,
+    contest: ContestId = None,
+    category: CategoryId = None,
+    start: Start = None,
+    country: Overrides = None,
+    json: Json = False,
+) -> None:
+    """Judge and score a log. Exits with 1 if it has violations."""
+    from multiop.commands import logs
+
+    raise typer.Exit(logs.check(logs.open_log(log, cty, contest, category, start, country), json))
+
+
+@app.command()
+def replay(
+    log: Log,
+    cty: Cty = None,
+    contest: ContestId = None,
+    category: CategoryId = None,
+    start: Start = None,
+    country: Overrides = None,
+    speed: Speed = "60",
+    headless: Headless = False,
+    json: Json = False,
+) -> None:
+    """Feed a log through real nodes, a broker and a coordinator."""
+    from multiop.commands import logs, play
+
+    raise typer.Exit(
+        play.replay(logs.open_log(log, cty, contest, category, start, country), speed, headless, json)
+    )
+
+
+@app.command()
+def init(
+    folder: Folder,
+    call: Annotated[str | None, Option("--call", metavar="CALL", help="The station's call.")] = None,
+    contest: ContestId = None,
+    category: CategoryId = None,
+    position: Annotated[
+        list[str] | None, Option(metavar="NAME[:SIGNAL][@SITE]", help="One for each.")
+    ] = None,
+    zone: Annotated[int | None, Option(metavar="N", help="The station's CQ zone.")] = None,
+    grid: Annotated[str | None, Option("--grid", metavar="GRID", help="The station's grid square.")] = None,
+    start: Start = None,
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="The broker's address. [0.0.0.0:1883]")
+    ] = None,
+    cty: Cty = None,
+) -> None:
+    """Set up a station. At a terminal it asks for what is missing."""
+    from multiop.commands import setup
+
+    setup.init(folder, call, contest, category, position, zone, grid, start, listen, cty)
+
+
+@app.command()
+def serve(folder: Folder, headless: Headless = False) -> None:
+    """Run the broker, the coordinator and the captain's screen."""
+    from multiop.commands import serve
+
+    serve.serve(folder, headless)
+
+
+@app.command()
+def invite(
+    folder: Folder,
+    name: Annotated[str, Argument(metavar="NAME", help="A position, captain or viewer.")],
+    host: Annotated[
+        str | None, Option("--host", metavar="HOST", help="This PC, as the other reaches it.")
+    ] = None,
+) -> None:
+    """Print the one line that another PC needs to connect."""
+    from multiop.commands import setup
+
+    setup.invite(folder, name, host)
+
+
+@app.command()
+def node(
+    invite: Annotated[str | None, Argument(metavar="[INVITE]", help="Needed the first time only.")] = None,
+    data: Annotated[
+        Path | None, Option(metavar="DIR", help="Where the journal and options are kept.")
+    ] = None,
+    headless: Headless = False,
+    n1mm: Annotated[
+        str | None, Option(metavar="[HOST:]PORT", help="Where N1MM sends its broadcasts.")
+    ] = None,
+) -> None:
+    """Run one position, beside its logger. Options are remembered; the value "off" forgets one."""
+    from multiop.commands import position
+
+    position.run_node(invite, data, headless, {"n1mm": n1mm})
+
+
+@app.command()
+def tui(target: Target) -> None:
+    """Open the captain's screen on a running station."""
+    from multiop.commands import watch
+
+    watch.tui(target)
+
+
+@app.command()
+def status(target: Target, json: Json = False) -> None:
+    """Print the state of a running station."""
+    from multiop.commands import watch
+
+    watch.status(target, json)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows console may lack a letter of somebody's name
+    try:
+        app(prog_name="multiop")
+    except InputError as error:
+        print("\n".join(map(plain, str(error).split("\n"))), file=sys.stderr)
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

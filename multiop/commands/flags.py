@@ -1,0 +1,34 @@
+"""The values of flags, as people type them."""
+
+import math
+from datetime import datetime
+
+from contest.errors import InputError
+from contest.times import LATEST, seconds_of
+
+
+def parse_start(text: str) -> int:
+    try:
+        start = seconds_of(datetime.fromisoformat(text.strip().upper()))
+    except (ValueError, OverflowError):
+        start = 0
+    if not 86400 * 365 < start < LATEST - 86400 * 400:
+        raise InputError(f'--start is "{text}"; write a UTC time such as 2026-11-21T00:00Z')
+    return start // 60 * 60
+
+
+def parse_speed(text: str) -> float:
+    try:
+        speed = math.inf if text.strip().lower() == "max" else float(text)
+    except ValueError:
+        speed = 0
+    if not speed > 0:
+        raise InputError(f'--speed is "{text}"; write a number above 0, or max')
+    return speed if speed < 100_000 else math.inf
+
+
+def parse_overrides(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if not all(pair.partition("=")):
+            raise InputError(f'--country is "{pair}"; write CALL=PREFIX, such as TX8F=FO')
+    return {call: country for call, _, country in (pair.partition("=") for pair in pairs)}

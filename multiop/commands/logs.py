@@ -1,0 +1,30 @@
+"""`check`, and opening a log file as the flags describe it."""
+
+from pathlib import Path
+
+from contest.country_files import read_countries
+from contest.log_file import LogFile, apply_overrides, read_log
+from multiop.commands.flags import parse_overrides, parse_start
+from multiop.printing import print_json, print_lines, summary_lines
+
+
+def open_log(
+    path: Path,
+    cty: Path | None,
+    contest: str | None,
+    category: str | None,
+    start: str | None,
+    overrides: list[str] | None,
+) -> LogFile:
+    countries = read_countries(cty)
+    apply_overrides(countries, parse_overrides(overrides or []))
+    return read_log(path, countries, contest, category, parse_start(start) if start else None)
+
+
+def check(log: LogFile, as_json: bool) -> int:
+    summary = log.check()
+    if as_json:
+        print_json(summary)
+    else:
+        print_lines(summary_lines(summary, log.entry.title))
+    return 1 if summary.violations else 0

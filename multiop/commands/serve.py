@@ -1,0 +1,47 @@
+"""`serve`."""
+
+import asyncio
+from pathlib import Path
+
+from broker.clock import Clock
+from broker.topics import CAPTAIN
+from coordinator.service import Coordinator
+from coordinator.station import Station, load_station
+from multiop.hosting import hosted
+from multiop.narration import Console, Narrator
+from multiop.running import run_until_stopped
+from multiop.screen_process import has_terminal, show_screen
+
+
+def serve(folder: Path, headless: bool) -> None:
+    station = load_station(folder)
+    with Console() as console:
+        run_until_stopped(_serve(station, console, headless or not has_terminal()))
+
+
+async def _serve(station: Station, console: Console, headless: bool) -> None:
+    async with hosted(station, Clock()) as coordinator:
+        if not headless:
+            if await show_screen(station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."):
+                return
+            console.say(
+                f"The screen has ended, and the station goes on. For another: multiop tui {station.folder}"
+            )
+        console.say(
+            f"Serving {station.entry.call}, {station.entry.title}, on {station.listen}. Ctrl+C stops it."
+        )
+        coordinator.on_status = Narrator(console).tell
+        await _tell_of_rivals(coordinator, console)
+
+
+async def _tell_of_rivals(coordinator: Coordinator, console: Console) -> None:
+    standing_by = False
+    while True:
+        if coordinator.standing_by != standing_by:
+            standing_by = coordinator.standing_by
+            console.say(
+                "Another coordinator has this station; standing by"
+                if standing_by
+                else "No longer standing by"
+            )
+        await asyncio.sleep(1)

@@ -1,0 +1,34 @@
+"""`status` and `tui`."""
+
+from broker.client import StationClient
+from broker.invites import Invite
+from broker.status import Status
+from contest.errors import InputError
+from multiop.printing import print_json, print_lines
+from multiop.running import run
+from multiop.screen_process import has_terminal
+from multiop.status_text import status_lines
+from multiop.targets import invite_for
+
+
+async def fetch_status(invite: Invite) -> Status:
+    async with StationClient(invite) as client:
+        return await client.full_status()
+
+
+def status(target: str, as_json: bool) -> None:
+    found = run(fetch_status(invite_for(target)))
+    if as_json:
+        print_json(found)
+    else:
+        print_lines(status_lines(found))
+
+
+def tui(target: str) -> None:
+    from tui.captain import CaptainApp
+
+    invite = invite_for(target)
+    run(fetch_status(invite))  # so that a station out of reach gets a message, not an empty screen
+    if not has_terminal():
+        raise InputError("the screen needs a terminal; for a script, use multiop status --json")
+    run(CaptainApp(invite).run_async())

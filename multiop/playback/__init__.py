@@ -1,0 +1,1 @@
+"""`demo` and `replay`: a script of logger events, played through a whole station on loopback."""

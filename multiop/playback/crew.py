@@ -1,0 +1,102 @@
+"""The demo's made-up operators: they tune, key and log, and keep their own copy of the log."""
+
+import random
+import string
+
+from msgspec import structs
+
+from contest.bands import EDGES
+from contest.entry import Entry
+from contest.judge import Judge
+from contest.qso import Exchange, Qso
+from coordinator.positions import Position
+from multiop.playback.script import Cue
+from node.sources.events import Logged, Radio
+
+# Prefixes of invented calls, with a grid field in each country. The first twelve fill a pile-up.
+_PREFIXES = (
+    "DL1 JO, K1 FN, SP5 KO, OK1 JN, I2 JN, G4 IO, F5 JN, EA3 JN, W3 FM, JA1 PM, OH2 KP, HA5 JN, "
+    "VE1 FN, PY2 GG, LU5 GF, ZS6 KG, VK2 QF, ZL1 RF, KH6 BL, KL7 BP, CE3 FF, XE1 EK, HK3 FJ, YV5 FK, "
+    "CN8 IM, 5Z4 KI, EA8 IL, 4X4 KM, A61 LL, VU2 MK, HS0 OK, YB0 OI, DU1 PK, HL1 PM, BV2 PL, JT1 ON, "
+    "TF3 HP, OX3 GP, LA1 JO, SM5 JO, EI2 IO, CT1 IM, SV1 KM, LZ1 KN, YO3 KN, 9A1 JN, PA3 JO, ON4 JO"
+)
+_PLACES = [tuple(place.split()) for place in _PREFIXES.split(", ")]
+_OPERATORS = ("UT0XXA", "UT0XXB", "UT0XXC", "UT0XXD", "UT0XXE", "UT0XXF")
+_KILOHERTZ_IN = {"CW": 25, "PH": 150, "DG": 80, "RY": 85}
+_BANDS_IN_TURN = ("20m", "15m", "40m", "10m", "80m", "160m")
+
+
+class Crew:
+    def __init__(self, entry: Entry, seed: int) -> None:
+        self.entry, self.random = entry, random.Random(seed)
+        self.now = entry.period.start // 86400 * 86400 + 12 * 3600
+        self.cues: list[Cue] = []
+        self.judge = Judge(entry)
+        signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
+        names = [f"{signal}-a" for signal in signals] or [f"desk{band[:-1]}" for band in bands]
+        self.positions = {
+            name: Position(signal) for name, signal in zip(names, signals or [None] * 6, strict=False)
+        }
+        self.bands = dict(zip(names, bands, strict=False))
+        for name, band in self.bands.items():
+            self.tune(name, band)
+
+    def hertz(self, band: str) -> int:
+        return EDGES[band][0] + _KILOHERTZ_IN[self.entry.contest.mode] * 1000
+
+    def tune(self, name: str, band: str, keyed: bool = False, cq: bool = False) -> None:
+        self.bands[name] = band
+        self.cues.append(Cue(self.now, name, Radio(self.hertz(band), keyed, cq, self._operator(name))))
+
+    def free_band(self) -> str:
+        return self.random.choice(
+            [band for band in self.entry.contest.bands if band not in self.bands.values()]
+        )
+
+    def may_move(self, name: str, band: str) -> bool:
+        clock = self.judge.clocks.get(self.positions[name].signal or "")
+        return clock is not None and clock.wait(band, self.now) is None
+
+    def contact(self, name: str, rare: bool = False) -> Qso:
+        """A QSO that the position could make now. It is not logged."""
+        prefix, field = self.random.choice(_PLACES if rare or self.random.random() < 0.2 else _PLACES[:12])
+        call = prefix + "X" + "".join(self.random.choices(string.ascii_uppercase, k=2))
+        country, report = (
+            self.entry.countries.locate(call),
+            "59" if self.entry.contest.mode == "PH" else "599",
+        )
+        return Qso(
+            time=self.now,
+            frequency=self.hertz(self.bands[name]),
+            mode=self.entry.contest.mode,
+            call=call,
+            received=Exchange(
+                report, str(country.zone if country else 1), f"{field}{self.random.randrange(10, 70)}"
+            ),
+            signal=self.positions[name].signal or "",
+            operator=self._operator(name),
+            order=len(self.cues),
+        )
+
+    def log(self, name: str, qso: Qso) -> Cue:
+        self.judge.add(qso)
+        self.cues.append(Cue(self.now, name, Logged(f"demo-{qso.order}", qso)))
+        return self.cues[-1]
+
+    def work(self, name: str) -> None:
+        """Log a QSO if a legal one can be found."""
+        for _ in range(10):
+            qso = self.contact(
+                name, rare=self.positions[name].signal == self.entry.category.multiplier_signal
+            )
+            if not self.judge.probe(qso).violation:
+                self.log(name, qso)
+                return
+
+    def mark_x_qso(self, logged: Cue, after: int) -> None:
+        assert isinstance(logged.event, Logged)
+        edit = Logged(logged.event.key, structs.replace(logged.event.qso, x_qso=True), edited=True)
+        self.cues.append(Cue(self.now + after, logged.position, edit))
+
+    def _operator(self, name: str) -> str:
+        return _OPERATORS[list(self.positions).index(name)]

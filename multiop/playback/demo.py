@@ -1,0 +1,146 @@
+"""The demo's script: an hour of legal operating, with a typical mistake every few minutes."""
+
+from collections.abc import Callable
+from itertools import cycle
+
+from msgspec import structs
+
+from contest.bands import EDGES
+from contest.country_files import read_countries
+from contest.entry import Entry
+from contest.errors import InputError
+from contest.rules import contest_ids, load_contest
+from contest.text import listed
+from multiop.playback.crew import Crew
+from multiop.playback.script import Script
+
+_YEAR = 2025
+_LENGTH, _FIRST_MISTAKE, _BETWEEN_MISTAKES, _BEAT = 3600, 45, 330, 15
+
+
+def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> Script:
+    crew = Crew(_entry(contest_id, category_id), seed)
+    mistakes = cycle(_mistakes(crew))
+    end, next_mistake = crew.now + _LENGTH, crew.now + _FIRST_MISTAKE
+    while crew.now < end:
+        if crew.now >= next_mistake:
+            next(mistakes)(crew)
+            next_mistake = crew.now + _BETWEEN_MISTAKES
+        _operate(crew)
+    return Script(crew.entry, crew.positions, sorted(crew.cues, key=lambda cue: cue.time))
+
+
+def _entry(contest_id: str | None, category_id: str | None) -> Entry:
+    """Without a contest, it is the first that has the category."""
+    contests = [load_contest(known) for known in ([contest_id] if contest_id else contest_ids())]
+    categories = [(contest, category) for contest in contests for category in contest.categories]
+    for contest, category in categories:
+        if category_id is None or category.id == category_id.lower():
+            period = contest.schedule.in_year(min(_YEAR, category.last_year))
+            return Entry("UT0XXX", contest, category, period, read_countries(), 16, "KO50")
+    choices = listed(dict.fromkeys(category.id for _, category in categories), "or")
+    raise InputError(f'--category is "{category_id}"; use {choices}')
+
+
+def _operate(crew: Crew) -> None:
+    """One beat in which everybody keeps to the rules."""
+    for name, position in crew.positions.items():
+        hunts = position.signal == crew.entry.category.multiplier_signal
+        if position.signal and crew.random.random() < (0.1 if hunts else 0.015):
+            band = crew.free_band()
+            if crew.may_move(name, band):
+                crew.tune(name, band)
+                crew.work(name)
+        elif crew.random.random() < (0.2 if hunts else 0.6) or not crew.judge.verdicts:
+            crew.work(name)
+    crew.now += _BEAT
+
+
+def _mistakes(crew: Crew) -> list[Callable[[Crew], None]]:
+    category, several = crew.entry.category, len(crew.positions) > 1
+    possible = [
+        (category.minimum_stay, _move_early),
+        (category.changes_per_hour, _hop_bands),
+        (category.multiplier_signal, _work_no_multiplier),
+        (not category.limits_changes, _stray_out_of_band),
+        (several, _call_on_a_taken_band),
+        (category.multiplier_signal, _call_cq_on_mult),
+        (True, _log_own_call),
+        (True, _log_wrong_mode),
+    ]
+    return [mistake for applies, mistake in possible if applies]
+
+
+def _transmit(crew: Crew, name: str, band: str, cq: bool = False) -> None:
+    crew.tune(name, band, keyed=True, cq=cq)
+    crew.now += 3 * _BEAT
+    crew.tune(name, band)
+
+
+def _move_early(crew: Crew) -> None:
+    """A spot tempts run off a band that it has only just come to."""
+    name = next(iter(crew.positions))
+    if crew.may_move(name, band := crew.free_band()):
+        crew.tune(name, band)
+        crew.work(name)
+    home, away = crew.bands[name], crew.free_band()
+    crew.tune(name, away)
+    crew.now += 2 * _BEAT
+    _transmit(crew, name, away)
+    crew.log(name, crew.contact(name))
+    crew.now += 4 * _BEAT
+    crew.tune(name, home)
+
+
+def _hop_bands(crew: Crew) -> None:
+    name = next(iter(crew.positions))
+    crew.work(name)
+    while crew.may_move(name, away := crew.free_band()):
+        crew.tune(name, away)
+        crew.work(name)
+        crew.now += _BEAT
+    home = crew.bands[name]
+    crew.tune(name, away)
+    crew.log(name, crew.contact(name))
+    _transmit(crew, name, away)
+    crew.tune(name, home)
+
+
+def _work_no_multiplier(crew: Crew) -> None:
+    name = list(crew.positions)[-1]
+    first = crew.contact(name, rare=True)
+    crew.log(name, first)
+    crew.now += _BEAT
+    crew.log(name, structs.replace(first, time=crew.now, call=f"{first.call[:-3]}YZ", order=len(crew.cues)))
+
+
+def _call_cq_on_mult(crew: Crew) -> None:
+    name = list(crew.positions)[-1]
+    _transmit(crew, name, crew.bands[name], cq=True)
+
+
+def _call_on_a_taken_band(crew: Crew) -> None:
+    holder, intruder = list(crew.positions)[:2]
+    home = crew.bands[intruder]
+    crew.tune(intruder, crew.bands[holder])
+    crew.now += 2 * _BEAT
+    crew.tune(holder, crew.bands[holder], keyed=True)
+    _transmit(crew, intruder, crew.bands[holder])
+    crew.tune(holder, crew.bands[holder])
+    crew.tune(intruder, home)
+
+
+def _stray_out_of_band(crew: Crew) -> None:
+    name = next(iter(crew.positions))
+    crew.log(name, structs.replace(crew.contact(name), frequency=EDGES[crew.bands[name]][0] - 1000))
+
+
+def _log_own_call(crew: Crew) -> None:
+    """This one is noticed, and mended as the remedy says."""
+    name = next(iter(crew.positions))
+    crew.mark_x_qso(crew.log(name, structs.replace(crew.contact(name), call=crew.entry.call)), after=150)
+
+
+def _log_wrong_mode(crew: Crew) -> None:
+    name = next(iter(crew.positions))
+    crew.log(name, structs.replace(crew.contact(name), mode="FM"))

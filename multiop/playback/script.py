@@ -1,0 +1,25 @@
+"""What happens at which position, and when."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from contest.entry import Entry
+from contest.summary import Summary
+from coordinator.positions import Position
+from node.sources.events import Event
+
+
+class Cue(NamedTuple):
+    time: float
+    position: str
+    event: Event
+
+
+@dataclass(frozen=True)
+class Script:
+    entry: Entry
+    positions: dict[str, Position]
+    cues: list[Cue]
+    """In time order."""
+    annotate: Callable[[Summary], None] = lambda summary: None

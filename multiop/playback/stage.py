@@ -1,0 +1,92 @@
+"""A whole station in a temporary folder: a real broker, a coordinator, and a node for each position."""
+
+import asyncio
+import math
+import tempfile
+from collections.abc import AsyncIterator, Callable
+from contextlib import ExitStack, asynccontextmanager
+from pathlib import Path
+
+from broker.addresses import free_address
+from broker.clock import ContestClock
+from broker.invites import Invite
+from broker.topics import CAPTAIN
+from contest.errors import InputError
+from coordinator.service import Coordinator
+from coordinator.station import Station
+from coordinator.store import Store
+from multiop.hosting import hosted
+from multiop.playback.script import Script
+from multiop.running import alongside
+from node.journal import Journal
+from node.service import Node
+
+_LONGEST_LULL = 1800
+"""Contest seconds. A longer gap in the script is skipped."""
+_BURST = 500
+_PATIENCE = 60
+
+
+class Stage:
+    def __init__(
+        self, script: Script, clock: ContestClock, coordinator: Coordinator, nodes: dict[str, Node]
+    ) -> None:
+        self.coordinator = coordinator
+        self.invite: Invite = coordinator.station.invite(CAPTAIN)
+        self._script, self._clock, self._nodes = script, clock, nodes
+
+    async def play(self) -> None:
+        """Returns when every cue has been played, stored and judged. The clock then stands."""
+        clock = self._clock
+        await self._until(lambda: all(node.has_met_coordinator for node in self._nodes.values()))
+        clock.run_from(clock.now())
+        for number, cue in enumerate(self._script.cues, 1):
+            if math.isinf(clock.speed) or cue.time - clock.now() > _LONGEST_LULL:
+                clock.run_from(cue.time)
+            elif cue.time > clock.now():
+                await asyncio.sleep((cue.time - clock.now()) / clock.speed)
+            self._nodes[cue.position].take(cue.event)
+            if number % _BURST == 0:
+                await self._until(lambda: sum(node.courier.backlog for node in self._nodes.values()) < _BURST)
+        clock.stop()
+        await self._until(lambda: not any(node.courier.backlog for node in self._nodes.values()))
+        await self._until(self._at_rest)
+
+    def _at_rest(self) -> bool:
+        """The coordinator has heard each node's last word, and no permit is on its way."""
+        for name, node in self._nodes.items():
+            reports = [seat.report for seat in self.coordinator.arbiter.seating.at(name) if seat.report]
+            if node.advice().passing or not any(report.clock == self._clock.now() for report in reports):
+                return False
+        return True
+
+    async def _until(self, done: Callable[[], bool]) -> None:
+        for _ in range(_PATIENCE * 100):
+            await asyncio.sleep(0.01)
+            if done():
+                return
+        faults = [
+            self.coordinator.log.fault,
+            *(n.courier.fault or n.link.problem for n in self._nodes.values()),
+        ]
+        raise InputError(f"the replay is stuck: {next(filter(None, faults), 'the nodes get no answer')}")
+
+
+@asynccontextmanager
+async def staged(script: Script, speed: float) -> AsyncIterator[Stage]:
+    clock = ContestClock(script.cues[0].time if script.cues else script.entry.period.start, speed)
+    with ExitStack() as files:
+        folder = Path(
+            files.enter_context(tempfile.TemporaryDirectory(prefix="multiop-", ignore_cleanup_errors=True))
+        )
+        station = Station(folder, script.entry, script.positions, free_address())
+        Store.create(folder)
+        nodes = {}
+        for number, name in enumerate(script.positions):
+            journal = files.enter_context(Journal(folder, f"node-{number}"))
+            nodes[name] = Node(station.invite(name), journal, clock)
+        async with (
+            hosted(station, clock, script.annotate) as coordinator,
+            alongside(*(n.run() for n in nodes.values())),
+        ):
+            yield Stage(script, clock, coordinator, nodes)

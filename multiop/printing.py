@@ -1,0 +1,69 @@
+"""A judged log as text or JSON."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import TextIO
+
+import msgspec
+
+from contest.summary import LogWarning, Score, Summary, Violation
+from contest.text import counted, plain
+
+_WARNINGS_OF_A_KIND = 10
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(msgspec.to_builtins(value)))
+
+
+def print_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
+    print("\n".join(map(plain, lines)), file=stream or sys.stdout)
+
+
+def summary_lines(summary: Summary, title: str) -> Iterator[str]:
+    yield f"{summary.call}: {title}"
+    yield f"{counted(summary.qsos, 'QSO')}, {counted(summary.dupes, 'dupe')}"
+    yield ""
+    yield f"{'band':<8}{'QSOs':>8}{'points':>9}{'mults':>7}"
+    yield from (f"{b.band:<8}{b.qsos:>8,}{b.points:>9,}{b.multipliers:>7,}" for b in summary.bands if b.qsos)
+    yield ""
+    if summary.claimed is not None:
+        yield f"claimed {summary.claimed:>12,}"
+    yield _score("raw", summary.raw)
+    yield _score("checked", summary.checked)
+    yield ""
+    yield counted(len(summary.violations), "violation") if summary.violations else "No violations"
+    for violation in summary.violations:
+        yield f"  {violation_line(violation)}"
+        yield f"      {violation.remedy}"
+    if summary.warnings:
+        yield ""
+        yield f"{counted(len(summary.warnings), 'warning')}; a warning removes nothing"
+        yield from _warning_lines(summary.warnings)
+
+
+def violation_line(violation: Violation) -> str:
+    where = f"line {violation.line}, " if violation.line else ""
+    what = " ".join(dict.fromkeys(filter(None, (violation.call, violation.band, violation.signal))))
+    return f"{violation.rule}: {where}{violation.time:%a %H:%M} {what}: {violation.message}"
+
+
+def _score(name: str, score: Score) -> str:
+    return f"{name:<8}{score.score:>12,} = {score.points:,} points x {score.multipliers:,} multipliers"
+
+
+def _warning_lines(warnings: list[LogWarning]) -> Iterator[str]:
+    for kind, group in groupby(
+        sorted(warnings, key=lambda warning: warning.kind), lambda warning: warning.kind
+    ):
+        alike = list(group)
+        shown = alike if kind == "unreadable-line" else alike[:_WARNINGS_OF_A_KIND]
+        for remedy, run in groupby(shown, lambda warning: warning.remedy):
+            for warning in run:
+                where = f"line {warning.line}, " if warning.line and kind != "unreadable-line" else ""
+                yield f"  {kind}: {where}{warning.message}"
+            yield f"      {remedy}"
+        if len(alike) > len(shown):
+            yield f"  {kind}: {len(alike) - len(shown):,} more; --json lists them all"

@@ -1,0 +1,54 @@
+"""A box of lines. All text reaches a screen through here, and none of it is read as markup."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len, set_cell_size
+from textual.content import Content
+from textual.widget import Widget
+
+from contest.text import plain
+
+Span = str | tuple[str, str]
+"""Text, or text and its style."""
+Line = Sequence[Span]
+
+GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "$text-muted"
+GO, STOP, HEED = "bold #000000 on $success", "bold #ffffff on #b00020", "bold #000000 on $warning"
+
+
+def cell(text: str, width: int) -> str:
+    """Padded or cut to a column, with a space after it."""
+    text = plain(text)
+    return (
+        set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)
+    ) + " "
+
+
+def content(line: Line) -> Content:
+    return Content.assemble(*(plain(s) if isinstance(s, str) else (plain(s[0]), s[1]) for s in line))
+
+
+class Lines(Widget):
+    """It is drawn again only when its lines have changed, which keeps an idle screen idle."""
+
+    def __init__(self, title: str = "", id: str | None = None) -> None:
+        super().__init__(id=id, classes="box" if title else "")
+        self._title = self._shown_title = title
+        self._lines: Sequence[Line] = []
+        self.border_title = title or None
+
+    @property
+    def text(self) -> str:
+        return self.render().plain
+
+    def show(self, lines: Sequence[Line], note: str = "") -> None:
+        title = f"{self._title}: {note}" if note else self._title
+        if title != self._shown_title:
+            self._shown_title, self.border_title = title, content([title])
+        if lines != self._lines:
+            resized = len(lines) != len(self._lines) or self.styles.text_wrap == "wrap"
+            self._lines = lines
+            self.refresh(layout=resized)
+
+    def render(self) -> Content:
+        return Content("\n").join(map(content, self._lines))

@@ -1,0 +1,106 @@
+"""The live picture as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
+
+from broker.status import Alert, LoggedQso, PositionStatus, SignalStatus, Status
+from contest.summary import Violation
+from contest.text import counted
+from contest.times import countdown
+from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, STOP, Line, Span, cell
+
+_SEVERITY_STYLES = {"alarm": STOP, "warning": HEED, "notice": "bold"}
+
+
+def heading(status: Status) -> Line:
+    return [
+        (f" {status.call} ", "bold reverse"),
+        (f" {status.time:%a %H:%M:%S} ", "bold"),
+        f" {counted(status.qsos, 'QSO')}  score ",
+        (f"{status.checked.score:,}", "bold"),
+        (f"  {status.title}; {status.phase}", FAINT),
+    ]
+
+
+def board(status: Status) -> list[Line]:
+    bands = [band.band for band in status.bands]
+    names = min(16, max((len(position.name) for position in status.positions), default=0))
+    signals = max((len(signal.name) for signal in status.signals if signal.name != signal.band), default=0)
+    head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^4} " for band in bands)
+    rows: list[Line] = [[(head, FAINT)]]
+    for position in status.positions:
+        row: list[Span] = [(cell(position.name, names), "bold")]
+        row += [cell(position.signal or "", signals)] if signals else []
+        for band in bands:
+            row += [_state(position) if band == position.band else (" ·  ", FAINT), " "]
+        rows.append([*row, *_remark(position, status)])
+    return rows
+
+
+def _state(position: PositionStatus) -> Span:
+    if not position.online:
+        return "HELD", HEED
+    if position.keyed:
+        return (" TX ", GO) if position.permit else ("TX!!", STOP)
+    return (" GO ", GO) if position.permit else ("WAIT", STOP)
+
+
+def _remark(position: PositionStatus, status: Status) -> Line:
+    if position.online and position.permit:
+        kind = "advised" if position.gate == "advised" else "gated"
+        return [f"{(position.frequency or 0) / 1000:7.1f} {position.operator} ", (kind, FAINT)]
+    left = f"{countdown((position.until - status.time).total_seconds())} " if position.until else ""
+    word = "" if position.band else f"{position.word} "
+    return [(f"{word}{left}", BAD), position.reason]
+
+
+def signals(status: Status) -> list[Line]:
+    named = [signal for signal in status.signals if signal.name != signal.band]
+    width = max((len(signal.name) for signal in named), default=0)
+    return [[(cell(s.name, width), "bold"), cell(s.band or "-", 4), _outlook(s, status)] for s in named]
+
+
+def _outlook(signal: SignalStatus, status: Status) -> Span:
+    bound = signal.free_at is not None and signal.free_at > status.time
+    return signal.outlook(status.time), CAUTION if bound else GOOD
+
+
+def conflict(alert: Alert) -> Line:
+    label = (f" {alert.severity.upper():<7} ", _SEVERITY_STYLES[alert.severity])
+    return [label, (f" {alert.since:%H:%M} ", FAINT), alert.message]
+
+
+def conflicts(status: Status) -> list[Line]:
+    return [conflict(alert) for alert in status.alerts] or [[("none", GOOD)]]
+
+
+def violations(status: Status) -> list[Line]:
+    return [line for found in reversed(status.violations) for line in _violation(found)] or [[("none", GOOD)]]
+
+
+def _violation(violation: Violation) -> list[Line]:
+    return [
+        [f"{violation.time:%H:%M} {violation.call} ", (violation.rule, BAD)],
+        [(violation.message, FAINT)],
+    ]
+
+
+def qso(logged: LoggedQso) -> Line:
+    line: list[Span] = [f"{logged.time:%H:%M} ", cell(logged.band or "-", 4), (cell(logged.call, 9), "bold")]
+    return [*line, cell(logged.position or "?", 7), qso_remark(logged)]
+
+
+def qso_remark(logged: LoggedQso) -> Span:
+    if logged.violation:
+        return logged.violation.rule, BAD
+    if logged.x_qso or logged.dupe:
+        return "X-QSO" if logged.x_qso else "dupe", CAUTION
+    if logged.multipliers:
+        return f"{logged.points} + {', '.join(logged.multipliers)}", GOOD
+    return str(logged.points)
+
+
+def score(status: Status) -> list[Line]:
+    rows: list[Line] = [[(f"{'':<5}{'QSOs':>7}{'points':>8}{'mults':>6}", FAINT)]]
+    rows += [[f"{b.band:<5}{b.qsos:>7,}{b.points:>8,}{b.multipliers:>6,}"] for b in status.bands]
+    total, checked = sum(band.qsos for band in status.bands), status.checked
+    rows.append([(f"{'all':<5}{total:>7,}{checked.points:>8,}{checked.multipliers:>6,}", "bold")])
+    rows += [[], [(f"{'checked':<10}{checked.score:>16,}", "bold")], [f"{'raw':<10}{status.raw.score:>16,}"]]
+    return [*rows, [f"{'dupes':<10}{status.dupes:>16,}"]]
