@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from broker.messages import Message
+from broker.messages import Message, Order
 from contest.summary import Summary, Violation
 from contest.text import counted
 from contest.times import countdown
@@ -80,6 +80,13 @@ class LoggedQso(Struct, frozen=True):
     points: int
     multipliers: list[str]
     violation: Violation | None
+
+
+class GivenOrder(Struct, frozen=True):
+    time: datetime
+    by: str
+    order: Order
+    outcome: str
 
 
 class Status(Summary):

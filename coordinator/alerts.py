@@ -67,17 +67,28 @@ class Alerts:
         live = [(s, s.report) for s in self._arbiter.seating.seats if s.report and s.online(now)]
         causes = [*others, *self._absences(now), *self._budgets(clock), *self._on_the_air(live, now)]
         causes += [cause for seat, report in live for cause in self._at_position(seat, report)]
+        self._note(causes, now, clock)
+        self._standing = {
+            key: standing
+            for key, standing in self._standing.items()
+            if now - standing.seen <= standing.cause.linger * standing.raised
+        }
+
+    def glance(self, position: str, now: float, clock: float) -> None:
+        """Look at one position only, which is quick enough to do on each key-down."""
+        for seat in self._arbiter.seating.at(position):
+            if seat.report and seat.online(now):
+                self._note(
+                    [cause for cause in self._at_position(seat, seat.report) if cause.linger], now, clock
+                )
+
+    def _note(self, causes: list[Cause], now: float, clock: float) -> None:
         for cause in causes:
             standing = self._standing.setdefault(
                 (cause.kind, cause.positions), _Standing(cause, now, clock, now)
             )
             standing.cause, standing.seen = cause, now
             standing.raised = now - standing.began >= cause.delay
-        self._standing = {
-            key: standing
-            for key, standing in self._standing.items()
-            if now - standing.seen <= standing.cause.linger * standing.raised
-        }
 
     def _absences(self, now: float) -> Iterator[Cause]:
         arbiter = self._arbiter

@@ -265,7 +265,9 @@ class Arbiter:
         signal = self.signal_of(seat.position)
         if seat.position in self.authority.awaited and not seat.seen:
             signal = seat.report.signal
-        content = (permit, withdrawn, seat.give_way, seat.refusal, signal, seat.band)
+        refusal = seat.refusal  # the wording of a passing one can wait for the next heartbeat
+        gist = refusal.kind if refusal and refusal.kind in (PARTNER, PENDING) else refusal
+        content = (permit, withdrawn, seat.give_way, gist, signal, seat.band)
         if content == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
         if grant and permit:

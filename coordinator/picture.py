@@ -75,17 +75,14 @@ def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now:
         return PositionStatus(name, False, signal or kept, kept, kept is not None, reason, site=site)
     report, refusal = seat.report, seat.refusal
     go = seat.permit is not None and refusal is None
+    reason = f"may transmit on {spoken(seat.band)}" if go and seat.band else "joining"
     return PositionStatus(
         name=name,
         online=True,
         signal=signal or seat.band,
         band=seat.band,
-        permit=go,
-        reason=refusal.reason
-        if refusal
-        else f"may transmit on {spoken(seat.band)}"
-        if go and seat.band
-        else "joining",
+        permit=go and not report.gate_fault,
+        reason=report.gate_fault or (refusal.reason if refusal else reason),
         until=moment(refusal.until) if refusal and refusal.until else None,
         site=site,
         frequency=report.frequency,

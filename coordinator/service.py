@@ -1,6 +1,7 @@
 """The running coordinator: joins the live log, the permit desk and the alerts to the broker."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Callable
 
@@ -10,10 +11,11 @@ from broker.clock import Clock
 from broker.durable import DiskError
 from broker.link import Link
 from broker.messages import Answer, Gone, Message, Order, Query, Records, Report, encode
-from broker.status import Bulletin, Status, Verdicts
+from broker.status import Bulletin, GivenOrder, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
 from contest.errors import InputError
 from contest.summary import Summary
+from contest.times import moment
 from coordinator.admission import Admission
 from coordinator.alerts import Alerts, Cause
 from coordinator.live_log import LiveLog
@@ -21,7 +23,7 @@ from coordinator.orders import Orders
 from coordinator.permit_desk import PermitDesk
 from coordinator.picture import status_of
 from coordinator.station import Station
-from coordinator.store import GivenOrder, Store
+from coordinator.store import Store
 
 _TICK = 0.2
 _ANSWER_PART = 100_000
@@ -99,7 +101,7 @@ class Coordinator:
         self.desk.step()
         self._changed = True
         if report.keyed:  # a short transmission must not slip between two ticks
-            self._update_alerts()
+            self._alerts.glance(position, time.monotonic(), self._clock.now())
 
     def _judged(self, verdicts: list[Verdicts]) -> None:
         for message in verdicts:
@@ -147,6 +149,10 @@ class Coordinator:
             except InputError as error:
                 self._send(user, Answer(question.id, error=str(error)))
                 continue
+            except Exception as error:  # a fault of ours in one answer must not take the station off the air
+                logging.getLogger("multiop").exception("A question from %s could not be answered", user)
+                self._send(user, Answer(question.id, error=f"the coordinator failed to answer: {error!r}"))
+                continue
             text = encode(answer).decode()
             parts = range(0, len(text), _ANSWER_PART)
             for number, start in enumerate(parts, 1):
@@ -156,6 +162,8 @@ class Coordinator:
     async def _look_up(self, query: Query) -> object:
         if query.about == "status":
             return await self.full_status()
+        if query.about == "orders":
+            return list(self._given.values())
         raise InputError(
             f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
         )
@@ -166,7 +174,7 @@ class Coordinator:
             effect = self._orders.check(user, order, time.monotonic(), clock)
             effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
             self._given[order.id] = given = GivenOrder(
-                clock, user, Order(**structs.asdict(order)), effect.outcome
+                moment(clock), user, Order(**structs.asdict(order)), effect.outcome
             )
             await self.desk.saved()
             try:

@@ -9,7 +9,8 @@ from sqlite_utils import Database, Migrations
 
 from broker.durable import DurableFile, create_facts
 from broker.files import whereabouts
-from broker.messages import Order, Record, Term
+from broker.messages import Record, Term
+from broker.status import GivenOrder
 from coordinator.ledger import Stream
 from coordinator.permit_book import PermitBook
 
@@ -29,13 +30,6 @@ def version_1(db: Database) -> None:
     db.execute(
         "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER)"
     )
-
-
-class GivenOrder(msgspec.Struct, frozen=True):
-    time: float
-    by: str
-    order: Order
-    outcome: str
 
 
 class PermitChange(msgspec.Struct, frozen=True):

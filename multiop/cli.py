@@ -143,6 +143,9 @@ def node(
         Path | None, Option(metavar="DIR", help="Where the journal and options are kept.")
     ] = None,
     headless: Headless = False,
+    gate: Annotated[
+        str | None, Option(metavar="SPEC", help="udp:HOST:PORT, serial:PORT,... or gpio:PIN,...")
+    ] = None,
     n1mm: Annotated[
         str | None, Option(metavar="[HOST:]PORT", help="Where N1MM sends its broadcasts.")
     ] = None,
@@ -150,7 +153,7 @@ def node(
     """Run one position, beside its logger. Options are remembered; the value "off" forgets one."""
     from multiop.commands import position
 
-    position.run_node(invite, data, headless, {"n1mm": n1mm})
+    position.run_node(invite, data, headless, {"gate": gate, "n1mm": n1mm})
 
 
 @app.command()
@@ -167,6 +170,58 @@ def status(target: Target, json: Json = False) -> None:
     from multiop.commands import watch
 
     watch.status(target, json)
+
+
+@app.command()
+def release(target: Target, position: Name) -> None:
+    """Free a dead position's band. Make sure first that its transmitter is off."""
+    from multiop.commands import orders
+
+    orders.give(target, "release", position=position)
+
+
+@app.command()
+def move(target: Target, position: Name, signal: Annotated[str, Argument(metavar="SIGNAL")]) -> None:
+    """Move a position to another signal. An operator can do so with their own invite."""
+    from multiop.commands import orders
+
+    orders.give(target, "move", position=position, signal=signal.lower())
+
+
+@app.command()
+def stop(target: Target) -> None:
+    """Stop all transmitters, until resume."""
+    from multiop.commands import orders
+
+    orders.give(target, "stop")
+
+
+@app.command()
+def resume(target: Target) -> None:
+    """Lift a stop."""
+    from multiop.commands import orders
+
+    orders.give(target, "resume")
+
+
+@app.command()
+def allow(
+    target: Target,
+    position: Name,
+    minutes: Annotated[float, Option(metavar="N", min=0, max=60, help="For how long; 0 ends it.")],
+) -> None:
+    """Let a position transmit despite its signal's timer. Never despite another holder of the band."""
+    from multiop.commands import orders
+
+    orders.give(target, "allow", position=position, minutes=minutes)
+
+
+@app.command()
+def orders(target: Target, json: Json = False) -> None:
+    """List the orders that were given, with their times."""
+    from multiop.commands import orders
+
+    orders.history(target, json)
 
 
 def main() -> None:

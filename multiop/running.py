@@ -1,6 +1,7 @@
 """Running asyncio work the same way on every system, and stopping it cleanly."""
 
 import asyncio
+import gc
 import signal
 import threading
 from collections.abc import AsyncIterator, Coroutine
@@ -32,6 +33,7 @@ def run_until_stopped(work: Coroutine[Any, Any, T]) -> T | None:
             kept_by_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
             if number and not kept_by_nohup and threading.current_thread() is threading.main_thread():
                 signal.signal(number, stop)
+        gc.freeze()  # what is loaded by now is here to stay, and a collection that walked it would delay a permit
         return await work
 
     with suppress(asyncio.CancelledError):

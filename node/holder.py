@@ -21,6 +21,8 @@ from node.gates.state import GateState
 LATE_GRANT = 0.1
 _HEARTBEAT = 1.0
 _LESSER_NEWS = 0.5
+_CONFIRMATION = 0.05
+"""A closing gate usually confirms well within this, and one report then says both."""
 _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
 
@@ -53,6 +55,7 @@ class Holder:
         self._key_moved_at = -math.inf
         self._asking = self._muted = False
         self._idle_since = -math.inf
+        self._closing_since = math.inf
         self._leaving = False
         self._reports = 0
         self._sent_at: dict[int, float] = {}
@@ -160,6 +163,9 @@ class Holder:
         self, now: float, clock: float, gate: GateState, stream: str, journalled: int, readings: Readings
     ) -> Report | None:
         """The report to send now, if one is due. The gate must already have been set to `open_band`."""
+        self._closing_since = min(self._closing_since, now) if gate.stance == "closing" else math.inf
+        if 0 <= now - self._closing_since < _CONFIRMATION and not self._leaving:
+            return None
         decision, refusal = self._decision, self._refusal
         wait_over = bool(refusal and refusal.until and clock >= refusal.until)
         answered = decision and (decision.stamp.run, decision.permit, decision.withdrawn)

@@ -56,6 +56,7 @@ class Node:
         self._operator = ""
         self._logger_transmitter: int | None = None
         self._last_order = 0
+        self._ended = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         will = (invite.topics.sent_by(invite.user, Gone), Gone(self.holder.run))
@@ -81,9 +82,8 @@ class Node:
                 finally:
                     await self._leave()
         finally:
-            if self._timer:
-                self._timer.cancel()
             self._gate.stop()
+            self._ended = True
 
     async def _serve(self) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -170,10 +170,12 @@ class Node:
         self._step()
 
     def _step(self) -> None:
+        if self._ended:
+            return
         now, holder, gate = time.monotonic(), self.holder, self._gate
         radio, sensed = self._radio.current(now), gate.state(now)
         holder.tune(radio.frequency)
-        holder.key(radio.keyed if sensed.keyed is None else sensed.keyed, now)
+        holder.key(radio.keyed or sensed.keyed, now)
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:

@@ -14,6 +14,7 @@ from multiop.node_narration import NodeNarrator
 from multiop.running import alongside, run_until_stopped
 from multiop.targets import read_invite
 from node.equipment import sources_for
+from node.gates.spec import gate_for
 from node.journal import Journal
 from node.service import Node
 from node.settings import default_folder, load_settings, save_settings
@@ -31,6 +32,7 @@ def run_node(given: str | None, data: Path | None, headless: bool, options: dict
     if not invite.is_position:
         raise InputError(f"this invite is the {invite.user}'s, for multiop tui; a node needs a position's")
     sources = sources_for(settings.options)
+    gate = gate_for(settings.options["gate"]) if "gate" in settings.options else None
     make_folder(folder)
     in_use = f"another node is using {folder}; stop it, or give this one its own --data folder"
     with sole_use(folder, in_use), Journal(folder, invite.station) as journal, Console() as console:
@@ -38,7 +40,7 @@ def run_node(given: str | None, data: Path | None, headless: bool, options: dict
             source.open()
         save_settings(folder, settings)
         _introduce(invite, folder, settings.options, console)
-        run_until_stopped(_run(Node(invite, journal, Clock(), sources), console))
+        run_until_stopped(_run(Node(invite, journal, Clock(), sources, gate), console))
 
 
 def _introduce(invite: Invite, folder: Path, options: dict[str, str], console: Console) -> None:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Stance = Literal["advised", "open", "closing", "closed"]
+
 
 @dataclass(frozen=True)
 class GateState:
-    stance: Literal["advised", "open", "closing", "closed"]
+    stance: Stance
     """`closing` is any gate that is meant to be closed and is not known to be."""
-    keyed: bool | None = None
-    """None if the gate does not sense the key. The logger's word, which lags, is then used."""
+    keyed: bool = False
     fault: str | None = None
 
 

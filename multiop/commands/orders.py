@@ -1,0 +1,29 @@
+"""The captain's orders, and `orders`, which lists those that were given."""
+
+from typing import Any
+
+from broker.client import StationClient
+from broker.status import GivenOrder
+from multiop.printing import print_json, print_lines
+from multiop.running import run
+from multiop.targets import invite_for
+
+
+def give(target: str, action: str, **details: Any) -> None:
+    async def exchange() -> str:
+        async with StationClient(invite_for(target)) as client:
+            return await client.order(action, **details)
+
+    print_lines([run(exchange())])
+
+
+def history(target: str, as_json: bool) -> None:
+    async def exchange() -> list[GivenOrder]:
+        async with StationClient(invite_for(target)) as client:
+            return await client.ask(list[GivenOrder], "orders")
+
+    given = run(exchange())
+    if as_json:
+        print_json(given)
+    else:
+        print_lines([f"{g.time:%Y-%m-%d %H:%M:%S} {g.by}: {g.outcome}" for g in given] or ["No orders"])

@@ -1,0 +1,64 @@
+"""Our side of the conversation with a UDP relay box. It does no I/O.
+
+The gate is known to be closed once the box has answered a closing datagram, or once the last opening
+one must have lapsed. At start-up only the lapse counts: an earlier run may have opened the box, and
+until that lapses the box takes our low numbers for stale ones.
+"""
+
+import math
+
+from msgspec import Struct
+
+from node.gates.state import GateState
+
+TTL = 0.6
+_RENEWAL = 0.09
+"""With the node's tick, this keeps datagrams well under 200 ms apart."""
+_LAPSE = TTL + 0.2
+"""Allows for an opening datagram that took 100 ms to arrive, and for the box's clock."""
+_SILENCE = 1.0
+
+
+class Command(Struct):
+    seq: int
+    permit: bool
+    ttl_ms: int
+    band: str | None
+
+
+class Reply(Struct):
+    seq: int
+    ptt: bool
+
+
+class BoxTalk:
+    def __init__(self, name: str, now: float) -> None:
+        self._name = name
+        self._seq = self._answered = 0
+        self._band: str | None = None
+        self._keyed = False
+        self._sent_at, self._heard_at = -math.inf, now
+        self._opened_at = now
+        self._last_opening: float = math.inf
+
+    def command(self, band: str | None, now: float) -> Command | None:
+        """The datagram to send now, if one is due."""
+        if band == self._band and now - self._sent_at < _RENEWAL:
+            return None
+        self._seq, self._band, self._sent_at = self._seq + 1, band, now
+        if band:
+            self._opened_at, self._last_opening = now, self._seq
+        return Command(self._seq, band is not None, round(TTL * 1000), band)
+
+    def hear(self, reply: Reply, now: float) -> None:
+        if self._answered <= reply.seq <= self._seq:
+            self._answered, self._keyed, self._heard_at = reply.seq, reply.ptt, now
+
+    def state(self, now: float) -> GateState:
+        fault = None
+        if now - self._heard_at > _SILENCE:
+            fault = f"the gate at {self._name} does not answer; check its power and its network"
+        closed = self._answered > self._last_opening or now - self._opened_at > _LAPSE
+        return GateState(
+            "open" if self._band else "closed" if closed else "closing", self._keyed and not fault, fault
+        )

@@ -1,0 +1,63 @@
+"""A relay box on the network: `--gate udp:HOST:PORT`."""
+
+import asyncio
+import socket
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import msgspec
+
+from broker.addresses import Address
+from node.gates.base import Gate
+from node.gates.box import BoxTalk, Reply
+from node.gates.state import GateState
+
+_decode = msgspec.json.Decoder(Reply).decode
+
+
+class UdpGate(Gate):
+    def __init__(self, address: Address) -> None:
+        self._address = address
+        self._talk = BoxTalk(str(address), time.monotonic())
+        self._socket = socket.socket(address.family, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        self._connected = False
+
+    def start(self, on_change: Callable[[], None]) -> None:
+        self._connecting = asyncio.create_task(self._connect(on_change))
+
+    async def _connect(self, on_change: Callable[[], None]) -> None:
+        """The box's name or network may come up later than the node does. Only the box is then listened to."""
+        loop = asyncio.get_running_loop()
+        while not self._connected:
+            try:
+                found = await loop.getaddrinfo(
+                    *self._address, family=self._address.family, type=socket.SOCK_DGRAM
+                )
+                self._socket.connect(found[0][4])
+                self._connected = True
+            except (OSError, UnicodeError):
+                await asyncio.sleep(1)
+        loop.add_reader(self._socket, self._receive, on_change)
+
+    def _receive(self, on_change: Callable[[], None]) -> None:
+        now = time.monotonic()
+        before = self._talk.state(now)
+        with suppress(OSError, ValueError, RecursionError, msgspec.DecodeError):
+            self._talk.hear(_decode(self._socket.recv(2048)), now)
+        if self._talk.state(now) != before:
+            on_change()
+
+    def set(self, band: str | None, now: float) -> None:
+        if self._connected and (command := self._talk.command(band, now)):
+            with suppress(OSError):  # silence is what tells of a fault
+                self._socket.send(msgspec.json.encode(command))
+
+    def state(self, now: float) -> GateState:
+        return self._talk.state(now)
+
+    def stop(self) -> None:
+        self._connecting.cancel()
+        asyncio.get_running_loop().remove_reader(self._socket)
+        self._socket.close()

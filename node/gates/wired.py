@@ -1,0 +1,92 @@
+"""A gate that is a wire from this PC, with another wire to sense the key.
+
+A thread of its own works the wires, because a USB adapter can block. That thread also closes the gate
+when the rest of the node stops asking for it to be open.
+"""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from node.gates.base import Gate
+from node.gates.state import GateState, Stance
+
+_SENSE_EVERY = 0.005
+_WATCHDOG = 0.6
+_RETRY = 0.5
+
+
+class Wires(Protocol):
+    def switch(self, permit: bool) -> None: ...
+
+    def keyed(self) -> bool:
+        """Also raises if the hardware is gone."""
+
+
+class WiredGate(Gate):
+    def __init__(self, name: str, connect: Callable[[], AbstractContextManager[Wires]], senses: bool) -> None:
+        """`connect` gives wires on which the gate is closed."""
+        self._name, self._connect = name, connect
+        self._pause = _SENSE_EVERY if senses else 0.1
+        self._wanted = (0, False)  # numbered, so that an old closing is never taken for the present one
+        self._done: tuple[int, bool] | None = None
+        self._asked_at = self._alive_at = time.monotonic()
+        self._keyed = self._stopping = False
+        self._fault: str | None = None
+        self._wake = threading.Event()
+        self._thread = threading.Thread(target=self._work, daemon=True)
+
+    def start(self, on_change: Callable[[], None]) -> None:
+        self._loop, self._on_change = asyncio.get_running_loop(), on_change
+        self._thread.start()
+
+    def set(self, band: str | None, now: float) -> None:
+        self._asked_at = now
+        if self._wanted[1] != (band is not None):
+            self._wanted = (self._wanted[0] + 1, band is not None)
+            self._wake.set()
+
+    def state(self, now: float) -> GateState:
+        fault = self._fault
+        if now - self._alive_at > 2:
+            fault = f"the gate on {self._name} has stopped responding; replug it"
+        stance: Stance = "open" if self._wanted[1] else "closed" if self._done == self._wanted else "closing"
+        return GateState(stance, self._keyed and not fault, fault)
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._wake.set()
+        self._thread.join(2)
+
+    def _work(self) -> None:
+        while not self._stopping:
+            try:
+                with self._connect() as wires:
+                    self._drive(wires)
+            except Exception as error:  # each driver has errors of its own, and any of them is a fault
+                self._done, self._fault = None, f"the gate on {self._name} has failed: {error}"[:400]
+                self._tell()
+                time.sleep(_RETRY)
+
+    def _drive(self, wires: Wires) -> None:
+        level = None
+        while not self._stopping:
+            self._wake.clear()
+            wanted, self._alive_at = self._wanted, time.monotonic()
+            permit = wanted[1] and self._alive_at - self._asked_at < _WATCHDOG
+            if permit != level:
+                wires.switch(level := permit)
+            keyed = wires.keyed()
+            if (wanted, keyed, None) != (self._done, self._keyed, self._fault):
+                self._done, self._keyed, self._fault = wanted, keyed, None
+                self._tell()
+            self._wake.wait(self._pause)
+        wires.switch(False)
+
+    def _tell(self) -> None:
+        self._alive_at = time.monotonic()
+        if not self._stopping:
+            self._loop.call_soon_threadsafe(self._on_change)
