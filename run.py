@@ -3,6 +3,8 @@
 python run.py demo        or any other multiop command
 python run.py test        the tests; further arguments go to pytest
 python run.py lint        ruff, mypy and import-linter
+    python run.py bench       the benchmarks
+    python run.py simulate    the simulation of the interlock; try --help
 """
 
 import hashlib
@@ -18,6 +20,7 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 
+MODULES = {"test": "pytest", "bench": "benchmarks", "simulate": "tests.simulation"}
 LINT = [
     [PYTHON, "-m", "ruff", "check", "."],
     [PYTHON, "-m", "ruff", "format", "--check", "."],
@@ -67,13 +70,13 @@ def main(arguments: list[str]) -> int:
     if not arguments:
         print(__doc__)
         return 2
-    if arguments[0] not in ("test", "lint"):
+    if arguments[0] not in (*MODULES, "lint"):
         install(".")
         return hand_over([PYTHON, "-P", "-m", "multiop", *arguments])
     install(".[dev]")
     os.chdir(ROOT)
-    if arguments[0] == "test":
-        return hand_over([PYTHON, "-m", "pytest", *arguments[1:]])
+    if arguments[0] in MODULES:
+        return hand_over([PYTHON, "-m", MODULES[arguments[0]], *arguments[1:]])
     return max([subprocess.call(command) for command in LINT])
 
 

@@ -14,7 +14,9 @@ async def capture() -> str:
     async with staged(demo_script(None, None, seed=1), speed=60) as stage, alongside(stage.play()):
         app = CaptainApp(stage.invite)
         async with app.run_test(size=(116, 26)) as pilot, asyncio.timeout(120):
-            while not ((status := app.client.status) and status.violation_count > 1 and len(status.alerts) > 1):
+            while not (
+                (status := app.client.status) and status.violation_count > 1 and len(status.alerts) > 1
+            ):
                 await asyncio.sleep(0.05)
             await pilot.pause()
             return app.export_screenshot(title="multiop demo")

@@ -4,13 +4,11 @@ import json
 import shutil
 import time
 
-import aiomqtt
 import psutil
 
 from broker.messages import Records, Report
-from multiop.running import run
 from tests.support import n1mm
-from tests.support.live import alert_kinds, eventually, multiop, position
+from tests.support.live import alert_kinds, eventually, multiop, position, publish_raw
 
 
 def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
@@ -158,16 +156,8 @@ def test_malformed_datagrams_and_messages_are_counted_and_dropped(station):
     node, invite = station.node("run1"), station.invite("mult1")
     node.send(b"\x00\xff junk", n1mm.contact("a", time.time(), "20m")[:200])
 
-    async def publish():
-        async with aiomqtt.Client(*station.address, username=invite.user, password=invite.password) as client:
-            for kind, payload in (
-                (Report, b"{"),
-                (Report, b'{"v":2}'),
-                (Records, b'{"stream":"s","records":[1]}'),
-            ):
-                await client.publish(invite.topics.sent_by("mult1", kind), payload)
-
-    run(publish())
+    junk = ((Report, b"{"), (Report, b'{"v":2}'), (Records, b'{"stream":"s","records":[1]}'))
+    publish_raw(invite, [(invite.topics.sent_by("mult1", kind), payload) for kind, payload in junk])
     node.send(n1mm.contact("b", time.time(), "20m"))
     station.until(lambda status: (status.qsos, status.dropped, position(status, "run1").dropped) == (1, 3, 2))
     node.says("dropped a malformed datagram")

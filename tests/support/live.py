@@ -8,6 +8,10 @@ import sys
 import time
 from contextlib import closing
 
+import psutil
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
 from broker.addresses import free_address
 from contest.errors import InputError
 from contest.times import moment
@@ -52,6 +56,26 @@ def free_udp_port():
     with socket.socket(type=socket.SOCK_DGRAM) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def raw_client(invite):
+    """A plain paho client, with none of our code in it."""
+    client = Client(CallbackAPIVersion.VERSION2)
+    client.username_pw_set(invite.user, invite.password)
+    client.connect(*invite.brokers[0])
+    client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    eventually(lambda: client.loop(0.1) == 0 and client.is_connected(), every=0)
+    return client
+
+
+def publish_raw(invite, messages):
+    client = raw_client(invite)
+    for topic, payload in messages:
+        client.publish(topic, payload)
+        while client.want_write() and client.loop(0.1) == 0:
+            pass
+    client.loop(0.2)
+    client.disconnect()
 
 
 class Process:
@@ -141,6 +165,13 @@ class LiveStation:
         self.server = self.spawn("serve", [*MULTIOP, "serve", self.folder, "--headless", *more])
         self.server.says("Serving")
         return self
+
+    def kill_broker(self):
+        children = psutil.Process(self.server.process.pid).children()
+        next(child for child in children if child.name().startswith("nats-server")).kill()
+
+    def revive_broker(self):
+        """`serve` restarts the embedded one by itself."""
 
     def invite(self, name):
         return load_station(self.folder).invite(name)

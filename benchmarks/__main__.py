@@ -1,0 +1,22 @@
+import importlib
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.support.live import LiveStation
+
+NAMES = ["handover"]
+
+
+def main(names):
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"There is no benchmark {unknown.pop()}; use {', '.join(NAMES)}")
+    print("| Figure | Measured | At most | | From |\n|---|---|---|---|---|")
+    for name in names or NAMES:
+        with tempfile.TemporaryDirectory() as folder, LiveStation(Path(folder)) as station:
+            for figure in importlib.import_module(f"benchmarks.{name}").measure(station):
+                print(figure, flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,55 @@
+"""The baseline: a message through the station's broker to another process, and its echo back.
+
+Both ends are plain paho clients. Run as a module, this is the echoing end.
+"""
+
+import sys
+import time
+
+from broker.invites import parse_invite
+from tests.support.live import raw_client
+
+
+def _subscribed(invite, name):
+    client, done = raw_client(invite), []
+    client.on_subscribe = lambda *_: done.append(True)
+    client.subscribe(_topic(invite, name))
+    while not done:
+        assert client.loop() == 0
+    return client
+
+
+def _topic(invite, name):
+    return f"{invite.topics.root}/bench/echo/{name}"
+
+
+def _echo(invite):
+    client = _subscribed(invite, "ping")
+    client.on_message = lambda _client, _data, message: client.publish(
+        _topic(invite, "pong"), message.payload
+    )
+    print("echoing", flush=True)
+    while client.loop() == 0:
+        pass
+
+
+class RoundTrips:
+    def __init__(self, station):
+        self._invite, self.samples = station.invite("coordinator"), []
+        station.spawn("echo", [sys.executable, "-m", __name__, self._invite.line()]).says("echoing")
+
+    def measure(self, count, pause):
+        client, echoes = _subscribed(self._invite, "pong"), []
+        client.on_message = lambda *_: echoes.append(time.perf_counter())
+        for _ in range(count):
+            time.sleep(pause)
+            began = time.perf_counter()
+            client.publish(_topic(self._invite, "ping"), b"x" * 500)
+            while not echoes:
+                assert client.loop() == 0
+            self.samples.append(echoes.pop() - began)
+        client.disconnect()
+
+
+if __name__ == "__main__":
+    _echo(parse_invite(sys.argv[1]))

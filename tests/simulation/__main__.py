@@ -1,0 +1,42 @@
+import argparse
+import os
+import sys
+from collections import Counter
+from multiprocessing import Pool
+
+from tests.simulation.scenario import simulate
+from tests.simulation.world import BrokenPromiseError
+
+
+def outcome(seed):
+    try:
+        return simulate(seed), None
+    except BrokenPromiseError as broken:
+        return Counter(), str(broken)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.simulation")
+    parser.add_argument("--seeds", type=int, default=500)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--replay", type=int, metavar="SEED")
+    flags = parser.parse_args()
+    if flags.replay is not None:
+        simulate(flags.replay, trace=print)
+        return 0
+    totals, failures = Counter(), 0
+    with Pool(flags.jobs) as pool:
+        seeds = range(flags.first, flags.first + flags.seeds)
+        for done, (counts, failure) in enumerate(pool.imap(outcome, seeds, 50), 1):
+            totals += counts
+            failures += bool(failure)
+            if failure or done % 10_000 == 0:
+                print(failure or f"{done:,} seeds", flush=True)
+    print(f"{flags.seeds:,} seeds, {failures} failed")
+    print(", ".join(f"{count:,} {what}" for what, count in sorted(totals.items())))
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,63 @@
+"""Time, chance and the network."""
+
+import heapq
+import itertools
+import random
+from collections import Counter
+
+
+class BrokenPromiseError(AssertionError):
+    pass
+
+
+class World:
+    def __init__(self, seed, trace):
+        self.seed, self.random, self.trace = seed, random.Random(seed), trace
+        self.now = 0.0
+        self.counts = Counter()
+        self.loss = self.repeats = self.lateness = 0.0
+        self.cut = set()
+        """One-way partitions, as (sender, receiver)."""
+        self.nodes, self.coordinators = [], []
+        self._events, self._order = [], itertools.count()
+
+    def after(self, seconds, action, *arguments):
+        heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
+
+    def run(self, seconds, until=None):
+        """Returns whether `until` came true in time."""
+        end, events = self.now + seconds, self._events
+        while events and events[0][0] <= end:
+            self.now, _, action, arguments = heapq.heappop(events)
+            action(*arguments)
+            if until and until():
+                return True
+        self.now = end
+        return False
+
+    def send(self, sender, receiver, deliver, *arguments, latest=6.0):
+        chance = self.random.random
+        if (sender, receiver) in self.cut or chance() < self.loss:
+            return
+        for _ in range(2 if chance() < self.repeats else 1):
+            self.after(chance() * (latest if chance() < self.lateness else 0.01), deliver, *arguments)
+
+    def note(self, what, detail=""):
+        self.counts[what] += 1
+        if self.trace:
+            self.trace(f"{self.now:8.3f} {what}: {detail}")
+
+    def fail(self, promise):
+        raise BrokenPromiseError(f"seed {self.seed} at {self.now:.3f} s: {promise}")
+
+    def gate_opened(self, node, signal, band):
+        self.note("gates opened", f"{node.name} {signal} {band}")
+        for other in self.nodes:
+            if (
+                other is not node
+                and (theirs := other.gate.open_for())
+                and (theirs[0] == signal or theirs[1] == band)
+            ):
+                self.fail(
+                    f"overlap: {node.name} opens for {signal} on {band} while {other.name} is open for {theirs}"
+                )

@@ -1,0 +1,83 @@
+"""UDP relay boxes on loopback, which watch each other for overlap."""
+
+import json
+import selectors
+import socket
+import threading
+import time
+
+
+class Box:
+    def __init__(self, rack):
+        self._rack = rack
+        self.socket = socket.socket(type=socket.SOCK_DGRAM)
+        self.socket.bind(("127.0.0.1", 0))
+        self.spec = f"udp:127.0.0.1:{self.socket.getsockname()[1]}"
+        self.seq, self.lapses, self.node = 0, 0.0, None
+        self.ptt, self.answers, self._band = False, True, None
+        self.openings, self.opened_at, self.opened = 0, 0.0, threading.Event()
+
+    @property
+    def band(self):
+        """Where it is open, or None."""
+        return self._band if time.monotonic() < self.lapses else None
+
+    def key(self, down):
+        with self._rack.lock:
+            self.ptt = down
+            self._answer()
+
+    def obey(self):
+        try:
+            datagram, self.node = self.socket.recvfrom(2048)
+        except OSError:
+            return
+        command, now = json.loads(datagram), time.monotonic()
+        if command["seq"] >= self.seq or now >= self.lapses:
+            before = self.band
+            self.seq, self.lapses = command["seq"], now + command["ttl_ms"] / 1000
+            self._band = command["band"] if command["permit"] else None
+            if self._band and self._band != before:
+                self.openings, self.opened_at = self.openings + 1, now
+                self._rack.check(self)
+                self.opened.set()
+        self._answer()
+
+    def _answer(self):
+        if self.node and self.answers:
+            self.socket.sendto(json.dumps({"seq": self.seq, "ptt": self.ptt}).encode(), self.node)
+
+
+class Rack:
+    """With `one_signal`, any two open boxes overlap. Without, only two on one band do."""
+
+    def __init__(self, count, one_signal=True):
+        self.lock, self.overlaps, self._one_signal = threading.Lock(), [], one_signal
+        self.boxes = [Box(self) for _ in range(count)]
+        self._thread, self._running = threading.Thread(target=self._serve), True
+
+    def __enter__(self):
+        self._thread.start()
+        return self.boxes
+
+    def __exit__(self, *exception):
+        self._running = False
+        self._thread.join()
+        for box in self.boxes:
+            box.socket.close()
+        assert self.overlaps == []
+
+    def check(self, box):
+        others = [other for other in self.boxes if other is not box and other.band]
+        self.overlaps += [
+            (box.spec, other.spec) for other in others if self._one_signal or other.band == box.band
+        ]
+
+    def _serve(self):
+        with selectors.DefaultSelector() as selector:
+            for box in self.boxes:
+                selector.register(box.socket, selectors.EVENT_READ, box)
+            while self._running:
+                for key, _ in selector.select(0.1):
+                    with self.lock:
+                        key.data.obey()
