@@ -38,17 +38,19 @@ def make_folder(folder: Path) -> None:
 
 
 @contextmanager
-def sole_use(folder: Path, refusal: str) -> Iterator[None]:
+def sole_use(lock_file: Path, refusal: str) -> Iterator[None]:
     """The system drops the lock when the process ends, however it ends."""
     from filelock import FileLock, Timeout
 
-    lock = FileLock(folder / "lock", timeout=0)
+    lock = FileLock(lock_file, timeout=0)
     try:
         lock.acquire()
     except Timeout:
         raise InputError(refusal) from None
     except OSError as error:
-        raise InputError(f"cannot write in {folder}: {error.strerror}; use a folder of your own") from None
+        raise InputError(
+            f"cannot write in {lock_file.parent}: {error.strerror}; use a folder of your own"
+        ) from None
     try:
         yield
     finally:

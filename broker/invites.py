@@ -6,6 +6,7 @@ import zlib
 import msgspec
 
 from broker.addresses import Address
+from broker.messages import Brief
 from broker.topics import ROLES, Topics
 from contest.errors import InputError
 
@@ -20,8 +21,7 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     password: str
     signal: str | None = None
     """The position's signal until the coordinator first answers."""
-    signals: tuple[str, ...] = ()
-    """The category's, in the order of their transmitter ids."""
+    brief: Brief = Brief()
 
     def __repr__(self) -> str:
         return f"Invite({self.user!r} at {self.station!r})"

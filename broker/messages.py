@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
-from contest.qso import Field, Hertz, Qso
+from contest.qso import Exchange, Field, Hertz, Qso
 from contest.times import LATEST
 
 MAX_NODE_MESSAGE_BYTES = 64 * 1024
@@ -41,6 +41,8 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     qso: Qso | None = None
     relayed: bool = False
     """The QSO was made at another position."""
+    relabels: bool = False
+    """Its signal overrules that of the QSO's first record, because the position follows its logger."""
 
     def __post_init__(self) -> None:
         if (self.qso is None) != (self.action == "delete"):
@@ -93,21 +95,43 @@ class Stamp(Struct, frozen=True, gc=False):
     number: Count
 
 
+# Kinds of refusal that pass by themselves, or on a key-down, and so are nobody's mistake.
+PENDING, PARTNER = "pending", "partner"
+
+
 class Refusal(Struct, frozen=True, gc=False):
     kind: Field
     reason: Sentence
     until: Reading | None = None
 
 
+class Brief(Struct, frozen=True, gc=False):
+    """What a node needs to know of the station."""
+
+    contest: Field = ""
+    start: Count = 0
+    end: Count = 0
+    signals: tuple[Field, ...] = ()
+    """In the order of their transmitter ids."""
+    follow_logger: bool = False
+
+
+class Typing(Struct, frozen=True, gc=False):
+    call: Field
+    received: Exchange = Exchange()
+
+
 class Readings(Struct, frozen=True, gc=False):
     """What a node tells besides what permits depend on."""
 
-    radio: Literal["unheard", "live", "stale"] = "unheard"
+    radio: Literal["unheard", "live", "stale", "by hand"] = "unheard"
     radio_age: Seconds | None = None
     cq: bool = False
     operator: Field = ""
+    logger_name: Field = ""
     logger_signal: Field | None = None
     """The signal under which the logger filed the last QSO."""
+    typing: Typing | None = None
     dropped: Count = 0
     fault: Sentence | None = None
 
@@ -161,6 +185,7 @@ class Decision(Message, frozen=True):
     hang_time: Seconds = 0.0
     withdrawn: Permit | None = None
     refusal: Refusal | None = None
+    brief: Brief = Brief()
 
 
 class Gone(Message, frozen=True):

@@ -5,25 +5,21 @@ A line that cannot be read becomes a warning with its number, and the rest of th
 
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from functools import lru_cache
 
-from contest.errors import InputError
+from contest.errors import InputError, UnreadableError
+from contest.log_facts import unreadable_line
 from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso
 from contest.summary import LogWarning
-from contest.text import MAX_LINE_LENGTH
+from contest.text import lines_of
+from contest.times import DATE, midnight_of
 
 _TAG = re.compile(r"[A-Z][A-Z0-9 _-]*")
 _QSO_WITHOUT_COLON = re.compile(r"(X-QSO|QSO)\s+(?=[0-9])", re.IGNORECASE)
 _FREQUENCY = re.compile(r"[0-9]{1,8}(?:[.,][0-9]{1,6})?")
-_DATE = re.compile(r"([0-9]{4})([-/.]?)([0-9]{1,2})\2([0-9]{1,2})")
 _TIME = re.compile(r"([0-9]{1,2}):?([0-9]{2})(?::[0-5][0-9])?Z?")
 _REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
 _LETTER = re.compile(r"[A-Z]")
-
-
-class UnreadableError(Exception):
-    """One line is at fault, not the file."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,23 +51,21 @@ class Cabrillo:
         self.warnings.append(LogWarning("header", line, message, remedy))
 
     def warn_of_line(self, number: int, why: str) -> None:
-        message = f"line {number} is left out: {why}"
-        self.warnings.append(LogWarning("unreadable-line", number, message, "Mend the line and check again."))
+        self.warnings.append(unreadable_line(number, why))
 
 
 def parse_cabrillo(text: str, source: str) -> Cabrillo:
     log = Cabrillo(source)
     started = ended = False  # mail headers and signatures lie outside the log, and are no fault
-    for number, line in enumerate(text.split("\n"), 1):
-        if len(line) > MAX_LINE_LENGTH:
-            raise InputError(
-                f"{source} line {number} is over the limit of {MAX_LINE_LENGTH:,} characters; is it a Cabrillo log?"
-            )
+    too_many = InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
+    if text.count("QSO:") > MAX_QSOS:
+        raise too_many
+    for number, line in enumerate(lines_of(text, source, 3 * MAX_QSOS), 1):
         tag, value = _split(line)
         if tag in ("QSO", "X-QSO"):
             started = True
             try:
-                log.lines.append(_qso_line(number, tag == "X-QSO", value.upper().split()))
+                log.lines.append(_qso_line(number, tag == "X-QSO", value.upper().replace("Ø", "0").split()))
             except UnreadableError as error:
                 log.warn_of_line(number, str(error))
         elif tag:
@@ -81,9 +75,9 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
         elif value and started and not ended:
             log.warn_of_line(number, "it does not begin with a tag such as QSO:")
         if len(log.lines) + len(log.warnings) > MAX_QSOS:
-            raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
+            raise too_many
     if not started:
-        raise InputError(f"{source} is not a Cabrillo log: it has no START-OF-LOG and no QSO lines")
+        raise InputError(f"{source} is not a Cabrillo or ADIF log: it has no START-OF-LOG and no QSOs")
     if log.warnings and not log.lines:
         raise InputError(f"{source} has no readable QSO; {log.warnings[0].message}")
     return log
@@ -108,7 +102,7 @@ def _split(line: str) -> tuple[str, str]:
 
 def _has_qso(value: str) -> bool:
     words = value.split()
-    return len(words) > 6 and bool(_FREQUENCY.fullmatch(words[0]) and _DATE.fullmatch(words[2]))
+    return len(words) > 6 and bool(_FREQUENCY.fullmatch(words[0]) and DATE.fullmatch(words[2]))
 
 
 def _qso_line(number: int, x_qso: bool, words: list[str]) -> QsoLine:
@@ -118,7 +112,7 @@ def _qso_line(number: int, x_qso: bool, words: list[str]) -> QsoLine:
         )
     if max(map(len, words)) > MAX_FIELD_LENGTH:
         raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
-    time = _midnight(words[2]) + _time_of_day(words[3])
+    time = midnight_of(words[2]) + _time_of_day(words[3])
     return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], words[5:])
 
 
@@ -128,17 +122,6 @@ def _hertz(word: str) -> int:
         raise UnreadableError(f'"{word}" is not a frequency in kHz')
     value = float(word.replace(",", "."))
     return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
-
-
-@lru_cache(maxsize=64)
-def _midnight(word: str) -> int:
-    match = _DATE.fullmatch(word)
-    try:
-        if match and 1970 <= int(match[1]) < 2199:
-            return int(datetime(int(match[1]), int(match[3]), int(match[4]), tzinfo=UTC).timestamp())
-    except ValueError:
-        pass
-    raise UnreadableError(f'"{word}" is not a date such as 2026-11-28')
 
 
 @lru_cache(maxsize=1440)

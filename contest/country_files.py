@@ -7,10 +7,12 @@ from pathlib import Path
 
 from contest.countries import Countries, Country
 from contest.errors import InputError
-from contest.text import read_text
+from contest.text import lines_of, read_text
 
+_LONGEST_LINE = 1_000_000  # cty.csv has a whole country on a line
 _CONTINENTS = {"AF", "AN", "AS", "EU", "NA", "OC", "SA"}
 _WRITELOG_AREAS = re.compile(r"#\s+[A-Z0-9]+:((?:\s*[A-Z0-9]+(?:\(\d+\)|\[\d+\])+[,;])+)$")
+_FIRST_COUNTRY = re.compile(r"[^:#]{1,80}(?::[^:]{1,40}){7}:|[^,:#]{1,9}(?:,[^,:]{1,60}){8},")
 _ALIAS = re.compile(r"(=?)([A-Z0-9/-]+)(?:\((\d{1,2})\))?(?:\[\d+\])?(?:<[^>]*>)?(?:\{(\w\w)\})?(?:~.*~)?")
 
 # An entity as the file has it: line number, name, CQ zone, continent, main prefix, aliases.
@@ -31,13 +33,22 @@ def read_countries(path: Path | None = None) -> Countries:
 
 
 def parse_countries(text: str, source: str) -> Countries:
-    lines = [(number, line.strip()) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    is_csv = bool(lines) and ":" not in lines[0][1] and lines[0][1].count(",") >= 9
+    lines = [
+        (number, line.strip())
+        for number, line in enumerate(lines_of(text, source, 200_000, _LONGEST_LINE), 1)
+        if line.strip()
+    ]
+    first = next((index for index, (_, line) in enumerate(lines) if _FIRST_COUNTRY.match(line)), len(lines))
+    lines = lines[first:]  # whatever a mail program or an editor put on top
+    is_csv = bool(lines) and lines[0][1].count(":") < 8
     countries = Countries()
     for number, name, zone, continent, prefix, aliases in (_csv if is_csv else _dat)(lines, source):
         if not re.fullmatch(r"[0-9]{1,2}", zone) or continent.upper() not in _CONTINENTS:
             raise _damaged(source, number, "this is not a country with its zone and continent")
-        country = Country(prefix.lstrip("*"), name, continent.upper(), int(zone), prefix.startswith("*"))
+        main, slash, island = prefix.lstrip("*").partition("/")
+        country = Country(
+            main.upper() + slash + island.lower(), name, continent.upper(), int(zone), prefix.startswith("*")
+        )
         countries.add(country)
         for alias in aliases:
             match = _ALIAS.fullmatch(alias)
@@ -68,15 +79,15 @@ def _dat(lines: list[tuple[int, str]], source: str) -> Iterator[_Entity]:
     in_areas = False  # WriteLog lists call areas in a comment, with a semicolon of its own
     for number, line in lines:
         if line.startswith("#"):
-            areas = _WRITELOG_AREAS.match(line)
-            if areas is None:
+            areas = _WRITELOG_AREAS.match(line.upper())
+            if areas is None or entity is None:
                 continue
             line, in_areas = areas[1], True
         if entity is None:
             fields = [field.strip() for field in line.split(":")]
             if len(fields) < 9:
-                if line == "\x1a":
-                    continue
+                if line in ("\x1a", "--"):  # the end of a DOS file, or of a mail
+                    return
                 raise _damaged(source, number, "this is not the start of a country")
             entity = (number, fields[0], fields[1], fields[3], fields[7], [])
             line = fields[8]

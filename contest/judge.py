@@ -88,6 +88,10 @@ class Judge:
             )
         return Verdict(qso, band, signal, raw, checked, None, warnings + self._same_band(qso, band, signal))
 
+    def credit(self, qso: Qso, band: str) -> Credit:
+        """What the QSO would add to the checked score, were it legal."""
+        return self._checked.credit(band, qso.call, self._score(self.entry, qso, band))
+
     def add(self, qso: Qso) -> Verdict:
         verdict = self.probe(qso)
         band, signal = verdict.band or "", verdict.signal

@@ -26,6 +26,9 @@ class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
     report: Field = ""
     zone: Field = ""
     grid: Field = ""
+    serial: Field = ""
+    area: Field = ""
+    """A US state or Canadian province."""
 
 
 class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -47,3 +50,13 @@ class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
 def cabrillo_mode(mode: str) -> str:
     """`USB` is `PH`, `FT4` is `DG`. A mode that no contest here uses stays as it is."""
     return _CABRILLO_MODES.get(mode, mode)
+
+
+def tidy_call(text: str) -> str:
+    """Some type a slashed O for a zero."""
+    return text.strip().upper().replace("Ø", "0")[:MAX_FIELD_LENGTH]
+
+
+def logged_time(start: int, end: int | None) -> int:
+    """A QSO counts when it is complete, unless its logger has left a senseless end time."""
+    return end if end is not None and 0 <= end - start < 3600 else start

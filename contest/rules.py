@@ -1,6 +1,7 @@
 """A contest as its rule file states it: period, bands, exchange, categories and worked examples."""
 
 import calendar
+import re
 import tomllib
 from datetime import date, datetime, time
 from functools import cache
@@ -130,6 +131,9 @@ class Contest(_Table, frozen=True):
     region_limits: tuple[RegionLimit, ...] = ()
     examples: tuple[Example, ...] = ()
 
+    def is_called(self, name: str) -> bool:
+        return gist(name) in map(gist, (self.id, *self.also_called))
+
     def category(self, wanted: str, year: int) -> Category:
         choices = listed((c.id for c in self.categories if c.exists_in(year)), "or")
         for category in self.categories:
@@ -140,6 +144,18 @@ class Contest(_Table, frozen=True):
                     f"{self.name} has {category.name} {category.years()}, not in {year}; use {choices}"
                 )
         raise InputError(f'{self.name} has no category "{wanted}"; use {choices}')
+
+
+def gist(name: str) -> str:
+    """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
+    letters = re.sub(r"[^A-Z]", "", name.upper()).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
+    return re.sub(r"^THE|CONTEST|DX", "", letters)
+
+
+def contest_named(name: str) -> Contest | None:
+    """By any name that a log may give it."""
+    likeliest_first = sorted(contest_ids(), key=lambda known: gist(known) != gist(name))
+    return next((contest for contest in map(load_contest, likeliest_first) if contest.is_called(name)), None)
 
 
 def contest_ids() -> list[str]:

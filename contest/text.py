@@ -10,12 +10,12 @@ from contest.errors import InputError
 MAX_FILE_BYTES = 100_000_000
 MAX_LINE_LENGTH = 10_000
 
-_LINE_END = re.compile(r"\r*\n|\r")
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff]{3}")  # western words never have three such letters running
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def decode(data: bytes) -> str:
-    """Honour a byte-order mark; else recognise UTF-16, then UTF-8; else take cp1252."""
+    """Honour a byte-order mark; else recognise UTF-16, then UTF-8; else take cp1251 or cp1252."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return data.decode("utf-32", "replace")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -28,23 +28,45 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+        return data.decode("cp1251" if _CYRILLIC_WORD.search(data) else "cp1252", "replace")
 
 
 def read_text(path: Path) -> str:
-    """The file's text, with every kind of line end made a newline."""
+    return with_newlines(read_as_saved(path))
+
+
+def with_newlines(text: str) -> str:
+    """Every kind of line end becomes a newline."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def lines_of(text: str, source: str, most: int, longest: int = MAX_LINE_LENGTH) -> list[str]:
+    """Refuses at once a text that no log or country file could be."""
+    if text.count("\n") > most:
+        raise InputError(f"{source} is over the limit of {most:,} lines; is it the right file?")
+    lines = text.split("\n")
+    if max(map(len, lines)) > longest:
+        number = next(number for number, line in enumerate(lines, 1) if len(line) > longest)
+        raise InputError(
+            f"{source} line {number} is over the limit of {longest:,} characters; is it the right file?"
+        )
+    return lines
+
+
+def read_as_saved(path: Path) -> str:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder; name a file")
         with path.open("rb") as file:
             too_big = path.stat().st_size > MAX_FILE_BYTES
             data = b"" if too_big else file.read(MAX_FILE_BYTES + 1)
+    except ValueError:
+        raise InputError(f"{path!r} cannot be the name of a file") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the file's name and folder") from None
     if too_big or len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB; is it the right file?")
-    text = decode(data)
-    return _LINE_END.sub("\n", text) if "\r" in text else text
+    return decode(data)
 
 
 def plain(text: str) -> str:

@@ -1,8 +1,14 @@
 """Times are Unix seconds, always UTC. These turn them into what operators read."""
 
 import math
+import re
+from contextlib import suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 
+from contest.errors import UnreadableError
+
+DATE = re.compile(r"([0-9]{4})([-/.]?)([0-9]{1,2})\2([0-9]{1,2})")
 LATEST = 7_258_118_400  # the year 2200: a later time is damage, and Windows cannot show much later ones
 
 
@@ -13,6 +19,15 @@ def moment(seconds: float) -> datetime:
 def seconds_of(when: datetime) -> int:
     """A time with no zone is UTC, whatever zone this PC is in."""
     return int((when if when.tzinfo else when.replace(tzinfo=UTC)).timestamp())
+
+
+@lru_cache(maxsize=64)
+def midnight_of(date: str) -> int:
+    """The year must come first: any other order is ambiguous."""
+    with suppress(ValueError):
+        if (match := DATE.fullmatch(date)) and 1970 < int(match[1]) < 2199:
+            return seconds_of(datetime(int(match[1]), int(match[3]), int(match[4]), tzinfo=UTC))
+    raise UnreadableError(f'"{date}" is not a date such as 2026-11-28')
 
 
 def hhmm(seconds: float) -> str:

@@ -4,17 +4,17 @@ An alert stands while its cause does and then clears by itself. One about a tran
 moment, since the transmission may be over before anyone looks.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from broker.messages import Report
+from broker.messages import PARTNER, PENDING, Report, Typing
 from broker.status import Alert, Severity
 from contest.bands import spoken
+from contest.outlook import Prospect
 from contest.text import counted, listed
 from contest.times import hhmm, moment
 from coordinator.arbiter import Arbiter
-from coordinator.legality import PARTNER, PENDING
 from coordinator.seats import Seat
 
 _SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
@@ -48,7 +48,13 @@ class _Standing:
 
 
 class Alerts:
-    def __init__(self, arbiter: Arbiter, clock_speed: float = 1.0) -> None:
+    def __init__(
+        self,
+        arbiter: Arbiter,
+        clock_speed: float = 1.0,
+        prospect: Callable[[Typing, str], Prospect | None] = lambda typing, band: None,
+    ) -> None:
+        self._prospect = prospect
         self._arbiter = arbiter
         self._checks_clocks = clock_speed == 1
         self._standing: dict[_Key, _Standing] = {}
@@ -141,6 +147,13 @@ class Alerts:
             yield Cause(
                 "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
             )
+        if readings.typing and seat.band and signal and signal == entry.category.multiplier_signal:
+            worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(
+                self._prospect(readings.typing, seat.band) or ""
+            )
+            if worth:
+                message = f"{name} has typed {readings.typing.call}, which is {worth} on {spoken(seat.band)}"
+                yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
         if report.frequency and (limit := entry.region_limit(report.frequency)):
             yield Cause("region-limit", names, "alarm" if report.keyed else "notice", f"{name}: {limit}")
         if self._checks_clocks and report.clock_offset and abs(report.clock_offset) > _CLOCK_TOLERANCE:

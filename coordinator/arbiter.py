@@ -20,12 +20,12 @@ from collections.abc import Mapping
 
 from msgspec import structs
 
-from broker.messages import Decision, Permit, Refusal, Report, Stamp
+from broker.messages import PARTNER, PENDING, Decision, Permit, Refusal, Report, Stamp
 from contest.bands import kilohertz, spoken
 from contest.entry import Entry
 from contest.text import listed
 from coordinator.authority import Authority
-from coordinator.legality import PARTNER, PENDING, LogView, bound_band, timer
+from coordinator.legality import LogView, bound_band, timer
 from coordinator.permit_book import Move, PermitBook, StandingOrders
 from coordinator.positions import Position
 from coordinator.seating import Seating
@@ -56,10 +56,25 @@ class Arbiter:
 
     def hear(self, position: str, report: Report, now: float) -> None:
         authority = self.authority
+        filed_as = next(
+            (
+                s.report.readings.logger_signal
+                for s in self.seating.at(position)
+                if s.run == report.run and s.report
+            ),
+            None,
+        )
         seat = self.seating.hear(position, report, now, authority.run, self._decided)
         if seat is None:
             return
         authority.hear(report, now)
+        signal = report.readings.logger_signal
+        if (
+            signal != filed_as
+            and signal in self.entry.category.signals
+            and self._settings(seat).follow_logger
+        ):
+            self.move(position, signal)
         if seat.seen and authority.leading:
             awaited = position in authority.awaited
             self.seating.settle(seat, now, self._decided, roll_call=awaited)
@@ -287,6 +302,7 @@ class Arbiter:
             hang_time=self._settings(seat).hang_time_ms / 1000,
             withdrawn=withdrawn,
             refusal=seat.refusal,
+            brief=self._settings(seat).brief(self.entry),
         )
 
     def _settings(self, seat: Seat) -> Position:

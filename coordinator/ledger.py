@@ -4,6 +4,8 @@ Several streams can speak of one QSO: a spare PC, an edit made at another positi
 passes on its neighbours' QSOs. Within a stream the highest number is the last word. Between streams
 an edit or delete outranks an add, and then the later stamp wins. The signal and the place within the
 minute are those of the first record, from the position that made the QSO.
+
+A QSO imported from a file has no logger's key. It stands in until a node delivers the real one.
 """
 
 from dataclasses import dataclass, field
@@ -11,10 +13,26 @@ from dataclasses import dataclass, field
 from msgspec import Struct, structs
 
 from broker.messages import Record
+from contest.bands import band_of
 from contest.qso import Qso
 
 Stream = tuple[str, str]
 """A position and the id of one of its journals."""
+
+
+IMPORTED: Stream = ("", "import")
+_SAME_WITHIN = 2
+"""Minutes. A file may give a QSO's start where its logger announced the end."""
+
+
+def is_same_qso(one: Qso, other: Qso) -> bool:
+    near = abs(one.time // 60 - other.time // 60) <= _SAME_WITHIN
+    return near and one.call == other.call and band_of(one.frequency) == band_of(other.frequency)
+
+
+def import_key(qso: Qso, rank: int) -> str:
+    """`rank` counts the QSOs like it that the station had already, and that it is therefore not."""
+    return f"file-{qso.time}-{qso.call}-{band_of(qso.frequency)}-{rank}"
 
 
 class _Span(Struct, gc=False):
@@ -47,6 +65,11 @@ class Ledger:
     def __init__(self) -> None:
         self.streams: dict[Stream, Progress] = {}
         self._spans: dict[str, list[_Span]] = {}
+        self._keys_of_call: dict[str, tuple[str, ...]] = {}
+        self._imported: set[str] = set()
+
+    def keys(self) -> list[str]:
+        return list(self._spans)
 
     def __contains__(self, key: str) -> bool:
         return key in self._spans
@@ -67,16 +90,44 @@ class Ledger:
         else:
             span.first = min(span.first, record, key=lambda first: (first.qso is None, first.seq))
             span.last = max(span.last, record, key=lambda last: last.seq)
-        return [record.key]
+        if stream == IMPORTED:
+            self._imported.add(record.key)
+        calls = {qso.call for each in spans for qso in (each.first.qso, each.last.qso) if qso}
+        for call in calls:
+            if record.key not in (keys := self._keys_of_call.get(call, ())):
+                self._keys_of_call[call] = (*keys, record.key)
+        return [record.key, *(k for call in calls for k in self._keys_of_call[call] if k in self._imported)]
+
+    def logged_near(self, qso: Qso) -> int:
+        """How many QSOs from nodes are, or at first were, like this one."""
+        return sum(
+            any(
+                each and is_same_qso(each, qso)
+                for span in self._spans[key]
+                for each in (span.first.qso, span.last.qso)
+            )
+            for key in self._keys_of_call.get(qso.call, ())
+            if key not in self._imported
+        )
+
+    def is_superseded(self, key: str) -> bool:
+        qso = self._spans[key][0].first.qso if key in self._imported else None
+        rank = key.rpartition("-")[2]
+        return qso is not None and rank.isdecimal() and self.logged_near(qso) > int(rank)
 
     def qso(self, key: str) -> Qso | None:
         """None if it is deleted."""
-        spans = self._spans[key]
-        qso = max(spans, key=lambda span: (span.last.action != "add", span.last.at, span.stream)).last.qso
+        last = max(
+            self._spans[key], key=lambda span: (span.last.action != "add", span.last.at, span.stream)
+        ).last
         first = self._origin(key).first.qso
-        if qso is None or first is None or first is qso:
-            return qso
-        return structs.replace(qso, signal=first.signal, order=first.order)
+        if last.qso is None or first is None or self.is_superseded(key):
+            return None
+        if first is last.qso:
+            return first
+        return structs.replace(
+            last.qso, signal=last.qso.signal if last.relabels else first.signal, order=first.order
+        )
 
     def position(self, key: str) -> str:
         """Where the QSO was made; empty if only another position's logger has told of it."""

@@ -8,9 +8,6 @@ from contest.bands import spoken
 from contest.entry import Entry
 from contest.signal_clock import SignalClock
 
-# Refusals that pass by themselves, or on a key-down, and so are nobody's mistake.
-PENDING, PARTNER = "pending", "partner"
-
 
 @dataclass(frozen=True)
 class LogView:

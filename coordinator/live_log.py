@@ -2,16 +2,18 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 
 from broker.durable import DiskError
-from broker.messages import Ack, Record, Records
+from broker.messages import Ack, Record, Records, Typing
 from broker.status import LoggedQso, Verdicts
 from contest.entry import Entry
 from contest.logbook import Logbook
+from contest.outlook import Prospect, prospect
 from contest.qso import MAX_QSOS
 from contest.summary import Summary
 from contest.times import moment
-from coordinator.ledger import Ledger, Stream
+from coordinator.ledger import IMPORTED, Ledger, Stream
 from coordinator.legality import LogView
 from coordinator.store import Store
 
@@ -128,6 +130,25 @@ class LiveLog(JudgedLog):
             await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
             for stream in {stream for stream, _ in batch}:
                 self._send_ack(stream)
+
+    async def take_in_imports(self) -> None:
+        with suppress(DiskError):
+            for record in await self._store.in_turn(
+                self._store.imported_after, self.ledger.progress(IMPORTED).stored
+            ):
+                for key in self.ledger.add(IMPORTED, record):
+                    self.refresh(key)
+
+    async def keep_importing(self) -> None:
+        while True:
+            await asyncio.sleep(2)
+            await self.take_in_imports()
+
+    def prospect(self, typing: Typing, band: str) -> Prospect | None:
+        """None while the log is being judged again."""
+        return (
+            prospect(self.logbook.judge, typing.call, typing.received, band) if self.logbook.judged else None
+        )
 
     async def keep_judging(self) -> None:
         while True:

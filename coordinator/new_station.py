@@ -73,6 +73,8 @@ listen = {_value(plan.listen)}
 #   lease_seconds   how soon a "stop" position falls silent (3)
 #   priority        true cuts in on a partner that is transmitting (false)
 #   hang_time_ms    how long it keeps the permit after the key lifts, for break-in CW (0)
+#   follow_logger   true takes the signal from the logger's run/mult field (false)
+#   logger_name     in watch mode, the logger's name for this PC, if it is not the position's
 
 {positions}"""
 

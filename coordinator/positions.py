@@ -5,7 +5,9 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from broker.messages import Brief
 from broker.topics import ROLES
+from contest.entry import Entry
 from contest.rules import Category
 from contest.text import listed
 
@@ -20,6 +22,13 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
     lease_seconds: Annotated[float, Meta(ge=1, le=60)] = 3.0
     priority: bool = False
     hang_time_ms: Annotated[int, Meta(ge=0, le=5000)] = 0
+
+    follow_logger: bool = False
+    logger_name: str = ""
+
+    def brief(self, entry: Entry) -> Brief:
+        period = entry.period
+        return Brief(entry.contest.id, period.start, period.end, entry.category.signals, self.follow_logger)
 
     @property
     def lease(self) -> float | None:

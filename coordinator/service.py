@@ -49,7 +49,7 @@ class Coordinator:
         self.desk = PermitDesk(station, store, clock, self._send)
         self.arbiter = self.desk.arbiter
         self.arbiter.log = self.log.view
-        self._alerts = Alerts(self.arbiter, clock.speed)
+        self._alerts = Alerts(self.arbiter, clock.speed, self.log.prospect)
         self._orders = Orders(self.arbiter)
         self._given = {given.order.id: given for given in store.orders()}
         self._questions: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_QUESTIONS)
@@ -66,10 +66,12 @@ class Coordinator:
                 self.desk.keep_history,
             ):
                 tasks.create_task(work())
+            tasks.create_task(self.log.keep_importing())
             tasks.create_task(self._keep_answering())
             await self._keep_publishing()
 
     async def full_status(self) -> Status:
+        await self.log.take_in_imports()
         await self.log.settled()
         self.log.summary()
         return self._status(self.log.logbook.judge.summary())

@@ -16,6 +16,7 @@ from msgspec import Meta, Struct
 from broker.addresses import Address, parse_address
 from broker.credentials import Credentials, load_credentials
 from broker.invites import Invite
+from broker.messages import Brief
 from contest.countries import Countries, is_maritime
 from contest.country_files import read_countries
 from contest.entry import Entry
@@ -76,7 +77,7 @@ class Station:
             user=user,
             password=credentials.passwords[user],
             signal=self.positions[user].signal if user in self.positions else None,
-            signals=self.entry.category.signals if user in self.positions else (),
+            brief=self.positions[user].brief(self.entry) if user in self.positions else Brief(),
         )
 
 
@@ -192,7 +193,7 @@ def _location(
     file: StationFile, call: str, exchange: tuple[str, ...], countries: Countries, problems: _Problems
 ) -> tuple[int | None, str]:
     home, grid = countries.locate(call), square_of(file.grid)
-    if "zone" in exchange and home is None and not is_maritime(call):
+    if "grid" not in exchange and home is None and not is_maritime(call):
         problems.found.append(
             f"call {call} is in no known country; correct it, or add it to [country_overrides]"
         )
@@ -212,8 +213,10 @@ def _positions(file: StationFile, category: Category | None, problems: _Problems
         if problem := name_problem(name):
             problems.found.append(f"positions: {problem}")
         if position and category:
-            if position.signal is None and len(category.signals) == 1:
-                position = msgspec.structs.replace(position, signal=category.signals[0])
+            only = category.signals[0] if len(category.signals) == 1 else None
+            position = msgspec.structs.replace(
+                position, signal=position.signal.lower() if position.signal else only
+            )
             if problem := signal_problem(position.signal, category):
                 problems.found.append(f"positions.{name}.signal {problem}")
             positions[name] = position

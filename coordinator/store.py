@@ -2,16 +2,17 @@
 
 import secrets
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
 from sqlite_utils import Database, Migrations
 
 from broker.durable import DurableFile, create_facts
-from broker.files import whereabouts
+from broker.files import sole_use, whereabouts
 from broker.messages import Record, Term
 from broker.status import GivenOrder
-from coordinator.ledger import Stream
+from coordinator.ledger import IMPORTED, Stream
 from coordinator.permit_book import PermitBook
 
 FILE_NAME = "station.db"
@@ -83,6 +84,21 @@ class Store(DurableFile):
             "SELECT position, stream, record FROM records ORDER BY rowid"
         ):
             yield streams.setdefault((position, stream), (position, stream)), decode(record)
+
+    def imported_after(self, seq: int) -> list[Record]:
+        """`multiop import` writes these from a process of its own."""
+        query = "SELECT record FROM records WHERE position = ? AND stream = ? AND seq > ? ORDER BY seq"
+        return [
+            msgspec.json.decode(record, type=Record) for (record,) in self.db.execute(query, [*IMPORTED, seq])
+        ]
+
+    @contextmanager
+    def sole_writer(self) -> Iterator[None]:
+        """Keeps a second import out, from the reading of the log to the adding of what it lacks."""
+        with sole_use(
+            self.path.with_name("import.lock"), "another import into this station is under way; wait for it"
+        ):
+            yield
 
     def add_order(self, given: GivenOrder) -> None:
         with self.db.atomic():

@@ -6,7 +6,11 @@ from os import PathLike
 from pathlib import Path
 
 from contest.country_files import read_countries
-from contest.log_file import apply_overrides, read_log
+from contest.errors import InputError
+from contest.log_facts import Given
+from contest.log_file import LogFile, apply_overrides, read_log
+from contest.qso import tidy_call
+from contest.rules import load_contest
 from contest.summary import Summary
 from contest.times import seconds_of
 
@@ -18,9 +22,32 @@ def check_log(
     contest: str | None = None,
     category: str | None = None,
     start: datetime | None = None,
+    year: int | None = None,
+    call: str | None = None,
+    grid: str | None = None,
     country_overrides: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Judge a log file, as `multiop check` does. Raises `InputError` if it cannot be used."""
-    countries = read_countries(Path(cty) if cty else None)
-    apply_overrides(countries, country_overrides or {})
-    return read_log(Path(log), countries, contest, category, seconds_of(start) if start else None).check()
+    """Judge a Cabrillo or ADIF file, as `multiop check` does. Raises `InputError` if it cannot be used."""
+    begins, overrides = seconds_of(start) if start else None, country_overrides or {}
+    return load_log(
+        Path(log), Path(cty) if cty else None, contest, category, begins, year, call, grid, overrides
+    ).check()
+
+
+def load_log(
+    path: Path,
+    cty: Path | None,
+    contest: str | None,
+    category: str | None,
+    start: int | None,
+    year: int | None,
+    call: str | None,
+    grid: str | None,
+    overrides: Mapping[str, str],
+) -> LogFile:
+    if year is not None and not 1970 < year < 2199:
+        raise InputError(f"--year is {year}; write a year such as 2026")
+    countries = read_countries(cty)
+    apply_overrides(countries, overrides)
+    rules = load_contest(contest) if contest else None
+    return read_log(path, countries, Given(rules, category, start, year, call and tidy_call(call), grid))

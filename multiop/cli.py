@@ -22,7 +22,7 @@ app = typer.Typer(
 
 Folder = Annotated[Path, Argument(metavar="DIR", help="The station's folder.")]
 Target = Annotated[str, Argument(metavar="DIR|INVITE", help="The station's folder on this PC, or an invite.")]
-Log = Annotated[Path, Argument(metavar="LOG", help="A Cabrillo log.")]
+Log = Annotated[Path, Argument(metavar="LOG", help="A Cabrillo or ADIF log.")]
 Name = Annotated[str, Argument(metavar="POSITION")]
 Cty = Annotated[Path | None, Option(metavar="FILE", help="A country file, in place of the packaged one.")]
 ContestId = Annotated[str | None, Option(metavar="ID", help="Such as cq-ww-cw, cq-ww-ssb or ww-digi.")]
@@ -35,6 +35,11 @@ Start = Annotated[
 Overrides = Annotated[
     list[str] | None, Option(metavar="CALL=PREFIX", help="Puts a call in a country. Repeatable.")
 ]
+Year = Annotated[int | None, Option(metavar="YYYY", help="Which running, in a logbook that has several.")]
+Call = Annotated[str | None, Option("--call", metavar="CALL", help="The station's call.")]
+Grid = Annotated[str | None, Option("--grid", metavar="GRID", help="The station's grid square.")]
+N1mm = Annotated[str | None, Option(metavar="[HOST:]PORT", help="Hear N1MM, DXLog, Not1MM or TR4W here.")]
+WinTest = Annotated[str | None, Option(metavar="[HOST:]PORT", help="Hear Win-Test here: 0.0.0.0:9871.")]
 Speed = Annotated[str, Option(metavar="N|max", help="Contest seconds for each real one.")]
 Headless = Annotated[bool, Option("--headless", help="Write log lines in place of a screen.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
@@ -62,13 +67,18 @@ def check(
     contest: ContestId = None,
     category: CategoryId = None,
     start: Start = None,
+    year: Year = None,
+    call: Call = None,
+    grid: Grid = None,
     country: Overrides = None,
     json: Json = False,
 ) -> None:
     """Judge and score a log. Exits with 1 if it has violations."""
     from multiop.commands import logs
 
-    raise typer.Exit(logs.check(logs.open_log(log, cty, contest, category, start, country), json))
+    raise typer.Exit(
+        logs.check(logs.open_log(log, cty, contest, category, start, year, call, grid, country), json)
+    )
 
 
 @app.command()
@@ -78,6 +88,9 @@ def replay(
     contest: ContestId = None,
     category: CategoryId = None,
     start: Start = None,
+    year: Year = None,
+    call: Call = None,
+    grid: Grid = None,
     country: Overrides = None,
     speed: Speed = "60",
     headless: Headless = False,
@@ -87,21 +100,26 @@ def replay(
     from multiop.commands import logs, play
 
     raise typer.Exit(
-        play.replay(logs.open_log(log, cty, contest, category, start, country), speed, headless, json)
+        play.replay(
+            logs.open_log(log, cty, contest, category, start, year, call, grid, country),
+            speed,
+            headless,
+            json,
+        )
     )
 
 
 @app.command()
 def init(
     folder: Folder,
-    call: Annotated[str | None, Option("--call", metavar="CALL", help="The station's call.")] = None,
+    call: Call = None,
     contest: ContestId = None,
     category: CategoryId = None,
     position: Annotated[
         list[str] | None, Option(metavar="NAME[:SIGNAL][@SITE]", help="One for each.")
     ] = None,
     zone: Annotated[int | None, Option(metavar="N", help="The station's CQ zone.")] = None,
-    grid: Annotated[str | None, Option("--grid", metavar="GRID", help="The station's grid square.")] = None,
+    grid: Grid = None,
     start: Start = None,
     listen: Annotated[
         str | None, Option(metavar="HOST:PORT", help="The broker's address. [0.0.0.0:1883]")
@@ -115,11 +133,11 @@ def init(
 
 
 @app.command()
-def serve(folder: Folder, headless: Headless = False) -> None:
-    """Run the broker, the coordinator and the captain's screen."""
+def serve(folder: Folder, headless: Headless = False, n1mm: N1mm = None, wintest: WinTest = None) -> None:
+    """Run the broker, the coordinator and the captain's screen. It can also hear the loggers itself."""
     from multiop.commands import serve
 
-    serve.serve(folder, headless)
+    serve.serve(folder, headless, {"n1mm": n1mm, "wintest": wintest})
 
 
 @app.command()
@@ -146,14 +164,33 @@ def node(
     gate: Annotated[
         str | None, Option(metavar="SPEC", help="udp:HOST:PORT, serial:PORT,... or gpio:PIN,...")
     ] = None,
-    n1mm: Annotated[
-        str | None, Option(metavar="[HOST:]PORT", help="Where N1MM sends its broadcasts.")
+    n1mm: N1mm = None,
+    n1mm_db: Annotated[
+        str | None, Option(metavar="FILE", help="The logger's database, to fill gaps from.")
+    ] = None,
+    wsjtx: Annotated[
+        str | None, Option(metavar="[HOST:]PORT", help="Hear WSJT-X, JTDX or MSHV here.")
+    ] = None,
+    wintest: WinTest = None,
+    rigctld: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Read the radio through rigctld.")
+    ] = None,
+    flrig: Annotated[str | None, Option(metavar="HOST:PORT", help="Read the radio through flrig.")] = None,
+    logger_name: Annotated[
+        str | None, Option(metavar="NAME", help="Which logger on the network is ours.")
     ] = None,
 ) -> None:
     """Run one position, beside its logger. Options are remembered; the value "off" forgets one."""
     from multiop.commands import position
 
-    position.run_node(invite, data, headless, {"gate": gate, "n1mm": n1mm})
+    loggers = {
+        "n1mm": n1mm,
+        "n1mm-db": n1mm_db,
+        "wsjtx": wsjtx,
+        "wintest": wintest,
+        "logger-name": logger_name,
+    }
+    position.run_node(invite, data, headless, loggers | {"rigctld": rigctld, "flrig": flrig, "gate": gate})
 
 
 @app.command()
@@ -170,6 +207,20 @@ def status(target: Target, json: Json = False) -> None:
     from multiop.commands import watch
 
     watch.status(target, json)
+
+
+@app.command("import")
+def import_(
+    folder: Folder,
+    log: Log,
+    signal: Annotated[
+        str | None, Option(metavar="NAME", help="For QSOs whose signal the file lacks.")
+    ] = None,
+) -> None:
+    """Add the QSOs of a Cabrillo or ADIF file that the station lacks. It deletes nothing."""
+    from multiop.commands import records
+
+    records.merge(folder, log, signal)
 
 
 @app.command()

@@ -19,7 +19,10 @@ async def hosted(
 ) -> AsyncIterator[Coordinator]:
     folder = station.folder
     with (
-        sole_use(folder, f"multiop serve is already running on {folder}; for a screen: multiop tui {folder}"),
+        sole_use(
+            folder / "lock",
+            f"multiop serve is already running on {folder}; for a screen: multiop tui {folder}",
+        ),
         Store(folder) as store,
     ):
         coordinator = Coordinator(station, store, clock, annotate)

@@ -23,6 +23,8 @@ class NodeNarrator:
     def tell(self) -> None:
         node, now = self._node, time.monotonic()
         self._tell_advice(node.advice(), now)
+        while node.desk.notices:
+            self._console.say(node.desk.notices.popleft())
         if node.link.up != self._up:
             self._up = node.link.up
             waiting = f"; {counted(node.courier.backlog, 'record')} to send" if node.courier.backlog else ""
@@ -32,9 +34,11 @@ class NodeNarrator:
         if node.courier.fault != self._fault:
             self._fault = node.courier.fault
             self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")
-        if node.dropped != self._dropped and now - self._dropped_at > 1:
-            self._dropped, self._dropped_at = node.dropped, now
-            self._console.say(f"dropped a malformed datagram: {node.last_dropped} ({node.dropped:,} so far)")
+        if node.desk.dropped != self._dropped and now - self._dropped_at > 1:
+            self._dropped, self._dropped_at = node.desk.dropped, now
+            self._console.say(
+                f"dropped a malformed datagram: {node.desk.last_dropped} ({node.desk.dropped:,} so far)"
+            )
 
     def _tell_advice(self, advice: Advice, now: float) -> None:
         """A wait that is over in a moment is not worth a line."""

@@ -14,7 +14,7 @@ get it within 100 ms: the radio must not send the tail of a message.
 import math
 from dataclasses import dataclass
 
-from broker.messages import Decision, Permit, Readings, Refusal, Report, Stamp, Term
+from broker.messages import PARTNER, PENDING, Decision, Permit, Readings, Refusal, Report, Stamp, Term
 from contest.bands import band_of, kilohertz, spoken
 from node.gates.state import GateState
 
@@ -36,6 +36,12 @@ class Advice:
     until: float | None = None
     passing: bool = False
     """An answer is on its way."""
+    partner: bool = False
+    """A partner has the permit, and keying asks for it."""
+
+    @property
+    def hopeful(self) -> bool:
+        return self.passing or self.partner
 
 
 class Holder:
@@ -83,9 +89,10 @@ class Holder:
         self._asking, self._muted = down and self.permit is None, False
         self.tick(now)
 
-    def decide(self, decision: Decision, now: float, clock: float) -> None:
+    def decide(self, decision: Decision, now: float, clock: float) -> bool:
+        """False if the decision is stale, and was ignored."""
         if not self._is_current(decision, now):
-            return
+            return False
         self.tick(now)
         if self._decision is None or decision.stamp.run != self._decision.stamp.run:
             self._offered = 0
@@ -104,6 +111,7 @@ class Holder:
                 self._offered = permit.number
                 self._take(permit, lapses, now)
         self.tick(now)
+        return True
 
     def leave(self) -> None:
         self._leaving = True
@@ -169,9 +177,9 @@ class Holder:
         decision, refusal = self._decision, self._refusal
         wait_over = bool(refusal and refusal.until and clock >= refusal.until)
         answered = decision and (decision.stamp.run, decision.permit, decision.withdrawn)
-        keying = self.keyed, self._asking, self.keyed and readings.cq
+        keying = self.keyed, self._asking, self.keyed and readings.cq, readings.typing, readings.logger_signal
         urgent = (self.band, self.permit, keying, gate.stance, gate.fault, answered, wait_over, self._leaving)
-        lesser = (self.frequency, journalled, readings.radio, readings.operator, readings.logger_signal)
+        lesser = (self.frequency, journalled, readings.radio, readings.operator)
         pause = _LESSER_NEWS if lesser != self._reported[1] or wait_over else _HEARTBEAT
         if self.permit and self.permit.lease:
             pause = min(pause, self.permit.lease / 4)
@@ -218,7 +226,9 @@ class Holder:
             what = where if self.permit.signal == self.permit.band else f"{self.permit.signal} on {where}"
             return Advice(True, f"{what}; no coordinator, so stay on this band" if alone else what)
         if refusal and (not alone or clock < (refusal.until or 0)):
-            return Advice(False, refusal.reason, refusal.until, refusal.kind == "pending")
+            return Advice(
+                False, refusal.reason, refusal.until, refusal.kind == PENDING, refusal.kind == PARTNER
+            )
         if self.frequency and not self.band:
             return Advice(False, f"{kilohertz(self.frequency)} is in none of the contest's bands")
         if alone:

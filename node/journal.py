@@ -12,7 +12,8 @@ from broker.durable import DurableFile, create_facts
 from broker.files import whereabouts
 from broker.messages import Record
 from broker.topics import level
-from contest.qso import Qso
+from contest.bands import band_of
+from contest.qso import Qso, cabrillo_mode
 
 _migrations = Migrations("multiop-journal")
 _decode = msgspec.json.Decoder(Record).decode
@@ -36,6 +37,8 @@ class Change:
     replaces: str | None = None
     """The key that the QSO had before this edit."""
     relayed: bool = False
+    recovered: bool = False
+    relabels: bool = False
 
 
 class _Identity(msgspec.Struct):
@@ -92,16 +95,41 @@ class Journal(DurableFile):
         history = self._history(change.key)
         if change.qso is None:
             return None if history and history[-1].qso is None else Record(seq, "delete", change.key, at)
-        qso, relayed = change.qso, change.relayed
+        qso, relayed, relabels = change.qso, change.relayed, False
         earlier = history or (self._history(change.replaces) if change.replaces else [])
-        if first := next((record for record in earlier if record.qso), None):
-            assert first.qso
-            qso = msgspec.structs.replace(qso, signal=first.qso.signal, order=first.qso.order)
-            relayed = first.relayed
-        if history and history[-1].qso == qso:
+        if known := next((record for record in reversed(earlier) if record.qso), None):
+            assert known.qso
+            relabels = known.relabels or (change.relabels and qso.signal != known.qso.signal)
+            signal = qso.signal if change.relabels else known.qso.signal
+            operator = qso.operator or known.qso.operator
+            qso = msgspec.structs.replace(qso, signal=signal, order=known.qso.order, operator=operator)
+            relayed = known.relayed
+        last = history[-1].qso if history else None
+        if last and (_essentials(last) == _essentials(qso) if change.recovered else last == qso):
             return None
-        return Record(seq, "edit" if history or change.edited else "add", change.key, at, qso, relayed)
+        return Record(
+            seq, "edit" if history or change.edited else "add", change.key, at, qso, relayed, relabels
+        )
 
     def _history(self, key: str) -> list[Record]:
         rows = self.db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])
         return [_decode(record) for (record,) in rows]
+
+
+def _essentials(qso: Qso) -> tuple[object, ...]:
+    """A logger's database and its datagrams word the rest differently."""
+    received = (
+        qso.received.zone.lstrip("0"),
+        qso.received.grid,
+        qso.received.serial.lstrip("0"),
+        qso.received.area,
+    )
+    return (
+        qso.time,
+        band_of(qso.frequency),
+        cabrillo_mode(qso.mode),
+        qso.call,
+        received,
+        qso.x_qso,
+        qso.signal,
+    )

@@ -12,13 +12,14 @@ from broker.clock import Clock
 from broker.durable import DiskError
 from broker.invites import Invite
 from broker.link import Link
-from broker.messages import Ack, Decision, Gone, Message, Readings, Term
+from broker.messages import Ack, Brief, Decision, Gone, Message, Term
 from node.courier import Courier
+from node.desk import Desk
 from node.gates.base import Gate
 from node.holder import Advice, Holder
-from node.journal import Change, Journal
-from node.radio import RadioState
-from node.sources.events import Deleted, Event, Logged, Malformed, Radio, Source
+from node.journal import Journal
+from node.sources.base import Source
+from node.sources.events import Event
 
 _TICK = 0.1
 _LONGEST_FAREWELL = 1.5
@@ -30,6 +31,7 @@ class _Allegiance(msgspec.Struct, frozen=True):
     position: str
     term: Term | None
     signal: str | None
+    brief: Brief
 
 
 class Node:
@@ -40,28 +42,24 @@ class Node:
         clock: Clock,
         sources: Sequence[Source] = (),
         gate: Gate | None = None,
+        login: Invite | None = None,
     ) -> None:
+        """`login` is for a node inside `serve`, which connects with the coordinator's password."""
         self.invite, self.clock = invite, clock
-        self.dropped = 0
-        self.last_dropped = ""
-        self.heard_logger = False
         self.on_step: Callable[[], None] = lambda: None
         self._journal, self._sources, self._gate = journal, sources, gate or Gate()
         kept = journal.fact("allegiance", _Allegiance)
-        signal = kept.signal if kept and kept.position == invite.user else invite.signal
-        self._allegiance = _Allegiance(invite.user, kept.term if kept else None, signal)
-        self.holder = Holder(journal.node, secrets.token_hex(6), self._allegiance.term, signal)
-        self.courier = Courier(journal, self._send)
-        self._radio = RadioState()
-        self._operator = ""
-        self._logger_transmitter: int | None = None
-        self._last_order = 0
-        self._ended = False
+        if kept is None or kept.position != invite.user:
+            kept = _Allegiance(invite.user, kept.term if kept else None, invite.signal, invite.brief)
+        self._allegiance = kept
+        self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal)
+        self.desk, self.courier = Desk(kept.brief), Courier(journal, self._send)
+        self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         will = (invite.topics.sent_by(invite.user, Gone), Gone(self.holder.run))
         inbox = [invite.topics.sent_to(invite.user, kind) for kind in (Decision, Ack)]
-        self.link = Link(invite, inbox, self._receive, self._link_changed, will)
+        self.link = Link(login or invite, inbox, self._receive, self._link_changed, will)
 
     @property
     def has_met_coordinator(self) -> bool:
@@ -74,6 +72,7 @@ class Node:
     async def run(self) -> None:
         """Serve until cancelled, with sources that are open. Then close the gate, give the permit back and finish the journal."""
         self._gate.start(self._step)
+        self._running = True
         try:
             self._step()
             async with self.link:
@@ -83,7 +82,7 @@ class Node:
                     await self._leave()
         finally:
             self._gate.stop()
-            self._ended = True
+            self._running = False
 
     async def _serve(self) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -102,62 +101,29 @@ class Node:
         self._step()
 
     def take(self, event: Event) -> None:
-        match event:
-            case Logged():
-                self._log(event)
-            case Deleted(key):
-                self.courier.take(Change(key, None, self._stamp()))
-            case Radio():
-                self._radio.hear(event, time.monotonic())
-                self._operator = event.operator or self._operator
-                self._step()
-            case Malformed(why):
-                self.dropped, self.last_dropped = self.dropped + 1, why
-                return
-        self.heard_logger = True
-
-    def _log(self, event: Logged) -> None:
-        at = self._stamp()
-        self._last_order = max(self._last_order + 1, at)
-        qso = msgspec.structs.replace(
-            event.qso, signal=self._signal_for(event), order=event.qso.order or self._last_order
-        )
-        self.courier.take(Change(event.key, qso, at, event.edited, event.replaces, event.relayed))
-        if not event.relayed and not event.edited:
-            self._logger_transmitter = event.transmitter
-            self._operator = qso.operator or self._operator
-
-    def _signal_for(self, event: Logged) -> str:
-        """This position's, unless the QSO is known to have been made elsewhere."""
-        if event.qso.signal or event.relayed:
-            return event.qso.signal or self._named(event.transmitter) or ""
-        return self.holder.signal or ""
-
-    def _named(self, transmitter: int | None) -> str | None:
-        signals = self.invite.signals
-        return signals[transmitter] if transmitter is not None and transmitter < len(signals) > 1 else None
-
-    def _stamp(self) -> int:
-        """The coordinator's time, as far as it is known, so that edits made at different PCs sort rightly."""
-        return max(0, round((self.clock.now() - (self.holder.clock_offset or 0)) * 1000))
+        stamp = max(0, round((self.clock.now() - (self.holder.clock_offset or 0)) * 1000))
+        filed_as = self.desk.logger_signal
+        if change := self.desk.take(event, self.holder.signal, time.monotonic(), stamp):
+            self.courier.take(change)
+        if not change or filed_as != self.desk.logger_signal:
+            self._step()
 
     def _receive(self, topic: str, message: Message) -> None:
         if isinstance(message, Ack):
             self.courier.acknowledged(message)
         elif isinstance(message, Decision):
-            holder, now = self.holder, time.monotonic()
-            holder.decide(message, now, self.clock.now())
-            if (holder.term, holder.signal) != (
-                self._allegiance.term,
-                self._allegiance.signal,
-            ) and not self._saving:
-                self._logger_transmitter = None
-                self._saving = asyncio.create_task(self._keep_allegiance())
+            holder, signal = self.holder, self.holder.signal
+            if holder.decide(message, time.monotonic(), self.clock.now()):
+                self.desk.brief = message.brief
+            if holder.signal != signal:
+                self.desk.logger_signal = None
+            allegiance = _Allegiance(self.invite.user, holder.term, holder.signal, self.desk.brief)
+            if allegiance != self._allegiance and not self._saving:
+                self._saving = asyncio.create_task(self._keep(allegiance))
             self._step()
 
-    async def _keep_allegiance(self) -> None:
+    async def _keep(self, allegiance: _Allegiance) -> None:
         """Reports pause meanwhile: a coordinator must not count on a term that a restart would forget."""
-        allegiance = _Allegiance(self.invite.user, self.holder.term, self.holder.signal)
         with suppress(DiskError):
             await self._journal.in_turn(self._journal.set_fact, "allegiance", allegiance)
         self._allegiance, self._saving = allegiance, None
@@ -170,30 +136,25 @@ class Node:
         self._step()
 
     def _step(self) -> None:
-        if self._ended:
+        if not self._running:
             return
         now, holder, gate = time.monotonic(), self.holder, self._gate
-        radio, sensed = self._radio.current(now), gate.state(now)
+        radio, sensed = self.desk.radio.current(now), gate.state(now)
         holder.tune(radio.frequency)
         holder.key(radio.keyed or sensed.keyed, now)
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:
-            readings = Readings(
-                radio=self._radio.condition(now),
-                radio_age=self._radio.age(now),
-                cq=radio.cq,
-                operator=self._operator,
-                logger_signal=self._named(self._logger_transmitter),
-                dropped=self.dropped + self.link.dropped,
-                fault=self.courier.fault,
-            )
+            readings = self.desk.readings(now, radio.cq, self.link.dropped, self.courier.fault)
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
                 self._send(report)
         if self._timer:
             self._timer.cancel()
         self._timer = asyncio.get_running_loop().call_later(min(_TICK, holder.due() - now), self._step)
+        advice = self.advice()
+        for source in self._sources:
+            source.advise(advice, self.desk.brief)
         self.on_step()
 
     def _send(self, message: Message) -> None:

@@ -8,7 +8,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-ON_REQUEST = ("install",)
+ON_REQUEST = ("install", "programs")
 
 
 def pytest_addoption(parser):

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from contest.country_files import read_countries
-from contest.log_file import LogFile, apply_overrides, read_log
+from contest.log_file import LogFile
+from multiop.api import load_log
 from multiop.commands.flags import parse_overrides, parse_start
 from multiop.printing import print_json, print_lines, summary_lines
 
@@ -14,11 +14,13 @@ def open_log(
     contest: str | None,
     category: str | None,
     start: str | None,
+    year: int | None,
+    call: str | None,
+    grid: str | None,
     overrides: list[str] | None,
 ) -> LogFile:
-    countries = read_countries(cty)
-    apply_overrides(countries, parse_overrides(overrides or []))
-    return read_log(path, countries, contest, category, parse_start(start) if start else None)
+    begins = parse_start(start) if start else None
+    return load_log(path, cty, contest, category, begins, year, call, grid, parse_overrides(overrides or []))
 
 
 def check(log: LogFile, as_json: bool) -> int:

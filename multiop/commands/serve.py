@@ -9,18 +9,27 @@ from coordinator.service import Coordinator
 from coordinator.station import Station, load_station
 from multiop.hosting import hosted
 from multiop.narration import Console, Narrator
-from multiop.running import run_until_stopped
+from multiop.running import alongside, run_until_stopped
 from multiop.screen_process import has_terminal, show_screen
+from multiop.watch_mode import Watch
+from node.equipment import sources_for
+from node.sources.base import Source
 
 
-def serve(folder: Path, headless: bool) -> None:
+def serve(folder: Path, headless: bool, listeners: dict[str, str | None]) -> None:
     station = load_station(folder)
+    sources = sources_for({name: address for name, address in listeners.items() if address}, None)
+    for source in sources:
+        source.open()
     with Console() as console:
-        run_until_stopped(_serve(station, console, headless or not has_terminal()))
+        run_until_stopped(_serve(station, sources, console, headless or not has_terminal()))
 
 
-async def _serve(station: Station, console: Console, headless: bool) -> None:
-    async with hosted(station, Clock()) as coordinator:
+async def _serve(station: Station, sources: list[Source], console: Console, headless: bool) -> None:
+    async with (
+        hosted(station, Clock()) as coordinator,
+        alongside(*([Watch(coordinator, sources).run()] if sources else [])),
+    ):
         if not headless:
             if await show_screen(station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."):
                 return

@@ -39,7 +39,8 @@ def init(
     choices = ", ".join(category.id for category in contest.categories if category.exists_in(period.year))
     category = contest.category(category_id or _ask("--category", f"Category ({choices})"), period.year)
     example = " ".join(f"pc{n}:{s}" for n, s in enumerate(category.signals, 1)) or "low high"
-    positions = positions or _ask("--position", f"Positions (such as {example})").replace(",", " ").split()
+    question = f"Positions (such as {example}; none for watch mode)"
+    positions = positions or _ask(None, question).replace(",", " ").split()
     if "grid" in contest.exchange:
         grid = grid or _ask("--grid", "The station's grid square")
     address = parse_address(listen or DEFAULT_LISTEN, "--listen")
@@ -47,22 +48,26 @@ def init(
     plan.zone, plan.grid, plan.cty, plan.listen = zone, grid and grid.upper(), cty, str(address)
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
-    print_lines(
-        [
-            f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}",
-            f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC, with {listed(names)}",
-            f"Start it:           multiop serve {folder}",
-            f"For each position:  multiop invite {folder} {next(iter(station.positions), 'NAME')}",
+    steps = [f"Start it in watch mode: multiop serve {folder} --n1mm 0.0.0.0:12060"]
+    if names:
+        steps = [
+            f"Start it: multiop serve {folder}",
+            f"For each position: multiop invite {folder} {next(iter(station.positions))}",
         ]
-    )
+    span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
+    wrote = f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}"
+    print_lines([wrote, f"{span}, with {listed(names) or 'no positions'}", *steps])
 
 
-def _ask(flag: str, question: str) -> str:
+def _ask(flag: str | None, question: str) -> str:
+    """Without a flag to blame, no answer will do."""
     with suppress(EOFError):
         while sys.stdin and sys.stdin.isatty():
-            if answer := input(f"{question}: ").strip():
+            if (answer := input(f"{question}: ").strip()) or not flag:
                 return answer
-    raise InputError(f"{flag} is missing. {question}: give it with {flag}")
+    if flag:
+        raise InputError(f"{flag} is missing. {question}: give it with {flag}")
+    return ""
 
 
 def _positions(specs: list[str], category: Category) -> dict[str, Position]:

@@ -1,10 +1,9 @@
-"""What a source can tell a node, and the interface of a source."""
+"""What a source can tell a node. `pc` is the name that the logger gives its PC or station, if any."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
-from contest.qso import Qso
+from contest.qso import Exchange, Qso
 
 
 @dataclass(frozen=True)
@@ -20,11 +19,15 @@ class Logged:
     """The logger's own idea of the signal, as a Cabrillo transmitter id."""
     relayed: bool = False
     """It was made at another PC."""
+    recovered: bool = False
+    """It was found afterwards, so the position's present state says nothing about it."""
+    pc: str = ""
 
 
 @dataclass(frozen=True)
 class Deleted:
     key: str
+    pc: str = ""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,17 @@ class Radio:
     operator: str = ""
     stale_after: float | None = None
     """Seconds of silence that mean a fault. None for a source that speaks only of changes."""
+    from_rig: bool = False
+    pc: str = ""
+
+
+@dataclass(frozen=True)
+class Typed:
+    """The call in the logger's entry window, with as much of its exchange as is known."""
+
+    call: str
+    received: Exchange
+    pc: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,13 +60,12 @@ class Malformed:
     why: str
 
 
-Event = Logged | Deleted | Radio | Malformed
+@dataclass(frozen=True)
+class Notice:
+    """Something about the source that the operator should be told."""
+
+    text: str
+
+
+Event = Logged | Deleted | Radio | Typed | Malformed | Notice
 Emit = Callable[[Event], None]
-
-
-class Source(Protocol):
-    def open(self) -> None:
-        """Take the port or file. Raises `InputError` if the user must act."""
-
-    async def run(self, emit: Emit) -> None:
-        """Emit events until cancelled."""

@@ -2,7 +2,7 @@
 
 import html
 import re
-from datetime import datetime
+from datetime import UTC, datetime
 
 from contest.qso import MAX_FIELD_LENGTH
 from contest.text import decode
@@ -61,17 +61,20 @@ class Packet:
         return float(match[0].replace(",", ".")) if match else 0
 
     def time(self, name: str) -> int | None:
-        """Always UTC. None if it is not given, which N1MM writes as the year 1900."""
-        value = self.text(name)
-        if not value:
-            return None
-        try:
-            if match := _ISO_TIME.fullmatch(value):
-                year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
-                when = datetime(year, month, day, hour, minute, second)  # noqa: DTZ001
-            else:
-                when = datetime.strptime(value, "%m/%d/%Y %I:%M:%S %p")  # noqa: DTZ007
-        except ValueError:
-            raise MalformedError(f'its {name}, "{value}", is not a time') from None
-        seconds = seconds_of(when)
-        return seconds if 0 < seconds < LATEST else None
+        return read_time(self.text(name))
+
+
+def read_time(value: str) -> int | None:
+    """Always UTC. None if it is not given, which N1MM writes as the year 1900."""
+    if not value:
+        return None
+    try:
+        if match := _ISO_TIME.fullmatch(value):
+            year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+            when = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        else:
+            when = datetime.strptime(value, "%m/%d/%Y %I:%M:%S %p").replace(tzinfo=UTC)
+    except ValueError:
+        raise MalformedError(f'"{value}" is not a time') from None
+    seconds = seconds_of(when)
+    return seconds if 0 < seconds < LATEST else None

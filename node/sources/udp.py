@@ -1,59 +1,96 @@
 """The listening half of every source that is sent datagrams."""
 
 import asyncio
+import ipaddress
+import os
 import socket
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from broker.addresses import Address, cannot_listen
-from node.sources.events import Emit, Event, Malformed
+from broker.addresses import LOOPBACK, Address, cannot_listen
+from node.sources.base import Source
+from node.sources.events import Emit, Event, Malformed, Notice
+from node.sources.ownership import Ownership
 
+MULTICAST_INTERFACES = (LOOPBACK, "0.0.0.0")
 _BUFFER = 8 * 2**20
 """Asked of the system, to hold a logger's burst while the node is busy."""
+MOST_SENDERS = 256
 
 
 class MalformedError(Exception):
     """A datagram that is meant for us cannot be read."""
 
 
-class UdpSource:
-    def __init__(self, address: Address, setting: str) -> None:
-        self.address, self._setting = address, setting
+class UdpSource(Source):
+    flag = ""
+    hears_broadcasts = False
+    """Its logger broadcasts to a port on which the logger itself listens."""
 
-    def read(self, datagram: bytes) -> Iterable[Event]:
+    def __init__(self, address: Address, ownership: Ownership) -> None:
+        self.address, self.ownership = address, ownership
+        self._strangers: set[str] = set()
+
+    def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
         raise NotImplementedError
 
+    def stranger(self, pc: str) -> Iterator[Event]:
+        """Say once that another position's logger was heard, in case it is really this one's."""
+        if pc not in self._strangers and len(self._strangers) < MOST_SENDERS:
+            self._strangers.add(pc)
+            yield Notice(f'heard the logger "{pc}"; if that is this position\'s, add --logger-name "{pc}"')
+
     def open(self) -> None:
-        """The port is not shared: of two listeners on it, only one would get each datagram."""
+        """A port is shared only for broadcast and multicast. Any other datagram reaches just one listener."""
+        group = _multicast_group(self.address.host)
         self.socket = socket.socket(self.address.family, socket.SOCK_DGRAM)
         try:
-            self.socket.bind(self.address)
+            if group or (self.hears_broadcasts and self.address.is_wildcard):
+                self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            self.socket.bind(("", self.address.port) if group and os.name == "nt" else self.address)
+            if group and not sum(self._join(group, interface) for interface in MULTICAST_INTERFACES):
+                raise OSError(0, "the multicast group cannot be joined")
         except (OSError, UnicodeError) as error:
             self.socket.close()
-            raise cannot_listen(self.address, error, self._setting) from None
+            raise cannot_listen(self.address, error, self.flag) from None
         with suppress(OSError):
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
         self.socket.setblocking(False)
 
+    def _join(self, group: bytes, interface: str) -> bool:
+        with suppress(OSError):
+            self.socket.setsockopt(
+                socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, group + socket.inet_aton(interface)
+            )
+            return True
+        return False
+
     async def run(self, emit: Emit) -> None:
         loop = asyncio.get_running_loop()
-        loop.add_reader(self.socket, self._drain, emit)
+        loop.add_reader(self.socket, self._drain, emit, 20)  # and then the permits have a turn
         try:
             await asyncio.Future()
         finally:
             loop.remove_reader(self.socket)
-            self._drain(emit)
+            self._drain(emit, 10_000)
             self.socket.close()
 
-    def _drain(self, emit: Emit) -> None:
-        for _ in range(50):  # and then let the permits have a turn
+    def _drain(self, emit: Emit, most: int) -> None:
+        for _ in range(most):
             try:
-                datagram, self.sender = self.socket.recvfrom(65535)
+                datagram, sender = self.socket.recvfrom(65535)
             except OSError:
                 return
             try:
-                events = list(self.read(datagram))
+                events = list(self.read(datagram, Address(*sender[:2])))
             except MalformedError as error:
                 events = [Malformed(str(error))]
             for event in events:
                 emit(event)
+
+
+def _multicast_group(host: str) -> bytes | None:
+    with suppress(ValueError):
+        if (address := ipaddress.IPv4Address(host)).is_multicast:
+            return address.packed
+    return None

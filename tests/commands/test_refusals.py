@@ -23,7 +23,7 @@ def test_check_exits_with_1_for_violations_and_says_what_to_do(tmp_path):
 def test_a_file_that_is_no_log(tmp_path, command):
     (tmp_path / "letter.txt").write_text("Dear friend,\n")
     assert refusal(command, tmp_path / "letter.txt").endswith(
-        "is not a Cabrillo log: it has no START-OF-LOG and no QSO lines"
+        "is not a Cabrillo or ADIF log: it has no START-OF-LOG and no QSOs"
     )
     assert "gone.log: No such file" in refusal(command, tmp_path / "gone.log")
 

@@ -39,7 +39,7 @@ SAME_LOG = {
     "utf-8 mark": LOG.encode("utf-8-sig"),
     "utf-16": LOG.encode("utf-16"),
     "utf-16 without a mark": LOG.encode("utf-16-be"),
-    "cp1251": LOG.replace("OPERATORS", "NAME: Тарас\nOPERATORS").encode("cp1251"),  # noqa: RUF001
+    "cp1251": LOG.replace("OPERATORS", "NAME: Тарас\nOPERATORS").encode("cp1251"),
     "cp1252": LOG.replace("OPERATORS", "NAME: Jürgen\nOPERATORS").encode("cp1252"),
     "lower case": LOG.lower(),
     "no space after tags": LOG.replace(": ", ":"),
@@ -160,8 +160,8 @@ def test_without_a_category_no_violation_is_invented_and_the_flag_is_named(check
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "is not a Cabrillo log"),
-        (bytes(range(256)) * 20, "is not a Cabrillo log"),
+        ("", "is not a Cabrillo or ADIF log"),
+        (bytes(range(256)) * 20, "is not a Cabrillo or ADIF log"),
         (LOG.replace("CQ-WW-CW", "ARRL-DX-CW"), 'CONTEST is "ARRL-DX-CW"; give --contest'),
         (LOG.replace("2026-11-28", "28.11.2026"), 'line 7 is left out: "28.11.2026" is not a date'),
         (LOG.replace("CALLSIGN: UT0XXX", "CALLSIGN: Q0XXX"), "--country Q0XXX=PREFIX"),

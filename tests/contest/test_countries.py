@@ -71,7 +71,7 @@ def test_every_real_country_file_loads(name):
     ("text", "message"),
     [
         ("", "line 1: there are no countries"),
-        ("Dear friend,\n", "line 1: this is not the start of a country"),
+        (PLAIN + "Dear friend,\n", "line 3: this is not the start of a country"),
         (PLAIN + STARRED[:-2], "line 3: the file is cut short in Shetland"),
         (PLAIN.replace("EU", "XX"), "line 1: this is not a country with its zone"),
     ],

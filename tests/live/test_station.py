@@ -91,7 +91,7 @@ def test_field_fault_qsos_edits_and_deletes_made_while_cut_off_arrive_unprompted
     node.says("QSOs are kept here")
     node.send(n1mm.delete("k0"), n1mm.contact("k1", now, "20m", "K1ZZ", root="contactreplace"))
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3, 40)), n1mm.radio("40m"))
-    eventually(lambda: station.journalled("run1") == 42)
+    eventually(lambda: len(station.journalled("run1")) == 42)
     node.kill()
     node.start()
     station.server.start()

@@ -1,20 +1,19 @@
 import pytest
 
-from broker.addresses import Address
 from contest.times import date_and_time
-from node.sources.events import Deleted, Logged, Radio
+from node.sources.events import Deleted, Logged, Notice, Radio, Typed
 from node.sources.n1mm import N1mmSource
 from node.sources.udp import MalformedError
 from tests.support import n1mm
 from tests.support.logs import at
 from tests.support.shared import shared
+from tests.support.sources import read_all
 
 NOON = at("12:00")
 
 
-def events(*datagrams):
-    source = N1mmSource(Address("127.0.0.1", 0))
-    return [event for datagram in datagrams for event in source.read(datagram)]
+def events(*datagrams, **more):
+    return read_all(N1mmSource, *datagrams, **more)
 
 
 def final_log(folder):
@@ -37,7 +36,7 @@ def test_a_real_cq_ww_contact():
 
 def test_a_real_radio_without_rig_control_is_where_it_was_typed():
     (event,) = events(shared("packets/n1mm/radioinfo-manual-radio.xml").read_bytes())
-    assert event == Radio(14_059_460, operator="W7DM", stale_after=30)
+    assert event == Radio(14_059_460, operator="W7DM", stale_after=30, pc="WHAM")
 
 
 def test_edits_without_ids_leave_the_right_four_qsos():
@@ -100,3 +99,67 @@ def test_other_broadcasts_are_ignored():
 def test_a_malformed_datagram_is_refused(datagram):
     with pytest.raises(MalformedError):
         events(datagram)
+
+
+def test_not1mms_session_leaves_one_edited_qso_and_its_two_names_are_one_pc():
+    (qso,) = final_log("not1mm")
+    assert (qso.call, qso.frequency, qso.received.zone) == ("DL1ABD", 14_025_000, "14")
+    radio, contact = events(
+        *(shared(f"packets/not1mm/{name}.xml").read_bytes() for name in ("01-radioinfo", "03-contactinfo"))
+    )
+    assert (radio.pc, contact.pc, radio.stale_after, contact.transmitter) == ("RUN1", "RUN1", None, None)
+
+
+def test_dxlogs_own_format():
+    fields = {
+        "ID": None,
+        "zone": None,
+        "IsClaimedQso": None,
+        "IsOriginal": None,
+        "app": None,
+        "logger": "DXLog.net",
+    }
+    fields |= {
+        "guid": "AB12",
+        "exch1": "05",
+        "stationtype": "M",
+        "stationid": "STN2",
+        "local": "True",
+        "newqso": "True",
+    }
+    new, edit = events(
+        *(
+            n1mm.contact("", NOON, "20m", **fields | more)
+            for more in ({}, {"newqso": "False", "xqso": "True"})
+        )
+    )
+    assert (new.key, new.qso.received.zone, new.transmitter, new.pc, new.edited) == (
+        "ab12",
+        "5",
+        1,
+        "STN2",
+        False,
+    )
+    assert (edit.key, edit.edited, edit.qso.x_qso) == ("ab12", True, True)
+
+
+def test_tr4w_has_no_zone_255():
+    assert events(n1mm.contact("a", NOON, "20m", app="TR4W", zone=255))[0].qso.received.zone == ""
+
+
+def test_a_forwarded_copy_belongs_to_the_pc_that_made_it():
+    (copy,) = events(
+        n1mm.contact("a", NOON, "20m", IsOriginal="False", StationName="RUN-PC", NetBiosName="MULT-PC")
+    )
+    assert (copy.relayed, copy.pc) == (True, "MULT-PC")
+
+
+def test_another_loggers_radio_is_not_ours_and_its_qsos_are_only_relayed():
+    theirs = n1mm.radio("20m", StationName="MULT-PC"), n1mm.contact("a", NOON, "20m", StationName="MULT-PC")
+    notice, logged = events(*theirs, name="run-pc", certain=True)
+    assert isinstance(notice, Notice) and '--logger-name "MULT-PC"' in notice.text and logged.relayed
+
+
+def test_a_lookup_is_the_call_being_typed_and_no_qso():
+    (typed,) = events(n1mm.contact("a", NOON, "20m", "ja1aa", 25, root="lookupinfo"))
+    assert isinstance(typed, Typed) and (typed.call, typed.received.zone) == ("JA1AA", "25")

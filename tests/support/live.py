@@ -58,6 +58,12 @@ def free_udp_port():
         return probe.getsockname()[1]
 
 
+def send(port, *datagrams):
+    with socket.socket(type=socket.SOCK_DGRAM) as logger:
+        for datagram in datagrams:
+            logger.sendto(datagram, ("127.0.0.1", port))
+
+
 def raw_client(invite):
     """A plain paho client, with none of our code in it."""
     client = Client(CallbackAPIVersion.VERSION2)
@@ -79,6 +85,9 @@ def publish_raw(invite, messages):
 
 
 class Process:
+    ours = True
+    """And so must never print a traceback."""
+
     def __init__(self, command, output, env=None):
         self.command, self.path, self.env = [*map(str, command)], output, env or {}
         self.start()
@@ -117,9 +126,7 @@ class LiveNode(Process):
         super().__init__(command, output, env)
 
     def send(self, *datagrams):
-        with socket.socket(type=socket.SOCK_DGRAM) as logger:
-            for datagram in datagrams:
-                logger.sendto(datagram, ("127.0.0.1", self.port))
+        send(self.port, *datagrams)
 
     def ready(self):
         self.says("Journal in")
@@ -138,7 +145,7 @@ class LiveStation:
     def __exit__(self, *exception):
         for process in self.processes:
             process.kill()
-        for process in self.processes:
+        for process in filter(lambda each: each.ours, self.processes):
             assert "Traceback" not in (text := process.path.read_text(errors="replace")), text
 
     def init(
@@ -161,14 +168,14 @@ class LiveStation:
         self.processes.append(Process(command, self.root / f"{name}.out", env))
         return self.processes[-1]
 
-    def serve(self, *more):
-        self.server = self.spawn("serve", [*MULTIOP, "serve", self.folder, "--headless", *more])
+    def serve(self, *more, env=None):
+        self.server = self.spawn("serve", [*MULTIOP, "serve", self.folder, "--headless", *more], env)
         self.server.says("Serving")
         return self
 
     def kill_broker(self):
-        children = psutil.Process(self.server.process.pid).children()
-        next(child for child in children if child.name().startswith("nats-server")).kill()
+        server = psutil.Process(self.server.process.pid)
+        eventually(lambda: [c for c in server.children() if c.name().startswith("nats-server")])[0].kill()
 
     def revive_broker(self):
         """`serve` restarts the embedded one by itself."""
@@ -184,9 +191,9 @@ class LiveStation:
         return self.processes[-1].ready()
 
     def journalled(self, data):
-        """How many records a node has on disk."""
+        """The key of each record that a node has on disk."""
         with closing(sqlite3.connect(next((self.root / data).glob("*.db")))) as journal:
-            return journal.execute("SELECT count(*) FROM records").fetchone()[0]
+            return [key for (key,) in journal.execute("SELECT key FROM records")]
 
     def status(self):
         if not hasattr(self, "_captain"):

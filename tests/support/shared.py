@@ -1,6 +1,7 @@
 """Real logs, country files and datagrams. They are other people's, so they live beside the project."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,11 @@ def real_log(name):
     path = shared(f"logs/{name}")
     expected = json.loads(shared("logs/expected.json").read_text())[name]
     return path, shared(f"cty/{expected['cty']}"), expected
+
+
+def program(name):
+    """The path of a program that a test needs."""
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin:/sbin")
+    if not path:
+        pytest.skip(f"needs the program {name}")
+    return path

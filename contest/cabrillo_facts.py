@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from statistics import median_low
 
-from contest.cabrillo import Cabrillo
-from contest.errors import InputError
-from contest.qso import cabrillo_mode
-from contest.rules import CabrilloCategory, Category, Contest, contest_ids, load_contest
+from contest.cabrillo import Cabrillo, read_qso
+from contest.errors import InputError, UnreadableError
+from contest.log_facts import Given, LogFacts
+from contest.qso import Qso, cabrillo_mode, tidy_call
+from contest.rules import CabrilloCategory, Category, Contest, contest_ids, contest_named, gist, load_contest
 from contest.text import listed
 from contest.times import moment
 
@@ -20,9 +21,56 @@ _VERSION_2_TRANSMITTERS = {
 }
 
 
-def call_of(log: Cabrillo) -> str:
+def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
+    contest = given.contest or _contest(log)
+    period = given.period(contest) or contest.schedule.in_year(_year(log, contest))
+    category = (
+        contest.category(given.category, period.year)
+        if given.category
+        else _category(log, contest, period.year)
+    )
+    _warn_of_missing_operators(log, category)
+    return LogFacts(
+        contest=contest,
+        category=category,
+        period=period,
+        call=given.call or _call(log),
+        qsos=_qsos(log, contest, category),
+        warnings=log.warnings,
+        grid=log.header("GRID-LOCATOR"),
+        claimed=_claimed_score(log),
+        single_band=_single_band(log, contest, category),
+    )
+
+
+def _qsos(log: Cabrillo, contest: Contest, category: Category) -> list[Qso]:
+    signals = _transmitter_ids(log, category)
+    qsos = []
+    for line in log.lines:
+        try:
+            qsos.append(read_qso(line, contest.exchange, signals))
+        except UnreadableError as error:
+            log.warn_of_line(line.number, str(error))
+    if log.lines and not qsos:
+        raise InputError(f"{log.source} has no readable {contest.name} QSO; {log.warnings[-1].message}")
+    return qsos
+
+
+def _transmitter_ids(log: Cabrillo, category: Category) -> dict[str, str]:
+    first = 0
+    if len(category.signals) == 2 and {line.rest[-1] for line in log.lines} == {"1", "2"}:
+        first = 1
+        log.warn_of_header(
+            "CATEGORY-TRANSMITTER",
+            "the transmitters are numbered 1 and 2; taken as {} and {}".format(*category.signals),
+            "The robot expects 0 and 1.",
+        )
+    return {str(number): signal for number, signal in enumerate(category.signals, first)}
+
+
+def _call(log: Cabrillo) -> str:
     if log.header("CALLSIGN"):
-        return log.header("CALLSIGN").split()[0]
+        return tidy_call(log.header("CALLSIGN").split()[0])
     if not log.lines:
         raise InputError(f"{log.source} has no CALLSIGN line and no QSOs; is it a whole log?")
     call = Counter(line.own_call for line in log.lines).most_common(1)[0][0]
@@ -30,21 +78,21 @@ def call_of(log: Cabrillo) -> str:
     return call
 
 
-def year_of(log: Cabrillo) -> int | None:
-    """The year of the middle QSO, so that a few misdated ones change nothing."""
-    return moment(median_low(line.time for line in log.lines)).year if log.lines else None
+def _year(log: Cabrillo, contest: Contest) -> int:
+    """That of the middle QSO, so that a few misdated ones change nothing."""
+    if log.lines:
+        return moment(median_low(line.time for line in log.lines)).year
+    return max(2000, *(category.first_year for category in contest.categories))
 
 
-def contest_of(log: Cabrillo) -> Contest:
+def _contest(log: Cabrillo) -> Contest:
     stated = log.header("CONTEST")
-    name = _gist(stated)
-    if name.lower() in (gists := {_gist(known).lower(): known for known in contest_ids()}):
-        return load_contest(gists[name.lower()])
-    contests = [load_contest(known) for known in contest_ids()]
-    for contest in contests:
-        if name in map(_gist, contest.also_called):
-            return contest
-    likely = [c for c in contests if _gist(c.id).startswith(name) and _fits(log, c, by_date=not name)]
+    if named := contest_named(stated):
+        return named
+    name = gist(stated)
+    likely = [
+        c for c in map(load_contest, contest_ids()) if gist(c.id).startswith(name) and _fits(log, c, not name)
+    ]
     what = f'CONTEST is "{stated}"' if stated else "there is no CONTEST line"
     if len(likely) != 1:
         raise InputError(
@@ -56,12 +104,6 @@ def contest_of(log: Cabrillo) -> Contest:
     return likely[0]
 
 
-def _gist(name: str) -> str:
-    """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
-    letters = re.sub(r"[^A-Z]", "", name.upper()).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
-    return re.sub(r"^THE|CONTEST|DX", "", letters)
-
-
 def _fits(log: Cabrillo, contest: Contest, by_date: bool) -> bool:
     if not log.lines:
         return False
@@ -70,7 +112,7 @@ def _fits(log: Cabrillo, contest: Contest, by_date: bool) -> bool:
     return cabrillo_mode(middle.mode) == contest.mode and (middle.time in period or not by_date)
 
 
-def category_of(log: Cabrillo, contest: Contest, year: int) -> Category:
+def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
     stated = _stated_category(log)
     matches = [category for category in contest.categories if _matches(category.cabrillo, stated)]
     if not matches:
@@ -120,12 +162,12 @@ def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> 
     return category
 
 
-def single_band_of(log: Cabrillo, contest: Contest, category: Category) -> str | None:
+def _single_band(log: Cabrillo, contest: Contest, category: Category) -> str | None:
     words = (log.header("CATEGORY-BAND") or log.header("CATEGORY")).lower().split()
     return next((band for band in contest.bands if band in words), None) if category.single_band else None
 
 
-def claimed_score_of(log: Cabrillo) -> int | None:
+def _claimed_score(log: Cabrillo) -> int | None:
     stated = log.header("CLAIMED-SCORE")
     digits = re.sub(r"[\s,.']", "", stated)
     if re.fullmatch(r"[0-9]{1,15}", digits):
@@ -137,7 +179,7 @@ def claimed_score_of(log: Cabrillo) -> int | None:
     return None
 
 
-def warn_of_missing_operators(log: Cabrillo, category: Category) -> None:
+def _warn_of_missing_operators(log: Cabrillo, category: Category) -> None:
     if category.cabrillo.operator == "MULTI-OP" and not log.header("OPERATORS"):
         message = "there is no OPERATORS line, and the robot rejects a multi-op log without one"
         log.warn_of_header("OPERATORS", message, "Add OPERATORS: with each operator's call.")

@@ -1,0 +1,31 @@
+"""What a call would be worth on a band, before it is worked."""
+
+from typing import Literal
+
+from msgspec import structs
+
+from contest.bands import EDGES
+from contest.judge import Judge
+from contest.qso import Exchange, Qso
+from contest.scoring import square_of, zone_of
+
+Prospect = Literal["dupe", "new", "maybe", "multiplier"]
+"""`maybe` is a new call that is a multiplier or not according to the exchange that it sends."""
+
+
+def prospect(judge: Judge, call: str, received: Exchange, band: str) -> Prospect:
+    entry = judge.entry
+    country = entry.countries.locate(call)
+    guesses = [received]
+    if "zone" in entry.contest.exchange and not zone_of(received.zone):
+        zones = entry.countries.zones(country) if country else range(1, 41)
+        guesses = [structs.replace(received, zone=str(zone)) for zone in zones]
+    credits = [
+        judge.credit(Qso(0, EDGES[band][0], entry.contest.mode, call, guess), band) for guess in guesses
+    ]
+    if credits[0].dupe:
+        return "dupe"
+    if all(credit.multipliers for credit in credits):
+        return "multiplier"
+    unknown = "grid" in entry.contest.exchange and not square_of(received.grid)
+    return "maybe" if unknown or any(credit.multipliers for credit in credits) else "new"

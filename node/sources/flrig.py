@@ -1,0 +1,38 @@
+"""flrig, over XML-RPC."""
+
+import asyncio
+import http.client
+import xmlrpc.client
+from typing import Any
+
+from node.sources.polling import TIMEOUT, PolledRig, RigError, hertz
+
+
+class _Transport(xmlrpc.client.Transport):
+    def make_connection(self, host: Any) -> http.client.HTTPConnection:
+        connection = super().make_connection(host)
+        connection.timeout = TIMEOUT
+        return connection
+
+
+class Flrig(PolledRig):
+    program = "flrig"
+
+    async def poll(self) -> tuple[int, bool]:
+        return await asyncio.to_thread(self._poll)
+
+    def _poll(self) -> tuple[int, bool]:
+        try:
+            with xmlrpc.client.ServerProxy(f"http://{self.address}", _Transport()) as flrig:
+                rig = flrig.rig
+                if not rig.get_xcvr():  # it would go on to report 14070 kHz
+                    raise RigError("it is offline")
+                if rig.get_split() in (1, "1"):
+                    frequency = rig.get_vfoA() if rig.get_AB() == "B" else rig.get_vfoB()
+                else:
+                    frequency = rig.get_vfo()
+                return hertz(frequency), rig.get_ptt() in (1, "1")
+        except (OSError, RigError):
+            raise
+        except Exception as error:  # the HTTP, XML and XML-RPC layers each have errors of their own
+            raise RigError(f"its answer is not flrig's ({type(error).__name__})") from None

@@ -1,0 +1,82 @@
+"""Win-Test's network, to which we only listen. Every station's messages reach every PC."""
+
+import re
+from collections.abc import Iterator
+
+from broker.addresses import Address
+from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
+from contest.times import LATEST
+from node.sources.events import Event, Logged, Radio
+from node.sources.udp import MalformedError, UdpSource
+
+_FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"|([^\s"]+)', re.DOTALL)
+_ESCAPE = re.compile(r"\\([0-3][0-7]{2}|.)", re.DOTALL)
+_MODES = {0: "CW", 1: "SSB", 2: "RTTY"}
+_LENGTHS = {"ADDQSO": 23, "UPDQSO": 27, "STATUS": 12}
+
+
+class WinTestSource(UdpSource):
+    flag = "--wintest"
+    hears_broadcasts = True
+
+    def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
+        kind, fields = _unframe(datagram)
+        if kind not in _LENGTHS:
+            return
+        if len(fields) < _LENGTHS[kind]:
+            raise MalformedError(f"its {kind} is cut short")
+        pc = fields[{"ADDQSO": 2, "UPDQSO": 7, "STATUS": 0}[kind]]
+        if not self.ownership.is_named(pc):
+            yield from self.stranger(pc)
+        elif kind == "STATUS":
+            frequency = _number(fields[8 if _number(fields[5]) else 6]) * 100
+            yield Radio(frequency or None, operator=tidy_call(fields[11]), pc=pc)
+        elif kind == "ADDQSO":  # one with an addressee is an old QSO, sent again
+            yield _logged(pc, fields[3:6], fields[10:], edited=False, recovered=bool(fields[1]))
+        else:
+            yield _logged(pc, fields[8:11], fields[14:], edited=True, recovered=False)
+
+
+def _unframe(datagram: bytes) -> tuple[str, list[str]]:
+    body = datagram.removesuffix(b"\0")
+    if body and body[-1] & 0x80:
+        body, checksum = body[:-1], body[-1]
+        if sum(body) & 0xFF | 0x80 != checksum:
+            raise MalformedError("its checksum is wrong")
+    kind, colon, rest = body.decode("latin-1").partition(":")
+    if not colon or not re.fullmatch(r"[A-Z0-9_]{1,20}", kind):
+        raise MalformedError("it is not a Win-Test message")
+    if kind not in _LENGTHS:
+        return kind, []
+    fields = (bare or _ESCAPE.sub(_unescape, quoted) for quoted, bare in _FIELD.findall(rest[:2000]))
+    return kind, [field.strip()[:MAX_FIELD_LENGTH] for field in fields]
+
+
+def _unescape(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 8)) if len(escape[1]) == 3 else escape[1]
+
+
+def _number(field: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,10}", field):
+        raise MalformedError(f'"{field}" is not a number')
+    return int(field)
+
+
+def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: bool) -> Logged:
+    """`when` is the time, frequency and mode; `rest` begins with the QSO's number."""
+    time, frequency, mode = map(_number, when)
+    call, cut = tidy_call(rest[2]), 2 if mode == 1 else 3
+    if not call or not 0 < time < LATEST:
+        raise MalformedError("its QSO has no call or no time")
+    report, exchange = (rest[4][:cut], rest[4][cut:].strip()) if rest[4][:1].isdigit() else ("", rest[4])
+    qso = Qso(
+        time=time,
+        frequency=frequency * 100,
+        mode=_MODES.get(mode, f"MODE {mode}"),
+        call=call,
+        received=Exchange(report, zone=exchange, grid=rest[5], serial=exchange, area=rest[6]),
+        sent=Exchange(rest[3], serial=rest[1]),
+        operator=tidy_call(rest[11]),
+    )
+    key = f"wt-{pc.upper()}-{_number(rest[12])}-{_number(rest[0])}"
+    return Logged(key, qso, edited, recovered=recovered, pc=pc)

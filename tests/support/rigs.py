@@ -1,0 +1,27 @@
+"""Hamlib's real rigctld, with its dummy rig."""
+
+import socket
+from contextlib import suppress
+
+from broker.addresses import free_address
+from tests.support.live import eventually
+from tests.support.shared import program
+
+
+class DummyRig:
+    def __init__(self, station):
+        self.address = free_address()
+        command = [program("rigctld"), "-m", "1", "-P", "RIG", "-T", "127.0.0.1", "-t", self.address.port]
+        self.process = station.spawn("rigctld", command)
+
+    def ask(self, command):
+        def attempt():
+            with suppress(OSError), socket.create_connection(self.address, 5) as link:
+                link.sendall(f"{command}\n".encode())
+                return link.recv(1000).decode().strip()
+
+        return eventually(attempt)
+
+    def set(self, *commands):
+        for command in commands:
+            assert self.ask(command) == "RPRT 0"
