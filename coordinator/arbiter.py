@@ -318,4 +318,4 @@ def _not_on_a_band(seat: Seat) -> Refusal:
         return Refusal("no-band", f"{kilohertz(seat.report.frequency)} is in none of the contest's bands")
     if seat.report.readings.radio == "stale":
         return Refusal("no-band", "the radio has stopped reporting, so its band is unknown")
-    return Refusal("no-band", "the radio's band is not known yet; does the logger send its radio data?")
+    return Refusal("no-band", "the radio's band is not known yet; turn the dial, or check the radio data")
