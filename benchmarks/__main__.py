@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.support.live import LiveStation
 
-NAMES = ["handover"]
+NAMES = ["handover", "keys"]
 
 
 def main(names):

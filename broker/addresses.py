@@ -1,6 +1,7 @@
 """Hosts and ports, as people type them."""
 
 import errno
+import os
 import re
 import socket
 from typing import NamedTuple
@@ -46,6 +47,18 @@ def free_address() -> Address:
     with socket.socket() as probe:
         probe.bind((LOOPBACK, 0))
         return Address(LOOPBACK, probe.getsockname()[1])
+
+
+def check_port(address: Address, setting: str) -> None:
+    """Raises `InputError` unless a TCP server could listen there."""
+    try:
+        with socket.socket(address.family) as probe:
+            if os.name != "nt":  # there the option would let the probe share a port that is in use
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(address)
+            probe.listen()
+    except (OSError, UnicodeError) as error:
+        raise cannot_listen(address, error, setting) from None
 
 
 def cannot_listen(address: Address, error: OSError | UnicodeError, setting: str) -> InputError:

@@ -4,9 +4,7 @@ It keeps nothing that matters, so each start wipes its data and a crash cannot l
 """
 
 import asyncio
-import os
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import suppress
@@ -14,7 +12,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Self
 
-from broker.addresses import Address, cannot_listen
+from broker.addresses import Address, check_port
 from broker.credentials import Credentials
 from broker.files import make_folder, write_whole
 from broker.nats_config import nats_config
@@ -55,7 +53,7 @@ class EmbeddedBroker:
         return self._processes[-1].pid
 
     async def _start(self) -> None:
-        self._check_port()
+        check_port(self._listen, "broker.listen in station.toml")
         make_folder(self._folder)
         config, log, data = (self._folder / name for name in ("nats.conf", "nats.log", "data"))
         shutil.rmtree(data, ignore_errors=True)
@@ -80,16 +78,6 @@ class EmbeddedBroker:
         except BaseException:
             self._stop()
             raise
-
-    def _check_port(self) -> None:
-        try:
-            with socket.socket(self._listen.family) as probe:
-                if os.name != "nt":  # there the option would let the probe share a port that is in use
-                    probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-                probe.bind(self._listen)
-                probe.listen()
-        except (OSError, UnicodeError) as error:
-            raise cannot_listen(self._listen, error, "broker.listen in station.toml") from None
 
     async def _restart_when_dead(self) -> None:
         while True:

@@ -49,6 +49,11 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
             raise ValueError("a delete has no QSO, and any other record has one")
 
 
+def hand_key(token: str) -> str:
+    """The key of a QSO logged by hand, which stands in until a logger delivers the same QSO."""
+    return f"hand-{token}-0"
+
+
 class Records(Message, frozen=True):
     """Node to coordinator. With no records it only asks for an `Ack`."""
 
@@ -114,6 +119,9 @@ class Brief(Struct, frozen=True, gc=False):
     signals: tuple[Field, ...] = ()
     """In the order of their transmitter ids."""
     follow_logger: bool = False
+    mode: Field = ""
+    bands: tuple[Field, ...] = ()
+    exchange: tuple[Field, ...] = ()
 
 
 class Typing(Struct, frozen=True, gc=False):
@@ -200,6 +208,7 @@ class Gone(Message, frozen=True):
 class Query(Message, frozen=True):
     id: Field
     about: Field = "status"
+    text: Sentence = ""
 
 
 class Order(Message, frozen=True):
@@ -210,6 +219,8 @@ class Order(Message, frozen=True):
     position: Field | None = None
     signal: Field | None = None
     minutes: Seconds | None = None
+    key: Annotated[str, Meta(max_length=4000)] | None = None
+    """Of a QSO, or the id of an alert."""
 
 
 class Request(Order, frozen=True):

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from broker.messages import Message, Order
 from contest.summary import Summary, Violation
@@ -63,6 +63,8 @@ class Alert(Struct, frozen=True):
     message: str
     severity: Severity
     since: datetime
+    id: str
+    acknowledged: bool
 
 
 class LoggedQso(Struct, frozen=True):
@@ -80,6 +82,26 @@ class LoggedQso(Struct, frozen=True):
     points: int
     multipliers: list[str]
     violation: Violation | None
+    cost: int
+
+
+class LogPage(Struct, frozen=True):
+    total: int
+    qsos: list[LoggedQso]
+
+
+class BandOutlook(Struct, frozen=True):
+    """One band, as one position sees it."""
+
+    band: str
+    refusal: str | None
+    until: datetime | None
+    call: str
+    prospect: str | None
+
+    def about(self, call: str) -> "BandOutlook":
+        """An answer about one call must never be shown beside another."""
+        return self if call == self.call else structs.replace(self, call=call, prospect=None)
 
 
 class GivenOrder(Struct, frozen=True):
@@ -98,6 +120,8 @@ class Status(Summary):
     positions: list[PositionStatus]
     alerts: list[Alert]
     recent: list[LoggedQso]
+    revision: int
+    """Changes whenever the log does."""
     violation_count: int
     warning_count: int
     dropped: int
@@ -106,10 +130,10 @@ class Status(Summary):
     @property
     def phase(self) -> str:
         if self.time < self.starts:
-            return f"before the contest: timers and scoring start {self.starts:%Y-%m-%d %H:%M}"
+            return f"no timers until {self.starts:%Y-%m-%d %H:%M}"
         if self.time >= self.ends:
             return "after the contest"
-        return f"{countdown((self.ends - self.time).total_seconds() / 60)} h of the contest left"
+        return f"{countdown((self.ends - self.time).total_seconds() / 60)} h left"
 
 
 class Bulletin(Message, frozen=True):

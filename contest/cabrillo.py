@@ -71,7 +71,9 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
         elif tag:
             started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
             if value:
-                log.headers.setdefault(tag, (number, value))
+                first, earlier = log.headers.setdefault(tag, (number, value))
+                if tag == "OPERATORS" and first != number and len(earlier) < 10_000:
+                    log.headers[tag] = first, f"{earlier} {value}"
         elif value and started and not ended:
             log.warn_of_line(number, "it does not begin with a tag such as QSO:")
         if len(log.lines) + len(log.warnings) > MAX_QSOS:

@@ -38,6 +38,7 @@ def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
         qsos=_qsos(log, contest, category),
         warnings=log.warnings,
         grid=log.header("GRID-LOCATOR"),
+        operators=tuple(log.header("OPERATORS").replace(",", " ").split()),
         claimed=_claimed_score(log),
         single_band=_single_band(log, contest, category),
     )

@@ -78,6 +78,10 @@ class Countries:
         matches = (c for c in self._countries.values() if wanted in (c.prefix.casefold(), c.name.casefold()))
         return next(matches, None)
 
+    def prefixes(self) -> list[str]:
+        """The main prefix of each country."""
+        return list(self._countries)
+
     def zones(self, country: Country) -> set[int]:
         """Every zone that a station in the country can be in."""
         return self._zones[country.prefix]

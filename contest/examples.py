@@ -11,8 +11,9 @@ is valid.
 from contest.bands import EDGES
 from contest.countries import Countries
 from contest.entry import Entry
+from contest.exchanges import typed_exchange
 from contest.judge import Judge
-from contest.qso import Exchange, Qso
+from contest.qso import Qso
 from contest.rules import Contest, Example
 
 _YEAR = 2025
@@ -21,7 +22,7 @@ _YEAR = 2025
 def run_example(contest: Contest, example: Example, countries: Countries) -> list[str]:
     """Each way in which the judge disagrees with the example."""
     call, *sent = example.station.split()
-    own = _exchange(contest, sent)
+    own = typed_exchange(contest.exchange, sent)
     category, period = contest.category(example.category, _YEAR), contest.schedule.in_year(_YEAR)
     judge = Judge(Entry(call, contest, category, period, countries, grid=own.grid))
     differences = []
@@ -46,11 +47,7 @@ def _qso(contest: Contest, words: list[str], saturday: int) -> Qso:
         frequency=EDGES[band][0],
         mode=contest.mode,
         call=call,
-        received=_exchange(contest, rest),
+        received=typed_exchange(contest.exchange, rest),
         signal=signal,
         x_qso="x-qso" in rest,
     )
-
-
-def _exchange(contest: Contest, words: list[str]) -> Exchange:
-    return Exchange(**dict(zip((f for f in contest.exchange if f != "report"), words, strict=False)))

@@ -18,6 +18,7 @@ from msgspec import Struct
 
 from contest.bands import kilohertz, spoken
 from contest.entry import Entry
+from contest.episodes import episodes
 from contest.qso import Qso, cabrillo_mode
 from contest.scoring import SCORING, Worth
 from contest.signal_clock import SignalClock
@@ -56,9 +57,10 @@ class Judge:
         self.violations: list[Violation] = []
         self.warnings: list[LogWarning] = []
         self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
-        self._score = SCORING[entry.contest.scoring]
+        self._score = SCORING[entry.contest.scoring].worth
         self._raw, self._checked = Tally(), Tally()
         self._qsos = 0
+        self._violating: list[Verdict] = []
         self._earlier_clocks: list[SignalClock] = []
         self._valid_on_band: defaultdict[str | None, list[Verdict]] = defaultdict(list)
         self._valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
@@ -92,6 +94,16 @@ class Judge:
         """What the QSO would add to the checked score, were it legal."""
         return self._checked.credit(band, qso.call, self._score(self.entry, qso, band))
 
+    def cost(self, removed: list[Verdict]) -> int:
+        """What the checked score would gain if these QSOs counted. One that was worked again costs nothing."""
+        credits = {(v.band, v.qso.call): self.credit(v.qso, v.band) for v in removed if v.raw and v.band}
+        score, multipliers = (
+            self._checked.score(),
+            {m for credit in credits.values() for m in credit.multipliers},
+        )
+        points = score.points + sum(credit.points for credit in credits.values())
+        return points * (score.multipliers + len(multipliers)) - score.score
+
     def add(self, qso: Qso) -> Verdict:
         verdict = self.probe(qso)
         band, signal = verdict.band or "", verdict.signal
@@ -100,6 +112,7 @@ class Judge:
         self._qsos += not qso.x_qso
         if verdict.violation:
             self.violations.append(verdict.violation)
+            self._violating.append(verdict)
         if verdict.raw:
             self._raw.add(band, qso.call, verdict.raw)
         if verdict.checked:
@@ -118,6 +131,7 @@ class Judge:
         self._qsos -= not qso.x_qso
         if verdict.violation:
             self.violations.pop()
+            self._violating.pop()
         if verdict.raw:
             self._raw.remove(band, qso.call, verdict.raw)
         if verdict.checked:
@@ -130,6 +144,7 @@ class Judge:
     def summary(self, latest: int | None = None) -> Summary:
         """With `latest`, only that many of the last violations and warnings are listed."""
         entry, tail = self.entry, slice(-latest if latest else None, None)
+        violating = self._violating[tail]
         return Summary(
             call=entry.call,
             contest=entry.contest.id,
@@ -141,6 +156,9 @@ class Judge:
             checked=self._checked.score(),
             bands=[self._checked.on_band(band) for band in entry.contest.bands],
             violations=self.violations[tail],
+            episodes=episodes(
+                self.violations[tail], lambda places: self.cost([violating[p] for p in places])
+            ),
             warnings=self.warnings[tail],
         )
 

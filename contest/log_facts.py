@@ -37,6 +37,7 @@ class LogFacts:
     grid: str = ""
     claimed: int | None = None
     single_band: str | None = None
+    operators: tuple[str, ...] = ()
 
 
 def unreadable_line(number: int, why: object) -> LogWarning:

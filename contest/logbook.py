@@ -61,8 +61,9 @@ class Logbook:
         qso = self._qsos.get(key)
         return self.judge.verdicts[bisect_left(self._places, _place(key, qso))] if qso else None
 
-    def latest_keys(self, count: int) -> list[str]:
-        return [key for _, _, key in self._places[-count:]]
+    def places(self, latest: int | None = None) -> list[_Place]:
+        """In the order of the verdicts. Each ends with its QSO's key."""
+        return self._places[-latest if latest else None :]
 
     def _disturb(self, key: str, qso: Qso) -> int:
         index = bisect_left(self._places, _place(key, qso))

@@ -70,6 +70,13 @@ class RegionLimit(_Table, frozen=True):
     above_khz: int = 10**9
 
 
+class Deadline(_Table, frozen=True):
+    """Logs are due so many hours after the end."""
+
+    hours: int
+    from_year: int = 0
+
+
 class CabrilloCategory(_Table, frozen=True):
     """The CATEGORY- headers that mean a category. An empty one may have any value."""
 
@@ -129,6 +136,7 @@ class Contest(_Table, frozen=True):
     categories: tuple[Category, ...]
     also_called: tuple[str, ...] = ()
     region_limits: tuple[RegionLimit, ...] = ()
+    deadlines: tuple[Deadline, ...] = ()
     examples: tuple[Example, ...] = ()
 
     def is_called(self, name: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 
 from msgspec import Struct
@@ -95,7 +96,22 @@ def _kilometres(ours: str, theirs: str) -> float:
         return 20_015.0  # exact antipodes, where rounding takes the library's square root below zero
 
 
-SCORING: dict[str, Callable[[Entry, Qso, str], Worth]] = {
-    "zones-and-countries": zones_and_countries,
-    "grid-fields": grid_fields,
+@dataclass(frozen=True)
+class Scoring:
+    worth: Callable[[Entry, Qso, str], Worth]
+    possible: Callable[[Entry], dict[str, list[str]]]
+    """Each kind of multiplier, with all of its values where they can be listed."""
+
+
+def _zones_and_countries(entry: Entry) -> dict[str, list[str]]:
+    return {"zone": [str(zone) for zone in range(1, 41)], "country": entry.countries.prefixes()}
+
+
+def _fields(entry: Entry) -> dict[str, list[str]]:
+    return {"field": [east + north for east in "ABCDEFGHIJKLMNOPQR" for north in "ABCDEFGHIJKLMNOPQR"]}
+
+
+SCORING = {
+    "zones-and-countries": Scoring(zones_and_countries, _zones_and_countries),
+    "grid-fields": Scoring(grid_fields, _fields),
 }

@@ -31,6 +31,22 @@ class Violation(Struct, frozen=True):
     remedy: str
 
 
+class Episode(Struct, frozen=True):
+    """A run of violations of one rule by one signal."""
+
+    first: Violation
+    last_time: datetime
+    last_line: int | None
+    calls: list[str]
+    cost: int
+    """What the checked score would gain if these QSOs had been legal."""
+
+    @property
+    def when(self) -> str:
+        start, end = f"{self.first.time:%H:%M}", f"{self.last_time:%H:%M}"
+        return f"{self.first.time:%a} {start}" + f" to {end}" * (end != start)
+
+
 class LogWarning(Struct, frozen=True):
     """Something to look at. It removes nothing."""
 
@@ -51,4 +67,5 @@ class Summary(Struct):
     checked: Score
     bands: list[BandScore]
     violations: list[Violation]
+    episodes: list[Episode]
     warnings: list[LogWarning]

@@ -15,6 +15,10 @@ class Credit(Struct, frozen=True, gc=False):
     points: int
     multipliers: tuple[Multiplier, ...]
 
+    @property
+    def names(self) -> list[str]:
+        return [f"{kind} {value}" for _, kind, value in self.multipliers]
+
 
 _DUPE = Credit(True, 0, ())
 

@@ -21,6 +21,8 @@ _SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
 _LINGER = 3.0
 _POLLING_LAG = 0.3
 """Two reports of transmitting must stand together this long: one may be of a key already lifted."""
+_SETTLING = 15.0
+"""After a restart, alerts take this long to come back, and their acknowledgements wait for them."""
 _CQ_MEMORY = 60.0
 _FEW_CHANGES = 2
 _CLOCK_TOLERANCE = 2.0
@@ -37,6 +39,11 @@ class Cause:
     delay: float = 0.0
     linger: float = 0.0
 
+    @property
+    def id(self) -> str:
+        """An alert that grows worse is a new one, which wants acknowledging again."""
+        return " ".join((self.kind, self.severity, *self.positions))
+
 
 @dataclass
 class _Standing:
@@ -51,23 +58,27 @@ class Alerts:
     def __init__(
         self,
         arbiter: Arbiter,
-        clock_speed: float = 1.0,
         prospect: Callable[[Typing, str], Prospect | None] = lambda typing, band: None,
     ) -> None:
         self._prospect = prospect
         self._arbiter = arbiter
-        self._checks_clocks = clock_speed == 1
         self._standing: dict[_Key, _Standing] = {}
+        self.acknowledged: frozenset[str] = frozenset()
+        self._inherited: frozenset[str] = frozenset()
+        self._started: float | None = None
         self._cqs: dict[str, list[tuple[str, float]]] = {}
 
     def current(self) -> list[Alert]:
         """The worst first."""
         raised = [standing for standing in self._standing.values() if standing.raised]
-        raised.sort(key=lambda standing: (_SEVERITIES.index(standing.cause.severity), standing.began))
-        return [
-            Alert(s.cause.kind, s.cause.positions, s.cause.message, s.cause.severity, moment(s.since))
-            for s in raised
+        alerts = [
+            Alert(
+                c.kind, c.positions, c.message, c.severity, moment(s.since), c.id, c.id in self.acknowledged
+            )
+            for s in sorted(raised, key=lambda standing: standing.began)
+            for c in [s.cause]
         ]
+        return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
 
     def update(self, now: float, clock: float, others: list[Cause]) -> None:
         live = [(s, s.report) for s in self._arbiter.seating.seats if s.report and s.online(now)]
@@ -79,6 +90,13 @@ class Alerts:
             for key, standing in self._standing.items()
             if now - standing.seen <= standing.cause.linger * standing.raised
         }
+        self._started = self._started or now
+        standing_now = {standing.cause.id for standing in self._standing.values()}
+        self._inherited -= standing_now if now - self._started < _SETTLING else self._inherited
+        self.acknowledged &= standing_now | self._inherited
+
+    def inherit(self, acknowledged: frozenset[str]) -> None:
+        self.acknowledged = self._inherited = acknowledged
 
     def glance(self, position: str, now: float, clock: float) -> None:
         """Look at one position only, which is quick enough to do on each key-down."""
@@ -156,7 +174,7 @@ class Alerts:
                 yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
         if report.frequency and (limit := entry.region_limit(report.frequency)):
             yield Cause("region-limit", names, "alarm" if report.keyed else "notice", f"{name}: {limit}")
-        if self._checks_clocks and report.clock_offset and abs(report.clock_offset) > _CLOCK_TOLERANCE:
+        if report.clock_offset and abs(report.clock_offset) > _CLOCK_TOLERANCE:
             side = "ahead of" if report.clock_offset > 0 else "behind"
             message = (
                 f"{name}'s clock is {abs(report.clock_offset):.0f} s {side} the coordinator's; set both right"

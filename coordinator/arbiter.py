@@ -16,7 +16,7 @@ conflicts with it, and a grant outlasts its gate. `coordinator.authority` extend
 and to other coordinators.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from msgspec import structs
 
@@ -162,6 +162,19 @@ class Arbiter:
         vacated = any((permit.signal == signal) == (permit.band == band) for permit in permits)
         return bound_band(self.entry, self.log, signal, band, clock, vacated)
 
+    def outlook(self, seat: Seat, band: str) -> Refusal | None:
+        """What the seat would be told if it tuned to this band."""
+        signal = self.signal_of(seat.position) or band
+        uses = [
+            (s, s.grant.permit.signal, s.grant.permit.band)
+            for s in self.seating.seats
+            if s.grant and s is not seat
+        ]
+        refusals = (
+            self._keeps(use, seat, signal, band) for use in uses if use[1] == signal or use[2] == band
+        )
+        return self.refusal(seat, band) or self._roll_call() or _worst(refusals)
+
     def _review(self, seat: Seat) -> None:
         """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
         present = bool(seat.seen) and seat.online(self._now)
@@ -186,18 +199,23 @@ class Arbiter:
             return Refusal("gate-fault", seat.report.gate_fault)
         if seat.grant or not seat.closed:
             return Refusal(PENDING, "the gate is closing first")
-        if self.authority.awaited:
-            names = sorted(self.authority.awaited)
-            who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
-            return Refusal(
-                "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
-            )
+        if roll_call := self._roll_call():
+            return roll_call
         signal = self.signal_of(seat.position)
         clock = self.log.clocks.get(signal or "")
         if seat.band != (clock.band(seat.report.clock) if clock else seat.last_band):
             sharing = (s for s in self.seating.seats if signal and self.signal_of(s.position) == signal)
             if not self._drained(seat) or not all(self._drained(s) for s in sharing if s.online(self._now)):
                 return Refusal(PENDING, "the log is catching up")
+        return None
+
+    def _roll_call(self) -> Refusal | None:
+        if self.authority.awaited:
+            names = sorted(self.authority.awaited)
+            who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
+            return Refusal(
+                "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
+            )
         return None
 
     def _drained(self, seat: Seat) -> bool:
@@ -215,8 +233,7 @@ class Arbiter:
         assert seat.band
         band, signal = seat.band, self.signal_of(seat.position) or seat.band
         blockers = [use for use in uses if use[1] == signal or use[2] == band]
-        refusals = [refusal for use in blockers if (refusal := self._keeps(use, seat, signal, band))]
-        seat.refusal = min(refusals, key=lambda refusal: refusal.kind == PARTNER, default=None)
+        seat.refusal = _worst(self._keeps(use, seat, signal, band) for use in blockers)
         may_follow = seat.refusal is None or seat.refusal.kind == PARTNER
         seat.claim = seat.claim_for(signal, band, self._settings(seat).lease) if may_follow else None
         if seat.refusal:
@@ -310,6 +327,10 @@ class Arbiter:
 
 
 _STOPPED = Refusal("stopped", "the captain has stopped all transmitters")
+
+
+def _worst(refusals: Iterable[Refusal | None]) -> Refusal | None:
+    return min(filter(None, refusals), key=lambda refusal: refusal.kind == PARTNER, default=None)
 
 
 def _not_on_a_band(seat: Seat) -> Refusal:

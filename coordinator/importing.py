@@ -18,7 +18,8 @@ from contest.times import date_and_time, hhmm
 from coordinator.ledger import IMPORTED, Ledger, import_key, is_same_qso
 from coordinator.store import Store
 
-_STRAY = 3600
+_STRAY = 3 * 86400
+"""A QSO this near the contest is taken in, to be judged out-of-period as it would be in the file."""
 _SIMILAR = 0.7
 
 
@@ -60,6 +61,8 @@ def import_log(entry: Entry, store: Store, path: Path, signal: str | None, now: 
                 f"with {path} the log would be over its limit of {MAX_QSOS:,} QSOs; nothing was added"
             )
         store.add_records(records)
+        if not set(facts.operators) <= set(known := store.operators()):
+            store.set_fact("operators", list(dict.fromkeys([*known, *facts.operators])))
     return merger
 
 
@@ -83,7 +86,7 @@ class _StationLog:
             self._ledger.add(stream, record)
             if record.qso:
                 self._versions[record.qso.call].append((record.key, record.qso))
-        self._present = {key: qso for key in self._ledger.keys() if (qso := self._ledger.qso(key))}  # noqa: SIM118
+        self._present = {key: qso for key in self._ledger if (qso := self._ledger.qso(key))}
         self._unmatched: defaultdict[int, list[Qso]] = defaultdict(list)
         self.size = len(self._present)
 

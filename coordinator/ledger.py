@@ -5,14 +5,16 @@ passes on its neighbours' QSOs. Within a stream the highest number is the last w
 an edit or delete outranks an add, and then the later stamp wins. The signal and the place within the
 minute are those of the first record, from the position that made the QSO.
 
-A QSO imported from a file has no logger's key. It stands in until a node delivers the real one.
+A QSO imported from a file, or logged by hand, has no logger's key. It stands in until a node delivers the real one.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from msgspec import Struct, structs
 
-from broker.messages import Record
+from broker.messages import Order, Record
 from contest.bands import band_of
 from contest.qso import Qso
 
@@ -66,10 +68,21 @@ class Ledger:
         self.streams: dict[Stream, Progress] = {}
         self._spans: dict[str, list[_Span]] = {}
         self._keys_of_call: dict[str, tuple[str, ...]] = {}
-        self._imported: set[str] = set()
+        self._stand_ins: set[str] = set()
+        self._amendments: dict[str, dict[str, Any]] = {}
 
-    def keys(self) -> list[str]:
-        return list(self._spans)
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spans)
+
+    def amend(self, order: Order) -> None:
+        """The captain's word on a QSO outranks any logger's. Other orders change nothing here."""
+        changes: dict[str, dict[str, Any]] = {
+            "x-qso": {"x_qso": True},
+            "claim": {"x_qso": False},
+            "relabel": {"signal": order.signal},
+        }
+        if order.key and order.action in changes:
+            self._amendments.setdefault(order.key, {}).update(changes[order.action])
 
     def __contains__(self, key: str) -> bool:
         return key in self._spans
@@ -90,13 +103,13 @@ class Ledger:
         else:
             span.first = min(span.first, record, key=lambda first: (first.qso is None, first.seq))
             span.last = max(span.last, record, key=lambda last: last.seq)
-        if stream == IMPORTED:
-            self._imported.add(record.key)
+        if record.key.startswith(("file-", "hand-")):
+            self._stand_ins.add(record.key)
         calls = {qso.call for each in spans for qso in (each.first.qso, each.last.qso) if qso}
         for call in calls:
             if record.key not in (keys := self._keys_of_call.get(call, ())):
                 self._keys_of_call[call] = (*keys, record.key)
-        return [record.key, *(k for call in calls for k in self._keys_of_call[call] if k in self._imported)]
+        return [record.key, *(k for call in calls for k in self._keys_of_call[call] if k in self._stand_ins)]
 
     def logged_near(self, qso: Qso) -> int:
         """How many QSOs from nodes are, or at first were, like this one."""
@@ -107,11 +120,11 @@ class Ledger:
                 for each in (span.first.qso, span.last.qso)
             )
             for key in self._keys_of_call.get(qso.call, ())
-            if key not in self._imported
+            if key not in self._stand_ins
         )
 
     def is_superseded(self, key: str) -> bool:
-        qso = self._spans[key][0].first.qso if key in self._imported else None
+        qso = self._spans[key][0].first.qso if key in self._stand_ins else None
         rank = key.rpartition("-")[2]
         return qso is not None and rank.isdecimal() and self.logged_near(qso) > int(rank)
 
@@ -123,11 +136,10 @@ class Ledger:
         first = self._origin(key).first.qso
         if last.qso is None or first is None or self.is_superseded(key):
             return None
-        if first is last.qso:
+        if first is last.qso and key not in self._amendments:
             return first
-        return structs.replace(
-            last.qso, signal=last.qso.signal if last.relabels else first.signal, order=first.order
-        )
+        kept = {"signal": last.qso.signal if last.relabels else first.signal, "order": first.order}
+        return structs.replace(last.qso, **kept | self._amendments.get(key, {}))
 
     def position(self, key: str) -> str:
         """Where the QSO was made; empty if only another position's logger has told of it."""

@@ -1,19 +1,19 @@
 """The station's log while the coordinator runs: store each record, acknowledge it, then judge it."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
 from broker.durable import DiskError
 from broker.messages import Ack, Record, Records, Typing
-from broker.status import LoggedQso, Verdicts
+from broker.status import Verdicts
 from contest.entry import Entry
-from contest.logbook import Logbook
 from contest.outlook import Prospect, prospect
 from contest.qso import MAX_QSOS
 from contest.summary import Summary
-from contest.times import moment
-from coordinator.ledger import IMPORTED, Ledger, Stream
+from coordinator.judged_log import JudgedLog
+from coordinator.ledger import IMPORTED, Stream
 from coordinator.legality import LogView
 from coordinator.store import Store
 
@@ -21,42 +21,6 @@ _SLICE = 20
 """QSOs judged before permits get a turn."""
 _LATEST_FINDINGS, _RECENT_QSOS, _VERDICTS_A_MESSAGE = 50, 50, 200
 _MOST_UNSTORED = 20_000
-
-
-class JudgedLog:
-    """The ledger and the logbook together: records in, verdicts out."""
-
-    def __init__(self, entry: Entry, store: Store) -> None:
-        self.ledger, self.logbook = Ledger(), Logbook(entry)
-        keys = {key for stream, record in store.records() for key in self.ledger.add(stream, record)}
-        self.logbook.fill({key: qso for key in keys if (qso := self.ledger.qso(key))})
-        self.logbook.catch_up()
-
-    def refresh(self, key: str) -> None:
-        self.logbook.put(key, self.ledger.qso(key))
-
-    def logged(self, key: str) -> LoggedQso | None:
-        verdict = self.logbook.verdict(key)
-        if verdict is None:
-            return None
-        qso, credit = verdict.qso, verdict.checked
-        exchange = (getattr(qso.received, name) for name in self.logbook.judge.entry.contest.exchange)
-        return LoggedQso(
-            key=key,
-            time=moment(qso.time),
-            call=qso.call,
-            band=verdict.band,
-            frequency=qso.frequency,
-            exchange=" ".join(filter(None, exchange)),
-            signal=verdict.signal,
-            position=self.ledger.position(key),
-            operator=qso.operator,
-            x_qso=qso.x_qso,
-            dupe=bool(credit and credit.dupe),
-            points=credit.points if credit else 0,
-            multipliers=[f"{kind} {value}" for _, kind, value in credit.multipliers] if credit else [],
-            violation=verdict.violation,
-        )
 
 
 class LiveLog(JudgedLog):
@@ -73,6 +37,7 @@ class LiveLog(JudgedLog):
         self._unstored: dict[tuple[Stream, int], Record] = {}
         self._unjudged: dict[str, None] = {}
         self._arrived, self._changed, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self.revision = self._summarised = time.time_ns() // 10**6  # so that no two runs share one
         self._take_stock()
         self.summary()
 
@@ -87,7 +52,7 @@ class LiveLog(JudgedLog):
             self._arrived.set()
 
     def refresh(self, key: str) -> None:
-        super().refresh(key)
+        self.logbook.put(key, self.ledger.qso(key))
         self._unjudged[key] = None
         self._settled.clear()
         self._changed.set()
@@ -99,10 +64,12 @@ class LiveLog(JudgedLog):
 
     def summary(self) -> Summary:
         """With the latest findings only. While the log is being judged again, it is the last whole one."""
-        if self._settled.is_set():
-            self._summary = self.logbook.judge.summary(_LATEST_FINDINGS)
-            self.counts = len(self.logbook.judge.violations), len(self.logbook.judge.warnings)
-            self.recent = list(filter(None, map(self.logged, self.logbook.latest_keys(_RECENT_QSOS))))
+        if self._settled.is_set() and self._summarised != self.revision:
+            judge, places = self.judge, self.logbook.places(_RECENT_QSOS)
+            self._summary, self._summarised = judge.summary(_LATEST_FINDINGS), self.revision
+            self.counts = len(judge.violations), len(judge.warnings)
+            latest = zip(places, judge.verdicts[-_RECENT_QSOS:], strict=True)
+            self.recent = [self.logged(place[2], verdict) for place, verdict in latest]
         return self._summary
 
     async def keep_storing(self) -> None:
@@ -166,11 +133,13 @@ class LiveLog(JudgedLog):
     def _take_stock(self) -> None:
         judged = {stream: progress.stored for stream, progress in self.ledger.streams.items()}
         self.view = LogView(dict(self.logbook.judge.clocks), judged)
+        self.revision += 1
         self._settled.set()
 
     def _verdicts(self, keys: list[str]) -> Verdicts:
-        logged = {key: self.logged(key) for key in keys}
-        return Verdicts([qso for qso in logged.values() if qso], [key for key in keys if not logged[key]])
+        verdicts = {key: self.logbook.verdict(key) for key in keys}
+        logged = [self.logged(key, verdict) for key, verdict in verdicts.items() if verdict]
+        return Verdicts(logged, [key for key in keys if not verdicts[key]])
 
     def _has_room(self, record: Record) -> bool:
         return len(self.logbook) < MAX_QSOS or record.key in self.ledger

@@ -58,6 +58,21 @@ start = {moment(plan.start):%Y-%m-%dT%H:%M:%SZ}
 # Without it, the file that came with multiop is used.
 {_setting("cty", plan.cty and plan.cty.resolve().as_posix(), "wl_cty.dat")}
 
+# How often the log is copied into backups/, if it has changed.
+backup_minutes = 10
+
+# For the head of the Cabrillo file. multiop export says if anything that the robot needs is missing.
+[entry]
+power = "high"
+assisted = true
+# location = "WPA"          # the section or state, in the USA and Canada
+# operators = ["UT0XXA"]    # any that the loggers do not name
+# club = ""
+# name = ""
+# email = ""
+# address = ["", ""]
+# soapbox = ""
+
 [broker]
 # Where nodes and screens connect. 0.0.0.0 is every network of this PC.
 listen = {_value(plan.listen)}

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from broker.messages import Order, Request
 from contest.errors import InputError
 from contest.text import listed
-from contest.times import hhmm
+from contest.times import date_and_time, hhmm
+from coordinator.alerts import Alerts
 from coordinator.arbiter import Arbiter
+from coordinator.live_log import LiveLog
 from coordinator.positions import signal_problem
 
 _LONGEST_ALLOWANCE = 60
@@ -22,14 +24,16 @@ class Effect:
 
 
 class Orders:
-    def __init__(self, arbiter: Arbiter) -> None:
-        self._arbiter = arbiter
+    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LiveLog) -> None:
+        self._arbiter, self._alerts, self._log = arbiter, alerts, log
         self._actions = {
             "release": self._release,
             "move": self._move,
             "stop": self._stop,
             "resume": self._resume,
             "allow": self._allow,
+            "acknowledge": self._acknowledge,
+            **dict.fromkeys(("x-qso", "claim", "relabel"), self._amend),
         }
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
@@ -91,3 +95,34 @@ class Orders:
             else f"{name} is bound by its timer again",
             lambda: self._arbiter.orders.allowances.update({name: until}),
         )
+
+    def _acknowledge(self, order: Order, now: float, clock: float) -> Effect:
+        alerts = self._alerts
+        alert = next((alert for alert in alerts.current() if alert.id == order.key), None)
+        if alert is None:
+            raise InputError("that conflict has cleared already")
+        return Effect(
+            f"acknowledged: {alert.message}",
+            lambda: setattr(alerts, "acknowledged", alerts.acknowledged | {alert.id}),
+        )
+
+    def _amend(self, order: Order, now: float, clock: float) -> Effect:
+        key, ledger = order.key or "", self._log.ledger
+        qso = ledger.qso(key) if key in ledger else None
+        if qso is None:
+            raise InputError("that QSO is no longer in the log")
+        if order.action == "relabel" and (
+            problem := signal_problem(order.signal or "", self._arbiter.entry.category)
+        ):
+            raise InputError(f"the signal {problem}")
+        what = {
+            "x-qso": "marked X-QSO",
+            "claim": "claimed again",
+            "relabel": f"relabelled from {qso.signal} to {order.signal}",
+        }
+
+        def carry_out() -> None:
+            ledger.amend(order)
+            self._log.refresh(key)
+
+        return Effect(f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}", carry_out)

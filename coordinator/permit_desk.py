@@ -24,7 +24,7 @@ class PermitDesk:
         self.fault: str | None = None
         self._store, self._clock, self._send = store, clock, send
         self._stepped, self._clean = asyncio.Event(), asyncio.Event()
-        self._out: set[tuple[str, Permit]] = set()
+        self._out: set[tuple[str, Permit, bool]] = set()
         self._history: list[PermitChange] = []
 
     def step(self) -> None:
@@ -32,13 +32,14 @@ class PermitDesk:
         for position, decision in self.arbiter.step(time.monotonic(), clock):
             self._send(position, decision)
         out = {
-            (s.position, s.grant.permit)
+            (s.position, s.grant.permit, s.gated)
             for s in self.arbiter.seating.seats
             if s.grant and not s.grant.assumed
         }
         for held, changed in ((False, self._out - out), (True, out - self._out)):
             self._history += [
-                PermitChange(clock, name, permit.signal, permit.band, held) for name, permit in changed
+                PermitChange(clock, name, permit.signal, permit.band, held, gated)
+                for name, permit, gated in changed
             ]
         self._out = out
         self._clean.clear()

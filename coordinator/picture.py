@@ -34,6 +34,7 @@ def status_of(
         positions=[_position(name, seats.get(name), log, arbiter, now) for name in arbiter.positions],
         alerts=alerts,
         recent=log.recent,
+        revision=log.revision,
         violation_count=log.counts[0],
         warning_count=log.counts[1],
         dropped=dropped,

@@ -27,8 +27,17 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
     logger_name: str = ""
 
     def brief(self, entry: Entry) -> Brief:
-        period = entry.period
-        return Brief(entry.contest.id, period.start, period.end, entry.category.signals, self.follow_logger)
+        contest, period, signals = entry.contest, entry.period, entry.category.signals
+        return Brief(
+            contest.id,
+            period.start,
+            period.end,
+            signals,
+            self.follow_logger,
+            contest.mode,
+            contest.bands,
+            contest.exchange,
+        )
 
     @property
     def lease(self) -> float | None:

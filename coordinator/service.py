@@ -1,33 +1,26 @@
 """The running coordinator: joins the live log, the permit desk and the alerts to the broker."""
 
 import asyncio
-import logging
 import time
 from collections.abc import Callable
 
-from msgspec import structs
-
 from broker.clock import Clock
-from broker.durable import DiskError
 from broker.link import Link
-from broker.messages import Answer, Gone, Message, Order, Query, Records, Report, encode
-from broker.status import Bulletin, GivenOrder, Status, Verdicts
+from broker.messages import Gone, Message, Order, Query, Records, Report
+from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
-from contest.errors import InputError
 from contest.summary import Summary
-from contest.times import moment
 from coordinator.admission import Admission
 from coordinator.alerts import Alerts, Cause
+from coordinator.backups import Backups
 from coordinator.live_log import LiveLog
-from coordinator.orders import Orders
 from coordinator.permit_desk import PermitDesk
 from coordinator.picture import status_of
+from coordinator.questions import Questions
 from coordinator.station import Station
 from coordinator.store import Store
 
 _TICK = 0.2
-_ANSWER_PART = 100_000
-_MOST_QUESTIONS = 100
 
 
 class Coordinator:
@@ -49,10 +42,11 @@ class Coordinator:
         self.desk = PermitDesk(station, store, clock, self._send)
         self.arbiter = self.desk.arbiter
         self.arbiter.log = self.log.view
-        self._alerts = Alerts(self.arbiter, clock.speed, self.log.prospect)
-        self._orders = Orders(self.arbiter)
-        self._given = {given.order.id: given for given in store.orders()}
-        self._questions: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_QUESTIONS)
+        self._alerts = Alerts(self.arbiter, self.log.prospect)
+        self.questions = Questions(
+            self.log, self.desk, self._alerts, store, clock, self.full_status, self._send
+        )
+        self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
         self.on_status: Callable[[Status], None] = lambda status: None
 
@@ -67,7 +61,8 @@ class Coordinator:
             ):
                 tasks.create_task(work())
             tasks.create_task(self.log.keep_importing())
-            tasks.create_task(self._keep_answering())
+            tasks.create_task(self.questions.run())
+            tasks.create_task(self._backups.keep_making())
             await self._keep_publishing()
 
     async def full_status(self) -> Status:
@@ -95,8 +90,8 @@ class Coordinator:
         elif isinstance(message, Gone):
             self.arbiter.seating.mark_gone(user, message.run)
             self._changed = True
-        elif isinstance(message, Query | Order) and not self._questions.full():
-            self._questions.put_nowait((user, message))
+        elif isinstance(message, Query | Order):
+            self.questions.take(user, message)
 
     def _hear(self, position: str, report: Report) -> None:
         self.arbiter.hear(position, report, time.monotonic())
@@ -108,6 +103,7 @@ class Coordinator:
     def _judged(self, verdicts: list[Verdicts]) -> None:
         for message in verdicts:
             self.link.send(self._topics.to_all(Verdicts), message)
+        self._backups.note_change()
         self.arbiter.log = self.log.view
         self.desk.step()
         self._changed = True
@@ -125,11 +121,12 @@ class Coordinator:
                 status = self._status(self.log.summary())
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
                 self.on_status(status)
+            await self.questions.save_acknowledgements()
             await asyncio.sleep(_TICK)
 
     def _update_alerts(self) -> None:
         now = time.monotonic()
-        fault = self.log.fault or self.desk.fault
+        fault = self.log.fault or self.desk.fault or self._backups.fault
         others = self._admission.causes(now) + [Cause("disk", (), "alarm", fault or "")] * bool(fault)
         self._alerts.update(now, self._clock.now(), others)
 
@@ -140,47 +137,3 @@ class Coordinator:
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)
         return status
-
-    async def _keep_answering(self) -> None:
-        while True:
-            user, question = await self._questions.get()
-            try:
-                answer = await (
-                    self._obey(user, question) if isinstance(question, Order) else self._look_up(question)
-                )
-            except InputError as error:
-                self._send(user, Answer(question.id, error=str(error)))
-                continue
-            except Exception as error:  # a fault of ours in one answer must not take the station off the air
-                logging.getLogger("multiop").exception("A question from %s could not be answered", user)
-                self._send(user, Answer(question.id, error=f"the coordinator failed to answer: {error!r}"))
-                continue
-            text = encode(answer).decode()
-            parts = range(0, len(text), _ANSWER_PART)
-            for number, start in enumerate(parts, 1):
-                self._send(user, Answer(question.id, text[start : start + _ANSWER_PART], number, len(parts)))
-                await asyncio.sleep(0)
-
-    async def _look_up(self, query: Query) -> object:
-        if query.about == "status":
-            return await self.full_status()
-        if query.about == "orders":
-            return list(self._given.values())
-        raise InputError(
-            f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
-        )
-
-    async def _obey(self, user: str, order: Order) -> str:
-        if order.id not in self._given:
-            clock = self._clock.now()
-            effect = self._orders.check(user, order, time.monotonic(), clock)
-            effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
-            self._given[order.id] = given = GivenOrder(
-                moment(clock), user, Order(**structs.asdict(order)), effect.outcome
-            )
-            await self.desk.saved()
-            try:
-                await self._store.in_turn(self._store.add_order, given)
-            except DiskError as error:
-                return f"{effect.outcome}. It could not be stored ({error}), so a restart will undo it"
-        return self._given[order.id].outcome

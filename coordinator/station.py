@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from difflib import get_close_matches
 from pathlib import Path
@@ -22,6 +22,7 @@ from contest.country_files import read_countries
 from contest.entry import Entry
 from contest.errors import InputError
 from contest.log_file import apply_overrides
+from contest.paperwork import Paperwork
 from contest.rules import Category, load_contest
 from contest.scoring import square_of
 from contest.text import listed, read_text
@@ -48,7 +49,9 @@ class StationFile(Struct):
     zone: Annotated[int, Meta(ge=1, le=40)] | None = None
     grid: str = ""
     cty: str = ""
+    backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
     broker: dict[str, Any] = {}
+    entry: dict[str, Any] = {}
     country_overrides: dict[str, str] = {}
 
 
@@ -58,6 +61,8 @@ class Station:
     entry: Entry
     positions: dict[str, Position]
     listen: Address
+    paperwork: Paperwork = field(default_factory=Paperwork)
+    backup_minutes: float = 10.0
 
     def credentials(self) -> Credentials:
         """A station set up afresh for the same entry gets the same name, so its nodes refill its log."""
@@ -122,7 +127,7 @@ class _Problems:
             self.found.append(f"{prefix.rstrip('.')} must be a table; begin it with [{prefix.rstrip('.')}]")
             return None
         before = len(self.found)
-        fields = {field.name: field for field in msgspec.structs.fields(kind)}
+        fields = {each.name: each for each in msgspec.structs.fields(kind)}
         values = {}
         for key, value in table.items():
             if key not in fields:
@@ -135,9 +140,9 @@ class _Problems:
                 shown = f'"{value}"' if isinstance(value, str) else value
                 self.found.append(f"{prefix}{key} is {shown}; it must be {_expected(fields[key].type)}")
         self.found += [
-            f"{prefix}{key} is missing; add it, as {_expected(field.type)}"
-            for key, field in fields.items()
-            if field.required and key not in table
+            f"{prefix}{key} is missing; add it, as {_expected(each.type)}"
+            for key, each in fields.items()
+            if each.required and key not in table
         ]
         return kind(**values) if len(self.found) == before else None
 
@@ -180,13 +185,14 @@ def _station(file: StationFile, folder: Path, problems: _Problems) -> Station | 
         broker = problems.convert(file.broker, BrokerTable, "broker.")
         listen = parse_address(broker.listen, "broker.listen") if broker else None
     positions = _positions(file, category, problems)
-    if not (contest and category and countries and listen):
+    paperwork = problems.convert(file.entry, Paperwork, "entry.")
+    if not (contest and category and countries and listen and paperwork):
         return None
     with problems.about("country_overrides"):
         apply_overrides(countries, file.country_overrides)
     zone, grid = _location(file, call, contest.exchange, countries, problems)
     entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
-    return Station(folder, entry, positions, listen)
+    return Station(folder, entry, positions, listen, paperwork, file.backup_minutes)
 
 
 def _location(

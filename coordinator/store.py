@@ -29,7 +29,7 @@ def version_1(db: Database) -> None:
     )
     db.execute("CREATE TABLE orders (id TEXT NOT NULL UNIQUE, given TEXT NOT NULL)")
     db.execute(
-        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER)"
+        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER, gated INTEGER)"
     )
 
 
@@ -40,6 +40,7 @@ class PermitChange(msgspec.Struct, frozen=True):
     band: str
     held: bool
     """True when it was granted, false when it was known to have ended."""
+    gated: bool
 
 
 class _Shelved(msgspec.Struct):
@@ -100,6 +101,10 @@ class Store(DurableFile):
         ):
             yield
 
+    def operators(self) -> list[str]:
+        """Those that imported files name in their headers."""
+        return self.fact("operators", list[str]) or []
+
     def add_order(self, given: GivenOrder) -> None:
         with self.db.atomic():
             self.db.execute(
@@ -113,12 +118,12 @@ class Store(DurableFile):
     def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
         with self.db.atomic():
             self.db.conn.executemany(
-                "INSERT INTO permits VALUES (?, ?, ?, ?, ?)", map(msgspec.structs.astuple, changes)
+                "INSERT INTO permits VALUES (?, ?, ?, ?, ?, ?)", map(msgspec.structs.astuple, changes)
             )
 
     def permit_changes(self) -> list[PermitChange]:
         rows = self.db.execute("SELECT * FROM permits ORDER BY rowid")
         return [
-            PermitChange(time, position, signal, band, bool(held))
-            for time, position, signal, band, held in rows
+            PermitChange(time, name, signal, band, bool(held), bool(gated))
+            for time, name, signal, band, held, gated in rows
         ]

@@ -133,11 +133,19 @@ def init(
 
 
 @app.command()
-def serve(folder: Folder, headless: Headless = False, n1mm: N1mm = None, wintest: WinTest = None) -> None:
+def serve(
+    folder: Folder,
+    headless: Headless = False,
+    web: Annotated[
+        str | None, Option(metavar="[HOST:]PORT", help="Also show the screen, view-only, in a browser.")
+    ] = None,
+    n1mm: N1mm = None,
+    wintest: WinTest = None,
+) -> None:
     """Run the broker, the coordinator and the captain's screen. It can also hear the loggers itself."""
     from multiop.commands import serve
 
-    serve.serve(folder, headless, {"n1mm": n1mm, "wintest": wintest})
+    serve.serve(folder, headless, web, {"n1mm": n1mm, "wintest": wintest})
 
 
 @app.command()
@@ -221,6 +229,53 @@ def import_(
     from multiop.commands import records
 
     records.merge(folder, log, signal)
+
+
+@app.command()
+def export(
+    folder: Folder,
+    format: Annotated[
+        str | None, Option(metavar="cabrillo|adif|csv", help="[cabrillo, or as FILE ends]")
+    ] = None,
+    output: Annotated[Path | None, Option("-o", "--output", metavar="FILE")] = None,
+) -> None:
+    """Write the station's log, ready to submit."""
+    from multiop.commands import records
+
+    records.export(folder, format, output)
+
+
+@app.command()
+def report(
+    source: Annotated[Path, Argument(metavar="DIR|LOG", help="A station's folder, or a log file.")],
+    output: Annotated[Path, Option("-o", "--output", metavar="FILE.html")],
+    cty: Cty = None,
+    contest: ContestId = None,
+    category: CategoryId = None,
+    start: Start = None,
+    year: Year = None,
+    call: Call = None,
+    grid: Grid = None,
+    country: Overrides = None,
+) -> None:
+    """Write one offline page about a station or a log: bands over time, rates, score and violations."""
+    from multiop.commands import logs, records
+
+    records.report(
+        source,
+        output,
+        lambda: logs.open_log(source, cty, contest, category, start, year, call, grid, country),
+    )
+
+
+@app.command()
+def restore(
+    folder: Folder, backup: Annotated[Path, Argument(metavar="FILE", help="From DIR/backups.")]
+) -> None:
+    """Put a backup in place of the station's store, which is kept aside."""
+    from multiop.commands import records
+
+    records.restore(folder, backup)
 
 
 @app.command()

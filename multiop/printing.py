@@ -2,13 +2,14 @@
 
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import TextIO
 
 import msgspec
 
-from contest.summary import LogWarning, Score, Summary, Violation
+from contest.summary import Episode, LogWarning, Score, Summary, Violation
 from contest.text import counted, plain
 
 _WARNINGS_OF_A_KIND = 10
@@ -34,10 +35,14 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
     yield _score("raw", summary.raw)
     yield _score("checked", summary.checked)
     yield ""
-    yield counted(len(summary.violations), "violation") if summary.violations else "No violations"
-    for violation in summary.violations:
-        yield f"  {violation_line(violation)}"
-        yield f"      {violation.remedy}"
+    runs = f" in {counted(len(summary.episodes), 'episode')}" * (
+        len(summary.episodes) < len(summary.violations)
+    )
+    yield counted(len(summary.violations), "violation") + runs if summary.violations else "No violations"
+    for remedy, alike in groupby(summary.episodes, lambda episode: episode.first.remedy):
+        for episode in alike:
+            yield from _episode_lines(episode)
+        yield from _indented(remedy)
     if summary.warnings:
         yield ""
         yield f"{counted(len(summary.warnings), 'warning')}; a warning removes nothing"
@@ -48,6 +53,27 @@ def violation_line(violation: Violation) -> str:
     where = f"line {violation.line}, " if violation.line else ""
     what = " ".join(dict.fromkeys(filter(None, (violation.call, violation.band, violation.signal))))
     return f"{violation.rule}: {where}{violation.time:%a %H:%M} {what}: {violation.message}"
+
+
+def _episode_lines(episode: Episode) -> Iterator[str]:
+    first, calls = episode.first, episode.calls
+    lines = f"lines {first.line} to {episode.last_line}" if len(calls) > 1 else f"line {first.line}"
+    who = f"{len(calls):,} QSOs" if len(calls) > 1 else first.call
+    parts = (
+        episode.when,
+        who,
+        first.signal,
+        first.line and lines,
+        episode.cost and f"costs {episode.cost:,}",
+    )
+    yield f"  {first.rule}: {', '.join(str(part) for part in parts if part)}"
+    yield from _indented(first.message)
+    if len(calls) > 1:
+        yield from _indented(" ".join(calls[:12]) + " ..." * (len(calls) > 12))
+
+
+def _indented(text: str) -> list[str]:
+    return textwrap.wrap(plain(text), 79, initial_indent=" " * 6, subsequent_indent=" " * 6)
 
 
 def _score(name: str, score: Score) -> str:
@@ -64,6 +90,6 @@ def _warning_lines(warnings: list[LogWarning]) -> Iterator[str]:
             for warning in run:
                 where = f"line {warning.line}, " if warning.line and kind != "unreadable-line" else ""
                 yield f"  {kind}: {where}{warning.message}"
-            yield f"      {remedy}"
+            yield from _indented(remedy)
         if len(alike) > len(shown):
             yield f"  {kind}: {len(alike) - len(shown):,} more; --json lists them all"

@@ -11,16 +11,21 @@ from multiop.running import alongside, run_until_stopped
 
 _INVITE, _ON_QUIT = "MULTIOP_SCREEN_INVITE", "MULTIOP_SCREEN_ON_QUIT"
 _NOT_ASKED_FOR = 3
+SCREEN = [sys.executable, "-P", "-m", "multiop.screen_process"]
 
 
 def has_terminal() -> bool:
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
+def screen_environment(invite: Invite, on_quit: str = "") -> dict[str, str]:
+    """The invite is not an argument, since any user of the PC can read those."""
+    return os.environ | {_INVITE: invite.line(), _ON_QUIT: on_quit}
+
+
 async def show_screen(invite: Invite, on_quit: str = "") -> bool:
     """Returns when the screen ends: true if its user quit it. `on_quit` is a warning to confirm first."""
-    environment = os.environ | {_INVITE: invite.line(), _ON_QUIT: on_quit}
-    screen = subprocess.Popen([sys.executable, "-P", "-m", __name__], env=environment)
+    screen = subprocess.Popen(SCREEN, env=screen_environment(invite, on_quit))
     try:
         return await asyncio.to_thread(screen.wait) == 0
     finally:
@@ -39,6 +44,8 @@ async def _screen() -> bool:
         while os.getppid() == parent:
             await asyncio.sleep(1)
         app.exit(return_code=_NOT_ASKED_FOR)
+        await asyncio.sleep(2)
+        os._exit(_NOT_ASKED_FOR)  # with the web server gone, nothing answers the screen's farewell
 
     async with alongside(end_with_parent()):
         await app.run_async()

@@ -65,6 +65,14 @@ class Node:
     def has_met_coordinator(self) -> bool:
         return self.holder.term is not None
 
+    @property
+    def gated(self) -> bool:
+        return self._gate.state(time.monotonic()).stance != "advised"
+
+    @property
+    def gate_fault(self) -> str | None:
+        return self._gate.state(time.monotonic()).fault
+
     def advice(self) -> Advice:
         now = time.monotonic()
         return self.holder.advice(now, self.clock.now(), self._gate.state(now), self.link.up)
@@ -115,6 +123,8 @@ class Node:
             holder, signal = self.holder, self.holder.signal
             if holder.decide(message, time.monotonic(), self.clock.now()):
                 self.desk.brief = message.brief
+            if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
+                holder.clock_offset = None
             if holder.signal != signal:
                 self.desk.logger_signal = None
             allegiance = _Allegiance(self.invite.user, holder.term, holder.signal, self.desk.brief)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 from textual.content import Content
+from textual.geometry import Size
 from textual.widget import Widget
 
 from contest.text import plain
@@ -12,7 +13,7 @@ Span = str | tuple[str, str]
 """Text, or text and its style."""
 Line = Sequence[Span]
 
-GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "$text-muted"
+GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "#9a9a9a"
 GO, STOP, HEED = "bold #000000 on $success", "bold #ffffff on #b00020", "bold #000000 on $warning"
 
 
@@ -49,6 +50,9 @@ class Lines(Widget):
             resized = len(lines) != len(self._lines) or self.styles.text_wrap == "wrap"
             self._lines = lines
             self.refresh(layout=resized)
+
+    def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
+        return super().get_content_height(container, viewport, width) if self._lines else 0
 
     def render(self) -> Content:
         return Content("\n").join(map(content, self._lines))

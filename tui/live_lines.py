@@ -1,7 +1,6 @@
 """The live picture as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
 
 from broker.status import Alert, LoggedQso, PositionStatus, SignalStatus, Status
-from contest.summary import Violation
 from contest.text import counted
 from contest.times import countdown
 from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, STOP, Line, Span, cell
@@ -15,7 +14,8 @@ def heading(status: Status) -> Line:
         (f" {status.time:%a %H:%M:%S} ", "bold"),
         f" {counted(status.qsos, 'QSO')}  score ",
         (f"{status.checked.score:,}", "bold"),
-        (f"  {status.title}; {status.phase}", FAINT),
+        (f"  {status.phase}", CAUTION if not status.starts <= status.time < status.ends else FAINT),
+        (f"  {status.title}", FAINT),
     ]
 
 
@@ -63,6 +63,8 @@ def _outlook(signal: SignalStatus, status: Status) -> Span:
 
 
 def conflict(alert: Alert) -> Line:
+    if alert.acknowledged:
+        return [(f" {'seen':<7}  {alert.since:%H:%M} {alert.message}", FAINT)]
     label = (f" {alert.severity.upper():<7} ", _SEVERITY_STYLES[alert.severity])
     return [label, (f" {alert.since:%H:%M} ", FAINT), alert.message]
 
@@ -71,30 +73,71 @@ def conflicts(status: Status) -> list[Line]:
     return [conflict(alert) for alert in status.alerts] or [[("none", GOOD)]]
 
 
-def violations(status: Status) -> list[Line]:
-    return [line for found in reversed(status.violations) for line in _violation(found)] or [[("none", GOOD)]]
+def episodes(status: Status) -> list[Line]:
+    lines: list[Line] = []
+    for episode in reversed(status.episodes):
+        first, more = episode.first, f" and {len(episode.calls) - 1} more" * (len(episode.calls) > 1)
+        lines += [[f"{first.time:%H:%M} {first.call}{more} ", (first.rule, BAD)], [(first.message, FAINT)]]
+    return lines or [[("none", GOOD)]]
 
 
-def _violation(violation: Violation) -> list[Line]:
-    return [
-        [f"{violation.time:%H:%M} {violation.call} ", (violation.rule, BAD)],
-        [(violation.message, FAINT)],
-    ]
-
-
-def qso(logged: LoggedQso) -> Line:
+def qso(logged: LoggedQso, width: int) -> Line:
+    roomy = width > 55
     line: list[Span] = [f"{logged.time:%H:%M} ", cell(logged.band or "-", 4), (cell(logged.call, 9), "bold")]
-    return [*line, cell(logged.position or "?", 7), qso_remark(logged)]
+    return [*line, cell(logged.position or "?", 10) if roomy else "", qso_remark(logged, roomy)]
 
 
-def qso_remark(logged: LoggedQso) -> Span:
+LOG_HEADING: Line = [(" time      band call       exch.   sig. who      points, multipliers or fault", FAINT)]
+
+
+def log_row(logged: LoggedQso, selected: bool) -> Line:
+    when = f"{'>' if selected else ' '}{logged.time:%a %H:%M} {cell(logged.band or '-', 4)}{cell(logged.call, 10)}"
+    who = f"{cell(logged.exchange, 7)}{cell(logged.signal or '', 4)}{cell(logged.operator or logged.position, 7)}"
+    cost = f" -{logged.cost:,}" * bool(logged.cost)
+    return [(when + who, "reverse" * selected), " ", qso_remark(logged, True), cost]
+
+
+def qso_remark(logged: LoggedQso, in_full: bool) -> Span:
     if logged.violation:
         return logged.violation.rule, BAD
     if logged.x_qso or logged.dupe:
         return "X-QSO" if logged.x_qso else "dupe", CAUTION
     if logged.multipliers:
-        return f"{logged.points} + {', '.join(logged.multipliers)}", GOOD
+        names = logged.multipliers if in_full else [name.partition(" ")[2] for name in logged.multipliers]
+        return f"{logged.points} + {', '.join(names)}", GOOD
     return str(logged.points)
+
+
+def links(status: Status) -> list[Line]:
+    widths = {
+        "position": 10,
+        "link": 8,
+        "delay": 7,
+        "clock": 8,
+        "radio": 7,
+        "backlog": 7,
+        "gate": 8,
+        "dropped": 7,
+    }
+    rows: list[Line] = [[(cell(title, width), FAINT) for title, width in widths.items()]]
+    for p in status.positions:
+        values = [
+            (p.name, "bold"),
+            ("up", GOOD) if p.online else ("DOWN", BAD),
+            ("" if p.delay is None else f"{p.delay * 1000:.0f} ms", ""),
+            ("" if p.clock_offset is None else f"{p.clock_offset + 0.001:+.1f} s", ""),
+            ("none" * p.online if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
+            (str(p.backlog) * p.online, ""),
+            (
+                {None: "", "advised": "advised", "fault": "FAULT"}.get(p.gate, "gated"),
+                BAD * (p.gate == "fault"),
+            ),
+            (str(p.dropped or ""), ""),
+        ]
+        rows.append(
+            [(cell(text, width), style) for (text, style), width in zip(values, widths.values(), strict=True)]
+        )
+    return rows
 
 
 def score(status: Status) -> list[Line]:

@@ -12,6 +12,7 @@ from contest.errors import InputError
 from multiop.narration import Console
 from multiop.node_narration import NodeNarrator
 from multiop.running import alongside, run_until_stopped
+from multiop.screen_process import has_terminal
 from multiop.targets import read_invite
 from node.equipment import sources_for
 from node.gates.spec import gate_for
@@ -41,8 +42,34 @@ def run_node(given: str | None, data: Path | None, headless: bool, options: dict
         for source in sources:
             source.open()
         save_settings(folder, settings)
-        _introduce(invite, folder, settings.options, console)
-        run_until_stopped(_run(Node(invite, journal, Clock(), sources, gate), console))
+        node = Node(invite, journal, Clock(), sources, gate)
+        if headless or not has_terminal():
+            _introduce(invite, folder, settings.options, console)
+            node.on_step = NodeNarrator(node, console).tell
+            run_until_stopped(_run(node))
+        else:
+            _run_with_screen(node, console)
+
+
+def _run_with_screen(node: Node, console: Console) -> None:
+    from multiop.operator_host import HostedPosition
+    from tui.operator import OperatorApp
+
+    async def screen() -> None:
+        app, ended = OperatorApp(node.invite, position), asyncio.create_task(position.end())
+        ended.add_done_callback(lambda _: app.exit())
+        await app.run_async()
+        if app.return_code:
+            console.say("The screen has failed, and the node goes on. Ctrl+C stops it.")
+            node.on_step = NodeNarrator(node, console).tell
+            await asyncio.wait([ended])
+
+    position = HostedPosition(node)
+    position.start(lambda: _run(node))
+    try:
+        run_until_stopped(screen())
+    finally:
+        position.stop()
 
 
 def _introduce(invite: Invite, folder: Path, options: dict[str, str], console: Console) -> None:
@@ -52,8 +79,7 @@ def _introduce(invite: Invite, folder: Path, options: dict[str, str], console: C
     )
 
 
-async def _run(node: Node, console: Console) -> None:
-    node.on_step = NodeNarrator(node, console).tell
+async def _run(node: Node) -> None:
     async with alongside(node.run()):
         await _first_contact(node)
         await asyncio.Future()

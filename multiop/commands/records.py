@@ -1,18 +1,32 @@
 """The commands that work on a station's stored log, whether or not the station is running."""
 
+import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
+from msgspec import structs
+
+from broker.credentials import FILE_NAME as CREDENTIALS
 from broker.durable import DiskError
+from broker.files import sole_use, write_whole
+from contest.cabrillo_writer import cabrillo_text, deadline, objections
 from contest.errors import InputError
+from contest.log_file import LogFile
+from contest.other_writers import adif_text, csv_text
 from contest.text import counted
 from contest.times import date_and_time
+from coordinator import backups
 from coordinator.importing import import_log
-from coordinator.station import load_station
+from coordinator.judged_log import JudgedLog
+from coordinator.station import FILE_NAME as STATION_FILE
+from coordinator.station import Station, load_station
+from coordinator.store import FILE_NAME as STORE
 from coordinator.store import Store
 from multiop.printing import print_lines
 
 _MOST_LISTED = 20
+_FORMS = {".adi": "adif", ".adif": "adif", ".csv": "csv"}
 
 
 def merge(folder: Path, log: Path, signal: str | None) -> None:
@@ -37,6 +51,80 @@ def merge(folder: Path, log: Path, signal: str | None) -> None:
             *_some(merger.unplaced, 10 * _MOST_LISTED),
         ]
     )
+
+
+def export(folder: Path, form: str | None, output: Path | None) -> None:
+    station = load_station(folder)
+    form = (form or _FORMS.get(output.suffix.lower() if output else "", "cabrillo")).lower()
+    if form not in ("cabrillo", *_FORMS.values()):
+        raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
+    with _existing_store(station) as store:
+        log = JudgedLog(station.entry, store)
+        paperwork = structs.replace(
+            station.paperwork, operators=station.paperwork.operators + store.operators()
+        )
+    notes = []
+    if form == "cabrillo":
+        data = cabrillo_text(log.judge, paperwork).encode()
+        notes = [*(f"Warning: {each}" for each in objections(log.judge, paperwork)), deadline(station.entry)]
+    elif form == "adif":
+        data = adif_text(log.judge, paperwork).encode()
+    else:
+        positions = [log.ledger.position(place[2]) for place in log.logbook.places()]
+        data = csv_text(log.judge, paperwork, positions).encode(
+            "utf-8-sig" if output else "utf-8"
+        )  # Excel needs the mark
+    if output:
+        _write(output, data, _own_files(station))
+    else:
+        sys.stdout.buffer.write(data)
+    print_lines(
+        [f"Wrote {counted(len(log.judge.verdicts), 'QSO')} to {output or 'standard output'}", *notes],
+        sys.stderr,
+    )
+
+
+def report(source: Path, output: Path, open_log: Callable[[], LogFile]) -> None:
+    from coordinator.report.page import InterlockRecord, report_html
+
+    if source.is_dir():
+        station = load_station(source)
+        with _existing_store(station) as store:
+            judge = JudgedLog(station.entry, store).judge
+            record = InterlockRecord(station.positions, store.permit_changes(), store.orders())
+        _write(output, report_html(judge, judge.summary(), record).encode(), _own_files(station))
+    else:
+        log = open_log()
+        judge = log.judged()
+        log.annotate(summary := judge.summary())
+        _write(output, report_html(judge, summary).encode(), [source])
+    print_lines([f"Wrote {output}"], sys.stderr)
+
+
+def restore(folder: Path, backup: Path) -> None:
+    station = load_station(folder)
+    with sole_use(station.folder / "lock", f"multiop serve is running on {folder}; stop it first"):
+        aside = backups.restore(station.folder, backup)
+    kept = [f"The file that it replaces is now {aside}"] * bool(aside)
+    print_lines([f"Restored {backup}. The nodes will send what is newer, once multiop serve runs.", *kept])
+
+
+def _existing_store(station: Station) -> Store:
+    if not (station.folder / STORE).exists():
+        raise InputError(
+            f"there is no {station.folder / STORE}; restore a backup, or run serve so that the nodes refill it"
+        )
+    return Store(station.folder)
+
+
+def _own_files(station: Station) -> list[Path]:
+    return [station.folder / name for name in (STORE, f"{STORE}-wal", STATION_FILE, CREDENTIALS)]
+
+
+def _write(output: Path, data: bytes, sources: list[Path]) -> None:
+    if output.is_dir() or output.resolve() in [source.resolve() for source in sources]:
+        raise InputError(f"-o names {output}, which must not be overwritten; choose another file")
+    write_whole(output, data)
 
 
 def _some(lines: list[str], most: int = _MOST_LISTED) -> list[str]:

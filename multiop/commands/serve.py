@@ -1,10 +1,12 @@
 """`serve`."""
 
 import asyncio
+from contextlib import AsyncExitStack
 from pathlib import Path
 
+from broker.addresses import Address, parse_address
 from broker.clock import Clock
-from broker.topics import CAPTAIN
+from broker.topics import CAPTAIN, VIEWER
 from coordinator.service import Coordinator
 from coordinator.station import Station, load_station
 from multiop.hosting import hosted
@@ -12,24 +14,30 @@ from multiop.narration import Console, Narrator
 from multiop.running import alongside, run_until_stopped
 from multiop.screen_process import has_terminal, show_screen
 from multiop.watch_mode import Watch
+from multiop.web import web_view
 from node.equipment import sources_for
 from node.sources.base import Source
 
 
-def serve(folder: Path, headless: bool, listeners: dict[str, str | None]) -> None:
-    station = load_station(folder)
+def serve(folder: Path, headless: bool, web: str | None, listeners: dict[str, str | None]) -> None:
+    station, site = load_station(folder), parse_address(web, "--web") if web else None
     sources = sources_for({name: address for name, address in listeners.items() if address}, None)
     for source in sources:
         source.open()
     with Console() as console:
-        run_until_stopped(_serve(station, sources, console, headless or not has_terminal()))
+        run_until_stopped(_serve(station, sources, site, console, headless or not has_terminal()))
 
 
-async def _serve(station: Station, sources: list[Source], console: Console, headless: bool) -> None:
-    async with (
-        hosted(station, Clock()) as coordinator,
-        alongside(*([Watch(coordinator, sources).run()] if sources else [])),
-    ):
+async def _serve(
+    station: Station, sources: list[Source], site: Address | None, console: Console, headless: bool
+) -> None:
+    async with AsyncExitStack() as running:
+        coordinator = await running.enter_async_context(hosted(station, Clock()))
+        if sources:
+            await running.enter_async_context(alongside(Watch(coordinator, sources).run()))
+        if site:
+            await running.enter_async_context(web_view(site, station.invite(VIEWER)))
+            console.say(f"The web view is at http://{site}")
         if not headless:
             if await show_screen(station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."):
                 return

@@ -196,3 +196,12 @@ def test_field_fault_each_signal_has_its_own_budget():
     clocks = [f"12:0{minute}" for minute in range(9)]
     log = sorted(hopping("tx0", clocks) + hopping("tx1", clocks), key=lambda each: each.time)
     assert rules_broken(judged(*log, category="multi-two")) == []
+
+
+def test_a_run_of_violations_is_one_episode_whose_cost_leaves_out_what_was_worked_again():
+    early = [qso(f"12:0{n}", "40m", call=f"K1A{n}") for n in (1, 2, 3)]
+    summary = judged(qso("12:00", "20m"), *early, qso("12:20", "40m", call="K1A1"), qso("12:21", "80m"))
+    assert [(episode.when, episode.calls, episode.cost) for episode in summary.episodes] == [
+        ("Sat 12:01 to 12:03", ["K1A1", "K1A2", "K1A3"], 24),
+        ("Sat 12:21", ["K1AA"], 30),
+    ]

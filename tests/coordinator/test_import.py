@@ -4,7 +4,7 @@ from msgspec import structs
 from broker.messages import Record
 from contest.errors import InputError
 from coordinator.importing import import_log
-from coordinator.live_log import JudgedLog
+from coordinator.judged_log import JudgedLog
 from coordinator.store import Store
 from tests.support.adif import adif, record
 from tests.support.logs import HEADER, LOG, entry, qso

@@ -8,7 +8,7 @@ from tests.support.bench import Bench
 
 def give(bench, action, user="captain", **details):
     order = (Order if user == "captain" else Request)("id", action, **details)
-    Orders(bench.arbiter).check(user, order, bench.now, bench.clock).carry_out()
+    Orders(bench.arbiter, None, None).check(user, order, bench.now, bench.clock).carry_out()
     bench.settle()
 
 

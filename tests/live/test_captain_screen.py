@@ -1,6 +1,7 @@
 import time
 
 from tests.support import n1mm
+from tests.support.live import multiop, position
 from tests.support.screens import driving, shows
 from tui.captain import CaptainApp
 
@@ -21,3 +22,114 @@ def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):
         await pilot.press("q")
 
     assert driving(CaptainApp(station.invite("captain")), watch).return_code == 0
+
+
+def with_a_violation(station):
+    node, now = station.init().serve().node("run1"), time.time()
+    node.send(
+        n1mm.contact("a", now - 120, "20m"),
+        n1mm.contact("b", now - 60, "40m", "JA1AA", 25),
+        n1mm.radio("20m"),
+    )
+    station.until(lambda status: status.violations and position(status, "run1").permit)
+    return node
+
+
+def test_a_violation_shows_its_remedy_and_cost_and_is_amended_only_once_confirmed(station):
+    with_a_violation(station)
+
+    async def amend(pilot):
+        await pilot.press("2")
+        await shows(pilot, "JA1AA, costing 18", "It is legal on mult", "x X-QSO")
+        await pilot.press("x", "n", "r")
+        await shows(pilot, "Relabel JA1AA")
+        await pilot.press("y")
+        await shows(pilot, "Violations: 0", "score 24")
+        await pilot.press("3", "slash", *"k1a", "enter")
+        await shows(pilot, "Log: 1", "K1AA")
+        await pilot.press("x", "y")
+        await shows(pilot, "1 QSO ", "score 6")
+        await pilot.press("7")
+        screen = await shows(pilot, "is relabelled from run to mult", "is marked X-QSO")
+        assert screen.count("captain:") == 2
+
+    driving(CaptainApp(station.invite("captain")), amend)
+    station.server.kill()
+    station.server.start()
+    status = station.until(lambda status: status.recent)
+    assert [(qso.signal, qso.x_qso) for qso in status.recent] == [("run", True), ("mult", False)]
+
+
+def test_orders_by_key_ring_the_bell_and_an_acknowledgement_survives_a_restart(station):
+    with_a_violation(station)
+    app, rings = CaptainApp(station.invite("captain")), []
+    app.bell = lambda: rings.append(True)
+
+    async def command(pilot):
+        await shows(pilot, " GO ")
+        assert not rings
+        await pilot.press("o", "down", "down", "enter", "enter", "down", "enter")
+        await shows(pilot, "Move run1 to mult?")
+        await pilot.press("y")
+        await shows(pilot, "run1  mult")
+        await pilot.press("o", "enter", "y")
+        await shows(pilot, "ALARM", "the captain has stopped")
+        assert len(rings) == 1
+        await pilot.press("a", "enter")
+        await shows(pilot, "seen", without="ALARM")
+
+    driving(app, command)
+    station.server.kill()
+    station.server.start()
+    status = station.until(lambda status: position(status, "run1").online)
+    assert [(alert.kind, alert.acknowledged) for alert in status.alerts] == [
+        ("offline", False),
+        ("stopped", True),
+    ]
+
+
+def test_a_viewer_sees_every_view_and_can_change_nothing(station):
+    with_a_violation(station)
+    views = [
+        "view only",
+        "JA1AA, costing",
+        "Log: 2",
+        "r run   m mult",
+        "zone missing on 160m",
+        "advised",
+        "Orders given",
+    ]
+
+    async def look(pilot):
+        for number, text in enumerate(views, 1):
+            await pilot.press(str(number), "x", "y", "r", "y", "o", "enter", "y", "a", "enter")
+            screen = await shows(pilot, text)
+            assert "Acknowledge" not in screen and len(pilot.app.screen_stack) == 1
+
+    driving(CaptainApp(station.invite("viewer")), look, size=(200, 50))
+    assert multiop("orders", station.folder).stdout == "No orders\n"
+
+
+def test_hostile_text_stays_text_in_every_view(station):
+    node = station.init().serve().node("run1")
+    node.send(
+        n1mm.radio("20m", OpCall="[/]\x1b[2J"),
+        n1mm.contact("a", time.time(), "20m", "[/B]\x1b]0;", mode="[@click]", operator="[red]x"),
+    )
+
+    async def look(pilot):
+        for key in "123":
+            await pilot.press(key)
+            assert "\x1b" not in await shows(pilot, "[/B]\ufffd]0;", "[@CLICK]")
+        await pilot.press("x")
+        await shows(pilot, "Mark [/B]\ufffd]0;")
+        await pilot.press("y", "7")
+        await shows(pilot, "captain: [/B]\ufffd]0;")
+
+    driving(CaptainApp(station.invite("captain")), look, size=(140, 40))
+    assert (
+        "\x1b"
+        not in multiop("status", station.folder).stdout
+        + multiop("orders", station.folder).stdout
+        + station.server.output
+    )

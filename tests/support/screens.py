@@ -8,7 +8,7 @@ from multiop.running import run
 
 def driving(app, script, size=(80, 24)):
     async def session():
-        async with app.run_test(size=size, notifications=True) as pilot:
+        async with app.run_test(size=size) as pilot:
             await script(pilot)
 
     run(session())

@@ -1,0 +1,43 @@
+"""An exchange as the words that a contest asks for."""
+
+from msgspec import structs
+
+from contest.entry import Entry
+from contest.qso import Exchange, Qso
+from contest.rules import Contest
+from contest.scoring import square_of, zone_of
+
+
+def sent_exchange(entry: Entry, location: str, qso: Qso) -> Exchange:
+    """Loggers do not announce what never changes."""
+    sent = qso.sent
+    zone = sent.zone if zone_of(sent.zone) else str(entry.zone or "")
+    return structs.replace(
+        sent, zone=zone, grid=square_of(sent.grid) or entry.grid, area=sent.area or location
+    )
+
+
+def exchange_words(contest: Contest, exchange: Exchange) -> list[str]:
+    """One word for each field. What was not copied gets the usual stand-in."""
+    zone = zone_of(exchange.zone)
+    words = {
+        "report": exchange.report or ("59" if contest.mode == "PH" else "599"),
+        "zone": f"{zone:02}" if zone else exchange.zone or "00",
+        "grid": square_of(exchange.grid) or "ZZ00",
+        "serial": exchange.serial.zfill(3),
+        "area": exchange.area.upper() or "DX",
+    }
+    return [words[name] for name in contest.exchange]
+
+
+def is_sound(contest: Contest, exchange: Exchange) -> bool:
+    checks = {
+        "zone": zone_of(exchange.zone),
+        "serial": exchange.serial.isdecimal() and exchange.serial.strip("0"),
+    }
+    return all(checks.get(name, True) for name in contest.exchange)
+
+
+def typed_exchange(names: tuple[str, ...], words: list[str]) -> Exchange:
+    """From what an operator types after the call, which leaves out the report."""
+    return Exchange(**dict(zip((name for name in names if name != "report"), words, strict=False)))

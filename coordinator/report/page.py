@@ -1,0 +1,57 @@
+"""Fills the report's template. Jinja escapes every value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from broker.status import GivenOrder
+from contest.analysis import Analysis, Analyst, Hour
+from contest.judge import Judge
+from contest.summary import Summary
+from contest.text import plain
+from contest.times import moment
+from coordinator.positions import Position
+from coordinator.store import PermitChange
+
+
+@dataclass(frozen=True)
+class InterlockRecord:
+    """What only a station has, and a log file does not."""
+
+    positions: dict[str, Position]
+    permits: Sequence[PermitChange]
+    orders: Sequence[GivenOrder]
+
+
+def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:
+    entry = judge.entry
+    analyst = Analyst(entry, entry.period.end)
+    for verdict in judge.verdicts:
+        analyst.add(verdict)
+    analysis = analyst.analysis()
+    environment = Environment(
+        loader=PackageLoader(__package__, "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: plain(value) if type(value) is str else value,
+    )
+    environment.filters |= {"n": "{:,}".format, "when": lambda seconds, form: format(moment(seconds), form)}
+    hours = _every_hour(analysis, entry.period.start)
+    return environment.get_template("report.html").render(
+        entry=entry, summary=summary, analysis=analysis, hours=hours, record=record,
+        start=hours[0].start, span=3600 * len(hours),
+        best=max(1, *(sum(hour.qsos.values()) for hour in hours)),
+    )  # fmt: skip
+
+
+def _every_hour(analysis: Analysis, otherwise: int) -> list[Hour]:
+    """From the first hour with a QSO to the last."""
+    known = {hour.start: hour for hour in analysis.hours}
+    first = min(known, default=otherwise // 3600 * 3600)
+    return [
+        known.get(start) or Hour(start, {}, {}, {})
+        for start in range(first, max(known, default=first) + 1, 3600)
+    ]

@@ -1,0 +1,77 @@
+import base64
+import time
+
+import psutil
+from selenium.webdriver import ActionChains
+
+from broker.addresses import free_address
+from tests.support import n1mm
+from tests.support.browser import chromium, network_events, urls_in
+from tests.support.live import eventually, multiop, position
+from tests.support.shared import real_log
+
+
+def test_the_web_view_works_offline_follows_the_station_and_only_looks(station):
+    site = free_address()
+    node = station.init().serve("--web", site.port).node("run1")
+    node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m", "JA1XYZ", 25))
+    events = []
+
+    def is_drawn(text):
+        """The terminal is a canvas, so this reads what the browser was sent to draw."""
+        events.extend(network_events(browser))
+        frames = [e["params"]["response"] for e in events if e["method"] == "Network.webSocketFrameReceived"]
+        return text.encode() in b"".join(
+            base64.b64decode(f["payloadData"]) for f in frames if f["opcode"] == 2
+        )
+
+    with chromium(station.root) as browser:
+        browser.get(f"http://{site}/")
+        eventually(lambda: is_drawn("JA1XYZ") and is_drawn("view only"), 60)
+        assert browser.find_element("css selector", ".xterm-screen").is_displayed()
+        browser.find_element("css selector", ".xterm-screen").click()
+        ActionChains(browser).send_keys("o\ny3xy").perform()
+        eventually(lambda: is_drawn("Selected"))
+        browser.save_screenshot(str(station.root / "web.png"))
+        assert urls_in(events) and all(url.startswith(f"http://{site}/") for url in urls_in(events))
+        children = psutil.Process(station.server.process.pid).children(recursive=True)
+        assert multiop("orders", station.folder).stdout == "No orders\n"
+        station.server.kill()
+        eventually(lambda: not [c for c in children if c.is_running() and c.status() != psutil.STATUS_ZOMBIE])
+
+
+def test_the_report_of_a_real_log(tmp_path):
+    log, cty, expected = real_log("cqww-cw-2016-p33w-multi-single.log")
+    assert multiop("report", log, "--cty", cty, "-o", tmp_path / "report.html").returncode == 0
+    with chromium(tmp_path) as browser:
+        browser.get((tmp_path / "report.html").as_uri())
+        assert browser.find_element("id", "checked").text == f"{expected['checked']['score']:,}"
+        counts = [
+            len(browser.find_elements("css selector", s))
+            for s in (".timeline", ".timeline .mark", ".budget .limit", ".rates")
+        ]
+        assert counts == [2, len(expected["violations"]), 2, 1]
+        assert "RW0UM" in browser.find_element("id", "violations").text
+        assert urls_in(network_events(browser)) == []
+
+
+def test_the_report_of_a_station_has_its_permits_and_orders_and_shows_html_as_text(station):
+    node, script = station.init().serve().node("run1"), "&lt;img src=x onerror=alert(1)&gt;"
+    node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m", script, mode="FM"))
+    node.send(n1mm.contact("b", time.time(), "20m", operator=script))
+    station.until(lambda status: status.qsos == 2 and position(status, "run1").permit)
+    multiop("stop", station.folder)
+    station.until(lambda status: not position(status, "run1").permit)
+    station.server.stop()
+    assert multiop("report", station.folder, "-o", station.root / "report.html").returncode == 0
+    with chromium(station.root) as browser:
+        browser.get((station.root / "report.html").as_uri())
+        browser.find_element("css selector", "#permits summary").click()
+        text = {
+            name: browser.find_element("id", name).text
+            for name in ("violations", "operators", "orders", "permits")
+        }
+        assert not browser.find_elements("tag name", "img")
+    assert "<IMG SRC=X" in text["violations"] and "<IMG SRC=X" in text["operators"]
+    assert "all transmitters are stopped" in text["orders"]
+    assert "granted run1, run on 20m" in text["permits"] and "ended   run1" in text["permits"]

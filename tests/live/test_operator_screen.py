@@ -1,0 +1,115 @@
+import sys
+import time
+
+import pytest
+
+from broker.addresses import Address
+from broker.clock import Clock
+from multiop.operator_host import HostedPosition
+from node.equipment import sources_for
+from node.journal import Journal
+from node.service import Node
+from tests.support import n1mm
+from tests.support.live import free_udp_port, position, send
+from tests.support.screens import driving, shows
+from tui.operator import OperatorApp
+
+
+@pytest.fixture
+def operate(station):
+    """Runs a script against the screen of a real node for run1, at 60 by 15."""
+    station.init().serve()
+    invite, port, interval = station.invite("run1"), free_udp_port(), sys.getswitchinterval()
+    (source,) = sources_for({"n1mm": str(Address("127.0.0.1", port))}, "run1")
+    source.open()
+
+    def operate(script):
+        app = OperatorApp(invite, hosted)
+        app.bell = lambda: operate.rings.append(True)
+        driving(app, script, size=(60, 15))
+
+    operate.rings, operate.logger = [], lambda *datagrams: send(port, *datagrams)
+    with Journal(station.root, invite.station) as journal:
+        hosted = HostedPosition(node := Node(invite, journal, Clock(), [source]))
+        hosted.start(node.run)
+        yield operate
+        hosted.stop()
+    sys.setswitchinterval(interval)
+
+
+def row(screen, label):
+    return next(line for line in screen.splitlines() if line.startswith(label)).split()[1:]
+
+
+def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
+    now = time.time()
+    station.node("mult1").send(n1mm.radio("15m"), n1mm.contact("m", now - 700, "15m", "DL1AA", 14))
+
+    async def script(pilot):
+        operate.logger(n1mm.radio("20m"), n1mm.contact("a", now - 900, "20m", "DL2BB", 14))
+        screen = await shows(
+            pilot, "run on 20 m", "free to change band", "now     HERE    now", "mult1", "f5 Log"
+        )
+        assert row(screen, "move") == ["now", "now", "now", "HERE", "now", "now"]
+        await pilot.press(*"dl1aa")
+        assert row(await shows(pilot, "dupe"), "DL1AA") == ["MULT", "MULT", "MULT", "new", "dupe", "MULT"]
+        await pilot.press("escape")
+        operate.logger(n1mm.contact("", now, "20m", "DL2BB", root="lookupinfo"))
+        await shows(pilot, "DL2BB     MULT    MULT    MULT    dupe")
+        operate.logger(n1mm.contact("b", now, "80m"), n1mm.radio("40m"))
+        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now")
+        assert [word == "now" for word in row(screen, "move")] == [False, True, False, False, False, False]
+        assert not operate.rings
+        operate.logger(n1mm.radio("40m", keyed=True))
+        await shows(pilot, "ALARM", "without a permit")
+        assert len(operate.rings) == 1
+
+    operate(script)
+
+
+def test_without_a_logger_the_keys_set_band_operator_and_signal_and_log_a_qso(station, operate):
+    async def script(pilot):
+        await shows(pilot, "band is not known")
+        await pilot.press("f4", "down", "down", "enter", "f3", *"ut0xxb", "enter")
+        await shows(pilot, "run on 40 m", "UT0XXB")
+        await pilot.press("f2")
+        await shows(pilot, "Change run1 from run to mult?")
+        await pilot.press("y")
+        await shows(pilot, "mult on 40 m")
+        await pilot.press(*"ja1aa", "f5")
+        await shows(pilot, "Type the call and the zone")
+        await pilot.press("space", *"25", "f5", "y")
+        await shows(pilot, "mult: stays until")
+
+    operate(script)
+    (qso,) = (status := station.status()).recent
+    assert (qso.call, qso.band, qso.signal, qso.operator, qso.exchange) == (
+        "JA1AA",
+        "40m",
+        "mult",
+        "UT0XXB",
+        "25",
+    )
+    assert (status.checked.score, position(status, "run1").operator) == (6, "UT0XXB")
+    operate.logger(n1mm.contact("later", qso.time.timestamp(), "40m", "JA1AA", 25))
+    station.until(lambda status: [qso.key for qso in status.recent] == ["later"])
+
+
+def test_with_the_link_down_it_counts_on_and_says_what_waits_to_be_sent(station, operate):
+    def countdown(screen):
+        return screen.split("WAIT  ")[1].split()[0]
+
+    async def script(pilot):
+        operate.logger(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
+        await shows(pilot, "run stays on 20 m", "run: stays until")
+        station.server.kill()
+        operate.logger(*(n1mm.contact(call, time.time(), "20m", call) for call in ("K1AB", "K1AC")))
+        before = countdown(await shows(pilot, "STALE: no coordinator; 2 QSOs to send"))
+        await pilot.pause(2.1)
+        assert countdown(await shows(pilot, "run stays on 20 m")) != before
+        assert len(operate.rings) == 1
+        station.server.start()
+        await shows(pilot, "run stays on 20 m", without="to send")
+
+    operate(script)
+    assert station.status().qsos == 3

@@ -1,0 +1,40 @@
+"""What the operator's screen knows of its own node, and may ask of it. None of it needs the link."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from broker.messages import Brief
+from contest.qso import Exchange
+
+
+@dataclass(frozen=True)
+class PositionView:
+    name: str
+    signal: str | None
+    operator: str
+    band: str | None
+    frequency: int | None
+    has_rig: bool
+    gated: bool
+    go: bool
+    reason: str
+    until: float | None
+    backlog: int
+    fault: str | None
+    notice: str
+    typed: str
+    """The call in the logger's entry window."""
+    brief: Brief
+
+
+class LocalPosition(Protocol):
+    view: PositionView
+    on_change: Callable[[], object]
+    """Called, from any thread, when `view` has changed."""
+
+    def set_operator(self, call: str) -> None: ...
+
+    def set_band(self, band: str | None) -> None: ...
+
+    def log(self, call: str, received: Exchange) -> None: ...

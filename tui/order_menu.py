@@ -1,0 +1,59 @@
+"""The captain's orders, as a few questions and a confirmation."""
+
+from broker.status import Status
+from tui.dialogs import Choose
+from tui.station_app import StationApp
+
+
+async def ask_for_order(app: StationApp, status: Status) -> None:
+    signals = [signal.name for signal in status.signals if signal.name != signal.band]
+    stopped = any(alert.kind == "stopped" for alert in status.alerts)
+    orders = {"resume": "Resume transmitting"} if stopped else {"stop": "Stop all transmitters"}
+    orders["release"] = "Release a dead position's band"
+    orders |= {"move": "Move a position to another signal"} if len(signals) > 1 else {}
+    orders |= {"allow": "Let a position transmit despite its timer"} if signals else {}
+    action = await app.push_screen_wait(Choose("Which order?", orders))
+    if action in ("stop", "resume"):
+        await app.give(f"{orders[action]}?", action)
+    elif action and (name := await _position(app, status, offline_first=action == "release")):
+        await _about_position(app, action, name, signals)
+
+
+async def _position(app: StationApp, status: Status, offline_first: bool) -> str | None:
+    positions = sorted(status.positions, key=lambda position: offline_first and position.online)
+    return await app.push_screen_wait(
+        Choose("Which position?", {p.name: f"{p.name}: {p.word} {p.reason}" for p in positions})
+    )
+
+
+async def _about_position(app: StationApp, action: str, name: str, signals: list[str]) -> None:
+    if action == "release":
+        await app.give(
+            f"Release {name}? Only if you know that its transmitter is off.", action, position=name
+        )
+    elif action == "move":
+        if signal := await app.push_screen_wait(
+            Choose("To which signal?", {signal: signal for signal in signals})
+        ):
+            await app.give(f"Move {name} to {signal}?", action, position=name, signal=signal)
+    else:
+        spans = {str(minutes): f"{minutes} minutes" for minutes in (2, 5, 10, 30)} | {
+            "0": "end its allowance"
+        }
+        if minutes := await app.push_screen_wait(Choose("For how long?", spans)):
+            question = (
+                f"Let {name} ignore its timer: {spans[minutes]}? Its QSOs are still judged by the rules."
+            )
+            await app.give(question, action, position=name, minutes=float(minutes))
+
+
+async def ask_to_acknowledge(app: StationApp, status: Status) -> None:
+    alerts = [alert for alert in status.alerts if not alert.acknowledged]
+    if not alerts:
+        app.tell("There is no conflict to acknowledge.")
+        return
+    choices = {
+        str(number): f"{alert.severity.upper()} {alert.message}" for number, alert in enumerate(alerts)
+    }
+    if choice := await app.push_screen_wait(Choose("Acknowledge which?", choices)):
+        await app.give(None, "acknowledge", key=alerts[int(choice)].id)

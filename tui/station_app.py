@@ -1,0 +1,68 @@
+"""What both screens share: the link, the bell, and asking before acting."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from textual.app import App
+from textual.timer import Timer
+
+from broker.client import StationClient
+from broker.invites import Invite
+from broker.status import Status
+from contest.errors import InputError
+from tui.dialogs import Confirm
+from tui.lines import STOP, Lines
+
+
+class StationApp(App[None]):
+    TITLE = "multiop"
+    CSS_PATH = "screens.tcss"
+    ENABLE_COMMAND_PALETTE = False
+
+    def __init__(self, invite: Invite, on_quit: str = "") -> None:
+        """`on_quit` is a warning to confirm before quitting."""
+        super().__init__()
+        self.client = StationClient(invite, self._heard)
+        self.animation_level = "none"
+        self._on_quit = on_quit
+        self._told = Lines(id="told")
+        self._telling: Timer | None = None
+        self._rung_for: set[object] = set()
+
+    def show(self) -> None:
+        """Draw what is known now."""
+        raise NotImplementedError
+
+    def _heard(self, status: Status) -> None:
+        if self.is_running and self.screen_stack:
+            self.show()
+
+    def ring_for(self, alarms: Iterable[object]) -> None:
+        """The bell rings once for each alarm that was not there before."""
+        before, self._rung_for = self._rung_for, set(alarms)
+        if self._rung_for - before:
+            self.bell()
+
+    def tell(self, text: str, failed: bool = False) -> None:
+        """On a line of its own: a toast would hide half of a small screen."""
+        self._told.show([[(f" {text} ", STOP if failed else "reverse")]])
+        if self._telling:
+            self._telling.stop()
+        self._telling = self.set_timer(8 if failed else 4, lambda: self._told.show([]))
+
+    async def confirmed(self, question: str) -> bool:
+        return bool(await self.push_screen_wait(Confirm(question)))
+
+    async def give(self, question: str | None, action: str, **details: Any) -> None:
+        """Confirm an order, give it, and tell what came of it."""
+        if question is None or await self.confirmed(question):
+            try:
+                self.tell(await self.client.order(action, **details))
+            except InputError as error:
+                self.tell(str(error), failed=True)
+
+    async def action_quit(self) -> None:
+        if not self._on_quit:
+            self.exit()
+        elif not isinstance(self.screen, Confirm):
+            self.push_screen(Confirm(f"{self._on_quit} Quit?"), lambda yes: self.exit() if yes else None)

@@ -1,0 +1,46 @@
+"""One of the captain's views."""
+
+import asyncio
+from contextlib import suppress
+
+from textual.containers import Vertical
+
+from broker.client import StationClient
+from broker.status import Status
+from contest.errors import InputError
+
+
+class View(Vertical):
+    TITLE = ""
+    FETCH_EVERY = 5.0
+
+    def __init__(self, client: StationClient) -> None:
+        super().__init__(id=self.TITLE.lower())
+        self.client = client
+        self._wanted = asyncio.Event()
+
+    def show(self, status: Status) -> None:
+        """Draw it. Called only while it is the view in front."""
+
+    async def fetch(self) -> None:
+        """Ask the coordinator for whatever the status does not hold."""
+
+    def fetch_now(self) -> None:
+        self._wanted.set()
+
+    def redraw(self) -> None:
+        if self.client.status:
+            self.show(self.client.status)
+
+    def on_resize(self) -> None:
+        self.redraw()
+
+    async def keep_fetching(self) -> None:
+        while True:
+            self._wanted.clear()
+            with suppress(InputError):  # the screen as a whole says when it is stale
+                await self.fetch()
+                self.redraw()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(self.FETCH_EVERY):
+                    await self._wanted.wait()
