@@ -30,6 +30,13 @@ class Address(NamedTuple):
         return self.host in ("0.0.0.0", "::")
 
     @property
+    def everywhere(self) -> "Address":
+        """Where a server listens that is reached here, perhaps through a router."""
+        if self.host in ("localhost", "::1") or self.host.startswith("127."):
+            return self
+        return Address("::" if ":" in self.host else "0.0.0.0", self.port)
+
+    @property
     def local(self) -> "Address":
         """Where this PC reaches a server of its own that listens here."""
         return Address("::1" if ":" in self.host else LOOPBACK, self.port) if self.is_wildcard else self

@@ -68,6 +68,8 @@ class StationClient:
         """What the coordinator did. Raises `InputError` with its reason if it refuses."""
         if self.invite.user == VIEWER:
             raise InputError("a viewer can change nothing; use the captain's invite")
+        if self.invite.is_position:
+            details.setdefault("position", self.invite.user)
         order = (Request if self.invite.is_position else Order)(secrets.token_hex(8), action, **details)
         return await self._exchange(lambda: order, str)
 

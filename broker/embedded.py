@@ -5,6 +5,7 @@ It keeps nothing that matters, so each start wipes its data and a crash cannot l
 
 import asyncio
 import shutil
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -13,12 +14,13 @@ from pathlib import Path
 from typing import Self
 
 from broker.addresses import Address, check_port
+from broker.certificates import Certificate
 from broker.credentials import Credentials
 from broker.files import make_folder, write_whole
-from broker.nats_config import nats_config
+from broker.nats_config import embedded_config
 from contest.errors import InputError
 
-_READY = b"Listening for MQTT clients"
+_READY, _RELOADED = b"Listening for MQTT clients", b"Reloaded server configuration"
 
 
 def nats_server() -> Path:
@@ -29,12 +31,15 @@ def nats_server() -> Path:
     if found := shutil.which("nats-server"):
         return Path(found)
     raise InputError(
-        "there is no embedded broker for this system; install nats-server, or serve from another PC"
+        "there is no embedded broker for this system; use Mosquitto, with broker.urls in station.toml"
     )
 
 
 class EmbeddedBroker:
-    def __init__(self, folder: Path, listen: Address, credentials: Credentials) -> None:
+    def __init__(
+        self, folder: Path, listen: Address, credentials: Credentials, certificate: Certificate
+    ) -> None:
+        self._certificate = certificate
         self._folder, self._listen, self._credentials = folder.resolve(), listen, credentials
         self._processes: list[subprocess.Popen[bytes]] = []
 
@@ -52,15 +57,43 @@ class EmbeddedBroker:
     def pid(self) -> int:
         return self._processes[-1].pid
 
+    async def admit(self, credentials: Credentials) -> None:
+        """Take new passwords. Whoever has an old one is thrown off, and nobody else notices.
+
+        A server that cannot be seen to reload, as on Windows, is restarted, which takes under a second.
+        """
+        if credentials == self._credentials:
+            return
+        self._credentials, log = credentials, self._folder / "nats.log"
+        self._write_config()
+        for server in self._processes[-1:]:
+            with suppress(OSError):
+                if hasattr(signal, "SIGHUP"):
+                    reloads = log.read_bytes().count(_RELOADED)
+                    server.send_signal(signal.SIGHUP)
+                    for _ in range(40):
+                        await asyncio.sleep(0.05)
+                        if log.read_bytes().count(_RELOADED) > reloads:
+                            return
+            server.kill()
+
+    def _write_config(self) -> None:
+        files = self._folder, self._certificate.file, self._certificate.key_file
+        write_whole(
+            self._folder / "nats.conf",
+            embedded_config(self._credentials, self._listen, *files).encode(),
+            private=True,
+        )
+
     async def _start(self) -> None:
         check_port(self._listen, "broker.listen in station.toml")
         make_folder(self._folder)
         config, log, data = (self._folder / name for name in ("nats.conf", "nats.log", "data"))
         shutil.rmtree(data, ignore_errors=True)
-        write_whole(config, nats_config(self._credentials, self._listen, data).encode(), private=True)
+        self._write_config()
         write_whole(log, b"", private=True)
         try:
-            server = _spawn([nats_server(), "-c", config, "-l", log, "--log_size_limit", "1000000"])
+            server = _spawn([nats_server(), "-c", config])
             self._processes = [server]
             keeper = Path(__file__).with_name("keeper.py")
             self._processes.insert(0, _spawn([sys.executable, "-I", "-S", keeper, str(server.pid)]))

@@ -4,6 +4,7 @@ import hashlib
 import os
 import platform
 import secrets
+import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -18,6 +19,8 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
         with open(
             draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)
         ) as file:
+            if private and os.name == "nt":
+                _keep_to_owner(draft)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
@@ -30,6 +33,12 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
         ) from None
 
 
+def _keep_to_owner(path: Path) -> None:
+    """Windows ignores a file's mode, and has access lists instead. A FAT disk has neither."""
+    command = ["icacls", str(path), "/inheritance:r", "/grant:r", "*S-1-3-4:F"]  # that is "owner rights"
+    subprocess.run(command, capture_output=True, check=False)
+
+
 def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,11 +47,11 @@ def make_folder(folder: Path) -> None:
 
 
 @contextmanager
-def sole_use(lock_file: Path, refusal: str) -> Iterator[None]:
+def sole_use(lock_file: Path, refusal: str, wait: float = 0) -> Iterator[None]:
     """The system drops the lock when the process ends, however it ends."""
     from filelock import FileLock, Timeout
 
-    lock = FileLock(lock_file, timeout=0)
+    lock = FileLock(lock_file, timeout=wait)
     try:
         lock.acquire()
     except Timeout:

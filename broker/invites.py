@@ -11,6 +11,7 @@ from broker.topics import ROLES, Topics
 from contest.errors import InputError
 
 PREFIX = "multiop1-"
+PUBLIC = "public"
 
 
 class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -19,6 +20,8 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     station: str
     user: str
     password: str
+    tls: str | None = None
+    """The pin of the broker's certificate; `PUBLIC` for one from an authority; None for no TLS."""
     signal: str | None = None
     """The position's signal until the coordinator first answers."""
     brief: Brief = Brief()

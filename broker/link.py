@@ -5,20 +5,21 @@ worse than none and every sender repeats itself.
 """
 
 import asyncio
-import itertools
 import logging
 import random
+from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Self
 
 from broker.addresses import Address
 from broker.invites import Invite
 from broker.messages import Message, encode
-from broker.session import RefusedError, Session
+from broker.session import CertificateError, RefusedError, Session
 from broker.topics import decode, level
 from contest.errors import InputError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
+_HEAD_START = 1.0
 
 
 class LinkError(InputError):
@@ -63,8 +64,8 @@ class Link:
             self._session.publish(topic, encode(message))
 
     async def connected(self) -> None:
-        """Wait until the link is up. Raises `LinkError` once each broker has failed a few times."""
-        enough = self.failures + 3 * len(self.invite.brokers)
+        """Wait until the link is up. Raises `LinkError` after a few failures."""
+        enough = self.failures + 3
         while not self.up:
             if self.refused or self.failures >= enough:
                 raise LinkError(self.problem)
@@ -72,20 +73,50 @@ class Link:
             await self._changed.wait()
 
     async def _stay_connected(self) -> None:
-        pause = _FIRST_PAUSE
-        for address in itertools.cycle(self.invite.brokers):
-            self._session = Session(level(self.invite.user), self.invite.password, self._will, self._deliver)
+        pause, addresses = _FIRST_PAUSE, deque(self.invite.brokers)
+        while True:
             try:
-                await self._session.open(address, self._subscriptions)
-                self.up, self.refused, self.problem = True, False, ""
-                self._announce()
-                await self._session.keep_alive()
-            except OSError as error:
-                pause = _FIRST_PAUSE if self.up else min(pause * 2, _LONGEST_PAUSE)
-                self._went_down(address, error)
-            finally:
-                self._session.close()
+                self._session = await self._first_to_answer(addresses)
+            except LinkError as error:
+                pause = min(pause * 2, _LONGEST_PAUSE)
+                self._went_down(str(error))
+            else:
+                try:
+                    self.up, self.refused, self.problem, pause = True, False, "", _FIRST_PAUSE
+                    self._announce()
+                    await self._session.keep_alive()
+                except OSError:
+                    self._went_down(f"the link to the broker at {addresses[0]} is lost")
+                finally:
+                    self._session.close()
             await asyncio.sleep(pause * random.uniform(0.5, 1))
+
+    async def _first_to_answer(self, addresses: deque[Address]) -> Session:
+        """Each address gets a head start on the next, so a dead one costs a second. The winner goes first."""
+        tries: dict[asyncio.Task[Session], Address] = {}
+        untried, winner = list(addresses), None
+        try:
+            while winner is None and (untried or not all(each.done() for each in tries)):
+                if untried:
+                    opening = open_session(
+                        self.invite, untried[0], self._subscriptions, self._will, self._deliver
+                    )
+                    tries[asyncio.create_task(opening)] = untried.pop(0)
+                under_way = [each for each in tries if not each.done()]
+                await asyncio.wait(
+                    under_way, timeout=_HEAD_START if untried else None, return_when=asyncio.FIRST_COMPLETED
+                )
+                winner = next((each for each in tries if each.done() and not each.exception()), None)
+        finally:
+            for loser in tries.keys() - {winner}:
+                if not loser.cancel() and not loser.exception():
+                    loser.result().close()
+        if winner:
+            addresses.rotate(-addresses.index(tries[winner]))
+            return winner.result()
+        telling = max(tries, key=lambda each: isinstance(each.exception(), RefusedError | CertificateError))
+        self.refused = isinstance(telling.exception(), RefusedError | CertificateError)
+        raise LinkError(problem_with(tries[telling], telling.exception()))
 
     def _deliver(self, topic: str, payload: bytes) -> None:
         message = decode(topic, payload) if self._admit(topic, len(payload)) else None
@@ -98,17 +129,8 @@ class Link:
             self.dropped += 1
             logging.getLogger("multiop").exception("A message on %s could not be handled", topic)
 
-    def _went_down(self, address: Address, error: OSError) -> None:
-        self.refused = isinstance(error, RefusedError)
-        if self.refused:
-            self.problem = f"the broker at {address} refused this invite; ask the captain for a new one"
-        elif self.up:
-            self.problem = f"the link to the broker at {address} is lost"
-        else:
-            self.problem = (
-                f"cannot reach the broker at {address} ({error.strerror or str(error) or 'no answer'}); "
-                "check that multiop serve is running there, and the network and firewall"
-            )
+    def _went_down(self, problem: str) -> None:
+        self.problem = problem
         self.up = False
         self.failures += 1
         self._announce()
@@ -116,3 +138,31 @@ class Link:
     def _announce(self) -> None:
         self._changed.set()
         self._on_change()
+
+
+async def open_session(
+    invite: Invite,
+    address: Address,
+    subscriptions: Sequence[str],
+    will: tuple[str, bytes] | None,
+    on_message: Callable[[str, bytes], None],
+) -> Session:
+    session = Session(level(invite.user), invite.password, will, on_message)
+    try:
+        await session.open(address, invite.tls, subscriptions)
+    except BaseException:
+        session.close()
+        raise
+    return session
+
+
+def problem_with(address: Address, error: BaseException | None) -> str:
+    if isinstance(error, RefusedError):
+        return f"the broker at {address} refused this invite; ask the captain for a new one"
+    if isinstance(error, CertificateError):
+        return (
+            f"the broker at {address} has another certificate than this invite expects, so no password was sent; "
+            "check the address, and ask the captain for a new invite"
+        )
+    why = getattr(error, "strerror", None) or str(error) or "no answer"
+    return f"cannot reach the broker at {address} ({why}); check that it is running, and the network, port forwarding and firewall"

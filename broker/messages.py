@@ -12,7 +12,9 @@ from msgspec import Meta, Struct
 
 from contest.qso import Exchange, Field, Hertz, Qso
 from contest.times import LATEST
+from contest.version import VERSION
 
+SOFTWARE = f"multiop {VERSION}"
 MAX_NODE_MESSAGE_BYTES = 64 * 1024
 MAX_NODE_MESSAGES_PER_SECOND = 2000
 
@@ -122,6 +124,7 @@ class Brief(Struct, frozen=True, gc=False):
     mode: Field = ""
     bands: tuple[Field, ...] = ()
     exchange: tuple[Field, ...] = ()
+    site: Field = ""
 
 
 class Typing(Struct, frozen=True, gc=False):
@@ -134,6 +137,8 @@ class Readings(Struct, frozen=True, gc=False):
 
     radio: Literal["unheard", "live", "stale", "by hand"] = "unheard"
     radio_age: Seconds | None = None
+    logger_age: Seconds | None = None
+    software: Field = ""
     cq: bool = False
     operator: Field = ""
     logger_name: Field = ""
@@ -219,12 +224,14 @@ class Order(Message, frozen=True):
     position: Field | None = None
     signal: Field | None = None
     minutes: Seconds | None = None
+    band: Field | None = None
+    site: Field | None = None
     key: Annotated[str, Meta(max_length=4000)] | None = None
     """Of a QSO, or the id of an alert."""
 
 
 class Request(Order, frozen=True):
-    """An order that an operator may give about their own position."""
+    """An order that an operator may give about their own position: change its signal, or ask for a band."""
 
 
 class Answer(Message, frozen=True):

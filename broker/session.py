@@ -18,6 +18,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from broker.addresses import Address
+from broker.certificates import pin_of
+from broker.invites import PUBLIC
 
 _KEEPALIVE = 5
 _MOST_UNSENT_BYTES = 32 * 2**20
@@ -25,6 +27,10 @@ _MOST_UNSENT_BYTES = 32 * 2**20
 
 class RefusedError(ConnectionError):
     """The broker does not accept the user name and password."""
+
+
+class CertificateError(ConnectionError):
+    """The broker is not the one that the invite names."""
 
 
 class Session:
@@ -49,8 +55,12 @@ class Session:
         client.on_subscribe = lambda *_: self._subscribed.set()
         client.on_message = lambda _client, _data, message: self._inbox.append(message)
 
-    async def open(self, address: Address, subscriptions: Sequence[str]) -> None:
-        """Raises `OSError` if it cannot."""
+    async def open(self, address: Address, tls: str | None, subscriptions: Sequence[str]) -> None:
+        """Raises `OSError` if it cannot. `tls` is as in an invite."""
+        if tls == PUBLIC:
+            self._client.tls_set_context(ssl.create_default_context())
+        elif tls:
+            self._pin(tls)
         await self._dial(address)
         sock: Any = self._client.socket()
         if sock is None:
@@ -87,6 +97,18 @@ class Session:
             self._end()
             self._socket.close()
 
+    def _pin(self, pin: str) -> None:
+        def check(_client: Client, _data: Any, sock: Any) -> None:
+            """paho calls this after the handshake, and before it sends the password."""
+            if pin_of(sock.getpeercert(binary_form=True) or b"") != pin:
+                sock.close()
+                raise CertificateError
+
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+        self._client.tls_set_context(context)
+        self._client.on_socket_open = check
+
     async def _dial(self, address: Address) -> None:
         """Looking the host up and connecting both block. A daemon thread does not hold up the program's exit."""
         dialled: Future[object] = Future()
@@ -95,6 +117,8 @@ class Session:
             if dialled.set_running_or_notify_cancel():
                 try:
                     dialled.set_result(self._client.connect(address.host, address.port, _KEEPALIVE))
+                except ssl.SSLCertVerificationError:
+                    dialled.set_exception(CertificateError())
                 except (OSError, ValueError) as error:
                     dialled.set_exception(error if isinstance(error, OSError) else OSError("no such host"))
 

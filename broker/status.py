@@ -49,12 +49,26 @@ class PositionStatus(Struct, frozen=True):
     clock_offset: float | None = None
     delay: float | None = None
     radio_age: float | None = None
+    logger_age: float | None = None
+    software: str = ""
     backlog: int = 0
     dropped: int = 0
 
     @property
     def word(self) -> str:
         return "OFF" if not self.online else "GO" if self.permit else "WAIT"
+
+
+class SiteStatus(Struct, frozen=True):
+    name: str
+    bands: list[str]
+    """Those that are planned for it."""
+
+
+class About(Struct, frozen=True):
+    software: str
+    clock: float
+    country_file: int | None
 
 
 class Alert(Struct, frozen=True):
@@ -118,6 +132,7 @@ class Status(Summary):
     title: str
     signals: list[SignalStatus]
     positions: list[PositionStatus]
+    sites: list[SiteStatus]
     alerts: list[Alert]
     recent: list[LoggedQso]
     revision: int

@@ -4,7 +4,6 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator
-from importlib.metadata import version
 
 from contest.bands import band_of
 from contest.entry import Entry
@@ -14,6 +13,7 @@ from contest.paperwork import Paperwork
 from contest.qso import cabrillo_mode
 from contest.text import counted, listed
 from contest.times import date_and_time, moment
+from contest.version import VERSION
 
 _CATEGORY_MODES = {"PH": "SSB", "DG": "DIGI", "RY": "RTTY"}
 _MODES = ("CW", "PH", "FM", "RY", "DG")
@@ -43,7 +43,7 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "CATEGORY-STATION": category.station or "FIXED",
         "GRID-LOCATOR": entry.grid,
         "CLAIMED-SCORE": str(judge.summary().raw.score),
-        "CREATED-BY": f"multiop {version('multiop')}",
+        "CREATED-BY": f"multiop {VERSION}",
         "NAME": paperwork.name[:75],
         "EMAIL": paperwork.email,
         "CLUB": paperwork.club,

@@ -1,8 +1,12 @@
 """From a call to its country, as CQ WW counts countries: DXCC, plus the starred entities."""
 
 import re
+from contextlib import suppress
 
 from msgspec import Struct, structs
+
+from contest.errors import UnreadableError
+from contest.times import midnight_of
 
 # After a call these say how the station operates, not where. F, G, I, K, N and W are countries.
 _MANNERS = {"AM", "QRP", "QRPP", "LH", "LGT", "LT", "YL", "AG", "AE", "KT", "MOBILE", "PORTABLE"}
@@ -18,6 +22,8 @@ _WIDE_COUNTRIES = {
     "UA9": {16, 17, 18, 19, 23},
     "CE9": {12, 13, 29, 30, 32, 38, 39},
 }
+
+_PART_OF = {"4U1V": "OE", "GM/s": "GM", "IG9": "I", "IT9": "I", "JW/b": "JW", "TA1": "TA"}
 
 # ITU Region 1 is Europe and Africa, with these parts of Asia and without these islands.
 _REGION_1_ASIA = {"UA9", "UN", "UK", "EX", "EY", "EZ", "EK", "4J", "4L", "JT", "TA", "5B", "ZC4", "4X"}
@@ -35,6 +41,11 @@ class Country(Struct, frozen=True, gc=False):
     starred: bool = False
 
     @property
+    def dxcc(self) -> str:
+        """The main prefix of the DXCC entity that it is, or is part of."""
+        return _PART_OF.get(self.prefix, self.prefix)
+
+    @property
     def itu_region(self) -> int:
         if self.prefix in _REGION_1_ASIA or self.continent in ("EU", "AF"):
             return 3 if self.prefix in _REGION_3_AFRICA else 1
@@ -47,6 +58,8 @@ def is_maritime(call: str) -> bool:
 
 class Countries:
     def __init__(self) -> None:
+        self.issued: int | None = None
+        """The day of the file's release, which it gives as a mock call."""
         self._countries: dict[str, Country] = {}
         self._zones: dict[str, set[int]] = {}
         self._calls: dict[str, Country] = {}
@@ -65,6 +78,9 @@ class Countries:
             country = structs.replace(country, zone=zone, continent=continent or country.continent)
             if not is_maritime(alias):
                 self._zones[country.prefix].add(zone)
+        if len(alias) == 11 and alias.startswith("VER"):
+            with suppress(UnreadableError):
+                self.issued = midnight_of(alias[3:])
         table = self._calls if exact or "/" in alias else self._prefixes
         if alias not in table or country.starred:
             table[alias] = country
@@ -77,6 +93,10 @@ class Countries:
         wanted = name.strip().lstrip("*").casefold()
         matches = (c for c in self._countries.values() if wanted in (c.prefix.casefold(), c.name.casefold()))
         return next(matches, None)
+
+    def identity(self) -> object:
+        """Equal for two that place every call alike."""
+        return self._calls, self._prefixes, self._overrides
 
     def prefixes(self) -> list[str]:
         """The main prefix of each country."""

@@ -136,6 +136,7 @@ class Contest(_Table, frozen=True):
     categories: tuple[Category, ...]
     also_called: tuple[str, ...] = ()
     region_limits: tuple[RegionLimit, ...] = ()
+    watts: dict[str, int] = msgspec.field(default_factory=lambda: {"high": 1500, "low": 100, "qrp": 5})
     deadlines: tuple[Deadline, ...] = ()
     examples: tuple[Example, ...] = ()
 

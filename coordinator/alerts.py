@@ -24,6 +24,7 @@ _POLLING_LAG = 0.3
 _SETTLING = 15.0
 """After a restart, alerts take this long to come back, and their acknowledgements wait for them."""
 _CQ_MEMORY = 60.0
+_REQUEST_LASTS = 600.0
 _FEW_CHANGES = 2
 _CLOCK_TOLERANCE = 2.0
 
@@ -64,6 +65,8 @@ class Alerts:
         self._arbiter = arbiter
         self._standing: dict[_Key, _Standing] = {}
         self.acknowledged: frozenset[str] = frozenset()
+        self.requests: dict[str, tuple[str, float]] = {}
+        """The band that each position has asked for, and when."""
         self._inherited: frozenset[str] = frozenset()
         self._started: float | None = None
         self._cqs: dict[str, list[tuple[str, float]]] = {}
@@ -82,7 +85,13 @@ class Alerts:
 
     def update(self, now: float, clock: float, others: list[Cause]) -> None:
         live = [(s, s.report) for s in self._arbiter.seating.seats if s.report and s.online(now)]
-        causes = [*others, *self._absences(now), *self._budgets(clock), *self._on_the_air(live, now)]
+        causes = [
+            *others,
+            *self._absences(now),
+            *self._budgets(clock),
+            *self._requests(now),
+            *self._on_the_air(live, now),
+        ]
         causes += [cause for seat, report in live for cause in self._at_position(seat, report)]
         self._note(causes, now, clock)
         self._standing = {
@@ -138,6 +147,21 @@ class Alerts:
             yield Cause("roll-call", names, "alarm", message, delay=1.0)
         if arbiter.orders.stopped:
             yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")
+
+    def _requests(self, now: float) -> Iterator[Cause]:
+        arbiter = self._arbiter
+        for name, (band, asked) in list(self.requests.items()):
+            site = arbiter.positions[name].site if name in arbiter.positions else None
+            has_it = any(seat.permit and seat.permit.band == band for seat in arbiter.seating.at(name))
+            if has_it or arbiter.site_with(band) == site or now - asked > _REQUEST_LASTS:
+                del self.requests[name]
+            else:
+                yield Cause(
+                    "band-request",
+                    (name,),
+                    "warning",
+                    f"{name}{f' at {site}' * bool(site)} asks for {spoken(band)}",
+                )
 
     def _budgets(self, clock: float) -> Iterator[Cause]:
         arbiter = self._arbiter

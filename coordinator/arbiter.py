@@ -30,6 +30,7 @@ from coordinator.permit_book import Move, PermitBook, StandingOrders
 from coordinator.positions import Position
 from coordinator.seating import Seating
 from coordinator.seats import Grant, Seat
+from coordinator.sites import Site
 
 _REPLY_GAP = 0.2
 """A report that changes nothing is not answered sooner than this after the last decision."""
@@ -40,12 +41,18 @@ _Use = tuple[Seat, str, str]
 
 class Arbiter:
     def __init__(
-        self, entry: Entry, positions: Mapping[str, Position], book: PermitBook, run: str, now: float
+        self,
+        entry: Entry,
+        positions: Mapping[str, Position],
+        book: PermitBook,
+        run: str,
+        now: float,
+        sites: Mapping[str, Site] | None = None,
     ) -> None:
-        self.entry, self.positions = entry, positions
+        self.entry, self.positions, self.sites = entry, positions, {} if sites is None else sites
         self.authority = Authority(book, run, now)
         self.seating = Seating(entry, book.claims, now)
-        self.orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances))
+        self.orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
         self.log = LogView()
         self._saved = self._offered = book
         self._started = False
@@ -105,6 +112,7 @@ class Arbiter:
             stopped=orders.stopped,
             moves=dict(orders.moves),
             allowances=dict(orders.allowances),
+            plan=dict(orders.plan),
         )
         if self._started and book == self._saved == self._offered:
             return None
@@ -122,6 +130,13 @@ class Arbiter:
         if move and move.instead_of == settings.signal and move.signal in self.entry.category.signals:
             return move.signal
         return settings.signal
+
+    def site_with(self, band: str) -> str | None:
+        """The site for which the band is planned, if it is."""
+        site = self.orders.plan.get(band) or next(
+            (name for name, each in self.sites.items() if band in each.bands), None
+        )
+        return site if site in self.sites else None
 
     def step(self, now: float, clock: float) -> list[tuple[str, Decision]]:
         """The decisions to send, each with its position. `clock` is the coordinator's time of day."""
@@ -152,6 +167,8 @@ class Arbiter:
         assert seat.report
         if self.orders.stopped:
             return _STOPPED
+        if self.sites and (site := self.site_with(band)) not in (None, self._settings(seat).site):
+            return Refusal("band-taken", f"{spoken(band)} is planned for {site}; ask the captain for it")
         signal, clock = self.signal_of(seat.position) or band, seat.report.clock
         early = timer(self.entry, self.log, signal, band, clock)
         if early and self.orders.allowances.get(seat.position, 0) <= self._clock:

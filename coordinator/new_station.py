@@ -6,9 +6,12 @@ from pathlib import Path
 
 from broker.files import make_folder, write_whole
 from contest.errors import InputError
+from contest.text import read_text
 from contest.times import moment
+from coordinator.broker_settings import DEFAULT_LISTEN
 from coordinator.positions import Position
-from coordinator.station import DEFAULT_LISTEN, FILE_NAME, Station, parse_station
+from coordinator.sites import Site
+from coordinator.station import FILE_NAME, Station, parse_station
 from coordinator.store import Store
 
 
@@ -23,6 +26,9 @@ class Plan:
     grid: str | None = None
     cty: Path | None = None
     listen: str = DEFAULT_LISTEN
+    brokers: list[str] = field(default_factory=list)
+    sites: dict[str, Site] = field(default_factory=dict)
+    power: str = "high"
 
 
 def create_station(folder: Path, plan: Plan) -> Station:
@@ -33,14 +39,30 @@ def create_station(folder: Path, plan: Plan) -> Station:
     make_folder(folder)
     write_whole(folder / FILE_NAME, text.encode())
     station.credentials()
+    station.certificate()
     Store.create(folder)
     return station
 
 
+def add_position(station: Station, name: str, position: Position) -> Station:
+    """The rest of the file stays as it is."""
+    path = station.folder / FILE_NAME
+    if name.casefold() in map(str.casefold, station.positions):
+        raise InputError(f'{path} has a position "{name}" already; choose another name')
+    new_site = [_site(position.site, Site())] * bool(position.site and position.site not in station.sites)
+    text = "\n".join([read_text(path), _position(name, position), *new_site])
+    changed = parse_station(text, station.folder, "cannot add this position")
+    write_whole(path, text.encode())
+    return changed
+
+
 def station_text(plan: Plan) -> str:
+    named = {position.site: Site() for position in plan.positions.values() if position.site} | plan.sites
+    sites = "\n".join(_site(name, site) for name, site in named.items())
     positions = "\n".join(_position(name, position) for name, position in plan.positions.items())
     return f"""\
-# The station, as multiop serve runs it. Restart serve after a change.
+# The station, as multiop serve runs it. Changes to positions and sites take effect at once;
+# for the rest, restart serve.
 format = 1
 
 call = {_value(plan.call)}
@@ -63,7 +85,7 @@ backup_minutes = 10
 
 # For the head of the Cabrillo file. multiop export says if anything that the robot needs is missing.
 [entry]
-power = "high"
+power = {_value(plan.power)}
 assisted = true
 # location = "WPA"          # the section or state, in the USA and Canada
 # operators = ["UT0XXA"]    # any that the loggers do not name
@@ -76,11 +98,22 @@ assisted = true
 [broker]
 # Where nodes and screens connect. 0.0.0.0 is every network of this PC.
 listen = {_value(plan.listen)}
+# In place of the embedded broker: one Mosquitto, or the members of a NATS cluster.
+{_setting("urls", plan.brokers or None, ["mqtts://broker.example.org:8883"])}
+# "own" pins this station's certificate. "public" trusts one from an authority, as a rented broker has.
+certificate = "own"
 
 [country_overrides]
 # Calls that the country file gets wrong, each with the main prefix or name of its country.
 # "TX8F" = "FO"
 
+# One table for each site, if there are several. Its settings:
+#   location        "50.4501, 30.5234" in degrees, or a locator
+#   country, zone   its main prefix and CQ zone
+#   power           in watts
+#   bands           ["20m", "15m"] keeps those bands for this site
+
+{sites}
 # One table for each operating position. Its settings:
 #   signal          the signal that it starts on; leave it out where each band is a signal
 #   site            positions at one site that share a signal hand the permit over on key-down
@@ -95,9 +128,19 @@ listen = {_value(plan.listen)}
 
 
 def _position(name: str, position: Position) -> str:
-    lines = [f"[positions.{name if name.isascii() and name.isalnum() else _value(name)}]"]
+    lines = [f"[positions.{_key(name)}]"]
     lines += [f"{key} = {_value(value)}" for key in ("signal", "site") if (value := getattr(position, key))]
     return "\n".join([*lines, f"on_link_loss = {_value(position.on_link_loss)}", ""])
+
+
+def _site(name: str, site: Site) -> str:
+    examples = {"location": "KO50ab", "country": "UR", "zone": 16, "power": 1500}
+    lines = [_setting(key, getattr(site, key) or None, example) for key, example in examples.items()]
+    return "\n".join([f"[sites.{_key(name)}]", *lines, ""])
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() and name.isalnum() else _value(name)
 
 
 def _setting(key: str, value: object, example: object) -> str:

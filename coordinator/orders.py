@@ -4,13 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from broker.messages import Order, Request
+from contest.bands import spoken
 from contest.errors import InputError
 from contest.text import listed
 from contest.times import date_and_time, hhmm
 from coordinator.alerts import Alerts
 from coordinator.arbiter import Arbiter
 from coordinator.live_log import LiveLog
-from coordinator.positions import signal_problem
+from coordinator.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
 
@@ -32,14 +33,18 @@ class Orders:
             "stop": self._stop,
             "resume": self._resume,
             "allow": self._allow,
+            "assign": self._assign,
+            "ask": self._ask,
             "acknowledge": self._acknowledge,
             **dict.fromkeys(("x-qso", "claim", "relabel"), self._amend),
         }
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
         """Raises `InputError` with the reason if the order cannot be carried out."""
-        if isinstance(order, Request) and (order.action != "move" or order.position != user):
-            raise InputError(f"{user} may change only its own signal; other orders are the captain's")
+        if isinstance(order, Request) and (order.action not in ("move", "ask") or order.position != user):
+            raise InputError(
+                f"{user} may change only its own signal, and ask for a band; other orders are the captain's"
+            )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
         return self._actions[order.action](order, now, clock)
@@ -94,6 +99,33 @@ class Orders:
             if minutes
             else f"{name} is bound by its timer again",
             lambda: self._arbiter.orders.allowances.update({name: until}),
+        )
+
+    def _band(self, order: Order) -> str:
+        bands = self._arbiter.entry.contest.bands
+        if order.band is None or order.band not in bands:
+            raise InputError(f'there is no band "{order.band}"; use {listed(bands, "or")}')
+        return order.band
+
+    def _assign(self, order: Order, now: float, clock: float) -> Effect:
+        arbiter, band, site = self._arbiter, self._band(order), order.site or ""
+        if site not in (*arbiter.sites, ANY_SITE):
+            raise InputError(f'there is no site "{site}"; use {listed([*arbiter.sites, ANY_SITE], "or")}')
+        outcome = (
+            f"{spoken(band)} is open to any site" if site == ANY_SITE else f"{spoken(band)} is now for {site}"
+        )
+        for seat in arbiter.seating.seats:
+            if seat.grant and seat.grant.permit.band == band and not seat.online(now):
+                outcome += (
+                    f", but {seat.position} is out of contact and keeps it until it is back or released"
+                )
+        return Effect(outcome, lambda: arbiter.orders.plan.update({band: site}))
+
+    def _ask(self, order: Order, now: float, clock: float) -> Effect:
+        name, band = self._position(order), self._band(order)
+        return Effect(
+            f"{name} asks the captain for {spoken(band)}",
+            lambda: self._alerts.requests.update({name: (band, now)}),
         )
 
     def _acknowledge(self, order: Order, now: float, clock: float) -> Effect:

@@ -41,6 +41,7 @@ class PermitBook(Struct, frozen=True):
     stopped: bool = False
     moves: dict[str, Move] = {}
     allowances: dict[str, float] = {}
+    plan: dict[str, str] = {}
 
 
 @dataclass
@@ -51,3 +52,5 @@ class StandingOrders:
     moves: dict[str, Move] = field(default_factory=dict)
     allowances: dict[str, float] = field(default_factory=dict)
     """Until when, on the coordinator's clock, a position may ignore its signal's timer."""
+    plan: dict[str, str] = field(default_factory=dict)
+    """The site to which the captain has given each band. It overrules the bands in station.toml."""

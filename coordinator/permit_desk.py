@@ -20,7 +20,7 @@ class PermitDesk:
         self, station: Station, store: Store, clock: Clock, send: Callable[[str, Decision], None]
     ) -> None:
         run, now = secrets.token_hex(6), time.monotonic()
-        self.arbiter = Arbiter(station.entry, station.positions, store.book(), run, now)
+        self.arbiter = Arbiter(station.entry, station.positions, store.book(), run, now, station.sites)
         self.fault: str | None = None
         self._store, self._clock, self._send = store, clock, send
         self._stepped, self._clean = asyncio.Event(), asyncio.Event()

@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from broker.status import Alert, PositionStatus, SignalStatus, Status
+from broker.status import Alert, PositionStatus, SignalStatus, SiteStatus, Status
 from contest.bands import spoken
 from contest.summary import Summary
 from contest.times import moment
@@ -32,6 +32,10 @@ def status_of(
         title=entry.title,
         signals=_signals(log, arbiter, clock),
         positions=[_position(name, seats.get(name), log, arbiter, now) for name in arbiter.positions],
+        sites=[
+            SiteStatus(name, [b for b in entry.contest.bands if arbiter.site_with(b) == name])
+            for name in arbiter.sites
+        ],
         alerts=alerts,
         recent=log.recent,
         revision=log.revision,
@@ -93,6 +97,8 @@ def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now:
         clock_offset=report.clock_offset,
         delay=report.delay,
         radio_age=report.readings.radio_age,
+        logger_age=report.readings.logger_age,
+        software=report.readings.software,
         backlog=max(0, report.journalled - log.view.judged.get((name, report.stream), 0)),
         dropped=report.readings.dropped,
     )

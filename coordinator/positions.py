@@ -12,6 +12,7 @@ from contest.rules import Category
 from contest.text import listed
 
 MAX_POSITIONS = 64
+ANY_SITE = "any"
 
 
 class Position(Struct, frozen=True, forbid_unknown_fields=True):
@@ -37,6 +38,7 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
             contest.mode,
             contest.bands,
             contest.exchange,
+            self.site,
         )
 
     @property
@@ -45,8 +47,8 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 def name_problem(name: str) -> str | None:
-    if name.casefold() in ROLES:
-        return f'"{name}" is the name of a role; choose another'
+    if name.casefold() in (*ROLES, ANY_SITE):
+        return f'"{name}" has a meaning of its own here; choose another'
     if not re.fullmatch(r"\w[\w-]{0,31}", name):
         return f'"{name}" will not do as a name; use up to 32 letters, digits, - and _'
     return None

@@ -10,8 +10,8 @@ from msgspec import structs
 
 from broker.clock import Clock
 from broker.durable import DiskError
-from broker.messages import Answer, Order, Query, encode
-from broker.status import GivenOrder, Status
+from broker.messages import SOFTWARE, Answer, Order, Query, encode
+from broker.status import About, GivenOrder, Status
 from contest.errors import InputError
 from contest.times import moment
 from coordinator import lookups
@@ -86,6 +86,8 @@ class Questions:
         match query.about:
             case "status":
                 return await self._status()
+            case "about":
+                return About(SOFTWARE, self._clock.now(), self._desk.arbiter.entry.countries.issued)
             case "orders":
                 return list(self._given.values())
             case "log" | "violations":

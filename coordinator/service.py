@@ -48,6 +48,7 @@ class Coordinator:
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
+        self.file_problem: str | None = None
         self.on_status: Callable[[Status], None] = lambda status: None
 
     async def run(self) -> None:
@@ -128,6 +129,8 @@ class Coordinator:
         now = time.monotonic()
         fault = self.log.fault or self.desk.fault or self._backups.fault
         others = self._admission.causes(now) + [Cause("disk", (), "alarm", fault or "")] * bool(fault)
+        if self.file_problem:
+            others.append(Cause("station-file", (), "warning", self.file_problem))
         self._alerts.update(now, self._clock.now(), others)
 
     def _status(self, summary: Summary) -> Status:

@@ -1,21 +1,18 @@
 """Reads and checks station.toml. Every problem is reported at once, with its key and its cure."""
 
 import re
-import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta, Struct
 
-from broker.addresses import Address, parse_address
+from broker.addresses import Address
+from broker.certificates import Certificate, load_certificate
 from broker.credentials import Credentials, load_credentials
-from broker.invites import Invite
+from broker.invites import PUBLIC, Invite
 from broker.messages import Brief
 from contest.countries import Countries, is_maritime
 from contest.country_files import read_countries
@@ -25,18 +22,14 @@ from contest.log_file import apply_overrides
 from contest.paperwork import Paperwork
 from contest.rules import Category, load_contest
 from contest.scoring import square_of
+from contest.tables import Problems, parse_toml
 from contest.text import listed, read_text
 from contest.times import moment, seconds_of
+from coordinator.broker_settings import BrokerSettings, BrokerTable, broker_settings
 from coordinator.positions import MAX_POSITIONS, Position, name_problem, signal_problem
+from coordinator.sites import Site, broken_conditions, site_problems
 
 FILE_NAME = "station.toml"
-DEFAULT_LISTEN = "0.0.0.0:1883"
-
-S = TypeVar("S", bound=Struct)
-
-
-class BrokerTable(Struct):
-    listen: str = DEFAULT_LISTEN
 
 
 class StationFile(Struct):
@@ -52,6 +45,7 @@ class StationFile(Struct):
     backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
     broker: dict[str, Any] = {}
     entry: dict[str, Any] = {}
+    sites: dict[str, Any] = {}
     country_overrides: dict[str, str] = {}
 
 
@@ -60,7 +54,8 @@ class Station:
     folder: Path
     entry: Entry
     positions: dict[str, Position]
-    listen: Address
+    broker: BrokerSettings
+    sites: dict[str, Site] = field(default_factory=dict)
     paperwork: Paperwork = field(default_factory=Paperwork)
     backup_minutes: float = 10.0
 
@@ -70,6 +65,9 @@ class Station:
         name = f"{entry.call}-{entry.contest.id}-{moment(entry.period.start):%Y%m%d%H%M}"
         return load_credentials(self.folder, name.lower().replace("/", "_"), self.positions)
 
+    def certificate(self) -> Certificate:
+        return load_certificate(self.folder, (address.host for address in self.broker.addresses))
+
     def invite(self, user: str, brokers: tuple[Address, ...] = ()) -> Invite:
         """Without `brokers`, it is for use on this PC."""
         credentials = self.credentials()
@@ -77,7 +75,10 @@ class Station:
             choices = listed([*self.positions, "captain", "viewer"], "or")
             raise InputError(f'{self.folder / FILE_NAME} has no position "{user}"; use {choices}')
         return Invite(
-            brokers=brokers or (self.listen.local,),
+            brokers=brokers or tuple(address.local for address in self.broker.addresses),
+            tls=self.certificate().pin
+            if self.broker.tls == "own"
+            else {"public": PUBLIC}.get(self.broker.tls),
             station=credentials.station,
             user=user,
             password=credentials.passwords[user],
@@ -97,79 +98,17 @@ def load_station(folder: Path) -> Station:
 
 
 def parse_station(text: str, folder: Path, source: str) -> Station:
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{source}: {error}; each line is name = value, text goes in \"quotes\", and a Windows path in 'single' ones"
-        ) from None
-    problems = _Problems()
-    file = problems.convert(table, StationFile, "")
+    problems = Problems()
+    file = problems.convert(parse_toml(text, source), StationFile, "")
     station = _station(file, folder, problems) if file else None
     if problems.found or station is None:
-        raise InputError("\n".join(f"{source}: {problem}" for problem in problems.found))
+        raise problems.error(source)
     return station
 
 
-class _Problems:
-    def __init__(self) -> None:
-        self.found: list[str] = []
-
-    @contextmanager
-    def about(self, key: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            self.found.append(f"{key}: {error}" if key else str(error))
-
-    def convert(self, table: Any, kind: type[S], prefix: str) -> S | None:
-        if not isinstance(table, dict):
-            self.found.append(f"{prefix.rstrip('.')} must be a table; begin it with [{prefix.rstrip('.')}]")
-            return None
-        before = len(self.found)
-        fields = {each.name: each for each in msgspec.structs.fields(kind)}
-        values = {}
-        for key, value in table.items():
-            if key not in fields:
-                likely = get_close_matches(key.lower(), fields, 1) or fields
-                self.found.append(f"{prefix}{key} is not a setting; did you mean {listed(likely, 'or')}?")
-                continue
-            try:
-                values[key] = msgspec.convert(value, fields[key].type)
-            except msgspec.ValidationError:
-                shown = f'"{value}"' if isinstance(value, str) else value
-                self.found.append(f"{prefix}{key} is {shown}; it must be {_expected(fields[key].type)}")
-        self.found += [
-            f"{prefix}{key} is missing; add it, as {_expected(each.type)}"
-            for key, each in fields.items()
-            if each.required and key not in table
-        ]
-        return kind(**values) if len(self.found) == before else None
-
-
-def _expected(annotation: Any) -> str:
-    kind = msgspec.inspect.type_info(annotation)
-    if isinstance(kind, msgspec.inspect.UnionType):
-        kind = kind.types[0]
-    match kind:
-        case msgspec.inspect.LiteralType(values=values):
-            return listed((msgspec.json.encode(value).decode() for value in values), "or")
-        case msgspec.inspect.IntType(ge=low, le=high) | msgspec.inspect.FloatType(ge=low, le=high):
-            return f"a number from {low} to {high}, without quotes"
-        case msgspec.inspect.BoolType():
-            return "true or false"
-        case msgspec.inspect.DateTimeType():
-            return "a UTC time such as 2026-11-28T00:00:00Z"
-        case msgspec.inspect.DictType():
-            return 'a table of name = "value" lines'
-        case msgspec.inspect.ListType():
-            return 'a list such as ["a", "b"]'
-    return "text in quotes"
-
-
-def _station(file: StationFile, folder: Path, problems: _Problems) -> Station | None:
+def _station(file: StationFile, folder: Path, problems: Problems) -> Station | None:
     call, start = file.call.strip().upper(), seconds_of(file.start) // 60 * 60
-    contest = category = countries = listen = None
+    contest = category = countries = brokers = None
     if not re.fullmatch(r"[A-Z0-9/]{3,20}", call):
         problems.found.append(f'call is "{file.call}"; write the station\'s call, such as "UT0XXX"')
     if not 1970 < file.start.year < 2199:
@@ -183,20 +122,23 @@ def _station(file: StationFile, folder: Path, problems: _Problems) -> Station | 
         countries = read_countries(folder / file.cty if file.cty else None)
     with problems.about(""):
         broker = problems.convert(file.broker, BrokerTable, "broker.")
-        listen = parse_address(broker.listen, "broker.listen") if broker else None
+        brokers = broker_settings(broker) if broker else None
     positions = _positions(file, category, problems)
     paperwork = problems.convert(file.entry, Paperwork, "entry.")
-    if not (contest and category and countries and listen and paperwork):
+    if not (contest and category and countries and brokers and paperwork):
         return None
     with problems.about("country_overrides"):
         apply_overrides(countries, file.country_overrides)
     zone, grid = _location(file, call, contest.exchange, countries, problems)
     entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
-    return Station(folder, entry, positions, listen, paperwork, file.backup_minutes)
+    sites = _sites(file, entry, positions, problems)
+    if not problems.found:
+        problems.found += broken_conditions(entry, sites, paperwork.power)
+    return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes)
 
 
 def _location(
-    file: StationFile, call: str, exchange: tuple[str, ...], countries: Countries, problems: _Problems
+    file: StationFile, call: str, exchange: tuple[str, ...], countries: Countries, problems: Problems
 ) -> tuple[int | None, str]:
     home, grid = countries.locate(call), square_of(file.grid)
     if "grid" not in exchange and home is None and not is_maritime(call):
@@ -209,7 +151,7 @@ def _location(
     return file.zone or (home.zone if home else None), grid or ""
 
 
-def _positions(file: StationFile, category: Category | None, problems: _Problems) -> dict[str, Position]:
+def _positions(file: StationFile, category: Category | None, problems: Problems) -> dict[str, Position]:
     if len(file.positions) > MAX_POSITIONS:
         problems.found.append(f"positions: there are {len(file.positions)}, and the limit is {MAX_POSITIONS}")
         return {}
@@ -227,3 +169,30 @@ def _positions(file: StationFile, category: Category | None, problems: _Problems
                 problems.found.append(f"positions.{name}.signal {problem}")
             positions[name] = position
     return positions
+
+
+def _sites(
+    file: StationFile, entry: Entry, positions: dict[str, Position], problems: Problems
+) -> dict[str, Site]:
+    sites: dict[str, Site] = {}
+    if len(file.sites) > MAX_POSITIONS:
+        problems.found.append(f"sites: there are {len(file.sites)}, and the limit is {MAX_POSITIONS}")
+        return {}
+    for name, table in file.sites.items():
+        if problem := name_problem(name):
+            problems.found.append(f"sites: {problem}")
+        if site := problems.convert(table, Site, f"sites.{name}."):
+            problems.found += site_problems(name, site, entry)
+            for other, band in (
+                (other, band) for other in sites for band in sites[other].bands if band in site.bands
+            ):
+                problems.found.append(
+                    f"sites.{name}.bands has {band}, and so has sites.{other}; plan it for one"
+                )
+            sites[name] = site
+    for name, position in positions.items():
+        if position.site and position.site not in file.sites:
+            problems.found.append(
+                f'positions.{name}.site is "{position.site}"; correct it, or add [sites.{position.site}]'
+            )
+    return sites

@@ -40,6 +40,8 @@ Call = Annotated[str | None, Option("--call", metavar="CALL", help="The station'
 Grid = Annotated[str | None, Option("--grid", metavar="GRID", help="The station's grid square.")]
 N1mm = Annotated[str | None, Option(metavar="[HOST:]PORT", help="Hear N1MM, DXLog, Not1MM or TR4W here.")]
 WinTest = Annotated[str | None, Option(metavar="[HOST:]PORT", help="Hear Win-Test here: 0.0.0.0:9871.")]
+Data = Annotated[Path | None, Option(metavar="DIR", help="Where the node keeps its journal and options.")]
+Band = Annotated[str, Argument(metavar="BAND", help="Such as 20m.")]
 Speed = Annotated[str, Option(metavar="N|max", help="Contest seconds for each real one.")]
 Headless = Annotated[bool, Option("--headless", help="Write log lines in place of a screen.")]
 Json = Annotated[bool, Option("--json", help="Print the result as JSON.")]
@@ -122,14 +124,37 @@ def init(
     grid: Grid = None,
     start: Start = None,
     listen: Annotated[
-        str | None, Option(metavar="HOST:PORT", help="The broker's address. [0.0.0.0:1883]")
+        str | None, Option(metavar="HOST:PORT", help="The broker's address. [0.0.0.0:8883]")
     ] = None,
     cty: Cty = None,
+    broker: Annotated[
+        list[str] | None,
+        Option(metavar="URL", help="Another broker: mqtts://HOST:PORT. Repeat for a cluster."),
+    ] = None,
+    site: Annotated[
+        list[str] | None,
+        Option(metavar="NAME,KEY=VALUE...", help="A site's location, country, zone and power."),
+    ] = None,
+    power: Annotated[str, Option(metavar="high|low|qrp", help="The power class.")] = "high",
 ) -> None:
     """Set up a station. At a terminal it asks for what is missing."""
     from multiop.commands import setup
 
-    setup.init(folder, call, contest, category, position, zone, grid, start, listen, cty)
+    setup.init(
+        folder,
+        call,
+        contest,
+        category,
+        position,
+        zone,
+        grid,
+        start,
+        listen,
+        cty,
+        broker or [],
+        site or [],
+        power,
+    )
 
 
 @app.command()
@@ -155,19 +180,57 @@ def invite(
     host: Annotated[
         str | None, Option("--host", metavar="HOST", help="This PC, as the other reaches it.")
     ] = None,
+    json: Annotated[
+        bool, Option("--json", help="Give the details that any MQTT client needs instead.")
+    ] = False,
 ) -> None:
     """Print the one line that another PC needs to connect."""
-    from multiop.commands import setup
+    from multiop.commands import access
 
-    setup.invite(folder, name, host)
+    access.invite(folder, name, host, json)
+
+
+@app.command()
+def revoke(folder: Folder, name: Annotated[str, Argument(metavar="NAME")]) -> None:
+    """Make an invite useless, and throw off whoever is using it."""
+    from multiop.commands import access
+
+    access.revoke(folder, name)
+
+
+@app.command()
+def add(folder: Folder, position: Annotated[str, Argument(metavar="NAME[:SIGNAL][@SITE]")]) -> None:
+    """Add a position, without stopping the others."""
+    from multiop.commands import access
+
+    access.add(folder, position)
+
+
+@app.command()
+def broker_config(
+    folder: Folder,
+    at: Annotated[
+        str | None, Option(metavar="PATH", help="Where the files will be on the broker's server.")
+    ] = None,
+) -> None:
+    """Write the files for Mosquitto, or for a NATS cluster, as broker.urls in station.toml asks."""
+    from multiop.commands import access
+
+    access.broker_config(folder, at)
+
+
+@app.command()
+def doctor(target: Target, data: Data = None, json: Json = False) -> None:
+    """Say what is wrong, and how to cure it. Exits with 1 if a check fails."""
+    from multiop.commands import doctor
+
+    raise typer.Exit(doctor.doctor(target, data, json))
 
 
 @app.command()
 def node(
     invite: Annotated[str | None, Argument(metavar="[INVITE]", help="Needed the first time only.")] = None,
-    data: Annotated[
-        Path | None, Option(metavar="DIR", help="Where the journal and options are kept.")
-    ] = None,
+    data: Data = None,
     headless: Headless = False,
     gate: Annotated[
         str | None, Option(metavar="SPEC", help="udp:HOST:PORT, serial:PORT,... or gpio:PIN,...")
@@ -320,6 +383,22 @@ def allow(
     from multiop.commands import orders
 
     orders.give(target, "allow", position=position, minutes=minutes)
+
+
+@app.command()
+def assign(target: Target, band: Band, site: Annotated[str, Argument(metavar="SITE|any")]) -> None:
+    """Plan a band for a site, or pass it from one site to another."""
+    from multiop.commands import orders
+
+    orders.give(target, "assign", band=band.lower(), site=site)
+
+
+@app.command()
+def ask(invite: Annotated[str, Argument(metavar="INVITE", help="Your position's.")], band: Band) -> None:
+    """Ask the captain for a band."""
+    from multiop.commands import orders
+
+    orders.give(invite, "ask", band=band.lower())
 
 
 @app.command()

@@ -1,7 +1,7 @@
 """A station's server side in this process: its store, its embedded broker and its coordinator."""
 
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 
 from broker.clock import Clock
 from broker.embedded import EmbeddedBroker
@@ -10,6 +10,7 @@ from contest.summary import Summary
 from coordinator.service import Coordinator
 from coordinator.station import Station
 from coordinator.store import Store
+from multiop.reloading import keep_up_to_date
 from multiop.running import alongside
 
 
@@ -17,18 +18,16 @@ from multiop.running import alongside
 async def hosted(
     station: Station, clock: Clock, annotate: Callable[[Summary], None] = lambda summary: None
 ) -> AsyncIterator[Coordinator]:
-    folder = station.folder
-    with (
-        sole_use(
-            folder / "lock",
-            f"multiop serve is already running on {folder}; for a screen: multiop tui {folder}",
-        ),
-        Store(folder) as store,
-    ):
-        coordinator = Coordinator(station, store, clock, annotate)
-        async with (
-            EmbeddedBroker(folder / "broker", station.listen, station.credentials()),
-            alongside(coordinator.run()),
-        ):
-            await coordinator.link.connected()
-            yield coordinator
+    folder, broker = station.folder, None
+    async with AsyncExitStack() as stack:
+        in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {folder}"
+        stack.enter_context(sole_use(folder / "lock", in_use))
+        coordinator = Coordinator(station, stack.enter_context(Store(folder)), clock, annotate)
+        if station.broker.embedded:
+            broker = EmbeddedBroker(
+                folder / "broker", station.broker.addresses[0], station.credentials(), station.certificate()
+            )
+            await stack.enter_async_context(broker)
+        await stack.enter_async_context(alongside(coordinator.run(), keep_up_to_date(coordinator, broker)))
+        await coordinator.link.connected()
+        yield coordinator

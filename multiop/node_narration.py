@@ -16,7 +16,7 @@ class NodeNarrator:
         self._node, self._console = node, console
         self._told: Advice | None = None
         self._passing_since: float | None = None
-        self._up = False
+        self._up = self._refused = False
         self._fault: str | None = None
         self._dropped, self._dropped_at = 0, 0.0
 
@@ -31,6 +31,10 @@ class NodeNarrator:
             self._console.say(
                 f"connected{waiting}" if self._up else f"{node.link.problem}; QSOs are kept here"
             )
+        if node.link.refused != self._refused:
+            self._refused = node.link.refused
+            if self._refused:
+                self._console.say(node.link.problem)
         if node.courier.fault != self._fault:
             self._fault = node.courier.fault
             self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")

@@ -14,6 +14,9 @@ def status_lines(status: Status) -> Iterator[str]:
         if signal.name != signal.band:
             yield f"  {signal.name:<10} {signal.band or '-':<5} {signal.outlook(status.time)}"
     yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
+    for site in status.sites:
+        names = " ".join(position.name for position in status.positions if position.site == site.name)
+        yield f"  site {site.name}: {names}" + f"; planned for {' '.join(site.bands)}" * bool(site.bands)
     yield from (f"  {alert_line(alert)}" for alert in status.alerts)
 
 

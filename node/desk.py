@@ -4,7 +4,7 @@ from collections import deque
 
 from msgspec import structs
 
-from broker.messages import Brief, Readings, Typing
+from broker.messages import SOFTWARE, Brief, Readings, Typing
 from contest.bands import EDGES, band_of
 from node.journal import Change
 from node.radio import RadioState
@@ -27,11 +27,14 @@ class Desk:
         self.logger_name = self._logger_operator = ""
         self._typing: Typing | None = None
         self._typed_at = 0.0
+        self._heard_at: float | None = None
         self._last_order = 0
 
     def take(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
         """`stamp` is the coordinator's time in milliseconds, so that edits made at different PCs sort rightly."""
         self.heard_logger |= isinstance(event, Logged | Deleted) or bool(getattr(event, "frequency", None))
+        if not (isinstance(event, Malformed | Notice) or getattr(event, "from_rig", False)):
+            self._heard_at = now
         match event:
             case Logged():
                 return self._log(event, signal, now, stamp)
@@ -55,6 +58,8 @@ class Desk:
         return Readings(
             radio=self.radio.condition(now),
             radio_age=self.radio.age(now),
+            logger_age=None if self._heard_at is None else round(now - self._heard_at),
+            software=SOFTWARE,
             cq=cq,
             operator=self.operator,
             logger_name=self.logger_name,

@@ -8,11 +8,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-ON_REQUEST = ("install", "programs")
+ON_REQUEST = ("install", "programs", "sites")
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
+    parser.addoption(
+        "--broker", default="embedded", choices=("embedded", "mosquitto"), help="For tests/live."
+    )
     parser.addoption("--also", action="append", default=[], choices=ON_REQUEST, help="Run these tests too.")
 
 
@@ -46,7 +49,7 @@ def own_data_folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def station(tmp_path):
+def station(tmp_path, request):
     """A station of real processes, all of which are ended with the test."""
-    with LiveStation(tmp_path) as live:
+    with LiveStation(tmp_path, request.config.getoption("--broker")) as live:
         yield live

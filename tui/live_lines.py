@@ -1,5 +1,7 @@
 """The live picture as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
 
+from collections.abc import Iterator
+
 from broker.status import Alert, LoggedQso, PositionStatus, SignalStatus, Status
 from contest.text import counted
 from contest.times import countdown
@@ -25,13 +27,28 @@ def board(status: Status) -> list[Line]:
     signals = max((len(signal.name) for signal in status.signals if signal.name != signal.band), default=0)
     head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^4} " for band in bands)
     rows: list[Line] = [[(head, FAINT)]]
-    for position in status.positions:
+    for position, site_heading in _by_site(status):
+        rows += site_heading
         row: list[Span] = [(cell(position.name, names), "bold")]
         row += [cell(position.signal or "", signals)] if signals else []
         for band in bands:
             row += [_state(position) if band == position.band else (" ·  ", FAINT), " "]
-        rows.append([*row, *_remark(position, status)])
+        rows.append([*row, *_remark(position, status), (_site_note(position, status), FAINT)])
     return rows
+
+
+def _by_site(status: Status) -> Iterator[tuple[PositionStatus, list[Line]]]:
+    """The positions, with a heading before the first of each site that has several."""
+    for name in ("", *(site.name for site in status.sites)):
+        positions = [position for position in status.positions if position.site == name]
+        for number, position in enumerate(positions):
+            yield position, [[(name, FAINT)]] * (number == 0 and bool(name) and len(positions) > 1)
+
+
+def _site_note(position: PositionStatus, status: Status) -> str:
+    planned = next((site.bands for site in status.sites if site.name == position.site), [])
+    delay = "" if position.delay is None else f" {position.delay * 1000:.0f} ms"
+    return f"  {position.site}{delay}" + f" [{' '.join(planned)}]" * bool(planned) if position.site else ""
 
 
 def _state(position: PositionStatus) -> Span:
@@ -110,19 +127,21 @@ def qso_remark(logged: LoggedQso, in_full: bool) -> Span:
 
 def links(status: Status) -> list[Line]:
     widths = {
-        "position": 10,
-        "link": 8,
+        "position": 9,
+        **({"site": 8} if status.sites else {}),
+        "link": 4,
         "delay": 7,
         "clock": 8,
         "radio": 7,
         "backlog": 7,
-        "gate": 8,
+        "gate": 7,
         "dropped": 7,
     }
     rows: list[Line] = [[(cell(title, width), FAINT) for title, width in widths.items()]]
-    for p in status.positions:
+    for p, _ in _by_site(status):
         values = [
             (p.name, "bold"),
+            *[(p.site, "")] * bool(status.sites),
             ("up", GOOD) if p.online else ("DOWN", BAD),
             ("" if p.delay is None else f"{p.delay * 1000:.0f} ms", ""),
             ("" if p.clock_offset is None else f"{p.clock_offset + 0.001:+.1f} s", ""),

@@ -30,6 +30,7 @@ class OperatorApp(StationApp):
         ("f3", "operator", "Operator"),
         ("f4", "band", "Band"),
         ("f5", "log", "Log"),
+        ("f6", "ask", "Ask"),
         Binding("escape", "clear", "Clear", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
     ]
@@ -107,7 +108,8 @@ class OperatorApp(StationApp):
         self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "signal" or len(self._position.view.brief.signals) > 1
+        brief = self._position.view.brief
+        return {"signal": len(brief.signals) > 1, "ask": bool(brief.site)}.get(action, True)
 
     def action_clear(self) -> None:
         self._call.clear()
@@ -158,3 +160,9 @@ class OperatorApp(StationApp):
         elif await self.confirmed(f"Log {call} {' '.join(words)} on {spoken(view.band)} now?"):
             self._position.log(tidy_call(call), typed_exchange(view.brief.exchange, words))
             self._call.clear()
+
+    @work(exclusive=True, group="dialogs")
+    async def action_ask(self) -> None:
+        bands = {band: spoken(band) for band in self._position.view.brief.bands}
+        if band := await self.push_screen_wait(Choose("Ask the captain for which band?", bands)):
+            await self.give(None, "ask", band=band)

@@ -21,7 +21,12 @@ _WORTH = {
 
 
 def heading(view: PositionView, now: float) -> Line:
-    parts = (view.signal, view.operator or "no operator", "gated" if view.gated else "advised")
+    parts = (
+        view.brief.site,
+        view.signal,
+        view.operator or "no operator",
+        "gated" if view.gated else "advised",
+    )
     return [
         (f" {view.name} ", "bold reverse"),
         (f" {moment(now):%H:%M:%S} ", "bold"),
@@ -102,6 +107,11 @@ def troubles(view: PositionView, status: Status | None) -> dict[object, tuple[st
             found[qso.key] = ("alarm", f"{qso.call} does not count: {qso.violation.message}")
     for alert in status.alerts:
         ours = view.name in alert.positions or not alert.positions
-        if ours and alert.severity != "notice" and not (view.fault and view.fault in alert.message):
+        if (
+            ours
+            and alert.kind != "station-file"
+            and alert.severity != "notice"
+            and not (view.fault and view.fault in alert.message)
+        ):
             found[alert.kind, alert.positions] = (alert.severity, alert.message)
     return found

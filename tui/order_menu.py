@@ -12,11 +12,25 @@ async def ask_for_order(app: StationApp, status: Status) -> None:
     orders["release"] = "Release a dead position's band"
     orders |= {"move": "Move a position to another signal"} if len(signals) > 1 else {}
     orders |= {"allow": "Let a position transmit despite its timer"} if signals else {}
+    orders |= {"assign": "Give a band to a site"} if status.sites else {}
     action = await app.push_screen_wait(Choose("Which order?", orders))
     if action in ("stop", "resume"):
         await app.give(f"{orders[action]}?", action)
+    elif action == "assign":
+        await _assign(app, status)
     elif action and (name := await _position(app, status, offline_first=action == "release")):
         await _about_position(app, action, name, signals)
+
+
+async def _assign(app: StationApp, status: Status) -> None:
+    plan = {band: site.name for site in status.sites for band in site.bands}
+    bands = {each.band: f"{each.band}: now for {plan.get(each.band, 'any site')}" for each in status.bands}
+    sites = {site.name: site.name for site in status.sites} | {"any": "any site"}
+    band = await app.push_screen_wait(Choose("Which band?", bands))
+    if band and (site := await app.push_screen_wait(Choose("To which site?", sites))):
+        await app.give(
+            f"Give {band} to {sites[site]}? Any other site on it is stopped.", "assign", band=band, site=site
+        )
 
 
 async def _position(app: StationApp, status: Status, offline_first: bool) -> str | None:

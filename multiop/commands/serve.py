@@ -7,7 +7,9 @@ from pathlib import Path
 from broker.addresses import Address, parse_address
 from broker.clock import Clock
 from broker.topics import CAPTAIN, VIEWER
+from contest.text import listed
 from coordinator.service import Coordinator
+from coordinator.sites import unchecked_conditions
 from coordinator.station import Station, load_station
 from multiop.hosting import hosted
 from multiop.narration import Console, Narrator
@@ -33,6 +35,8 @@ async def _serve(
 ) -> None:
     async with AsyncExitStack() as running:
         coordinator = await running.enter_async_context(hosted(station, Clock()))
+        for doubt in unchecked_conditions(station.entry, station.sites):
+            console.say(f"Note: {doubt}")
         if sources:
             await running.enter_async_context(alongside(Watch(coordinator, sources).run()))
         if site:
@@ -45,7 +49,7 @@ async def _serve(
                 f"The screen has ended, and the station goes on. For another: multiop tui {station.folder}"
             )
         console.say(
-            f"Serving {station.entry.call}, {station.entry.title}, on {station.listen}. Ctrl+C stops it."
+            f"Serving {station.entry.call}, {station.entry.title}, on {listed(map(str, station.broker.addresses))}. Ctrl+C stops it."
         )
         coordinator.on_status = Narrator(console).tell
         await _tell_of_rivals(coordinator, console)

@@ -1,22 +1,22 @@
-"""`init` and `invite`."""
+"""`init`."""
 
-import ipaddress
-import re
-import socket
 import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
-from broker.addresses import Address, parse_address
+from broker.addresses import parse_address
 from contest.errors import InputError
-from contest.rules import Category, contest_ids, load_contest
+from contest.rules import contest_ids, load_contest
 from contest.text import listed
 from contest.times import date_and_time
+from coordinator.broker_settings import DEFAULT_LISTEN
 from coordinator.new_station import Plan, create_station
-from coordinator.positions import Position
-from coordinator.station import DEFAULT_LISTEN, FILE_NAME, load_station
+from coordinator.sites import unchecked_conditions
+from coordinator.station import FILE_NAME
+from multiop.commands.access import broker_files
 from multiop.commands.flags import parse_start
+from multiop.commands.station_flags import parse_positions, parse_sites
 from multiop.printing import print_lines
 
 
@@ -31,7 +31,12 @@ def init(
     start: str | None,
     listen: str | None,
     cty: Path | None,
+    brokers: list[str],
+    sites: list[str],
+    power: str,
 ) -> None:
+    if listen and brokers:
+        raise InputError("--listen is for the embedded broker, and --broker for another; give only one")
     call = call or _ask("--call", "The station's call")
     contest = load_contest(contest_id or _ask("--contest", f"Contest ({', '.join(contest_ids())})"))
     schedule = contest.schedule
@@ -44,8 +49,9 @@ def init(
     if "grid" in contest.exchange:
         grid = grid or _ask("--grid", "The station's grid square")
     address = parse_address(listen or DEFAULT_LISTEN, "--listen")
-    plan = Plan(call.upper(), contest.id, category.id, period.start, _positions(positions, category))
+    plan = Plan(call.upper(), contest.id, category.id, period.start, parse_positions(positions, category))
     plan.zone, plan.grid, plan.cty, plan.listen = zone, grid and grid.upper(), cty, str(address)
+    plan.brokers, plan.sites, plan.power = brokers, parse_sites(sites), power.lower()
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
     steps = [f"Start it in watch mode: multiop serve {folder} --n1mm 0.0.0.0:12060"]
@@ -54,9 +60,11 @@ def init(
             f"Start it: multiop serve {folder}",
             f"For each position: multiop invite {folder} {next(iter(station.positions))}",
         ]
+    notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
+    notes += broker_files(station) if brokers else []
     span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
     wrote = f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}"
-    print_lines([wrote, f"{span}, with {listed(names) or 'no positions'}", *steps])
+    print_lines([wrote, f"{span}, with {listed(names) or 'no positions'}", *notes, *steps])
 
 
 def _ask(flag: str | None, question: str) -> str:
@@ -68,54 +76,3 @@ def _ask(flag: str | None, question: str) -> str:
     if flag:
         raise InputError(f"{flag} is missing. {question}: give it with {flag}")
     return ""
-
-
-def _positions(specs: list[str], category: Category) -> dict[str, Position]:
-    positions: dict[str, Position] = {}
-    for number, spec in enumerate(specs):
-        rest, _, site = spec.partition("@")
-        name, _, signal = rest.partition(":")
-        if name.casefold() in map(str.casefold, positions):
-            raise InputError(f'--position names "{name}" twice; give each position its own name')
-        if not category.signals and re.fullmatch(r"[0-9]+m", signal):
-            signal = ""  # there a position's signal is whichever band it is tuned to
-        elif not signal and category.signals:
-            by_name = [known for known in category.signals if name.lower().startswith(known)]
-            in_turn = category.signals[number : number + 1] if len(specs) <= len(category.signals) else ()
-            signal = next(iter(by_name or in_turn), "")
-        positions[name] = Position(signal.lower() or None, site)
-    return positions
-
-
-def invite(folder: Path, name: str, host: str | None) -> None:
-    station = load_station(folder)
-    brokers: tuple[Address, ...]
-    if host:
-        bare = f"[{host}]" if host.count(":") > 1 and "[" not in host else host
-        brokers = (
-            parse_address(
-                bare if re.search(r":[0-9]+$", bare) else f"{bare}:{station.listen.port}", "--host"
-            ),
-        )
-    elif station.listen.is_wildcard:
-        brokers = tuple(station.listen._replace(host=own) for own in _own_hosts())
-    else:
-        brokers = (station.listen,)
-    print(station.invite(name, brokers).line())
-    command = "node" if name in station.positions else "tui"
-    print_lines(
-        [
-            f"This holds {name}'s password. It connects to {listed(map(str, brokers), 'or')}; --host changes that.",
-            f"On that PC: multiop {command} INVITE" + " --n1mm 12060" * (command == "node"),
-        ],
-        sys.stderr,
-    )
-
-
-def _own_hosts() -> list[str]:
-    """This PC's addresses, then its name, which still works if the router hands out another address."""
-    name, found = socket.gethostname(), []
-    with suppress(OSError, UnicodeError):
-        found = [str(info[4][0]) for info in socket.getaddrinfo(name, None, socket.AF_INET)]
-    usable = [host for host in dict.fromkeys(found) if not ipaddress.ip_address(host).is_loopback]
-    return [*usable[:3], name]

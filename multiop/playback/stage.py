@@ -12,6 +12,7 @@ from broker.clock import ContestClock
 from broker.invites import Invite
 from broker.topics import CAPTAIN
 from contest.errors import InputError
+from coordinator.broker_settings import BrokerSettings
 from coordinator.service import Coordinator
 from coordinator.station import Station
 from coordinator.store import Store
@@ -79,7 +80,7 @@ async def staged(script: Script, speed: float) -> AsyncIterator[Stage]:
         folder = Path(
             files.enter_context(tempfile.TemporaryDirectory(prefix="multiop-", ignore_cleanup_errors=True))
         )
-        station = Station(folder, script.entry, script.positions, free_address())
+        station = Station(folder, script.entry, script.positions, BrokerSettings((free_address(),)))
         Store.create(folder)
         nodes = {}
         for number, name in enumerate(script.positions):

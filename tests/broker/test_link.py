@@ -7,6 +7,7 @@ import pytest
 from msgspec import structs
 
 from broker.addresses import free_address
+from broker.certificates import load_certificate
 from broker.client import StationClient
 from broker.credentials import load_credentials
 from broker.embedded import EmbeddedBroker
@@ -21,10 +22,11 @@ TOPICS = Topics("test")
 class Rig:
     def __init__(self, folder):
         self.address, self.credentials = free_address(), load_credentials(folder, "test", ["run1", "мульт"])
-        self.broker = EmbeddedBroker(folder / "with space", self.address, self.credentials)
+        self.certificate = load_certificate(folder, [])
+        self.broker = EmbeddedBroker(folder / "with space", self.address, self.credentials, self.certificate)
 
     def invite(self, user):
-        return Invite((self.address,), "test", user, self.credentials.passwords[user])
+        return Invite((self.address,), "test", user, self.credentials.passwords[user], self.certificate.pin)
 
     def link(self, user, *topics):
         inbox = asyncio.Queue()

@@ -6,7 +6,7 @@ from broker.messages import Ack, encode
 from broker.topics import Topics, decode
 from contest.errors import InputError
 
-INVITE = Invite((Address("shack-pc", 1883),), "station", "run1", "secret", "run")
+INVITE = Invite((Address("shack-pc", 1883),), "station", "run1", "secret", "pin", "run")
 
 
 def test_an_invite_is_one_word_that_survives_being_wrapped():

@@ -39,18 +39,18 @@ def test_the_file_reads_however_notepad_saved_it(tmp_path, encoding):
         ('signal = "mult"', "", "positions.mult1.signal is missing"),
         ('signal = "mult"', 'signl = "mult"', "positions.mult1.signl is not a setting; did you mean signal?"),
         ('= "hold"\n', '= "wait"\n', 'positions.run1.on_link_loss is "wait"; it must be "hold" or "stop"'),
-        ('call = "UT0XXX"', "call = UT0XXX", "line 4"),
+        ('call = "UT0XXX"', "call = UT0XXX", "line 5"),
         ('call = "UT0XXX"', "", "call is missing"),
         ('call = "UT0XXX"', 'call = "Q0XXX"', "call Q0XXX is in no known country"),
         ("# zone = 16", "zone = 41", "zone is 41; it must be a number from 1 to 40"),
         ("format = 1", "format = 2", "format is 2; it must be 1"),
         ('"multi-single"', '"explorer"', "category: CQ WW CW has Explorer from 2021 to 2024, not in 2026"),
         ('"cq-ww-cw"', '"cq"', 'contest: there is no contest "cq"'),
-        ('"0.0.0.0:1883"', '"here"', 'broker.listen is "here"; write HOST:PORT'),
+        ('"0.0.0.0:8883"', '"here"', 'broker.listen is "here"; write HOST:PORT'),
         ('# cty = "wl_cty.dat"', 'cty = "gone.dat"', "gone.dat: No such file"),
         ('# "TX8F" = "FO"', '"TX8F" = "Atlantis"', 'country_overrides: TX8F is put in "Atlantis"'),
         ("[positions.run1]", '[positions."run/#"]', '"run/#" will not do as a name'),
-        ("[positions.run1]", "[positions.captain]", '"captain" is the name of a role'),
+        ("[positions.run1]", "[positions.captain]", '"captain" has a meaning of its own'),
         ("start = 2026-11-28T00:00:00Z", 'start = "soon"', 'start is "soon"; it must be a UTC time'),
     ],
 )
@@ -64,7 +64,7 @@ def test_a_mistake_is_named_with_its_file_and_key(tmp_path, old, new, message):
 
 def test_every_problem_is_listed_at_once(tmp_path):
     with pytest.raises(InputError) as refused:
-        load(tmp_path, TEXT.replace('"run"', '"a"').replace('"mult"', '"b"').replace(":1883", ":0"))
+        load(tmp_path, TEXT.replace('"run"', '"a"').replace('"mult"', '"b"').replace(":8883", ":0"))
     assert len(str(refused.value).splitlines()) == 3
 
 

@@ -88,7 +88,7 @@ def test_field_fault_qsos_edits_and_deletes_made_while_cut_off_arrive_unprompted
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3)))
     station.until(lambda status: status.qsos == 3)
     station.server.kill()
-    node.says("QSOs are kept here")
+    node.says("no coordinator")
     node.send(n1mm.delete("k0"), n1mm.contact("k1", now, "20m", "K1ZZ", root="contactreplace"))
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3, 40)), n1mm.radio("40m"))
     eventually(lambda: len(station.journalled("run1")) == 42)

@@ -6,10 +6,12 @@ from broker.messages import Readings
 from contest.judge import Judge
 from coordinator.arbiter import Arbiter
 from coordinator.legality import LogView
+from coordinator.sites import Site
 from node.holder import Holder
 from tests.simulation.oracle import breach
 from tests.support.logs import hertz, qso
 
+SITES = {"near": Site(), "far": Site()}
 READINGS = Readings(radio="live")
 
 
@@ -117,7 +119,7 @@ class CoordinatorPc(Pc):
     def start(self):
         if not self.alive:
             self.boot()
-            self.arbiter = Arbiter(self.entry, self.positions, self.disk, self.run, self.monotonic())
+            self.arbiter = Arbiter(self.entry, self.positions, self.disk, self.run, self.monotonic(), SITES)
             self._writing, self._checked = None, set()
             self._judge()
             self._tick(self.run)
@@ -171,6 +173,11 @@ class CoordinatorPc(Pc):
         report = next(seat.report for seat in self.arbiter.seating.at(name) if seat.run == decision.to)
         allowed = self.arbiter.orders.allowances.get(name, 0) > self.clock()
         why = breach(self.entry.category, self.valid, decision.permit, report.clock, allowed)
+        if self.arbiter.orders.plan.get(decision.permit.band, "any") not in (
+            "any",
+            self.positions[name].site,
+        ):
+            why = "the band is planned for another site"
         if why or self.arbiter.orders.stopped:
             self.world.fail(f"{name} got {decision.permit} against a rule: {why or 'all are stopped'}")
 

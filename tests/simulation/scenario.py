@@ -39,7 +39,7 @@ class Scenario:
         self.positions = {
             name: Position(
                 signal,
-                site=pick(["", "", "", "far"]),
+                site=pick(["near", "near", "near", "far"]),
                 on_link_loss=pick(["hold", "stop"]),
                 priority=pick([False, False, True]),
                 hang_time_ms=pick([0, 0, 300]),
@@ -145,10 +145,12 @@ class Scenario:
             self.entry.category.signals,
         )
         if pc.alive:
-            order = self.random.choice(["stop", "allow", "move" if signals else "stop"])
+            order = self.random.choice(["stop", "allow", "assign", "move" if signals else "stop"])
             self.world.note("orders", f"{order} {name}")
             if order == "stop":
                 pc.arbiter.orders.stopped = not pc.arbiter.orders.stopped
+            elif order == "assign":
+                pc.arbiter.orders.plan[self.random.choice(BANDS)] = self.random.choice(["near", "far", "any"])
             elif order == "allow":
                 pc.arbiter.orders.allowances[name] = pc.clock() + 5
             else:

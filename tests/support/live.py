@@ -3,6 +3,7 @@
 import os
 import socket
 import sqlite3
+import ssl
 import subprocess
 import sys
 import time
@@ -18,6 +19,7 @@ from contest.times import moment
 from coordinator.station import load_station
 from multiop.commands.watch import fetch_status
 from multiop.running import run
+from tests.support.shared import program
 
 MULTIOP = [sys.executable, "-P", "-m", "multiop"]
 ENVIRONMENT = {"PYTHONIOENCODING": "utf-8"}
@@ -68,6 +70,8 @@ def raw_client(invite):
     """A plain paho client, with none of our code in it."""
     client = Client(CallbackAPIVersion.VERSION2)
     client.username_pw_set(invite.user, invite.password)
+    if invite.tls:
+        client.tls_set(cert_reqs=ssl.CERT_NONE)
     client.connect(*invite.brokers[0])
     client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     eventually(lambda: client.loop(0.1) == 0 and client.is_connected(), every=0)
@@ -134,7 +138,8 @@ class LiveNode(Process):
 
 
 class LiveStation:
-    def __init__(self, root):
+    def __init__(self, root, broker="embedded"):
+        self.broker, self.mosquitto = broker, None
         self.root, self.folder = root, root / "station"
         self.address = free_address()
         self.processes = []
@@ -155,8 +160,14 @@ class LiveStation:
         start = f"{moment(time.time() - 6 * 3600):%Y-%m-%dT%H:%MZ}"
         flags = [flag for position in positions for flag in ("--position", position)]
         flags += ["--call", "UT0XXX", "--contest", contest, "--category", category, "--start", start]
-        done = multiop("init", self.folder, *flags, "--listen", self.address, *more)
+        where = {"embedded": ["--listen", self.address], "mosquitto": ["--broker", f"mqtts://{self.address}"]}
+        done = multiop("init", self.folder, *flags, *where.get(self.broker, []), *more)
         assert done.returncode == 0, done.stderr
+        if self.broker == "mosquitto":
+            self.mosquitto = self.spawn(
+                "mosquitto", [program("mosquitto"), "-c", self.folder / "mosquitto" / "mosquitto.conf"]
+            )
+            self.mosquitto.says("running")
         return self
 
     def edit(self, old, new):
@@ -174,19 +185,24 @@ class LiveStation:
         return self
 
     def kill_broker(self):
+        if self.mosquitto:
+            self.mosquitto.kill()
+            return
         server = psutil.Process(self.server.process.pid)
         eventually(lambda: [c for c in server.children() if c.name().startswith("nats-server")])[0].kill()
 
     def revive_broker(self):
         """`serve` restarts the embedded one by itself."""
+        if self.mosquitto:
+            self.mosquitto.start()
 
-    def invite(self, name):
-        return load_station(self.folder).invite(name)
+    def invite(self, name, host=None):
+        return load_station(self.folder).invite(name, (self.address._replace(host=host),) if host else ())
 
-    def node(self, name, *more, data=None, env=None, source="--n1mm"):
+    def node(self, name, *more, data=None, env=None, source="--n1mm", host=None):
         port, data = free_udp_port(), data or name
         flags = ["--data", self.root / data, "--headless", *([source, port] if source else []), *more]
-        command = [*MULTIOP, "node", self.invite(name).line(), *flags]
+        command = [*MULTIOP, "node", self.invite(name, host).line(), *flags]
         self.processes.append(LiveNode(command, self.root / f"{data}.out", port, env))
         return self.processes[-1].ready()
 

@@ -3,7 +3,7 @@
 import ctypes
 import os
 import subprocess
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -11,18 +11,42 @@ import pytest
 from tests.support.shared import program
 
 _CLONE_NEWNET = 0x40000000
+_PRESENT = Path("/proc/thread-self/ns/net")
+
+
+class Namespace:
+    """A new one, with nothing but loopback."""
+
+    def __init__(self):
+        if not hasattr(os, "geteuid") or os.geteuid():
+            pytest.skip("needs root, for a network namespace")
+        self._libc, ip = ctypes.CDLL(None, use_errno=True), program("ip")
+        with _PRESENT.open() as outside:
+            assert self._libc.unshare(_CLONE_NEWNET) == 0, os.strerror(ctypes.get_errno())
+            try:
+                self._handle = _PRESENT.open()
+                subprocess.run([ip, "link", "set", "lo", "up"], check=True)
+            finally:
+                self._enter(outside)
+
+    def _enter(self, handle):
+        assert self._libc.setns(handle.fileno(), _CLONE_NEWNET) == 0, os.strerror(ctypes.get_errno())
+
+    @contextmanager
+    def entered(self):
+        """This thread is in it meanwhile. The sockets, threads and processes that it makes stay there."""
+        with _PRESENT.open() as outside:
+            self._enter(self._handle)
+            try:
+                yield
+            finally:
+                self._enter(outside)
+
+    def close(self):
+        self._handle.close()
 
 
 @contextmanager
 def only_loopback():
-    """This thread, and whatever it starts, can reach nothing but itself."""
-    if not hasattr(os, "geteuid") or os.geteuid():
-        pytest.skip("needs root, for a network namespace")
-    libc, ip = ctypes.CDLL(None, use_errno=True), program("ip")
-    with Path("/proc/thread-self/ns/net").open() as outside:
-        assert libc.unshare(_CLONE_NEWNET) == 0, os.strerror(ctypes.get_errno())
-        try:
-            subprocess.run([ip, "link", "set", "lo", "up"], check=True)
-            yield
-        finally:
-            libc.setns(outside.fileno(), _CLONE_NEWNET)
+    with closing(Namespace()) as namespace, namespace.entered():
+        yield

@@ -1,0 +1,137 @@
+"""Who may connect: `invite`, `revoke`, `add` and `broker-config`."""
+
+import ipaddress
+import re
+import socket
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+
+from broker.addresses import Address, parse_address
+from broker.credentials import revoke_password
+from broker.files import sole_use
+from broker.topics import COORDINATOR, level
+from contest.errors import InputError
+from contest.text import listed
+from coordinator.broker_settings import write_broker_files
+from coordinator.new_station import add_position
+from coordinator.station import Station, load_station
+from multiop.commands.station_flags import parse_positions
+from multiop.printing import print_json, print_lines
+
+
+def invite(folder: Path, name: str, host: str | None, for_other_programs: bool) -> None:
+    station = load_station(folder)
+    issued = station.invite(_not_coordinator(name), _reachable(station, host))
+    if for_other_programs:
+        first, own = issued.brokers[0], station.broker.tls == "own"
+        details = {"host": first.host, "port": first.port, "tls": issued.tls is not None, "user": level(name)}
+        print_json(
+            details
+            | {
+                "password": issued.password,
+                "topics": issued.topics.root,
+                "cafile": str(station.certificate().file) if own else None,
+            }
+        )
+        return
+    print(issued.line())
+    command = "multiop node INVITE --n1mm 12060" if name in station.positions else "multiop tui INVITE"
+    where = listed(map(str, issued.brokers), "or")
+    print_lines(
+        [
+            f"This holds {name}'s password. It connects to {where}; --host changes that.",
+            f"On that PC: {command}",
+        ],
+        sys.stderr,
+    )
+
+
+def revoke(folder: Path, name: str) -> None:
+    station = load_station(folder)
+    revoke_password(station.folder, station.invite(_not_coordinator(name)).user)
+    own = (
+        "If it holds a band, release it"
+        if name in station.positions
+        else f"Screens that use {name}'s must be started again"
+    )
+    print_lines(
+        [
+            f"{name}'s invite is revoked. {own}. For a new one: multiop invite {folder} {name}",
+            *_admit(station),
+        ]
+    )
+
+
+def add(folder: Path, spec: str) -> None:
+    category = load_station(folder).entry.category
+    ((name, position),) = parse_positions([spec], category, in_turn=False).items()
+    station = add_position(load_station(folder), name, position)
+    print_lines([f"Added {name}. For its invite: multiop invite {folder} {name}", *_admit(station)])
+
+
+def broker_config(folder: Path, at: str | None) -> None:
+    station = load_station(folder)
+    if station.broker.embedded:
+        raise InputError(
+            "this station uses the embedded broker; for another, set broker.urls in station.toml"
+        )
+    print_lines(broker_files(station, at))
+
+
+def broker_files(station: Station, at: str | None = None) -> list[str]:
+    """Writes them, and says how to use them."""
+    place = PurePosixPath(at) if at else None
+    target = write_broker_files(
+        station.folder, station.broker, station.credentials(), station.certificate(), place
+    )
+    if len(station.broker.addresses) == 1:
+        return [f"Wrote {target}. Start the broker: mosquitto -c {(place or target) / 'mosquitto.conf'}"]
+    return [
+        f"Wrote {target}. Start each member with its own file: nats-server -c {(place or target) / 'member1.conf'}"
+    ]
+
+
+def _admit(station: Station) -> list[str]:
+    """Returns once a running embedded broker has the new passwords."""
+    passwords = station.credentials().passwords.values()
+    if not station.broker.embedded:
+        return [
+            f"The broker does not know this yet. Run multiop broker-config {station.folder}, and have the broker reload."
+        ]
+    with suppress(InputError), sole_use(station.folder / "lock", "running"):
+        return []
+    for _ in range(50):
+        with suppress(OSError):
+            config = (station.folder / "broker" / "nats.conf").read_text("utf-8")
+            if all(password in config for password in passwords):
+                time.sleep(0.3)
+                return []
+        time.sleep(0.1)
+    return ["The running broker has not taken this up; restart multiop serve."]
+
+
+def _not_coordinator(name: str) -> str:
+    if name == COORDINATOR:
+        raise InputError("the coordinator's password stays in its folder; name a position, captain or viewer")
+    return name
+
+
+def _reachable(station: Station, host: str | None) -> tuple[Address, ...]:
+    listen = station.broker.addresses[0]
+    if host:
+        bare = f"[{host}]" if host.count(":") > 1 and "[" not in host else host
+        return (parse_address(bare if re.search(r":[0-9]+$", bare) else f"{bare}:{listen.port}", "--host"),)
+    if listen.is_wildcard:
+        return tuple(listen._replace(host=own) for own in _own_hosts())
+    return station.broker.addresses
+
+
+def _own_hosts() -> list[str]:
+    """This PC's addresses, then its name, which still works if the router hands out another address."""
+    name, found = socket.gethostname(), []
+    with suppress(OSError, UnicodeError):
+        found = [str(info[4][0]) for info in socket.getaddrinfo(name, None, socket.AF_INET)]
+    usable = [host for host in dict.fromkeys(found) if not ipaddress.ip_address(host).is_loopback]
+    return [*usable[:3], name]

@@ -1,0 +1,79 @@
+"""`doctor`."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+
+from broker.credentials import FILE_NAME as CREDENTIALS
+from broker.files import sole_use
+from broker.invites import Invite
+from broker.status import Status
+from broker.topics import CAPTAIN
+from contest.errors import InputError
+from coordinator.sites import unchecked_conditions
+from coordinator.station import FILE_NAME, load_station
+from multiop.doctor import connection, position
+from multiop.doctor.findings import Finding, disk_space, finding
+from multiop.printing import print_json, print_lines
+from multiop.running import run
+from multiop.targets import invite_for
+from node.settings import default_folder, load_settings
+
+
+def doctor(target: str, data: Path | None, as_json: bool) -> int:
+    is_station = os.path.isfile(os.path.join(target, FILE_NAME))  # noqa: PTH113, PTH118 (an invite is too long for pathlib)
+    found = run(_station(Path(target)) if is_station else _remote(invite_for(target), data))
+    if as_json:
+        print_json(found)
+    else:
+        print_lines(f"{each.result.upper():<5}{each.check}: {each.detail}" for each in found)
+    return int(any(each.result == "fail" for each in found))
+
+
+async def _reach(invite: Invite) -> tuple[list[Finding], Status | None]:
+    found = await connection.brokers(invite)
+    more, status = (
+        ([], None) if any(each.result == "fail" for each in found) else await connection.coordinator(invite)
+    )
+    return found + more, status
+
+
+async def _station(folder: Path) -> list[Finding]:
+    try:
+        station = load_station(folder)
+    except InputError as error:
+        return [Finding("station", "fail", problem) for problem in str(error).splitlines()]
+    entry = station.entry
+    found = [finding("station", f"{FILE_NAME} meets the conditions of {entry.category.name}")]
+    found += [Finding("sites", "warn", doubt) for doubt in unchecked_conditions(entry, station.sites)]
+    reach, status = await _reach(station.invite(CAPTAIN))
+    found += [*reach, disk_space(folder)]
+    for secret in (folder / CREDENTIALS, station.certificate().key_file):
+        if os.name != "nt" and secret.stat().st_mode & 0o077:
+            found.append(finding("secrets", f"others can read {secret}", f"run: chmod 600 {secret}"))
+    if status is None:
+        return [*found, connection.country_file(entry.countries.issued, entry.period.start)]
+    return found + [each for one in status.positions for each in position.as_reported(one, ours=False)]
+
+
+async def _remote(invite: Invite, data: Path | None) -> list[Finding]:
+    found, status = await _reach(invite)
+    if not invite.is_position:
+        return found
+    folder = data or default_folder(invite.user)
+    found.append(disk_space(folder))
+    reported = next((each for each in status.positions if each.name == invite.user), None) if status else None
+    if reported and reported.online:
+        return [*found, *position.as_reported(reported, ours=True)]
+    with ExitStack() as lock:
+        try:
+            if folder.exists():
+                lock.enter_context(sole_use(folder / "lock", "in use"))
+        except InputError:
+            return [
+                *found,
+                finding(
+                    "node", "it runs, and the coordinator does not hear it", "restart it with this invite"
+                ),
+            ]
+        return found + await position.tried_directly(invite, load_settings(folder).options)

@@ -1,0 +1,98 @@
+"""From this PC to the broker and the coordinator, one step at a time."""
+
+import asyncio
+import time
+from statistics import median
+
+from broker.addresses import Address
+from broker.client import StationClient
+from broker.invites import Invite
+from broker.link import LinkError, open_session, problem_with
+from broker.messages import SOFTWARE
+from broker.session import CertificateError, RefusedError
+from broker.status import About, Status
+from multiop.doctor.findings import Finding, finding
+
+_SLOW = 0.5
+_OLD_COUNTRY_FILE = 90
+
+
+async def brokers(invite: Invite) -> list[Finding]:
+    """One address that works is enough, and trouble with the others is then only a warning."""
+    errors = await asyncio.gather(*(_try(invite, address) for address in invite.brokers))
+    works, found = None in errors, []
+    for address, error in zip(invite.brokers, errors, strict=True):
+        failed = (
+            "credentials"
+            if isinstance(error, RefusedError)
+            else "certificate"
+            if isinstance(error, CertificateError)
+            else "broker"
+        )
+        steps = {
+            "broker": finding("broker", f"{address} answers"),
+            "certificate": finding("certificate", "it is the right one")
+            if invite.tls
+            else finding(
+                "certificate", "the link is not encrypted", "use it only inside a VPN", serious=False
+            ),
+            "credentials": finding("credentials", f"accepted for {invite.user}"),
+        }
+        for check, passed in steps.items():
+            if error and check == failed:
+                found.append(Finding(check, "warn" if works else "fail", problem_with(address, error)))
+                break
+            found.append(passed)
+    return list(dict.fromkeys(found))
+
+
+async def _try(invite: Invite, address: Address) -> OSError | None:
+    try:
+        (await open_session(invite, address, [], None, lambda topic, payload: None)).close()
+    except OSError as error:
+        return error
+    return None
+
+
+async def coordinator(invite: Invite) -> tuple[list[Finding], Status | None]:
+    trips = []
+    try:
+        async with StationClient(invite) as client:
+            status = await client.full_status()
+            for _ in range(7):
+                began = time.monotonic()
+                about = await client.ask(About, "about")
+                trip = time.monotonic() - began
+                trips.append((trip, time.time() - trip / 2 - about.clock))
+    except LinkError as error:
+        return [Finding("coordinator", "fail", str(error))], None
+    trip, offset = median(trip for trip, _ in trips), min(trips)[1]
+    versions = f"{SOFTWARE} here, {about.software} at the coordinator"
+    return [
+        finding("coordinator", f"{status.call}, {status.title}; {status.phase}"),
+        finding(
+            "versions", versions, "install the same on every PC" * (about.software != SOFTWARE), serious=False
+        ),
+        finding(
+            "round trip",
+            f"{trip * 1000:.0f} ms",
+            "use a cable, and stop large uploads" * (trip > _SLOW),
+            serious=False,
+        ),
+        finding(
+            "clock",
+            f"{offset:+.2f} s from the coordinator's",
+            "set both PCs' clocks right" * (abs(offset) > 2),
+        ),
+        country_file(about.country_file, status.starts.timestamp()),
+    ], status
+
+
+def country_file(issued: int | None, start: float) -> Finding:
+    cure = "point cty in station.toml at your logger's current one"
+    if issued is None:
+        return finding("country file", "it does not give its date", cure, serious=False)
+    days = round((min(start, time.time()) - issued) / 86400)
+    return finding(
+        "country file", f"{max(0, days)} days old", cure * (days > _OLD_COUNTRY_FILE), serious=False
+    )

@@ -1,0 +1,31 @@
+"""The result of one check, and the checks that any PC needs."""
+
+import shutil
+from pathlib import Path
+from typing import Literal
+
+from msgspec import Struct
+
+
+class Finding(Struct, frozen=True):
+    check: str
+    result: Literal["ok", "warn", "fail"]
+    detail: str
+    """Unless all is well, it ends with the cure."""
+
+
+def finding(check: str, detail: str, cure: str | None = None, serious: bool = True) -> Finding:
+    """Without a cure, all is well."""
+    return (
+        Finding(check, "ok", detail)
+        if not cure
+        else Finding(check, "fail" if serious else "warn", f"{detail}; {cure}")
+    )
+
+
+def disk_space(folder: Path) -> Finding:
+    existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
+    free = shutil.disk_usage(existing).free // 10**6
+    return finding(
+        "disk space", f"{free:,} MB free for {folder}", "free at least 500 MB" * (free < 500), free < 100
+    )

@@ -1,0 +1,110 @@
+"""A position's logger, rig and gate: as its node reports them, or tried directly while no node runs."""
+
+import asyncio
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+from broker.invites import Invite
+from broker.messages import SOFTWARE
+from broker.status import PositionStatus
+from contest.bands import kilohertz
+from contest.errors import InputError
+from multiop.doctor.findings import Finding, finding
+from multiop.running import alongside
+from node.equipment import sources_for
+from node.gates.spec import gate_for
+from node.sources.base import Source
+from node.sources.events import Event, Malformed, Notice, Radio
+from node.sources.polling import PolledRig
+from node.sources.udp import UdpSource
+
+_LISTEN = 16.0
+"""Longer than N1MM's and WSJT-X's heartbeats."""
+_NO_GATE = "nothing can stop this transmitter; add --gate if it must be interlocked"
+
+
+def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
+    name = "" if ours else f"{position.name} "
+    if not position.online:
+        yield finding(
+            f"{name}node",
+            "it is not connected",
+            "start it, or run multiop doctor INVITE on its PC",
+            serious=ours,
+        )
+        return
+    if position.software != SOFTWARE:
+        yield finding(
+            f"{name}versions", f"its node is {position.software}", "install the same on every PC", False
+        )
+    if not ours and abs(position.clock_offset or 0) > 2:
+        yield finding(f"{name}clock", f"{position.clock_offset:+.1f} s", "set its clock right")
+    heard = (
+        f"last heard {position.logger_age:.0f} s ago" if position.logger_age is not None else "nothing heard"
+    )
+    cure = "check that the logger sends to the node's port" * (position.logger_age is None)
+    yield finding(f"{name}logger", heard + f", {position.dropped:,} malformed" * bool(position.dropped), cure)
+    tuned = kilohertz(position.frequency) if position.frequency else "the frequency is unknown"
+    yield finding(f"{name}rig", tuned, "check rig control, and turn the dial" * (not position.frequency))
+    if position.gate == "fault":
+        yield Finding(f"{name}gate", "fail", position.reason)
+    else:
+        yield finding(
+            f"{name}gate", position.gate or "", _NO_GATE * (position.gate == "advised"), serious=False
+        )
+
+
+async def tried_directly(invite: Invite, options: dict[str, str]) -> list[Finding]:
+    sources = sources_for(options, invite.user)
+    found = list(await asyncio.gather(*map(_source, sources), _gate(options.get("gate"))))
+    if not sources:
+        found.insert(
+            0,
+            finding("logger", "none is set", "start the node once with --n1mm, --wsjtx or --wintest", False),
+        )
+    return found
+
+
+async def _source(source: Source) -> Finding:
+    check = "rig" if isinstance(source, PolledRig) else "logger"
+    try:
+        source.open()
+    except InputError as error:
+        return Finding(check, "fail", str(error))
+    if not isinstance(source, PolledRig | UdpSource):
+        return finding("database", "it can be read")
+    events: asyncio.Queue[Event] = asyncio.Queue()
+    event = None
+    async with alongside(source.run(events.put_nowait)):
+        with suppress(TimeoutError):
+            event = await asyncio.wait_for(events.get(), _LISTEN)
+    if isinstance(event, Notice):
+        return Finding(check, "fail", event.text)
+    if isinstance(event, Malformed):
+        return finding(
+            check, f"a datagram came, but {event.why}", "is the right program sending to this port?"
+        )
+    if event is None:
+        return finding(
+            check,
+            f"nothing came to {source.address} in {_LISTEN:.0f} s",
+            "point the logger there, and turn the dial",
+        )
+    return finding(
+        check, kilohertz(event.frequency) if isinstance(event, Radio) and event.frequency else "it is heard"
+    )
+
+
+async def _gate(spec: str | None) -> Finding:
+    """The gate is only ever told to close."""
+    if spec is None:
+        return finding("gate", "none", _NO_GATE, serious=False)
+    gate = gate_for(spec)
+    gate.start(lambda: None)
+    for _ in range(25):
+        gate.set(None, time.monotonic())
+        await asyncio.sleep(0.1)
+    fault = gate.state(time.monotonic()).fault
+    gate.stop()
+    return Finding("gate", "fail", fault) if fault else finding("gate", f"{spec} answers, and is closed")

@@ -1,0 +1,72 @@
+import json
+import threading
+
+from msgspec import structs
+
+from broker.addresses import free_address
+from tests.support import n1mm
+from tests.support.boxes import Rack
+from tests.support.live import eventually, free_udp_port, multiop, position
+from tests.support.rigs import DummyRig
+
+
+def doctor(*arguments):
+    done = multiop("doctor", *arguments, "--json")
+    found = {each["check"]: each for each in json.loads(done.stdout)}
+    assert done.returncode == int(any(each["result"] == "fail" for each in found.values())), done.stderr
+    return found
+
+
+def failed(found):
+    return {check for check, each in found.items() if each["result"] == "fail"}
+
+
+def test_a_healthy_station_passes_and_each_broken_step_is_named(station):
+    with Rack(1) as (box,):
+        node = station.init(positions=["run1"]).serve().node("run1", "--gate", box.spec)
+        invite = station.invite("run1")
+        station.until(lambda status: position(status, "run1").online)
+        assert failed(doctor(invite.line())) == {"logger", "rig"}
+        node.send(n1mm.radio("20m", app="DXLog"))
+        station.until(lambda status: position(status, "run1").permit)
+        found = doctor(invite.line())
+        assert not failed(found) and not failed(doctor(station.folder))
+        checks = "broker,certificate,credentials,coordinator,versions,round trip,clock,country file,disk space,logger,rig,gate"
+        assert list(found) == checks.split(",")
+        box.answers = False
+        eventually(lambda: failed(doctor(station.folder)) == {"run1 gate"})
+    viewer = station.invite("viewer")
+    for check, change in {
+        "broker": {"brokers": (free_address(),)},
+        "certificate": {"tls": "x"},
+        "credentials": {"password": "x"},
+    }.items():
+        assert failed(doctor(structs.replace(viewer, **change).line())) == {check}
+
+
+def test_with_no_node_running_the_remembered_equipment_is_tried(station):
+    rig, done = DummyRig(station), threading.Event()
+    rig.set("F 7025000")
+    node = station.init().serve().node("run1", "--rigctld", rig.address, "--gate", f"udp:{free_udp_port()}")
+    node.says("connected")
+    node.stop()
+
+    def logger():
+        while not done.wait(0.2):
+            node.send(n1mm.radio("20m"))
+
+    threading.Thread(target=logger).start()
+    try:
+        found = doctor(station.invite("run1").line(), "--data", station.root / "run1")
+    finally:
+        done.set()
+    assert (failed(found), found["rig"]["detail"], found["logger"]["detail"]) == (
+        {"gate"},
+        "7025 kHz",
+        "14025 kHz",
+    )
+
+
+def test_a_broken_condition_fails_without_a_running_station(station):
+    station.init("distributed", ["a@north"]).edit("# power = 1500", "power = 2000")
+    assert "the limit for high power is 1500 W" in doctor(station.folder)["station"]["detail"]
