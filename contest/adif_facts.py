@@ -11,7 +11,8 @@ from contest.bands import band_of
 from contest.errors import InputError, UnreadableError
 from contest.log_facts import Given, LogFacts, unreadable_line
 from contest.qso import Qso, cabrillo_mode, tidy_call
-from contest.rules import Contest, Period, contest_ids, contest_named
+from contest.rule_loading import contest_ids, contest_named
+from contest.rules import Contest, Period
 from contest.summary import LogWarning
 from contest.text import counted, listed
 from contest.times import moment

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from contest.entry import Entry
 from contest.judge import Verdict
-from contest.scoring import SCORING
+from contest.scoring import possible_multipliers
 
 _BREAK = 900
 """A signal that logs nothing for this long is not shown as being on its band."""
@@ -112,7 +112,7 @@ class Analyst:
         stay.end, stay.qsos = time // 60 * 60 + 60, stay.qsos + 1
 
     def analysis(self) -> Analysis:
-        possible = SCORING[self._entry.contest.scoring].possible(self._entry)
+        possible = possible_multipliers(self._entry)
         return Analysis(
             time=self._now,
             stays=self._stays,

@@ -72,7 +72,7 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
             started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
             if value:
                 first, earlier = log.headers.setdefault(tag, (number, value))
-                if tag == "OPERATORS" and first != number and len(earlier) < 10_000:
+                if tag in ("OPERATORS", "CLUB") and first != number and len(earlier) < 10_000:
                     log.headers[tag] = first, f"{earlier} {value}"
         elif value and started and not ended:
             log.warn_of_line(number, "it does not begin with a tag such as QSO:")
@@ -160,8 +160,10 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) 
 
 
 def _fields(words: list[str], exchange: tuple[str, ...]) -> tuple[str, ...]:
-    """The fields that these words begin with. Some loggers add a report to an exchange that has none."""
-    if "report" not in exchange and words:
+    """The fields that these words begin with. Some loggers add a report to a grid."""
+    if exchange[-1] == "area" and not "".join(words[len(exchange) - 1 :][:1]).isalpha():
+        exchange = exchange[:-1]  # some loggers leave it out for a DX station
+    if "report" not in exchange and words and exchange[:1] == ("grid",):
         if _REPORT.fullmatch(words[0]):
             return ("report", *exchange)
         if len(words) > len(exchange) and len(last := words[len(exchange)]) > 1 and _REPORT.fullmatch(last):

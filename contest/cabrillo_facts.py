@@ -5,10 +5,12 @@ from collections import Counter
 from statistics import median_low
 
 from contest.cabrillo import Cabrillo, read_qso
+from contest.clubs import Share, shares_of
 from contest.errors import InputError, UnreadableError
 from contest.log_facts import Given, LogFacts
 from contest.qso import Qso, cabrillo_mode, tidy_call
-from contest.rules import CabrilloCategory, Category, Contest, contest_ids, contest_named, gist, load_contest
+from contest.rule_loading import contest_ids, contest_named, load_contest
+from contest.rules import CabrilloCategory, Category, Contest, gist
 from contest.text import listed
 from contest.times import moment
 
@@ -39,6 +41,8 @@ def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
         warnings=log.warnings,
         grid=log.header("GRID-LOCATOR"),
         operators=tuple(log.header("OPERATORS").replace(",", " ").split()),
+        overlay=contest.overlay(log.header("CATEGORY-OVERLAY")) if category.is_single_op else None,
+        clubs=_clubs(log),
         claimed=_claimed_score(log),
         single_band=_single_band(log, contest, category),
     )
@@ -118,11 +122,15 @@ def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
     matches = [category for category in contest.categories if _matches(category.cabrillo, stated)]
     if not matches:
         return _unrestricted(log, contest, stated)
-    category = max(matches, key=lambda match: bool(match.cabrillo.station))
+    category = max(
+        matches, key=lambda match: (bool(match.cabrillo.station), bool(match.cabrillo.transmitter))
+    )
     if category.exists_in(year):
         return category
     alike = (c for c in contest.categories if c.exists_in(year) and c.signals == category.signals)
-    instead = max(alike, key=lambda other: other.several_sites == category.several_sites)
+    instead = max(alike, key=lambda other: other.several_sites == category.several_sites, default=None)
+    if instead is None:
+        return contest.category(category.id, year)
     log.warn_of_header(
         "CATEGORY-STATION",
         f"{category.name} is a category {category.years()}, not in {year}; judged as {instead.name}",
@@ -137,6 +145,8 @@ def _stated_category(log: Cabrillo) -> CabrilloCategory:
     transmitter = log.header("CATEGORY-TRANSMITTER") or _VERSION_2_TRANSMITTERS.get(operator, "")
     if operator.startswith(("MULTI", "SINGLE")):
         operator = "MULTI-OP" if operator.startswith("MULTI") else "SINGLE-OP"
+    if operator.startswith("CHECK"):
+        return CabrilloCategory("CHECKLOG")
     if operator == "SINGLE-OP":
         transmitter = transmitter or "ONE"
     return CabrilloCategory(operator, transmitter, log.header("CATEGORY-STATION"))
@@ -153,6 +163,11 @@ def _matches(wanted: CabrilloCategory, stated: CabrilloCategory) -> bool:
 def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> Category:
     """Guessing a stricter category would invent violations."""
     free = [category for category in contest.categories if not category.limits_changes]
+    if not free:
+        choices = listed((category.id for category in contest.categories), "or")
+        raise InputError(
+            f"{log.source}: the headers name no category of {contest.name}; give --category {choices}"
+        )
     operator = stated.operator or "SINGLE-OP"
     category = next((c for c in free if c.cabrillo.operator == operator), free[0])
     log.warn_of_header(
@@ -166,6 +181,14 @@ def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> 
 def _single_band(log: Cabrillo, contest: Contest, category: Category) -> str | None:
     words = (log.header("CATEGORY-BAND") or log.header("CATEGORY")).lower().split()
     return next((band for band in contest.bands if band in words), None) if category.single_band else None
+
+
+def _clubs(log: Cabrillo) -> tuple[Share, ...]:
+    try:
+        return shares_of(log.headers.get("CLUB", (0, ""))[1])
+    except ValueError as error:
+        log.warn_of_header("CLUB", f"the CLUB split cannot be used; {error}", "Correct the CLUB line.")
+        return ()
 
 
 def _claimed_score(log: Cabrillo) -> int | None:

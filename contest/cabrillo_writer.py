@@ -41,8 +41,9 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "CATEGORY-MODE": _CATEGORY_MODES.get(entry.contest.mode, entry.contest.mode),
         "CATEGORY-TRANSMITTER": category.transmitter or ("ONE" if entry.category.signals else "UNLIMITED"),
         "CATEGORY-STATION": category.station or "FIXED",
+        "CATEGORY-OVERLAY": entry.overlay.id.upper() if entry.overlay else "",
         "GRID-LOCATOR": entry.grid,
-        "CLAIMED-SCORE": str(judge.summary().raw.score),
+        "CLAIMED-SCORE": str(judge.summary().raw.score) * (category.operator != "CHECKLOG"),
         "CREATED-BY": f"multiop {VERSION}",
         "NAME": paperwork.name[:75],
         "EMAIL": paperwork.email,
@@ -69,7 +70,7 @@ def _qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
     qso, contest, signals = verdict.qso, entry.contest, entry.category.signals
     sent, received = (
         " ".join(f"{_word(word):<3}" for word in exchange_words(contest, exchange))
-        for exchange in (sent_exchange(entry, paperwork.location, qso), qso.received)
+        for exchange in (sent_exchange(entry, paperwork, qso), qso.received)
     )
     transmitter = f" {signals.index(verdict.signal)}" if len(signals) > 1 and verdict.signal else ""
     when = f"{_kilohertz(qso.frequency):>5} {_word(cabrillo_mode(qso.mode))} {moment(qso.time):%Y-%m-%d %H%M}"
@@ -99,7 +100,7 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     claimed = [verdict.qso for verdict in judge.verdicts if not verdict.qso.x_qso]
     if not claimed:
         yield "the log has no QSOs"
-    if not operators and entry.category.cabrillo.operator != "SINGLE-OP":
+    if not operators and entry.category.cabrillo.operator in ("MULTI-OP", ""):
         yield "the robot rejects a multi-op log without OPERATORS; set entry.operators in station.toml"
     if odd := [name for name in operators if not _CALL.fullmatch(name.lstrip("@"))]:
         yield f"OPERATORS has {listed(odd)}, and the robot expects calls; correct that line of the file"
@@ -111,7 +112,7 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         "a call that is not one": [qso for qso in claimed if not _CALL.fullmatch(qso.call)],
         "no valid exchange received": [qso for qso in claimed if not is_sound(entry.contest, qso.received)],
         "no valid exchange sent": [
-            q for q in claimed if not is_sound(entry.contest, sent_exchange(entry, paperwork.location, q))
+            q for q in claimed if not is_sound(entry.contest, sent_exchange(entry, paperwork, q))
         ],
         "a mode that Cabrillo lacks": [qso for qso in claimed if cabrillo_mode(qso.mode) not in _MODES],
     }

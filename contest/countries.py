@@ -56,6 +56,12 @@ def is_maritime(call: str) -> bool:
     return "/MM" in call and "MM" in call.split("/")[1:]
 
 
+def call_parts(call: str) -> list[str]:
+    """Without /P and the like."""
+    first, *rest = [part for part in call.split("/") if part] or [""]
+    return [first, *(part for part in rest if part not in _MANNERS)]
+
+
 class Countries:
     def __init__(self) -> None:
         self.issued: int | None = None
@@ -116,8 +122,7 @@ class Countries:
             return None
         if call in self._calls:
             return self._calls[call]
-        first, *rest = [part for part in call.split("/") if part] or [""]
-        parts = [first, *(part for part in rest if part not in _MANNERS)]
+        parts = call_parts(call)
         bare = "/".join(parts)
         return self._overrides.get(bare) or self._calls.get(bare) or self._by_parts(parts)
 

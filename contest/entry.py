@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from contest.bands import band_of, is_nominal, kilohertz
+from contest.clubs import Share
 from contest.countries import Countries, Country
-from contest.rules import Category, Contest, Period
+from contest.rules import Category, Contest, Overlay, Period
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Entry:
     zone: int | None = None
     grid: str = ""
     single_band: str | None = None
+    overlay: Overlay | None = None
+    clubs: tuple[Share, ...] = ()
 
     @cached_property
     def home(self) -> Country | None:
@@ -25,7 +28,8 @@ class Entry:
 
     @property
     def title(self) -> str:
-        return f"{self.contest.name}, {self.category.name}"
+        extras = (self.single_band, self.overlay.id.capitalize() if self.overlay else None)
+        return ", ".join((self.contest.name, self.category.name, *filter(None, extras)))
 
     def band_of(self, hertz: int) -> str | None:
         """The band, if this contest uses it."""

@@ -3,18 +3,17 @@
 from msgspec import structs
 
 from contest.entry import Entry
+from contest.paperwork import Paperwork
 from contest.qso import Exchange, Qso
 from contest.rules import Contest
-from contest.scoring import square_of, zone_of
+from contest.scoring import area_of, square_of, zone_of
 
 
-def sent_exchange(entry: Entry, location: str, qso: Qso) -> Exchange:
+def sent_exchange(entry: Entry, paperwork: Paperwork, qso: Qso) -> Exchange:
     """Loggers do not announce what never changes."""
-    sent = qso.sent
+    sent, area = qso.sent, paperwork.area or paperwork.location
     zone = sent.zone if zone_of(sent.zone) else str(entry.zone or "")
-    return structs.replace(
-        sent, zone=zone, grid=square_of(sent.grid) or entry.grid, area=sent.area or location
-    )
+    return structs.replace(sent, zone=zone, grid=square_of(sent.grid) or entry.grid, area=sent.area or area)
 
 
 def exchange_words(contest: Contest, exchange: Exchange) -> list[str]:
@@ -35,7 +34,9 @@ def is_sound(contest: Contest, exchange: Exchange) -> bool:
         "zone": zone_of(exchange.zone),
         "serial": exchange.serial.isdecimal() and exchange.serial.strip("0"),
     }
-    return all(checks.get(name, True) for name in contest.exchange)
+    areas = [rule for rule in contest.multipliers if rule.kind == "area"]
+    sound_area = exchange.area.upper() in ("", "DX") or all(area_of(rule, exchange.area) for rule in areas)
+    return sound_area and all(checks.get(name, True) for name in contest.exchange)
 
 
 def typed_exchange(names: tuple[str, ...], words: list[str]) -> Exchange:

@@ -19,10 +19,11 @@ from msgspec import Struct
 from contest.bands import kilohertz, spoken
 from contest.entry import Entry
 from contest.episodes import episodes
+from contest.operating_time import OperatingTime
 from contest.qso import Qso, cabrillo_mode
-from contest.scoring import SCORING, Worth
+from contest.scoring import Worth, worth_of
 from contest.signal_clock import SignalClock
-from contest.summary import LogWarning, Summary, Violation
+from contest.summary import ClubScore, LogWarning, OverlayClock, Summary, Violation
 from contest.tally import Credit, Tally
 from contest.text import listed
 from contest.times import date_and_time, hhmm, moment
@@ -30,6 +31,7 @@ from contest.times import date_and_time, hhmm, moment
 _INTERLEAVED = 600
 """A signal that is back within this many seconds never gave its band up."""
 
+_NOTHING = Worth(0, ())
 _X_QSO = "Mark it X-QSO; never delete or retime a QSO."
 _REMEDIES = {
     "out-of-band": f"If the frequency was logged wrongly, correct it. Otherwise: {_X_QSO}",
@@ -48,6 +50,8 @@ class Verdict(Struct, frozen=True, gc=False):
     """None unless the QSO is valid."""
     violation: Violation | None = None
     warnings: tuple[LogWarning, ...] = ()
+    late: bool = False
+    """It was made after an overlay's hours were used, and does not score."""
 
 
 class Judge:
@@ -57,7 +61,8 @@ class Judge:
         self.violations: list[Violation] = []
         self.warnings: list[LogWarning] = []
         self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
-        self._score = SCORING[entry.contest.scoring].worth
+        self._overlay = entry.overlay if entry.overlay and entry.overlay.hours else None
+        self._operating = [OperatingTime(entry.period.start // 60 - 1)]
         self._raw, self._checked = Tally(), Tally()
         self._qsos = 0
         self._violating: list[Verdict] = []
@@ -77,22 +82,35 @@ class Judge:
                 qso, band, signal, violation=_violation(qso, band, signal, *fault, _REMEDIES[fault[0]])
             )
         assert band and signal
-        worth = self._score(entry, qso, band)
+        worth = worth_of(entry, qso, band)
         warnings = worth.warnings + self._warnings(qso)
         if entry.single_band not in (None, band):  # CQ WW X.2: logged, and not scored
-            worth = Worth(0, ())
+            worth = _NOTHING
         raw, checked = self._raw.credit(band, qso.call, worth), self._checked.credit(band, qso.call, worth)
+        late = self._is_late(qso)
+        if late:
+            checked, warnings = (
+                self._checked.credit(band, qso.call, _NOTHING),
+                warnings + self._time_is_up(qso),
+            )
         breach = self._breach(qso, band, signal, checked)
         if breach:
             remedy = self._remedy(qso, band, signal, checked)
             return Verdict(
                 qso, band, signal, raw, None, _violation(qso, band, signal, *breach, remedy), warnings
             )
-        return Verdict(qso, band, signal, raw, checked, None, warnings + self._same_band(qso, band, signal))
+        return Verdict(
+            qso, band, signal, raw, checked, None, warnings + self._same_band(qso, band, signal), late
+        )
 
     def credit(self, qso: Qso, band: str) -> Credit:
         """What the QSO would add to the checked score, were it legal."""
-        return self._checked.credit(band, qso.call, self._score(self.entry, qso, band))
+        return self._checked.credit(band, qso.call, worth_of(self.entry, qso, band))
+
+    def scoring_worth(self, verdict: Verdict) -> Worth:
+        """What a valid QSO is worth to this entry, were it no dupe."""
+        scores = verdict.band and self.entry.single_band in (None, verdict.band) and not verdict.late
+        return worth_of(self.entry, verdict.qso, verdict.band or "") if scores else _NOTHING
 
     def cost(self, removed: list[Verdict]) -> int:
         """What the checked score would gain if these QSOs counted. One that was worked again costs nothing."""
@@ -117,6 +135,8 @@ class Judge:
             self._raw.add(band, qso.call, verdict.raw)
         if verdict.checked:
             self._checked.add(band, qso.call, verdict.checked)
+            if self._overlay:
+                self._operating.append(self._operating[-1].after(qso.time, self._overlay))
             if signal in self.clocks:
                 self._earlier_clocks.append(self.clocks[signal])
                 self.clocks[signal] = self.clocks[signal].after(band, qso.time)
@@ -136,6 +156,8 @@ class Judge:
             self._raw.remove(band, qso.call, verdict.raw)
         if verdict.checked:
             self._checked.remove(band, qso.call, verdict.checked)
+            if self._overlay:
+                self._operating.pop()
             if signal in self.clocks:
                 self.clocks[signal] = self._earlier_clocks.pop()
                 self._valid_on_band[band].pop()
@@ -160,6 +182,37 @@ class Judge:
                 self.violations[tail], lambda places: self.cost([violating[p] for p in places])
             ),
             warnings=self.warnings[tail],
+            overlay=self._overlay_clock(),
+            clubs=[
+                ClubScore(name, f"{top}/{bottom}", self._checked.score().score * top // bottom)
+                for name, top, bottom in entry.clubs
+            ],
+            cross_check=None,
+        )
+
+    def _overlay_clock(self) -> OverlayClock | None:
+        if self._overlay is None:
+            return None
+        overlay, time = self._overlay, self._operating[-1]
+        last = moment(time.minute * 60) if time.used else None
+        return OverlayClock(
+            overlay.id.capitalize(), time.used, overlay.hours * 60, overlay.break_minutes, last
+        )
+
+    def _is_late(self, qso: Qso) -> bool:
+        overlay = self._overlay
+        return overlay is not None and self._operating[-1].after(qso.time, overlay).used > overlay.hours * 60
+
+    def _time_is_up(self, qso: Qso) -> tuple[LogWarning, ...]:
+        """Only for the first QSO that is late."""
+        assert self._overlay
+        if self._operating[-1].used > self._overlay.hours * 60:
+            return ()
+        message = f"the overlay's {self._overlay.hours} hours are used; from {qso.call} at {hhmm(qso.time)} on, nothing scores in it"
+        return (
+            LogWarning(
+                "overlay-time", qso.line, message, "Leave those QSOs in the log. The raw score counts them."
+            ),
         )
 
     def _fault(self, qso: Qso, band: str | None) -> tuple[str, str] | None:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from contest.clubs import Share
 from contest.qso import Qso
-from contest.rules import Category, Contest, Period
+from contest.rules import Category, Contest, Overlay, Period
 from contest.summary import LogWarning
 
 
@@ -37,6 +38,8 @@ class LogFacts:
     grid: str = ""
     claimed: int | None = None
     single_band: str | None = None
+    overlay: Overlay | None = None
+    clubs: tuple[Share, ...] = ()
     operators: tuple[str, ...] = ()
 
 

@@ -63,8 +63,10 @@ def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
         countries=countries,
         grid=_own_grid(path, facts, given) if "grid" in facts.contest.exchange else "",
         single_band=facts.single_band,
+        overlay=facts.overlay,
+        clubs=facts.clubs,
     )
-    if "grid" not in facts.contest.exchange and entry.home is None and not is_maritime(entry.call):
+    if facts.contest.needs_countries and entry.home is None and not is_maritime(entry.call):
         raise InputError(
             f"{path}: the station's call, {entry.call}, is in no known country, so points cannot be "
             f"counted; give --call, or --country {entry.call}=PREFIX"

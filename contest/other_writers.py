@@ -24,7 +24,7 @@ def adif_text(judge: Judge, paperwork: Paperwork) -> str:
 def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
     """The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
     entry, qso, names = judge.entry, verdict.qso, judge.entry.contest.exchange
-    sent, signals = sent_exchange(entry, paperwork.location, qso), entry.category.signals
+    sent, signals = sent_exchange(entry, paperwork, qso), entry.category.signals
     ours, theirs = (
         dict(zip(names, exchange_words(entry.contest, each), strict=True)) for each in (sent, qso.received)
     )
@@ -66,7 +66,7 @@ def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> st
     writer.writerow(_COLUMNS.split())
     for verdict, position in zip(judge.verdicts, positions, strict=True):
         qso, credit = verdict.qso, verdict.checked
-        exchanges = (sent_exchange(entry, paperwork.location, qso), qso.received)
+        exchanges = (sent_exchange(entry, paperwork, qso), qso.received)
         row = [f"{moment(qso.time):%Y-%m-%d}", f"{moment(qso.time):%H:%M:%S}", verdict.band or ""]
         row += [f"{qso.frequency / 1000:.2f}", qso.mode, qso.call]
         row += [" ".join(exchange_words(entry.contest, each)) for each in exchanges]

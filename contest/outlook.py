@@ -27,5 +27,9 @@ def prospect(judge: Judge, call: str, received: Exchange, band: str) -> Prospect
         return "dupe"
     if all(credit.multipliers for credit in credits):
         return "multiplier"
-    unknown = "grid" in entry.contest.exchange and not square_of(received.grid)
+    kinds = {rule.kind for rule in entry.contest.multipliers}
+    sends_an_area = not entry.contest.needs_countries or bool(country and country.prefix in ("K", "VE"))
+    unknown = ("field" in kinds and not square_of(received.grid)) or (
+        "area" in kinds and sends_an_area and not received.area
+    )
     return "maybe" if unknown or any(credit.multipliers for credit in credits) else "new"

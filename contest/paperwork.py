@@ -10,9 +10,14 @@ class Paperwork(Struct, frozen=True):
     assisted: bool = True
     location: str = ""
     """The section or state in the USA and Canada. Elsewhere it is DX."""
+    area: str = ""
+    """The state or province that is sent, where it is not the location."""
+    band: str = "all"
+    overlay: str = ""
     operators: list[str] = []
     """Besides those that the log names."""
     club: str = ""
+    """A name, or `SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB`."""
     name: str = ""
     email: str = ""
     address: list[str] = []

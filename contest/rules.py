@@ -2,24 +2,18 @@
 
 import calendar
 import re
-import tomllib
 from datetime import date, datetime, time
-from functools import cache
-from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from contest.errors import InputError
 from contest.text import listed
 from contest.times import moment, seconds_of
 
-_RULE_FILES = Path(__file__).parent / "rule_files"
-
-
-class _Table(Struct, frozen=True, forbid_unknown_fields=True):
-    pass
+Minutes = Annotated[int, Meta(ge=0, le=1440)]
+Small = Annotated[int, Meta(ge=0, le=1000)]
 
 
 class Period(Struct, frozen=True):
@@ -35,12 +29,12 @@ class Period(Struct, frozen=True):
         return moment(self.start).year
 
 
-class Schedule(_Table, frozen=True):
-    month: int
-    full_weekend: int
+class Schedule(Struct, frozen=True):
+    month: Annotated[int, Meta(ge=1, le=12)]
+    full_weekend: Annotated[int, Meta(ge=-3, le=3)]
     """1 is the month's first weekend with both days in it, and -1 its last."""
     starts: time
-    hours: int
+    hours: Annotated[int, Meta(ge=1, le=168)]
     moved: tuple[date, ...] = ()
     """The Saturdays of years in which the sponsor chose another weekend."""
 
@@ -60,7 +54,7 @@ class Schedule(_Table, frozen=True):
         return period if now < period.end else self.in_year(period.year + 1)
 
 
-class RegionLimit(_Table, frozen=True):
+class RegionLimit(Struct, frozen=True):
     """A part of a band that stations in one ITU region must stay out of."""
 
     region: int
@@ -70,14 +64,14 @@ class RegionLimit(_Table, frozen=True):
     above_khz: int = 10**9
 
 
-class Deadline(_Table, frozen=True):
+class Deadline(Struct, frozen=True):
     """Logs are due so many hours after the end."""
 
     hours: int
     from_year: int = 0
 
 
-class CabrilloCategory(_Table, frozen=True):
+class CabrilloCategory(Struct, frozen=True):
     """The CATEGORY- headers that mean a category. An empty one may have any value."""
 
     operator: str = ""
@@ -85,16 +79,15 @@ class CabrilloCategory(_Table, frozen=True):
     station: str = ""
 
 
-class Category(_Table, frozen=True):
+class Category(Struct, frozen=True):
     id: str
     name: str
-    section: str
     cabrillo: CabrilloCategory
     signals: tuple[str, ...] = ()
     """In the order of their Cabrillo transmitter ids. Without any, each band is a signal."""
-    minimum_stay: int = 0
+    minimum_stay: Minutes = 0
     """Minutes from a signal's first QSO on a band until it may use another."""
-    changes_per_hour: int = 0
+    changes_per_hour: Small = 0
     multiplier_signal: str = ""
     """Works only new multipliers, never calls CQ, and gives way to the first signal."""
     single_band: bool = False
@@ -107,6 +100,10 @@ class Category(_Table, frozen=True):
     def limits_changes(self) -> bool:
         return bool(self.minimum_stay or self.changes_per_hour)
 
+    @property
+    def is_single_op(self) -> bool:
+        return self.cabrillo.operator == "SINGLE-OP"
+
     def exists_in(self, year: int) -> bool:
         return self.first_year <= year <= self.last_year
 
@@ -114,7 +111,37 @@ class Category(_Table, frozen=True):
         return f"from {self.first_year}" + (f" to {self.last_year}" if self.last_year < 9999 else "")
 
 
-class Example(_Table, frozen=True):
+class Points(Struct, frozen=True):
+    """Either `each` for every QSO, or by where the other station is."""
+
+    each: Small | None = None
+    another_each_km: Annotated[int, Meta(ge=0, le=20_000)] = 0
+    other_continent: Small = 0
+    own_continent: Small = 0
+    within_north_america: Small | None = None
+    own_country: Small = 0
+    doubled_on: tuple[str, ...] = ()
+    own_country_doubled: bool = False
+    dxcc_only: bool = False
+    """A starred entity, such as Sicily, is part of its DXCC country."""
+
+
+class MultiplierRule(Struct, frozen=True):
+    kind: Literal["zone", "country", "prefix", "field", "area"]
+    per_band: bool = True
+    values: tuple[str, ...] = ()
+    aliases: dict[str, str] = {}
+
+
+class Overlay(Struct, frozen=True):
+    """A second competition for single operators. Without `hours` it is only a header."""
+
+    id: str
+    hours: Small = 0
+    break_minutes: Minutes = 60
+
+
+class Example(Struct, frozen=True):
     """A short log and what the judge must make of it: see `contest.examples`."""
 
     title: str
@@ -122,23 +149,38 @@ class Example(_Table, frozen=True):
     station: str
     log: tuple[str, ...]
     score: int | None = None
+    band: str | None = None
+    overlay: str = ""
 
 
-class Contest(_Table, frozen=True):
+class Contest(Struct, frozen=True):
     format: Literal[1]
     id: str
     name: str
-    scoring: str
-    mode: str
+    mode: Literal["CW", "PH", "RY", "DG"]
     bands: tuple[str, ...]
-    exchange: tuple[Literal["report", "zone", "grid"], ...]
+    exchange: tuple[Literal["report", "zone", "grid", "serial", "area"], ...]
     schedule: Schedule
+    points: Points
+    multipliers: tuple[MultiplierRule, ...]
     categories: tuple[Category, ...]
+    overlays: tuple[Overlay, ...] = ()
+    penalty: Small = 0
+    """How many times its points a busted or not-in-log QSO costs, besides being removed."""
+    circle_metres: int = 500
+    """All transmitters of a category that has one site lie in a circle this wide."""
     also_called: tuple[str, ...] = ()
     region_limits: tuple[RegionLimit, ...] = ()
     watts: dict[str, int] = msgspec.field(default_factory=lambda: {"high": 1500, "low": 100, "qrp": 5})
     deadlines: tuple[Deadline, ...] = ()
     examples: tuple[Example, ...] = ()
+
+    @property
+    def needs_countries(self) -> bool:
+        return self.points.each is None or any(rule.kind in ("zone", "country") for rule in self.multipliers)
+
+    def overlay(self, wanted: str) -> Overlay | None:
+        return next((overlay for overlay in self.overlays if overlay.id == wanted.lower()), None)
 
     def is_called(self, name: str) -> bool:
         return gist(name) in map(gist, (self.id, *self.also_called))
@@ -159,27 +201,3 @@ def gist(name: str) -> str:
     """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
     letters = re.sub(r"[^A-Z]", "", name.upper()).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
     return re.sub(r"^THE|CONTEST|DX", "", letters)
-
-
-def contest_named(name: str) -> Contest | None:
-    """By any name that a log may give it."""
-    likeliest_first = sorted(contest_ids(), key=lambda known: gist(known) != gist(name))
-    return next((contest for contest in map(load_contest, likeliest_first) if contest.is_called(name)), None)
-
-
-def contest_ids() -> list[str]:
-    return sorted(path.stem for path in _RULE_FILES.glob("*.toml"))
-
-
-@cache
-def load_contest(wanted: str) -> Contest:
-    contest_id = wanted.strip().lower()
-    if contest_id not in contest_ids():
-        raise InputError(f'there is no contest "{wanted}"; use {listed(contest_ids(), "or")}')
-    return msgspec.convert(_rule_file(contest_id), Contest)
-
-
-def _rule_file(contest_id: str) -> dict[str, Any]:
-    """A file that is `based_on` another states only the keys in which they differ."""
-    table = tomllib.loads((_RULE_FILES / f"{contest_id}.toml").read_text("utf-8"))
-    return _rule_file(table.pop("based_on")) | table if "based_on" in table else table

@@ -1,23 +1,25 @@
-"""What one QSO is worth, whatever else is in the log. A rule file names one of these functions."""
+"""What one QSO is worth, whatever else is in the log: the rule file's points and kinds of multiplier."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 from msgspec import Struct
 
 from contest.countries import Country, is_maritime
 from contest.entry import Entry
+from contest.prefixes import prefix_of
 from contest.qso import Qso
+from contest.rules import MultiplierRule
 from contest.summary import LogWarning
 from contest.text import listed
 
 Multiplier = tuple[str, str, str]
-"""The band that it counts on, its kind, and its value: `("20m", "zone", "5")`."""
+"""The band that it counts on, or "" for all; its kind; and its value: `("20m", "zone", "5")`."""
 
 _GRID = re.compile(r"[A-R]{2}[0-9]{2}")
 _ZONES = {text: zone for zone in range(1, 41) for text in (f"{zone}", f"{zone:02}", f"{zone:03}")}
+_FIELD_LETTERS = "ABCDEFGHIJKLMNOPQR"
 
 
 class Worth(Struct, frozen=True, gc=False):
@@ -36,34 +38,73 @@ def square_of(text: str) -> str | None:
     return square if _GRID.fullmatch(square) and square != "RR73" else None
 
 
-def zones_and_countries(entry: Entry, qso: Qso, band: str) -> Worth:
-    """CQ WW IV: points by continent; the zone received and the country, once on each band."""
-    country = entry.countries.locate(qso.call)
-    zone = zone_of(qso.received.zone)
-    multipliers: tuple[Multiplier, ...] = ((band, "zone", str(zone)),) if zone else ()
-    warnings: tuple[LogWarning, ...] = ()
-    if zone is None or (country and zone not in entry.countries.zones(country)):
-        warnings = (_zone_mismatch(entry, qso, country),)
-    if country:
-        multipliers += ((band, "country", country.prefix),)
-        return Worth(_continent_points(entry.home, country), multipliers, warnings)
-    if is_maritime(qso.call):
-        return Worth(3, multipliers, warnings)
-    unknown = LogWarning(
-        "unknown-country",
-        qso.line,
-        f"{qso.call} is in no known country, so it gives its zone and no points",
-        "Check the call. If it is right, use a newer country file or add a country override.",
-    )
-    return Worth(0, multipliers, (*warnings, unknown))
+def area_of(rule: MultiplierRule, text: str) -> str | None:
+    area = rule.aliases.get(text.upper(), text.upper())
+    return area if area in rule.values else None
 
 
-def _continent_points(home: Country | None, country: Country) -> int:
+_VALUES: dict[str, Callable[[MultiplierRule, Qso, Country | None], object]] = {
+    "zone": lambda rule, qso, country: zone_of(qso.received.zone),
+    "country": lambda rule, qso, country: country and country.prefix,
+    "prefix": lambda rule, qso, country: prefix_of(qso.call),
+    "field": lambda rule, qso, country: (square_of(qso.received.grid) or "")[:2],
+    "area": lambda rule, qso, country: area_of(rule, qso.received.area),
+}
+
+
+def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
+    """Each kind, with all of its values where they can be listed."""
+    every = {
+        "zone": [str(zone) for zone in range(1, 41)],
+        "country": entry.countries.prefixes(),
+        "field": [east + north for east in _FIELD_LETTERS for north in _FIELD_LETTERS],
+    }
+    return {rule.kind: every.get(rule.kind, list(rule.values)) for rule in entry.contest.multipliers}
+
+
+def worth_of(entry: Entry, qso: Qso, band: str) -> Worth:
+    contest = entry.contest
+    country = entry.countries.locate(qso.call) if contest.needs_countries else None
+    multipliers = [
+        (band if rule.per_band else "", rule.kind, str(value))
+        for rule in contest.multipliers
+        if (value := _VALUES[rule.kind](rule, qso, country))
+    ]
+    return Worth(_points(entry, qso, band, country), tuple(multipliers), _warnings(entry, qso, country))
+
+
+def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
+    points, home = entry.contest.points, entry.home
+    factor = 2 if band in points.doubled_on else 1
+    if points.each is not None:
+        theirs = square_of(qso.received.grid) if points.another_each_km else None
+        distance = _kilometres(square_of(qso.sent.grid) or entry.grid, theirs) if theirs else 0
+        return factor * (points.each + int(distance // (points.another_each_km or 1)))
+    if country is None:
+        return factor * points.other_continent * is_maritime(qso.call)
     if home is None or home.continent != country.continent:
-        return 3
-    if home.prefix == country.prefix:
-        return 0
-    return 2 if home.continent == "NA" else 1
+        return factor * points.other_continent
+    if home.prefix == country.prefix or (points.dxcc_only and home.dxcc == country.dxcc):
+        return points.own_country * (factor if points.own_country_doubled else 1)
+    within_north_america = points.within_north_america if home.continent == "NA" else None
+    return factor * (within_north_america or points.own_continent)
+
+
+def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarning, ...]:
+    contest, received = entry.contest, qso.received
+    warnings: tuple[LogWarning, ...] = ()
+    if "zone" in contest.exchange:
+        zone = zone_of(received.zone)
+        if zone is None or (country and zone not in entry.countries.zones(country)):
+            warnings += (_zone_mismatch(entry, qso, country),)
+    if country is None and contest.needs_countries and not is_maritime(qso.call):
+        message = f"{qso.call} is in no known country, so it gives no country and no points"
+        remedy = "Check the call. If it is right, use a newer country file or add a country override."
+        warnings += (LogWarning("unknown-country", qso.line, message, remedy),)
+    if "grid" in contest.exchange and received.grid != "ZZ00" and not square_of(received.grid):
+        message = f'{qso.call} has "{received.grid}" for a grid, so it gives no distance and no field'
+        warnings += (LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00."),)
+    return warnings
 
 
 def _zone_mismatch(entry: Entry, qso: Qso, country: Country | None) -> LogWarning:
@@ -75,17 +116,6 @@ def _zone_mismatch(entry: Entry, qso: Qso, country: Country | None) -> LogWarnin
     return LogWarning("zone-mismatch", qso.line, message, "Check the call and the zone that were copied.")
 
 
-def grid_fields(entry: Entry, qso: Qso, band: str) -> Worth:
-    """WW Digi: a point, and another for each 3000 km; the grid field, once on each band."""
-    theirs = square_of(qso.received.grid)
-    if theirs is None:
-        message = f'{qso.call} has "{qso.received.grid}" for a grid, so it gives 1 point and no field'
-        no_grid = LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00.")
-        return Worth(1, (), () if qso.received.grid == "ZZ00" else (no_grid,))
-    ours = square_of(qso.sent.grid) or entry.grid
-    return Worth(1 + int(_kilometres(ours, theirs) // 3000), ((band, "field", theirs[:2]),))
-
-
 @lru_cache(maxsize=32_400)
 def _kilometres(ours: str, theirs: str) -> float:
     from pyhamtools.locator import calculate_distance  # late: importing it takes a quarter of a second
@@ -94,24 +124,3 @@ def _kilometres(ours: str, theirs: str) -> float:
         return float(calculate_distance(ours, theirs))
     except ValueError:
         return 20_015.0  # exact antipodes, where rounding takes the library's square root below zero
-
-
-@dataclass(frozen=True)
-class Scoring:
-    worth: Callable[[Entry, Qso, str], Worth]
-    possible: Callable[[Entry], dict[str, list[str]]]
-    """Each kind of multiplier, with all of its values where they can be listed."""
-
-
-def _zones_and_countries(entry: Entry) -> dict[str, list[str]]:
-    return {"zone": [str(zone) for zone in range(1, 41)], "country": entry.countries.prefixes()}
-
-
-def _fields(entry: Entry) -> dict[str, list[str]]:
-    return {"field": [east + north for east in "ABCDEFGHIJKLMNOPQR" for north in "ABCDEFGHIJKLMNOPQR"]}
-
-
-SCORING = {
-    "zones-and-countries": Scoring(zones_and_countries, _zones_and_countries),
-    "grid-fields": Scoring(grid_fields, _fields),
-}

@@ -1,8 +1,10 @@
 """What judging a log comes to. These fields are the JSON of `check`, and the start of every status."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from msgspec import Struct
+
+from contest.times import countdown
 
 
 class Score(Struct, frozen=True):
@@ -56,6 +58,43 @@ class LogWarning(Struct, frozen=True):
     remedy: str
 
 
+class OverlayClock(Struct, frozen=True):
+    """An overlay's operating time, in minutes, as it stood at the last QSO."""
+
+    name: str
+    used: int
+    allowed: int
+    break_minutes: int
+    last_qso: datetime | None
+
+    def reading(self, now: datetime | None = None) -> str:
+        """A pause counts against the clock until it has grown into a break."""
+        idle = int((now - self.last_qso).total_seconds() // 60) if now and self.last_qso else 0
+        on_break = idle > self.break_minutes
+        used = self.used + max(0, idle) * (not on_break)
+        text = f"{self.name}: {countdown(used)} of {countdown(self.allowed)} h used"
+        if used > self.allowed:
+            return f"{text}; no more QSOs score"
+        if idle >= 5 and self.last_qso and not on_break:
+            return f"{text}; this is a break if you wait until {self.last_qso + timedelta(minutes=self.break_minutes + 1):%H:%M}"
+        return text + "; on a break" * on_break
+
+
+class ClubScore(Struct, frozen=True):
+    club: str
+    share: str
+    score: int
+
+
+class CrossCheck(Struct, frozen=True):
+    logs: int
+    confirmed: int
+    penalty: int
+    """In points."""
+    before: Score
+    """The checked score without the cross-check."""
+
+
 class Summary(Struct):
     call: str
     contest: str
@@ -69,3 +108,6 @@ class Summary(Struct):
     violations: list[Violation]
     episodes: list[Episode]
     warnings: list[LogWarning]
+    overlay: OverlayClock | None
+    clubs: list[ClubScore]
+    cross_check: CrossCheck | None

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
 from msgspec import Struct
@@ -52,17 +52,26 @@ class Problems:
                 likely = get_close_matches(key.lower(), fields, 1) or fields
                 self.found.append(f"{prefix}{key} is not a setting; did you mean {listed(likely, 'or')}?")
                 continue
-            try:
-                values[key] = msgspec.convert(value, fields[key].type)
-            except msgspec.ValidationError:
-                shown = f'"{value}"' if isinstance(value, str) else value
-                self.found.append(f"{prefix}{key} is {shown}; it must be {_expected(fields[key].type)}")
+            values[key] = self._value(value, fields[key].type, prefix + key)
         self.found += [
             f"{prefix}{key} is missing; add it, as {_expected(each.type)}"
             for key, each in fields.items()
             if each.required and key not in table
         ]
         return kind(**values) if len(self.found) == before else None
+
+    def _value(self, value: Any, kind: Any, key: str) -> Any:
+        item = get_args(kind)[0] if get_origin(kind) is tuple else None
+        if isinstance(kind, type) and issubclass(kind, Struct):
+            return self.convert(value, kind, f"{key}.")
+        if item and isinstance(value, list):
+            return tuple(self._value(each, item, f"{key}[{number}]") for number, each in enumerate(value, 1))
+        try:
+            return msgspec.convert(value, kind)
+        except msgspec.ValidationError:
+            shown = f'"{value}"' if isinstance(value, str) else value
+            self.found.append(f"{key} is {shown}; it must be {_expected(kind)}")
+            return None
 
 
 def _expected(annotation: Any) -> str:
@@ -73,13 +82,17 @@ def _expected(annotation: Any) -> str:
         case msgspec.inspect.LiteralType(values=values):
             return listed((msgspec.json.encode(value).decode() for value in values), "or")
         case msgspec.inspect.IntType(ge=low, le=high) | msgspec.inspect.FloatType(ge=low, le=high):
-            return f"a number from {low} to {high}, without quotes"
+            return "a number" + f" from {low} to {high}" * (low is not None) + ", without quotes"
         case msgspec.inspect.BoolType():
             return "true or false"
         case msgspec.inspect.DateTimeType():
             return "a UTC time such as 2026-11-28T00:00:00Z"
-        case msgspec.inspect.DictType():
+        case msgspec.inspect.DateType():
+            return "a date such as 2019-08-31"
+        case msgspec.inspect.TimeType():
+            return "a UTC time of day such as 12:00:00"
+        case msgspec.inspect.DictType() | msgspec.inspect.StructType():
             return 'a table of name = "value" lines'
-        case msgspec.inspect.ListType():
-            return 'a list such as ["a", "b"]'
+        case msgspec.inspect.ListType() | msgspec.inspect.VarTupleType():
+            return "a list in [square brackets]"
     return "text in quotes"

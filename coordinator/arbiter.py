@@ -297,7 +297,9 @@ class Arbiter:
             return Refusal(
                 PARTNER, f"partner {name} has the permit on {where}; it passes on key-down if {name} is idle"
             )
-        if held_signal == self.entry.category.multiplier_signal != signal and holder.grant:  # CQ WW V.C.1
+        if (
+            held_signal == self.entry.category.multiplier_signal != signal and holder.grant
+        ):  # run may take mult's band once its own clock allows
             assert seat.report
             if not timer(self.entry, self.log, signal, band, seat.report.clock):
                 return None

@@ -27,7 +27,7 @@ def timer(entry: Entry, log: LogView, signal: str, band: str, clock: float) -> R
 def bound_band(
     entry: Entry, log: LogView, signal: str, band: str, clock: float, vacated: bool
 ) -> Refusal | None:
-    """CQ WW V.C.1: the multiplier signal stays off the run signal's band.
+    """The multiplier signal stays off the run signal's band.
 
     Run is on the band of its last QSO until it is free to leave it and has `vacated` it.
     """

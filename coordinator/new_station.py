@@ -1,11 +1,12 @@
 """Makes a station's folder: a commented station.toml, the credentials and an empty store."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from broker.files import make_folder, write_whole
 from contest.errors import InputError
+from contest.rule_loading import is_rule_file
 from contest.text import read_text
 from contest.times import moment
 from coordinator.broker_settings import DEFAULT_LISTEN
@@ -13,6 +14,8 @@ from coordinator.positions import Position
 from coordinator.sites import Site
 from coordinator.station import FILE_NAME, Station, parse_station
 from coordinator.store import Store
+
+_RULES = "rules.toml"
 
 
 @dataclass
@@ -29,14 +32,20 @@ class Plan:
     brokers: list[str] = field(default_factory=list)
     sites: dict[str, Site] = field(default_factory=dict)
     power: str = "high"
+    band: str | None = None
+    overlay: str | None = None
 
 
 def create_station(folder: Path, plan: Plan) -> Station:
     if (folder / FILE_NAME).exists():
         raise InputError(f"{folder / FILE_NAME} exists already; edit it, or choose another folder")
-    text = station_text(plan)
+    own_rules = Path(plan.contest).resolve() if is_rule_file(plan.contest) else None
+    text = station_text(replace(plan, contest=str(own_rules or plan.contest)))
     station = parse_station(text, folder, "cannot make this station")
     make_folder(folder)
+    if own_rules:  # the folder must be whole by itself, since it may be copied to a spare PC
+        write_whole(folder / _RULES, read_text(own_rules).encode())
+        text = station_text(replace(plan, contest=_RULES))
     write_whole(folder / FILE_NAME, text.encode())
     station.credentials()
     station.certificate()
@@ -87,9 +96,12 @@ backup_minutes = 10
 [entry]
 power = {_value(plan.power)}
 assisted = true
+{_setting("band", plan.band, "40m")}
+{_setting("overlay", plan.overlay, "classic")}
 # location = "WPA"          # the section or state, in the USA and Canada
+# area = "PA"               # the state or province that you send, if it is not that
 # operators = ["UT0XXA"]    # any that the loggers do not name
-# club = ""
+# club = "SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB"
 # name = ""
 # email = ""
 # address = ["", ""]

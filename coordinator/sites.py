@@ -11,8 +11,6 @@ from msgspec import Meta, Struct
 from contest.entry import Entry
 from contest.text import listed
 
-_CIRCLE = 500
-"""Metres across (CQ WW VIII.1)."""
 _DEGREES = re.compile(r"([-+]?[0-9]{1,2}(?:\.[0-9]+)?)[,; ]+([-+]?[0-9]{1,3}(?:\.[0-9]+)?)")
 _LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}(?:[A-X]{2}(?:[0-9]{2}(?:[A-X]{2})?)?)?")
 _METRES_A_DEGREE = 111_195
@@ -42,7 +40,7 @@ def site_problems(name: str, site: Site, entry: Entry) -> Iterator[str]:
 
 def broken_conditions(entry: Entry, sites: Mapping[str, Site], power_class: str) -> Iterator[str]:
     category, limit = entry.category, entry.contest.watts[power_class]
-    if power_class == "qrp" and category.cabrillo.operator != "SINGLE-OP":
+    if power_class == "qrp" and not category.is_single_op:
         yield f'entry.power is "qrp", which is for single operators; {category.name} must be "high" or "low"'
     for name, site in sites.items():
         if site.power is not None and site.power > limit:
@@ -52,14 +50,14 @@ def broken_conditions(entry: Entry, sites: Mapping[str, Site], power_class: str)
             yield f"sites.{name} is in {country.name}; {category.name} must be wholly in {entry.home.name}"
         if site.zone and site.zone != entry.zone:
             yield f"sites.{name} is in zone {site.zone}; {category.name} must be wholly in the station's zone, {entry.zone}"
-    if not category.several_sites and (across := _least_spread(sites)) > _CIRCLE:
+    if not category.several_sites and (across := _least_spread(sites)) > entry.contest.circle_metres:
         other = [
             each.id
             for each in entry.contest.categories
             if each.several_sites and each.exists_in(entry.period.year)
         ]
         yield (
-            f"the sites need a circle {across:,.0f} m across, and {category.name} allows {_CIRCLE} m; "
+            f"the sites need a circle {across:,.0f} m across, and {category.name} allows {entry.contest.circle_metres} m; "
             + ("correct their locations" + "".join(f", or enter {name}" for name in other))
         )
 
@@ -71,7 +69,7 @@ def unchecked_conditions(entry: Entry, sites: Mapping[str, Site]) -> Iterator[st
     if entry.category.several_sites and unstated:
         yield f"taken to be in the station's country and zone: {listed(unstated)}; set each site's country and zone"
     if not entry.category.several_sites and len(sites) > 1 and unplaced:
-        yield f"the {_CIRCLE} m circle cannot be checked for {listed(unplaced)}; give each site's location in degrees"
+        yield f"the {entry.contest.circle_metres} m circle cannot be checked for {listed(unplaced)}; give each site's location in degrees"
     if vague := [name for name, site in sites.items() if site.power is None]:
         yield f"the power limit cannot be checked for {listed(vague)}; set each site's power"
 

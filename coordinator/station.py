@@ -1,7 +1,7 @@
 """Reads and checks station.toml. Every problem is reported at once, with its key and its cure."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -14,13 +14,15 @@ from broker.certificates import Certificate, load_certificate
 from broker.credentials import Credentials, load_credentials
 from broker.invites import PUBLIC, Invite
 from broker.messages import Brief
+from contest.clubs import shares_of
 from contest.countries import Countries, is_maritime
 from contest.country_files import read_countries
 from contest.entry import Entry
 from contest.errors import InputError
 from contest.log_file import apply_overrides
 from contest.paperwork import Paperwork
-from contest.rules import Category, load_contest
+from contest.rule_loading import load_contest
+from contest.rules import Category, Contest
 from contest.scoring import square_of
 from contest.tables import Problems, parse_toml
 from contest.text import listed, read_text
@@ -115,7 +117,7 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         problems.found.append(f"start is in the year {file.start.year}; write the contest's first minute")
         return None
     with problems.about("contest"):
-        contest = load_contest(file.contest)
+        contest = load_contest(file.contest, folder)
     with problems.about("category"):
         category = contest.category(file.category, moment(start).year) if contest else None
     with problems.about("cty"):
@@ -129,23 +131,45 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         return None
     with problems.about("country_overrides"):
         apply_overrides(countries, file.country_overrides)
-    zone, grid = _location(file, call, contest.exchange, countries, problems)
+    zone, grid = _location(file, call, contest, countries, problems)
     entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
+    entry = _with_paperwork(entry, paperwork, problems)
     sites = _sites(file, entry, positions, problems)
     if not problems.found:
         problems.found += broken_conditions(entry, sites, paperwork.power)
     return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes)
 
 
+def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> Entry:
+    contest, category, band = entry.contest, entry.category, paperwork.band.lower()
+    bands = ("all", *(contest.bands if category.single_band else ()))
+    overlays = [overlay.id for overlay in contest.overlays if category.is_single_op]
+    if band not in bands:
+        problems.found.append(
+            f'entry.band is "{band}"; {category.name} can be entered on {listed(bands, "or")}'
+        )
+    if paperwork.overlay.lower() not in ("", *overlays):
+        problems.found.append(
+            f'entry.overlay is "{paperwork.overlay}"; {category.name} has {listed(overlays) or "none"}'
+        )
+    try:
+        entry = replace(entry, clubs=shares_of(paperwork.club))
+    except ValueError as error:
+        problems.found.append(f"entry.club: {error}")
+    return replace(
+        entry, single_band=None if band == "all" else band, overlay=contest.overlay(paperwork.overlay)
+    )
+
+
 def _location(
-    file: StationFile, call: str, exchange: tuple[str, ...], countries: Countries, problems: Problems
+    file: StationFile, call: str, contest: Contest, countries: Countries, problems: Problems
 ) -> tuple[int | None, str]:
     home, grid = countries.locate(call), square_of(file.grid)
-    if "grid" not in exchange and home is None and not is_maritime(call):
+    if contest.needs_countries and home is None and not is_maritime(call):
         problems.found.append(
             f"call {call} is in no known country; correct it, or add it to [country_overrides]"
         )
-    if grid is None and (file.grid or "grid" in exchange):
+    if grid is None and (file.grid or "grid" in contest.exchange):
         stated = f'is "{file.grid}"' if file.grid else "is missing"
         problems.found.append(f'grid {stated}; write the station\'s square, such as "KO50"')
     return file.zone or (home.zone if home else None), grid or ""
@@ -184,7 +208,7 @@ def _sites(
         if site := problems.convert(table, Site, f"sites.{name}."):
             problems.found += site_problems(name, site, entry)
             for other, band in (
-                (other, band) for other in sites for band in sites[other].bands if band in site.bands
+                (n, b) for n, earlier in sites.items() for b in earlier.bands if b in site.bands
             ):
                 problems.found.append(
                     f"sites.{name}.bands has {band}, and so has sites.{other}; plan it for one"

@@ -10,7 +10,7 @@ from contest.errors import InputError
 from contest.log_facts import Given
 from contest.log_file import LogFile, apply_overrides, read_log
 from contest.qso import tidy_call
-from contest.rules import load_contest
+from contest.rule_loading import load_contest
 from contest.summary import Summary
 from contest.times import seconds_of
 
@@ -25,13 +25,28 @@ def check_log(
     year: int | None = None,
     call: str | None = None,
     grid: str | None = None,
+    against: str | PathLike[str] | None = None,
     country_overrides: Mapping[str, str] | None = None,
 ) -> Summary:
     """Judge a Cabrillo or ADIF file, as `multiop check` does. Raises `InputError` if it cannot be used."""
     begins, overrides = seconds_of(start) if start else None, country_overrides or {}
-    return load_log(
+    loaded = load_log(
         Path(log), Path(cty) if cty else None, contest, category, begins, year, call, grid, overrides
-    ).check()
+    )
+    return checked(loaded, Path(against) if against else None)
+
+
+def checked(log: LogFile, against: Path | None) -> Summary:
+    judge = log.judged()
+    summary = judge.summary()
+    if against:
+        from contest.cross_check import cross_check, read_other_logs
+
+        others, skipped = read_other_logs(against, log.entry)
+        cross_check(judge, summary, others)
+        summary.warnings += skipped
+    log.annotate(summary)
+    return summary
 
 
 def load_log(

@@ -25,7 +25,9 @@ Target = Annotated[str, Argument(metavar="DIR|INVITE", help="The station's folde
 Log = Annotated[Path, Argument(metavar="LOG", help="A Cabrillo or ADIF log.")]
 Name = Annotated[str, Argument(metavar="POSITION")]
 Cty = Annotated[Path | None, Option(metavar="FILE", help="A country file, in place of the packaged one.")]
-ContestId = Annotated[str | None, Option(metavar="ID", help="Such as cq-ww-cw, cq-ww-ssb or ww-digi.")]
+ContestId = Annotated[
+    str | None, Option(metavar="ID|FILE", help="An id from multiop rules, or a .toml rule file.")
+]
 CategoryId = Annotated[
     str | None, Option(metavar="ID", help="Such as multi-single, multi-two or multi-multi.")
 ]
@@ -73,14 +75,27 @@ def check(
     call: Call = None,
     grid: Grid = None,
     country: Overrides = None,
+    against: Annotated[
+        Path | None, Option(metavar="DIR", help="Cross-check with the other stations' logs there.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Judge and score a log. Exits with 1 if it has violations."""
     from multiop.commands import logs
 
     raise typer.Exit(
-        logs.check(logs.open_log(log, cty, contest, category, start, year, call, grid, country), json)
+        logs.check(
+            logs.open_log(log, cty, contest, category, start, year, call, grid, country), against, json
+        )
     )
+
+
+@app.command()
+def rules(contest: Annotated[str | None, Argument(metavar="[ID|FILE]")] = None, cty: Cty = None) -> None:
+    """List the contests, or check one's rule file and run its worked examples."""
+    from multiop.commands import rules
+
+    raise typer.Exit(rules.rules(contest, cty))
 
 
 @app.command()
@@ -136,6 +151,8 @@ def init(
         Option(metavar="NAME,KEY=VALUE...", help="A site's location, country, zone and power."),
     ] = None,
     power: Annotated[str, Option(metavar="high|low|qrp", help="The power class.")] = "high",
+    band: Annotated[str | None, Option("--band", metavar="BAND", help="For a single-band entry.")] = None,
+    overlay: Annotated[str | None, Option(metavar="NAME", help="Such as classic, rookie or youth.")] = None,
 ) -> None:
     """Set up a station. At a terminal it asks for what is missing."""
     from multiop.commands import setup
@@ -154,6 +171,8 @@ def init(
         broker or [],
         site or [],
         power,
+        band,
+        overlay,
     )
 
 

@@ -33,7 +33,19 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
     if summary.claimed is not None:
         yield f"claimed {summary.claimed:>12,}"
     yield _score("raw", summary.raw)
-    yield _score("checked", summary.checked)
+    if cross := summary.cross_check:
+        yield _score("checked", cross.before)
+        yield _score("estimate", summary.checked)
+        yield f"The estimate is after a cross-check with {counted(cross.logs, 'log')}: {cross.confirmed:,} confirmed, {cross.penalty:,} penalty points"
+    else:
+        yield _score("checked", summary.checked)
+        yield from (
+            f"{club.club}: {club.share} of it, {club.score:,}"
+            for club in summary.clubs
+            if club.share != "1/1"
+        )
+    if summary.overlay:
+        yield summary.overlay.reading(getattr(summary, "time", None))
     yield ""
     runs = f" in {counted(len(summary.episodes), 'episode')}" * (
         len(summary.episodes) < len(summary.violations)

@@ -71,7 +71,10 @@ def _remark(position: PositionStatus, status: Status) -> Line:
 def signals(status: Status) -> list[Line]:
     named = [signal for signal in status.signals if signal.name != signal.band]
     width = max((len(signal.name) for signal in named), default=0)
-    return [[(cell(s.name, width), "bold"), cell(s.band or "-", 4), _outlook(s, status)] for s in named]
+    lines: list[Line] = [
+        [(cell(s.name, width), "bold"), cell(s.band or "-", 4), _outlook(s, status)] for s in named
+    ]
+    return [*lines, [status.overlay.reading(status.time)]] if status.overlay else lines
 
 
 def _outlook(signal: SignalStatus, status: Status) -> Span:

@@ -86,6 +86,8 @@ def state(view: PositionView, status: Status | None, stale: bool, now: float) ->
     """The signal's clock, then whatever most needs saying."""
     signal = next((s for s in status.signals if s.name == view.signal), None) if status else None
     lines: list[Line] = [[f"{signal.name}: {signal.outlook(moment(now))}"] if signal else []]
+    if status and status.overlay:
+        lines = [[status.overlay.reading(moment(now))]]
     if stale:
         lines.append([(f" STALE: no coordinator; {counted(view.backlog, 'QSO')} to send ", STOP)])
     elif view.backlog > 1:

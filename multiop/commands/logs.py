@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from contest.log_file import LogFile
-from multiop.api import load_log
+from multiop.api import checked, load_log
 from multiop.commands.flags import parse_overrides, parse_start
 from multiop.printing import print_json, print_lines, summary_lines
 
@@ -23,8 +23,8 @@ def open_log(
     return load_log(path, cty, contest, category, begins, year, call, grid, parse_overrides(overrides or []))
 
 
-def check(log: LogFile, as_json: bool) -> int:
-    summary = log.check()
+def check(log: LogFile, against: Path | None, as_json: bool) -> int:
+    summary = checked(log, against)
     if as_json:
         print_json(summary)
     else:

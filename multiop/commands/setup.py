@@ -7,7 +7,7 @@ from pathlib import Path
 
 from broker.addresses import parse_address
 from contest.errors import InputError
-from contest.rules import contest_ids, load_contest
+from contest.rule_loading import contest_ids, is_rule_file, load_contest
 from contest.text import listed
 from contest.times import date_and_time
 from coordinator.broker_settings import DEFAULT_LISTEN
@@ -34,11 +34,14 @@ def init(
     brokers: list[str],
     sites: list[str],
     power: str,
+    band: str | None,
+    overlay: str | None,
 ) -> None:
     if listen and brokers:
         raise InputError("--listen is for the embedded broker, and --broker for another; give only one")
     call = call or _ask("--call", "The station's call")
-    contest = load_contest(contest_id or _ask("--contest", f"Contest ({', '.join(contest_ids())})"))
+    contest_id = contest_id or _ask("--contest", f"Contest ({', '.join(contest_ids())})")
+    contest = load_contest(contest_id)
     schedule = contest.schedule
     period = schedule.starting(parse_start(start)) if start else schedule.next_running(time.time())
     choices = ", ".join(category.id for category in contest.categories if category.exists_in(period.year))
@@ -49,9 +52,16 @@ def init(
     if "grid" in contest.exchange:
         grid = grid or _ask("--grid", "The station's grid square")
     address = parse_address(listen or DEFAULT_LISTEN, "--listen")
-    plan = Plan(call.upper(), contest.id, category.id, period.start, parse_positions(positions, category))
+    plan = Plan(
+        call.upper(),
+        contest_id if is_rule_file(contest_id) else contest.id,
+        category.id,
+        period.start,
+        parse_positions(positions, category),
+    )
     plan.zone, plan.grid, plan.cty, plan.listen = zone, grid and grid.upper(), cty, str(address)
     plan.brokers, plan.sites, plan.power = brokers, parse_sites(sites), power.lower()
+    plan.band, plan.overlay = band, overlay
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
     steps = [f"Start it in watch mode: multiop serve {folder} --n1mm 0.0.0.0:12060"]

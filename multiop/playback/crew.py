@@ -29,7 +29,9 @@ _BANDS_IN_TURN = ("20m", "15m", "40m", "10m", "80m", "160m")
 class Crew:
     def __init__(self, entry: Entry, seed: int) -> None:
         self.entry, self.random = entry, random.Random(seed)
-        self.now = entry.period.start // 86400 * 86400 + 12 * 3600
+        self.now = max(
+            entry.period.start, min(entry.period.start // 86400 * 86400 + 12 * 3600, entry.period.end - 7200)
+        )
         self.cues: list[Cue] = []
         self.judge = Judge(entry)
         signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
@@ -65,13 +67,23 @@ class Crew:
             self.entry.countries.locate(call),
             "59" if self.entry.contest.mode == "PH" else "599",
         )
+        areas = [value for rule in self.entry.contest.multipliers for value in rule.values]
+        area = (
+            self.random.choice(areas)
+            if areas and (prefix in ("K1", "W3") or not self.entry.contest.needs_countries)
+            else "DX"
+        )
         return Qso(
             time=self.now,
             frequency=self.hertz(self.bands[name]),
             mode=self.entry.contest.mode,
             call=call,
             received=Exchange(
-                report, str(country.zone if country else 1), f"{field}{self.random.randrange(10, 70)}"
+                report,
+                str(country.zone if country else 1),
+                f"{field}{self.random.randrange(10, 70)}",
+                str(self.random.randrange(1, 999)),
+                area,
             ),
             signal=self.positions[name].signal or "",
             operator=self._operator(name),

@@ -9,7 +9,7 @@ from contest.bands import EDGES
 from contest.country_files import read_countries
 from contest.entry import Entry
 from contest.errors import InputError
-from contest.rules import contest_ids, load_contest
+from contest.rule_loading import contest_ids, load_contest
 from contest.text import listed
 from multiop.playback.crew import Crew
 from multiop.playback.script import Script
@@ -36,7 +36,7 @@ def _entry(contest_id: str | None, category_id: str | None) -> Entry:
     categories = [(contest, category) for contest in contests for category in contest.categories]
     for contest, category in categories:
         if category_id is None or category.id == category_id.lower():
-            period = contest.schedule.in_year(min(_YEAR, category.last_year))
+            period = contest.schedule.in_year(max(category.first_year, min(_YEAR, category.last_year)))
             return Entry("UT0XXX", contest, category, period, read_countries(), 16, "KO50")
     choices = listed(dict.fromkeys(category.id for _, category in categories), "or")
     raise InputError(f'--category is "{category_id}"; use {choices}')
@@ -95,7 +95,7 @@ def _move_early(crew: Crew) -> None:
 def _hop_bands(crew: Crew) -> None:
     name = next(iter(crew.positions))
     crew.work(name)
-    while crew.may_move(name, away := crew.free_band()):
+    while crew.may_move(name, away := crew.free_band()) and away != crew.bands[name]:
         crew.tune(name, away)
         crew.work(name)
         crew.now += _BEAT

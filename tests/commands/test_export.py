@@ -18,7 +18,7 @@ from multiop.commands import records
 from tests.support.logs import SATURDAY, qso
 from tests.support.shared import real_log, shared_names
 
-REAL = shared_names("logs", "cqww-cw-*.log") + shared_names("logs", "wwdigi-*.log")
+REAL = shared_names("logs", "*.log")
 
 
 def outcome(summary):

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from contest.judge import Judge
-from contest.rules import contest_ids, load_contest
+from contest.rule_loading import contest_ids, load_contest
 from multiop.playback.demo import demo_script
 from node.sources.events import Logged
 from tests.support.live import multiop
@@ -28,6 +28,7 @@ def assert_replay_ends_as_check(*arguments):
         "cqww-cw-2016-p33w-multi-single.log",
         "cqww-cw-2024-w3lpl-multi-two.log",
         "cqww-cw-2024-k3lr-multi-multi.log",
+        "cqwpx-cw-2025-ni4w-multi-two.log",
         "wwdigi-2023-ca3tsk-single-op.log",
     ],
 )

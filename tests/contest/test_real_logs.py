@@ -28,3 +28,16 @@ def test_a_country_override_cures_a_multiplier_that_the_country_file_lacks():
     summary = check_log(path, cty=cty, country_overrides={"tx8f": "French Polynesia"})
     # Line 7175 is cured. Line 3620 is TX8F too, but FO/K7AR had given that country on 40 m at line 1675.
     assert [v.line for v in summary.violations if v.rule == "not-a-multiplier"] == [3620, 6948]
+
+
+@pytest.mark.parametrize(
+    "name", shared_names("logs", "cqwpx-*.log") + shared_names("logs", "cqww-rtty-*.log")
+)
+def test_a_real_wpx_or_rtty_log_scores_what_was_claimed(name):
+    path, cty, expected = real_log(name)
+    summary = check_log(path, cty=cty)
+    assert (summary.qsos, summary.dupes) == (expected["qsos"], expected["dupes"])
+    assert [{"rule": v.rule, "line": v.line, "call": v.call} for v in summary.violations] == expected[
+        "violations"
+    ]
+    assert [summary.raw.score, summary.checked.score] == pytest.approx([expected["claimed"]] * 2, rel=0.005)

@@ -1,11 +1,14 @@
+import re
+
 import msgspec
 import pytest
 
 from contest.errors import InputError
 from contest.examples import run_example
-from contest.rules import contest_ids, load_contest
+from contest.rule_loading import contest_ids, load_contest
 from contest.times import date_and_time
 from tests.support.logs import countries
+from tests.support.shared import ROOT
 
 EXAMPLES = [
     (load_contest(name), example) for name in contest_ids() for example in load_contest(name).examples
@@ -15,6 +18,22 @@ EXAMPLES = [
 @pytest.mark.parametrize(("contest", "example"), EXAMPLES, ids=[f"{c.id}: {e.title}" for c, e in EXAMPLES])
 def test_worked_example(contest, example):
     assert run_example(contest, example, countries()) == []
+
+
+@pytest.mark.parametrize("name", contest_ids())
+def test_each_rule_file_has_examples_and_one_of_them_checks_the_score(name):
+    assert any(example.score for example in load_contest(name).examples)
+
+
+def test_no_code_outside_the_contest_folder_names_a_contest():
+    files = [
+        file
+        for folder in ("broker", "coordinator", "node", "tui", "multiop")
+        for file in (ROOT / folder).rglob("*.py")
+    ]
+    assert [
+        file.name for file in files if re.search(r"(?i)cq.?ww|wpx|ww.?digi", file.read_text("utf-8"))
+    ] == []
 
 
 def test_a_wrong_example_is_noticed():
@@ -33,6 +52,8 @@ def test_a_wrong_example_is_noticed():
         ("cq-ww-ssb", 2026, "2026-10-24 00:00", "2026-10-25 23:59"),  # 31 October is a Saturday
         ("cq-ww-cw", 2024, "2024-11-23 00:00", "2024-11-24 23:59"),
         ("cq-ww-cw", 2025, "2025-11-29 00:00", "2025-11-30 23:59"),
+        ("cq-wpx-rtty", 2026, "2026-02-14 00:00", "2026-02-15 23:59"),  # the month begins on a Sunday
+        ("cq-wpx-cw", 2025, "2025-05-24 00:00", "2025-05-25 23:59"),
         ("ww-digi", 2019, "2019-08-31 12:00", "2019-09-01 11:59"),
         ("ww-digi", 2024, "2024-08-24 12:00", "2024-08-25 11:59"),
     ],

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from functools import partial
 
 import pytest
 
@@ -11,7 +12,7 @@ from contest.log_file import read_log
 from tests.sites.internet import HUB, Internet
 from tests.support import n1mm
 from tests.support.boxes import Box, Rack
-from tests.support.live import LiveStation, eventually, multiop, position
+from tests.support.live import LiveStation, eventually, multiop
 from tests.support.namespaces import only_loopback
 from tests.support.shared import real_log
 
@@ -76,10 +77,9 @@ def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
                     site.log(CUT_OFF_RATE if site is slow else CONNECTED_RATE)
                 time.sleep(0.01)
 
-        def has_caught_up(site):
+        def has_caught_up(site, logged):
             operate(0.2, site)
-            seen = position(station.status(), site.name)
-            return seen.online and seen.backlog == 0 and seen.logger_age is not None and seen.logger_age < 3
+            return next(each.qsos for each in station.status().bands if each.band == site.band) >= logged
 
         with rack:
             eventually(lambda: all(site.box.band for site in sites.values()), 60)
@@ -88,12 +88,13 @@ def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
                 site = sites[band]
                 operate(15)
                 operate(5, site)
+                assert len(site.unsent) > seconds
                 internet.cut.add(band)
                 rival.tune(band)
                 operate(seconds, site)
                 internet.cut.clear()
-                returned = time.monotonic()
-                eventually(lambda site=site: has_caught_up(site), seconds=15, every=0)
+                returned, logged = time.monotonic(), len(by_band[band]) - len(site.unsent)
+                eventually(partial(has_caught_up, site, logged), seconds=15, every=0)
                 print(
                     f"\n{band} was cut off for {seconds} s, and caught up in {time.monotonic() - returned:.1f} s"
                 )

@@ -7,7 +7,7 @@ from contest.country_files import read_countries
 from contest.entry import Entry
 from contest.judge import Judge
 from contest.qso import Exchange, Qso
-from contest.rules import load_contest
+from contest.rule_loading import load_contest
 
 SATURDAY = load_contest("cq-ww-cw").schedule.in_year(2026).start
 
