@@ -116,3 +116,8 @@ def _opened(awaited: _Awaited, kind: type[T]) -> T:
         raise LinkError(
             f"the coordinator's answer cannot be read ({error}); use the same multiop on each PC"
         ) from None
+
+
+async def fetch_status(invite: Invite) -> Status:
+    async with StationClient(invite) as client:
+        return await client.full_status()

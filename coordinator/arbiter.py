@@ -3,7 +3,7 @@
 Reports, orders and the time go in; decisions, and a book to be saved, come out. Each message states
 its sender's whole position, so loss, repeats and reordering need no handling beyond their numbers.
 
-Every `step` works the whole station out afresh:
+A `step` works the station out afresh, on each change and several times a second:
 
 1. A permit that is no longer legal, or whose position has tuned away, is withdrawn. It still blocks
    its band and its signal until `coordinator.seating` knows that the gate is closed.
@@ -35,6 +35,8 @@ from coordinator.sites import Site
 _REPLY_GAP = 0.2
 """A report that changes nothing is not answered sooner than this after the last decision."""
 
+Decisions = list[tuple[str, Decision]]
+"""Each with the position that it is for."""
 _Use = tuple[Seat, str, str]
 """A seat with the signal and band that it has, or is next in line for."""
 
@@ -61,32 +63,30 @@ class Arbiter:
 
     # Events
 
-    def hear(self, position: str, report: Report, now: float) -> None:
-        authority = self.authority
-        filed_as = next(
-            (
-                s.report.readings.logger_signal
-                for s in self.seating.at(position)
-                if s.run == report.run and s.report
-            ),
-            None,
-        )
+    def hear(self, position: str, report: Report, now: float, clock: float) -> tuple[Decisions, bool]:
+        """The decisions that the report calls for, and whether it was news. Most are only heartbeats."""
+        authority, known = self.authority, self.seating.find(position, report.run)
+        before, bands = (known.gist(now), known.bands) if known else (None, set())
+        filed_as = known.report.readings.logger_signal if known and known.report else None
         seat = self.seating.hear(position, report, now, authority.run, self._decided)
         if seat is None:
-            return
+            return [], False
         authority.hear(report, now)
-        signal = report.readings.logger_signal
-        if (
-            signal != filed_as
-            and signal in self.entry.category.signals
-            and self._settings(seat).follow_logger
-        ):
+        signal, signals = report.readings.logger_signal, self.entry.category.signals
+        if signal != filed_as and signal in signals and self._settings(seat).follow_logger:
             self.move(position, signal)
+        others = self.seating.changes
         if seat.seen and authority.leading:
             awaited = position in authority.awaited
             self.seating.settle(seat, now, self._decided, roll_call=awaited)
-            if awaited and report.signal in self.entry.category.signals and position not in self.orders.moves:
+            if awaited and report.signal in signals and position not in self.orders.moves:
                 self.move(position, report.signal)  # the node remembers an order that this store never had
+        if not self._may_grant or authority.awaited or others != self.seating.changes:
+            return self.step(now, clock), True
+        if seat.gist(now) == before:
+            self._now, self._clock = now, clock
+            return self._decisions([seat]), False
+        return self.step(now, clock, None if signals else bands | seat.bands), True
 
     def move(self, position: str, signal: str) -> None:
         self.orders.moves.pop(position, None)
@@ -138,27 +138,37 @@ class Arbiter:
         )
         return site if site in self.sites else None
 
-    def step(self, now: float, clock: float) -> list[tuple[str, Decision]]:
-        """The decisions to send, each with its position. `clock` is the coordinator's time of day."""
+    @property
+    def _may_grant(self) -> bool:
+        return self._started and self.authority.leading and self._saved.term == self.authority.term
+
+    def step(self, now: float, clock: float, bands: set[str | None] | None = None) -> Decisions:
+        """`clock` is the coordinator's time of day. With `bands`, only positions on those are reconsidered."""
         self._now, self._clock = now, clock
-        self.seating.tidy(now)
         authority = self.authority
-        if authority.take_over(set(self.positions), now):
-            self.seating.doubt_all()
-        if not (self._started and authority.leading and self._saved.term == authority.term):
+        if bands is None:
+            self.seating.tidy(now)
+            if authority.take_over(set(self.positions), now):
+                self.seating.doubt_all()
+        if not self._may_grant:
             return []
-        seats = self.seating.seats
+        everyone = self.seating.seats
+        seats = everyone if bands is None else [seat for seat in everyone if not bands.isdisjoint(seat.bands)]
         present = [seat for seat in seats if seat.seen and seat.online(now)]
-        authority.awaited &= self.positions.keys()
-        authority.awaited -= {s.position for s in present if (s.closed or s.permit) and self._drained(s)}
+        if authority.awaited:
+            authority.awaited &= self.positions.keys()
+            authority.awaited -= {s.position for s in present if (s.closed or s.permit) and self._drained(s)}
         for seat in seats:
             seat.give_way = False
             self._review(seat)
-        uses: list[_Use] = [(s, s.grant.permit.signal, s.grant.permit.band) for s in seats if s.grant]
-        for seat in sorted(
-            (seat for seat in present if seat.refusal is None and not seat.grant), key=self._rank
-        ):
+        uses: list[_Use] = [(s, s.grant.permit.signal, s.grant.permit.band) for s in everyone if s.grant]
+        waiting = (s for s in present if s.refusal is None and not s.grant)
+        for seat in sorted(waiting, key=self._rank):
             self._consider(seat, uses)
+        return self._decisions(seats)
+
+    def _decisions(self, seats: list[Seat]) -> Decisions:
+        """Those that move a permit go first."""
         decisions = [(seat.position, decision) for seat in seats if (decision := self._decision(seat))]
         return sorted(decisions, key=lambda sent: sent[1].refusal is not None)
 

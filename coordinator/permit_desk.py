@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from broker.clock import Clock
 from broker.durable import DiskError
-from broker.messages import Decision, Permit
-from coordinator.arbiter import Arbiter
+from broker.messages import Decision, Permit, Report
+from coordinator.arbiter import Arbiter, Decisions
 from coordinator.station import Station
 from coordinator.store import PermitChange, Store
 
@@ -27,10 +27,22 @@ class PermitDesk:
         self._out: set[tuple[str, Permit, bool]] = set()
         self._history: list[PermitChange] = []
 
+    def hear(self, position: str, report: Report) -> bool:
+        """Returns whether the report was news."""
+        clock = self._clock.now()
+        decisions, news = self.arbiter.hear(position, report, time.monotonic(), clock)
+        self._carry_out(decisions, clock, news)
+        return news
+
     def step(self) -> None:
         clock = self._clock.now()
-        for position, decision in self.arbiter.step(time.monotonic(), clock):
+        self._carry_out(self.arbiter.step(time.monotonic(), clock), clock, True)
+
+    def _carry_out(self, decisions: Decisions, clock: float, news: bool) -> None:
+        for position, decision in decisions:
             self._send(position, decision)
+        if not news:
+            return
         out = {
             (s.position, s.grant.permit, s.gated)
             for s in self.arbiter.seating.seats

@@ -23,11 +23,16 @@ class Seating:
         self._entry = entry
         in_order = sorted(claims, key=lambda claim: (claim.position, claim.run))
         self._seats = {(claim.position, claim.run): Seat.from_claim(claim, now) for claim in in_order}
+        self.changes = 0
+        """Counts the times that one seat's report has changed another seat."""
         self._dead_runs: deque[str] = deque(maxlen=1000)
 
     @property
     def seats(self) -> list[Seat]:
         return list(self._seats.values())
+
+    def find(self, position: str, run: str) -> Seat | None:
+        return self._seats.get((position, run))
 
     def at(self, position: str) -> list[Seat]:
         return [seat for seat in self._seats.values() if seat.position == position]
@@ -61,6 +66,7 @@ class Seating:
             for other in self.seats:
                 if other is not seat and seat.seen > other.arrived and _replaces(seat, other, now):
                     del self._seats[other.position, other.run]
+                    self.changes += 1
                     if other.node == seat.node:
                         self._dead_runs.append(other.run)
 
@@ -72,6 +78,7 @@ class Seating:
         if seat.grant and seat.grant.conflicts(signal, band) and not grant.withdrawn:
             for rival in rivals:  # a partner's claim: it cannot have had the permit that this node has
                 rival.grant = None
+        self.changes += 1
         seat.grant, seat.last_band = grant, band
         seat.claim = seat.claim_for(signal, band, grant.permit.lease)
 

@@ -95,5 +95,28 @@ class Seat:
             and self.report.gate in ("closed", "advised")
         )
 
+    @property
+    def bands(self) -> set[str | None]:
+        """The one that it is tuned to, and the one that it may still hold."""
+        return {self.band, self.grant.permit.band} if self.grant else {self.band}
+
+    def gist(self, now: float) -> tuple[object, ...]:
+        """All that a report can change about who may transmit."""
+        report, until = self.report, self.refusal and self.refusal.until
+        if report is None:
+            return ()
+        gate = report.permit, report.gate, report.gate_fault, report.keyed, report.asking
+        wait_over = bool(until and report.clock >= until)
+        log = report.journalled, report.readings.logger_signal, report.readings.typing
+        return (
+            self.online(now),
+            bool(self.seen),
+            self.band,
+            self.grant and self.grant.permit,
+            gate,
+            wait_over,
+            log,
+        )
+
     def claim_for(self, signal: str, band: str, lease: float | None) -> Claim:
         return Claim(self.position, self.node, self.run, signal, band, lease, self.gated)

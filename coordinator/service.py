@@ -95,9 +95,7 @@ class Coordinator:
             self.questions.take(user, message)
 
     def _hear(self, position: str, report: Report) -> None:
-        self.arbiter.hear(position, report, time.monotonic())
-        self.desk.step()
-        self._changed = True
+        self._changed |= self.desk.hear(position, report)
         if report.keyed:  # a short transmission must not slip between two ticks
             self._alerts.glance(position, time.monotonic(), self._clock.now())
 

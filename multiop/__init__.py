@@ -1,11 +1,30 @@
 """A coordinator for multi-operator amateur radio contest stations.
 
-The names in `__all__` are the public Python API. Everything else, in this package and in the ones
-beside it, is internal.
+The names in `__all__` are the public Python API, which docs/python.md describes. Everything else, in
+this package and in the ones beside it, is internal.
 """
 
-from contest.errors import InputError
-from contest.summary import Summary
-from multiop.api import check_log
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["InputError", "Summary", "check_log"]
+if TYPE_CHECKING:
+    from broker.status import Status, Verdicts
+    from contest.errors import InputError
+    from contest.summary import Summary
+    from multiop.api import check_log, follow_events, read_status
+
+__all__ = ["InputError", "Status", "Summary", "Verdicts", "check_log", "follow_events", "read_status"]
+
+_HOMES = {
+    "InputError": "contest.errors",
+    "Summary": "contest.summary",
+    "Status": "broker.status",
+    "Verdicts": "broker.status",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Every command imports this package, and none should pay for what it does not use."""
+    if name not in __all__:
+        raise AttributeError(f"module 'multiop' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES.get(name, "multiop.api")), name)

@@ -1,18 +1,20 @@
 """The functions of the public API."""
 
-from collections.abc import Mapping
+from collections.abc import AsyncIterator, Mapping
+from contextlib import suppress
 from datetime import datetime
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from contest.country_files import read_countries
-from contest.errors import InputError
-from contest.log_facts import Given
-from contest.log_file import LogFile, apply_overrides, read_log
-from contest.qso import tidy_call
-from contest.rule_loading import load_contest
 from contest.summary import Summary
 from contest.times import seconds_of
+from multiop.log_opening import checked, load_log
+
+if TYPE_CHECKING:
+    from broker.status import Status, Verdicts
+
+_MOST_UNREAD = 10_000
 
 
 def check_log(
@@ -36,33 +38,43 @@ def check_log(
     return checked(loaded, Path(against) if against else None)
 
 
-def checked(log: LogFile, against: Path | None) -> Summary:
-    judge = log.judged()
-    summary = judge.summary()
-    if against:
-        from contest.cross_check import cross_check, read_other_logs
+def read_status(station: str | PathLike[str]) -> "Status":
+    """A running station's status, by its folder or an invite. Raises `InputError` if it cannot be reached."""
+    from concurrent.futures import ThreadPoolExecutor
 
-        others, skipped = read_other_logs(against, log.entry)
-        cross_check(judge, summary, others)
-        summary.warnings += skipped
-    log.annotate(summary)
-    return summary
+    from broker.client import fetch_status
+    from multiop.running import run
+    from multiop.targets import invite_for
+
+    invite = invite_for(fspath(station))
+    with ThreadPoolExecutor(1) as thread:  # so that it can also be called where an event loop is running
+        return thread.submit(lambda: run(fetch_status(invite))).result()
 
 
-def load_log(
-    path: Path,
-    cty: Path | None,
-    contest: str | None,
-    category: str | None,
-    start: int | None,
-    year: int | None,
-    call: str | None,
-    grid: str | None,
-    overrides: Mapping[str, str],
-) -> LogFile:
-    if year is not None and not 1970 < year < 2199:
-        raise InputError(f"--year is {year}; write a year such as 2026")
-    countries = read_countries(cty)
-    apply_overrides(countries, overrides)
-    rules = load_contest(contest) if contest else None
-    return read_log(path, countries, Given(rules, category, start, year, call and tidy_call(call), grid))
+async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status | Verdicts"]:
+    """A `Status` on each change and every second, and `Verdicts` as QSOs are judged.
+
+    Raises `InputError` if the station cannot be reached at first. After that it reconnects by itself, and
+    what happened meanwhile is not repeated.
+    """
+    import asyncio
+
+    from broker.link import Link
+    from broker.messages import Message
+    from broker.status import Bulletin, Verdicts
+    from multiop.targets import invite_for
+
+    invite = invite_for(fspath(station))
+    events: asyncio.Queue[Status | Verdicts] = asyncio.Queue(_MOST_UNREAD)
+
+    def receive(topic: str, message: Message) -> None:
+        if isinstance(message, Bulletin | Verdicts):
+            with suppress(asyncio.QueueFull):
+                events.put_nowait(message.status if isinstance(message, Bulletin) else message)
+
+    async with Link(
+        invite, [invite.topics.to_all(Bulletin), invite.topics.to_all(Verdicts)], receive
+    ) as link:
+        await link.connected()
+        while True:
+            yield await events.get()

@@ -21,10 +21,10 @@ from multiop.commands.station_flags import parse_positions
 from multiop.printing import print_json, print_lines
 
 
-def invite(folder: Path, name: str, host: str | None, for_other_programs: bool) -> None:
+def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:
     station = load_station(folder)
     issued = station.invite(_not_coordinator(name), _reachable(station, host))
-    if for_other_programs:
+    if as_json:
         first, own = issued.brokers[0], station.broker.tls == "own"
         details = {"host": first.host, "port": first.port, "tls": issued.tls is not None, "user": level(name)}
         print_json(

@@ -1,29 +1,24 @@
 """`check`, and opening a log file as the flags describe it."""
 
+import gc
 from pathlib import Path
+from typing import Any
 
 from contest.log_file import LogFile
-from multiop.api import checked, load_log
 from multiop.commands.flags import parse_overrides, parse_start
+from multiop.log_opening import checked, load_log
 from multiop.printing import print_json, print_lines, summary_lines
 
 
-def open_log(
-    path: Path,
-    cty: Path | None,
-    contest: str | None,
-    category: str | None,
-    start: str | None,
-    year: int | None,
-    call: str | None,
-    grid: str | None,
-    overrides: list[str] | None,
-) -> LogFile:
-    begins = parse_start(start) if start else None
-    return load_log(path, cty, contest, category, begins, year, call, grid, parse_overrides(overrides or []))
+def open_log(path: Path, start: str | None, country: list[str], **given: Any) -> LogFile:
+    return load_log(
+        path, start=parse_start(start) if start else None, overrides=parse_overrides(country), **given
+    )
 
 
-def check(log: LogFile, against: Path | None, as_json: bool) -> int:
+def check(against: Path | None, as_json: bool, **about_the_log: Any) -> int:
+    gc.disable()  # nothing that is read becomes garbage before the program ends
+    log = open_log(**about_the_log)
     summary = checked(log, against)
     if as_json:
         print_json(summary)

@@ -1,5 +1,6 @@
 """The captain's orders, and `orders`, which lists those that were given."""
 
+from functools import partial
 from typing import Any
 
 from broker.client import StationClient
@@ -9,12 +10,17 @@ from multiop.running import run
 from multiop.targets import invite_for
 
 
-def give(target: str, action: str, **details: Any) -> None:
+def _give(action: str, target: str, **details: Any) -> None:
     async def exchange() -> str:
         async with StationClient(invite_for(target)) as client:
             return await client.order(action, **details)
 
     print_lines([run(exchange())])
+
+
+stop, resume, release, move, allow, assign, ask = (
+    partial(_give, action) for action in ("stop", "resume", "release", "move", "allow", "assign", "ask")
+)
 
 
 def history(target: str, as_json: bool) -> None:

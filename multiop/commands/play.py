@@ -2,10 +2,11 @@
 
 import math
 import sys
+from typing import Any
 
 from broker.status import Status
-from contest.log_file import LogFile
 from multiop.commands.flags import parse_speed
+from multiop.commands.logs import open_log
 from multiop.narration import Console, Narrator
 from multiop.playback.demo import demo_script
 from multiop.playback.replay import replay_script
@@ -22,7 +23,8 @@ def demo(
     _play(demo_script(contest, category, seed), parse_speed(speed), headless, as_json)
 
 
-def replay(log: LogFile, speed: str, headless: bool, as_json: bool) -> int:
+def replay(speed: str, headless: bool, as_json: bool, **about_the_log: Any) -> int:
+    log = open_log(**about_the_log)
     return 1 if _play(replay_script(log), parse_speed(speed), headless, as_json).violations else 0
 
 

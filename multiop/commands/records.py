@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from msgspec import structs
 
@@ -12,7 +12,6 @@ from broker.durable import DiskError
 from broker.files import sole_use, write_whole
 from contest.cabrillo_writer import cabrillo_text, deadline, objections
 from contest.errors import InputError
-from contest.log_file import LogFile
 from contest.other_writers import adif_text, csv_text
 from contest.text import counted
 from contest.times import date_and_time
@@ -23,17 +22,18 @@ from coordinator.station import FILE_NAME as STATION_FILE
 from coordinator.station import Station, load_station
 from coordinator.store import FILE_NAME as STORE
 from coordinator.store import Store
+from multiop.commands.logs import open_log
 from multiop.printing import print_lines
 
 _MOST_LISTED = 20
 _FORMS = {".adi": "adif", ".adif": "adif", ".csv": "csv"}
 
 
-def merge(folder: Path, log: Path, signal: str | None) -> None:
+def merge(folder: Path, path: Path, signal: str | None) -> None:
     station = load_station(folder)
     with Store(station.folder) as store:
         try:
-            merger = import_log(station.entry, store, log, signal and signal.lower(), time.time())
+            merger = import_log(station.entry, store, path, signal and signal.lower(), time.time())
         except DiskError as error:
             raise InputError(
                 f"cannot write {store.path} ({error}); nothing was added. Check the free space"
@@ -84,7 +84,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     )
 
 
-def report(source: Path, output: Path, open_log: Callable[[], LogFile]) -> None:
+def report(source: Path, output: Path, **about_the_log: Any) -> None:
     from coordinator.report.page import InterlockRecord, report_html
 
     if source.is_dir():
@@ -94,7 +94,7 @@ def report(source: Path, output: Path, open_log: Callable[[], LogFile]) -> None:
             record = InterlockRecord(station.positions, store.permit_changes(), store.orders())
         _write(output, report_html(judge, judge.summary(), record).encode(), _own_files(station))
     else:
-        log = open_log()
+        log = open_log(source, **about_the_log)
         judge = log.judged()
         log.annotate(summary := judge.summary())
         _write(output, report_html(judge, summary).encode(), [source])

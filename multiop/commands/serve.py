@@ -21,7 +21,7 @@ from node.equipment import sources_for
 from node.sources.base import Source
 
 
-def serve(folder: Path, headless: bool, web: str | None, listeners: dict[str, str | None]) -> None:
+def serve(folder: Path, headless: bool, web: str | None, **listeners: str | None) -> None:
     station, site = load_station(folder), parse_address(web, "--web") if web else None
     sources = sources_for({name: address for name, address in listeners.items() if address}, None)
     for source in sources:

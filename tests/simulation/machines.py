@@ -131,8 +131,7 @@ class CoordinatorPc(Pc):
 
     def receive(self, position, report):
         if self.alive:
-            self.arbiter.hear(position, report, self.monotonic())
-            self.step()
+            self._carry_out(self.arbiter.hear(position, report, self.monotonic(), self.clock())[0])
 
     def store(self, position, journal):
         if self.alive and not self.disk_full and len(journal) > len(self.known.get(position, ())):
@@ -150,8 +149,11 @@ class CoordinatorPc(Pc):
         self.arbiter.log = LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()})
 
     def step(self):
+        self._carry_out(self.arbiter.step(self.monotonic(), self.clock()))
+
+    def _carry_out(self, decisions):
         world = self.world
-        for name, decision in self.arbiter.step(self.monotonic(), self.clock()):
+        for name, decision in decisions:
             if world.trace:
                 world.trace(f"{world.now:8.3f}   {self.name} to {name}: {decision}")
             if (

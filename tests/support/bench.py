@@ -57,7 +57,7 @@ class Bench:
     def settle(self):
         self.arbiter.log = LogView(dict(self.judge.clocks), self.judged)
         for _ in range(50):
-            busy = False
+            busy, decisions = False, []
             for desk in self.desks.values():
                 desk.holder.tick(self.now)
                 clock = self.clock + desk.clock_error
@@ -66,8 +66,8 @@ class Bench:
                 ):
                     desk.reports.append(report)
                     if desk.connected:
-                        self.arbiter.hear(desk.name, report, self.now)
-            for _, decision in self.arbiter.step(self.now, self.clock):
+                        decisions += self.arbiter.hear(desk.name, report, self.now, self.clock)[0]
+            for _, decision in decisions + self.arbiter.step(self.now, self.clock):
                 busy = True
                 for desk in self.desks.values():
                     if desk.connected:

@@ -14,10 +14,10 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from broker.addresses import free_address
+from broker.client import fetch_status
 from contest.errors import InputError
 from contest.times import moment
 from coordinator.station import load_station
-from multiop.commands.watch import fetch_status
 from multiop.running import run
 from tests.support.shared import program
 

@@ -1,19 +1,12 @@
 """`status` and `tui`."""
 
-from broker.client import StationClient
-from broker.invites import Invite
-from broker.status import Status
+from broker.client import fetch_status
 from contest.errors import InputError
 from multiop.printing import print_json, print_lines
 from multiop.running import run
 from multiop.screen_process import has_terminal
 from multiop.status_text import status_lines
 from multiop.targets import invite_for
-
-
-async def fetch_status(invite: Invite) -> Status:
-    async with StationClient(invite) as client:
-        return await client.full_status()
 
 
 def status(target: str, as_json: bool) -> None:

@@ -23,7 +23,8 @@ from node.settings import OFF, default_folder, load_settings, save_settings
 _FIRST_CONTACT = 8.0
 
 
-def run_node(given: str | None, data: Path | None, headless: bool, options: dict[str, str | None]) -> None:
+def node(given: str | None, data: Path | None, headless: bool, **flags: str | None) -> None:
+    options = {name.replace("_", "-"): value for name, value in flags.items()}
     if (database := options["n1mm-db"]) and database.lower() != OFF:
         options["n1mm-db"] = str(Path(database).absolute())
     new = read_invite(given) if given else None

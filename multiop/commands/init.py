@@ -23,44 +23,44 @@ from multiop.printing import print_lines
 def init(
     folder: Path,
     call: str | None,
-    contest_id: str | None,
-    category_id: str | None,
-    positions: list[str] | None,
+    contest: str | None,
+    category: str | None,
+    position: list[str],
     zone: int | None,
     grid: str | None,
     start: str | None,
     listen: str | None,
     cty: Path | None,
-    brokers: list[str],
-    sites: list[str],
+    broker: list[str],
+    site: list[str],
     power: str,
     band: str | None,
     overlay: str | None,
 ) -> None:
-    if listen and brokers:
+    if listen and broker:
         raise InputError("--listen is for the embedded broker, and --broker for another; give only one")
     call = call or _ask("--call", "The station's call")
-    contest_id = contest_id or _ask("--contest", f"Contest ({', '.join(contest_ids())})")
-    contest = load_contest(contest_id)
-    schedule = contest.schedule
+    contest = contest or _ask("--contest", f"Contest ({', '.join(contest_ids())})")
+    rules = load_contest(contest)
+    schedule = rules.schedule
     period = schedule.starting(parse_start(start)) if start else schedule.next_running(time.time())
-    choices = ", ".join(category.id for category in contest.categories if category.exists_in(period.year))
-    category = contest.category(category_id or _ask("--category", f"Category ({choices})"), period.year)
-    example = " ".join(f"pc{n}:{s}" for n, s in enumerate(category.signals, 1)) or "low high"
+    choices = ", ".join(entered.id for entered in rules.categories if entered.exists_in(period.year))
+    entered = rules.category(category or _ask("--category", f"Category ({choices})"), period.year)
+    example = " ".join(f"pc{n}:{s}" for n, s in enumerate(entered.signals, 1)) or "low high"
     question = f"Positions (such as {example}; none for watch mode)"
-    positions = positions or _ask(None, question).replace(",", " ").split()
-    if "grid" in contest.exchange:
+    positions = position or _ask(None, question).replace(",", " ").split()
+    if "grid" in rules.exchange:
         grid = grid or _ask("--grid", "The station's grid square")
     address = parse_address(listen or DEFAULT_LISTEN, "--listen")
     plan = Plan(
         call.upper(),
-        contest_id if is_rule_file(contest_id) else contest.id,
-        category.id,
+        contest if is_rule_file(contest) else rules.id,
+        entered.id,
         period.start,
-        parse_positions(positions, category),
+        parse_positions(positions, entered),
     )
     plan.zone, plan.grid, plan.cty, plan.listen = zone, grid and grid.upper(), cty, str(address)
-    plan.brokers, plan.sites, plan.power = brokers, parse_sites(sites), power.lower()
+    plan.brokers, plan.sites, plan.power = broker, parse_sites(site), power.lower()
     plan.band, plan.overlay = band, overlay
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
@@ -71,7 +71,7 @@ def init(
             f"For each position: multiop invite {folder} {next(iter(station.positions))}",
         ]
     notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
-    notes += broker_files(station) if brokers else []
+    notes += broker_files(station) if broker else []
     span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
     wrote = f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}"
     print_lines([wrote, f"{span}, with {listed(names) or 'no positions'}", *notes, *steps])

@@ -1,0 +1,230 @@
+"""Every command: the function in `multiop.commands` that does it, its help, and its arguments."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+Argument = tuple[tuple[str, ...], dict[str, Any]]
+
+
+class Command(NamedTuple):
+    work: str
+    summary: str
+    arguments: list[Argument]
+
+
+def _value(names: str, metavar: str, help: str = "", **options: Any) -> Argument:
+    return tuple(names.split()), {"metavar": metavar, "help": help, **options}
+
+
+def _switch(name: str, help: str, **options: Any) -> Argument:
+    return (name,), {"action": "store_true", "help": help, **options}
+
+
+def _speed(default: str) -> Argument:
+    return _value("--speed", "N|max", f"contest seconds for each real one ({default})", default=default)
+
+
+_FOLDER = _value("folder", "DIR", "the station's folder", type=Path)
+_TARGET = _value("target", "DIR|INVITE", "the station's folder on this PC, or an invite")
+_LOG = _value("path", "LOG", "a Cabrillo or ADIF log", type=Path)
+_POSITION = _value("position", "POSITION")
+_USER = _value("name", "NAME", "a position, captain or viewer")
+_BAND = _value("band", "BAND", "such as 20m", type=str.lower)
+_CTY = _value("--cty", "FILE", "a country file, in place of the packaged one", type=Path)
+_CONTEST = _value("--contest", "ID|FILE", "an id from multiop rules, or a .toml rule file")
+_CATEGORY = _value("--category", "ID", "such as multi-single, multi-two or multi-multi")
+_START = _value("--start", "TIME", "moves the period, for a rehearsal: 2026-11-21T00:00Z")
+_CALL = _value("--call", "CALL", "the station's call")
+_GRID = _value("--grid", "GRID", "the station's grid square")
+_DATA = _value("--data", "DIR", "where the node keeps its journal and options", type=Path)
+_N1MM = _value("--n1mm", "[HOST:]PORT", "hear N1MM, DXLog, Not1MM or TR4W here")
+_WINTEST = _value("--wintest", "[HOST:]PORT", "hear Win-Test here: 0.0.0.0:9871")
+_HEADLESS = _switch("--headless", "write log lines in place of a screen")
+_JSON = _switch("--json", "print the result as JSON", dest="as_json")
+_ABOUT_A_LOG = [
+    *(_CTY, _CONTEST, _CATEGORY, _START, _CALL, _GRID),
+    _value("--year", "YYYY", "which running, in a logbook that has several", type=int),
+    _value("--country", "CALL=PREFIX", "puts a call in a country; repeatable", action="append", default=[]),
+]
+
+COMMANDS = {
+    "demo": Command(
+        "play.demo",
+        "watch a made-up station that makes typical mistakes",
+        [
+            _CATEGORY,
+            _CONTEST,
+            _speed("30"),
+            _value("--seed", "N", "another number gives another station", type=int, default=1),
+            _HEADLESS,
+            _JSON,
+        ],
+    ),
+    "check": Command(
+        "logs.check",
+        "judge and score a log; exits with 1 if it has violations",
+        [
+            _LOG,
+            *_ABOUT_A_LOG,
+            _value("--against", "DIR", "cross-check with the other stations' logs there", type=Path),
+            _JSON,
+        ],
+    ),
+    "replay": Command(
+        "play.replay",
+        "feed a log through real nodes, a broker and a coordinator",
+        [_LOG, *_ABOUT_A_LOG, _speed("60"), _HEADLESS, _JSON],
+    ),
+    "rules": Command(
+        "rules.rules",
+        "list the contests, or check a rule file and run its worked examples",
+        [_value("wanted", "ID|FILE", nargs="?"), _CTY],
+    ),
+    "init": Command(
+        "init.init",
+        "set up a station; at a terminal it asks for what is missing",
+        [
+            *(_FOLDER, _CALL, _CONTEST, _CATEGORY),
+            _value(
+                "--position", "NAME[:SIGNAL][@SITE]", "one for each", action="extend", nargs="+", default=[]
+            ),
+            _value("--zone", "N", "the station's CQ zone", type=int),
+            *(_GRID, _START, _CTY),
+            _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)"),
+            _value(
+                "--broker",
+                "URL",
+                "another broker: mqtts://HOST:PORT; three for a cluster",
+                action="extend",
+                nargs="+",
+                default=[],
+            ),
+            _value(
+                "--site",
+                "NAME,KEY=VALUE",
+                "a site's location, country, zone and power",
+                action="append",
+                default=[],
+            ),
+            _value("--power", "high|low|qrp", "the power class (high)", default="high"),
+            _value("--band", "BAND", "for a single-band entry"),
+            _value("--overlay", "NAME", "such as classic, rookie or youth"),
+        ],
+    ),
+    "serve": Command(
+        "serve.serve",
+        "run the broker, the coordinator and the captain's screen",
+        [
+            _FOLDER,
+            _HEADLESS,
+            _value("--web", "[HOST:]PORT", "also show the screen, view-only, in a browser"),
+            _N1MM,
+            _WINTEST,
+        ],
+    ),
+    "invite": Command(
+        "access.invite",
+        "print the one line that another PC needs to connect",
+        [
+            _FOLDER,
+            _USER,
+            _value("--host", "HOST", "the broker, as that PC reaches it"),
+            _switch("--json", "give what any MQTT client needs instead", dest="as_json"),
+        ],
+    ),
+    "node": Command(
+        "node.node",
+        'run one position, beside its logger; options are remembered, and "off" forgets one',
+        [
+            _value("given", "INVITE", "or a file that holds it; needed the first time only", nargs="?"),
+            *(_DATA, _HEADLESS, _N1MM),
+            _value("--n1mm-db", "FILE", "the logger's database, to fill gaps from"),
+            _value("--wsjtx", "[HOST:]PORT", "hear WSJT-X, JTDX or MSHV here"),
+            _WINTEST,
+            _value("--logger-name", "NAME", "which logger on the network is this position's"),
+            _value("--rigctld", "HOST:PORT", "read the radio through rigctld"),
+            _value("--flrig", "HOST:PORT", "read the radio through flrig"),
+            _value("--gate", "SPEC", "udp:HOST:PORT, serial:COM3,line=rts,sense=cts or gpio:17,sense=27"),
+        ],
+    ),
+    "tui": Command("status.tui", "open the captain's screen on a running station", [_TARGET]),
+    "status": Command("status.status", "print the state of a running station", [_TARGET, _JSON]),
+    "doctor": Command(
+        "doctor.doctor",
+        "say what is wrong and how to cure it; exits with 1 if a check fails",
+        [_TARGET, _DATA, _JSON],
+    ),
+    "import": Command(
+        "records.merge",
+        "add the QSOs of a log file that the station lacks; it deletes nothing",
+        [_FOLDER, _LOG, _value("--signal", "SIGNAL", "for QSOs whose signal the file does not give")],
+    ),
+    "export": Command(
+        "records.export",
+        "write the station's log, ready to submit",
+        [
+            _FOLDER,
+            _value("--format", "cabrillo|adif|csv", "cabrillo, unless FILE ends otherwise", dest="form"),
+            _value("-o --output", "FILE", type=Path),
+        ],
+    ),
+    "report": Command(
+        "records.report",
+        "write one offline page about a station or a log",
+        [
+            _value("source", "DIR|LOG", type=Path),
+            _value("-o --output", "FILE.html", type=Path, required=True),
+            *_ABOUT_A_LOG,
+        ],
+    ),
+    "restore": Command(
+        "records.restore",
+        "put a backup in place of the store, which is kept aside",
+        [_FOLDER, _value("backup", "FILE", "from DIR/backups", type=Path)],
+    ),
+    "add": Command(
+        "access.add",
+        "add a position, without stopping the others",
+        [_FOLDER, _value("spec", "NAME[:SIGNAL][@SITE]")],
+    ),
+    "revoke": Command(
+        "access.revoke", "make an invite useless, and throw off whoever uses it", [_FOLDER, _USER]
+    ),
+    "broker-config": Command(
+        "access.broker_config",
+        "write the files for Mosquitto or a NATS cluster",
+        [_FOLDER, _value("--at", "PATH", "where the files will be on the broker's server")],
+    ),
+    "stop": Command("orders.stop", "stop all transmitters, until resume", [_TARGET]),
+    "resume": Command("orders.resume", "lift a stop", [_TARGET]),
+    "release": Command(
+        "orders.release",
+        "free a dead position's band; first make sure that it is off the air",
+        [_TARGET, _POSITION],
+    ),
+    "move": Command(
+        "orders.move",
+        "move a position to another signal; operators may move their own",
+        [_TARGET, _POSITION, _value("signal", "SIGNAL", type=str.lower)],
+    ),
+    "allow": Command(
+        "orders.allow",
+        "let a position transmit despite its timer, but never despite another holder",
+        [
+            _TARGET,
+            _POSITION,
+            _value("--minutes", "N", "for how long; 0 ends it", type=int, required=True, choices=range(61)),
+        ],
+    ),
+    "assign": Command(
+        "orders.assign",
+        "plan a band for a site, or pass it to another",
+        [_TARGET, _BAND, _value("site", "SITE|any")],
+    ),
+    "ask": Command(
+        "orders.ask", "ask the captain for a band", [_value("target", "INVITE", "your position's"), _BAND]
+    ),
+    "orders": Command(
+        "orders.history", "list the orders that were given, with their times", [_TARGET, _JSON]
+    ),
+}
