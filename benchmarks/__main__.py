@@ -1,16 +1,19 @@
 import importlib
+import os
 import sys
 import tempfile
 from pathlib import Path
 
 from tests.support.live import LiveStation
 
-NAMES = ["handover", "keys"]
+NAMES = ["check", "verdict", "handover", "busy", "crowd", "scale", "footprint", "keys", "limits"]
+ON_REQUEST = ["soak"]
 
 
 def main(names):
-    if unknown := set(names) - set(NAMES):
-        sys.exit(f"There is no benchmark {unknown.pop()}; use {', '.join(NAMES)}")
+    if unknown := set(names) - {*NAMES, *ON_REQUEST}:
+        sys.exit(f"There is no benchmark {unknown.pop()}; use {', '.join(NAMES + ON_REQUEST)}")
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # installed programs are compiled
     print("| Figure | Measured | At most | | From |\n|---|---|---|---|---|")
     for name in names or NAMES:
         with tempfile.TemporaryDirectory() as folder, LiveStation(Path(folder)) as station:

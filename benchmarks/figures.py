@@ -1,5 +1,7 @@
 """A measured figure and its target."""
 
+import subprocess
+import time
 from dataclasses import dataclass
 
 
@@ -18,6 +20,14 @@ class Figure:
 
 def percentile(samples, share):
     return sorted(samples)[min(len(samples) - 1, int(len(samples) * share))]
+
+
+def seconds_for(*command, status=(0, 1)):
+    """Of a whole process."""
+    began = time.perf_counter()
+    done = subprocess.run([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    assert done.returncode in status and "Traceback" not in done.stderr, done.stderr
+    return time.perf_counter() - began
 
 
 def ms(seconds):

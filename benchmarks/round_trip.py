@@ -10,10 +10,10 @@ from broker.invites import parse_invite
 from tests.support.live import raw_client
 
 
-def _subscribed(invite, name):
+def subscribed(invite, topic):
     client, done = raw_client(invite), []
     client.on_subscribe = lambda *_: done.append(True)
-    client.subscribe(_topic(invite, name))
+    client.subscribe(topic)
     while not done:
         assert client.loop() == 0
     return client
@@ -24,7 +24,7 @@ def _topic(invite, name):
 
 
 def _echo(invite):
-    client = _subscribed(invite, "ping")
+    client = subscribed(invite, _topic(invite, "ping"))
     client.on_message = lambda _client, _data, message: client.publish(
         _topic(invite, "pong"), message.payload
     )
@@ -39,7 +39,7 @@ class RoundTrips:
         station.spawn("echo", [sys.executable, "-m", __name__, self._invite.line()]).says("echoing")
 
     def measure(self, count, pause):
-        client, echoes = _subscribed(self._invite, "pong"), []
+        client, echoes = subscribed(self._invite, _topic(self._invite, "pong")), []
         client.on_message = lambda *_: echoes.append(time.perf_counter())
         for _ in range(count):
             time.sleep(pause)

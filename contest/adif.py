@@ -66,14 +66,9 @@ class Adif:
     """The line of a last record that has no <EOR>."""
 
 
-def is_adif(text: str) -> bool:
-    head = text[:100_000].upper()
-    return "START-OF-LOG" not in head and bool(re.search(r"<EO[HR]>|<CALL:[0-9]", head))
-
-
 def parse_adif(text: str, source: str) -> Adif:
     """`text` has its line ends as they were saved, since they count in a field's length."""
-    if max(text.count("<EOR>"), text.count("<eor>")) > MAX_QSOS:
+    if len(text) > 5 * MAX_QSOS and text.upper().count("<EOR>") > MAX_QSOS:
         raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
     adif, newline = Adif(source), "\n" if "\n" in text else "\r"
     fields: dict[str, str] = {}

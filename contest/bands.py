@@ -1,5 +1,7 @@
 """The contest bands. A band is known by its name, such as `20m`; frequencies are in Hz."""
 
+from functools import lru_cache
+
 EDGES = {
     "160m": (1_800_000, 2_000_000),
     "80m": (3_500_000, 4_000_000),
@@ -10,6 +12,7 @@ EDGES = {
 }
 
 
+@lru_cache(maxsize=8192)
 def band_of(hertz: int) -> str | None:
     for band, (low, high) in EDGES.items():
         if low <= hertz <= high:

@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from msgspec import Struct
+
 from contest.errors import InputError, UnreadableError
 from contest.log_facts import unreadable_line
 from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso
@@ -22,8 +24,7 @@ _REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
 _LETTER = re.compile(r"[A-Z]")
 
 
-@dataclass(frozen=True, slots=True)
-class QsoLine:
+class QsoLine(Struct, frozen=True, gc=False):
     """A QSO line, read as far as is possible without knowing the contest."""
 
     number: int
@@ -32,7 +33,7 @@ class QsoLine:
     mode: str
     time: int
     own_call: str
-    rest: list[str]
+    rest: tuple[str, ...]
 
 
 @dataclass
@@ -58,14 +59,14 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
     log = Cabrillo(source)
     started = ended = False  # mail headers and signatures lie outside the log, and are no fault
     too_many = InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
-    if text.count("QSO:") > MAX_QSOS:
+    if len(text) > 4 * MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
         raise too_many
     for number, line in enumerate(lines_of(text, source, 3 * MAX_QSOS), 1):
         tag, value = _split(line)
         if tag in ("QSO", "X-QSO"):
             started = True
             try:
-                log.lines.append(_qso_line(number, tag == "X-QSO", value.upper().replace("Ø", "0").split()))
+                log.lines.append(_qso_line(number, tag == "X-QSO", value))
             except UnreadableError as error:
                 log.warn_of_line(number, str(error))
         elif tag:
@@ -76,7 +77,7 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
                     log.headers[tag] = first, f"{earlier} {value}"
         elif value and started and not ended:
             log.warn_of_line(number, "it does not begin with a tag such as QSO:")
-        if len(log.lines) + len(log.warnings) > MAX_QSOS:
+        if number > MAX_QSOS and len(log.lines) + len(log.warnings) > MAX_QSOS:
             raise too_many
     if not started:
         raise InputError(f"{source} is not a Cabrillo or ADIF log: it has no START-OF-LOG and no QSOs")
@@ -107,15 +108,16 @@ def _has_qso(value: str) -> bool:
     return len(words) > 6 and bool(_FREQUENCY.fullmatch(words[0]) and DATE.fullmatch(words[2]))
 
 
-def _qso_line(number: int, x_qso: bool, words: list[str]) -> QsoLine:
+def _qso_line(number: int, x_qso: bool, text: str) -> QsoLine:
+    words = text.upper().replace("Ø", "0").split()
     if len(words) < 7:
         raise UnreadableError(
             "it is too short for a frequency, mode, date, time, two calls and the exchanges"
         )
-    if max(map(len, words)) > MAX_FIELD_LENGTH:
+    if len("".join(words)) > MAX_FIELD_LENGTH and max(map(len, words)) > MAX_FIELD_LENGTH:
         raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
     time = midnight_of(words[2]) + _time_of_day(words[3])
-    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], words[5:])
+    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], tuple(words[5:]))
 
 
 @lru_cache(maxsize=4096)
@@ -136,30 +138,24 @@ def _time_of_day(word: str) -> int:
 
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) -> Qso:
     """Finish reading a line, given the contest's exchange and the signal of each transmitter id."""
-    words = line.rest
-    fields = _fields(words, exchange)
-    sent, after = _exchange(fields, tuple(words[: len(fields)])), words[len(fields) + 1 :]
-    call = words[len(fields)] if after else ""
-    fields = _fields(after, exchange)
-    received, extra = _exchange(fields, tuple(after[: len(fields)])), after[len(fields) :]
+    words, plain = line.rest, exchange[0] != "grid" and exchange[-1] != "area"
+    fields = exchange if plain else _fields(words, exchange)
+    width = len(fields)
+    sent, after = _exchange(fields, words[:width]), words[width + 1 :]
+    call = words[width] if after else ""
+    fields = exchange if plain else _fields(after, exchange)
+    width = len(fields)
+    received, extra = _exchange(fields, after[:width]), after[width:]
     if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
         layout = " ".join(exchange)
         raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
+    signal, number = signals.get(extra[0], "") if extra else "", line.number
     return Qso(
-        time=line.time,
-        frequency=line.frequency,
-        mode=line.mode,
-        call=call,
-        received=received,
-        sent=sent,
-        signal=signals.get(extra[0], "") if extra else "",
-        x_qso=line.x_qso,
-        line=line.number,
-        order=line.number,
+        line.time, line.frequency, line.mode, call, received, sent, signal, "", line.x_qso, number, number
     )
 
 
-def _fields(words: list[str], exchange: tuple[str, ...]) -> tuple[str, ...]:
+def _fields(words: tuple[str, ...], exchange: tuple[str, ...]) -> tuple[str, ...]:
     """The fields that these words begin with. Some loggers add a report to a grid."""
     if exchange[-1] == "area" and not "".join(words[len(exchange) - 1 :][:1]).isalpha():
         exchange = exchange[:-1]  # some loggers leave it out for a DX station

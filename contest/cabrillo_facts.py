@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from statistics import median_low
 
 from contest.cabrillo import Cabrillo, read_qso
 from contest.clubs import Share, shares_of
@@ -86,7 +85,7 @@ def _call(log: Cabrillo) -> str:
 def _year(log: Cabrillo, contest: Contest) -> int:
     """That of the middle QSO, so that a few misdated ones change nothing."""
     if log.lines:
-        return moment(median_low(line.time for line in log.lines)).year
+        return moment(sorted(line.time for line in log.lines)[(len(log.lines) - 1) // 2]).year
     return max(2000, *(category.first_year for category in contest.categories))
 
 

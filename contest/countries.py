@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 
-from msgspec import Struct, structs
+from msgspec import Struct
 
 from contest.errors import UnreadableError
 from contest.times import midnight_of
@@ -70,6 +70,8 @@ class Countries:
         self._zones: dict[str, set[int]] = {}
         self._calls: dict[str, Country] = {}
         self._prefixes: dict[str, Country] = {}
+        self._longest: dict[str, int] = {}
+        """The length of the longest prefix that begins with these two characters."""
         self._overrides: dict[str, Country] = {}
 
     def __len__(self) -> int:
@@ -81,7 +83,9 @@ class Countries:
 
     def add_alias(self, country: Country, alias: str, exact: bool, zone: int, continent: str | None) -> None:
         if zone != country.zone or continent:
-            country = structs.replace(country, zone=zone, continent=continent or country.continent)
+            country = Country(
+                country.prefix, country.name, continent or country.continent, zone, country.starred
+            )
             if not is_maritime(alias):
                 self._zones[country.prefix].add(zone)
         if len(alias) == 11 and alias.startswith("VER"):
@@ -90,6 +94,8 @@ class Countries:
         table = self._calls if exact or "/" in alias else self._prefixes
         if alias not in table or country.starred:
             table[alias] = country
+        if table is self._prefixes:
+            self._longest[alias[:2]] = max(len(alias), self._longest.get(alias[:2], 0))
 
     def override(self, call: str, country: Country) -> None:
         self._overrides[call] = country
@@ -138,7 +144,7 @@ class Countries:
     def _by_prefix(self, call: str) -> Country | None:
         if call.startswith("KG4") and len(call) not in (3, 5):
             call = "K4"  # Guantanamo Bay has only the calls with a two-letter suffix
-        for length in range(len(call), 0, -1):
+        for length in range(self._longest.get(call[:2], 1), 0, -1):
             if country := self._prefixes.get(call[:length]):
                 return country
         return None

@@ -1,12 +1,12 @@
 """A log file, Cabrillo or ADIF, read into an entry and its QSOs, and judged."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
 
-from contest.adif import is_adif, parse_adif
-from contest.adif_facts import adif_facts
 from contest.cabrillo import parse_cabrillo
 from contest.cabrillo_facts import cabrillo_facts
 from contest.countries import Countries, is_maritime
@@ -35,11 +35,6 @@ class LogFile:
             judge.add(qso)
         return judge
 
-    def check(self) -> Summary:
-        summary = self.judged().summary()
-        self.annotate(summary)
-        return summary
-
     def annotate(self, summary: Summary) -> None:
         """Add to a summary of these QSOs what only the file knows."""
         summary.claimed = self.claimed
@@ -48,7 +43,11 @@ class LogFile:
 
 def read_facts(path: Path, given: Given) -> LogFacts:
     text = read_as_saved(path)
-    if is_adif(text):
+    head = text[:100_000].upper()
+    if "START-OF-LOG" not in head and re.search(r"<EO[HR]>|<CALL:[0-9]", head):
+        from contest.adif import parse_adif  # late: most logs are Cabrillo
+        from contest.adif_facts import adif_facts
+
         return adif_facts(parse_adif(text, str(path)), given)
     return cabrillo_facts(parse_cabrillo(with_newlines(text), str(path)), given)
 
@@ -71,7 +70,7 @@ def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
             f"{path}: the station's call, {entry.call}, is in no known country, so points cannot be "
             f"counted; give --call, or --country {entry.call}=PREFIX"
         )
-    return LogFile(entry, sorted(facts.qsos, key=lambda qso: qso.time), facts.claimed, facts.warnings)
+    return LogFile(entry, sorted(facts.qsos, key=attrgetter("time")), facts.claimed, facts.warnings)
 
 
 def apply_overrides(countries: Countries, overrides: Mapping[str, str]) -> None:

@@ -62,9 +62,29 @@ def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
     return {rule.kind: every.get(rule.kind, list(rule.values)) for rule in entry.contest.multipliers}
 
 
-def worth_of(entry: Entry, qso: Qso, band: str) -> Worth:
+class Scorer:
+    """Most QSOs are worth what an earlier one was: the same country and exchange on the same band."""
+
+    def __init__(self, entry: Entry) -> None:
+        self._entry, kinds = entry, {rule.kind for rule in entry.contest.multipliers}
+        self._locate = entry.countries.locate if entry.contest.needs_countries else lambda call: None
+        self._by_prefix, self._by_distance = "prefix" in kinds, bool(entry.contest.points.another_each_km)
+        self._known: dict[object, Worth] = {}
+
+    def worth(self, qso: Qso, band: str) -> Worth:
+        country, received = self._locate(qso.call), qso.received
+        prefix, own_grid = self._by_prefix and prefix_of(qso.call), self._by_distance and qso.sent.grid
+        case = band, country, received.zone, received.grid, received.area, prefix, own_grid
+        worth = self._known.get(case)
+        if worth is None:
+            worth = _worth(self._entry, qso, band, country)
+            if not worth.warnings and (country or not self._entry.contest.needs_countries):
+                self._known[case] = worth
+        return worth
+
+
+def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
     contest = entry.contest
-    country = entry.countries.locate(qso.call) if contest.needs_countries else None
     multipliers = [
         (band if rule.per_band else "", rule.kind, str(value))
         for rule in contest.multipliers

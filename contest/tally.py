@@ -1,6 +1,6 @@
 """A running score, from which the last QSO added can be taken off again."""
 
-from collections import Counter
+from collections import defaultdict
 
 from msgspec import Struct
 
@@ -23,44 +23,54 @@ class Credit(Struct, frozen=True, gc=False):
 _DUPE = Credit(True, 0, ())
 
 
+class _Band(Struct):
+    calls: set[str] = set()
+    qsos: int = 0
+    points: int = 0
+    multipliers: int = 0
+
+
 class Tally:
     def __init__(self) -> None:
         self.dupes = 0
-        self._worked: set[tuple[str, str]] = set()
         self._multipliers: set[Multiplier] = set()
-        self._band_qsos: Counter[str] = Counter()
-        self._band_points: Counter[str] = Counter()
-        self._band_multipliers: Counter[str] = Counter()
+        self._bands: defaultdict[str, _Band] = defaultdict(_Band)
 
     def credit(self, band: str, call: str, worth: Worth) -> Credit:
         """What the QSO would add. Changes nothing."""
-        if (band, call) in self._worked:
+        if call in self._bands[band].calls:
             return _DUPE
-        return Credit(
-            False, worth.points, tuple([m for m in worth.multipliers if m not in self._multipliers])
-        )
+        if self._multipliers.issuperset(worth.multipliers):
+            return Credit(False, worth.points, ())
+        return Credit(False, worth.points, tuple(m for m in worth.multipliers if m not in self._multipliers))
 
     def add(self, band: str, call: str, credit: Credit) -> None:
-        self._count(band, credit, 1)
-        if not credit.dupe:
-            self._worked.add((band, call))
+        here = self._bands[band]
+        here.qsos += 1
+        if credit.dupe:
+            self.dupes += 1
+            return
+        here.calls.add(call)
+        here.points += credit.points
+        if credit.multipliers:
+            here.multipliers += len(credit.multipliers)
             self._multipliers.update(credit.multipliers)
 
     def remove(self, band: str, call: str, credit: Credit) -> None:
-        self._count(band, credit, -1)
-        if not credit.dupe:
-            self._worked.remove((band, call))
-            self._multipliers.difference_update(credit.multipliers)
-
-    def _count(self, band: str, credit: Credit, sign: int) -> None:
-        self.dupes += sign * credit.dupe
-        self._band_qsos[band] += sign
-        self._band_points[band] += sign * credit.points
-        self._band_multipliers[band] += sign * len(credit.multipliers)
+        here = self._bands[band]
+        here.qsos -= 1
+        if credit.dupe:
+            self.dupes -= 1
+            return
+        here.calls.remove(call)
+        here.points -= credit.points
+        here.multipliers -= len(credit.multipliers)
+        self._multipliers.difference_update(credit.multipliers)
 
     def score(self) -> Score:
-        points, multipliers = self._band_points.total(), len(self._multipliers)
+        points, multipliers = sum(band.points for band in self._bands.values()), len(self._multipliers)
         return Score(points, multipliers, points * multipliers)
 
     def on_band(self, band: str) -> BandScore:
-        return BandScore(band, self._band_qsos[band], self._band_points[band], self._band_multipliers[band])
+        here = self._bands[band]
+        return BandScore(band, here.qsos, here.points, here.multipliers)

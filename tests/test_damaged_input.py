@@ -75,7 +75,7 @@ often = settings(max_examples=600)
 def test_logs(tmp_path, data):
     (tmp_path / "log").write_bytes(data)
     with suppress(InputError):
-        summary = read_log(tmp_path / "log", countries(), Given(category="multi-single")).check()
+        summary = read_log(tmp_path / "log", countries(), Given(category="multi-single")).judged().summary()
         assert msgspec.json.encode(summary) and summary.checked.score >= 0
 
 

@@ -1,5 +1,6 @@
 """What both screens share: the link, the bell, and asking before acting."""
 
+import gc
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,6 +29,9 @@ class StationApp(App[None]):
         self._told = Lines(id="told")
         self._telling: Timer | None = None
         self._rung_for: set[object] = set()
+
+    def on_ready(self) -> None:
+        gc.freeze()  # or a collection that walks all the widgets would hold up a key
 
     def show(self) -> None:
         """Draw what is known now."""

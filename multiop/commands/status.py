@@ -3,7 +3,7 @@
 from broker.client import fetch_status
 from contest.errors import InputError
 from multiop.printing import print_json, print_lines
-from multiop.running import run
+from multiop.running import run, run_until_stopped
 from multiop.screen_process import has_terminal
 from multiop.status_text import status_lines
 from multiop.targets import invite_for
@@ -24,4 +24,4 @@ def tui(target: str) -> None:
     run(fetch_status(invite))  # so that a station out of reach gets a message, not an empty screen
     if not has_terminal():
         raise InputError("the screen needs a terminal; for a script, use multiop status --json")
-    run(CaptainApp(invite).run_async())
+    run_until_stopped(CaptainApp(invite).run_async())

@@ -45,7 +45,7 @@ def test_import_then_export_reads_back_the_same_and_other_libraries_read_it(tmp_
     records.merge(folder, path, None)
     for file in (tmp_path / "out.log", tmp_path / "out.adi"):
         records.export(folder, None, file)
-        assert outcome(check_log(file, cty=cty)) == outcome(log.check())
+        assert outcome(check_log(file, cty=cty)) == outcome(log.judged().summary())
     theirs = parse_log_file(tmp_path / "out.log")
     assert (len(theirs.qso), theirs.callsign) == (len(log.qsos), entry.call)
     assert [each["CALL"] for each in adif_io.read_from_file(tmp_path / "out.adi")[0]] == [

@@ -1,0 +1,46 @@
+"""Handovers while 50 QSOs a second arrive and the first of 13,000 is edited every second, beside idle ones."""
+
+import itertools
+import sys
+import time
+
+from benchmarks.figures import Figure, ms, percentile
+from benchmarks.handover import Partners
+from benchmarks.loaded import fill
+from contest.bands import band_of
+from tests.support import n1mm
+from tests.support.boxes import Rack
+from tests.support.live import send
+
+
+def _log_busily(port, first_time, first_band):
+    """A process of its own, so that it does not hold up the one that keeps time."""
+    print("logging", flush=True)
+    began = time.time()
+    for number in itertools.takewhile(lambda number: number < 10_000, itertools.count()):
+        time.sleep(max(0, began + number / 50 - time.time()))
+        send(port, n1mm.contact(f"{began}-{number}", time.time(), "20m", f"K{number}X"))
+        if number % 50 == 0:
+            send(port, n1mm.contact("old0", first_time, first_band, f"G{number}X", root="contactreplace"))
+
+
+def measure(station):
+    first = fill(station.init(positions=("run1:run", "run2:run")), 13_000)
+    station.serve()
+    with Rack(2) as boxes:
+        partners, idle, busy = Partners(station, boxes), [], []
+        for _ in range(3):
+            idle += partners.handovers(250)
+            arguments = partners.nodes[0].port, first.time, band_of(first.frequency)
+            logger = station.spawn("logger", [sys.executable, "-m", __name__, *arguments])
+            logger.says("logging")
+            busy += partners.handovers(250)
+            logger.kill()
+            station.until(lambda status: not any(position.backlog for position in status.positions))
+    assert station.status().qsos > 13_500
+    loaded, quiet = percentile(busy, 0.99), percentile(idle, 0.99)
+    yield Figure("Handover under load, p99, beside idle", loaded / quiet, 3, f"{ms(loaded)} / {ms(quiet)}")
+
+
+if __name__ == "__main__":
+    _log_busily(int(sys.argv[1]), int(sys.argv[2]), sys.argv[3])

@@ -1,0 +1,63 @@
+"""Handovers among 64 positions, beside 6. Every position's radio reports a new frequency ten times a second.
+
+All but the two partners are real nodes that share one process, of the lowest priority: it stands for 62
+other PCs, and must not take this one's two cores from the broker and the coordinator.
+"""
+
+import asyncio
+import os
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
+
+from benchmarks.figures import Figure, ms
+from benchmarks.handover import Partners
+from broker.clock import Clock
+from coordinator.station import load_station
+from multiop.running import alongside, run
+from node.journal import Journal
+from node.service import Node
+from node.sources.events import Radio
+from tests.support.boxes import Rack
+from tests.support.live import LiveStation
+from tests.support.logs import hertz
+
+OTHER_BANDS = ("160m", "80m", "40m", "15m", "10m")
+
+
+async def _crowd(folder):
+    station = load_station(folder)
+    with ExitStack() as journals:
+        names = list(station.positions)[2:]
+        nodes = [
+            Node(station.invite(name), journals.enter_context(Journal(folder.parent, name)), Clock())
+            for name in names
+        ]
+        async with alongside(*(node.run() for node in nodes)):
+            for step in range(3000):
+                for number, node in enumerate(nodes):
+                    node.take(Radio(hertz(OTHER_BANDS[number % 5]) + step % 100 * 10))
+                await asyncio.sleep(0.1)
+
+
+def _handover(root, positions):
+    root.mkdir()
+    with LiveStation(root) as station, Rack(2) as boxes:
+        station.init("multi-multi", [f"run{number}" for number in range(1, positions + 1)]).serve()
+        station.spawn("crowd", [sys.executable, "-m", __name__, station.folder])
+        partners = Partners(station, boxes)
+        station.until(lambda status: all(position.band for position in status.positions), 90)
+        samples = partners.handovers(400)
+        assert all(position.online for position in station.status().positions)
+    return median(samples)
+
+
+def measure(station):
+    few, many = (_handover(station.root / str(positions), positions) for positions in (6, 64))
+    yield Figure("Handover with 64 positions, median, beside 6", many / few, 2, f"{ms(many)} / {ms(few)}")
+
+
+if __name__ == "__main__":
+    os.nice(19)
+    run(_crowd(Path(sys.argv[1])))

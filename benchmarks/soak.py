@@ -1,0 +1,131 @@
+"""K3LR's 48 hours in 20 minutes, through real processes with gates and screens, and a fault every 40 seconds."""
+
+import os
+import random
+import signal
+import time
+from collections import deque
+
+import psutil
+
+from benchmarks.figures import Figure
+from benchmarks.round_trip import subscribed
+from benchmarks.terminal import Terminal
+from broker.status import Bulletin
+from contest.country_files import read_countries
+from contest.log_facts import Given
+from contest.log_file import read_log
+from tests.support import n1mm
+from tests.support.boxes import Rack
+from tests.support.live import MULTIOP, eventually
+from tests.support.shared import real_log
+
+SECONDS = int(os.environ.get("SOAK_SECONDS", 1200))
+FAULT_EVERY = 40
+
+
+class Soak:
+    """The coordinator is killed only in the first quarter, and the 20 m node never, so that their memory can tell."""
+
+    def __init__(self, station, boxes, log):
+        self.station, self.log, self.chance = station, log, random.Random(8)
+        bands = log.entry.contest.bands
+        self.nodes = {
+            band: station.node(f"p{band}", "--gate", box.spec) for band, box in zip(bands, boxes, strict=True)
+        }
+        self.faults, self.backlog, self.samples = 0, 0, []
+
+    def send(self, qso):
+        band = self.log.entry.band_of(qso.frequency)
+        self.nodes[band].send(
+            n1mm.radio(band), n1mm.contact(f"k{qso.line}", qso.time, band, qso.call, qso.received.zone)
+        )
+
+    def fault(self, early):
+        self.faults += 1
+        node = self.chance.choice([node for band, node in self.nodes.items() if band != "20m"])
+        kind = self.faults % 4
+        if kind == 0:
+            self.station.kill_broker()
+        elif kind == 1 or (kind == 2 and not early):
+            node.kill()
+            node.start()
+            node.ready()
+        elif kind == 2:
+            self.station.server.kill()
+            self.station.server.start()
+        else:
+            frozen = self.chance.choice([node, self.station.server]).process
+            frozen.send_signal(signal.SIGSTOP)
+            return lambda: frozen.send_signal(signal.SIGCONT)
+
+    def sample(self, screens):
+        status, invite, sizes = self.station.until(lambda status: True), self.station.invite("viewer"), []
+        client = subscribed(invite, invite.topics.to_all(Bulletin))
+        client.on_message = lambda _client, _data, message: sizes.append(len(message.payload))
+        eventually(lambda: client.loop() or sizes, every=0)
+        client.disconnect()
+        self.backlog = max(self.backlog, *(position.backlog for position in status.positions))
+        processes = {"coordinator": self.station.server, "node": self.nodes["20m"], "screen": screens[0]}
+        sample = {
+            f"{name}'s memory": psutil.Process(each.process.pid).memory_info().rss
+            for name, each in processes.items()
+        }
+        files = sum(
+            file.stat().st_size for file in self.station.root.rglob("*.db*") if "backups" not in file.parts
+        )
+        self.samples.append(
+            sample | {"bulletin": sizes[0], "stores and journals": files, "QSOs": status.qsos}
+        )
+
+    def play(self, screens):
+        waiting, start, began = deque(self.log.qsos), self.log.entry.period.start, time.monotonic()
+        next_fault, thaw = FAULT_EVERY, None
+        while waiting:
+            elapsed = time.monotonic() - began
+            while waiting and waiting[0].time - start <= elapsed * 48 * 3600 / SECONDS:
+                self.send(waiting.popleft())
+            for screen in screens:
+                screen.drain(0.02)
+            if thaw and elapsed > next_fault - FAULT_EVERY + 8:
+                thaw = thaw()
+            if elapsed > next_fault:
+                self.sample(screens)
+                screens[0].answer(str(self.faults % 7 + 1), "")
+                next_fault, thaw = next_fault + FAULT_EVERY, self.fault(early=elapsed < SECONDS / 4)
+        if thaw:
+            thaw()
+
+
+def measure(station):
+    path, cty, expected = real_log("cqww-cw-2024-k3lr-multi-multi.log")
+    log = read_log(path, read_countries(cty), Given())
+    flags = ["--call", "K3LR", "--start", "2024-11-23T00:00Z", "--cty", cty]
+    station.init("multi-multi", [f"p{band}" for band in log.entry.contest.bands], more=flags).serve()
+    tui = [*MULTIOP, "tui", station.folder]
+    with Rack(6, one_signal=False) as boxes, Terminal(tui, 80, 24) as small, Terminal(tui, 200, 50) as large:
+        soak = Soak(station, boxes, log)
+        soak.play([small, large])
+        time.sleep(5)
+        journalled = {key for band in soak.nodes for key in station.journalled(f"p{band}")}
+        station.until(lambda status: status.qsos == len(journalled), 60)
+        unheard = [qso for qso in log.qsos if f"k{qso.line}" not in journalled]
+        for qso in unheard:
+            soak.send(qso)
+        status = station.until(lambda status: status.qsos >= expected["qsos"], 60)
+        soak.sample([small])
+        assert (status.dupes, status.checked.score) == (expected["dupes"], expected["checked"]["score"])
+        assert small.process.poll() is large.process.poll() is None
+    basis = f"{soak.faults} faults; {len(unheard)} datagrams that a dying node never read were sent again"
+    yield Figure("Soak: journalled QSOs lost or doubled", abs(status.qsos - expected["qsos"]), 0, basis)
+    yield Figure(
+        "Soak: the longest backlog before a fault, in QSOs",
+        soak.backlog,
+        50,
+        "so queues drain between faults",
+    )
+    early, last = soak.samples[len(soak.samples) // 3], soak.samples[-1]
+    growth = last.pop("QSOs") / early["QSOs"]
+    for what, value in last.items():
+        basis = f"{early[what] / 1e6:.3g} MB to {value / 1e6:.3g} MB, while the log grew {growth:.1f} times"
+        yield Figure(f"Soak: growth of the {what}, beside the log's", value / early[what] / growth, 1, basis)

@@ -1,0 +1,69 @@
+"""From a logger's datagram to its verdict at a subscriber, beside two synced commits and a round trip."""
+
+import sqlite3
+import time
+from contextlib import closing
+from statistics import median
+
+from benchmarks.figures import Figure, ms, percentile
+from benchmarks.loaded import fill
+from benchmarks.round_trip import RoundTrips, subscribed
+from broker.status import Verdicts
+from tests.support import n1mm
+
+PAUSE = 0.02
+
+
+class Logger:
+    def __init__(self, station):
+        self._node, self._invite, self.samples = station.node("run1"), station.invite("viewer"), []
+        station.until(lambda status: status.positions[0].online)
+        time.sleep(1.5)
+
+    def measure(self, count):
+        client, verdicts = subscribed(self._invite, self._invite.topics.to_all(Verdicts)), []
+        client.on_message = lambda *_: verdicts.append(time.perf_counter())
+        for _ in range(count):
+            datagram = n1mm.contact(f"new{len(self.samples)}", time.time(), "20m", f"K{len(self.samples)}X")
+            time.sleep(PAUSE)
+            began = time.perf_counter()
+            self._node.send(datagram)
+            while not verdicts:
+                assert client.loop() == 0 and time.perf_counter() - began < 30
+            self.samples.append(verdicts.pop() - began)
+        client.disconnect()
+
+
+def commits(folder, count):
+    with closing(sqlite3.connect(folder / "baseline.db")) as database:
+        database.executescript(
+            "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE IF NOT EXISTS t (x)"
+        )
+        for _ in range(count):
+            time.sleep(PAUSE)
+            began = time.perf_counter()
+            with database:
+                database.execute("INSERT INTO t VALUES (?)", ["x" * 300])
+            yield time.perf_counter() - began
+
+
+def measure(station):
+    fill(station.init(), 13_000)
+    logger, trips, synced = Logger(station.serve()), RoundTrips(station), []
+    for _ in range(4):
+        logger.measure(125)
+        trips.measure(50, PAUSE)
+        synced += commits(station.root, 50)
+    ours, commit, trip = median(logger.samples), median(synced), median(trips.samples)
+    yield Figure(
+        "Datagram to verdict, median",
+        ours / (2 * commit + trip),
+        2,
+        f"{ms(ours)} / (2 x {ms(commit)} + {ms(trip)})",
+    )
+    yield Figure(
+        "Datagram to verdict, p99, in ms",
+        percentile(logger.samples, 0.99) * 1000,
+        25,
+        f"{len(logger.samples)} QSOs",
+    )
