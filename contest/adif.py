@@ -2,7 +2,8 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+
+from msgspec import Struct
 
 from contest.bands import EDGES
 from contest.errors import InputError, UnreadableError
@@ -52,16 +53,14 @@ _USED = frozenset(
 )
 
 
-@dataclass(frozen=True, slots=True)
-class AdifRecord:
+class AdifRecord(Struct, frozen=True):
     line: int
     fields: dict[str, str]
 
 
-@dataclass
-class Adif:
+class Adif(Struct):
     source: str
-    records: list[AdifRecord] = field(default_factory=list)
+    records: list[AdifRecord] = []
     unfinished: int | None = None
     """The line of a last record that has no <EOR>."""
 

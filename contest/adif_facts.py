@@ -1,10 +1,9 @@
 """Finds one contest in an ADIF file, which may be a whole logbook and never names a category."""
 
 from collections import Counter
-from dataclasses import dataclass
 from functools import cache
 
-from msgspec import structs
+from msgspec import Struct, structs
 
 from contest.adif import Adif, qso_from_adif
 from contest.bands import band_of
@@ -21,8 +20,7 @@ _STRAY = 3 * 86400
 """A QSO marked with the contest's name belongs to the running that is this near, and is judged with it."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Read:
+class _Read(Struct, frozen=True):
     qso: Qso
     fields: dict[str, str]
 

@@ -4,7 +4,6 @@ A line that cannot be read becomes a warning with its number, and the rest of th
 """
 
 import re
-from dataclasses import dataclass, field
 from functools import lru_cache
 
 from msgspec import Struct
@@ -36,13 +35,12 @@ class QsoLine(Struct, frozen=True, gc=False):
     rest: tuple[str, ...]
 
 
-@dataclass
-class Cabrillo:
+class Cabrillo(Struct):
     source: str
-    headers: dict[str, tuple[int, str]] = field(default_factory=dict)
+    headers: dict[str, tuple[int, str]] = {}
     """The line and value of each tag's first use."""
-    lines: list[QsoLine] = field(default_factory=list)
-    warnings: list[LogWarning] = field(default_factory=list)
+    lines: list[QsoLine] = []
+    warnings: list[LogWarning] = []
 
     def header(self, tag: str) -> str:
         return self.headers.get(tag, (0, ""))[1].upper()
@@ -59,9 +57,10 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
     log = Cabrillo(source)
     started = ended = False  # mail headers and signatures lie outside the log, and are no fault
     too_many = InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
-    if len(text) > 4 * MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
+    lines = lines_of(text, source, 3 * MAX_QSOS)
+    if len(lines) > MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
         raise too_many
-    for number, line in enumerate(lines_of(text, source, 3 * MAX_QSOS), 1):
+    for number, line in enumerate(lines, 1):
         tag, value = _split(line)
         if tag in ("QSO", "X-QSO"):
             started = True

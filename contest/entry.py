@@ -1,7 +1,8 @@
 """One station's entry in one running of a contest: all that the judge needs besides the QSOs."""
 
-from dataclasses import dataclass
 from functools import cached_property
+
+from msgspec import Struct
 
 from contest.bands import band_of, is_nominal, kilohertz
 from contest.clubs import Share
@@ -9,8 +10,7 @@ from contest.countries import Countries, Country
 from contest.rules import Category, Contest, Overlay, Period
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(Struct, frozen=True, dict=True):
     call: str
     contest: Contest
     category: Category

@@ -1,6 +1,6 @@
 """What a log file says about its entry, and what the user says in its place."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from contest.clubs import Share
 from contest.qso import Qso
@@ -8,8 +8,7 @@ from contest.rules import Category, Contest, Overlay, Period
 from contest.summary import LogWarning
 
 
-@dataclass(frozen=True)
-class Given:
+class Given(Struct, frozen=True):
     """Each of these overrules the file."""
 
     contest: Contest | None = None
@@ -27,8 +26,7 @@ class Given:
         return contest.schedule.in_year(self.year) if self.year else None
 
 
-@dataclass(frozen=True)
-class LogFacts:
+class LogFacts(Struct, frozen=True):
     contest: Contest
     category: Category
     period: Period

@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
 from operator import attrgetter
 from pathlib import Path
+
+from msgspec import Struct
 
 from contest.cabrillo import parse_cabrillo
 from contest.cabrillo_facts import cabrillo_facts
@@ -20,8 +21,7 @@ from contest.summary import LogWarning, Summary
 from contest.text import read_as_saved, with_newlines
 
 
-@dataclass(frozen=True)
-class LogFile:
+class LogFile(Struct, frozen=True):
     entry: Entry
     qsos: list[Qso]
     """In time order."""

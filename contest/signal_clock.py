@@ -5,7 +5,8 @@ method, so advice and verdict cannot differ. A clock never changes: a move makes
 """
 
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from contest.bands import spoken
 from contest.rules import Category
@@ -15,15 +16,13 @@ _CLOCK_ERROR = 600
 """A QSO up to this many seconds ahead of the asker's clock has happened; a later one is misdated."""
 
 
-@dataclass(frozen=True)
-class Wait:
+class Wait(Struct, frozen=True):
     rule: str
     reason: str
     until: int
 
 
-@dataclass(frozen=True)
-class SignalClock:
+class SignalClock(Struct, frozen=True):
     signal: str
     category: Category
     bands: tuple[str, ...] = ()

@@ -3,7 +3,6 @@
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
@@ -49,6 +48,8 @@ class Problems:
         values = {}
         for key, value in table.items():
             if key not in fields:
+                from difflib import get_close_matches  # late: only a mistake needs it
+
                 likely = get_close_matches(key.lower(), fields, 1) or fields
                 self.found.append(f"{prefix}{key} is not a setting; did you mean {listed(likely, 'or')}?")
                 continue

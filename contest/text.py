@@ -37,6 +37,8 @@ def read_text(path: Path) -> str:
 
 def with_newlines(text: str) -> str:
     """Every kind of line end becomes a newline."""
+    if "\r" not in text:
+        return text
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -1,13 +1,12 @@
 """Reads and checks station.toml. Every problem is reported at once, with its key and its cure."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
 from broker.addresses import Address
 from broker.certificates import Certificate, load_certificate
@@ -153,10 +152,10 @@ def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> E
             f'entry.overlay is "{paperwork.overlay}"; {category.name} has {listed(overlays) or "none"}'
         )
     try:
-        entry = replace(entry, clubs=shares_of(paperwork.club))
+        entry = structs.replace(entry, clubs=shares_of(paperwork.club))
     except ValueError as error:
         problems.found.append(f"entry.club: {error}")
-    return replace(
+    return structs.replace(
         entry, single_band=None if band == "all" else band, overlay=contest.overlay(paperwork.overlay)
     )
 
@@ -186,9 +185,7 @@ def _positions(file: StationFile, category: Category | None, problems: Problems)
             problems.found.append(f"positions: {problem}")
         if position and category:
             only = category.signals[0] if len(category.signals) == 1 else None
-            position = msgspec.structs.replace(
-                position, signal=position.signal.lower() if position.signal else only
-            )
+            position = structs.replace(position, signal=position.signal.lower() if position.signal else only)
             if problem := signal_problem(position.signal, category):
                 problems.found.append(f"positions.{name}.signal {problem}")
             positions[name] = position
