@@ -7,16 +7,7 @@ import sys
 import time
 
 from broker.invites import parse_invite
-from tests.support.live import raw_client
-
-
-def subscribed(invite, topic):
-    client, done = raw_client(invite), []
-    client.on_subscribe = lambda *_: done.append(True)
-    client.subscribe(topic)
-    while not done:
-        assert client.loop() == 0
-    return client
+from tests.support.live import subscribed
 
 
 def _topic(invite, name):

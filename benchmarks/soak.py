@@ -9,7 +9,6 @@ from collections import deque
 import psutil
 
 from benchmarks.figures import Figure
-from benchmarks.round_trip import subscribed
 from benchmarks.terminal import Terminal
 from broker.status import Bulletin
 from contest.country_files import read_countries
@@ -17,7 +16,7 @@ from contest.log_facts import Given
 from contest.log_file import read_log
 from tests.support import n1mm
 from tests.support.boxes import Rack
-from tests.support.live import MULTIOP, eventually
+from tests.support.live import MULTIOP, eventually, subscribed
 from tests.support.shared import real_log
 
 SECONDS = int(os.environ.get("SOAK_SECONDS", 1200))

@@ -7,9 +7,10 @@ from statistics import median
 
 from benchmarks.figures import Figure, ms, percentile
 from benchmarks.loaded import fill
-from benchmarks.round_trip import RoundTrips, subscribed
+from benchmarks.round_trip import RoundTrips
 from broker.status import Verdicts
 from tests.support import n1mm
+from tests.support.live import subscribed
 
 PAUSE = 0.02
 

@@ -165,4 +165,4 @@ def problem_with(address: Address, error: BaseException | None) -> str:
             "check the address, and ask the captain for a new invite"
         )
     why = getattr(error, "strerror", None) or str(error) or "no answer"
-    return f"cannot reach the broker at {address} ({why}); check that it is running, and the network, port forwarding and firewall"
+    return f"cannot reach the broker at {address} ({why}); check that it is running (multiop serve starts it), and the network, port forwarding and firewall"

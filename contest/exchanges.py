@@ -4,7 +4,7 @@ from msgspec import structs
 
 from contest.entry import Entry
 from contest.paperwork import Paperwork
-from contest.qso import Exchange, Qso
+from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso
 from contest.rules import Contest
 from contest.scoring import area_of, square_of, zone_of
 
@@ -41,4 +41,5 @@ def is_sound(contest: Contest, exchange: Exchange) -> bool:
 
 def typed_exchange(names: tuple[str, ...], words: list[str]) -> Exchange:
     """From what an operator types after the call, which leaves out the report."""
+    words = [word[:MAX_FIELD_LENGTH] for word in words]
     return Exchange(**dict(zip((name for name in names if name != "report"), words, strict=False)))

@@ -4,7 +4,7 @@ import time
 
 from broker.messages import MAX_NODE_MESSAGE_BYTES, MAX_NODE_MESSAGES_PER_SECOND
 from broker.topics import Topics
-from coordinator.alerts import Cause
+from coordinator.alert_causes import Cause
 
 _SHOWN_FOR = 5.0
 

@@ -21,11 +21,10 @@ from collections.abc import Iterable, Mapping
 from msgspec import structs
 
 from broker.messages import PARTNER, PENDING, Decision, Permit, Refusal, Report, Stamp
-from contest.bands import kilohertz, spoken
+from contest.bands import spoken
 from contest.entry import Entry
-from contest.text import listed
 from coordinator.authority import Authority
-from coordinator.legality import LogView, bound_band, timer
+from coordinator.legality import STOPPED, Legality, not_on_a_band
 from coordinator.permit_book import Move, PermitBook, StandingOrders
 from coordinator.positions import Position
 from coordinator.seating import Seating
@@ -55,7 +54,7 @@ class Arbiter:
         self.authority = Authority(book, run, now)
         self.seating = Seating(entry, book.claims, now)
         self.orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
-        self.log = LogView()
+        self.legality = Legality(entry, positions, self.sites, self.orders, self.authority, self.seating)
         self._saved = self._offered = book
         self._started = False
         self._decided = 0
@@ -73,7 +72,7 @@ class Arbiter:
             return [], False
         authority.hear(report, now)
         signal, signals = report.readings.logger_signal, self.entry.category.signals
-        if signal != filed_as and signal in signals and self._settings(seat).follow_logger:
+        if signal != filed_as and signal in signals and self.legality.settings(seat).follow_logger:
             self.move(position, signal)
         others = self.seating.changes
         if seat.seen and authority.leading:
@@ -124,20 +123,6 @@ class Arbiter:
 
     # Decisions
 
-    def signal_of(self, position: str) -> str | None:
-        """None where each band is a signal. An edit of station.toml outranks an earlier order."""
-        settings, move = self.positions.get(position, Position()), self.orders.moves.get(position)
-        if move and move.instead_of == settings.signal and move.signal in self.entry.category.signals:
-            return move.signal
-        return settings.signal
-
-    def site_with(self, band: str) -> str | None:
-        """The site for which the band is planned, if it is."""
-        site = self.orders.plan.get(band) or next(
-            (name for name, each in self.sites.items() if band in each.bands), None
-        )
-        return site if site in self.sites else None
-
     @property
     def _may_grant(self) -> bool:
         return self._started and self.authority.leading and self._saved.term == self.authority.term
@@ -157,7 +142,9 @@ class Arbiter:
         present = [seat for seat in seats if seat.seen and seat.online(now)]
         if authority.awaited:
             authority.awaited &= self.positions.keys()
-            authority.awaited -= {s.position for s in present if (s.closed or s.permit) and self._drained(s)}
+            authority.awaited -= {
+                s.position for s in present if (s.closed or s.permit) and self.legality.drained(s)
+            }
         for seat in seats:
             seat.give_way = False
             self._review(seat)
@@ -172,26 +159,9 @@ class Arbiter:
         decisions = [(seat.position, decision) for seat in seats if (decision := self._decision(seat))]
         return sorted(decisions, key=lambda sent: sent[1].refusal is not None)
 
-    def refusal(self, seat: Seat, band: str) -> Refusal | None:
-        """Why the rules or the captain keep this seat off this band. Other holders are not considered."""
-        assert seat.report
-        if self.orders.stopped:
-            return _STOPPED
-        if self.sites and (site := self.site_with(band)) not in (None, self._settings(seat).site):
-            return Refusal("band-taken", f"{spoken(band)} is planned for {site}; ask the captain for it")
-        signal, clock = self.signal_of(seat.position) or band, seat.report.clock
-        early = timer(self.entry, self.log, signal, band, clock)
-        if early and self.orders.allowances.get(seat.position, 0) <= self._clock:
-            return early
-        if signal != self.entry.category.multiplier_signal:
-            return None
-        permits = (other.permit for other in self.seating.seats if other.permit)
-        vacated = any((permit.signal == signal) == (permit.band == band) for permit in permits)
-        return bound_band(self.entry, self.log, signal, band, clock, vacated)
-
     def outlook(self, seat: Seat, band: str) -> Refusal | None:
         """What the seat would be told if it tuned to this band."""
-        signal = self.signal_of(seat.position) or band
+        signal = self.legality.signal_of(seat.position) or band
         uses = [
             (s, s.grant.permit.signal, s.grant.permit.band)
             for s in self.seating.seats
@@ -200,69 +170,44 @@ class Arbiter:
         refusals = (
             self._keeps(use, seat, signal, band) for use in uses if use[1] == signal or use[2] == band
         )
-        return self.refusal(seat, band) or self._roll_call() or _worst(refusals)
+        return self.legality.refusal(seat, band, self._clock) or self.legality.roll_call() or _worst(refusals)
 
     def _review(self, seat: Seat) -> None:
         """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
         present = bool(seat.seen) and seat.online(self._now)
         if present:
-            seat.refusal = self.refusal(seat, seat.band) if seat.band else _not_on_a_band(seat)
+            seat.refusal = (
+                self.legality.refusal(seat, seat.band, self._clock) if seat.band else not_on_a_band(seat)
+            )
         else:
-            seat.refusal = _STOPPED if self.orders.stopped else None
+            seat.refusal = STOPPED if self.orders.stopped else None
         if seat.grant and not seat.grant.assumed:
             permit = seat.grant.permit
-            moved = (permit.signal, permit.band) != (self.signal_of(seat.position) or seat.band, seat.band)
+            moved = (permit.signal, permit.band) != (
+                self.legality.signal_of(seat.position) or seat.band,
+                seat.band,
+            )
             if seat.refusal or (present and moved):
                 seat.grant.withdrawn = True
         if present and not seat.permit:
-            seat.refusal = seat.refusal or self._not_yet(seat)
+            seat.refusal = seat.refusal or self.legality.not_yet(seat, self._now)
             if not seat.grant and seat.refusal:
                 seat.claim = None
 
-    def _not_yet(self, seat: Seat) -> Refusal | None:
-        """What holds back a new permit, although it would not end one."""
-        assert seat.report and seat.band
-        if seat.report.gate_fault:
-            return Refusal("gate-fault", seat.report.gate_fault)
-        if seat.grant or not seat.closed:
-            return Refusal(PENDING, "the gate is closing first")
-        if roll_call := self._roll_call():
-            return roll_call
-        signal = self.signal_of(seat.position)
-        clock = self.log.clocks.get(signal or "")
-        if seat.band != (clock.band(seat.report.clock) if clock else seat.last_band):
-            sharing = (s for s in self.seating.seats if signal and self.signal_of(s.position) == signal)
-            if not self._drained(seat) or not all(self._drained(s) for s in sharing if s.online(self._now)):
-                return Refusal(PENDING, "the log is catching up")
-        return None
-
-    def _roll_call(self) -> Refusal | None:
-        if self.authority.awaited:
-            names = sorted(self.authority.awaited)
-            who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
-            return Refusal(
-                "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
-            )
-        return None
-
-    def _drained(self, seat: Seat) -> bool:
-        report = seat.report
-        return report is None or self.log.judged.get((seat.position, report.stream), 0) >= report.journalled
-
     def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
         """Run before mult. Then keys that are down, the first first. Then whoever keyed last."""
-        is_mult = self.signal_of(seat.position) == self.entry.category.multiplier_signal
-        cuts_in = seat.asking and self._settings(seat).priority
+        is_mult = self.legality.signal_of(seat.position) == self.entry.category.multiplier_signal
+        cuts_in = seat.asking and self.legality.settings(seat).priority
         order = seat.asked_at if seat.asking else -seat.asked_at
         return is_mult, not cuts_in, not seat.asking, order, seat.position, seat.run
 
     def _consider(self, seat: Seat, uses: list[_Use]) -> None:
         assert seat.band
-        band, signal = seat.band, self.signal_of(seat.position) or seat.band
+        band, signal = seat.band, self.legality.signal_of(seat.position) or seat.band
         blockers = [use for use in uses if use[1] == signal or use[2] == band]
         seat.refusal = _worst(self._keeps(use, seat, signal, band) for use in blockers)
         may_follow = seat.refusal is None or seat.refusal.kind == PARTNER
-        seat.claim = seat.claim_for(signal, band, self._settings(seat).lease) if may_follow else None
+        seat.claim = seat.claim_for(signal, band, self.legality.settings(seat).lease) if may_follow else None
         if seat.refusal:
             return
         uses.append((seat, signal, band))
@@ -271,8 +216,8 @@ class Arbiter:
             holder.give_way = True
             if (
                 held_signal == signal
-                and self._settings(seat).priority
-                and not self._settings(holder).priority
+                and self.legality.settings(seat).priority
+                and not self.legality.settings(holder).priority
             ):
                 holder.grant.withdrawn = True
         if blockers:
@@ -282,7 +227,9 @@ class Arbiter:
                 kind, f"{holder.position} must first be off the air on {spoken(held_band)}"
             )
         elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
-            permit = Permit(self.authority.run, self._decided + 1, signal, band, self._settings(seat).lease)
+            permit = Permit(
+                self.authority.run, self._decided + 1, signal, band, self.legality.settings(seat).lease
+            )
             self._decided += 1
             seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
         else:
@@ -301,17 +248,16 @@ class Arbiter:
             return Refusal("band-taken", f"{name} may still be on {where} and is out of contact; {how}")
         if holder.grant and holder.grant.withdrawn:
             return None
-        if held_signal == signal and self._settings(holder).site == self._settings(seat).site:
+        if held_signal == signal and self.legality.settings(holder).site == self.legality.settings(seat).site:
             if seat.asking and holder.grant:
                 return None
             return Refusal(
                 PARTNER, f"partner {name} has the permit on {where}; it passes on key-down if {name} is idle"
             )
-        if (
-            held_signal == self.entry.category.multiplier_signal != signal and holder.grant
-        ):  # run may take mult's band once its own clock allows
+        if held_signal == self.entry.category.multiplier_signal != signal and holder.grant:
+            # run may take mult's band once its own clock allows
             assert seat.report
-            if not timer(self.entry, self.log, signal, band, seat.report.clock):
+            if not self.legality.timer(signal, band, seat.report.clock):
                 return None
         if held_band == band:
             return Refusal("band-taken", f"{name} has {where}")
@@ -323,7 +269,7 @@ class Arbiter:
         grant = seat.grant if seat.grant and not seat.grant.assumed else None
         permit = grant.permit if grant and not grant.withdrawn else None
         withdrawn = grant.permit if grant and grant.withdrawn else None
-        signal = self.signal_of(seat.position)
+        signal = self.legality.signal_of(seat.position)
         if seat.position in self.authority.awaited and not seat.seen:
             signal = seat.report.signal
         refusal = seat.refusal  # the wording of a passing one can wait for the next heartbeat
@@ -345,27 +291,12 @@ class Arbiter:
             band=seat.band,
             permit=permit,
             give_way=seat.give_way,
-            hang_time=self._settings(seat).hang_time_ms / 1000,
+            hang_time=self.legality.settings(seat).hang_time_ms / 1000,
             withdrawn=withdrawn,
             refusal=seat.refusal,
-            brief=self._settings(seat).brief(self.entry),
+            brief=self.legality.settings(seat).brief(self.entry),
         )
-
-    def _settings(self, seat: Seat) -> Position:
-        return self.positions.get(seat.position) or Position()
-
-
-_STOPPED = Refusal("stopped", "the captain has stopped all transmitters")
 
 
 def _worst(refusals: Iterable[Refusal | None]) -> Refusal | None:
     return min(filter(None, refusals), key=lambda refusal: refusal.kind == PARTNER, default=None)
-
-
-def _not_on_a_band(seat: Seat) -> Refusal:
-    assert seat.report
-    if seat.report.frequency:
-        return Refusal("no-band", f"{kilohertz(seat.report.frequency)} is in none of the contest's bands")
-    if seat.report.readings.radio == "stale":
-        return Refusal("no-band", "the radio has stopped reporting, so its band is unknown")
-    return Refusal("no-band", "the radio's band is not known yet; turn the dial, or check the radio data")

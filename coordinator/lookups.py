@@ -9,7 +9,7 @@ from broker.status import BandOutlook, LogPage
 from contest.analysis import Analysis, Analyst
 from contest.exchanges import typed_exchange
 from contest.judge import Verdict
-from contest.qso import MAX_FIELD_LENGTH, tidy_call
+from contest.qso import tidy_call
 from contest.times import moment
 from coordinator.arbiter import Arbiter
 from coordinator.live_log import LiveLog
@@ -70,7 +70,7 @@ async def outlook(log: LiveLog, arbiter: Arbiter, position: str, typed: str) -> 
     """For each band: whether this position may go there, and what the typed call would be worth."""
     await log.settled()
     contest, now = arbiter.entry.contest, time.monotonic()
-    call, *words = [word[:MAX_FIELD_LENGTH] for word in typed.upper().split()] or [""]
+    call, *words = typed.upper().split() or [""]
     seat = next((seat for seat in arbiter.seating.at(position) if seat.report and seat.online(now)), None)
     if seat is None or seat.report is None:
         return []

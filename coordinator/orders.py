@@ -125,7 +125,7 @@ class Orders:
         name, band = self._position(order), self._band(order)
         return Effect(
             f"{name} asks the captain for {spoken(band)}",
-            lambda: self._alerts.requests.update({name: (band, now)}),
+            lambda: self._alerts.causes.requests.update({name: (band, now)}),
         )
 
     def _acknowledge(self, order: Order, now: float, clock: float) -> Effect:

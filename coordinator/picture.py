@@ -33,7 +33,7 @@ def status_of(
         signals=_signals(log, arbiter, clock),
         positions=[_position(name, seats.get(name), log, arbiter, now) for name in arbiter.positions],
         sites=[
-            SiteStatus(name, [b for b in entry.contest.bands if arbiter.site_with(b) == name])
+            SiteStatus(name, [b for b in entry.contest.bands if arbiter.legality.site_with(b) == name])
             for name in arbiter.sites
         ],
         alerts=alerts,
@@ -73,7 +73,7 @@ def _signals(log: LiveLog, arbiter: Arbiter, clock: float) -> list[SignalStatus]
 
 
 def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now: float) -> PositionStatus:
-    signal, site = arbiter.signal_of(name), arbiter.positions[name].site
+    signal, site = arbiter.legality.signal_of(name), arbiter.positions[name].site
     if seat is None or seat.report is None or not seat.online(now):
         kept = seat.grant.permit.band if seat and seat.grant else None
         reason = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"

@@ -11,7 +11,8 @@ from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
 from contest.summary import Summary
 from coordinator.admission import Admission
-from coordinator.alerts import Alerts, Cause
+from coordinator.alert_causes import Cause, Causes
+from coordinator.alerts import Alerts
 from coordinator.backups import Backups
 from coordinator.live_log import LiveLog
 from coordinator.permit_desk import PermitDesk
@@ -41,8 +42,8 @@ class Coordinator:
         self.log = LiveLog(station.entry, store, self._send, self._judged)
         self.desk = PermitDesk(station, store, clock, self._send)
         self.arbiter = self.desk.arbiter
-        self.arbiter.log = self.log.view
-        self._alerts = Alerts(self.arbiter, self.log.prospect)
+        self.arbiter.legality.log = self.log.view
+        self._alerts = Alerts(Causes(self.arbiter, self.log.prospect))
         self.questions = Questions(
             self.log, self.desk, self._alerts, store, clock, self.full_status, self._send
         )
@@ -103,7 +104,7 @@ class Coordinator:
         for message in verdicts:
             self.link.send(self._topics.to_all(Verdicts), message)
         self._backups.note_change()
-        self.arbiter.log = self.log.view
+        self.arbiter.legality.log = self.log.view
         self.desk.step()
         self._changed = True
 

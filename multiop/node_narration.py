@@ -16,7 +16,7 @@ class NodeNarrator:
         self._node, self._console = node, console
         self._told: Advice | None = None
         self._passing_since: float | None = None
-        self._up = self._refused = False
+        self._up, self._problem = False, ""
         self._fault: str | None = None
         self._dropped, self._dropped_at = 0, 0.0
 
@@ -28,13 +28,13 @@ class NodeNarrator:
         if node.link.up != self._up:
             self._up = node.link.up
             waiting = f"; {counted(node.courier.backlog, 'record')} to send" if node.courier.backlog else ""
-            self._console.say(
-                f"connected{waiting}" if self._up else f"{node.link.problem}; QSOs are kept here"
-            )
-        if node.link.refused != self._refused:
-            self._refused = node.link.refused
-            if self._refused:
-                self._console.say(node.link.problem)
+            self._console.say(f"connected{waiting}" if self._up else "not connected; QSOs are kept here")
+        keeps_trying = node.has_met_coordinator or node.desk.heard_logger  # any other exits with the problem
+        problem = node.link.problem if keeps_trying and node.link.failures else ""
+        if problem != self._problem:
+            self._problem = problem
+            if problem:
+                self._console.say(problem)
         if node.courier.fault != self._fault:
             self._fault = node.courier.fault
             self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")

@@ -96,7 +96,7 @@ class HostedPosition:
             until=advice.until,
             backlog=node.courier.backlog,
             fault=node.courier.fault or node.gate_fault,
-            notice=self._notice if now - self._noticed_at < 30 else "",
+            notice=self._notice if now - self._noticed_at < 30 else node.link.problem,
             typed=typing.call if (typing := desk.typing(now)) else "",
             brief=desk.brief,
         )

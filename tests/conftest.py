@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -8,6 +10,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+collect_ignore = [] if sys.platform == "linux" else ["programs", "sites"]
 ON_REQUEST = ("install", "programs", "sites")
 
 

@@ -96,7 +96,7 @@ class OperatorApp(StationApp):
         view, status, now, boxes = self._position.view, self.client.status, time.time(), self._boxes
         stale = status is None or self.client.stale_for is not None
         self._verdict.set_class(view.go, "-go")
-        boxes["heading"].show([operator_lines.heading(view, now)])
+        boxes["heading"].show([operator_lines.heading(view, None if stale else status, now)])
         boxes["word"].show(operator_lines.big_word(view))
         boxes["reason"].show(operator_lines.reason(view, now))
         call = next(iter(self._call.value.upper().split()), view.typed)

@@ -20,7 +20,9 @@ _WORTH = {
 }
 
 
-def heading(view: PositionView, now: float) -> Line:
+def heading(view: PositionView, status: Status | None, now: float) -> Line:
+    delay = next((p.delay for p in status.positions if p.name == view.name), None) if status else None
+    site = view.brief.site + f" {(delay or 0) * 1000:.0f} ms" * bool(view.brief.site and delay)
     parts = (
         view.brief.site,
         view.signal,

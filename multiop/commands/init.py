@@ -44,7 +44,7 @@ def init(
     rules = load_contest(contest)
     schedule = rules.schedule
     period = schedule.starting(parse_start(start)) if start else schedule.next_running(time.time())
-    choices = ", ".join(entered.id for entered in rules.categories if entered.exists_in(period.year))
+    choices = ", ".join(each.id for each in rules.categories if each.exists_in(period.year))
     entered = rules.category(category or _ask("--category", f"Category ({choices})"), period.year)
     example = " ".join(f"pc{n}:{s}" for n, s in enumerate(entered.signals, 1)) or "low high"
     question = f"Positions (such as {example}; none for watch mode)"
@@ -71,6 +71,10 @@ def init(
             f"For each position: multiop invite {folder} {next(iter(station.positions))}",
         ]
     notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
+    if zone is None and "zone" in rules.exchange:
+        notes.append(
+            f"Note: the CQ zone is taken as {station.entry.zone}; if that is wrong, set zone in {FILE_NAME}"
+        )
     notes += broker_files(station) if broker else []
     span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
     wrote = f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}"

@@ -4,8 +4,10 @@ import asyncio
 import ipaddress
 import os
 import socket
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
 from broker.addresses import LOOPBACK, Address, cannot_listen
 from node.sources.base import Source
@@ -14,7 +16,9 @@ from node.sources.ownership import Ownership
 
 MULTICAST_INTERFACES = (LOOPBACK, "0.0.0.0")
 _BUFFER = 8 * 2**20
-"""Asked of the system, to hold a logger's burst while the node is busy."""
+"""Asked of the system, and kept here too, to hold a burst such as a logger resending its whole log."""
+_OVERHEAD = 200
+_AT_A_TIME = 5
 MOST_SENDERS = 256
 
 
@@ -29,6 +33,8 @@ class UdpSource(Source):
 
     def __init__(self, address: Address, ownership: Ownership) -> None:
         self.address, self.ownership = address, ownership
+        self._unread: deque[tuple[bytes, Any]] = deque()
+        self._unread_bytes = 0
         self._strangers: set[str] = set()
 
     def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
@@ -66,21 +72,35 @@ class UdpSource(Source):
         return False
 
     async def run(self, emit: Emit) -> None:
-        loop = asyncio.get_running_loop()
-        loop.add_reader(self.socket, self._drain, emit, 20)  # and then the permits have a turn
+        """A burst is taken off the socket at once, before it overflows, and read a few datagrams at a time."""
+        loop, arrived = asyncio.get_running_loop(), asyncio.Event()
+        loop.add_reader(self.socket, self._take_in, emit, arrived)
         try:
-            await asyncio.Future()
+            while True:
+                await arrived.wait()
+                arrived.clear()
+                while self._unread:
+                    await asyncio.sleep(0)
+                    self._read_some(emit, _AT_A_TIME)
         finally:
             loop.remove_reader(self.socket)
-            self._drain(emit, 10_000)
+            self._take_in(emit, arrived)
+            self._read_some(emit, len(self._unread))
             self.socket.close()
 
-    def _drain(self, emit: Emit, most: int) -> None:
-        for _ in range(most):
-            try:
-                datagram, sender = self.socket.recvfrom(65535)
-            except OSError:
-                return
+    def _take_in(self, emit: Emit, arrived: asyncio.Event) -> None:
+        with suppress(OSError):
+            while self._unread_bytes < _BUFFER:
+                self._unread.append(received := self.socket.recvfrom(65535))
+                self._unread_bytes += len(received[0]) + _OVERHEAD
+        self._read_some(emit, 1)
+        if self._unread:
+            arrived.set()
+
+    def _read_some(self, emit: Emit, most: int) -> None:
+        for _ in range(min(most, len(self._unread))):
+            datagram, sender = self._unread.popleft()
+            self._unread_bytes -= len(datagram) + _OVERHEAD
             try:
                 events = list(self.read(datagram, Address(*sender[:2])))
             except MalformedError as error:

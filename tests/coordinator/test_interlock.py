@@ -272,7 +272,7 @@ def test_an_empty_coordinator_learns_from_the_node_that_it_was_moved():
     bench.tune("a", "20m")
     bench.restart(EMPTY)
     bench.wait(10)
-    assert (bench.arbiter.signal_of("a"), bench["a"].holder.permit.signal) == ("mult", "mult")
+    assert (bench.arbiter.legality.signal_of("a"), bench["a"].holder.permit.signal) == ("mult", "mult")
 
 
 def test_records_put_back_from_a_copy_are_found_out():

@@ -7,8 +7,9 @@ import time
 import psutil
 
 from broker.messages import Records, Report
+from broker.status import Verdicts
 from tests.support import n1mm
-from tests.support.live import alert_kinds, eventually, multiop, position, publish_raw
+from tests.support.live import alert_kinds, eventually, multiop, position, publish_raw, subscribed
 
 
 def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
@@ -174,3 +175,16 @@ def test_a_node_remembers_its_invite_and_options_and_gives_its_band_back_when_st
     node.start()
     node.ready().send(n1mm.radio("40m"))
     node.says("GO   run on 40 m")
+
+
+def test_n1mms_edit_of_a_delete_and_a_replace_never_shows_as_a_delete(station):
+    node, viewer, verdicts = station.init().serve().node("run1"), station.invite("viewer"), []
+    node.send(n1mm.contact("a", time.time(), "20m"))
+    station.until(lambda status: status.qsos == 1)
+    client = subscribed(viewer, viewer.topics.to_all(Verdicts))
+    client.on_message = lambda _client, _data, message: verdicts.append(json.loads(message.payload))
+    node.send(n1mm.delete("a"))
+    eventually(lambda: len(station.journalled("run1")) == 2, every=0.005)
+    node.send(n1mm.contact("a", time.time(), "20m", "K1AB", root="contactreplace"))
+    eventually(lambda: client.loop(0.1) == 0 and verdicts)
+    assert (verdicts[0]["deleted"], [qso["call"] for qso in verdicts[0]["qsos"]]) == ([], ["K1AB"])

@@ -146,7 +146,9 @@ class CoordinatorPc(Pc):
         ):
             judge.add(each)
         self.valid = [verdict for verdict in judge.verdicts if verdict.checked]
-        self.arbiter.log = LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()})
+        self.arbiter.legality.log = LogView(
+            judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()}
+        )
 
     def step(self):
         self._carry_out(self.arbiter.step(self.monotonic(), self.clock()))

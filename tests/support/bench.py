@@ -2,6 +2,7 @@
 
 from broker.messages import Readings, Term
 from contest.judge import Judge
+from coordinator.alert_causes import Causes
 from coordinator.alerts import Alerts
 from coordinator.arbiter import Arbiter
 from coordinator.legality import LogView
@@ -51,11 +52,11 @@ class Bench:
         self.arbiter = Arbiter(
             self.entry, self.positions, book or self.book, f"coordinator{self._runs}", self.now
         )
-        self._alerts = Alerts(self.arbiter)
+        self._alerts = Alerts(Causes(self.arbiter, lambda typing, band: None))
         self.settle()
 
     def settle(self):
-        self.arbiter.log = LogView(dict(self.judge.clocks), self.judged)
+        self.arbiter.legality.log = LogView(dict(self.judge.clocks), self.judged)
         for _ in range(50):
             busy, decisions = False, []
             for desk in self.desks.values():

@@ -1,6 +1,7 @@
 """A station made of real processes on loopback, driven as a user and a logger would."""
 
 import os
+import signal
 import socket
 import sqlite3
 import ssl
@@ -78,6 +79,15 @@ def raw_client(invite):
     return client
 
 
+def subscribed(invite, topic):
+    client, done = raw_client(invite), []
+    client.on_subscribe = lambda *_: done.append(True)
+    client.subscribe(topic)
+    while not done:
+        assert client.loop() == 0
+    return client
+
+
 def publish_raw(invite, messages):
     client = raw_client(invite)
     for topic, payload in messages:
@@ -98,10 +108,15 @@ class Process:
 
     def start(self):
         with self.path.open("ab") as output:
-            self._from = output.tell()
+            self._from = self.path.stat().st_size
             environment = os.environ | ENVIRONMENT | self.env
             self.process = subprocess.Popen(
-                self.command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, env=environment
+                self.command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
 
     @property
@@ -120,7 +135,7 @@ class Process:
         self.process.wait()
 
     def stop(self):
-        self.process.terminate()
+        self.process.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
         return self.process.wait(15)
 
 
@@ -189,7 +204,9 @@ class LiveStation:
             self.mosquitto.kill()
             return
         server = psutil.Process(self.server.process.pid)
-        eventually(lambda: [c for c in server.children() if c.name().startswith("nats-server")])[0].kill()
+        eventually(
+            lambda: [c for c in server.children(recursive=True) if c.name().startswith("nats-server")]
+        )[0].kill()
 
     def revive_broker(self):
         """`serve` restarts the embedded one by itself."""
