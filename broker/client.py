@@ -12,9 +12,9 @@ import msgspec
 
 from broker.invites import Invite
 from broker.link import Link, LinkError
-from broker.messages import Answer, Message, Order, Query, Request
+from broker.messages import Answer, Message, Order, Query, Request, encode
 from broker.status import Bulletin, Status
-from broker.topics import VIEWER
+from broker.topics import VIEWER, decode
 from contest.errors import InputError
 
 T = TypeVar("T")
@@ -71,6 +71,8 @@ class StationClient:
         if self.invite.is_position:
             details.setdefault("position", self.invite.user)
         order = (Request if self.invite.is_position else Order)(secrets.token_hex(8), action, **details)
+        if decode(type(order).__name__.lower(), encode(order)) is None:
+            raise InputError(f"{action}: a name is too long, or a number too large; check what was typed")
         return await self._exchange(lambda: order, str)
 
     async def _exchange(self, attempt: Callable[[], Query | Order], kind: type[T]) -> T:

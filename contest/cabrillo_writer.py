@@ -106,6 +106,8 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         yield f"OPERATORS has {listed(odd)}, and the robot expects calls; correct that line of the file"
     if not _location(entry, paperwork):
         yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
+    if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
+        yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
     if not paperwork.email:
         yield "there is no EMAIL to which the robot can answer; set entry.email in station.toml"
     faults = {

@@ -21,6 +21,8 @@ class Entry(Struct, frozen=True, dict=True):
     single_band: str | None = None
     overlay: Overlay | None = None
     clubs: tuple[Share, ...] = ()
+    zone_is_guess: bool = False
+    """Nobody gave the zone, and the country has several."""
 
     @cached_property
     def home(self) -> Country | None:

@@ -132,6 +132,8 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         apply_overrides(countries, file.country_overrides)
     zone, grid = _location(file, call, contest, countries, problems)
     entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
+    if file.zone is None and entry.home and "zone" in contest.exchange:
+        entry = structs.replace(entry, zone_is_guess=len(countries.zones(entry.home)) > 1)
     entry = _with_paperwork(entry, paperwork, problems)
     sites = _sites(file, entry, positions, problems)
     if not problems.found:

@@ -213,7 +213,7 @@ COMMANDS = {
         [
             _TARGET,
             _POSITION,
-            _value("--minutes", "N", "for how long; 0 ends it", type=int, required=True, choices=range(61)),
+            _value("--minutes", "N", "for how long, up to 60; 0 ends it", type=float, required=True),
         ],
     ),
     "assign": Command(

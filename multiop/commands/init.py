@@ -71,7 +71,7 @@ def init(
             f"For each position: multiop invite {folder} {next(iter(station.positions))}",
         ]
     notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
-    if zone is None and "zone" in rules.exchange:
+    if station.entry.zone_is_guess:
         notes.append(
             f"Note: the CQ zone is taken as {station.entry.zone}; if that is wrong, set zone in {FILE_NAME}"
         )

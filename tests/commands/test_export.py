@@ -102,6 +102,7 @@ def test_it_warns_of_what_the_robot_would_reject(export):
     for text in (
         "without OPERATORS",
         "entry.location",
+        "only a guess, 5",
         "no valid exchange received",
         "a call that is not one",
         "1 violation",

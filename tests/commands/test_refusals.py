@@ -97,3 +97,7 @@ def test_an_invite_for_nobody(station):
     assert 'no position "run9"; use run1, mult1, captain or viewer' in refusal(
         "invite", station.init().folder, "run9"
     )
+
+
+def test_an_order_that_could_not_even_be_sent(station):
+    assert "a number too large" in refusal("allow", station.init().folder, "run1", "--minutes", "1e99")
