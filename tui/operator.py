@@ -39,6 +39,7 @@ class OperatorApp(StationApp):
         super().__init__(invite, "Quitting closes the gate, and the node hears no more QSOs.")
         self._position = position
         self._outlooks: list[BandOutlook] = []
+        self._outlooks_are_for: object = None
         self._boxes = {name: Lines(id=name) for name in ("heading", "word", "reason", "moves", "state")}
         self._verdict = Horizontal(self._boxes["word"], self._boxes["reason"], id="verdict")
         self._call = Input(placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH)
@@ -50,7 +51,8 @@ class OperatorApp(StationApp):
         yield from (
             boxes["heading"],
             self._verdict,
-            boxes["moves"],
+            unsure = stale or self._outlooks_are_for != self._standing
+        boxes["moves"],
             boxes["state"],
             self._told,
             self._call,
@@ -80,10 +82,12 @@ class OperatorApp(StationApp):
         async with self.client:
             while True:
                 self._ask_again.clear()
+                standing = self._standing
                 try:
                     self._outlooks = await self.client.ask(
                         list[BandOutlook], "outlook", text=self._call.value
                     )
+                    self._outlooks_are_for = standing
                     self.show()
                 except InputError:
                     await asyncio.sleep(1)
@@ -91,6 +95,12 @@ class OperatorApp(StationApp):
                 with suppress(TimeoutError):
                     async with asyncio.timeout(1):
                         await self._ask_again.wait()
+
+    @property
+    def _standing(self) -> object:
+        """Once this changes, an earlier "now" for another band may no longer be true."""
+        view = self._position.view
+        return view.signal, view.band, view.go, view.until
 
     def show(self) -> None:
         view, status, now, boxes = self._position.view, self.client.status, time.time(), self._boxes
@@ -101,7 +111,7 @@ class OperatorApp(StationApp):
         boxes["reason"].show(operator_lines.reason(view, now))
         call = next(iter(self._call.value.upper().split()), view.typed)
         outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
-        boxes["moves"].show(operator_lines.bands(view, outlooks, status, stale, now))
+        boxes["moves"].show(operator_lines.bands(view, outlooks, status, unsure, now))
         boxes["state"].show(operator_lines.state(view, status, stale, now))
         troubles = operator_lines.troubles(view, None if stale else status)
         lost = ["link lost"] * (stale and status is not None)

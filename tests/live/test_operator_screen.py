@@ -57,7 +57,7 @@ def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
         operate.logger(n1mm.contact("", now, "20m", "DL2BB", root="lookupinfo"))
         await shows(pilot, "DL2BB     MULT    MULT    MULT    dupe")
         operate.logger(n1mm.contact("b", now, "80m"), n1mm.radio("40m"))
-        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now")
+        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now", without="?")
         assert [word == "now" for word in row(screen, "move")] == [False, True, False, False, False, False]
         assert not operate.rings
         operate.logger(n1mm.radio("40m", keyed=True))
