@@ -91,6 +91,13 @@ class Term(Struct, frozen=True, gc=False):
     number: Count
     store: Field
 
+    def outranks(self, other: "Term") -> bool:
+        """The store's name settles a tie, or two coordinators could unseat each other for ever.
+
+        Term 0 is that of a new station. It had no roll call, and so outranks nothing.
+        """
+        return self.number > 0 and (self.number, self.store) > (other.number, other.store)
+
 
 class Stamp(Struct, frozen=True, gc=False):
     """Puts every decision of every coordinator in order."""

@@ -37,7 +37,7 @@ class Authority:
         ours = following is not None and following.run.partition("/")[0] == self._process
         if term and not ours:
             self._highest = max(self._highest, term.number)
-            outranked = term != self.term and term.number >= self.term.number
+            outranked = term != self.term and not self.term.outranks(term)
             outdated = (
                 term == self.term and following is not None and following.revision >= self._first_revision
             )

@@ -148,9 +148,7 @@ class Holder:
             return True
         if stamp.term == self.term:  # the same coordinator, restarted
             return last is None or stamp.revision > last.revision
-        return stamp.term.number > self.term.number and (
-            stamp.term.store == self.term.store or self.orphaned(now)
-        )
+        return stamp.term.outranks(self.term) and (stamp.term.store == self.term.store or self.orphaned(now))
 
     def _take(self, permit: Permit, lapses: float, now: float) -> None:
         if permit.band == self.band and now < lapses and not self._leaving:

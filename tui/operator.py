@@ -51,8 +51,7 @@ class OperatorApp(StationApp):
         yield from (
             boxes["heading"],
             self._verdict,
-            unsure = stale or self._outlooks_are_for != self._standing
-        boxes["moves"],
+            boxes["moves"],
             boxes["state"],
             self._told,
             self._call,
@@ -111,6 +110,7 @@ class OperatorApp(StationApp):
         boxes["reason"].show(operator_lines.reason(view, now))
         call = next(iter(self._call.value.upper().split()), view.typed)
         outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
+        unsure = stale or self._outlooks_are_for != self._standing
         boxes["moves"].show(operator_lines.bands(view, outlooks, status, unsure, now))
         boxes["state"].show(operator_lines.state(view, status, stale, now))
         troubles = operator_lines.troubles(view, None if stale else status)

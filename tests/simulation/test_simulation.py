@@ -15,6 +15,10 @@ def test_every_promise_holds_for_500_seeds():
         assert sum(count[what] for count in counts) > 10, what
 
 
+def test_two_coordinators_that_take_the_same_term_at_once_do_not_duel_for_ever():
+    assert simulate(42709)["second coordinators"] == 1
+
+
 def test_a_seed_replays_exactly():
     first, second = [], []
     simulate(7, first.append)
