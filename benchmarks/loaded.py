@@ -29,7 +29,8 @@ def made_up_qsos(count, start, end):
     chance = random.Random(count)
     for number in range(count):
         when, (prefix, zone) = int(start + (end - start) * number / count), chance.choice(PLACES)
-        band = "20m" if end // 900 - when // 900 < 3 else BANDS[when // 900 % 6]
+        quarter = int(when - start) // 900
+        band = "20m" if (end - start) // 900 - quarter < 3 else BANDS[quarter % 6]
         call = prefix + "".join(chance.choices(string.ascii_uppercase, k=3))
         yield Qso(
             when,

@@ -58,12 +58,13 @@ def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
 def test_a_wait_ends_by_itself(station):
     station.init().serve()
     node = station.node("run1")
-    eventually(lambda: time.time() % 60 < 55)
+    eventually(lambda: time.time() % 60 < 45)
     node.send(n1mm.contact("a", time.time() - 540, "20m"))
     station.until(lambda status: status.qsos == 1)
     node.send(n1mm.radio("40m"))
     node.says("WAIT run stays on 20 m")
-    node.says("GO   run on 40 m", seconds=75)
+    # N1MM repeats its radio's state. Left silent for 30 s, the band would rightly count as unknown.
+    eventually(lambda: node.send(n1mm.radio("40m")) or "GO   run on 40 m" in node.output, 75, every=1)
     assert time.time() >= station.status().signals[0].free_at.timestamp()
 
 

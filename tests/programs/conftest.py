@@ -3,6 +3,7 @@
 import os
 import subprocess
 
+import psutil
 import pytest
 
 from tests.support.live import LiveStation, eventually
@@ -14,6 +15,7 @@ class Desktop:
     def __init__(self, station):
         self.station, self.home = station, station.root / "home"
         self.home.mkdir()
+        self._programs = []
         screen = station.spawn("xvfb", [program("Xvfb"), "-displayfd", "1", "-screen", "0", "1400x900x24"])
         number = eventually(lambda: [line for line in screen.output.splitlines() if line.isdigit()])[0]
         self.env = {
@@ -27,7 +29,14 @@ class Desktop:
     def run(self, name, *command):
         process = self.station.spawn(name, command, self.env)
         process.ours = False
+        self._programs.append(process.process)
         return process
+
+    def end_helpers(self):
+        """WSJT-X starts a decoder, which would outlive it."""
+        for running in filter(lambda each: each.poll() is None, self._programs):
+            for helper in psutil.Process(running.pid).children(recursive=True):
+                helper.kill()
 
     def xdotool(self, *arguments):
         command = [program("xdotool"), *map(str, arguments)]
@@ -52,4 +61,6 @@ def station(tmp_path):
 
 @pytest.fixture
 def desktop(station):
-    return Desktop(station)
+    desktop = Desktop(station)
+    yield desktop
+    desktop.end_helpers()
