@@ -143,6 +143,11 @@ class Status(Summary):
     """Messages that the coordinator could not use, since it started."""
 
     @property
+    def named_signals(self) -> list[SignalStatus]:
+        """Empty where each band is a signal."""
+        return [signal for signal in self.signals if signal.name != signal.band]
+
+    @property
     def phase(self) -> str:
         if self.time < self.starts:
             return f"no timers until {self.starts:%Y-%m-%d %H:%M}"

@@ -16,9 +16,6 @@ from contest.summary import LogWarning
 from contest.text import counted, listed
 from contest.times import moment
 
-_STRAY = 3 * 86400
-"""A QSO marked with the contest's name belongs to the running that is this near, and is judged with it."""
-
 
 class _Read(Struct, frozen=True):
     qso: Qso
@@ -106,7 +103,7 @@ def _period(source: str, contest: Contest, everything: list[_Read]) -> Period:
 
 
 def _of_the_contest(contest: Contest, period: Period, everything: list[_Read]) -> list[_Read]:
-    near = [read for read in everything if period.start - _STRAY <= read.qso.time < period.end + _STRAY]
+    near = [read for read in everything if period.is_near(read.qso.time)]
     ours = {tag for tag in {read.tag for read in near} if contest.is_called(tag)}
     return [
         read

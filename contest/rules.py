@@ -28,6 +28,10 @@ class Period(Struct, frozen=True):
     def year(self) -> int:
         return moment(self.start).year
 
+    def is_near(self, seconds: int) -> bool:
+        """A QSO within three days belongs to this running, to be judged out-of-period rather than left out."""
+        return self.start - 3 * 86400 <= seconds < self.end + 3 * 86400
+
 
 class Schedule(Struct, frozen=True):
     month: Annotated[int, Meta(ge=1, le=12)]

@@ -18,8 +18,6 @@ from contest.times import date_and_time, hhmm
 from coordinator.ledger import IMPORTED, Ledger, import_key, is_same_qso
 from coordinator.store import Store
 
-_STRAY = 3 * 86400
-"""A QSO this near the contest is taken in, to be judged out-of-period as it would be in the file."""
 _SIMILAR = 0.7
 
 
@@ -67,7 +65,7 @@ def import_log(entry: Entry, store: Store, path: Path, signal: str | None, now: 
 
 
 def _obstacle(entry: Entry, qso: Qso, log: "_StationLog") -> str | None:
-    if not entry.period.start - _STRAY <= qso.time < entry.period.end + _STRAY:
+    if not entry.period.is_near(qso.time):
         return f"{date_and_time(qso.time)} is outside the contest"
     if len(entry.category.signals) > 1 and not qso.signal:
         return f"the file does not give its signal; add --signal {listed(entry.category.signals, 'or')}"

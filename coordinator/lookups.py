@@ -10,7 +10,7 @@ from contest.analysis import Analysis, Analyst
 from contest.exchanges import typed_exchange
 from contest.judge import Verdict
 from contest.qso import tidy_call
-from contest.times import moment
+from contest.times import hhmm, moment
 from coordinator.arbiter import Arbiter
 from coordinator.live_log import LiveLog
 
@@ -61,8 +61,7 @@ def _has(words: list[str], log: LiveLog, key: str, verdict: Verdict) -> bool:
         if qso.x_qso
         else "dupe" * bool(credit and credit.dupe)
     )
-    clock = f"{qso.time // 3600 % 24:02}:{qso.time // 60 % 60:02}"
-    text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {clock} {log.ledger.position(key)}".upper()
+    text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {hhmm(qso.time)} {log.ledger.position(key)}".upper()
     return all(word in text for word in words)
 
 

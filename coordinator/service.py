@@ -71,6 +71,7 @@ class Coordinator:
         await self.log.take_in_imports()
         await self.log.settled()
         self.log.summary()
+        self._update_alerts()
         return self._status(self.log.logbook.judge.summary())
 
     @property
@@ -133,7 +134,6 @@ class Coordinator:
         self._alerts.update(now, self._clock.now(), others)
 
     def _status(self, summary: Summary) -> Status:
-        self._update_alerts()
         alerts, now, clock = self._alerts.current(), time.monotonic(), self._clock.now()
         status = status_of(summary, self.log, self.arbiter, alerts, self.link.dropped, now, clock)
         self._annotate(status)

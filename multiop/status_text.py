@@ -10,9 +10,8 @@ def status_lines(status: Status) -> Iterator[str]:
     yield from summary_lines(status, status.title)
     yield ""
     yield f"At {status.time:%a %H:%M:%S} UTC, {status.phase}"
-    for signal in status.signals:
-        if signal.name != signal.band:
-            yield f"  {signal.name:<10} {signal.band or '-':<5} {signal.outlook(status.time)}"
+    for signal in status.named_signals:
+        yield f"  {signal.name:<10} {signal.band or '-':<5} {signal.outlook(status.time)}"
     yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
     for site in status.sites:
         names = " ".join(position.name for position in status.positions if position.site == site.name)

@@ -17,7 +17,7 @@ def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -
     columns = max(10, width - 5)
     step = max(1, math.ceil((span or end - status.starts.timestamp() + 60) / columns / 60)) * 60
     start = max(status.starts.timestamp(), (end // step + 1 - columns) * step)
-    named = [signal.name for signal in status.signals if signal.name != signal.band]
+    named = [signal.name for signal in status.named_signals]
     letters = {
         name: (name[-1] if name[-1].isdigit() else name[0], _STYLES[n % 2]) for n, name in enumerate(named)
     }

@@ -24,7 +24,7 @@ def heading(status: Status) -> Line:
 def board(status: Status) -> list[Line]:
     bands = [band.band for band in status.bands]
     names = min(16, max((len(position.name) for position in status.positions), default=0))
-    signals = max((len(signal.name) for signal in status.signals if signal.name != signal.band), default=0)
+    signals = max((len(signal.name) for signal in status.named_signals), default=0)
     head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^4} " for band in bands)
     rows: list[Line] = [[(head, FAINT)]]
     for position, site_heading in _by_site(status):
@@ -69,7 +69,7 @@ def _remark(position: PositionStatus, status: Status) -> Line:
 
 
 def signals(status: Status) -> list[Line]:
-    named = [signal for signal in status.signals if signal.name != signal.band]
+    named = status.named_signals
     width = max((len(signal.name) for signal in named), default=0)
     lines: list[Line] = [
         [(cell(s.name, width), "bold"), cell(s.band or "-", 4), _outlook(s, status)] for s in named

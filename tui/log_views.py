@@ -81,7 +81,7 @@ class LogView(View):
         self._detail.show(_details(self._selected) if self._selected else [])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        signals = [s for s in self.client.status.signals if s.name != s.band] if self.client.status else []
+        signals = self.client.status.named_signals if self.client.status else []
         allowed = {"x_qso": True, "relabel": len(signals) > 1}
         return action not in allowed or (allowed[action] and self.client.invite.user == CAPTAIN)
 

@@ -6,7 +6,7 @@ from tui.station_app import StationApp
 
 
 async def ask_for_order(app: StationApp, status: Status) -> None:
-    signals = [signal.name for signal in status.signals if signal.name != signal.band]
+    signals = [signal.name for signal in status.named_signals]
     stopped = any(alert.kind == "stopped" for alert in status.alerts)
     orders = {"resume": "Resume transmitting"} if stopped else {"stop": "Stop all transmitters"}
     orders["release"] = "Release a dead position's band"

@@ -65,9 +65,9 @@ def revoke(folder: Path, name: str) -> None:
 
 
 def add(folder: Path, spec: str) -> None:
-    category = load_station(folder).entry.category
-    ((name, position),) = parse_positions([spec], category, in_turn=False).items()
-    station = add_position(load_station(folder), name, position)
+    station = load_station(folder)
+    ((name, position),) = parse_positions([spec], station.entry.category, in_turn=False).items()
+    station = add_position(station, name, position)
     print_lines([f"Added {name}. For its invite: multiop invite {folder} {name}", *_admit(station)])
 
 
