@@ -13,12 +13,12 @@ from statistics import median
 
 from benchmarks.figures import Figure, ms
 from benchmarks.handover import Partners
-from broker.clock import Clock
-from coordinator.station import load_station
-from multiop.running import alongside, run
+from coordinator.station.settings import load_station
 from node.journal import Journal
 from node.service import Node
 from node.sources.events import Radio
+from system.clock import Clock
+from system.running import alongside, run
 from tests.support.boxes import Rack
 from tests.support.live import LiveStation
 from tests.support.logs import hertz

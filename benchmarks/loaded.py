@@ -6,8 +6,8 @@ import time
 
 from broker.messages import Record
 from contest.qso import Exchange, Qso
-from coordinator.station import load_station
-from coordinator.store import Store
+from coordinator.station.settings import load_station
+from coordinator.storage.store import Store
 from tests.support.logs import hertz
 
 PLACES = [

@@ -11,9 +11,9 @@ import psutil
 from benchmarks.figures import Figure
 from benchmarks.terminal import Terminal
 from broker.status import Bulletin
-from contest.country_files import read_countries
-from contest.log_facts import Given
-from contest.log_file import read_log
+from contest.calls.country_files import read_countries
+from contest.logs.log_facts import Given
+from contest.logs.log_file import read_log
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import MULTIOP, eventually, subscribed

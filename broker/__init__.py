@@ -1,1 +1,1 @@
-"""The wire: topics, typed messages, the reconnecting MQTT link, the embedded server and credentials."""
+"""The wire: topics, typed messages, invites and the reconnecting MQTT link."""

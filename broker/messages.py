@@ -86,7 +86,7 @@ class Permit(Struct, frozen=True, gc=False):
 
 
 class Term(Struct, frozen=True, gc=False):
-    """A coordinator's right to grant: see `coordinator.authority`."""
+    """A coordinator's right to grant: see `coordinator.permits.authority`."""
 
     number: Count
     store: Field

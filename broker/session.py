@@ -18,8 +18,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from broker.addresses import Address
-from broker.certificates import pin_of
 from broker.invites import PUBLIC
+from broker.tls import pin_of
 
 _KEEPALIVE = 5
 _MOST_UNSENT_BYTES = 32 * 2**20

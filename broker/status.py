@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct, structs
 
 from broker.messages import Message, Order
-from contest.summary import Summary, Violation
+from contest.judging.summary import Summary, Violation
 from contest.text import counted
 from contest.times import countdown
 

@@ -4,22 +4,22 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from broker.clock import Clock
 from broker.link import Link
 from broker.messages import Gone, Message, Order, Query, Records, Report
 from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
-from contest.summary import Summary
-from coordinator.admission import Admission
-from coordinator.alert_causes import Cause, Causes
-from coordinator.alerts import Alerts
-from coordinator.backups import Backups
-from coordinator.live_log import LiveLog
-from coordinator.permit_desk import PermitDesk
-from coordinator.picture import status_of
-from coordinator.questions import Questions
-from coordinator.station import Station
-from coordinator.store import Store
+from contest.judging.summary import Summary
+from coordinator.alerts.admission import Admission
+from coordinator.alerts.causes import Cause, Causes
+from coordinator.alerts.standing import Alerts
+from coordinator.log.service import LiveLog
+from coordinator.permits.service import PermitDesk
+from coordinator.queries.questions import Questions
+from coordinator.queries.status import status_of
+from coordinator.station.settings import Station
+from coordinator.storage.backups import Backups
+from coordinator.storage.store import Store
+from system.clock import Clock
 
 _TICK = 0.2
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from multiop.playback.demo import demo_script
 from multiop.playback.stage import staged
-from multiop.running import alongside, run
-from tui.captain import CaptainApp
+from system.running import alongside, run
+from tui.captain.app import CaptainApp
 
 
 async def capture() -> str:

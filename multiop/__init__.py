@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from broker.status import Status, Verdicts
     from contest.errors import InputError
-    from contest.summary import Summary
+    from contest.judging.summary import Summary
     from multiop.api import check_log, follow_events, read_status
 
 __all__ = ["InputError", "Status", "Summary", "Verdicts", "check_log", "follow_events", "read_status"]
 
 _HOMES = {
     "InputError": "contest.errors",
-    "Summary": "contest.summary",
+    "Summary": "contest.judging.summary",
     "Status": "broker.status",
     "Verdicts": "broker.status",
 }

@@ -7,9 +7,10 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from contest.summary import Summary
+from contest.judging.summary import Summary
+from contest.logs.opening import load_log
+from contest.review.checking import checked
 from contest.times import seconds_of
-from multiop.log_opening import checked, load_log
 
 if TYPE_CHECKING:
     from broker.status import Status, Verdicts
@@ -43,8 +44,8 @@ def read_status(station: str | PathLike[str]) -> "Status":
     from concurrent.futures import ThreadPoolExecutor
 
     from broker.client import fetch_status
-    from multiop.running import run
-    from multiop.targets import invite_for
+    from multiop.commands.targets import invite_for
+    from system.running import run
 
     invite = invite_for(fspath(station))
     with ThreadPoolExecutor(1) as thread:  # so that it can also be called where an event loop is running
@@ -62,7 +63,7 @@ async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status |
     from broker.link import Link
     from broker.messages import Message
     from broker.status import Bulletin, Verdicts
-    from multiop.targets import invite_for
+    from multiop.commands.targets import invite_for
 
     invite = invite_for(fspath(station))
     events: asyncio.Queue[Status | Verdicts] = asyncio.Queue(_MOST_UNREAD)

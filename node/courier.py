@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from broker.durable import DiskError
 from broker.messages import MAX_NODE_MESSAGE_BYTES, Ack, Record, Records, encode
 from node.journal import Change, Journal
+from system.durable import DiskError
 
 _BATCH = 200
 _RESEND_AFTER = 1.0

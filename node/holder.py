@@ -12,36 +12,18 @@ get it within 100 ms: the radio must not send the tail of a message.
 """
 
 import math
-from dataclasses import dataclass
 
 from broker.messages import PARTNER, PENDING, Decision, Permit, Readings, Refusal, Report, Stamp, Term
 from contest.bands import band_of, kilohertz, spoken
+from node.advice import LATE_GRANT, Advice
 from node.gates.state import GateState
 
-LATE_GRANT = 0.1
 _HEARTBEAT = 1.0
 _LESSER_NEWS = 0.5
 _CONFIRMATION = 0.05
 """A closing gate usually confirms well within this, and one report then says both."""
 _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
-
-
-@dataclass(frozen=True)
-class Advice:
-    """GO or WAIT, for the operator."""
-
-    go: bool
-    reason: str
-    until: float | None = None
-    passing: bool = False
-    """An answer is on its way."""
-    partner: bool = False
-    """A partner has the permit, and keying asks for it."""
-
-    @property
-    def hopeful(self) -> bool:
-        return self.passing or self.partner
 
 
 class Holder:

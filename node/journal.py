@@ -8,12 +8,12 @@ from pathlib import Path
 import msgspec
 from sqlite_utils import Database, Migrations
 
-from broker.durable import DurableFile, create_facts
-from broker.files import whereabouts
 from broker.messages import Record
 from broker.topics import level
 from contest.bands import band_of
 from contest.qso import Qso, cabrillo_mode
+from system.durable import DurableFile, create_facts
+from system.files import whereabouts
 
 _migrations = Migrations("multiop-journal")
 _decode = msgspec.json.Decoder(Record).decode

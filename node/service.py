@@ -8,18 +8,19 @@ from contextlib import suppress
 
 import msgspec
 
-from broker.clock import Clock
-from broker.durable import DiskError
 from broker.invites import Invite
 from broker.link import Link
 from broker.messages import Ack, Brief, Decision, Gone, Message, Term
+from node.advice import Advice
 from node.courier import Courier
-from node.desk import Desk
 from node.gates.base import Gate
-from node.holder import Advice, Holder
+from node.holder import Holder
+from node.intake import Desk
 from node.journal import Journal
 from node.sources.base import Source
 from node.sources.events import Event
+from system.clock import Clock
+from system.durable import DiskError
 
 _TICK = 0.1
 _LONGEST_FAREWELL = 1.5

@@ -6,10 +6,10 @@ from typing import Literal
 import msgspec
 from platformdirs import user_data_path
 
-from broker.files import make_folder, write_whole
 from broker.topics import level
 from contest.errors import InputError
 from contest.text import read_text
+from system.files import make_folder, write_whole
 
 _FILE_NAME = "node.json"
 OFF = "off"

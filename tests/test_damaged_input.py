@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from broker.invites import Invite, parse_invite
 from broker.messages import Brief, Record, Records, encode
 from broker.topics import decode
-from contest.country_files import parse_countries, read_countries
+from contest.calls.country_files import parse_countries, read_countries
 from contest.errors import InputError
-from contest.log_facts import Given
-from contest.log_file import read_log
+from contest.logs.log_facts import Given
+from contest.logs.log_file import read_log
 from contest.qso import MAX_QSOS
 from contest.text import decode as decode_text
-from coordinator.new_station import Plan, station_text
-from coordinator.positions import Position
-from coordinator.station import parse_station
-from node.desk import Desk
+from coordinator.station.creation import Plan, station_text
+from coordinator.station.positions import Position
+from coordinator.station.settings import parse_station
+from node.intake import Desk
 from node.sources.n1mm import N1mmSource
 from node.sources.udp import MalformedError
 from node.sources.wintest import WinTestSource

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from textual.app import App
@@ -17,7 +18,7 @@ from tui.lines import STOP, Lines
 
 class StationApp(App[None]):
     TITLE = "multiop"
-    CSS_PATH = "screens.tcss"
+    CSS_PATH = Path(__file__).with_name("screens.tcss")
     ENABLE_COMMAND_PALETTE = False
 
     def __init__(self, invite: Invite, on_quit: str = "") -> None:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from broker.status import GivenOrder
-from contest.analysis import Analysis, Analyst, Hour
-from contest.judge import Judge
-from contest.summary import Summary
+from contest.judging.judge import Judge
+from contest.judging.summary import Summary
+from contest.review.analysis import Analysis, Analyst, Hour
 from contest.text import plain
 from contest.times import moment
-from coordinator.positions import Position
-from coordinator.store import PermitChange
+from coordinator.station.positions import Position
+from coordinator.storage.store import PermitChange
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from broker.addresses import Address, parse_address
-from broker.credentials import revoke_password
-from broker.files import sole_use
+from broker.server.credentials import revoke_password
 from broker.topics import COORDINATOR, level
 from contest.errors import InputError
 from contest.text import listed
-from coordinator.broker_settings import write_broker_files
-from coordinator.new_station import add_position
-from coordinator.station import Station, load_station
+from coordinator.station.broker_settings import write_broker_files
+from coordinator.station.creation import add_position
+from coordinator.station.settings import Station, load_station
 from multiop.commands.station_flags import parse_positions
-from multiop.printing import print_json, print_lines
+from multiop.text.printing import print_json, print_lines
+from system.files import sole_use
 
 
 def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:

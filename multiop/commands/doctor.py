@@ -4,20 +4,20 @@ import os
 from contextlib import ExitStack
 from pathlib import Path
 
-from broker.credentials import FILE_NAME as CREDENTIALS
-from broker.files import sole_use
 from broker.invites import Invite
+from broker.server.credentials import FILE_NAME as CREDENTIALS
 from broker.status import Status
 from broker.topics import CAPTAIN
 from contest.errors import InputError
-from coordinator.sites import unchecked_conditions
-from coordinator.station import FILE_NAME, load_station
+from coordinator.station.settings import FILE_NAME, load_station
+from coordinator.station.sites import unchecked_conditions
+from multiop.commands.targets import invite_for
 from multiop.doctor import connection, position
 from multiop.doctor.findings import Finding, disk_space, finding
-from multiop.printing import print_json, print_lines
-from multiop.running import run
-from multiop.targets import invite_for
+from multiop.text.printing import print_json, print_lines
 from node.settings import default_folder, load_settings
+from system.files import sole_use
+from system.running import run
 
 
 def doctor(target: str, data: Path | None, as_json: bool) -> int:

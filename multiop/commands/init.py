@@ -7,17 +7,17 @@ from pathlib import Path
 
 from broker.addresses import parse_address
 from contest.errors import InputError
-from contest.rule_loading import contest_ids, is_rule_file, load_contest
+from contest.rules.loading import contest_ids, is_rule_file, load_contest
 from contest.text import listed
 from contest.times import date_and_time
-from coordinator.broker_settings import DEFAULT_LISTEN
-from coordinator.new_station import Plan, create_station
-from coordinator.sites import unchecked_conditions
-from coordinator.station import FILE_NAME
+from coordinator.station.broker_settings import DEFAULT_LISTEN
+from coordinator.station.creation import Plan, create_station
+from coordinator.station.settings import FILE_NAME
+from coordinator.station.sites import unchecked_conditions
 from multiop.commands.access import broker_files
 from multiop.commands.flags import parse_start
 from multiop.commands.station_flags import parse_positions, parse_sites
-from multiop.printing import print_lines
+from multiop.text.printing import print_lines
 
 
 def init(

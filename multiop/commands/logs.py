@@ -4,10 +4,11 @@ import gc
 from pathlib import Path
 from typing import Any
 
-from contest.log_file import LogFile
+from contest.logs.log_file import LogFile
+from contest.logs.opening import load_log
+from contest.review.checking import checked
 from multiop.commands.flags import parse_overrides, parse_start
-from multiop.log_opening import checked, load_log
-from multiop.printing import print_json, print_lines, summary_lines
+from multiop.text.printing import print_json, print_lines, summary_lines
 
 
 def open_log(path: Path, start: str | None, country: list[str], **given: Any) -> LogFile:

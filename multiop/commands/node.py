@@ -4,21 +4,20 @@ import asyncio
 import time
 from pathlib import Path
 
-from broker.clock import Clock
-from broker.files import make_folder, sole_use
 from broker.invites import Invite
 from broker.link import LinkError
 from contest.errors import InputError
-from multiop.narration import Console
-from multiop.node_narration import NodeNarrator
-from multiop.running import alongside, run_until_stopped
-from multiop.screen_process import has_terminal
-from multiop.targets import read_invite
+from multiop.commands.targets import read_invite
+from multiop.text.node_narration import NodeNarrator
 from node.equipment import sources_for
 from node.gates.spec import gate_for
 from node.journal import Journal
 from node.service import Node
 from node.settings import OFF, default_folder, load_settings, save_settings
+from system.clock import Clock
+from system.console import Console, has_terminal
+from system.files import make_folder, sole_use
+from system.running import alongside, run_until_stopped
 
 _FIRST_CONTACT = 8.0
 
@@ -53,8 +52,8 @@ def node(given: str | None, data: Path | None, headless: bool, **flags: str | No
 
 
 def _run_with_screen(node: Node, console: Console) -> None:
-    from multiop.operator_host import HostedPosition
-    from tui.operator import OperatorApp
+    from multiop.hosts.position import HostedPosition
+    from tui.operator.app import OperatorApp
 
     async def screen() -> None:
         app, ended = OperatorApp(node.invite, position), asyncio.create_task(position.end())

@@ -5,9 +5,9 @@ from typing import Any
 
 from broker.client import StationClient
 from broker.status import GivenOrder
-from multiop.printing import print_json, print_lines
-from multiop.running import run
-from multiop.targets import invite_for
+from multiop.commands.targets import invite_for
+from multiop.text.printing import print_json, print_lines
+from system.running import run
 
 
 def _give(action: str, target: str, **details: Any) -> None:

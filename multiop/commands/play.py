@@ -7,14 +7,15 @@ from typing import Any
 from broker.status import Status
 from multiop.commands.flags import parse_speed
 from multiop.commands.logs import open_log
-from multiop.narration import Console, Narrator
+from multiop.hosts.screen import show_screen
 from multiop.playback.demo import demo_script
 from multiop.playback.replay import replay_script
 from multiop.playback.script import Script
 from multiop.playback.stage import staged
-from multiop.printing import print_json, print_lines, summary_lines
-from multiop.running import alongside, run_until_stopped
-from multiop.screen_process import has_terminal, show_screen
+from multiop.text.narration import Narrator
+from multiop.text.printing import print_json, print_lines, summary_lines
+from system.console import Console, has_terminal
+from system.running import alongside, run_until_stopped
 
 
 def demo(

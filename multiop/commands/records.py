@@ -7,23 +7,23 @@ from typing import Any
 
 from msgspec import structs
 
-from broker.credentials import FILE_NAME as CREDENTIALS
-from broker.durable import DiskError
-from broker.files import sole_use, write_whole
-from contest.cabrillo_writer import cabrillo_text, deadline, objections
+from broker.server.credentials import FILE_NAME as CREDENTIALS
 from contest.errors import InputError
-from contest.other_writers import adif_text, csv_text
+from contest.logs.cabrillo_writer import cabrillo_text, deadline, objections
+from contest.logs.other_writers import adif_text, csv_text
 from contest.text import counted
 from contest.times import date_and_time
-from coordinator import backups
-from coordinator.importing import import_log
-from coordinator.judged_log import JudgedLog
-from coordinator.station import FILE_NAME as STATION_FILE
-from coordinator.station import Station, load_station
-from coordinator.store import FILE_NAME as STORE
-from coordinator.store import Store
+from coordinator.log.importing import import_log
+from coordinator.log.station_log import JudgedLog
+from coordinator.station.settings import FILE_NAME as STATION_FILE
+from coordinator.station.settings import Station, load_station
+from coordinator.storage import backups
+from coordinator.storage.store import FILE_NAME as STORE
+from coordinator.storage.store import Store
 from multiop.commands.logs import open_log
-from multiop.printing import print_lines
+from multiop.text.printing import print_lines
+from system.durable import DiskError
+from system.files import sole_use, write_whole
 
 _MOST_LISTED = 20
 _FORMS = {".adi": "adif", ".adif": "adif", ".csv": "csv"}

@@ -3,13 +3,13 @@
 import time
 from pathlib import Path
 
-from contest.country_files import read_countries
+from contest.calls.country_files import read_countries
 from contest.errors import InputError
-from contest.examples import run_example
-from contest.rule_loading import contest_ids, load_contest
-from contest.rules import Contest
+from contest.judging.examples import run_example
+from contest.rules.contests import Contest
+from contest.rules.loading import contest_ids, load_contest
 from contest.times import date_and_time
-from multiop.printing import print_lines
+from multiop.text.printing import print_lines
 
 
 def rules(wanted: str | None, cty: Path | None) -> int:

@@ -5,20 +5,21 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 
 from broker.addresses import Address, parse_address
-from broker.clock import Clock
 from broker.topics import CAPTAIN, VIEWER
 from contest.text import listed
 from coordinator.service import Coordinator
-from coordinator.sites import unchecked_conditions
-from coordinator.station import Station, load_station
-from multiop.hosting import hosted
-from multiop.narration import Console, Narrator
-from multiop.running import alongside, run_until_stopped
-from multiop.screen_process import has_terminal, show_screen
-from multiop.watch_mode import Watch
-from multiop.web import web_view
+from coordinator.station.settings import Station, load_station
+from coordinator.station.sites import unchecked_conditions
+from multiop.hosts.screen import show_screen
+from multiop.hosts.station import hosted
+from multiop.hosts.watch_mode import Watch
+from multiop.hosts.web import web_view
+from multiop.text.narration import Narrator
 from node.equipment import sources_for
 from node.sources.base import Source
+from system.clock import Clock
+from system.console import Console, has_terminal
+from system.running import alongside, run_until_stopped
 
 
 def serve(folder: Path, headless: bool, web: str | None, **listeners: str | None) -> None:

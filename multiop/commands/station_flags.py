@@ -5,9 +5,9 @@ import re
 import msgspec
 
 from contest.errors import InputError
-from contest.rules import Category
-from coordinator.positions import Position
-from coordinator.sites import Site
+from contest.rules.contests import Category
+from coordinator.station.positions import Position
+from coordinator.station.sites import Site
 
 
 def parse_positions(specs: list[str], category: Category, in_turn: bool = True) -> dict[str, Position]:

@@ -2,11 +2,11 @@
 
 from broker.client import fetch_status
 from contest.errors import InputError
-from multiop.printing import print_json, print_lines
-from multiop.running import run, run_until_stopped
-from multiop.screen_process import has_terminal
-from multiop.status_text import status_lines
-from multiop.targets import invite_for
+from multiop.commands.targets import invite_for
+from multiop.text.printing import print_json, print_lines
+from multiop.text.status_text import status_lines
+from system.console import has_terminal
+from system.running import run, run_until_stopped
 
 
 def status(target: str, as_json: bool) -> None:
@@ -18,7 +18,7 @@ def status(target: str, as_json: bool) -> None:
 
 
 def tui(target: str) -> None:
-    from tui.captain import CaptainApp
+    from tui.captain.app import CaptainApp
 
     invite = invite_for(target)
     run(fetch_status(invite))  # so that a station out of reach gets a message, not an empty screen

@@ -11,13 +11,13 @@ from broker.status import PositionStatus
 from contest.bands import kilohertz
 from contest.errors import InputError
 from multiop.doctor.findings import Finding, finding
-from multiop.running import alongside
 from node.equipment import sources_for
 from node.gates.spec import gate_for
 from node.sources.base import Source
 from node.sources.events import Event, Malformed, Notice, Radio
 from node.sources.polling import PolledRig
 from node.sources.udp import UdpSource
+from system.running import alongside
 
 _LISTEN = 16.0
 """Longer than N1MM's and WSJT-X's heartbeats."""

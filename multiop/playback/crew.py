@@ -6,10 +6,10 @@ import string
 from msgspec import structs
 
 from contest.bands import EDGES
-from contest.entry import Entry
-from contest.judge import Judge
+from contest.judging.judge import Judge
 from contest.qso import Exchange, Qso
-from coordinator.positions import Position
+from contest.rules.entry import Entry
+from coordinator.station.positions import Position
 from multiop.playback.script import Cue
 from node.sources.events import Logged, Radio
 

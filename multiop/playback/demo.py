@@ -6,10 +6,10 @@ from itertools import cycle
 from msgspec import structs
 
 from contest.bands import EDGES
-from contest.country_files import read_countries
-from contest.entry import Entry
+from contest.calls.country_files import read_countries
 from contest.errors import InputError
-from contest.rule_loading import contest_ids, load_contest
+from contest.rules.entry import Entry
+from contest.rules.loading import contest_ids, load_contest
 from contest.text import listed
 from multiop.playback.crew import Crew
 from multiop.playback.script import Script

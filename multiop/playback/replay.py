@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
-from contest.log_file import LogFile
-from coordinator.positions import Position
+from contest.logs.log_file import LogFile
+from coordinator.station.positions import Position
 from multiop.playback.script import Cue, Script
 from node.sources.events import Logged, Radio
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from contest.entry import Entry
-from contest.summary import Summary
-from coordinator.positions import Position
+from contest.judging.summary import Summary
+from contest.rules.entry import Entry
+from coordinator.station.positions import Position
 from node.sources.events import Event
 
 

@@ -8,19 +8,19 @@ from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 
 from broker.addresses import free_address
-from broker.clock import ContestClock
 from broker.invites import Invite
 from broker.topics import CAPTAIN
 from contest.errors import InputError
-from coordinator.broker_settings import BrokerSettings
 from coordinator.service import Coordinator
-from coordinator.station import Station
-from coordinator.store import Store
-from multiop.hosting import hosted
+from coordinator.station.broker_settings import BrokerSettings
+from coordinator.station.settings import Station
+from coordinator.storage.store import Store
+from multiop.hosts.station import hosted
 from multiop.playback.script import Script
-from multiop.running import alongside
 from node.journal import Journal
 from node.service import Node
+from system.clock import ContestClock
+from system.running import alongside
 
 _LONGEST_LULL = 1800
 """Contest seconds. A longer gap in the script is skipped."""

@@ -1,7 +1,7 @@
 """The interface of a source."""
 
 from broker.messages import Brief
-from node.holder import Advice
+from node.advice import Advice
 from node.sources.events import Emit
 
 

@@ -1,8 +1,8 @@
 """The QSO in a contactinfo: N1MM's layout, which most loggers imitate, and DXLog's and QARTest's own."""
 
 from contest.bands import EDGES
+from contest.judging.scoring import square_of
 from contest.qso import Exchange, Qso, tidy_call
-from contest.scoring import square_of
 from node.sources.flat_xml import Packet
 from node.sources.udp import MalformedError
 

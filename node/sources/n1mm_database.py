@@ -17,7 +17,7 @@ from broker.messages import Brief
 from contest.errors import InputError
 from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
 from contest.times import moment
-from node.holder import Advice
+from node.advice import Advice
 from node.sources.base import Source
 from node.sources.events import Deleted, Emit, Event, Logged, Malformed, Notice
 from node.sources.flat_xml import read_time

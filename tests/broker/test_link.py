@@ -7,13 +7,13 @@ import pytest
 from msgspec import structs
 
 from broker.addresses import free_address
-from broker.certificates import load_certificate
 from broker.client import StationClient
-from broker.credentials import load_credentials
-from broker.embedded import EmbeddedBroker
 from broker.invites import Invite
 from broker.link import Link, LinkError
 from broker.messages import Ack, Gone, Order
+from broker.server.certificates import load_certificate
+from broker.server.credentials import load_credentials
+from broker.server.embedded import EmbeddedBroker
 from broker.topics import Topics
 
 TOPICS = Topics("test")

@@ -10,8 +10,8 @@ from msgspec import structs
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from broker.certificates import load_certificate
 from broker.messages import Order, Record, Records, Request, encode
+from broker.server.certificates import load_certificate
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import alert_kinds, eventually, multiop, position, publish_raw, refusal

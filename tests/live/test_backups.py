@@ -1,6 +1,6 @@
 import time
 
-from coordinator.backups import KEPT
+from coordinator.storage.backups import KEPT
 from tests.support import n1mm
 from tests.support.live import eventually, multiop, position, refusal
 

@@ -3,7 +3,7 @@ import time
 from tests.support import n1mm
 from tests.support.live import multiop, position
 from tests.support.screens import driving, shows
-from tui.captain import CaptainApp
+from tui.captain.app import CaptainApp
 
 
 def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from contest.bands import EDGES
-from coordinator.store import Store
+from coordinator.storage.store import Store
 from tests.support import n1mm
 from tests.support.live import alert_kinds, eventually, position
 

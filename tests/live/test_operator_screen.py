@@ -4,15 +4,15 @@ import time
 import pytest
 
 from broker.addresses import Address
-from broker.clock import Clock
-from multiop.operator_host import HostedPosition
+from multiop.hosts.position import HostedPosition
 from node.equipment import sources_for
 from node.journal import Journal
 from node.service import Node
+from system.clock import Clock
 from tests.support import n1mm
 from tests.support.live import free_udp_port, position, send
 from tests.support.screens import driving, shows
-from tui.operator import OperatorApp
+from tui.operator.app import OperatorApp
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from tests.support import n1mm
 from tests.support.live import multiop
 from tests.support.screens import driving, shows
 from tests.support.shared import ROOT
-from tui.captain import CaptainApp
+from tui.captain.app import CaptainApp
 
 SPRINT = str(ROOT / "docs" / "island-sprint.toml")
 

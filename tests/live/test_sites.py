@@ -1,7 +1,7 @@
 from tests.support import n1mm
 from tests.support.live import alert_kinds, multiop, position
 from tests.support.screens import driving, shows
-from tui.captain import CaptainApp
+from tui.captain.app import CaptainApp
 
 
 def test_a_site_asks_for_a_planned_band_and_the_captain_passes_it(station):

@@ -1,12 +1,12 @@
-"""The PCs: what `node.service` and `coordinator.permit_desk` do around the real state machines."""
+"""The PCs: what `node.service` and `coordinator.permits.service` do around the real state machines."""
 
 from msgspec import structs
 
 from broker.messages import Readings
-from contest.judge import Judge
-from coordinator.arbiter import Arbiter
-from coordinator.legality import LogView
-from coordinator.sites import Site
+from contest.judging.judge import Judge
+from coordinator.log.view import LogView
+from coordinator.permits.arbiter import Arbiter
+from coordinator.station.sites import Site
 from node.holder import Holder
 from tests.simulation.oracle import breach
 from tests.support.logs import hertz, qso

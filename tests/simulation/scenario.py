@@ -3,8 +3,8 @@
 from msgspec import structs
 
 from broker.messages import Term
-from coordinator.permit_book import PermitBook
-from coordinator.positions import Position
+from coordinator.station.positions import Position
+from coordinator.storage.permit_book import PermitBook
 from tests.simulation.gates import Box, Wire
 from tests.simulation.machines import CoordinatorPc, NodePc
 from tests.simulation.world import World

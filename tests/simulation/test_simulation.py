@@ -1,7 +1,7 @@
 import pytest
 
-from coordinator.seating import Seating
-from coordinator.seats import Seat
+from coordinator.permits.seating import Seating
+from coordinator.permits.seats import Seat
 from node.holder import Holder
 from tests.simulation.scenario import simulate
 from tests.simulation.world import BrokenPromiseError

@@ -6,9 +6,9 @@ from functools import partial
 
 import pytest
 
-from contest.country_files import read_countries
-from contest.log_facts import Given
-from contest.log_file import read_log
+from contest.calls.country_files import read_countries
+from contest.logs.log_facts import Given
+from contest.logs.log_file import read_log
 from tests.sites.internet import HUB, Internet
 from tests.support import n1mm
 from tests.support.boxes import Box, Rack

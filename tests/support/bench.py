@@ -1,13 +1,13 @@
 """The real arbiter and real holders, joined in memory by a perfect network, on a clock that the test moves."""
 
 from broker.messages import Readings, Term
-from contest.judge import Judge
-from coordinator.alert_causes import Causes
-from coordinator.alerts import Alerts
-from coordinator.arbiter import Arbiter
-from coordinator.legality import LogView
-from coordinator.permit_book import PermitBook
-from coordinator.positions import Position
+from contest.judging.judge import Judge
+from coordinator.alerts.causes import Causes
+from coordinator.alerts.standing import Alerts
+from coordinator.log.view import LogView
+from coordinator.permits.arbiter import Arbiter
+from coordinator.station.positions import Position
+from coordinator.storage.permit_book import PermitBook
 from node.gates.state import GateState
 from node.holder import Holder
 from tests.support.logs import at, entry, hertz, qso

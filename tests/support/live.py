@@ -18,8 +18,8 @@ from broker.addresses import free_address
 from broker.client import fetch_status
 from contest.errors import InputError
 from contest.times import moment
-from coordinator.station import load_station
-from multiop.running import run
+from coordinator.station.settings import load_station
+from system.running import run
 from tests.support.shared import program
 
 MULTIOP = [sys.executable, "-P", "-m", "multiop"]

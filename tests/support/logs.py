@@ -3,11 +3,11 @@
 from functools import cache
 
 from contest.bands import EDGES
-from contest.country_files import read_countries
-from contest.entry import Entry
-from contest.judge import Judge
+from contest.calls.country_files import read_countries
+from contest.judging.judge import Judge
 from contest.qso import Exchange, Qso
-from contest.rule_loading import load_contest
+from contest.rules.entry import Entry
+from contest.rules.loading import load_contest
 
 SATURDAY = load_contest("cq-ww-cw").schedule.in_year(2026).start
 

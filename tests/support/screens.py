@@ -3,7 +3,7 @@
 import asyncio
 import time
 
-from multiop.running import run
+from system.running import run
 
 
 def driving(app, script, size=(80, 24)):

@@ -1,0 +1,58 @@
+"""The station's passwords: one for each position, and one each for the coordinator, captain and viewers."""
+
+import secrets
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Literal
+
+import msgspec
+
+from broker.topics import ROLES
+from contest.errors import InputError
+from contest.text import read_text
+from system.files import sole_use, write_whole
+
+FILE_NAME = "credentials.json"
+
+
+class Credentials(msgspec.Struct):
+    format: Literal[1]
+    station: str
+    """Names this entry in topics, and names its journal on each node."""
+    passwords: dict[str, str]
+
+
+def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Credentials:
+    """The credentials of the roles and of these positions. Any that are missing are made and saved."""
+    path, users = folder / FILE_NAME, (*ROLES, *positions)
+    saved = _read(path) if path.exists() else Credentials(1, station, {})
+    if missing := [user for user in users if user not in saved.passwords]:
+        saved = _change(path, station, lambda passwords: {user: _password() for user in missing} | passwords)
+    return msgspec.structs.replace(saved, passwords={user: saved.passwords[user] for user in users})
+
+
+def revoke_password(folder: Path, user: str) -> None:
+    _change(folder / FILE_NAME, "", lambda passwords: passwords | {user: _password()})
+
+
+def _password() -> str:
+    return secrets.token_hex(12)
+
+
+def _change(path: Path, station: str, change: Callable[[dict[str, str]], dict[str, str]]) -> Credentials:
+    """`serve` and a command can both find a position that has no password yet."""
+    with sole_use(path.with_suffix(".lock"), f"another multiop is changing {path}; try again", wait=5):
+        saved = _read(path) if path.exists() else Credentials(1, station, {})
+        saved.passwords = change(saved.passwords)
+        write_whole(path, msgspec.json.format(msgspec.json.encode(saved)), private=True)
+    return saved
+
+
+def _read(path: Path) -> Credentials:
+    try:
+        return msgspec.json.decode(read_text(path), type=Credentials)
+    except msgspec.DecodeError as error:
+        raise InputError(
+            f"{path} is damaged or from a later multiop ({error}); "
+            "restore it, or delete it and give every position a new invite"
+        ) from None

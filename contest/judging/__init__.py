@@ -1,0 +1,1 @@
+"""The judge, and what it needs: scoring, the signals' clocks, and the summary."""

@@ -1,0 +1,76 @@
+"""Runs the worked examples in a rule file.
+
+An example's `station` is its own call and exchange. Each line of its `log` reads
+
+    [Sun] HH:MM[:SS] BAND SIGNAL CALL EXCHANGE [x-qso] [= VERDICT]
+
+The day is Saturday unless it says Sun, exchanges leave out the report, and a line without a verdict
+is valid.
+"""
+
+import re
+
+from contest.bands import EDGES
+from contest.calls.countries import Countries
+from contest.errors import InputError
+from contest.judging.exchanges import typed_exchange
+from contest.judging.judge import Judge
+from contest.judging.scoring import square_of
+from contest.qso import Qso
+from contest.rules.contests import Category, Contest, Example
+from contest.rules.entry import Entry
+from contest.text import listed
+
+_YEAR = 2025
+_LINE = re.compile(
+    r"(?P<sunday>Sun +)?(?P<clock>[0-2][0-9](?::[0-5][0-9]){1,2}) +(?P<band>\S+) +(?P<signal>\S+) +(?P<call>\S+)"
+    r"(?P<exchange>.*?)(?P<x_qso> x-qso)?"
+)
+
+
+def run_example(contest: Contest, example: Example, countries: Countries) -> list[str]:
+    """Each way in which the judge disagrees with the example."""
+    call, *sent = example.station.upper().split() or [""]
+    own, overlay = typed_exchange(contest.exchange, sent), contest.overlay(example.overlay)
+    years = next(
+        ((c.first_year, c.last_year) for c in contest.categories if c.id == example.category), (0, _YEAR)
+    )
+    year = max(years[0], min(_YEAR, years[1]))
+    category, period = contest.category(example.category, year), contest.schedule.in_year(year)
+    if "grid" in contest.exchange and not square_of(own.grid):
+        raise InputError(f'station is "{example.station}"; give its call and its grid square')
+    judge = Judge(Entry(call, contest, category, period, countries, None, own.grid, example.band, overlay))
+    differences = []
+    for line in example.log:
+        words, _, expected = line.partition("=")
+        qso = _qso(contest, category, words.strip(), period.start // 86400 * 86400)
+        if judge.verdicts and qso.time < judge.verdicts[-1].qso.time:
+            raise InputError(f'"{line}" is earlier than the line before it; put the log in time order')
+        violation = judge.add(qso).violation
+        found = violation.rule if violation else "valid"
+        if found != (expected.strip() or "valid"):
+            differences.append(f'"{line}" is judged {found}')
+    score = judge.summary().checked.score
+    if example.score not in (None, score):
+        differences.append(f"the score is {score}, not {example.score}")
+    return differences
+
+
+def _qso(contest: Contest, category: Category, line: str, saturday: int) -> Qso:
+    match, names = _LINE.fullmatch(line), [name for name in contest.exchange if name != "report"]
+    if match is None or match["band"] not in EDGES or len(match["exchange"].split()) != len(names):
+        raise InputError(f'cannot read "{line}"; write "12:00 20m SIGNAL CALL {" ".join(names).upper()}"')
+    if len(category.signals) > 1 and match["signal"] not in category.signals:
+        raise InputError(f'"{line}" has the signal {match["signal"]}; use {listed(category.signals, "or")}')
+    seconds = sum(
+        int(part) * unit for part, unit in zip(match["clock"].split(":"), (3600, 60, 1), strict=False)
+    )
+    return Qso(
+        time=saturday + bool(match["sunday"]) * 86400 + seconds,
+        frequency=EDGES[match["band"]][0],
+        mode=contest.mode,
+        call=match["call"].upper(),
+        received=typed_exchange(contest.exchange, match["exchange"].upper().split()),
+        signal=match["signal"],
+        x_qso=bool(match["x_qso"]),
+    )

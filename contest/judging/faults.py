@@ -1,0 +1,41 @@
+"""What can be wrong with a QSO by itself, whatever else is in the log."""
+
+from contest.bands import kilohertz
+from contest.judging.summary import LogWarning
+from contest.qso import Qso, cabrillo_mode
+from contest.rules.entry import Entry
+from contest.text import listed
+from contest.times import date_and_time, hhmm
+
+X_QSO = "Mark it X-QSO; never delete or retime a QSO."  # CQ WW XII.A
+
+
+def fault_of(entry: Entry, qso: Qso, band: str | None) -> tuple[str, str, str] | None:
+    """The rule, message and remedy, if this is no contest QSO at all."""
+    contest, period = entry.contest, entry.period
+    if band is None:
+        message = f"{kilohertz(qso.frequency)} is in none of the contest's bands"
+        return "out-of-band", message, f"If the frequency was logged wrongly, correct it. Otherwise: {X_QSO}"
+    if not period.start <= qso.time < period.end:
+        span = f"{date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
+        message = f"{date_and_time(qso.time)} is outside the contest, {span}"
+        return "out-of-period", message, f"Check the PC's clock and the contest's dates. {X_QSO}"
+    if qso.mode != contest.mode and cabrillo_mode(qso.mode) != contest.mode:
+        message = f'the mode is "{qso.mode}", and {contest.name} counts only {contest.mode}'
+        return "wrong-mode", message, f"If the mode was logged wrongly, correct it. Otherwise: {X_QSO}"
+    if qso.call == entry.call:
+        remedy = f"If it is a typing slip, enter the call that was worked. Otherwise: {X_QSO}"
+        return "own-call", f"{qso.call} is the station's own call", remedy
+    return None
+
+
+def missing_transmitter(qso: Qso, signals: tuple[str, ...]) -> LogWarning:
+    message = f"{qso.call} at {hhmm(qso.time)} is not marked {listed(signals, 'or')}; taken as {signals[0]}"
+    ids = listed(f"{number} for {signal}" for number, signal in enumerate(signals))
+    return LogWarning("missing-transmitter", qso.line, message, f"End the line with its transmitter: {ids}.")
+
+
+def beyond_region_limit(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
+    limit = entry.region_limit(qso.frequency)
+    remedy = f"If you were split, log the transmit frequency. Otherwise: {X_QSO}"
+    return (LogWarning("region-limit", qso.line, f"{qso.call}: {limit}", remedy),) if limit else ()

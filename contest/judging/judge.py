@@ -1,0 +1,215 @@
+"""The judge: a state machine that takes QSOs in time order and gives each a verdict.
+
+Its state is two tallies (raw and checked) and one clock for each signal. `probe` says what a QSO
+would get, and changes nothing. `add` is a probe whose verdict is then applied, and `undo` takes the
+last one back, which is how an edit or a late QSO is judged: see `contest.judging.log`.
+
+A QSO gets the first violation that applies:
+
+1. out-of-band, out-of-period, wrong-mode, own-call. It is then in neither score.
+2. not-a-multiplier, ten-minute, band-change-limit. It is then in the raw score only.
+
+A violating QSO moves no signal, starts no clock, uses no change and makes no later QSO a dupe.
+"""
+
+from collections import defaultdict
+
+from msgspec import Struct
+
+from contest.bands import spoken
+from contest.judging.episodes import episodes
+from contest.judging.faults import X_QSO, beyond_region_limit, fault_of, missing_transmitter
+from contest.judging.operating_time import OperatingTime
+from contest.judging.scoring import Scorer, Worth
+from contest.judging.signal_clock import SignalClock
+from contest.judging.summary import ClubScore, LogWarning, Summary, Violation
+from contest.judging.tally import Credit, Tally
+from contest.qso import Qso
+from contest.rules.entry import Entry
+from contest.times import hhmm, moment
+
+_INTERLEAVED = 600
+"""A signal that is back within this many seconds never gave its band up."""
+
+_NOTHING = Worth(0, ())
+
+
+class Verdict(Struct, frozen=True, gc=False):
+    qso: Qso
+    band: str | None
+    signal: str | None
+    raw: Credit | None = None
+    checked: Credit | None = None
+    """None unless the QSO is valid."""
+    violation: Violation | None = None
+    warnings: tuple[LogWarning, ...] = ()
+    late: bool = False
+    """It was made after an overlay's hours were used, and does not score."""
+
+
+class Judge:
+    def __init__(self, entry: Entry) -> None:
+        self.entry = entry
+        self.verdicts: list[Verdict] = []
+        self.violations: list[Violation] = []
+        self.warnings: list[LogWarning] = []
+        self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
+        self._worth = Scorer(entry).worth
+        self._operating = (
+            OperatingTime(entry.overlay, entry.period) if entry.overlay and entry.overlay.hours else None
+        )
+        self._limited_bands = {limit.band for limit in entry.contest.region_limits}
+        self._raw, self._checked = Tally(), Tally()
+        self._qsos = 0
+        self._violating: list[Verdict] = []
+        self._earlier_clocks: list[SignalClock] = []
+        self._valid_on_band: defaultdict[str | None, list[Verdict]] = defaultdict(list)
+        self._valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
+
+    def probe(self, qso: Qso) -> Verdict:
+        entry, signals, call = self.entry, self.entry.category.signals, qso.call
+        band = entry.band_of(qso.frequency)
+        signal = (qso.signal if qso.signal in signals else signals[0]) if signals else band
+        if qso.x_qso:
+            return Verdict(qso, band, signal)
+        if fault := fault_of(entry, qso, band):
+            return Verdict(qso, band, signal, violation=_violation(qso, band, signal, *fault))
+        assert band and signal
+        worth = self._worth(qso, band)
+        warnings = worth.warnings
+        if signal != qso.signal and len(signals) > 1:
+            warnings += (missing_transmitter(qso, signals),)
+        if band in self._limited_bands:
+            warnings += beyond_region_limit(entry, qso)
+        if entry.single_band and entry.single_band != band:  # CQ WW X.2: logged, and not scored
+            worth = _NOTHING
+        raw, late = self._raw.credit(band, call, worth), False
+        if self._operating and self._operating.is_late(qso):
+            worth, late, warnings = _NOTHING, True, warnings + self._operating.warnings(qso)
+        checked = self._checked.credit(band, call, worth)
+        if signals:
+            if breach := self._breach(qso, band, signal, checked):
+                violation = _violation(qso, band, signal, *breach, self._remedy(qso, band, signal, checked))
+                return Verdict(qso, band, signal, raw, None, violation, warnings)
+            warnings += self._same_band(qso, band, signal)
+        return Verdict(qso, band, signal, raw, checked, None, warnings, late)
+
+    def credit(self, qso: Qso, band: str) -> Credit:
+        """What the QSO would add to the checked score, were it legal."""
+        return self._checked.credit(band, qso.call, self._worth(qso, band))
+
+    def scoring_worth(self, verdict: Verdict) -> Worth:
+        """What a valid QSO is worth to this entry, were it no dupe."""
+        scores = verdict.band and self.entry.single_band in (None, verdict.band) and not verdict.late
+        return self._worth(verdict.qso, verdict.band or "") if scores else _NOTHING
+
+    def cost(self, removed: list[Verdict]) -> int:
+        """What the checked score would gain if these QSOs counted. One that was worked again costs nothing."""
+        credits = {(v.band, v.qso.call): self.credit(v.qso, v.band) for v in removed if v.raw and v.band}
+        score, multipliers = (
+            self._checked.score(),
+            {m for credit in credits.values() for m in credit.multipliers},
+        )
+        points = score.points + sum(credit.points for credit in credits.values())
+        return points * (score.multipliers + len(multipliers)) - score.score
+
+    def add(self, qso: Qso) -> Verdict:
+        verdict = self.probe(qso)
+        band, signal = verdict.band or "", verdict.signal
+        self.verdicts.append(verdict)
+        self.warnings += verdict.warnings
+        self._qsos += not qso.x_qso
+        if verdict.violation:
+            self.violations.append(verdict.violation)
+            self._violating.append(verdict)
+        if verdict.raw:
+            self._raw.add(band, qso.call, verdict.raw)
+        if verdict.checked:
+            self._checked.add(band, qso.call, verdict.checked)
+            if self._operating:
+                self._operating.add(qso)
+            if signal in self.clocks:
+                self._earlier_clocks.append(self.clocks[signal])
+                self.clocks[signal] = self.clocks[signal].after(band, qso.time)
+                self._valid_on_band[band].append(verdict)
+                self._valid_of_signal[signal].append(verdict)
+        return verdict
+
+    def undo(self) -> None:
+        verdict = self.verdicts.pop()
+        qso, band, signal = verdict.qso, verdict.band or "", verdict.signal
+        del self.warnings[len(self.warnings) - len(verdict.warnings) :]
+        self._qsos -= not qso.x_qso
+        if verdict.violation:
+            self.violations.pop()
+            self._violating.pop()
+        if verdict.raw:
+            self._raw.remove(band, qso.call, verdict.raw)
+        if verdict.checked:
+            self._checked.remove(band, qso.call, verdict.checked)
+            if self._operating:
+                self._operating.undo()
+            if signal in self.clocks:
+                self.clocks[signal] = self._earlier_clocks.pop()
+                self._valid_on_band[band].pop()
+                self._valid_of_signal[signal].pop()
+
+    def summary(self, latest: int | None = None) -> Summary:
+        """With `latest`, only that many of the last violations and warnings are listed."""
+        entry, tail = self.entry, slice(-latest if latest else None, None)
+        violating = self._violating[tail]
+        return Summary(
+            call=entry.call,
+            contest=entry.contest.id,
+            category=entry.category.id,
+            qsos=self._qsos,
+            dupes=self._checked.dupes,
+            claimed=None,
+            raw=self._raw.score(),
+            checked=self._checked.score(),
+            bands=[self._checked.on_band(band) for band in entry.contest.bands],
+            violations=self.violations[tail],
+            episodes=episodes(
+                self.violations[tail], lambda places: self.cost([violating[p] for p in places])
+            ),
+            warnings=self.warnings[tail],
+            overlay=self._operating.clock() if self._operating else None,
+            clubs=[
+                ClubScore(name, f"{top}/{bottom}", self._checked.score().score * top // bottom)
+                for name, top, bottom in entry.clubs
+            ],
+            cross_check=None,
+        )
+
+    def _breach(self, qso: Qso, band: str, signal: str, credit: Credit) -> tuple[str, str] | None:
+        """The rule and message, if the category forbids this QSO to this signal."""
+        if signal == self.entry.category.multiplier_signal and not credit.multipliers:  # CQ WW V.C.1
+            what = "a dupe" if credit.dupe else "no new multiplier"
+            return "not-a-multiplier", f"{qso.call} is {what} on {spoken(band)}; {signal} works only new ones"
+        if signal in self.clocks and (wait := self.clocks[signal].wait(band, qso.time)):
+            return wait.rule, f"{spoken(band)} at {hhmm(qso.time)} is too early: {wait.reason}"
+        return None
+
+    def _remedy(self, qso: Qso, band: str, signal: str, credit: Credit) -> str:
+        remedy = f"{X_QSO} Work {qso.call} again once it is legal."
+        for other in self.clocks:
+            if other != signal and not self._breach(qso, band, other, credit):
+                return f"It is legal on {other}: if {other} made it, correct its signal. Otherwise: {remedy}"
+        return remedy
+
+    def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
+        """Warn when another signal logged on this band between two of this signal's QSOs there."""
+        on_band, own = self._valid_on_band.get(band), self._valid_of_signal.get(signal)
+        if not on_band or not own or on_band[-1].signal == signal or own[-1].band != band:
+            return ()
+        if qso.time // 60 - own[-1].qso.time // 60 > _INTERLEAVED // 60:
+            return ()
+        message = f"{signal} and {on_band[-1].signal} both log on {spoken(band)} around {hhmm(qso.time)}"
+        remedy = "Check each QSO's signal. A log cannot prove overlap, but the two belong on different bands."
+        return (LogWarning("same-band", qso.line, message, remedy),)
+
+
+def _violation(
+    qso: Qso, band: str | None, signal: str | None, rule: str, message: str, remedy: str
+) -> Violation:
+    return Violation(rule, qso.line, qso.call, moment(qso.time), band, signal, message, remedy)

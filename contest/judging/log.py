@@ -1,0 +1,75 @@
+"""The present log, kept judged while QSOs are added, edited and deleted in any order.
+
+A QSO that belongs at the end costs one verdict. Any other change unwinds the judge to that place and
+judges forward again. That work is done in `catch_up`, as little at a time as the caller likes.
+"""
+
+from bisect import bisect_left
+
+from contest.judging.judge import Judge, Verdict
+from contest.qso import Qso
+from contest.rules.entry import Entry
+
+_Place = tuple[int, int, str]
+
+
+class Logbook:
+    def __init__(self, entry: Entry) -> None:
+        self.judge = Judge(entry)
+        self._qsos: dict[str, Qso] = {}
+        self._places: list[_Place] = []
+        self._sound = 0  # how many of the judge's verdicts still stand
+
+    def __len__(self) -> int:
+        return len(self._places)
+
+    @property
+    def judged(self) -> bool:
+        return self._sound == len(self._places) == len(self.judge.verdicts)
+
+    def fill(self, qsos: dict[str, Qso]) -> None:
+        """Replace the whole log."""
+        self._qsos, self._sound = qsos, 0
+        self._places = sorted(_place(key, qso) for key, qso in qsos.items())
+
+    def put(self, key: str, qso: Qso | None) -> None:
+        """Add or replace the QSO with this key; None deletes it."""
+        old = self._qsos.get(key)
+        if old == qso:
+            return
+        if old is not None:
+            del self._places[self._disturb(key, old)]
+            del self._qsos[key]
+        if qso is not None:
+            self._places.insert(self._disturb(key, qso), _place(key, qso))
+            self._qsos[key] = qso
+
+    def catch_up(self, steps: int | None = None) -> None:
+        """Bring the verdicts up to date, or stop after so many steps."""
+        judge = self.judge
+        for _ in range(steps or len(judge.verdicts) + len(self._places)):
+            if len(judge.verdicts) > self._sound:
+                judge.undo()
+            elif self._sound < len(self._places):
+                judge.add(self._qsos[self._places[self._sound][2]])
+                self._sound += 1
+            else:
+                return
+
+    def verdict(self, key: str) -> Verdict | None:
+        """The verdict on a QSO of a log that is judged."""
+        qso = self._qsos.get(key)
+        return self.judge.verdicts[bisect_left(self._places, _place(key, qso))] if qso else None
+
+    def places(self, latest: int | None = None) -> list[_Place]:
+        """In the order of the verdicts. Each ends with its QSO's key."""
+        return self._places[-latest if latest else None :]
+
+    def _disturb(self, key: str, qso: Qso) -> int:
+        index = bisect_left(self._places, _place(key, qso))
+        self._sound = min(self._sound, index)
+        return index
+
+
+def _place(key: str, qso: Qso) -> _Place:
+    return qso.time, qso.order, key

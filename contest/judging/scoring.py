@@ -1,0 +1,146 @@
+"""What one QSO is worth, whatever else is in the log: the rule file's points and kinds of multiplier."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+from msgspec import Struct
+
+from contest.calls.countries import Country, is_maritime
+from contest.calls.prefixes import prefix_of
+from contest.judging.summary import LogWarning
+from contest.qso import Qso
+from contest.rules.contests import MultiplierRule
+from contest.rules.entry import Entry
+from contest.text import listed
+
+Multiplier = tuple[str, str, str]
+"""The band that it counts on, or "" for all; its kind; and its value: `("20m", "zone", "5")`."""
+
+_GRID = re.compile(r"[A-R]{2}[0-9]{2}")
+_ZONES = {text: zone for zone in range(1, 41) for text in (f"{zone}", f"{zone:02}", f"{zone:03}")}
+_FIELD_LETTERS = "ABCDEFGHIJKLMNOPQR"
+
+
+class Worth(Struct, frozen=True, gc=False):
+    points: int
+    multipliers: tuple[Multiplier, ...]
+    warnings: tuple[LogWarning, ...] = ()
+
+
+def zone_of(text: str) -> int | None:
+    return _ZONES.get(text)
+
+
+def square_of(text: str) -> str | None:
+    """The four-character grid square. RR73 is a farewell that loggers mistake for one."""
+    square = text[:4].upper()
+    return square if _GRID.fullmatch(square) and square != "RR73" else None
+
+
+def area_of(rule: MultiplierRule, text: str) -> str | None:
+    area = rule.aliases.get(text.upper(), text.upper())
+    return area if area in rule.values else None
+
+
+_VALUES: dict[str, Callable[[MultiplierRule, Qso, Country | None], object]] = {
+    "zone": lambda rule, qso, country: zone_of(qso.received.zone),
+    "country": lambda rule, qso, country: country and country.prefix,
+    "prefix": lambda rule, qso, country: prefix_of(qso.call),
+    "field": lambda rule, qso, country: (square_of(qso.received.grid) or "")[:2],
+    "area": lambda rule, qso, country: area_of(rule, qso.received.area),
+}
+
+
+def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
+    """Each kind, with all of its values where they can be listed."""
+    every = {
+        "zone": [str(zone) for zone in range(1, 41)],
+        "country": entry.countries.prefixes(),
+        "field": [east + north for east in _FIELD_LETTERS for north in _FIELD_LETTERS],
+    }
+    return {rule.kind: every.get(rule.kind, list(rule.values)) for rule in entry.contest.multipliers}
+
+
+class Scorer:
+    """Most QSOs are worth what an earlier one was: the same country and exchange on the same band."""
+
+    def __init__(self, entry: Entry) -> None:
+        self._entry, kinds = entry, {rule.kind for rule in entry.contest.multipliers}
+        self._locate = entry.countries.locate if entry.contest.needs_countries else lambda call: None
+        self._by_prefix, self._by_distance = "prefix" in kinds, bool(entry.contest.points.another_each_km)
+        self._known: dict[object, Worth] = {}
+
+    def worth(self, qso: Qso, band: str) -> Worth:
+        country, received = self._locate(qso.call), qso.received
+        prefix, own_grid = self._by_prefix and prefix_of(qso.call), self._by_distance and qso.sent.grid
+        case = band, country, received.zone, received.grid, received.area, prefix, own_grid
+        worth = self._known.get(case)
+        if worth is None:
+            worth = _worth(self._entry, qso, band, country)
+            if not worth.warnings and (country or not self._entry.contest.needs_countries):
+                self._known[case] = worth
+        return worth
+
+
+def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
+    contest = entry.contest
+    multipliers = [
+        (band if rule.per_band else "", rule.kind, str(value))
+        for rule in contest.multipliers
+        if (value := _VALUES[rule.kind](rule, qso, country))
+    ]
+    return Worth(_points(entry, qso, band, country), tuple(multipliers), _warnings(entry, qso, country))
+
+
+def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
+    points, home = entry.contest.points, entry.home
+    factor = 2 if band in points.doubled_on else 1
+    if points.each is not None:
+        theirs = square_of(qso.received.grid) if points.another_each_km else None
+        distance = _kilometres(square_of(qso.sent.grid) or entry.grid, theirs) if theirs else 0
+        return factor * (points.each + int(distance // (points.another_each_km or 1)))
+    if country is None:
+        return factor * points.other_continent * is_maritime(qso.call)
+    if home is None or home.continent != country.continent:
+        return factor * points.other_continent
+    if home.prefix == country.prefix or (points.dxcc_only and home.dxcc == country.dxcc):
+        return points.own_country * (factor if points.own_country_doubled else 1)
+    within_north_america = points.within_north_america if home.continent == "NA" else None
+    return factor * (within_north_america or points.own_continent)
+
+
+def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarning, ...]:
+    contest, received = entry.contest, qso.received
+    warnings: tuple[LogWarning, ...] = ()
+    if "zone" in contest.exchange:
+        zone = zone_of(received.zone)
+        if zone is None or (country and zone not in entry.countries.zones(country)):
+            warnings += (_zone_mismatch(entry, qso, country),)
+    if country is None and contest.needs_countries and not is_maritime(qso.call):
+        message = f"{qso.call} is in no known country, so it gives no country and no points"
+        remedy = "Check the call. If it is right, use a newer country file or add a country override."
+        warnings += (LogWarning("unknown-country", qso.line, message, remedy),)
+    if "grid" in contest.exchange and received.grid != "ZZ00" and not square_of(received.grid):
+        message = f'{qso.call} has "{received.grid}" for a grid, so it gives no distance and no field'
+        warnings += (LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00."),)
+    return warnings
+
+
+def _zone_mismatch(entry: Entry, qso: Qso, country: Country | None) -> LogWarning:
+    if country and zone_of(qso.received.zone):
+        zones = listed(map(str, sorted(entry.countries.zones(country))), "or")
+        message = f"{qso.call} is logged in zone {qso.received.zone}, but {country.name} is in zone {zones}"
+    else:
+        message = f'{qso.call} has "{qso.received.zone}" for a zone, so it gives no zone multiplier'
+    return LogWarning("zone-mismatch", qso.line, message, "Check the call and the zone that were copied.")
+
+
+@lru_cache(maxsize=32_400)
+def _kilometres(ours: str, theirs: str) -> float:
+    from pyhamtools.locator import calculate_distance  # late: importing it takes a quarter of a second
+
+    try:
+        return float(calculate_distance(ours, theirs))
+    except ValueError:
+        return 20_015.0  # exact antipodes, where rounding takes the library's square root below zero

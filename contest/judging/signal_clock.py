@@ -1,0 +1,94 @@
+"""Where one signal has been, and so when it may move: the ten-minute rule and the hourly budget.
+
+The judge asks a clock about each QSO and the arbiter asks it about each permit, through the same
+method, so advice and verdict cannot differ. A clock never changes: a move makes a new one.
+"""
+
+from bisect import bisect_left, bisect_right
+
+from msgspec import Struct
+
+from contest.bands import spoken
+from contest.rules.contests import Category
+from contest.times import hhmm
+
+_CLOCK_ERROR = 600
+"""A QSO up to this many seconds ahead of the asker's clock has happened; a later one is misdated."""
+
+
+class Wait(Struct, frozen=True):
+    rule: str
+    reason: str
+    until: int
+
+
+class SignalClock(Struct, frozen=True):
+    signal: str
+    category: Category
+    bands: tuple[str, ...] = ()
+    starts: tuple[int, ...] = ()
+    """The time of the first valid QSO of each stay in `bands`, in whole minutes."""
+
+    def after(self, band: str, time: int) -> "SignalClock":
+        """The clock once a valid QSO is logged. Only a band change restarts it."""
+        if self.bands and self.bands[-1] == band:
+            return self
+        kept = 0 if self.category.limits_changes else len(self.bands)
+        bands, starts = (*self.bands[kept:], band), (*self.starts[kept:], time - time % 60)
+        return SignalClock(self.signal, self.category, bands, starts)
+
+    def wait(self, band: str, time: float) -> Wait | None:
+        """What forbids a QSO on `band` stamped `time`, if anything does.
+
+        When another PC's clock is ahead, the log holds moves later than `time`. The QSO must then be
+        legal both where its stamp sorts it and after those moves.
+        """
+        stamped, latest = bisect_right(self.starts, time), self._stays(time)
+        return self._wait(latest, band, time) or (
+            self._wait(stamped, band, time) if stamped < latest else None
+        )
+
+    def band(self, time: float) -> str | None:
+        stays = self._stays(time)
+        return self.bands[stays - 1] if stays else None
+
+    def free_at(self, time: float) -> int | None:
+        """When the signal may next change band. It can be in the past; None means no limit applies."""
+        stays = self._stays(time)
+        if self.changes_left(time) == 0:
+            return _hour(time) + 3600
+        if stays and self.category.minimum_stay:
+            return self.starts[stays - 1] + self.category.minimum_stay * 60
+        return None
+
+    def changes_left(self, time: float) -> int | None:
+        limit = self.category.changes_per_hour
+        return max(0, limit - self._changes(self._stays(time), time)) if limit else None
+
+    def _stays(self, time: float) -> int:
+        return bisect_right(self.starts, time + _CLOCK_ERROR)
+
+    def _changes(self, stays: int, time: float) -> int:
+        """A change belongs to the clock hour of the later QSO. The first stay is no change."""
+        first, last = bisect_left(self.starts, _hour(time)), bisect_left(self.starts, _hour(time) + 3600)
+        return max(0, min(last, stays) - max(first, 1))
+
+    def _wait(self, stays: int, band: str, time: float) -> Wait | None:
+        if not stays or self.bands[stays - 1] == band:
+            return None
+        present, category = spoken(self.bands[stays - 1]), self.category
+        until = self.starts[stays - 1] + category.minimum_stay * 60
+        if category.minimum_stay and time < until:  # CQ WW V.C.1
+            return Wait("ten-minute", f"{self.signal} stays on {present} until {hhmm(until)}", until)
+        if 0 < category.changes_per_hour <= self._changes(stays, time):  # CQ WW V.C.2, WW Digi V.B
+            until = _hour(time) + 3600
+            reason = (
+                f"{self.signal} has used its {category.changes_per_hour} band changes "
+                f"and stays on {present} until {hhmm(until)}"
+            )
+            return Wait("band-change-limit", reason, until)
+        return None
+
+
+def _hour(time: float) -> int:
+    return int(time) // 3600 * 3600

@@ -1,0 +1,1 @@
+"""Log files, read and written: Cabrillo, ADIF and CSV."""

@@ -1,0 +1,176 @@
+"""Reads ADIF (.adi). A field's length may count bytes or characters, since programs disagree."""
+
+import re
+from contextlib import suppress
+
+from msgspec import Struct
+
+from contest.bands import EDGES
+from contest.errors import InputError, UnreadableError
+from contest.judging.scoring import square_of
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, logged_time, tidy_call
+from contest.text import MAX_LINE_LENGTH
+from contest.times import midnight_of
+
+_TAG = re.compile(r"<\s*(?:([A-Za-z][A-Za-z0-9_]{0,79}):([0-9]{1,9})(?::[A-Za-z])?|([Ee][Oo][HhRr]))\s*>")
+_FIELD_END = re.compile(r"\s{0,200}(?:<|\Z)")
+_TIME = re.compile(r"([01][0-9]|2[0-3]):?([0-5][0-9]):?([0-5][0-9])?")
+_NUMBER = re.compile(r"[0-9]{0,6}[.,]?[0-9]{1,9}")
+_USED = frozenset(
+    [
+        "CALL",
+        "QSO_DATE",
+        "TIME_ON",
+        "QSO_DATE_OFF",
+        "TIME_OFF",
+        "FREQ",
+        "BAND",
+        "MODE",
+        "SUBMODE",
+        "RST_SENT",
+        "RST_RCVD",
+        "CQZ",
+        "SRX",
+        "STX",
+        "SRX_STRING",
+        "STX_STRING",
+        "GRIDSQUARE",
+        "MY_GRIDSQUARE",
+        "MY_CQ_ZONE",
+        "STATE",
+        "VE_PROV",
+        "ARRL_SECT",
+        "MY_STATE",
+        "OPERATOR",
+        "STATION_CALLSIGN",
+        "OWNER_CALLSIGN",
+        "CONTEST_ID",
+        "APP_N1MM_RUN1RUN2",
+        "APP_N1MM_CLAIMEDQSO",
+        "APP_N1MM_EXCHANGE1",
+        "APP_MULTIOP_CATEGORY",
+    ]
+)
+
+
+class AdifRecord(Struct, frozen=True):
+    line: int
+    fields: dict[str, str]
+
+
+class Adif(Struct):
+    source: str
+    records: list[AdifRecord] = []
+    unfinished: int | None = None
+    """The line of a last record that has no <EOR>."""
+
+
+def parse_adif(text: str, source: str) -> Adif:
+    """`text` has its line ends as they were saved, since they count in a field's length."""
+    if len(text) > 5 * MAX_QSOS and text.upper().count("<EOR>") > MAX_QSOS:
+        raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
+    adif, newline = Adif(source), "\n" if "\n" in text else "\r"
+    fields: dict[str, str] = {}
+    at = counted = 0
+    line = 1
+    while tag := _TAG.search(text, at):
+        at = tag.end()
+        if not fields:
+            line, counted = line + text.count(newline, counted, at), at
+        if tag[3]:
+            if fields and tag[3].upper() == "EOR":
+                adif.records.append(AdifRecord(line, fields))
+            fields = {}
+            continue
+        if int(tag[2]) > MAX_LINE_LENGTH:
+            raise InputError(
+                f"{source} line {line}: {tag[1]} is over the limit of {MAX_LINE_LENGTH:,} characters"
+            )
+        value, name = _value(text, at, int(tag[2])), tag[1].upper()
+        at += len(value)
+        if name == "CALL" and name in fields:  # the last record lost its <EOR>; do not mix the two
+            fields["DAMAGED"] = "it runs into the next record; add the missing <EOR>"
+        if name in _USED:
+            fields[name] = value.strip().upper()[:MAX_FIELD_LENGTH]
+        if len(adif.records) > MAX_QSOS:
+            raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
+    adif.unfinished = line if "CALL" in fields else None
+    return adif
+
+
+def _value(text: str, start: int, length: int) -> str:
+    value = text[start : start + length]
+    if not value.isascii():
+        by_bytes = value.encode(errors="replace")[:length].decode(errors="ignore")
+        if _FIELD_END.match(text, start + len(by_bytes)):
+            return by_bytes
+    if (
+        "<" in value
+        and not _FIELD_END.match(text, start + length)
+        and (tag := _TAG.search(text, start, start + length + 100))
+    ):
+        return text[start : min(tag.start(), start + length)]  # the length is wrong; keep the next field
+    return value
+
+
+def qso_from_adif(fields: dict[str, str], signal: str = "", line: int | None = None, order: int = 0) -> Qso:
+    def get(*names: str) -> str:
+        return next((fields[name] for name in names if fields.get(name)), "")
+
+    if "DAMAGED" in fields:
+        raise UnreadableError(fields["DAMAGED"])
+    if not get("CALL"):
+        raise UnreadableError("it has no CALL")
+    start, end = _time(get("QSO_DATE"), get("TIME_ON", "TIME_OFF")), None
+    if get("TIME_OFF"):
+        with suppress(UnreadableError):
+            end = _time(get("QSO_DATE_OFF", "QSO_DATE"), get("TIME_OFF"))
+    theirs, ours = get("SRX_STRING", "APP_N1MM_EXCHANGE1").split(), get("STX_STRING").split()
+    their_number, our_number = (next(filter(str.isdigit, reversed(words)), "") for words in (theirs, ours))
+    received = Exchange(
+        report=get("RST_RCVD"),
+        zone=their_number or get("CQZ", "SRX"),
+        grid=next(filter(None, map(square_of, [*theirs, get("GRIDSQUARE")])), "ZZ00" * ("ZZ00" in theirs)),
+        serial=get("SRX") or their_number,
+        area=next(filter(str.isalpha, theirs), get("STATE", "VE_PROV", "ARRL_SECT")),
+    )
+    sent = Exchange(
+        report=get("RST_SENT"),
+        zone=get("MY_CQ_ZONE") or our_number,
+        grid=next(filter(None, map(square_of, [*ours, get("MY_GRIDSQUARE")])), ""),
+        serial=get("STX") or our_number,
+        area=next(filter(str.isalpha, ours), get("MY_STATE")),
+    )
+    return Qso(
+        time=logged_time(start, end),
+        frequency=_hertz(get("FREQ"), get("BAND").lower()),
+        mode=get("SUBMODE", "MODE") if get("MODE") == "MFSK" else get("MODE"),
+        call=tidy_call(get("CALL")),
+        received=received,
+        sent=sent,
+        signal=signal,
+        operator=get("OPERATOR"),
+        x_qso=get("APP_N1MM_CLAIMEDQSO") in ("0", "FALSE"),
+        line=line,
+        order=order,
+    )
+
+
+def _time(date: str, time: str) -> int:
+    match = _TIME.fullmatch(time)
+    if not match:
+        raise UnreadableError(f'its TIME_ON, "{time}", is not a time such as 031200')
+    return midnight_of(date) + int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+
+
+def _hertz(megahertz: str, band: str) -> int:
+    """Some programs write kHz, and some a frequency that is only an audio offset; BAND settles both."""
+    value = float(megahertz.replace(",", ".")) if _NUMBER.fullmatch(megahertz) else 0
+    low, high = EDGES.get(band, (0, 0))
+    if low <= value * 1000 <= high and low:
+        return round(value * 1000)
+    if low and value < 0.1:
+        return low
+    if not value and not band:
+        raise UnreadableError("it has no FREQ and no BAND")
+    return min(round(value * 10**6), 10**12)

@@ -1,0 +1,136 @@
+"""Finds one contest in an ADIF file, which may be a whole logbook and never names a category."""
+
+from collections import Counter
+from functools import cache
+
+from msgspec import Struct, structs
+
+from contest.bands import band_of
+from contest.errors import InputError, UnreadableError
+from contest.judging.summary import LogWarning
+from contest.logs.adif import Adif, qso_from_adif
+from contest.logs.log_facts import Given, LogFacts, unreadable_line
+from contest.qso import Qso, cabrillo_mode, tidy_call
+from contest.rules.contests import Contest, Period
+from contest.rules.loading import contest_ids, contest_named
+from contest.text import counted, listed
+from contest.times import moment
+
+
+class _Read(Struct, frozen=True):
+    qso: Qso
+    fields: dict[str, str]
+
+    @property
+    def tag(self) -> str:
+        return self.fields.get("CONTEST_ID", "")
+
+
+def adif_facts(adif: Adif, given: Given) -> LogFacts:
+    everything, warnings = _read(adif)
+    contest = given.contest or _contest(adif.source, everything)
+    period = given.period(contest) or _period(adif.source, contest, everything)
+    chosen = _of_the_contest(contest, period, everything)
+    if not chosen:
+        raise InputError(
+            f"{adif.source} has no QSO in {contest.name} {period.year}; check --contest, and --year or --start"
+        )
+    call = given.call or _call(adif.source, chosen, given.expected_call)
+    chosen = [
+        read for read in chosen if tidy_call(read.fields.get("STATION_CALLSIGN") or call) == call
+    ] or chosen
+    category = contest.category(
+        given.category or _category(adif.source, contest, period, chosen), period.year
+    )
+    signals = {str(number): signal for number, signal in enumerate(category.signals, 1)}
+    qsos = [
+        structs.replace(r.qso, signal=signals.get(r.fields.get("APP_N1MM_RUN1RUN2", ""), "")) for r in chosen
+    ]
+    if others := len(everything) - len(chosen):
+        message = f"{counted(others, 'QSO')} of other dates, contests or calls left out"
+        warnings.append(
+            LogWarning("header", None, message, "If that is wrong, give --contest, --year or --call.")
+        )
+    if len(signals) > 1 and not any(qso.signal for qso in qsos):
+        message = (
+            "the file does not say which signal made any QSO, so its band changes cannot be judged rightly"
+        )
+        warnings.append(LogWarning("header", None, message, "Check the logger's Cabrillo file instead."))
+    return LogFacts(contest, category, period, call, qsos, warnings)
+
+
+def _read(adif: Adif) -> tuple[list[_Read], list[LogWarning]]:
+    everything, warnings = [], []
+    for order, record in enumerate(adif.records, 1):
+        try:
+            everything.append(_Read(qso_from_adif(record.fields, "", record.line, order), record.fields))
+        except UnreadableError as error:
+            warnings.append(unreadable_line(record.line, error))
+    if adif.unfinished:
+        warnings.append(unreadable_line(adif.unfinished, "the file ends before its <EOR>"))
+    if not everything:
+        raise InputError(
+            f"{adif.source} has no readable QSO" + "".join(f"; {w.message}" for w in warnings[:1])
+        )
+    return everything, warnings
+
+
+def _contest(source: str, everything: list[_Read]) -> Contest:
+    named = {c.id: c for tag in {read.tag for read in everything} if (c := contest_named(tag))}
+    if len(named) != 1:
+        what = "has QSOs of several contests" if named else "does not say which contest it is"
+        raise InputError(f"{source} {what}; give --contest {listed(sorted(named) or contest_ids(), 'or')}")
+    return named.popitem()[1]
+
+
+def _period(source: str, contest: Contest, everything: list[_Read]) -> Period:
+    """Years with QSOs marked as the contest's come before those with QSOs that only fall in it."""
+    running = cache(contest.schedule.in_year)
+    during = [
+        (year, read) for read in everything if read.qso.time in running(year := moment(read.qso.time).year)
+    ]
+    marked = {year for year, read in during if contest.is_called(read.tag)}
+    years = sorted(marked or {year for year, read in during if _could_count(contest, read.qso)})
+    if not years:
+        raise InputError(
+            f"{source} has no QSO in any running of {contest.name}; check --contest, or give --start"
+        )
+    if len(years) > 1:
+        raise InputError(
+            f"{source} has QSOs in several runnings of {contest.name}; give --year {listed(map(str, years), 'or')}"
+        )
+    return running(years[0])
+
+
+def _of_the_contest(contest: Contest, period: Period, everything: list[_Read]) -> list[_Read]:
+    near = [read for read in everything if period.is_near(read.qso.time)]
+    ours = {tag for tag in {read.tag for read in near} if contest.is_called(tag)}
+    return [
+        read
+        for read in near
+        if read.tag in ours
+        or (not (ours and read.tag) and read.qso.time in period and _could_count(contest, read.qso))
+    ]
+
+
+def _could_count(contest: Contest, qso: Qso) -> bool:
+    return cabrillo_mode(qso.mode) == contest.mode and band_of(qso.frequency) in contest.bands
+
+
+def _call(source: str, chosen: list[_Read], expected: str | None) -> str:
+    for name in ("STATION_CALLSIGN", "OWNER_CALLSIGN"):
+        if calls := Counter(filter(None, (read.fields.get(name) for read in chosen))):
+            return tidy_call(calls.most_common(1)[0][0])
+    if expected:
+        return expected
+    raise InputError(f"{source} does not give the station's call; give --call")
+
+
+def _category(source: str, contest: Contest, period: Period, chosen: list[_Read]) -> str:
+    """Only our own exports state it."""
+    if stated := chosen[0].fields.get("APP_MULTIOP_CATEGORY"):
+        return stated
+    choices = listed(
+        (category.id for category in contest.categories if category.exists_in(period.year)), "or"
+    )
+    raise InputError(f"{source} is ADIF, which does not state a category; give --category {choices}")

@@ -1,0 +1,171 @@
+"""Reads Cabrillo 2 and 3 as loggers and people really write it.
+
+A line that cannot be read becomes a warning with its number, and the rest of the log is kept.
+"""
+
+import re
+from functools import lru_cache
+
+from msgspec import Struct
+
+from contest.errors import InputError, UnreadableError
+from contest.judging.summary import LogWarning
+from contest.logs.log_facts import unreadable_line
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso
+from contest.text import lines_of
+from contest.times import DATE, midnight_of
+
+_TAG = re.compile(r"[A-Z][A-Z0-9 _-]*")
+_QSO_WITHOUT_COLON = re.compile(r"(X-QSO|QSO)\s+(?=[0-9])", re.IGNORECASE)
+_FREQUENCY = re.compile(r"[0-9]{1,8}(?:[.,][0-9]{1,6})?")
+_TIME = re.compile(r"([0-9]{1,2}):?([0-9]{2})(?::[0-5][0-9])?Z?")
+_REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
+_LETTER = re.compile(r"[A-Z]")
+
+
+class QsoLine(Struct, frozen=True, gc=False):
+    """A QSO line, read as far as is possible without knowing the contest."""
+
+    number: int
+    x_qso: bool
+    frequency: int
+    mode: str
+    time: int
+    own_call: str
+    rest: tuple[str, ...]
+
+
+class Cabrillo(Struct):
+    source: str
+    headers: dict[str, tuple[int, str]] = {}
+    """The line and value of each tag's first use."""
+    lines: list[QsoLine] = []
+    warnings: list[LogWarning] = []
+
+    def header(self, tag: str) -> str:
+        return self.headers.get(tag, (0, ""))[1].upper()
+
+    def warn_of_header(self, tag: str, message: str, remedy: str) -> None:
+        line = self.headers[tag][0] if tag in self.headers else None
+        self.warnings.append(LogWarning("header", line, message, remedy))
+
+    def warn_of_line(self, number: int, why: str) -> None:
+        self.warnings.append(unreadable_line(number, why))
+
+
+def parse_cabrillo(text: str, source: str) -> Cabrillo:
+    log = Cabrillo(source)
+    started = ended = False  # mail headers and signatures lie outside the log, and are no fault
+    too_many = InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
+    lines = lines_of(text, source, 3 * MAX_QSOS)
+    if len(lines) > MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
+        raise too_many
+    for number, line in enumerate(lines, 1):
+        tag, value = _split(line)
+        if tag in ("QSO", "X-QSO"):
+            started = True
+            try:
+                log.lines.append(_qso_line(number, tag == "X-QSO", value))
+            except UnreadableError as error:
+                log.warn_of_line(number, str(error))
+        elif tag:
+            started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
+            if value:
+                first, earlier = log.headers.setdefault(tag, (number, value))
+                if tag in ("OPERATORS", "CLUB") and first != number and len(earlier) < 10_000:
+                    log.headers[tag] = first, f"{earlier} {value}"
+        elif value and started and not ended:
+            log.warn_of_line(number, "it does not begin with a tag such as QSO:")
+        if number > MAX_QSOS and len(log.lines) + len(log.warnings) > MAX_QSOS:
+            raise too_many
+    if not started:
+        raise InputError(f"{source} is not a Cabrillo or ADIF log: it has no START-OF-LOG and no QSOs")
+    if log.warnings and not log.lines:
+        raise InputError(f"{source} has no readable QSO; {log.warnings[0].message}")
+    return log
+
+
+def _split(line: str) -> tuple[str, str]:
+    """The line's tag, which is empty if it has none, and the rest."""
+    if line.startswith("QSO:"):
+        return "QSO", line[4:]
+    line = line.strip().strip("\x00\x1a\ufeff")
+    if bare := _QSO_WITHOUT_COLON.match(line):
+        return bare[1].upper(), line[bare.end() :]
+    tag, colon, value = line.partition(":")
+    tag = tag.strip().upper()
+    if tag in ("START-OF-LOG", "END-OF-LOG"):
+        return tag, value.strip()
+    looks_like_qso = tag not in ("QSO", "X-QSO", "SOAPBOX") and not tag.startswith("X-") and _has_qso(value)
+    if not colon or not _TAG.fullmatch(tag) or looks_like_qso:
+        return "", line
+    return tag, value.strip()
+
+
+def _has_qso(value: str) -> bool:
+    words = value.split()
+    return len(words) > 6 and bool(_FREQUENCY.fullmatch(words[0]) and DATE.fullmatch(words[2]))
+
+
+def _qso_line(number: int, x_qso: bool, text: str) -> QsoLine:
+    words = text.upper().replace("Ø", "0").split()
+    if len(words) < 7:
+        raise UnreadableError(
+            "it is too short for a frequency, mode, date, time, two calls and the exchanges"
+        )
+    if len("".join(words)) > MAX_FIELD_LENGTH and max(map(len, words)) > MAX_FIELD_LENGTH:
+        raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
+    time = midnight_of(words[2]) + _time_of_day(words[3])
+    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], tuple(words[5:]))
+
+
+@lru_cache(maxsize=4096)
+def _hertz(word: str) -> int:
+    if not _FREQUENCY.fullmatch(word):
+        raise UnreadableError(f'"{word}" is not a frequency in kHz')
+    value = float(word.replace(",", "."))
+    return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
+
+
+@lru_cache(maxsize=1440)
+def _time_of_day(word: str) -> int:
+    match = _TIME.fullmatch(word)
+    if not match or int(match[1]) > 23 or int(match[2]) > 59:
+        raise UnreadableError(f'"{word}" is not a time such as 0312')
+    return int(match[1]) * 3600 + int(match[2]) * 60
+
+
+def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) -> Qso:
+    """Finish reading a line, given the contest's exchange and the signal of each transmitter id."""
+    words, plain = line.rest, exchange[0] != "grid" and exchange[-1] != "area"
+    fields = exchange if plain else _fields(words, exchange)
+    width = len(fields)
+    sent, after = _exchange(fields, words[:width]), words[width + 1 :]
+    call = words[width] if after else ""
+    fields = exchange if plain else _fields(after, exchange)
+    width = len(fields)
+    received, extra = _exchange(fields, after[:width]), after[width:]
+    if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
+        layout = " ".join(exchange)
+        raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
+    signal, number = signals.get(extra[0], "") if extra else "", line.number
+    return Qso(
+        line.time, line.frequency, line.mode, call, received, sent, signal, "", line.x_qso, number, number
+    )
+
+
+def _fields(words: tuple[str, ...], exchange: tuple[str, ...]) -> tuple[str, ...]:
+    """The fields that these words begin with. Some loggers add a report to a grid."""
+    if exchange[-1] == "area" and not "".join(words[len(exchange) - 1 :][:1]).isalpha():
+        exchange = exchange[:-1]  # some loggers leave it out for a DX station
+    if "report" not in exchange and words and exchange[:1] == ("grid",):
+        if _REPORT.fullmatch(words[0]):
+            return ("report", *exchange)
+        if len(words) > len(exchange) and len(last := words[len(exchange)]) > 1 and _REPORT.fullmatch(last):
+            return (*exchange, "report")  # a single digit in that place is the transmitter
+    return exchange
+
+
+@lru_cache(maxsize=4096)
+def _exchange(fields: tuple[str, ...], words: tuple[str, ...]) -> Exchange | None:
+    return Exchange(**dict(zip(fields, words, strict=True))) if len(words) == len(fields) else None

@@ -1,0 +1,208 @@
+"""Works out from a Cabrillo log's headers, and from its QSOs where they are silent, what was entered."""
+
+import re
+from collections import Counter
+
+from contest.errors import InputError, UnreadableError
+from contest.logs.cabrillo import Cabrillo, read_qso
+from contest.logs.log_facts import Given, LogFacts
+from contest.qso import Qso, cabrillo_mode, tidy_call
+from contest.rules.clubs import Share, shares_of
+from contest.rules.contests import CabrilloCategory, Category, Contest, gist
+from contest.rules.loading import contest_ids, contest_named, load_contest
+from contest.text import listed
+from contest.times import moment
+
+_VERSION_2_TRANSMITTERS = {
+    "MULTI-ONE": "ONE",
+    "MULTI-SINGLE": "ONE",
+    "MULTI-TWO": "TWO",
+    "MULTI-MULTI": "UNLIMITED",
+    "MULTI-UNLIMITED": "UNLIMITED",
+}
+
+
+def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
+    contest = given.contest or _contest(log)
+    period = given.period(contest) or contest.schedule.in_year(_year(log, contest))
+    category = (
+        contest.category(given.category, period.year)
+        if given.category
+        else _category(log, contest, period.year)
+    )
+    _warn_of_missing_operators(log, category)
+    return LogFacts(
+        contest=contest,
+        category=category,
+        period=period,
+        call=given.call or _call(log),
+        qsos=_qsos(log, contest, category),
+        warnings=log.warnings,
+        grid=log.header("GRID-LOCATOR"),
+        operators=tuple(log.header("OPERATORS").replace(",", " ").split()),
+        overlay=contest.overlay(log.header("CATEGORY-OVERLAY")) if category.is_single_op else None,
+        clubs=_clubs(log),
+        claimed=_claimed_score(log),
+        single_band=_single_band(log, contest, category),
+    )
+
+
+def _qsos(log: Cabrillo, contest: Contest, category: Category) -> list[Qso]:
+    signals = _transmitter_ids(log, category)
+    qsos = []
+    for line in log.lines:
+        try:
+            qsos.append(read_qso(line, contest.exchange, signals))
+        except UnreadableError as error:
+            log.warn_of_line(line.number, str(error))
+    if log.lines and not qsos:
+        raise InputError(f"{log.source} has no readable {contest.name} QSO; {log.warnings[-1].message}")
+    return qsos
+
+
+def _transmitter_ids(log: Cabrillo, category: Category) -> dict[str, str]:
+    first = 0
+    if len(category.signals) == 2 and {line.rest[-1] for line in log.lines} == {"1", "2"}:
+        first = 1
+        log.warn_of_header(
+            "CATEGORY-TRANSMITTER",
+            "the transmitters are numbered 1 and 2; taken as {} and {}".format(*category.signals),
+            "The robot expects 0 and 1.",
+        )
+    return {str(number): signal for number, signal in enumerate(category.signals, first)}
+
+
+def _call(log: Cabrillo) -> str:
+    if log.header("CALLSIGN"):
+        return tidy_call(log.header("CALLSIGN").split()[0])
+    if not log.lines:
+        raise InputError(f"{log.source} has no CALLSIGN line and no QSOs; is it a whole log?")
+    call = Counter(line.own_call for line in log.lines).most_common(1)[0][0]
+    log.warn_of_header("CALLSIGN", f"there is no CALLSIGN line; taken as {call}", f"Add CALLSIGN: {call}")
+    return call
+
+
+def _year(log: Cabrillo, contest: Contest) -> int:
+    """That of the middle QSO, so that a few misdated ones change nothing."""
+    if log.lines:
+        return moment(sorted(line.time for line in log.lines)[(len(log.lines) - 1) // 2]).year
+    return max(2000, *(category.first_year for category in contest.categories))
+
+
+def _contest(log: Cabrillo) -> Contest:
+    stated = log.header("CONTEST")
+    if named := contest_named(stated):
+        return named
+    name = gist(stated)
+    likely = [
+        c for c in map(load_contest, contest_ids()) if gist(c.id).startswith(name) and _fits(log, c, not name)
+    ]
+    what = f'CONTEST is "{stated}"' if stated else "there is no CONTEST line"
+    if len(likely) != 1:
+        raise InputError(
+            f"{log.source}: {what}; give --contest {listed(contest_ids(), 'or')} if it is one of them"
+        )
+    log.warn_of_header(
+        "CONTEST", f"{what}; taken as {likely[0].name}", f"Write CONTEST: {likely[0].id.upper()}"
+    )
+    return likely[0]
+
+
+def _fits(log: Cabrillo, contest: Contest, by_date: bool) -> bool:
+    if not log.lines:
+        return False
+    middle = log.lines[len(log.lines) // 2]
+    period = contest.schedule.in_year(moment(middle.time).year)
+    return cabrillo_mode(middle.mode) == contest.mode and (middle.time in period or not by_date)
+
+
+def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
+    stated = _stated_category(log)
+    matches = [category for category in contest.categories if _matches(category.cabrillo, stated)]
+    if not matches:
+        return _unrestricted(log, contest, stated)
+    category = max(
+        matches, key=lambda match: (bool(match.cabrillo.station), bool(match.cabrillo.transmitter))
+    )
+    if category.exists_in(year):
+        return category
+    alike = (c for c in contest.categories if c.exists_in(year) and c.signals == category.signals)
+    instead = max(alike, key=lambda other: other.several_sites == category.several_sites, default=None)
+    if instead is None:
+        return contest.category(category.id, year)
+    log.warn_of_header(
+        "CATEGORY-STATION",
+        f"{category.name} is a category {category.years()}, not in {year}; judged as {instead.name}",
+        f"Write CATEGORY-STATION: {instead.cabrillo.station or 'FIXED'}",
+    )
+    return instead
+
+
+def _stated_category(log: Cabrillo) -> CabrilloCategory:
+    old = next(iter(log.header("CATEGORY").split()), "")
+    operator = re.sub(r"[ _]+", "-", log.header("CATEGORY-OPERATOR")) or old
+    transmitter = log.header("CATEGORY-TRANSMITTER") or _VERSION_2_TRANSMITTERS.get(operator, "")
+    if operator.startswith(("MULTI", "SINGLE")):
+        operator = "MULTI-OP" if operator.startswith("MULTI") else "SINGLE-OP"
+    if operator.startswith("CHECK"):
+        return CabrilloCategory("CHECKLOG")
+    if operator == "SINGLE-OP":
+        transmitter = transmitter or "ONE"
+    return CabrilloCategory(operator, transmitter, log.header("CATEGORY-STATION"))
+
+
+def _matches(wanted: CabrilloCategory, stated: CabrilloCategory) -> bool:
+    return (
+        wanted.operator in ("", stated.operator)
+        and wanted.transmitter in ("", stated.transmitter)
+        and wanted.station in ("", stated.station)
+    )
+
+
+def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> Category:
+    """Guessing a stricter category would invent violations."""
+    free = [category for category in contest.categories if not category.limits_changes]
+    if not free:
+        choices = listed((category.id for category in contest.categories), "or")
+        raise InputError(
+            f"{log.source}: the headers name no category of {contest.name}; give --category {choices}"
+        )
+    operator = stated.operator or "SINGLE-OP"
+    category = next((c for c in free if c.cabrillo.operator == operator), free[0])
+    log.warn_of_header(
+        "CATEGORY-TRANSMITTER" if stated.operator else "CATEGORY-OPERATOR",
+        f"the headers name no category of {contest.name}; judged as {category.name}, with no band-change rule",
+        "Correct CATEGORY-OPERATOR and CATEGORY-TRANSMITTER, or give --category.",
+    )
+    return category
+
+
+def _single_band(log: Cabrillo, contest: Contest, category: Category) -> str | None:
+    words = (log.header("CATEGORY-BAND") or log.header("CATEGORY")).lower().split()
+    return next((band for band in contest.bands if band in words), None) if category.single_band else None
+
+
+def _clubs(log: Cabrillo) -> tuple[Share, ...]:
+    try:
+        return shares_of(log.headers.get("CLUB", (0, ""))[1])
+    except ValueError as error:
+        log.warn_of_header("CLUB", f"the CLUB split cannot be used; {error}", "Correct the CLUB line.")
+        return ()
+
+
+def _claimed_score(log: Cabrillo) -> int | None:
+    stated = log.header("CLAIMED-SCORE")
+    digits = re.sub(r"[\s,.']", "", stated)
+    if re.fullmatch(r"[0-9]{1,15}", digits):
+        return int(digits)
+    if stated:
+        log.warn_of_header(
+            "CLAIMED-SCORE", f'CLAIMED-SCORE is "{stated}", not a number', "Write only digits."
+        )
+    return None
+
+
+def _warn_of_missing_operators(log: Cabrillo, category: Category) -> None:
+    if category.cabrillo.operator == "MULTI-OP" and not log.header("OPERATORS"):
+        message = "there is no OPERATORS line, and the robot rejects a multi-op log without one"
+        log.warn_of_header("OPERATORS", message, "Add OPERATORS: with each operator's call.")

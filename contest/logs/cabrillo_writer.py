@@ -1,0 +1,133 @@
+"""Writes Cabrillo 3 for the sponsor's robot, and says what the robot would not take."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+
+from contest.bands import band_of
+from contest.judging.exchanges import exchange_words, is_sound, sent_exchange
+from contest.judging.judge import Judge, Verdict
+from contest.qso import cabrillo_mode
+from contest.rules.entry import Entry
+from contest.rules.paperwork import Paperwork
+from contest.text import counted, listed
+from contest.times import date_and_time, moment
+from contest.version import VERSION
+
+_CATEGORY_MODES = {"PH": "SSB", "DG": "DIGI", "RY": "RTTY"}
+_MODES = ("CW", "PH", "FM", "RY", "DG")
+_CALL = re.compile(r"(?=.*[A-Z])(?=.*[0-9])[A-Z0-9/]{3,20}")
+_NEED_A_LOCATION = ("K", "VE", "KL", "KH6")
+
+
+def cabrillo_text(judge: Judge, paperwork: Paperwork) -> str:
+    headers = [f"{tag}: {text}" for tag, value in _headers(judge, paperwork) if (text := _ascii(value))]
+    qsos = [_qso_line(judge.entry, paperwork, verdict) for verdict in judge.verdicts]
+    return "\r\n".join([*headers, *qsos, "END-OF-LOG:", ""])
+
+
+def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
+    entry, category = judge.entry, judge.entry.category.cabrillo
+    yield from {
+        "START-OF-LOG": "3.0",
+        "CONTEST": entry.contest.id.upper(),
+        "CALLSIGN": entry.call,
+        "LOCATION": _location(entry, paperwork),
+        "CATEGORY-OPERATOR": category.operator or "MULTI-OP",
+        "CATEGORY-ASSISTED": "ASSISTED" if paperwork.assisted else "NON-ASSISTED",
+        "CATEGORY-BAND": (entry.single_band or "all").upper(),
+        "CATEGORY-POWER": paperwork.power.upper(),
+        "CATEGORY-MODE": _CATEGORY_MODES.get(entry.contest.mode, entry.contest.mode),
+        "CATEGORY-TRANSMITTER": category.transmitter or ("ONE" if entry.category.signals else "UNLIMITED"),
+        "CATEGORY-STATION": category.station or "FIXED",
+        "CATEGORY-OVERLAY": entry.overlay.id.upper() if entry.overlay else "",
+        "GRID-LOCATOR": entry.grid,
+        "CLAIMED-SCORE": str(judge.summary().raw.score) * (category.operator != "CHECKLOG"),
+        "CREATED-BY": f"multiop {VERSION}",
+        "NAME": paperwork.name[:75],
+        "EMAIL": paperwork.email,
+        "CLUB": paperwork.club,
+    }.items()
+    yield from (("ADDRESS", line[:45]) for line in paperwork.address[:6])
+    yield from (("OPERATORS", line) for line in textwrap.wrap(" ".join(_operators(judge, paperwork)), 64))
+    yield from (("SOAPBOX", line) for line in textwrap.wrap(_ascii(paperwork.soapbox), 75 - len("SOAPBOX: ")))
+
+
+def _operators(judge: Judge, paperwork: Paperwork) -> list[str]:
+    logged = dict.fromkeys(verdict.qso.operator for verdict in judge.verdicts)
+    names = [*(name.upper() for name in paperwork.operators), *filter(None, logged)]
+    return list(dict.fromkeys(map(_word, names)))
+
+
+def _location(entry: Entry, paperwork: Paperwork) -> str:
+    return paperwork.location.upper() or (
+        "" if entry.home and entry.home.prefix in _NEED_A_LOCATION else "DX"
+    )
+
+
+def _qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
+    qso, contest, signals = verdict.qso, entry.contest, entry.category.signals
+    sent, received = (
+        " ".join(f"{_word(word):<3}" for word in exchange_words(contest, exchange))
+        for exchange in (sent_exchange(entry, paperwork, qso), qso.received)
+    )
+    transmitter = f" {signals.index(verdict.signal)}" if len(signals) > 1 and verdict.signal else ""
+    when = f"{_kilohertz(qso.frequency):>5} {_word(cabrillo_mode(qso.mode))} {moment(qso.time):%Y-%m-%d %H%M}"
+    tag = "X-QSO" if qso.x_qso else "QSO"
+    return f"{tag}: {when} {entry.call:<13} {sent} {_word(qso.call):<13} {received}{transmitter}".rstrip()
+
+
+def _kilohertz(hertz: int) -> int:
+    """Rounding never carries a QSO across a band edge."""
+    choices = (round(hertz / 1000), hertz // 1000, -(-hertz // 1000))
+    return next((khz for khz in choices if band_of(khz * 1000) == band_of(hertz)), choices[0])
+
+
+def _ascii(text: str) -> str:
+    """On one line, with accents dropped and whatever else the format lacks made a question mark."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.sub(r"[^ -~]", "?", " ".join(letters.split()))
+
+
+def _word(text: str) -> str:
+    return _ascii(text).replace(" ", "?") or "?"
+
+
+def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
+    """What the robot would reject, and what the committee would remove."""
+    entry, operators = judge.entry, _operators(judge, paperwork)
+    claimed = [verdict.qso for verdict in judge.verdicts if not verdict.qso.x_qso]
+    if not claimed:
+        yield "the log has no QSOs"
+    if not operators and entry.category.cabrillo.operator in ("MULTI-OP", ""):
+        yield "the robot rejects a multi-op log without OPERATORS; set entry.operators in station.toml"
+    if odd := [name for name in operators if not _CALL.fullmatch(name.lstrip("@"))]:
+        yield f"OPERATORS has {listed(odd)}, and the robot expects calls; correct that line of the file"
+    if not _location(entry, paperwork):
+        yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
+    if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
+        yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
+    if not paperwork.email:
+        yield "there is no EMAIL to which the robot can answer; set entry.email in station.toml"
+    faults = {
+        "a call that is not one": [qso for qso in claimed if not _CALL.fullmatch(qso.call)],
+        "no valid exchange received": [qso for qso in claimed if not is_sound(entry.contest, qso.received)],
+        "no valid exchange sent": [
+            q for q in claimed if not is_sound(entry.contest, sent_exchange(entry, paperwork, q))
+        ],
+        "a mode that Cabrillo lacks": [qso for qso in claimed if cabrillo_mode(qso.mode) not in _MODES],
+    }
+    for fault, qsos in faults.items():
+        if qsos:
+            first = f"{qsos[0].call} at {date_and_time(qsos[0].time)}"
+            yield f"{counted(len(qsos), 'QSO')} with {fault}, the first being {first}; correct or mark X-QSO"
+    if judge.violations:
+        yield f"{counted(len(judge.violations), 'violation')} not marked X-QSO; the Violations view lists them"
+
+
+def deadline(entry: Entry) -> str:
+    due = [rule.hours for rule in entry.contest.deadlines if rule.from_year <= entry.period.year]
+    if not due:
+        return "See the sponsor's rules for the deadline"
+    return f"The log is due by {date_and_time(entry.period.end + due[-1] * 3600 - 60)} UTC; the sponsor's rules have the last word"

@@ -1,0 +1,47 @@
+"""What a log file says about its entry, and what the user says in its place."""
+
+from msgspec import Struct
+
+from contest.judging.summary import LogWarning
+from contest.qso import Qso
+from contest.rules.clubs import Share
+from contest.rules.contests import Category, Contest, Overlay, Period
+
+
+class Given(Struct, frozen=True):
+    """Each of these overrules the file."""
+
+    contest: Contest | None = None
+    category: str | None = None
+    start: int | None = None
+    year: int | None = None
+    call: str | None = None
+    grid: str | None = None
+    expected_call: str | None = None
+    """Only for a file that gives no call."""
+
+    def period(self, contest: Contest) -> Period | None:
+        if self.start is not None:
+            return contest.schedule.starting(self.start)
+        return contest.schedule.in_year(self.year) if self.year else None
+
+
+class LogFacts(Struct, frozen=True):
+    contest: Contest
+    category: Category
+    period: Period
+    call: str
+    qsos: list[Qso]
+    warnings: list[LogWarning]
+    grid: str = ""
+    claimed: int | None = None
+    single_band: str | None = None
+    overlay: Overlay | None = None
+    clubs: tuple[Share, ...] = ()
+    operators: tuple[str, ...] = ()
+
+
+def unreadable_line(number: int, why: object) -> LogWarning:
+    return LogWarning(
+        "unreadable-line", number, f"line {number} is left out: {why}", "Mend the line and check again."
+    )

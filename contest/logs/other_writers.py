@@ -1,0 +1,86 @@
+"""Writes a judged log as ADIF, and as CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Sequence
+
+from contest.judging.exchanges import exchange_words, sent_exchange
+from contest.judging.judge import Judge, Verdict
+from contest.judging.scoring import square_of, zone_of
+from contest.rules.paperwork import Paperwork
+from contest.text import plain
+from contest.times import moment
+
+_ADIF_MODES = {"PH": "SSB", "USB": "SSB", "LSB": "SSB", "RY": "RTTY", "FT4": "MFSK", "DG": "MFSK"}
+_COLUMNS = "date time band kHz mode call sent received signal position operator points multipliers dupe x_qso violation"
+
+
+def adif_text(judge: Judge, paperwork: Paperwork) -> str:
+    header = f"{judge.entry.call}, {judge.entry.title}\r\n{_adif_fields({'ADIF_VER': '3.1.4', 'PROGRAMID': 'multiop'})}<EOH>"
+    return "\r\n".join([header, *(_adif_record(judge, paperwork, verdict) for verdict in judge.verdicts), ""])
+
+
+def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
+    """The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
+    entry, qso, names = judge.entry, verdict.qso, judge.entry.contest.exchange
+    sent, signals = sent_exchange(entry, paperwork, qso), entry.category.signals
+    ours, theirs = (
+        dict(zip(names, exchange_words(entry.contest, each), strict=True)) for each in (sent, qso.received)
+    )
+    fields = {
+        "CALL": qso.call,
+        "QSO_DATE": f"{moment(qso.time):%Y%m%d}",
+        "TIME_ON": f"{moment(qso.time):%H%M%S}",
+        "BAND": verdict.band or "",
+        "FREQ": f"{qso.frequency / 10**6:.6f}",
+        "MODE": _ADIF_MODES.get(qso.mode, qso.mode),
+        "SUBMODE": qso.mode if qso.mode in ("USB", "LSB", "FT4") else "",
+        "RST_SENT": ours.pop("report", sent.report),
+        "RST_RCVD": theirs.pop("report", qso.received.report),
+        "STX_STRING": " ".join(ours.values()),
+        "SRX_STRING": " ".join(theirs.values()),
+        "CQZ": str(zone_of(theirs.get("zone", "")) or ""),
+        "GRIDSQUARE": square_of(theirs.get("grid", "")) or "",
+        "MY_GRIDSQUARE": sent.grid,
+        "OPERATOR": qso.operator,
+        "STATION_CALLSIGN": entry.call,
+        "CONTEST_ID": entry.contest.id.upper(),
+        "APP_N1MM_RUN1RUN2": str(signals.index(verdict.signal) + 1) if verdict.signal in signals else "",
+        "APP_N1MM_CLAIMEDQSO": "0" if qso.x_qso else "1",
+        "APP_MULTIOP_CATEGORY": entry.category.id,
+    }
+    return f"{_adif_fields(fields)}<EOR>"
+
+
+def _adif_fields(fields: dict[str, str]) -> str:
+    """Only ASCII, so that bytes and characters count the same; and no "<", which trips simple readers."""
+    values = {name: re.sub(r"[^ -;=-~]", "?", value) for name, value in fields.items() if value}
+    return "".join(f"<{name}:{len(value)}>{value} " for name, value in values.items())
+
+
+def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> str:
+    """`positions` has one name for each verdict."""
+    entry, text = judge.entry, io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_ALL)
+    writer.writerow(_COLUMNS.split())
+    for verdict, position in zip(judge.verdicts, positions, strict=True):
+        qso, credit = verdict.qso, verdict.checked
+        exchanges = (sent_exchange(entry, paperwork, qso), qso.received)
+        row = [f"{moment(qso.time):%Y-%m-%d}", f"{moment(qso.time):%H:%M:%S}", verdict.band or ""]
+        row += [f"{qso.frequency / 1000:.2f}", qso.mode, qso.call]
+        row += [" ".join(exchange_words(entry.contest, each)) for each in exchanges]
+        row += [verdict.signal or "", position, qso.operator, str(credit.points if credit else 0)]
+        row += [
+            ", ".join(credit.names if credit else ()),
+            "yes" * bool(credit and credit.dupe),
+            "yes" * qso.x_qso,
+        ]
+        writer.writerow(map(_inert, [*row, verdict.violation.rule if verdict.violation else ""]))
+    return text.getvalue()
+
+
+def _inert(cell: str) -> str:
+    """A spreadsheet runs a cell that begins like a formula."""
+    cell = plain(cell)
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

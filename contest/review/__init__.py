@@ -1,0 +1,1 @@
+"""Looking back on a judged log: analysis, and the cross-check with other stations' logs."""

@@ -1,0 +1,126 @@
+"""A judged log, summed up over time: where each signal was, rates, band changes, operators, multipliers."""
+
+from collections import Counter, defaultdict
+
+from msgspec import Struct
+
+from contest.judging.judge import Verdict
+from contest.judging.scoring import possible_multipliers
+from contest.rules.entry import Entry
+
+_BREAK = 900
+"""A signal that logs nothing for this long is not shown as being on its band."""
+
+
+class Stay(Struct):
+    signal: str
+    band: str
+    start: int
+    end: int
+    qsos: int
+
+
+class Mark(Struct, frozen=True):
+    """A violation, on the timeline."""
+
+    signal: str
+    band: str
+    time: int
+    label: str
+
+
+class Hour(Struct):
+    start: int
+    qsos: dict[str, int]
+    """Valid QSOs, by band."""
+    changes: dict[str, int]
+    """By signal."""
+    refused: dict[str, int]
+    """QSOs that would have been a change too many, by signal."""
+
+
+class OperatorScore(Struct):
+    operator: str
+    qsos: int = 0
+    points: int = 0
+    multipliers: int = 0
+
+
+class Multipliers(Struct):
+    kind: str
+    possible: list[str]
+    """Empty where there is no end to them."""
+    worked: dict[str, list[str]]
+    """By band, or under "" where they count only once."""
+
+
+class Analysis(Struct):
+    time: float
+    stays: list[Stay]
+    marks: list[Mark]
+    hours: list[Hour]
+    operators: list[OperatorScore]
+    multipliers: list[Multipliers]
+    rates: dict[int, int]
+    """QSOs an hour over the last 10 and 60 minutes."""
+
+
+class Analyst:
+    """Is given the verdicts one at a time, in order, so that the coordinator can pause between them."""
+
+    def __init__(self, entry: Entry, now: float) -> None:
+        self._entry, self._now = entry, now
+        self._stays: list[Stay] = []
+        self._present: dict[str, Stay] = {}
+        self._marks: list[Mark] = []
+        self._hours: dict[int, Hour] = {}
+        self._operators: dict[str, OperatorScore] = {}
+        self._worked: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        self._lately: Counter[int] = Counter()
+
+    def add(self, verdict: Verdict) -> None:
+        qso, band, signal, credit = verdict.qso, verdict.band, verdict.signal, verdict.checked
+        if band is None or signal is None or qso.time not in self._entry.period:
+            return
+        start = qso.time // 3600 * 3600
+        hour = self._hours.get(start) or self._hours.setdefault(start, Hour(start, {}, {}, {}))
+        if verdict.violation:
+            self._marks.append(Mark(signal, band, qso.time, f"{qso.call}: {verdict.violation.rule}"))
+            if verdict.violation.rule == "band-change-limit":
+                hour.refused[signal] = hour.refused.get(signal, 0) + 1
+        if credit is None:
+            return
+        hour.qsos[band] = hour.qsos.get(band, 0) + 1
+        self._move(hour, signal, band, qso.time)
+        score = self._operators.get(qso.operator) or self._operators.setdefault(
+            qso.operator, OperatorScore(qso.operator)
+        )
+        score.qsos, score.points = score.qsos + 1, score.points + credit.points
+        score.multipliers += len(credit.multipliers)
+        for counted_on, kind, value in credit.multipliers:
+            self._worked[kind][counted_on].append(value)
+        if 0 <= (age := self._now - qso.time) < 3600:
+            self._lately.update(minutes for minutes in (10, 60) if age < minutes * 60)
+
+    def _move(self, hour: Hour, signal: str, band: str, time: int) -> None:
+        stay = self._present.get(signal)
+        if stay and stay.band != band:
+            hour.changes[signal] = hour.changes.get(signal, 0) + 1
+        if stay is None or stay.band != band or time - stay.end > _BREAK:
+            self._present[signal] = stay = Stay(signal, band, time, time, 0)
+            self._stays.append(stay)
+        stay.end, stay.qsos = time // 60 * 60 + 60, stay.qsos + 1
+
+    def analysis(self) -> Analysis:
+        possible = possible_multipliers(self._entry)
+        return Analysis(
+            time=self._now,
+            stays=self._stays,
+            marks=self._marks,
+            hours=list(self._hours.values()),
+            operators=sorted(self._operators.values(), key=lambda score: -score.points),
+            multipliers=[
+                Multipliers(kind, values, dict(self._worked[kind])) for kind, values in possible.items()
+            ],
+            rates={minutes: self._lately[minutes] * 60 // minutes for minutes in (10, 60)},
+        )

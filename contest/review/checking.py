@@ -1,0 +1,19 @@
+"""All that `check` makes of a log file."""
+
+from pathlib import Path
+
+from contest.judging.summary import Summary
+from contest.logs.log_file import LogFile
+
+
+def checked(log: LogFile, against: Path | None) -> Summary:
+    judge = log.judged()
+    summary = judge.summary()
+    if against:
+        from contest.review.cross_check import cross_check, read_other_logs
+
+        others, skipped = read_other_logs(against, log.entry)
+        cross_check(judge, summary, others)
+        summary.warnings += skipped
+    log.annotate(summary)
+    return summary

@@ -1,0 +1,1 @@
+"""The contests' rules, the rule files that state them, and one station's entry."""

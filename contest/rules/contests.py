@@ -1,0 +1,207 @@
+"""A contest as its rule file states it: period, bands, exchange, categories and worked examples."""
+
+import calendar
+import re
+from datetime import date, datetime, time
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from contest.errors import InputError
+from contest.text import listed
+from contest.times import moment, seconds_of
+
+Minutes = Annotated[int, Meta(ge=0, le=1440)]
+Small = Annotated[int, Meta(ge=0, le=1000)]
+
+
+class Period(Struct, frozen=True):
+    start: int
+    end: int
+    """The first second after the contest."""
+
+    def __contains__(self, seconds: float) -> bool:
+        return self.start <= seconds < self.end
+
+    @property
+    def year(self) -> int:
+        return moment(self.start).year
+
+    def is_near(self, seconds: int) -> bool:
+        """A QSO within three days belongs to this running, to be judged out-of-period rather than left out."""
+        return self.start - 3 * 86400 <= seconds < self.end + 3 * 86400
+
+
+class Schedule(Struct, frozen=True):
+    month: Annotated[int, Meta(ge=1, le=12)]
+    full_weekend: Annotated[int, Meta(ge=-3, le=3)]
+    """1 is the month's first weekend with both days in it, and -1 its last."""
+    starts: time
+    hours: Annotated[int, Meta(ge=1, le=168)]
+    moved: tuple[date, ...] = ()
+    """The Saturdays of years in which the sponsor chose another weekend."""
+
+    def in_year(self, year: int) -> Period:
+        weeks = calendar.Calendar(calendar.MONDAY).monthdayscalendar(year, self.month)
+        saturdays = [date(year, self.month, week[5]) for week in weeks if week[5] and week[6]]
+        usual = saturdays[self.full_weekend - 1 if self.full_weekend > 0 else self.full_weekend]
+        saturday = next((day for day in self.moved if day.year == year), usual)
+        return self.starting(seconds_of(datetime.combine(saturday, self.starts)))
+
+    def starting(self, start: int) -> Period:
+        return Period(start, start + self.hours * 3600)
+
+    def next_running(self, now: float) -> Period:
+        """The running under way, or else the next one."""
+        period = self.in_year(moment(now).year)
+        return period if now < period.end else self.in_year(period.year + 1)
+
+
+class RegionLimit(Struct, frozen=True):
+    """A part of a band that stations in one ITU region must stay out of."""
+
+    region: int
+    band: str
+    section: str
+    below_khz: int = 0
+    above_khz: int = 10**9
+
+
+class Deadline(Struct, frozen=True):
+    """Logs are due so many hours after the end."""
+
+    hours: int
+    from_year: int = 0
+
+
+class CabrilloCategory(Struct, frozen=True):
+    """The CATEGORY- headers that mean a category. An empty one may have any value."""
+
+    operator: str = ""
+    transmitter: str = ""
+    station: str = ""
+
+
+class Category(Struct, frozen=True):
+    id: str
+    name: str
+    cabrillo: CabrilloCategory
+    signals: tuple[str, ...] = ()
+    """In the order of their Cabrillo transmitter ids. Without any, each band is a signal."""
+    minimum_stay: Minutes = 0
+    """Minutes from a signal's first QSO on a band until it may use another."""
+    changes_per_hour: Small = 0
+    multiplier_signal: str = ""
+    """Works only new multipliers, never calls CQ, and gives way to the first signal."""
+    single_band: bool = False
+    """May be entered on one band."""
+    several_sites: bool = False
+    first_year: int = 0
+    last_year: int = 9999
+
+    @property
+    def limits_changes(self) -> bool:
+        return bool(self.minimum_stay or self.changes_per_hour)
+
+    @property
+    def is_single_op(self) -> bool:
+        return self.cabrillo.operator == "SINGLE-OP"
+
+    def exists_in(self, year: int) -> bool:
+        return self.first_year <= year <= self.last_year
+
+    def years(self) -> str:
+        return f"from {self.first_year}" + (f" to {self.last_year}" if self.last_year < 9999 else "")
+
+
+class Points(Struct, frozen=True):
+    """Either `each` for every QSO, or by where the other station is."""
+
+    each: Small | None = None
+    another_each_km: Annotated[int, Meta(ge=0, le=20_000)] = 0
+    other_continent: Small = 0
+    own_continent: Small = 0
+    within_north_america: Small | None = None
+    own_country: Small = 0
+    doubled_on: tuple[str, ...] = ()
+    own_country_doubled: bool = False
+    dxcc_only: bool = False
+    """A starred entity, such as Sicily, is part of its DXCC country."""
+
+
+class MultiplierRule(Struct, frozen=True):
+    kind: Literal["zone", "country", "prefix", "field", "area"]
+    per_band: bool = True
+    values: tuple[str, ...] = ()
+    aliases: dict[str, str] = {}
+
+
+class Overlay(Struct, frozen=True):
+    """A second competition for single operators. Without `hours` it is only a header."""
+
+    id: str
+    hours: Small = 0
+    break_minutes: Minutes = 60
+
+
+class Example(Struct, frozen=True):
+    """A short log and what the judge must make of it: see `contest.judging.examples`."""
+
+    title: str
+    category: str
+    station: str
+    log: tuple[str, ...]
+    score: int | None = None
+    band: str | None = None
+    overlay: str = ""
+
+
+class Contest(Struct, frozen=True):
+    format: Literal[1]
+    id: str
+    name: str
+    mode: Literal["CW", "PH", "RY", "DG"]
+    bands: tuple[str, ...]
+    exchange: tuple[Literal["report", "zone", "grid", "serial", "area"], ...]
+    schedule: Schedule
+    points: Points
+    multipliers: tuple[MultiplierRule, ...]
+    categories: tuple[Category, ...]
+    overlays: tuple[Overlay, ...] = ()
+    penalty: Small = 0
+    """How many times its points a busted or not-in-log QSO costs, besides being removed."""
+    circle_metres: int = 500
+    """All transmitters of a category that has one site lie in a circle this wide."""
+    also_called: tuple[str, ...] = ()
+    region_limits: tuple[RegionLimit, ...] = ()
+    watts: dict[str, int] = msgspec.field(default_factory=lambda: {"high": 1500, "low": 100, "qrp": 5})
+    deadlines: tuple[Deadline, ...] = ()
+    examples: tuple[Example, ...] = ()
+
+    @property
+    def needs_countries(self) -> bool:
+        return self.points.each is None or any(rule.kind in ("zone", "country") for rule in self.multipliers)
+
+    def overlay(self, wanted: str) -> Overlay | None:
+        return next((overlay for overlay in self.overlays if overlay.id == wanted.lower()), None)
+
+    def is_called(self, name: str) -> bool:
+        return gist(name) in map(gist, (self.id, *self.also_called))
+
+    def category(self, wanted: str, year: int) -> Category:
+        choices = listed((c.id for c in self.categories if c.exists_in(year)), "or")
+        for category in self.categories:
+            if category.id == wanted.strip().lower():
+                if category.exists_in(year):
+                    return category
+                raise InputError(
+                    f"{self.name} has {category.name} {category.years()}, not in {year}; use {choices}"
+                )
+        raise InputError(f'{self.name} has no category "{wanted}"; use {choices}')
+
+
+def gist(name: str) -> str:
+    """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
+    letters = re.sub(r"[^A-Z]", "", name.upper()).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
+    return re.sub(r"^THE|CONTEST|DX", "", letters)

@@ -1,0 +1,42 @@
+"""Turns away messages that are too large or too many, before any time is spent on them."""
+
+import time
+
+from broker.messages import MAX_NODE_MESSAGE_BYTES, MAX_NODE_MESSAGES_PER_SECOND
+from broker.topics import Topics
+from coordinator.alerts.causes import Cause
+
+_SHOWN_FOR = 5.0
+
+
+class Admission:
+    def __init__(self, topics: Topics) -> None:
+        self._topics = topics
+        self._second = 0
+        self._counts: dict[str, int] = {}
+        self._refused: dict[str, tuple[float, str]] = {}
+
+    def admit(self, topic: str, size: int) -> bool:
+        user, now = self._topics.user_in(topic), time.monotonic()
+        if int(now) != self._second:
+            self._second, self._counts = int(now), {}
+        count = self._counts[user] = self._counts.get(user, 0) + 1
+        if size > MAX_NODE_MESSAGE_BYTES:
+            self._refused[user] = now, f"a message over the limit of {MAX_NODE_MESSAGE_BYTES // 1024} KiB"
+        elif count > MAX_NODE_MESSAGES_PER_SECOND:
+            self._refused[user] = (
+                now,
+                f"more than the limit of {MAX_NODE_MESSAGES_PER_SECOND:,} messages a second",
+            )
+        else:
+            return True
+        return False
+
+    def causes(self, now: float) -> list[Cause]:
+        self._refused = {user: last for user, last in self._refused.items() if now - last[0] < _SHOWN_FOR}
+        return [
+            Cause(
+                "over-limit", (user,), "warning", f"{user} sent {what}, which was refused; restart its node"
+            )
+            for user, (_, what) in self._refused.items()
+        ]

@@ -1,0 +1,186 @@
+"""What no log shows: conflicts on the air, and positions that cannot be trusted. No I/O."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from broker.messages import PARTNER, PENDING, Report, Typing
+from broker.status import Severity
+from contest.bands import spoken
+from contest.judging.outlook import Prospect
+from contest.text import counted, listed
+from contest.times import hhmm
+from coordinator.permits.arbiter import Arbiter
+from coordinator.permits.seats import Seat
+
+_LINGER = 3.0
+_POLLING_LAG = 0.3
+"""Two reports of transmitting must stand together this long: one may be of a key already lifted."""
+_CQ_MEMORY = 60.0
+_REQUEST_LASTS = 600.0
+_FEW_CHANGES = 2
+_CLOCK_TOLERANCE = 2.0
+
+
+@dataclass(frozen=True)
+class Cause:
+    kind: str
+    positions: tuple[str, ...]
+    severity: Severity
+    message: str
+    delay: float = 0.0
+    linger: float = 0.0
+
+    @property
+    def id(self) -> str:
+        """An alert that grows worse is a new one, which wants acknowledging again."""
+        return " ".join((self.kind, self.severity, *self.positions))
+
+
+class Causes:
+    def __init__(self, arbiter: Arbiter, prospect: Callable[[Typing, str], Prospect | None]) -> None:
+        self.requests: dict[str, tuple[str, float]] = {}
+        """The band that each position has asked for, and when."""
+        self._arbiter, self._prospect = arbiter, prospect
+        self._cqs: dict[str, list[tuple[str, float]]] = {}
+
+    def everywhere(self, now: float, clock: float) -> list[Cause]:
+        live = [(s, s.report) for s in self._arbiter.seating.seats if s.report and s.online(now)]
+        causes = [
+            *self._absences(now),
+            *self._budgets(clock),
+            *self._requests(now),
+            *self._on_the_air(live, now),
+        ]
+        return causes + [cause for seat, report in live for cause in self._at_position(seat, report)]
+
+    def at(self, position: str, now: float) -> Iterator[Cause]:
+        for seat in self._arbiter.seating.at(position):
+            if seat.report and seat.online(now):
+                yield from self._at_position(seat, seat.report)
+
+    def _absences(self, now: float) -> Iterator[Cause]:
+        arbiter = self._arbiter
+        seats: dict[str, list[Seat]] = {name: [] for name in arbiter.positions}
+        for seat in arbiter.seating.seats:
+            seats.setdefault(seat.position, []).append(seat)
+        for name, own in seats.items():
+            online = [seat for seat in own if seat.online(now)]
+            held = [seat.grant.permit for seat in own if seat.grant and not seat.online(now)]
+            if held:
+                who = f"{name}'s earlier node" if online else name
+                cure = "its lease is running out" if held[0].lease else "if it is off the air, release it"
+                message = f"{who} is out of contact and keeps {spoken(held[0].band)}; {cure}"
+                yield Cause("offline", (name,), "alarm", message, delay=2.0 if online else 0.0)
+            elif not online:
+                yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
+            if len({seat.node for seat in online}) > 1:
+                message = f"two nodes are running as {name}; stop one, or give it another position's invite"
+                yield Cause("two-nodes", (name,), "warning", message, delay=6.0)
+        if arbiter.authority.awaited:
+            names = tuple(sorted(arbiter.authority.awaited))
+            message = f"no new permits until {listed(names)} reported or released: the coordinator's records are new"
+            yield Cause("roll-call", names, "alarm", message, delay=1.0)
+        if arbiter.orders.stopped:
+            yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")
+
+    def _requests(self, now: float) -> Iterator[Cause]:
+        arbiter = self._arbiter
+        for name, (band, asked) in list(self.requests.items()):
+            site = arbiter.positions[name].site if name in arbiter.positions else None
+            has_it = any(seat.permit and seat.permit.band == band for seat in arbiter.seating.at(name))
+            if has_it or arbiter.legality.site_with(band) == site or now - asked > _REQUEST_LASTS:
+                del self.requests[name]
+            else:
+                yield Cause(
+                    "band-request",
+                    (name,),
+                    "warning",
+                    f"{name}{f' at {site}' * bool(site)} asks for {spoken(band)}",
+                )
+
+    def _budgets(self, clock: float) -> Iterator[Cause]:
+        arbiter = self._arbiter
+        for signal, signal_clock in arbiter.legality.log.clocks.items():
+            left = signal_clock.changes_left(clock)
+            if left is not None and left <= _FEW_CHANGES and clock in arbiter.entry.period:
+                names = tuple(
+                    name for name in arbiter.positions if arbiter.legality.signal_of(name) == signal
+                )
+                message = f"{signal} has {counted(left, 'band change')} left until {hhmm(clock // 3600 * 3600 + 3600)}"
+                yield Cause("few-changes-left", names, "notice" if left else "warning", message)
+
+    def _at_position(self, seat: Seat, report: Report) -> Iterator[Cause]:
+        name, names, refusal, readings = seat.position, (seat.position,), seat.refusal, report.readings
+        entry, signal = self._arbiter.entry, self._arbiter.legality.signal_of(seat.position)
+        if refusal and seat.band and refusal.kind in ("early-band", "band-taken"):
+            yield Cause(
+                refusal.kind, names, "notice", f"{name} is tuned to {spoken(seat.band)}: {refusal.reason}"
+            )
+        if refusal and refusal.kind not in (PARTNER, PENDING) and report.keyed and not report.permit:
+            what = (
+                "keys its closed gate" if report.gate == "closed" and not report.gate_fault else "transmits"
+            )
+            message = f"{name} {what} without a permit: {refusal.reason}"
+            yield Cause("no-permit-tx", names, "alarm", message, linger=_LINGER)
+        if readings.cq and report.keyed and signal and signal == entry.category.multiplier_signal:
+            yield Cause(
+                "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
+            )
+        if readings.typing and seat.band and signal and signal == entry.category.multiplier_signal:
+            worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(
+                self._prospect(readings.typing, seat.band) or ""
+            )
+            if worth:
+                message = f"{name} has typed {readings.typing.call}, which is {worth} on {spoken(seat.band)}"
+                yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
+        if report.frequency and (limit := entry.region_limit(report.frequency)):
+            yield Cause("region-limit", names, "alarm" if report.keyed else "notice", f"{name}: {limit}")
+        if report.clock_offset and abs(report.clock_offset) > _CLOCK_TOLERANCE:
+            side = "ahead of" if report.clock_offset > 0 else "behind"
+            message = (
+                f"{name}'s clock is {abs(report.clock_offset):.0f} s {side} the coordinator's; set both right"
+            )
+            yield Cause("clock-offset", names, "warning", message)
+        if readings.radio == "stale":
+            message = f"{name}'s radio has stopped reporting, so its band is unknown; check the rig control"
+            yield Cause("stale-radio", names, "warning", message)
+        if signal and readings.logger_signal not in (None, signal):
+            message = f"{name} is {signal}, but its logger filed the last QSO as {readings.logger_signal}"
+            yield Cause("signal-mismatch", names, "warning", f"{message}; correct one of them")
+        if report.gate_fault:
+            yield Cause("gate-fault", names, "alarm", f"{name}: {report.gate_fault}")
+        if readings.fault:
+            yield Cause("disk", names, "alarm", f"{name}: {readings.fault}")
+
+    def _on_the_air(self, live: list[tuple[Seat, Report]], now: float) -> Iterator[Cause]:
+        sending = [
+            (s, r) for s, r in live if r.keyed and s.band and (r.gate in ("advised", "open") or r.gate_fault)
+        ]
+        for (one, _), (other, _) in combinations(sorted(sending, key=lambda pair: pair[0].position), 2):
+            signal = self._arbiter.legality.signal_of(one.position)
+            if one.band == other.band or (
+                signal and signal == self._arbiter.legality.signal_of(other.position)
+            ):
+                where = f"on {spoken(one.band or '')}" if one.band == other.band else f"as {signal}"
+                message = f"{one.position} and {other.position} transmit at once {where}"
+                yield Cause(
+                    "two-signals", (one.position, other.position), "alarm", message, _POLLING_LAG, _LINGER
+                )
+        for seat, report in sending:
+            if (
+                report.readings.cq
+                and seat.band
+                and (other_caller := self._alternates(seat.position, seat.band, now))
+            ):
+                names = tuple(sorted((seat.position, other_caller)))
+                message = f"{listed(names)} call CQ in turn on {spoken(seat.band)}; the second radio may only answer"
+                yield Cause("alternating-cq", names, "alarm", message, linger=_LINGER)
+
+    def _alternates(self, caller: str, band: str, now: float) -> str | None:
+        """The other caller, if CQs on the band went there and back. One changeover is a change of shift."""
+        turns = [turn for turn in self._cqs.get(band, []) if now - turn[1] < _CQ_MEMORY]
+        if turns and turns[-1][0] == caller:
+            turns.pop()
+        self._cqs[band] = turns = [*turns[-2:], (caller, now)]
+        return turns[1][0] if len(turns) == 3 and turns[0][0] == caller and now - turns[1][1] < 20 else None

@@ -1,0 +1,74 @@
+"""Alerts over time: raised, acknowledged, cleared. No I/O.
+
+An alert stands while its cause does and then clears by itself. One about a transmission lingers a
+moment, since the transmission may be over before anyone looks.
+"""
+
+from dataclasses import dataclass
+
+from broker.status import Alert, Severity
+from contest.times import moment
+from coordinator.alerts.causes import Cause, Causes
+
+_SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
+_SETTLING = 15.0
+"""After a restart, alerts take this long to come back, and their acknowledgements wait for them."""
+
+_Key = tuple[str, tuple[str, ...]]
+
+
+@dataclass
+class _Standing:
+    cause: Cause
+    began: float
+    since: float
+    seen: float
+    raised: bool = False
+
+
+class Alerts:
+    def __init__(self, causes: Causes) -> None:
+        self.causes = causes
+        self.acknowledged: frozenset[str] = frozenset()
+        self._inherited: frozenset[str] = frozenset()
+        self._standing: dict[_Key, _Standing] = {}
+        self._started: float | None = None
+
+    def current(self) -> list[Alert]:
+        """The worst first."""
+        raised = [standing for standing in self._standing.values() if standing.raised]
+        alerts = [
+            Alert(
+                c.kind, c.positions, c.message, c.severity, moment(s.since), c.id, c.id in self.acknowledged
+            )
+            for s in sorted(raised, key=lambda standing: standing.began)
+            for c in [s.cause]
+        ]
+        return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
+
+    def update(self, now: float, clock: float, others: list[Cause]) -> None:
+        self._note([*others, *self.causes.everywhere(now, clock)], now, clock)
+        self._standing = {
+            key: standing
+            for key, standing in self._standing.items()
+            if now - standing.seen <= standing.cause.linger * standing.raised
+        }
+        self._started = self._started or now
+        standing_now = {standing.cause.id for standing in self._standing.values()}
+        self._inherited -= standing_now if now - self._started < _SETTLING else self._inherited
+        self.acknowledged &= standing_now | self._inherited
+
+    def inherit(self, acknowledged: frozenset[str]) -> None:
+        self.acknowledged = self._inherited = acknowledged
+
+    def glance(self, position: str, now: float, clock: float) -> None:
+        """Look at one position only, which is quick enough to do on each key-down."""
+        self._note([cause for cause in self.causes.at(position, now) if cause.linger], now, clock)
+
+    def _note(self, causes: list[Cause], now: float, clock: float) -> None:
+        for cause in causes:
+            standing = self._standing.setdefault(
+                (cause.kind, cause.positions), _Standing(cause, now, clock, now)
+            )
+            standing.cause, standing.seen = cause, now
+            standing.raised = now - standing.began >= cause.delay

@@ -1,0 +1,1 @@
+"""The station's log: from the nodes' records, and from imported files, to verdicts."""

@@ -1,0 +1,118 @@
+"""Keeps the seats true to the nodes' reports: who is there, and whose gate may be open.
+
+A grant ends in one of four ways, and in no other:
+
+- its node, having seen the grant, reports that it is without it and that its gate is closed;
+- a later run of the same node reports that gate closed;
+- it is a lease, and longer than the lease has passed since it was last renewed;
+- the captain releases the position.
+"""
+
+from collections import deque
+
+from broker.messages import Report
+from contest.rules.entry import Entry
+from coordinator.permits.seats import Grant, Seat
+from coordinator.storage.permit_book import Claim
+
+_MOST_SEATS_A_POSITION = 8
+
+
+class Seating:
+    def __init__(self, entry: Entry, claims: frozenset[Claim], now: float) -> None:
+        self._entry = entry
+        in_order = sorted(claims, key=lambda claim: (claim.position, claim.run))
+        self._seats = {(claim.position, claim.run): Seat.from_claim(claim, now) for claim in in_order}
+        self.changes = 0
+        """Counts the times that one seat's report has changed another seat."""
+        self._dead_runs: deque[str] = deque(maxlen=1000)
+
+    @property
+    def seats(self) -> list[Seat]:
+        return list(self._seats.values())
+
+    def find(self, position: str, run: str) -> Seat | None:
+        return self._seats.get((position, run))
+
+    def at(self, position: str) -> list[Seat]:
+        return [seat for seat in self._seats.values() if seat.position == position]
+
+    def hear(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
+        """Returns the seat, unless the report is out of date. `decided` is the last decision number used."""
+        seat = self._seats.get((position, report.run))
+        if seat is None:
+            if report.run in self._dead_runs or len(self.at(position)) >= _MOST_SEATS_A_POSITION:
+                return None
+            seat = Seat(position, report.node, report.run, decided, report.gate != "advised")
+            self._seats[position, report.run] = seat
+        if seat.report and report.number <= seat.report.number:
+            return None
+        if report.asking and not seat.asking:
+            seat.asked_at = now
+        seat.report, seat.heard, seat.gone = report, now, report.leaving
+        seat.band = self._entry.band_of(report.frequency) if report.frequency else None
+        seat.seen = report.following.number if report.following and report.following.run == run else 0
+        return seat
+
+    def settle(self, seat: Seat, now: float, decided: int, roll_call: bool) -> None:
+        """Act on what a node that follows this coordinator says about its gate."""
+        assert seat.report and seat.seen
+        held, grant = seat.report.permit, seat.grant
+        if seat.closed and grant and seat.seen >= grant.since:
+            seat.grant = None
+        elif held and (grant is None or grant.assumed):
+            self._adopt(seat, Grant.starting(held, decided + 1, now), expected=roll_call or grant is not None)
+        if seat.closed or held:
+            for other in self.seats:
+                if other is not seat and seat.seen > other.arrived and _replaces(seat, other, now):
+                    del self._seats[other.position, other.run]
+                    self.changes += 1
+                    if other.node == seat.node:
+                        self._dead_runs.append(other.run)
+
+    def _adopt(self, seat: Seat, grant: Grant, expected: bool) -> None:
+        """Take over a permit from an earlier run. One that the captain released is withdrawn instead."""
+        signal, band = grant.permit.signal, grant.permit.band
+        rivals = [s for s in self.seats if s is not seat and s.grant and s.grant.conflicts(signal, band)]
+        grant.withdrawn = not expected or any(s.grant and not s.grant.assumed for s in rivals)
+        if seat.grant and seat.grant.conflicts(signal, band) and not grant.withdrawn:
+            for rival in rivals:  # a partner's claim: it cannot have had the permit that this node has
+                rival.grant = None
+        self.changes += 1
+        seat.grant, seat.last_band = grant, band
+        seat.claim = seat.claim_for(signal, band, grant.permit.lease)
+
+    def mark_gone(self, position: str, run: str) -> None:
+        if seat := self._seats.get((position, run)):
+            seat.gone = True
+
+    def release(self, position: str, now: float) -> None:
+        for seat in self.at(position):
+            if not seat.answers_for_itself(now):
+                seat.grant = seat.claim = None
+
+    def doubt_all(self) -> None:
+        """Another coordinator may have changed anything."""
+        for seat in self.seats:
+            seat.seen, seat.told = 0, None
+            if seat.grant:
+                seat.grant.assumed, seat.grant.since, seat.grant.withdrawn = True, 0, False
+
+    def tidy(self, now: float) -> None:
+        for key, seat in list(self._seats.items()):
+            if seat.grant and now >= seat.grant.lapses:
+                seat.grant = None
+            if seat.grant is None and not seat.online(now):
+                seat.claim = None
+                if now - seat.heard > 30:
+                    del self._seats[key]
+
+
+def _replaces(seat: Seat, other: Seat, now: float) -> bool:
+    """Only one process can use a data folder, so a run that is alive proves the others dead.
+
+    A spare PC proves nothing about the old one's gate. It replaces only a silent node that had none.
+    """
+    if other.node == seat.node:
+        return seat.gated or not other.gated or other.grant is None
+    return other.position == seat.position and not other.gated and not other.online(now)

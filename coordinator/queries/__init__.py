@@ -1,0 +1,1 @@
+"""What screens and scripts ask of the coordinator: the status, look-ups and orders."""

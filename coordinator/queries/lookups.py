@@ -1,0 +1,89 @@
+"""Answers to the screens' questions. Whatever walks the whole log pauses often, for the permits' sake."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+
+from broker.messages import Query, Typing
+from broker.status import BandOutlook, LogPage
+from contest.judging.exchanges import typed_exchange
+from contest.judging.judge import Verdict
+from contest.qso import tidy_call
+from contest.review.analysis import Analysis, Analyst
+from contest.times import hhmm, moment
+from coordinator.log.service import LiveLog
+from coordinator.permits.arbiter import Arbiter
+
+_SLICE = 100
+_PAGE = 500
+
+
+async def _slices(log: LiveLog) -> AsyncIterator[list[tuple[str, Verdict]]]:
+    """The whole log as it is now, oldest first."""
+    await log.settled()
+    places, verdicts = log.logbook.places(), list(log.judge.verdicts)
+    for start in range(0, len(verdicts), _SLICE):
+        window = slice(start, start + _SLICE)
+        yield [(place[2], verdict) for place, verdict in zip(places[window], verdicts[window], strict=True)]
+        await asyncio.sleep(0)
+
+
+async def analysis(log: LiveLog, clock: float) -> Analysis:
+    analyst = Analyst(log.judge.entry, clock)
+    async for some in _slices(log):
+        for _, verdict in some:
+            analyst.add(verdict)
+    return analyst.analysis()
+
+
+async def search(log: LiveLog, query: Query) -> LogPage:
+    """The latest QSOs that have every word of the query, newest first."""
+    words, found = query.text.upper().split(), []
+    async for some in _slices(log):
+        if query.about == "violations":
+            some = [(key, verdict) for key, verdict in some if verdict.violation]
+        found += [pair for pair in some if _has(words, log, *pair)] if words else some
+    page = []
+    for number, (key, verdict) in enumerate(reversed(found[-_PAGE:])):
+        if number % (_SLICE // 4) == 0:
+            await asyncio.sleep(0)
+            await log.settled()
+        page.append(log.logged(key, verdict))
+    return LogPage(len(found), page)
+
+
+def _has(words: list[str], log: LiveLog, key: str, verdict: Verdict) -> bool:
+    qso, credit = verdict.qso, verdict.checked
+    state = (
+        verdict.violation.rule
+        if verdict.violation
+        else "x-qso"
+        if qso.x_qso
+        else "dupe" * bool(credit and credit.dupe)
+    )
+    text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {hhmm(qso.time)} {log.ledger.position(key)}".upper()
+    return all(word in text for word in words)
+
+
+async def outlook(log: LiveLog, arbiter: Arbiter, position: str, typed: str) -> list[BandOutlook]:
+    """For each band: whether this position may go there, and what the typed call would be worth."""
+    await log.settled()
+    contest, now = arbiter.entry.contest, time.monotonic()
+    call, *words = typed.upper().split() or [""]
+    seat = next((seat for seat in arbiter.seating.at(position) if seat.report and seat.online(now)), None)
+    if seat is None or seat.report is None:
+        return []
+    typing = (
+        Typing(tidy_call(call), typed_exchange(contest.exchange, words))
+        if call
+        else seat.report.readings.typing
+    )
+    outlooks = []
+    for band in contest.bands:
+        refusal = arbiter.outlook(seat, band)
+        until = moment(refusal.until) if refusal and refusal.until else None
+        worth = log.prospect(typing, band) if typing else None
+        outlooks.append(
+            BandOutlook(band, refusal.kind if refusal else None, until, typing.call if typing else "", worth)
+        )
+    return outlooks

@@ -1,0 +1,160 @@
+"""The captain's orders: what each needs, what it says in the record, and what it does."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from broker.messages import Order, Request
+from contest.bands import spoken
+from contest.errors import InputError
+from contest.text import listed
+from contest.times import date_and_time, hhmm
+from coordinator.alerts.standing import Alerts
+from coordinator.log.service import LiveLog
+from coordinator.permits.arbiter import Arbiter
+from coordinator.station.positions import ANY_SITE, signal_problem
+
+_LONGEST_ALLOWANCE = 60
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An order that has been checked. It is stored with its outcome, and then carried out."""
+
+    outcome: str
+    carry_out: Callable[[], object]
+
+
+class Orders:
+    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LiveLog) -> None:
+        self._arbiter, self._alerts, self._log = arbiter, alerts, log
+        self._actions = {
+            "release": self._release,
+            "move": self._move,
+            "stop": self._stop,
+            "resume": self._resume,
+            "allow": self._allow,
+            "assign": self._assign,
+            "ask": self._ask,
+            "acknowledge": self._acknowledge,
+            **dict.fromkeys(("x-qso", "claim", "relabel"), self._amend),
+        }
+
+    def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
+        """Raises `InputError` with the reason if the order cannot be carried out."""
+        if isinstance(order, Request) and (order.action not in ("move", "ask") or order.position != user):
+            raise InputError(
+                f"{user} may change only its own signal, and ask for a band; other orders are the captain's"
+            )
+        if order.action not in self._actions:
+            raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
+        return self._actions[order.action](order, now, clock)
+
+    def _position(self, order: Order) -> str:
+        if order.position is None or order.position not in self._arbiter.positions:
+            raise InputError(
+                f'there is no position "{order.position}"; use {listed(self._arbiter.positions, "or")}'
+            )
+        return order.position
+
+    def _release(self, order: Order, now: float, clock: float) -> Effect:
+        arbiter = self._arbiter
+        seats = arbiter.seating.at(order.position or "")  # it may since have left station.toml
+        name = seats[0].position if seats else self._position(order)
+        if seats and all(seat.answers_for_itself(now) for seat in seats):
+            raise InputError(
+                f"{name} is connected and answers for its own gate; it frees a band by tuning away"
+            )
+        return Effect(
+            f"{name} is released: it is taken to be off the air", lambda: arbiter.release(name, now)
+        )
+
+    def _move(self, order: Order, now: float, clock: float) -> Effect:
+        name, signal, category = self._position(order), order.signal or "", self._arbiter.entry.category
+        if not category.signals:
+            raise InputError(
+                f"in {category.name} a position's signal is the band that it is on; tune the radio"
+            )
+        if problem := signal_problem(signal, category):
+            raise InputError(f"the signal {problem}")
+        return Effect(f"{name} is now {signal}", lambda: self._arbiter.move(name, signal))
+
+    def _stop(self, order: Order, now: float, clock: float) -> Effect:
+        unreached = sorted({s.position for s in self._arbiter.seating.seats if s.grant and not s.online(now)})
+        outcome = "all transmitters are stopped until resume"
+        if unreached:
+            outcome += f", except {listed(unreached)}: out of contact, so tell them yourself"
+        return Effect(outcome, lambda: setattr(self._arbiter.orders, "stopped", True))
+
+    def _resume(self, order: Order, now: float, clock: float) -> Effect:
+        return Effect("transmitters may resume", lambda: setattr(self._arbiter.orders, "stopped", False))
+
+    def _allow(self, order: Order, now: float, clock: float) -> Effect:
+        name, minutes = self._position(order), order.minutes
+        if minutes is None or not 0 <= minutes <= _LONGEST_ALLOWANCE:
+            raise InputError(f"give the minutes, up to {_LONGEST_ALLOWANCE}; 0 ends an allowance")
+        until = clock + minutes * 60
+        outcome = f"{name} may transmit despite its timer until {hhmm(until)}:{int(until) % 60:02}"
+        return Effect(
+            f"{outcome}; the log is still judged by the rules"
+            if minutes
+            else f"{name} is bound by its timer again",
+            lambda: self._arbiter.orders.allowances.update({name: until}),
+        )
+
+    def _band(self, order: Order) -> str:
+        bands = self._arbiter.entry.contest.bands
+        if order.band is None or order.band not in bands:
+            raise InputError(f'there is no band "{order.band}"; use {listed(bands, "or")}')
+        return order.band
+
+    def _assign(self, order: Order, now: float, clock: float) -> Effect:
+        arbiter, band, site = self._arbiter, self._band(order), order.site or ""
+        if site not in (*arbiter.sites, ANY_SITE):
+            raise InputError(f'there is no site "{site}"; use {listed([*arbiter.sites, ANY_SITE], "or")}')
+        outcome = (
+            f"{spoken(band)} is open to any site" if site == ANY_SITE else f"{spoken(band)} is now for {site}"
+        )
+        for seat in arbiter.seating.seats:
+            if seat.grant and seat.grant.permit.band == band and not seat.online(now):
+                outcome += (
+                    f", but {seat.position} is out of contact and keeps it until it is back or released"
+                )
+        return Effect(outcome, lambda: arbiter.orders.plan.update({band: site}))
+
+    def _ask(self, order: Order, now: float, clock: float) -> Effect:
+        name, band = self._position(order), self._band(order)
+        return Effect(
+            f"{name} asks the captain for {spoken(band)}",
+            lambda: self._alerts.causes.requests.update({name: (band, now)}),
+        )
+
+    def _acknowledge(self, order: Order, now: float, clock: float) -> Effect:
+        alerts = self._alerts
+        alert = next((alert for alert in alerts.current() if alert.id == order.key), None)
+        if alert is None:
+            raise InputError("that conflict has cleared already")
+        return Effect(
+            f"acknowledged: {alert.message}",
+            lambda: setattr(alerts, "acknowledged", alerts.acknowledged | {alert.id}),
+        )
+
+    def _amend(self, order: Order, now: float, clock: float) -> Effect:
+        key, ledger = order.key or "", self._log.ledger
+        qso = ledger.qso(key) if key in ledger else None
+        if qso is None:
+            raise InputError("that QSO is no longer in the log")
+        if order.action == "relabel" and (
+            problem := signal_problem(order.signal or "", self._arbiter.entry.category)
+        ):
+            raise InputError(f"the signal {problem}")
+        what = {
+            "x-qso": "marked X-QSO",
+            "claim": "claimed again",
+            "relabel": f"relabelled from {qso.signal} to {order.signal}",
+        }
+
+        def carry_out() -> None:
+            ledger.amend(order)
+            self._log.refresh(key)
+
+        return Effect(f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}", carry_out)

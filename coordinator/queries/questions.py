@@ -1,0 +1,117 @@
+"""Where the screens' questions and the captain's orders are dealt with, one at a time."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+
+from msgspec import structs
+
+from broker.messages import SOFTWARE, Answer, Order, Query, encode
+from broker.status import About, GivenOrder, Status
+from contest.errors import InputError
+from contest.times import moment
+from coordinator.alerts.standing import Alerts
+from coordinator.log.service import LiveLog
+from coordinator.permits.service import PermitDesk
+from coordinator.queries import lookups
+from coordinator.queries.orders import Orders
+from coordinator.storage.store import Store
+from system.clock import Clock
+from system.durable import DiskError
+
+_ANSWER_PART = 100_000
+_MOST_WAITING = 100
+
+
+class Questions:
+    def __init__(
+        self,
+        log: LiveLog,
+        desk: PermitDesk,
+        alerts: Alerts,
+        store: Store,
+        clock: Clock,
+        status: Callable[[], Awaitable[Status]],
+        send: Callable[[str, Answer], None],
+    ) -> None:
+        self._log, self._desk, self._alerts, self._store = log, desk, alerts, store
+        self._clock, self._status, self._send = clock, status, send
+        self.orders = Orders(desk.arbiter, alerts, log)
+        self._given = {given.order.id: given for given in store.orders()}
+        self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
+        alerts.inherit(self._acknowledged)
+        self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
+        self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
+
+    def take(self, user: str, question: Query | Order) -> None:
+        """Orders have a queue of their own, so that no viewer can keep a stop waiting."""
+        queue = self._orders if isinstance(question, Order) else self._queries
+        if not queue.full():
+            queue.put_nowait((user, question))
+
+    async def run(self) -> None:
+        await asyncio.gather(self._keep_answering(self._queries), self._keep_answering(self._orders))
+
+    async def save_acknowledgements(self) -> None:
+        if (acknowledged := self._alerts.acknowledged) != self._acknowledged:
+            with suppress(DiskError):
+                await self._store.in_turn(self._store.set_fact, "acknowledged", acknowledged)
+                self._acknowledged = acknowledged
+
+    async def _keep_answering(self, queue: asyncio.Queue[tuple[str, Query | Order]]) -> None:
+        while True:
+            user, question = await queue.get()
+            try:
+                answer = await (
+                    self._obey(user, question)
+                    if isinstance(question, Order)
+                    else self._look_up(user, question)
+                )
+            except InputError as error:
+                self._send(user, Answer(question.id, error=str(error)))
+                continue
+            except Exception as error:  # a fault of ours in one answer must not take the station off the air
+                logging.getLogger("multiop").exception("A question from %s could not be answered", user)
+                self._send(user, Answer(question.id, error=f"the coordinator failed to answer: {error!r}"))
+                continue
+            text = encode(answer).decode()
+            parts = range(0, len(text), _ANSWER_PART)
+            for number, start in enumerate(parts, 1):
+                self._send(user, Answer(question.id, text[start : start + _ANSWER_PART], number, len(parts)))
+                await asyncio.sleep(0)
+
+    async def _look_up(self, user: str, query: Query) -> object:
+        match query.about:
+            case "status":
+                return await self._status()
+            case "about":
+                return About(SOFTWARE, self._clock.now(), self._desk.arbiter.entry.countries.issued)
+            case "orders":
+                return list(self._given.values())
+            case "log" | "violations":
+                return await lookups.search(self._log, query)
+            case "analysis":
+                return await lookups.analysis(self._log, self._clock.now())
+            case "outlook":
+                return await lookups.outlook(self._log, self._desk.arbiter, user, query.text)
+        raise InputError(
+            f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
+        )
+
+    async def _obey(self, user: str, order: Order) -> str:
+        if order.id not in self._given:
+            clock = self._clock.now()
+            effect = self.orders.check(user, order, time.monotonic(), clock)
+            effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
+            given = self._given[order.id] = GivenOrder(
+                moment(clock), user, Order(**structs.asdict(order)), effect.outcome
+            )
+            await self._desk.saved()
+            await self.save_acknowledgements()
+            try:
+                await self._store.in_turn(self._store.add_order, given)
+            except DiskError as error:
+                return f"{effect.outcome}. It could not be stored ({error}), so a restart will undo it"
+        return self._given[order.id].outcome

@@ -1,0 +1,104 @@
+"""Puts the log, the arbiter and the alerts together into the status that everyone sees."""
+
+from msgspec import structs
+
+from broker.status import Alert, PositionStatus, SignalStatus, SiteStatus, Status
+from contest.bands import spoken
+from contest.judging.summary import Summary
+from contest.times import moment
+from coordinator.log.service import LiveLog
+from coordinator.permits.arbiter import Arbiter
+from coordinator.permits.seats import Seat
+
+
+def status_of(
+    summary: Summary,
+    log: LiveLog,
+    arbiter: Arbiter,
+    alerts: list[Alert],
+    dropped: int,
+    now: float,
+    clock: float,
+) -> Status:
+    entry = arbiter.entry
+    seats = {
+        seat.position: seat for seat in sorted(arbiter.seating.seats, key=lambda seat: _prominence(seat, now))
+    }
+    return Status(
+        **structs.asdict(summary),
+        time=moment(clock),
+        starts=moment(entry.period.start),
+        ends=moment(entry.period.end),
+        title=entry.title,
+        signals=_signals(log, arbiter, clock),
+        positions=[_position(name, seats.get(name), log, arbiter, now) for name in arbiter.positions],
+        sites=[
+            SiteStatus(name, [b for b in entry.contest.bands if arbiter.legality.site_with(b) == name])
+            for name in arbiter.sites
+        ],
+        alerts=alerts,
+        recent=log.recent,
+        revision=log.revision,
+        violation_count=log.counts[0],
+        warning_count=log.counts[1],
+        dropped=dropped,
+    )
+
+
+def _prominence(seat: Seat, now: float) -> tuple[bool, bool, float]:
+    """Which of a position's nodes stands for it."""
+    return seat.online(now), seat.grant is not None, seat.heard
+
+
+def _signals(log: LiveLog, arbiter: Arbiter, clock: float) -> list[SignalStatus]:
+    entry = arbiter.entry
+    holders = {seat.permit.signal: seat.position for seat in arbiter.seating.seats if seat.permit}
+    if not entry.category.signals:
+        return [SignalStatus(band, band, None, None, holders.get(band)) for band in entry.contest.bands]
+    if clock not in entry.period:  # show the signals as the log left them
+        clock = max((start for each in log.view.clocks.values() for start in each.starts[-1:]), default=clock)
+    signals = []
+    for name, each in log.view.clocks.items():
+        free_at = each.free_at(clock)
+        signals.append(
+            SignalStatus(
+                name,
+                each.band(clock),
+                moment(free_at) if free_at else None,
+                each.changes_left(clock),
+                holders.get(name),
+            )
+        )
+    return signals
+
+
+def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now: float) -> PositionStatus:
+    signal, site = arbiter.legality.signal_of(name), arbiter.positions[name].site
+    if seat is None or seat.report is None or not seat.online(now):
+        kept = seat.grant.permit.band if seat and seat.grant else None
+        reason = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
+        return PositionStatus(name, False, signal or kept, kept, kept is not None, reason, site=site)
+    report, refusal = seat.report, seat.refusal
+    go = seat.permit is not None and refusal is None
+    reason = f"may transmit on {spoken(seat.band)}" if go and seat.band else "joining"
+    return PositionStatus(
+        name=name,
+        online=True,
+        signal=signal or seat.band,
+        band=seat.band,
+        permit=go and not report.gate_fault,
+        reason=report.gate_fault or (refusal.reason if refusal else reason),
+        until=moment(refusal.until) if refusal and refusal.until else None,
+        site=site,
+        frequency=report.frequency,
+        keyed=report.keyed,
+        gate="fault" if report.gate_fault else report.gate,
+        operator=report.readings.operator,
+        clock_offset=report.clock_offset,
+        delay=report.delay,
+        radio_age=report.readings.radio_age,
+        logger_age=report.readings.logger_age,
+        software=report.readings.software,
+        backlog=max(0, report.journalled - log.view.judged.get((name, report.stream), 0)),
+        dropped=report.readings.dropped,
+    )

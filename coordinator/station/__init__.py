@@ -1,0 +1,1 @@
+"""station.toml: making it, reading it and checking it."""

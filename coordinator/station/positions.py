@@ -1,0 +1,64 @@
+"""An operating position, as the captain set it up."""
+
+import re
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from broker.messages import Brief
+from broker.topics import ROLES
+from contest.rules.contests import Category
+from contest.rules.entry import Entry
+from contest.text import listed
+
+MAX_POSITIONS = 64
+ANY_SITE = "any"
+
+
+class Position(Struct, frozen=True, forbid_unknown_fields=True):
+    signal: str | None = None
+    """None where each band is a signal."""
+    site: str = ""
+    on_link_loss: Literal["hold", "stop"] = "hold"
+    lease_seconds: Annotated[float, Meta(ge=1, le=60)] = 3.0
+    priority: bool = False
+    hang_time_ms: Annotated[int, Meta(ge=0, le=5000)] = 0
+
+    follow_logger: bool = False
+    logger_name: str = ""
+
+    def brief(self, entry: Entry) -> Brief:
+        contest, period, signals = entry.contest, entry.period, entry.category.signals
+        return Brief(
+            contest.id,
+            period.start,
+            period.end,
+            signals,
+            self.follow_logger,
+            contest.mode,
+            contest.bands,
+            contest.exchange,
+            self.site,
+        )
+
+    @property
+    def lease(self) -> float | None:
+        return self.lease_seconds if self.on_link_loss == "stop" else None
+
+
+def name_problem(name: str) -> str | None:
+    if name.casefold() in (*ROLES, ANY_SITE):
+        return f'"{name}" has a meaning of its own here; choose another'
+    if not re.fullmatch(r"\w[\w-]{0,31}", name):
+        return f'"{name}" will not do as a name; use up to 32 letters, digits, - and _'
+    return None
+
+
+def signal_problem(signal: str | None, category: Category) -> str | None:
+    """Completes a sentence such as `positions.mult1.signal ...`."""
+    if signal in category.signals or (signal is None and not category.signals):
+        return None
+    stated = "is missing" if signal is None else f'is "{signal}"'
+    if not category.signals:
+        return f"{stated}; in {category.name} a position's signal is the band that it is on, so leave it out"
+    return f"{stated}; {category.name} has " + listed(f'"{known}"' for known in category.signals)

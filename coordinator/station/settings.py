@@ -1,0 +1,221 @@
+"""Reads and checks station.toml. Every problem is reported at once, with its key and its cure."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, structs
+
+from broker.addresses import Address
+from broker.invites import PUBLIC, Invite
+from broker.messages import Brief
+from broker.server.certificates import Certificate, load_certificate
+from broker.server.credentials import Credentials, load_credentials
+from contest.calls.countries import Countries, is_maritime
+from contest.calls.country_files import read_countries
+from contest.errors import InputError
+from contest.judging.scoring import square_of
+from contest.logs.log_file import apply_overrides
+from contest.rules.clubs import shares_of
+from contest.rules.contests import Category, Contest
+from contest.rules.entry import Entry
+from contest.rules.loading import load_contest
+from contest.rules.paperwork import Paperwork
+from contest.rules.tables import Problems, parse_toml
+from contest.text import listed, read_text
+from contest.times import moment, seconds_of
+from coordinator.station.broker_settings import BrokerSettings, BrokerTable, broker_settings
+from coordinator.station.positions import MAX_POSITIONS, Position, name_problem, signal_problem
+from coordinator.station.sites import Site, broken_conditions, site_problems
+
+FILE_NAME = "station.toml"
+
+
+class StationFile(Struct):
+    format: Literal[1]
+    call: str
+    contest: str
+    category: str
+    start: datetime
+    positions: dict[str, Any] = {}
+    zone: Annotated[int, Meta(ge=1, le=40)] | None = None
+    grid: str = ""
+    cty: str = ""
+    backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
+    broker: dict[str, Any] = {}
+    entry: dict[str, Any] = {}
+    sites: dict[str, Any] = {}
+    country_overrides: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Station:
+    folder: Path
+    entry: Entry
+    positions: dict[str, Position]
+    broker: BrokerSettings
+    sites: dict[str, Site] = field(default_factory=dict)
+    paperwork: Paperwork = field(default_factory=Paperwork)
+    backup_minutes: float = 10.0
+
+    def credentials(self) -> Credentials:
+        """A station set up afresh for the same entry gets the same name, so its nodes refill its log."""
+        entry = self.entry
+        name = f"{entry.call}-{entry.contest.id}-{moment(entry.period.start):%Y%m%d%H%M}"
+        return load_credentials(self.folder, name.lower().replace("/", "_"), self.positions)
+
+    def certificate(self) -> Certificate:
+        return load_certificate(self.folder, (address.host for address in self.broker.addresses))
+
+    def invite(self, user: str, brokers: tuple[Address, ...] = ()) -> Invite:
+        """Without `brokers`, it is for use on this PC."""
+        credentials = self.credentials()
+        if user not in credentials.passwords:
+            choices = listed([*self.positions, "captain", "viewer"], "or")
+            raise InputError(f'{self.folder / FILE_NAME} has no position "{user}"; use {choices}')
+        return Invite(
+            brokers=brokers or tuple(address.local for address in self.broker.addresses),
+            tls=self.certificate().pin
+            if self.broker.tls == "own"
+            else {"public": PUBLIC}.get(self.broker.tls),
+            station=credentials.station,
+            user=user,
+            password=credentials.passwords[user],
+            signal=self.positions[user].signal if user in self.positions else None,
+            brief=self.positions[user].brief(self.entry) if user in self.positions else Brief(),
+        )
+
+
+def load_station(folder: Path) -> Station:
+    if folder.name == FILE_NAME and folder.is_file():
+        folder = folder.parent
+    if not (folder / FILE_NAME).is_file():
+        raise InputError(
+            f"there is no {folder / FILE_NAME}; name a station's folder, or make one with multiop init"
+        )
+    return parse_station(read_text(folder / FILE_NAME), folder, str(folder / FILE_NAME))
+
+
+def parse_station(text: str, folder: Path, source: str) -> Station:
+    problems = Problems()
+    file = problems.convert(parse_toml(text, source), StationFile, "")
+    station = _station(file, folder, problems) if file else None
+    if problems.found or station is None:
+        raise problems.error(source)
+    return station
+
+
+def _station(file: StationFile, folder: Path, problems: Problems) -> Station | None:
+    call, start = file.call.strip().upper(), seconds_of(file.start) // 60 * 60
+    contest = category = countries = brokers = None
+    if not re.fullmatch(r"[A-Z0-9/]{3,20}", call):
+        problems.found.append(f'call is "{file.call}"; write the station\'s call, such as "UT0XXX"')
+    if not 1970 < file.start.year < 2199:
+        problems.found.append(f"start is in the year {file.start.year}; write the contest's first minute")
+        return None
+    with problems.about("contest"):
+        contest = load_contest(file.contest, folder)
+    with problems.about("category"):
+        category = contest.category(file.category, moment(start).year) if contest else None
+    with problems.about("cty"):
+        countries = read_countries(folder / file.cty if file.cty else None)
+    with problems.about(""):
+        broker = problems.convert(file.broker, BrokerTable, "broker.")
+        brokers = broker_settings(broker) if broker else None
+    positions = _positions(file, category, problems)
+    paperwork = problems.convert(file.entry, Paperwork, "entry.")
+    if not (contest and category and countries and brokers and paperwork):
+        return None
+    with problems.about("country_overrides"):
+        apply_overrides(countries, file.country_overrides)
+    zone, grid = _location(file, call, contest, countries, problems)
+    entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
+    if file.zone is None and entry.home and "zone" in contest.exchange:
+        entry = structs.replace(entry, zone_is_guess=len(countries.zones(entry.home)) > 1)
+    entry = _with_paperwork(entry, paperwork, problems)
+    sites = _sites(file, entry, positions, problems)
+    if not problems.found:
+        problems.found += broken_conditions(entry, sites, paperwork.power)
+    return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes)
+
+
+def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> Entry:
+    contest, category, band = entry.contest, entry.category, paperwork.band.lower()
+    bands = ("all", *(contest.bands if category.single_band else ()))
+    overlays = [overlay.id for overlay in contest.overlays if category.is_single_op]
+    if band not in bands:
+        problems.found.append(
+            f'entry.band is "{band}"; {category.name} can be entered on {listed(bands, "or")}'
+        )
+    if paperwork.overlay.lower() not in ("", *overlays):
+        problems.found.append(
+            f'entry.overlay is "{paperwork.overlay}"; {category.name} has {listed(overlays) or "none"}'
+        )
+    try:
+        entry = structs.replace(entry, clubs=shares_of(paperwork.club))
+    except ValueError as error:
+        problems.found.append(f"entry.club: {error}")
+    return structs.replace(
+        entry, single_band=None if band == "all" else band, overlay=contest.overlay(paperwork.overlay)
+    )
+
+
+def _location(
+    file: StationFile, call: str, contest: Contest, countries: Countries, problems: Problems
+) -> tuple[int | None, str]:
+    home, grid = countries.locate(call), square_of(file.grid)
+    if contest.needs_countries and home is None and not is_maritime(call):
+        problems.found.append(
+            f"call {call} is in no known country; correct it, or add it to [country_overrides]"
+        )
+    if grid is None and (file.grid or "grid" in contest.exchange):
+        stated = f'is "{file.grid}"' if file.grid else "is missing"
+        problems.found.append(f'grid {stated}; write the station\'s square, such as "KO50"')
+    return file.zone or (home.zone if home else None), grid or ""
+
+
+def _positions(file: StationFile, category: Category | None, problems: Problems) -> dict[str, Position]:
+    if len(file.positions) > MAX_POSITIONS:
+        problems.found.append(f"positions: there are {len(file.positions)}, and the limit is {MAX_POSITIONS}")
+        return {}
+    positions: dict[str, Position] = {}
+    for name, table in file.positions.items():
+        position = problems.convert(table, Position, f"positions.{name}.")
+        if problem := name_problem(name):
+            problems.found.append(f"positions: {problem}")
+        if position and category:
+            only = category.signals[0] if len(category.signals) == 1 else None
+            position = structs.replace(position, signal=position.signal.lower() if position.signal else only)
+            if problem := signal_problem(position.signal, category):
+                problems.found.append(f"positions.{name}.signal {problem}")
+            positions[name] = position
+    return positions
+
+
+def _sites(
+    file: StationFile, entry: Entry, positions: dict[str, Position], problems: Problems
+) -> dict[str, Site]:
+    sites: dict[str, Site] = {}
+    if len(file.sites) > MAX_POSITIONS:
+        problems.found.append(f"sites: there are {len(file.sites)}, and the limit is {MAX_POSITIONS}")
+        return {}
+    for name, table in file.sites.items():
+        if problem := name_problem(name):
+            problems.found.append(f"sites: {problem}")
+        if site := problems.convert(table, Site, f"sites.{name}."):
+            problems.found += site_problems(name, site, entry)
+            for other, band in (
+                (n, b) for n, earlier in sites.items() for b in earlier.bands if b in site.bands
+            ):
+                problems.found.append(
+                    f"sites.{name}.bands has {band}, and so has sites.{other}; plan it for one"
+                )
+            sites[name] = site
+    for name, position in positions.items():
+        if position.site and position.site not in file.sites:
+            problems.found.append(
+                f'positions.{name}.site is "{position.site}"; correct it, or add [sites.{position.site}]'
+            )
+    return sites

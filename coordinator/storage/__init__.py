@@ -1,0 +1,1 @@
+"""station.db, its backups, and the types that they keep."""

@@ -1,0 +1,129 @@
+"""station.db: every record that was acknowledged, the permit book, and the history of orders and permits."""
+
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import msgspec
+from sqlite_utils import Database, Migrations
+
+from broker.messages import Record, Term
+from broker.status import GivenOrder
+from coordinator.storage.permit_book import PermitBook
+from coordinator.storage.streams import IMPORTED, Stream
+from system.durable import DurableFile, create_facts
+from system.files import sole_use, whereabouts
+
+FILE_NAME = "station.db"
+
+_migrations = Migrations("multiop-store")
+
+
+@_migrations()
+def version_1(db: Database) -> None:
+    create_facts(db)
+    db.execute(
+        "CREATE TABLE records (position TEXT NOT NULL, stream TEXT NOT NULL, seq INTEGER NOT NULL,"
+        " record TEXT NOT NULL, PRIMARY KEY (position, stream, seq))"
+    )
+    db.execute("CREATE TABLE orders (id TEXT NOT NULL UNIQUE, given TEXT NOT NULL)")
+    db.execute(
+        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER, gated INTEGER)"
+    )
+
+
+class PermitChange(msgspec.Struct, frozen=True):
+    time: float
+    position: str
+    signal: str
+    band: str
+    held: bool
+    """True when it was granted, false when it was known to have ended."""
+    gated: bool
+
+
+class _Shelved(msgspec.Struct):
+    whereabouts: str
+    book: PermitBook
+
+
+class Store(DurableFile):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder / FILE_NAME, _migrations, "move it away, and the nodes will refill the log")
+        self._whereabouts = whereabouts(self.path)
+
+    @classmethod
+    def create(cls, folder: Path) -> None:
+        """For a station whose credentials are new, so that nobody can have a permit yet."""
+        with cls(folder) as store:
+            if store.fact("permits", _Shelved) is None:
+                store.save_book(PermitBook(Term(0, secrets.token_hex(8)), leading=True))
+
+    def book(self) -> PermitBook:
+        """A store that is empty, or is a copy, cannot know which permits are out."""
+        shelved, fresh = self.fact("permits", _Shelved), Term(0, secrets.token_hex(8))
+        if shelved is None:
+            return PermitBook(fresh, leading=False)
+        if shelved.whereabouts == self._whereabouts:
+            return shelved.book
+        term = Term(shelved.book.term.number, fresh.store)
+        return msgspec.structs.replace(shelved.book, term=term, leading=False)
+
+    def save_book(self, book: PermitBook) -> None:
+        self.set_fact("permits", _Shelved(self._whereabouts, book))
+
+    def add_records(self, records: Sequence[tuple[Stream, Record]]) -> None:
+        rows = [(*stream, record.seq, msgspec.json.encode(record).decode()) for stream, record in records]
+        with self.db.atomic():
+            self.db.conn.executemany("INSERT OR IGNORE INTO records VALUES (?, ?, ?, ?)", rows)
+
+    def records(self) -> Iterator[tuple[Stream, Record]]:
+        decode = msgspec.json.Decoder(Record).decode
+        streams: dict[Stream, Stream] = {}
+        for position, stream, record in self.db.execute(
+            "SELECT position, stream, record FROM records ORDER BY rowid"
+        ):
+            yield streams.setdefault((position, stream), (position, stream)), decode(record)
+
+    def imported_after(self, seq: int) -> list[Record]:
+        """`multiop import` writes these from a process of its own."""
+        query = "SELECT record FROM records WHERE position = ? AND stream = ? AND seq > ? ORDER BY seq"
+        return [
+            msgspec.json.decode(record, type=Record) for (record,) in self.db.execute(query, [*IMPORTED, seq])
+        ]
+
+    @contextmanager
+    def sole_writer(self) -> Iterator[None]:
+        """Keeps a second import out, from the reading of the log to the adding of what it lacks."""
+        with sole_use(
+            self.path.with_name("import.lock"), "another import into this station is under way; wait for it"
+        ):
+            yield
+
+    def operators(self) -> list[str]:
+        """Those that imported files name in their headers."""
+        return self.fact("operators", list[str]) or []
+
+    def add_order(self, given: GivenOrder) -> None:
+        with self.db.atomic():
+            self.db.execute(
+                "INSERT INTO orders VALUES (?, ?)", [given.order.id, msgspec.json.encode(given).decode()]
+            )
+
+    def orders(self) -> list[GivenOrder]:
+        rows = self.db.execute("SELECT given FROM orders ORDER BY rowid")
+        return [msgspec.json.decode(given, type=GivenOrder) for (given,) in rows]
+
+    def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
+        with self.db.atomic():
+            self.db.conn.executemany(
+                "INSERT INTO permits VALUES (?, ?, ?, ?, ?, ?)", map(msgspec.structs.astuple, changes)
+            )
+
+    def permit_changes(self) -> list[PermitChange]:
+        rows = self.db.execute("SELECT * FROM permits ORDER BY rowid")
+        return [
+            PermitChange(time, name, signal, band, bool(held), bool(gated))
+            for time, name, signal, band, held, gated in rows
+        ]

@@ -1,0 +1,102 @@
+"""A node behind the operator's screen. The node has a thread of its own, so drawing holds up no permit."""
+
+import asyncio
+import secrets
+import sys
+import time
+from collections.abc import Callable, Coroutine
+from concurrent.futures import Future
+from contextlib import suppress
+from threading import Thread
+from typing import Any
+
+from broker.messages import hand_key
+from contest.bands import EDGES
+from contest.qso import Exchange, Qso
+from node.service import Node
+from node.sources.events import Logged
+from system.running import run
+from tui.operator.view import PositionView
+
+
+class HostedPosition:
+    """The screen's way to the node. Its methods are called from the screen's thread."""
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._notice, self._noticed_at = "", 0.0
+        self.on_change: Callable[[], object] = lambda: None
+        self.view = self._look()
+        self._ended: Future[None] = Future()
+        node.on_step = self._update
+
+    def start(self, work: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        started: Future[None] = Future()
+
+        async def hosted() -> None:
+            self._loop, self._task = asyncio.get_running_loop(), asyncio.current_task()
+            started.set_result(None)
+            with suppress(asyncio.CancelledError):
+                await work()
+
+        def thread() -> None:
+            try:
+                self._ended.set_result(run(hosted()))
+            except BaseException as error:
+                self._ended.set_exception(error)
+
+        sys.setswitchinterval(0.0005)  # or the node could wait 5 ms for the interpreter at every step
+        Thread(target=thread, daemon=True).start()
+        started.result()
+
+    async def end(self) -> None:
+        while not self._ended.done():
+            await asyncio.sleep(0.5)
+
+    def stop(self) -> None:
+        """Raises whatever ended the node, if it was not this."""
+        with suppress(RuntimeError):
+            assert self._task
+            self._loop.call_soon_threadsafe(self._task.cancel)
+        self._ended.result(10)
+
+    def set_operator(self, call: str) -> None:
+        self._loop.call_soon_threadsafe(setattr, self._node.desk, "operator", call)
+
+    def set_band(self, band: str | None) -> None:
+        self._loop.call_soon_threadsafe(
+            setattr, self._node.desk.radio, "by_hand", EDGES[band][0] if band else None
+        )
+
+    def log(self, call: str, received: Exchange) -> None:
+        view = self.view
+        qso = Qso(int(self._node.clock.now()), view.frequency or 0, view.brief.mode, call, received)
+        self._loop.call_soon_threadsafe(self._node.take, Logged(hand_key(secrets.token_hex(8)), qso))
+
+    def _update(self) -> None:
+        before, self.view = self.view, self._look()
+        if before != self.view:
+            self.on_change()
+
+    def _look(self) -> PositionView:
+        node, now = self._node, time.monotonic()
+        advice, desk = node.advice(), node.desk
+        if desk.notices:
+            self._notice, self._noticed_at = desk.notices.popleft(), now
+        return PositionView(
+            name=node.invite.user,
+            signal=node.holder.signal,
+            operator=desk.operator,
+            band=node.holder.band,
+            frequency=node.holder.frequency,
+            has_rig=desk.radio.condition(now) == "live",
+            gated=node.gated,
+            go=advice.go,
+            reason=advice.reason,
+            until=advice.until,
+            backlog=node.courier.backlog,
+            fault=node.courier.fault or node.gate_fault,
+            notice=self._notice if now - self._noticed_at < 30 else node.link.problem,
+            typed=typing.call if (typing := desk.typing(now)) else "",
+            brief=desk.brief,
+        )

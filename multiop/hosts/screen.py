@@ -1,0 +1,52 @@
+"""The captain's screen in a process of its own: drawing it delays no permit, and its crash stops nothing."""
+
+import asyncio
+import os
+import subprocess
+import sys
+from contextlib import suppress
+
+from broker.invites import Invite, parse_invite
+from system.running import alongside, run_until_stopped
+
+_INVITE, _ON_QUIT = "MULTIOP_SCREEN_INVITE", "MULTIOP_SCREEN_ON_QUIT"
+_NOT_ASKED_FOR = 3
+SCREEN = [sys.executable, "-P", "-m", "multiop.hosts.screen"]
+
+
+def screen_environment(invite: Invite, on_quit: str = "") -> dict[str, str]:
+    """The invite is not an argument, since any user of the PC can read those."""
+    return os.environ | {_INVITE: invite.line(), _ON_QUIT: on_quit}
+
+
+async def show_screen(invite: Invite, on_quit: str = "") -> bool:
+    """Returns when the screen ends: true if its user quit it. `on_quit` is a warning to confirm first."""
+    screen = subprocess.Popen(SCREEN, env=screen_environment(invite, on_quit))
+    try:
+        return await asyncio.to_thread(screen.wait) == 0
+    finally:
+        screen.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            screen.wait(3)
+        screen.kill()
+
+
+async def _screen() -> bool:
+    from tui.captain.app import CaptainApp
+
+    app, parent = CaptainApp(parse_invite(os.environ[_INVITE]), os.environ[_ON_QUIT]), os.getppid()
+
+    async def end_with_parent() -> None:
+        while os.getppid() == parent:
+            await asyncio.sleep(1)
+        app.exit(return_code=_NOT_ASKED_FOR)
+        await asyncio.sleep(2)
+        os._exit(_NOT_ASKED_FOR)  # with the web server gone, nothing answers the screen's farewell
+
+    async with alongside(end_with_parent()):
+        await app.run_async()
+    return app.return_code == 0
+
+
+if __name__ == "__main__":
+    sys.exit(0 if run_until_stopped(_screen()) else _NOT_ASKED_FOR)

@@ -1,0 +1,1 @@
+"""Results as text, and log lines in place of a screen."""

@@ -1,0 +1,44 @@
+"""Log lines, in place of a screen."""
+
+from broker.status import Status
+from contest.judging.summary import Violation
+from multiop.text.printing import violation_line
+from multiop.text.status_text import alert_line, position_state
+from system.console import Console
+
+
+class Narrator:
+    """Tells what has changed from one status to the next."""
+
+    def __init__(self, console: Console, findings_only: bool = False) -> None:
+        self._console, self._findings_only = console, findings_only
+        self._states: dict[str, str] = {}
+        self._alerts: set[tuple[str, tuple[str, ...]]] = set()
+        self._last_violations: set[Violation] = set()
+        self._told: set[Violation] = set()
+        self._dropped = 0
+
+    def tell(self, status: Status) -> None:
+        lines = self._violations(status) + ([] if self._findings_only else self._on_the_air(status))
+        for line in lines:
+            self._console.say(line, status.time.timestamp())
+
+    def _violations(self, status: Status) -> list[str]:
+        """Only those that stand twice running: another node's earlier QSO may be a moment behind."""
+        new = [v for v in status.violations if v in self._last_violations and v not in self._told]
+        self._last_violations = set(status.violations)
+        self._told.update(new)
+        return [f"VIOLATION {violation_line(violation)}. {violation.remedy}" for violation in new]
+
+    def _on_the_air(self, status: Status) -> list[str]:
+        states = {position.name: position_state(position) for position in status.positions}
+        alerts = {(alert.kind, alert.positions): alert for alert in status.alerts}
+        lines = [f"{name}: {state}" for name, state in states.items() if state != self._states.get(name)]
+        lines += [alert_line(alert) for key, alert in alerts.items() if key not in self._alerts]
+        lines += [
+            f"cleared {kind}: {' '.join(names)}" for kind, names in sorted(self._alerts - alerts.keys())
+        ]
+        if status.dropped > self._dropped:
+            lines.append(f"dropped a message that could not be used ({status.dropped:,} so far)")
+        self._states, self._alerts, self._dropped = states, set(alerts), status.dropped
+        return lines

@@ -1,0 +1,54 @@
+"""A node's log lines: GO or WAIT as it changes, and whatever goes wrong."""
+
+import time
+
+from contest.text import counted
+from contest.times import countdown
+from node.advice import Advice
+from node.service import Node
+from system.console import Console
+
+_SETTLING = 0.5
+
+
+class NodeNarrator:
+    def __init__(self, node: Node, console: Console) -> None:
+        self._node, self._console = node, console
+        self._told: Advice | None = None
+        self._passing_since: float | None = None
+        self._up, self._problem = False, ""
+        self._fault: str | None = None
+        self._dropped, self._dropped_at = 0, 0.0
+
+    def tell(self) -> None:
+        node, now = self._node, time.monotonic()
+        self._tell_advice(node.advice(), now)
+        while node.desk.notices:
+            self._console.say(node.desk.notices.popleft())
+        if node.link.up != self._up:
+            self._up = node.link.up
+            waiting = f"; {counted(node.courier.backlog, 'record')} to send" if node.courier.backlog else ""
+            self._console.say(f"connected{waiting}" if self._up else "not connected; QSOs are kept here")
+        keeps_trying = node.has_met_coordinator or node.desk.heard_logger  # any other exits with the problem
+        problem = node.link.problem if keeps_trying and node.link.failures else ""
+        if problem != self._problem:
+            self._problem = problem
+            if problem:
+                self._console.say(problem)
+        if node.courier.fault != self._fault:
+            self._fault = node.courier.fault
+            self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")
+        if node.desk.dropped != self._dropped and now - self._dropped_at > 1:
+            self._dropped, self._dropped_at = node.desk.dropped, now
+            self._console.say(
+                f"dropped a malformed datagram: {node.desk.last_dropped} ({node.desk.dropped:,} so far)"
+            )
+
+    def _tell_advice(self, advice: Advice, now: float) -> None:
+        """A wait that is over in a moment is not worth a line."""
+        self._passing_since = (self._passing_since or now) if advice.passing else None
+        if advice == self._told or (self._passing_since and now - self._passing_since < _SETTLING):
+            return
+        self._told = advice
+        left = f" ({countdown(advice.until - self._node.clock.now())} to go)" if advice.until else ""
+        self._console.say(f"{'GO' if advice.go else 'WAIT':<5}{advice.reason}{left}")

@@ -1,0 +1,107 @@
+"""A judged log as text or JSON."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import TextIO
+
+import msgspec
+
+from contest.judging.summary import Episode, LogWarning, Score, Summary, Violation
+from contest.text import counted, plain
+
+_WARNINGS_OF_A_KIND = 10
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(msgspec.to_builtins(value)))
+
+
+def print_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
+    print("\n".join(map(plain, lines)), file=stream or sys.stdout)
+
+
+def summary_lines(summary: Summary, title: str) -> Iterator[str]:
+    yield f"{summary.call}: {title}"
+    yield f"{counted(summary.qsos, 'QSO')}, {counted(summary.dupes, 'dupe')}"
+    yield ""
+    yield f"{'band':<8}{'QSOs':>8}{'points':>9}{'mults':>7}"
+    yield from (f"{b.band:<8}{b.qsos:>8,}{b.points:>9,}{b.multipliers:>7,}" for b in summary.bands if b.qsos)
+    yield ""
+    if summary.claimed is not None:
+        yield f"claimed {summary.claimed:>12,}"
+    yield _score("raw", summary.raw)
+    if cross := summary.cross_check:
+        yield _score("checked", cross.before)
+        yield _score("estimate", summary.checked)
+        yield f"The estimate is after a cross-check with {counted(cross.logs, 'log')}: {cross.confirmed:,} confirmed, {cross.penalty:,} penalty points"
+    else:
+        yield _score("checked", summary.checked)
+        yield from (
+            f"{club.club}: {club.share} of it, {club.score:,}"
+            for club in summary.clubs
+            if club.share != "1/1"
+        )
+    if summary.overlay:
+        yield summary.overlay.reading(getattr(summary, "time", None))
+    yield ""
+    runs = f" in {counted(len(summary.episodes), 'episode')}" * (
+        len(summary.episodes) < len(summary.violations)
+    )
+    yield counted(len(summary.violations), "violation") + runs if summary.violations else "No violations"
+    for remedy, alike in groupby(summary.episodes, lambda episode: episode.first.remedy):
+        for episode in alike:
+            yield from _episode_lines(episode)
+        yield from _indented(remedy)
+    if summary.warnings:
+        yield ""
+        yield f"{counted(len(summary.warnings), 'warning')}; a warning removes nothing"
+        yield from _warning_lines(summary.warnings)
+
+
+def violation_line(violation: Violation) -> str:
+    where = f"line {violation.line}, " if violation.line else ""
+    what = " ".join(dict.fromkeys(filter(None, (violation.call, violation.band, violation.signal))))
+    return f"{violation.rule}: {where}{violation.time:%a %H:%M} {what}: {violation.message}"
+
+
+def _episode_lines(episode: Episode) -> Iterator[str]:
+    first, calls = episode.first, episode.calls
+    lines = f"lines {first.line} to {episode.last_line}" if len(calls) > 1 else f"line {first.line}"
+    who = f"{len(calls):,} QSOs" if len(calls) > 1 else first.call
+    parts = (
+        episode.when,
+        who,
+        first.signal,
+        first.line and lines,
+        episode.cost and f"costs {episode.cost:,}",
+    )
+    yield f"  {first.rule}: {', '.join(str(part) for part in parts if part)}"
+    yield from _indented(first.message)
+    if len(calls) > 1:
+        yield from _indented(" ".join(calls[:12]) + " ..." * (len(calls) > 12))
+
+
+def _indented(text: str) -> list[str]:
+    return textwrap.wrap(plain(text), 79, initial_indent=" " * 6, subsequent_indent=" " * 6)
+
+
+def _score(name: str, score: Score) -> str:
+    return f"{name:<8}{score.score:>12,} = {score.points:,} points x {score.multipliers:,} multipliers"
+
+
+def _warning_lines(warnings: list[LogWarning]) -> Iterator[str]:
+    for kind, group in groupby(
+        sorted(warnings, key=lambda warning: warning.kind), lambda warning: warning.kind
+    ):
+        alike = list(group)
+        shown = alike if kind == "unreadable-line" else alike[:_WARNINGS_OF_A_KIND]
+        for remedy, run in groupby(shown, lambda warning: warning.remedy):
+            for warning in run:
+                where = f"line {warning.line}, " if warning.line and kind != "unreadable-line" else ""
+                yield f"  {kind}: {where}{warning.message}"
+            yield from _indented(remedy)
+        if len(alike) > len(shown):
+            yield f"  {kind}: {len(alike) - len(shown):,} more; --json lists them all"

@@ -1,0 +1,27 @@
+"""A running station's status as text."""
+
+from collections.abc import Iterator
+
+from broker.status import Alert, PositionStatus, Status
+from multiop.text.printing import summary_lines
+
+
+def status_lines(status: Status) -> Iterator[str]:
+    yield from summary_lines(status, status.title)
+    yield ""
+    yield f"At {status.time:%a %H:%M:%S} UTC, {status.phase}"
+    for signal in status.named_signals:
+        yield f"  {signal.name:<10} {signal.band or '-':<5} {signal.outlook(status.time)}"
+    yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
+    for site in status.sites:
+        names = " ".join(position.name for position in status.positions if position.site == site.name)
+        yield f"  site {site.name}: {names}" + f"; planned for {' '.join(site.bands)}" * bool(site.bands)
+    yield from (f"  {alert_line(alert)}" for alert in status.alerts)
+
+
+def position_state(position: PositionStatus) -> str:
+    return f"{position.word:<5} {position.reason}"
+
+
+def alert_line(alert: Alert) -> str:
+    return f"{alert.severity.upper()} {alert.kind}: {alert.message}"

@@ -1,0 +1,55 @@
+import socket
+import time
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from broker.addresses import free_address
+from broker.server.embedded import nats_server
+from tests.support import n1mm
+from tests.support.boxes import Rack
+from tests.support.live import LiveStation, eventually, multiop
+
+
+def free_pair():
+    """A free port whose neighbour is free too."""
+    address = free_address()
+    with suppress(OSError), socket.create_server((address.host, address.port + 1)):
+        return address
+
+
+@pytest.mark.timeout(400)
+def test_with_one_of_three_members_killed_hold_gates_stay_open_and_permits_flow_again(tmp_path):
+    addresses = [eventually(free_pair) for _ in range(3)]
+    with LiveStation(tmp_path, "cluster") as station, Rack(2, one_signal=False) as boxes:
+        station.init(
+            "multi-multi", ["a", "b"], more=[flag for a in addresses for flag in ("--broker", f"mqtts://{a}")]
+        )
+        members = [
+            station.spawn(f"member{n}", [nats_server(), "-c", station.folder / "cluster" / f"member{n}.conf"])
+            for n in (1, 2, 3)
+        ]
+        eventually(
+            lambda: "credentials: accepted" in multiop("doctor", station.invite("viewer").line()).stdout, 90
+        )
+        station.serve()
+        nodes = [station.node(name, "--gate", box.spec) for name, box in zip("ab", boxes, strict=True)]
+        for node, band in zip(nodes, ("20m", "40m"), strict=True):
+            node.send(n1mm.radio(band, app="DXLog"))
+        eventually(lambda: all(box.band for box in boxes))
+
+        ports = {
+            each.raddr.port
+            for each in psutil.Process(station.server.process.pid).net_connections()
+            if each.raddr
+        }
+        next(
+            member for member, address in zip(members, addresses, strict=True) if address.port in ports
+        ).kill()
+        killed = time.monotonic()
+        nodes[1].send(n1mm.radio("15m", app="DXLog"), n1mm.contact("a", time.time(), "15m"))
+        eventually(lambda: boxes[1].band == "15m", seconds=15)
+        print(f"permits flowed again after {time.monotonic() - killed:.1f} s")
+        assert (boxes[0].band, boxes[0].openings) == ("20m", 1)
+        station.until(lambda status: status.qsos == 1)

@@ -1,0 +1,1 @@
+"""The captain's screen and its views."""

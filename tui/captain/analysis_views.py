@@ -1,0 +1,66 @@
+"""The Timeline and Multipliers views."""
+
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+from textual.containers import Horizontal, VerticalScroll
+
+from broker.status import Status
+from contest.review.analysis import Analysis
+from tui.captain import analysis_lines, live_lines
+from tui.captain.view import View
+from tui.lines import Lines
+
+
+class AnalysisView(View):
+    analysis: Analysis | None = None
+
+    async def fetch(self) -> None:
+        self.analysis = await self.client.ask(Analysis, "analysis")
+
+
+class TimelineView(AnalysisView):
+    TITLE = "Timeline"
+    BINDINGS: ClassVar[list[BindingType]] = [("z", "zoom", "Zoom")]
+    _zoomed = False
+
+    def compose(self) -> ComposeResult:
+        self._bands, self._hours, self._score = (
+            Lines("Bands"),
+            Lines("QSOs and changes by hour"),
+            Lines("Score", id="by-band"),
+        )
+        yield self._bands
+        yield Horizontal(VerticalScroll(self._hours), self._score)
+
+    def action_zoom(self) -> None:
+        self._zoomed = not self._zoomed
+        self.redraw()
+
+    def show(self, status: Status) -> None:
+        self._score.show(live_lines.score(status))
+        if self.analysis:
+            span = 3600 if self._zoomed else None
+            timeline = analysis_lines.timeline(self.analysis, status, self._bands.size.width, span)
+            self._bands.show(timeline, analysis_lines.rates(self.analysis))
+            self._hours.show(analysis_lines.hours(self.analysis, self._hours.size.width))
+
+
+class MultipliersView(AnalysisView):
+    TITLE = "Mults"
+    BINDINGS: ClassVar[list[BindingType]] = [("b", "next_band", "Next band")]
+    _turns = 0
+
+    def compose(self) -> ComposeResult:
+        self._lines = Lines("Multipliers", id="multipliers")
+        yield VerticalScroll(self._lines)
+
+    def action_next_band(self) -> None:
+        self._turns += 1
+        self.redraw()
+
+    def show(self, status: Status) -> None:
+        if self.analysis:
+            band = status.bands[self._turns % len(status.bands)].band
+            self._lines.show(analysis_lines.multipliers(self.analysis, status, band), band)

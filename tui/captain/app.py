@@ -1,0 +1,103 @@
+"""The captain's screen. With any other invite it can only look."""
+
+import asyncio
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import ContentSwitcher, Footer
+
+from broker.invites import Invite
+from broker.topics import CAPTAIN
+from tui.captain import live_lines
+from tui.captain.analysis_views import MultipliersView, TimelineView
+from tui.captain.live_view import LiveView
+from tui.captain.log_views import LogView, ViolationsView
+from tui.captain.order_menu import ask_for_order, ask_to_acknowledge
+from tui.captain.station_views import AuditView, PositionsView
+from tui.lines import FAINT, STOP, Line, Lines
+from tui.station_app import StationApp
+
+_VIEWS = (LiveView, ViolationsView, LogView, TimelineView, MultipliersView, PositionsView, AuditView)
+
+
+class CaptainApp(StationApp):
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-medium"), (170, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("1", "view(0)", "Views", key_display=f"1-{len(_VIEWS)}"),
+        *(Binding(str(number + 1), f"view({number})", show=False) for number in range(1, len(_VIEWS))),
+        ("a", "acknowledge", "Acknowledge"),
+        ("o", "order", "Orders"),
+        ("q", "quit", "Quit"),
+    ]
+
+    def __init__(self, invite: Invite, on_quit: str = "") -> None:
+        super().__init__(invite, on_quit)
+        self._views = [view(self.client) for view in _VIEWS]
+        self._view = self._views[0]
+        self._heading, self._banner = Lines(id="heading"), Lines(id="banner")
+        self._switcher = ContentSwitcher(*self._views, initial=self._view.id)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._heading, self._banner, self._switcher, self._told, Footer())
+
+    def on_mount(self) -> None:
+        self.run_worker(self._follow())
+        self.action_view(0)
+
+    async def _follow(self) -> None:
+        async with self.client:
+            while True:
+                if self.client.stale_for is not None:
+                    self.show()
+                await asyncio.sleep(1)
+
+    def show(self) -> None:
+        status, stale = self.client.status, self.client.stale_for is not None
+        tabs = [
+            (f" {n} {view.TITLE} ", "bold reverse" if view is self._view else FAINT)
+            for n, view in enumerate(self._views, 1)
+        ]
+        role = "" if self.client.invite.user == CAPTAIN else " view only"
+        self._heading.show([live_lines.heading(status) if status else [], [*tabs, role]])
+        self._banner.show(self._banner_lines())
+        self._switcher.set_class(stale, "-stale")
+        if status:
+            self._view.show(status)
+            alarms = [
+                alert.id for alert in status.alerts if alert.severity == "alarm" and not alert.acknowledged
+            ]
+            self.ring_for(alarms + ["link lost"] * stale)
+
+    def _banner_lines(self) -> list[Line]:
+        """Stale data, or else the worst conflict where the view does not show it."""
+        client, status, age = self.client, self.client.status, self.client.stale_for
+        if status is None or age is not None:
+            what = f"STALE, {age:.0f} s old" if status and age else "NO DATA YET"
+            return [[(f" {what}: {client.link.problem or 'the coordinator is not answering'} ", STOP)]]
+        pressing = [alert for alert in status.alerts if alert.severity != "notice" and not alert.acknowledged]
+        return (
+            [] if isinstance(self._view, LiveView) else [live_lines.conflict(alert) for alert in pressing[:1]]
+        )
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action not in ("acknowledge", "order") or self.client.invite.user == CAPTAIN
+
+    def action_view(self, number: int) -> None:
+        self._view = view = self._views[number]
+        self._switcher.current = view.id
+        self.set_focus(next((child for child in view.query("*") if child.can_focus), None))
+        self.run_worker(view.keep_fetching, exclusive=True, group="view")  # type: ignore[arg-type]
+        self.show()
+
+    @work(exclusive=True, group="dialogs")
+    async def action_order(self) -> None:
+        if self.client.status:
+            await ask_for_order(self, self.client.status)
+
+    @work(exclusive=True, group="dialogs")
+    async def action_acknowledge(self) -> None:
+        if self.client.status:
+            await ask_to_acknowledge(self, self.client.status)

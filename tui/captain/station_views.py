@@ -1,0 +1,39 @@
+"""The Positions and Orders views."""
+
+from textual.app import ComposeResult
+from textual.containers import VerticalScroll
+
+from broker.status import GivenOrder, Status
+from tui.captain import live_lines
+from tui.captain.view import View
+from tui.lines import FAINT, Lines
+
+
+class PositionsView(View):
+    TITLE = "Positions"
+
+    def compose(self) -> ComposeResult:
+        self._links, self._conflicts = Lines("Positions"), Lines("Conflicts", id="all-conflicts")
+        yield VerticalScroll(self._links, self._conflicts)
+
+    def show(self, status: Status) -> None:
+        self._links.show(
+            live_lines.links(status), f"{status.dropped:,} messages dropped" * bool(status.dropped)
+        )
+        self._conflicts.show(live_lines.conflicts(status))
+
+
+class AuditView(View):
+    TITLE = "Audit"
+    FETCH_EVERY = 2.0
+
+    def compose(self) -> ComposeResult:
+        self._lines = Lines("Orders given, the latest first", id="given")
+        yield VerticalScroll(self._lines)
+
+    async def fetch(self) -> None:
+        orders = reversed(await self.client.ask(list[GivenOrder], "orders"))
+        self._lines.show(
+            [[(f"{g.time:%a %H:%M:%S} ", FAINT), (f"{g.by}: ", "bold"), g.outcome] for g in orders]
+            or [["none"]]
+        )

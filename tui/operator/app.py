@@ -1,0 +1,178 @@
+"""The operator's screen, which fits in 60 by 15 beside the logger."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal
+from textual.widgets import Footer, Input
+
+from broker.invites import Invite
+from broker.status import BandOutlook
+from contest.bands import spoken
+from contest.errors import InputError
+from contest.judging.exchanges import typed_exchange
+from contest.qso import MAX_FIELD_LENGTH, tidy_call
+from tui.dialogs import Ask, Choose
+from tui.lines import Lines
+from tui.operator import lines
+from tui.operator.view import LocalPosition
+from tui.station_app import StationApp
+
+
+class OperatorApp(StationApp):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("f2", "signal", "Signal"),
+        ("f3", "operator", "Operator"),
+        ("f4", "band", "Band"),
+        ("f5", "log", "Log"),
+        ("f6", "ask", "Ask"),
+        Binding("escape", "clear", "Clear", show=False),
+        Binding("ctrl+q", "quit", "Quit", priority=True),
+    ]
+
+    def __init__(self, invite: Invite, position: LocalPosition) -> None:
+        super().__init__(invite, "Quitting closes the gate, and the node hears no more QSOs.")
+        self._position = position
+        self._outlooks: list[BandOutlook] = []
+        self._outlooks_are_for: object = None
+        self._boxes = {name: Lines(id=name) for name in ("heading", "word", "reason", "moves", "state")}
+        self._verdict = Horizontal(self._boxes["word"], self._boxes["reason"], id="verdict")
+        self._call = Input(placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH)
+        self._call.cursor_blink = False
+        self._ask_again = asyncio.Event()
+
+    def compose(self) -> ComposeResult:
+        boxes = self._boxes
+        yield from (
+            boxes["heading"],
+            self._verdict,
+            boxes["moves"],
+            boxes["state"],
+            self._told,
+            self._call,
+            Footer(),
+        )
+
+    def on_mount(self) -> None:
+        loop = asyncio.get_running_loop()
+        self._position.on_change = lambda: loop.is_closed() or loop.call_soon_threadsafe(self._changed)
+        self.run_worker(self._keep_asking())
+        self.run_worker(self._keep_counting())
+
+    def _changed(self) -> None:
+        self._ask_again.set()
+        if self.is_running and self.screen_stack:
+            self.show()
+
+    def on_input_changed(self) -> None:
+        self._ask_again.set()
+
+    async def _keep_counting(self) -> None:
+        while True:
+            self.show()
+            await asyncio.sleep(1.01 - time.time() % 1)
+
+    async def _keep_asking(self) -> None:
+        async with self.client:
+            while True:
+                self._ask_again.clear()
+                standing = self._standing
+                try:
+                    self._outlooks = await self.client.ask(
+                        list[BandOutlook], "outlook", text=self._call.value
+                    )
+                    self._outlooks_are_for = standing
+                    self.show()
+                except InputError:
+                    await asyncio.sleep(1)
+                await asyncio.sleep(0.05)
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(1):
+                        await self._ask_again.wait()
+
+    @property
+    def _standing(self) -> object:
+        """Once this changes, an earlier "now" for another band may no longer be true."""
+        view = self._position.view
+        return view.signal, view.band, view.go, view.until
+
+    def show(self) -> None:
+        view, status, now, boxes = self._position.view, self.client.status, time.time(), self._boxes
+        stale = status is None or self.client.stale_for is not None
+        self._verdict.set_class(view.go, "-go")
+        boxes["heading"].show([lines.heading(view, None if stale else status, now)])
+        boxes["word"].show(lines.big_word(view))
+        boxes["reason"].show(lines.reason(view, now))
+        call = next(iter(self._call.value.upper().split()), view.typed)
+        outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
+        unsure = stale or self._outlooks_are_for != self._standing
+        boxes["moves"].show(lines.bands(view, outlooks, status, unsure, now))
+        boxes["state"].show(lines.state(view, status, stale, now))
+        troubles = lines.troubles(view, None if stale else status)
+        lost = ["link lost"] * (stale and status is not None)
+        self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        brief = self._position.view.brief
+        return {"signal": len(brief.signals) > 1, "ask": bool(brief.site)}.get(action, True)
+
+    def action_clear(self) -> None:
+        self._call.clear()
+
+    @work(exclusive=True, group="dialogs")
+    async def action_signal(self) -> None:
+        view = self._position.view
+        others = {signal: signal for signal in view.brief.signals if signal != view.signal}
+        signal = (
+            next(iter(others))
+            if len(others) == 1
+            else await self.push_screen_wait(Choose("Which signal?", others))
+        )
+        if signal:
+            await self.give(
+                f"Change {view.name} from {view.signal} to {signal}?",
+                "move",
+                position=view.name,
+                signal=signal,
+            )
+
+    @work(exclusive=True, group="dialogs")
+    async def action_operator(self) -> None:
+        if call := await self.push_screen_wait(Ask("Who is operating?")):
+            self._position.set_operator(tidy_call(call))
+
+    @work(exclusive=True, group="dialogs")
+    async def action_band(self) -> None:
+        view = self._position.view
+        if view.has_rig:
+            self.tell("The band comes from the radio; tune that instead.", failed=True)
+            return
+        choices = {band: spoken(band) for band in view.brief.bands} | {"none": "off the air"}
+        if band := await self.push_screen_wait(Choose("Which band is the radio on?", choices)):
+            self._position.set_band(None if band == "none" else band)
+
+    @work(exclusive=True, group="dialogs")
+    async def action_log(self) -> None:
+        view, (call, *words) = self._position.view, self._call.value.upper().split() or [""]
+        names = [name for name in view.brief.exchange if name != "report"]
+        if view.band is None:
+            self.tell("The band is not known; set it first.", failed=True)
+        elif not call or len(words) != len(names):
+            self.tell(
+                f"Type the call and the {' and '.join(names)}, with a space between, and no report.",
+                failed=True,
+            )
+        elif await self.confirmed(f"Log {call} {' '.join(words)} on {spoken(view.band)} now?"):
+            self._position.log(tidy_call(call), typed_exchange(view.brief.exchange, words))
+            self._call.clear()
+
+    @work(exclusive=True, group="dialogs")
+    async def action_ask(self) -> None:
+        bands = {band: spoken(band) for band in self._position.view.brief.bands}
+        if band := await self.push_screen_wait(Choose("Ask the captain for which band?", bands)):
+            await self.give(None, "ask", band=band)
