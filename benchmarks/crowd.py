@@ -37,7 +37,7 @@ async def _crowd(folder):
         async with alongside(*(node.run() for node in nodes)):
             for step in range(3000):
                 for number, node in enumerate(nodes):
-                    node.take(Radio(hertz(OTHER_BANDS[number % 5]) + step % 100 * 10))
+                    node.on_event(Radio(hertz(OTHER_BANDS[number % 5]) + step % 100 * 10))
                 await asyncio.sleep(0.1)
 
 

@@ -10,6 +10,7 @@ from typing import Any, Self, TypeVar
 
 import msgspec
 
+from broker.aiomqtt_session import AiomqttSession
 from broker.invites import Invite
 from broker.link import Link, LinkError
 from broker.messages import Answer, Message, Order, Query, Request, encode
@@ -42,7 +43,9 @@ class StationClient:
         self._on_status = on_status
         self._awaited: dict[str, _Awaited] = {}
         topics = [invite.topics.sent_to(invite.user, Answer)]
-        self.link = Link(invite, topics + [invite.topics.to_all(Bulletin)] * bool(on_status), self._receive)
+        self.link = Link(
+            AiomqttSession, invite, topics + [invite.topics.to_all(Bulletin)] * bool(on_status), self._receive
+        )
 
     async def __aenter__(self) -> Self:
         await self.link.__aenter__()

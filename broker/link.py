@@ -14,8 +14,9 @@ from typing import Self
 from broker.addresses import Address
 from broker.invites import Invite
 from broker.messages import Message, encode
-from broker.session import CertificateError, RefusedError, Session
-from broker.topics import decode, level
+from broker.session import RefusedError, Session
+from broker.tls import CertificateError
+from broker.topics import decode
 from contest.errors import InputError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
@@ -29,6 +30,7 @@ class LinkError(InputError):
 class Link:
     def __init__(
         self,
+        kind: type[Session],
         invite: Invite,
         subscriptions: Sequence[str],
         on_message: Callable[[str, Message], None],
@@ -42,7 +44,9 @@ class Link:
         self.refused = False
         self.dropped = 0
         """Messages that were malformed, or that `admit` turned away."""
-        self._subscriptions = subscriptions
+        self._kind, self._subscriptions = kind, subscriptions
+        self._sessions: list[Session] = []
+        """Those of the latest try."""
         self._on_message, self._on_change, self._admit = on_message, on_change, admit
         self._will = (will[0], encode(will[1])) if will else None
         self.failures = 0
@@ -56,6 +60,8 @@ class Link:
         self._task.cancel()
         await asyncio.wait([self._task])
         self.up = False
+        for session in self._sessions:
+            await session.closed()
         if not self._task.cancelled():
             self._task.result()
 
@@ -94,14 +100,12 @@ class Link:
     async def _first_to_answer(self, addresses: deque[Address]) -> Session:
         """Each address gets a head start on the next, so a dead one costs a second. The winner goes first."""
         tries: dict[asyncio.Task[Session], Address] = {}
-        untried, winner = list(addresses), None
+        untried, winner, self._sessions = list(addresses), None, []
         try:
             while winner is None and (untried or not all(each.done() for each in tries)):
                 if untried:
-                    opening = open_session(
-                        self.invite, untried[0], self._subscriptions, self._will, self._deliver
-                    )
-                    tries[asyncio.create_task(opening)] = untried.pop(0)
+                    address = untried.pop(0)
+                    tries[asyncio.create_task(self._open(address))] = address
                 under_way = [each for each in tries if not each.done()]
                 await asyncio.wait(
                     under_way, timeout=_HEAD_START if untried else None, return_when=asyncio.FIRST_COMPLETED
@@ -117,6 +121,12 @@ class Link:
         telling = max(tries, key=lambda each: isinstance(each.exception(), RefusedError | CertificateError))
         self.refused = isinstance(telling.exception(), RefusedError | CertificateError)
         raise LinkError(problem_with(tries[telling], telling.exception()))
+
+    async def _open(self, address: Address) -> Session:
+        session = self._kind(self.invite, self._subscriptions, self._will, self._deliver)
+        self._sessions.append(session)
+        await session.open(address)
+        return session
 
     def _deliver(self, topic: str, payload: bytes) -> None:
         message = decode(topic, payload) if self._admit(topic, len(payload)) else None
@@ -138,22 +148,6 @@ class Link:
     def _announce(self) -> None:
         self._changed.set()
         self._on_change()
-
-
-async def open_session(
-    invite: Invite,
-    address: Address,
-    subscriptions: Sequence[str],
-    will: tuple[str, bytes] | None,
-    on_message: Callable[[str, bytes], None],
-) -> Session:
-    session = Session(level(invite.user), invite.password, will, on_message)
-    try:
-        await session.open(address, invite.tls, subscriptions)
-    except BaseException:
-        session.close()
-        raise
-    return session
 
 
 def problem_with(address: Address, error: BaseException | None) -> str:

@@ -1,4 +1,4 @@
-"""The picture that everyone shares. These fields are the JSON of `status`, `replay` and `demo`."""
+"""The status that everyone shares. These fields are the JSON of `status`, `replay` and `demo`."""
 
 from datetime import datetime
 from typing import Literal

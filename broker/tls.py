@@ -1,8 +1,35 @@
-"""TLS as an invite asks for it."""
+"""TLS as an invite asks for it: a pinned certificate, one from an authority, or none."""
 
 import base64
 import hashlib
+import ssl
+
+from broker.invites import PUBLIC
+
+
+class CertificateError(ConnectionError):
+    """The broker is not the one that the invite names."""
 
 
 def pin_of(der: bytes) -> str:
     return base64.urlsafe_b64encode(hashlib.sha256(der).digest()).decode().rstrip("=")
+
+
+def context_for(tls: str | None) -> ssl.SSLContext | None:
+    """A pin is checked within the handshake, so no MQTT client can send the password before it."""
+    if not tls:
+        return None
+    if tls == PUBLIC:
+        return ssl.create_default_context()
+
+    class PinnedSocket(ssl.SSLSocket):
+        def do_handshake(self, block: bool = False) -> None:
+            super().do_handshake(block)
+            if pin_of(self.getpeercert(binary_form=True) or b"") != tls:
+                self.close()
+                raise CertificateError
+
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    context.sslsocket_class = PinnedSocket
+    return context

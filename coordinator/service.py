@@ -1,4 +1,4 @@
-"""The running coordinator: joins the live log, the permit desk and the alerts to the broker."""
+"""The running coordinator: joins the log, the permits and the alerts to the broker."""
 
 import asyncio
 import time
@@ -6,14 +6,16 @@ from collections.abc import Callable
 
 from broker.link import Link
 from broker.messages import Gone, Message, Order, Query, Records, Report
+from broker.paho_session import PahoSession
 from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
 from coordinator.alerts.causes import Cause, Causes
 from coordinator.alerts.standing import Alerts
-from coordinator.log.service import LiveLog
-from coordinator.permits.service import PermitDesk
+from coordinator.log.service import LogService
+from coordinator.permits.service import PermitService
+from coordinator.permits.snapshot import Snapshot
 from coordinator.queries.questions import Questions
 from coordinator.queries.status import status_of
 from coordinator.station.settings import Station
@@ -37,15 +39,19 @@ class Coordinator:
         self._topics = invite.topics
         self._admission = Admission(invite.topics)
         self.link = Link(
-            invite, [invite.topics.inbox(COORDINATOR)], self._receive, admit=self._admission.admit
+            PahoSession,
+            invite,
+            [invite.topics.inbox(COORDINATOR)],
+            self._receive,
+            admit=self._admission.admit,
         )
-        self.log = LiveLog(station.entry, store, self._send, self._judged)
-        self.desk = PermitDesk(station, store, clock, self._send)
-        self.arbiter = self.desk.arbiter
-        self.arbiter.legality.log = self.log.view
-        self._alerts = Alerts(Causes(self.arbiter, self.log.prospect))
+        self.log = LogService(station.entry, store, self._send, self._judged)
+        self.permits = PermitService(station, store, clock, self._send)
+        self._arbiter = self.permits.arbiter
+        self._arbiter.on_log(self.log.view)
+        self._alerts = Alerts(Causes(self.log.prospect))
         self.questions = Questions(
-            self.log, self.desk, self._alerts, store, clock, self.full_status, self._send
+            self.log, self.permits, self._alerts, store, clock, self.full_status, self._send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
@@ -58,8 +64,8 @@ class Coordinator:
             for work in (
                 self.log.keep_storing,
                 self.log.keep_judging,
-                self.desk.keep_saving,
-                self.desk.keep_history,
+                self.permits.keep_saving,
+                self.permits.keep_history,
             ):
                 tasks.create_task(work())
             tasks.create_task(self.log.keep_importing())
@@ -68,45 +74,48 @@ class Coordinator:
             await self._keep_publishing()
 
     async def full_status(self) -> Status:
-        await self.log.take_in_imports()
+        await self.log.read_imports()
         await self.log.settled()
         self.log.summary()
         self._update_alerts()
-        return self._status(self.log.logbook.judge.summary())
+        return self._status(self.log.judge.summary())
 
     @property
     def standing_by(self) -> bool:
         """Another coordinator has the station, so this one keeps silent."""
-        authority = self.arbiter.authority
-        return not authority.leading and time.monotonic() - authority.rival_heard < 3
+        return self._arbiter.standing_by(time.monotonic())
+
+    def snapshot(self) -> Snapshot:
+        return self._arbiter.snapshot(time.monotonic())
 
     def _receive(self, topic: str, message: Message) -> None:
         user = self._topics.user_in(topic)
-        if type(message) not in may_send(user) or not (user in ROLES or user in self.arbiter.positions):
+        if type(message) not in may_send(user) or not (user in ROLES or user in self.station.positions):
             self.link.dropped += 1
         elif isinstance(message, Report):
-            self._hear(user, message)
+            self._on_report(user, message)
         elif self.standing_by:
             return
         elif isinstance(message, Records):
             self.log.receive(user, message)
         elif isinstance(message, Gone):
-            self.arbiter.seating.mark_gone(user, message.run)
+            self._arbiter.on_gone(user, message.run)
             self._changed = True
         elif isinstance(message, Query | Order):
-            self.questions.take(user, message)
+            self.questions.enqueue(user, message)
 
-    def _hear(self, position: str, report: Report) -> None:
-        self._changed |= self.desk.hear(position, report)
+    def _on_report(self, position: str, report: Report) -> None:
+        self._changed |= self.permits.on_report(position, report)
         if report.keyed:  # a short transmission must not slip between two ticks
-            self._alerts.glance(position, time.monotonic(), self._clock.now())
+            now = time.monotonic()
+            self._alerts.glance(self._arbiter.snapshot(now, position), now, self._clock.now())
 
     def _judged(self, verdicts: list[Verdicts]) -> None:
         for message in verdicts:
             self.link.send(self._topics.to_all(Verdicts), message)
         self._backups.note_change()
-        self.arbiter.legality.log = self.log.view
-        self.desk.step()
+        self._arbiter.on_log(self.log.view)
+        self.permits.step()
         self._changed = True
 
     def _send(self, user: str, message: Message) -> None:
@@ -115,7 +124,7 @@ class Coordinator:
     async def _keep_publishing(self) -> None:
         second = None
         while True:
-            self.desk.step()
+            self.permits.step()
             self._update_alerts()
             if (self._changed or second != int(time.time())) and not self.standing_by:
                 self._changed, second = False, int(time.time())
@@ -127,15 +136,15 @@ class Coordinator:
 
     def _update_alerts(self) -> None:
         now = time.monotonic()
-        fault = self.log.fault or self.desk.fault or self._backups.fault
+        fault = self.log.fault or self.permits.fault or self._backups.fault
         others = self._admission.causes(now) + [Cause("disk", (), "alarm", fault or "")] * bool(fault)
         if self.file_problem:
             others.append(Cause("station-file", (), "warning", self.file_problem))
-        self._alerts.update(now, self._clock.now(), others)
+        self._alerts.update(self.snapshot(), now, self._clock.now(), others)
 
     def _status(self, summary: Summary) -> Status:
-        alerts, now, clock = self._alerts.current(), time.monotonic(), self._clock.now()
-        status = status_of(summary, self.log, self.arbiter, alerts, self.link.dropped, now, clock)
+        alerts, clock = self._alerts.current(), self._clock.now()
+        status = status_of(summary, self.log, self.snapshot(), alerts, self.link.dropped, clock)
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)
         return status

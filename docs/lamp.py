@@ -1,37 +1,55 @@
-"""A lamp for one position, with nothing but paho-mqtt: python lamp.py viewer.json run1"""
+"""A lamp for one position, with nothing but aiomqtt: python lamp.py viewer.json run1"""
 
+import asyncio
 import json
 import ssl
 import sys
-import time
 from pathlib import Path
 
-from paho.mqtt.client import CallbackAPIVersion, Client
+import aiomqtt
 
 login, name = json.loads(Path(sys.argv[1]).read_bytes()), sys.argv[2]
-colour, heard, shown = "dark", 0.0, None
-
-
-def on_bulletin(client, _, message):
-    global colour, heard
-    for position in json.loads(message.payload)["status"]["positions"]:
-        if position["name"] == name:
-            colour, heard = "green" if position["permit"] else "red", time.monotonic()
-
-
-client = Client(CallbackAPIVersion.VERSION2)
-client.username_pw_set(login["user"], login["password"])
-if login["tls"]:
-    context = ssl.create_default_context(cafile=login["cafile"])
+context = ssl.create_default_context(cafile=login["cafile"]) if login["tls"] else None
+if context:
     context.check_hostname = login["cafile"] is None
     context.verify_flags &= ~ssl.VERIFY_X509_STRICT
-    client.tls_set_context(context)
-client.on_connect = lambda *_: client.subscribe(f"{login['topics']}/all/bulletin")
-client.on_message = on_bulletin
-client.connect_async(login["host"], login["port"])
-client.loop_start()
-while True:
-    lamp = colour if time.monotonic() - heard < 3 else "dark"
-    if lamp != shown:
-        print(shown := lamp, flush=True)  # switch your lamp here
-    time.sleep(0.1)
+shown = None
+
+
+def show(colour):
+    global shown
+    if colour != shown:
+        print(shown := colour, flush=True)  # switch your lamp here
+
+
+async def follow(client):
+    await client.subscribe(f"{login['topics']}/all/bulletin")
+    while True:
+        message = await asyncio.wait_for(anext(client.messages), 3)
+        for position in json.loads(message.payload)["status"]["positions"]:
+            if position["name"] == name:
+                show("green" if position["permit"] else "red")
+
+
+async def main():
+    while True:
+        show("dark")
+        client = aiomqtt.Client(
+            login["host"],
+            login["port"],
+            username=login["user"],
+            password=login["password"],
+            tls_context=context,
+        )
+        try:
+            async with client:
+                try:
+                    await follow(client)
+                finally:
+                    show("dark")  # at once: saying goodbye to a dead broker takes a while
+        except (aiomqtt.MqttError, TimeoutError):
+            await asyncio.sleep(1)
+
+
+with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+    runner.run(main())

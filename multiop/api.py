@@ -60,6 +60,7 @@ async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status |
     """
     import asyncio
 
+    from broker.aiomqtt_session import AiomqttSession
     from broker.link import Link
     from broker.messages import Message
     from broker.status import Bulletin, Verdicts
@@ -74,7 +75,7 @@ async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status |
                 events.put_nowait(message.status if isinstance(message, Bulletin) else message)
 
     async with Link(
-        invite, [invite.topics.to_all(Bulletin), invite.topics.to_all(Verdicts)], receive
+        AiomqttSession, invite, [invite.topics.to_all(Bulletin), invite.topics.to_all(Verdicts)], receive
     ) as link:
         await link.connected()
         while True:

@@ -42,7 +42,7 @@ class Courier:
     def backlog(self) -> int:
         return self.journalled - self._stored
 
-    def take(self, change: Change) -> None:
+    def enqueue(self, change: Change) -> None:
         self._unwritten.append(change)
         self._to_write.set()
 

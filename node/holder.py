@@ -91,7 +91,7 @@ class Holder:
                 self._lapses = max(self._lapses, lapses)
             elif permit.coordinator == decision.stamp.run and permit.number > self._offered:
                 self._offered = permit.number
-                self._take(permit, lapses, now)
+                self._accept(permit, lapses, now)
         self.tick(now)
         return True
 
@@ -132,7 +132,7 @@ class Holder:
             return last is None or stamp.revision > last.revision
         return stamp.term.outranks(self.term) and (stamp.term.store == self.term.store or self.orphaned(now))
 
-    def _take(self, permit: Permit, lapses: float, now: float) -> None:
+    def _accept(self, permit: Permit, lapses: float, now: float) -> None:
         if permit.band == self.band and now < lapses and not self._leaving:
             in_time = self._asking and now - self._key_moved_at <= LATE_GRANT
             self.permit, self._lapses, self._idle_since = permit, lapses, -math.inf

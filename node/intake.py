@@ -15,7 +15,7 @@ _NO_FREQUENCY = 100_000
 """Less than this is nothing, or just the audio offset of a program without rig control."""
 
 
-class Desk:
+class Intake:
     def __init__(self, brief: Brief) -> None:
         self.brief = brief
         self.radio = RadioState()
@@ -30,7 +30,7 @@ class Desk:
         self._heard_at: float | None = None
         self._last_order = 0
 
-    def take(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
+    def apply(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
         """`stamp` is the coordinator's time in milliseconds, so that edits made at different PCs sort rightly."""
         self.heard_logger |= isinstance(event, Logged | Deleted) or bool(getattr(event, "frequency", None))
         if not (isinstance(event, Malformed | Notice) or getattr(event, "from_rig", False)):
@@ -41,8 +41,8 @@ class Desk:
             case Deleted():
                 return Change(event.key, None, stamp)
             case Radio():
-                self.radio.hear(event, now)
-                self._hear_of(event.operator, event.pc)
+                self.radio.update(event, now)
+                self._note_names(event.operator, event.pc)
             case Typed():
                 self._typing, self._typed_at = Typing(event.call, event.received) if event.call else None, now
             case Malformed():
@@ -69,7 +69,7 @@ class Desk:
             fault=fault,
         )
 
-    def _hear_of(self, operator: str, pc: str) -> None:
+    def _note_names(self, operator: str, pc: str) -> None:
         """An operator set on the node's screen stays until the logger names another."""
         self.logger_name = pc or self.logger_name
         if operator and operator != self._logger_operator:
@@ -82,7 +82,7 @@ class Desk:
         if follows or event.relayed or event.recovered:
             signal = written or (None if event.relayed else signal)
         if not (event.relayed or event.recovered or event.edited):
-            self._hear_of(qso.operator, event.pc)
+            self._note_names(qso.operator, event.pc)
             self.logger_signal, self._typing = written, None
             qso = structs.replace(qso, operator=self.operator)
             if qso.frequency < _NO_FREQUENCY and (band := band_of(self.radio.current(now).frequency or 0)):

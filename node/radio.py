@@ -17,7 +17,7 @@ class RadioState:
         self.by_hand: int | None = None
         self._heard: dict[bool, tuple[Radio, float]] = {}
 
-    def hear(self, radio: Radio, now: float) -> None:
+    def update(self, radio: Radio, now: float) -> None:
         self._heard[radio.from_rig] = radio, now
         if self._fresh(True in self._heard, now):
             self.by_hand = None

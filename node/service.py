@@ -11,11 +11,12 @@ import msgspec
 from broker.invites import Invite
 from broker.link import Link
 from broker.messages import Ack, Brief, Decision, Gone, Message, Term
+from broker.paho_session import PahoSession
 from node.advice import Advice
 from node.courier import Courier
 from node.gates.base import Gate
 from node.holder import Holder
-from node.intake import Desk
+from node.intake import Intake
 from node.journal import Journal
 from node.sources.base import Source
 from node.sources.events import Event
@@ -54,13 +55,13 @@ class Node:
             kept = _Allegiance(invite.user, kept.term if kept else None, invite.signal, invite.brief)
         self._allegiance = kept
         self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal)
-        self.desk, self.courier = Desk(kept.brief), Courier(journal, self._send)
+        self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
         self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         will = (invite.topics.sent_by(invite.user, Gone), Gone(self.holder.run))
         inbox = [invite.topics.sent_to(invite.user, kind) for kind in (Decision, Ack)]
-        self.link = Link(login or invite, inbox, self._receive, self._link_changed, will)
+        self.link = Link(PahoSession, login or invite, inbox, self._receive, self._link_changed, will)
 
     @property
     def has_met_coordinator(self) -> bool:
@@ -96,7 +97,7 @@ class Node:
     async def _serve(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             for source in self._sources:
-                tasks.create_task(source.run(self.take))
+                tasks.create_task(source.run(self.on_event))
             tasks.create_task(self.courier.keep_writing())
             await self.courier.keep_sending()
 
@@ -109,12 +110,12 @@ class Node:
             await asyncio.sleep(0.02)
         self._step()
 
-    def take(self, event: Event) -> None:
+    def on_event(self, event: Event) -> None:
         stamp = max(0, round((self.clock.now() - (self.holder.clock_offset or 0)) * 1000))
-        filed_as = self.desk.logger_signal
-        if change := self.desk.take(event, self.holder.signal, time.monotonic(), stamp):
-            self.courier.take(change)
-        if not change or filed_as != self.desk.logger_signal:
+        filed_as = self.intake.logger_signal
+        if change := self.intake.apply(event, self.holder.signal, time.monotonic(), stamp):
+            self.courier.enqueue(change)
+        if not change or filed_as != self.intake.logger_signal:
             self._step()
 
     def _receive(self, topic: str, message: Message) -> None:
@@ -123,12 +124,12 @@ class Node:
         elif isinstance(message, Decision):
             holder, signal = self.holder, self.holder.signal
             if holder.decide(message, time.monotonic(), self.clock.now()):
-                self.desk.brief = message.brief
+                self.intake.brief = message.brief
             if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
                 holder.clock_offset = None
             if holder.signal != signal:
-                self.desk.logger_signal = None
-            allegiance = _Allegiance(self.invite.user, holder.term, holder.signal, self.desk.brief)
+                self.intake.logger_signal = None
+            allegiance = _Allegiance(self.invite.user, holder.term, holder.signal, self.intake.brief)
             if allegiance != self._allegiance and not self._saving:
                 self._saving = asyncio.create_task(self._keep(allegiance))
             self._step()
@@ -150,13 +151,13 @@ class Node:
         if not self._running:
             return
         now, holder, gate = time.monotonic(), self.holder, self._gate
-        radio, sensed = self.desk.radio.current(now), gate.state(now)
+        radio, sensed = self.intake.radio.current(now), gate.state(now)
         holder.tune(radio.frequency)
         holder.key(radio.keyed or sensed.keyed, now)
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:
-            readings = self.desk.readings(now, radio.cq, self.link.dropped, self.courier.fault)
+            readings = self.intake.readings(now, radio.cq, self.link.dropped, self.courier.fault)
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
                 self._send(report)
@@ -165,7 +166,7 @@ class Node:
         self._timer = asyncio.get_running_loop().call_later(min(_TICK, holder.due() - now), self._step)
         advice = self.advice()
         for source in self._sources:
-            source.advise(advice, self.desk.brief)
+            source.advise(advice, self.intake.brief)
         self.on_step()
 
     def _send(self, message: Message) -> None:

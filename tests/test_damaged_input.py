@@ -19,7 +19,7 @@ from contest.text import decode as decode_text
 from coordinator.station.creation import Plan, station_text
 from coordinator.station.positions import Position
 from coordinator.station.settings import parse_station
-from node.intake import Desk
+from node.intake import Intake
 from node.sources.n1mm import N1mmSource
 from node.sources.udp import MalformedError
 from node.sources.wintest import WinTestSource
@@ -115,15 +115,15 @@ def test_messages(data):
 
 def assert_only_what_the_coordinator_accepts(kind, datagram):
     """A record that the coordinator could not read would block its journal for good."""
-    desk = Desk(Brief(signals=("run", "mult")))
+    intake = Intake(Brief(signals=("run", "mult")))
     with suppress(MalformedError):
         for event in read_all(kind, datagram):
-            if change := desk.take(event, "run", 0, 0):
+            if change := intake.apply(event, "run", 0, 0):
                 record = Record(1, "add" if change.qso else "delete", change.key, 0, change.qso)
                 assert msgspec.json.decode(encode(record), type=Record) == record
-            readings = desk.readings(0, False, 0, None)
+            readings = intake.readings(0, False, 0, None)
             assert msgspec.json.decode(encode(readings), type=type(readings)) == readings
-            assert (desk.radio.current(0).frequency or 0) <= 10**12
+            assert (intake.radio.current(0).frequency or 0) <= 10**12
 
 
 @often

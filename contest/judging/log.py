@@ -1,4 +1,4 @@
-"""The present log, kept judged while QSOs are added, edited and deleted in any order.
+"""A log, kept judged while QSOs are added, edited and deleted in any order.
 
 A QSO that belongs at the end costs one verdict. Any other change unwinds the judge to that place and
 judges forward again. That work is done in `catch_up`, as little at a time as the caller likes.
@@ -13,7 +13,7 @@ from contest.rules.entry import Entry
 _Place = tuple[int, int, str]
 
 
-class Logbook:
+class Log:
     def __init__(self, entry: Entry) -> None:
         self.judge = Judge(entry)
         self._qsos: dict[str, Qso] = {}

@@ -10,8 +10,7 @@ from contest.bands import spoken
 from contest.judging.outlook import Prospect
 from contest.text import counted, listed
 from contest.times import hhmm
-from coordinator.permits.arbiter import Arbiter
-from coordinator.permits.seats import Seat
+from coordinator.permits.snapshot import SeatState, Snapshot
 
 _LINGER = 3.0
 _POLLING_LAG = 0.3
@@ -38,58 +37,32 @@ class Cause:
 
 
 class Causes:
-    def __init__(self, arbiter: Arbiter, prospect: Callable[[Typing, str], Prospect | None]) -> None:
+    def __init__(self, prospect: Callable[[Typing, str], Prospect | None]) -> None:
         self.requests: dict[str, tuple[str, float]] = {}
         """The band that each position has asked for, and when."""
-        self._arbiter, self._prospect = arbiter, prospect
+        self._prospect = prospect
         self._cqs: dict[str, list[tuple[str, float]]] = {}
 
-    def everywhere(self, now: float, clock: float) -> list[Cause]:
-        live = [(s, s.report) for s in self._arbiter.seating.seats if s.report and s.online(now)]
+    def everywhere(self, permits: Snapshot, now: float, clock: float) -> list[Cause]:
+        live = [(s, s.report) for s in permits.seats if s.report and s.online]
         causes = [
-            *self._absences(now),
-            *self._budgets(clock),
-            *self._requests(now),
-            *self._on_the_air(live, now),
+            *_absences(permits),
+            *_budgets(permits, clock),
+            *self._requests(permits, now),
+            *self._on_the_air(permits, live, now),
         ]
-        return causes + [cause for seat, report in live for cause in self._at_position(seat, report)]
+        return [*causes, *self.at_positions(permits)]
 
-    def at(self, position: str, now: float) -> Iterator[Cause]:
-        for seat in self._arbiter.seating.at(position):
-            if seat.report and seat.online(now):
-                yield from self._at_position(seat, seat.report)
+    def at_positions(self, permits: Snapshot) -> Iterator[Cause]:
+        for seat in permits.seats:
+            if seat.report and seat.online:
+                yield from self._at_position(permits, seat, seat.report)
 
-    def _absences(self, now: float) -> Iterator[Cause]:
-        arbiter = self._arbiter
-        seats: dict[str, list[Seat]] = {name: [] for name in arbiter.positions}
-        for seat in arbiter.seating.seats:
-            seats.setdefault(seat.position, []).append(seat)
-        for name, own in seats.items():
-            online = [seat for seat in own if seat.online(now)]
-            held = [seat.grant.permit for seat in own if seat.grant and not seat.online(now)]
-            if held:
-                who = f"{name}'s earlier node" if online else name
-                cure = "its lease is running out" if held[0].lease else "if it is off the air, release it"
-                message = f"{who} is out of contact and keeps {spoken(held[0].band)}; {cure}"
-                yield Cause("offline", (name,), "alarm", message, delay=2.0 if online else 0.0)
-            elif not online:
-                yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
-            if len({seat.node for seat in online}) > 1:
-                message = f"two nodes are running as {name}; stop one, or give it another position's invite"
-                yield Cause("two-nodes", (name,), "warning", message, delay=6.0)
-        if arbiter.authority.awaited:
-            names = tuple(sorted(arbiter.authority.awaited))
-            message = f"no new permits until {listed(names)} reported or released: the coordinator's records are new"
-            yield Cause("roll-call", names, "alarm", message, delay=1.0)
-        if arbiter.orders.stopped:
-            yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")
-
-    def _requests(self, now: float) -> Iterator[Cause]:
-        arbiter = self._arbiter
+    def _requests(self, permits: Snapshot, now: float) -> Iterator[Cause]:
         for name, (band, asked) in list(self.requests.items()):
-            site = arbiter.positions[name].site if name in arbiter.positions else None
-            has_it = any(seat.permit and seat.permit.band == band for seat in arbiter.seating.at(name))
-            if has_it or arbiter.legality.site_with(band) == site or now - asked > _REQUEST_LASTS:
+            site = permits.positions[name].site if name in permits.positions else None
+            has_it = any(seat.permit and seat.permit.band == band for seat in permits.at(name))
+            if has_it or permits.plan.get(band) == site or now - asked > _REQUEST_LASTS:
                 del self.requests[name]
             else:
                 yield Cause(
@@ -99,20 +72,9 @@ class Causes:
                     f"{name}{f' at {site}' * bool(site)} asks for {spoken(band)}",
                 )
 
-    def _budgets(self, clock: float) -> Iterator[Cause]:
-        arbiter = self._arbiter
-        for signal, signal_clock in arbiter.legality.log.clocks.items():
-            left = signal_clock.changes_left(clock)
-            if left is not None and left <= _FEW_CHANGES and clock in arbiter.entry.period:
-                names = tuple(
-                    name for name in arbiter.positions if arbiter.legality.signal_of(name) == signal
-                )
-                message = f"{signal} has {counted(left, 'band change')} left until {hhmm(clock // 3600 * 3600 + 3600)}"
-                yield Cause("few-changes-left", names, "notice" if left else "warning", message)
-
-    def _at_position(self, seat: Seat, report: Report) -> Iterator[Cause]:
+    def _at_position(self, permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
         name, names, refusal, readings = seat.position, (seat.position,), seat.refusal, report.readings
-        entry, signal = self._arbiter.entry, self._arbiter.legality.signal_of(seat.position)
+        entry, signal = permits.entry, permits.signals[seat.position]
         if refusal and seat.band and refusal.kind in ("early-band", "band-taken"):
             yield Cause(
                 refusal.kind, names, "notice", f"{name} is tuned to {spoken(seat.band)}: {refusal.reason}"
@@ -153,15 +115,15 @@ class Causes:
         if readings.fault:
             yield Cause("disk", names, "alarm", f"{name}: {readings.fault}")
 
-    def _on_the_air(self, live: list[tuple[Seat, Report]], now: float) -> Iterator[Cause]:
+    def _on_the_air(
+        self, permits: Snapshot, live: list[tuple[SeatState, Report]], now: float
+    ) -> Iterator[Cause]:
         sending = [
             (s, r) for s, r in live if r.keyed and s.band and (r.gate in ("advised", "open") or r.gate_fault)
         ]
         for (one, _), (other, _) in combinations(sorted(sending, key=lambda pair: pair[0].position), 2):
-            signal = self._arbiter.legality.signal_of(one.position)
-            if one.band == other.band or (
-                signal and signal == self._arbiter.legality.signal_of(other.position)
-            ):
+            signal = permits.signals[one.position]
+            if one.band == other.band or (signal and signal == permits.signals[other.position]):
                 where = f"on {spoken(one.band or '')}" if one.band == other.band else f"as {signal}"
                 message = f"{one.position} and {other.position} transmit at once {where}"
                 yield Cause(
@@ -184,3 +146,41 @@ class Causes:
             turns.pop()
         self._cqs[band] = turns = [*turns[-2:], (caller, now)]
         return turns[1][0] if len(turns) == 3 and turns[0][0] == caller and now - turns[1][1] < 20 else None
+
+
+def _absences(permits: Snapshot) -> Iterator[Cause]:
+    seats: dict[str, list[SeatState]] = {name: [] for name in permits.positions}
+    for seat in permits.seats:
+        seats.setdefault(seat.position, []).append(seat)
+    for name, own in seats.items():
+        online = [seat for seat in own if seat.online]
+        held = [seat.held for seat in own if seat.held and not seat.online]
+        if held:
+            who = f"{name}'s earlier node" if online else name
+            cure = "its lease is running out" if held[0].lease else "if it is off the air, release it"
+            message = f"{who} is out of contact and keeps {spoken(held[0].band)}; {cure}"
+            yield Cause("offline", (name,), "alarm", message, delay=2.0 if online else 0.0)
+        elif not online:
+            yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
+        if len({seat.node for seat in online}) > 1:
+            message = f"two nodes are running as {name}; stop one, or give it another position's invite"
+            yield Cause("two-nodes", (name,), "warning", message, delay=6.0)
+    if permits.awaited:
+        names = tuple(sorted(permits.awaited))
+        message = (
+            f"no new permits until {listed(names)} reported or released: the coordinator's records are new"
+        )
+        yield Cause("roll-call", names, "alarm", message, delay=1.0)
+    if permits.stopped:
+        yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")
+
+
+def _budgets(permits: Snapshot, clock: float) -> Iterator[Cause]:
+    for signal, signal_clock in permits.log.clocks.items():
+        left = signal_clock.changes_left(clock)
+        if left is not None and left <= _FEW_CHANGES and clock in permits.entry.period:
+            names = tuple(name for name in permits.positions if permits.signals[name] == signal)
+            message = (
+                f"{signal} has {counted(left, 'band change')} left until {hhmm(clock // 3600 * 3600 + 3600)}"
+            )
+            yield Cause("few-changes-left", names, "notice" if left else "warning", message)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from broker.status import Alert, Severity
 from contest.times import moment
 from coordinator.alerts.causes import Cause, Causes
+from coordinator.permits.snapshot import Snapshot
 
 _SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
 _SETTLING = 15.0
@@ -46,8 +47,8 @@ class Alerts:
         ]
         return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
 
-    def update(self, now: float, clock: float, others: list[Cause]) -> None:
-        self._note([*others, *self.causes.everywhere(now, clock)], now, clock)
+    def update(self, permits: Snapshot, now: float, clock: float, others: list[Cause]) -> None:
+        self._note([*others, *self.causes.everywhere(permits, now, clock)], now, clock)
         self._standing = {
             key: standing
             for key, standing in self._standing.items()
@@ -61,9 +62,9 @@ class Alerts:
     def inherit(self, acknowledged: frozenset[str]) -> None:
         self.acknowledged = self._inherited = acknowledged
 
-    def glance(self, position: str, now: float, clock: float) -> None:
-        """Look at one position only, which is quick enough to do on each key-down."""
-        self._note([cause for cause in self.causes.at(position, now) if cause.linger], now, clock)
+    def glance(self, permits: Snapshot, now: float, clock: float) -> None:
+        """Look only at what the snapshot's positions transmit. It is done on each key-down."""
+        self._note([cause for cause in self.causes.at_positions(permits) if cause.linger], now, clock)
 
     def _note(self, causes: list[Cause], now: float, clock: float) -> None:
         for cause in causes:

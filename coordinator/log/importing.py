@@ -45,7 +45,7 @@ def import_log(entry: Entry, store: Store, path: Path, signal: str | None, now: 
         )
     merger = Merger(unplaced=[w.message for w in facts.warnings if w.kind == "unreadable-line"])
     with store.sole_writer():
-        log = _StationLog(store)
+        log = _Versions(store)
         missing = log.match(sorted(facts.qsos, key=lambda qso: qso.time), merger)
         records = []
         for qso in missing:
@@ -65,7 +65,7 @@ def import_log(entry: Entry, store: Store, path: Path, signal: str | None, now: 
     return merger
 
 
-def _obstacle(entry: Entry, qso: Qso, log: "_StationLog") -> str | None:
+def _obstacle(entry: Entry, qso: Qso, log: "_Versions") -> str | None:
     if not entry.period.is_near(qso.time):
         return f"{date_and_time(qso.time)} is outside the contest"
     if len(entry.category.signals) > 1 and not qso.signal:
@@ -75,7 +75,7 @@ def _obstacle(entry: Entry, qso: Qso, log: "_StationLog") -> str | None:
     return None
 
 
-class _StationLog:
+class _Versions:
     """Every version of every QSO, so that an old file does not bring back what was corrected since."""
 
     def __init__(self, store: Store) -> None:

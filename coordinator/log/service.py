@@ -11,7 +11,7 @@ from contest.judging.outlook import Prospect, prospect
 from contest.judging.summary import Summary
 from contest.qso import MAX_QSOS
 from contest.rules.entry import Entry
-from coordinator.log.station_log import JudgedLog
+from coordinator.log.station_log import StationLog
 from coordinator.log.view import LogView
 from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, Stream
@@ -23,7 +23,7 @@ _LATEST_FINDINGS, _RECENT_QSOS, _VERDICTS_A_MESSAGE = 50, 50, 200
 _MOST_UNSTORED = 20_000
 
 
-class LiveLog(JudgedLog):
+class LogService(StationLog):
     def __init__(
         self,
         entry: Entry,
@@ -38,7 +38,7 @@ class LiveLog(JudgedLog):
         self._unjudged: dict[str, None] = {}
         self._arrived, self._changed, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self.revision = self._summarised = time.time_ns() // 10**6  # so that no two runs share one
-        self._take_stock()
+        self._renew_view()
         self.summary()
 
     def receive(self, position: str, message: Records) -> None:
@@ -52,7 +52,7 @@ class LiveLog(JudgedLog):
             self._arrived.set()
 
     def refresh(self, key: str) -> None:
-        self.logbook.put(key, self.ledger.qso(key))
+        self.put(key, self.ledger.qso(key))
         self._unjudged[key] = None
         self._settled.clear()
         self._changed.set()
@@ -65,7 +65,7 @@ class LiveLog(JudgedLog):
     def summary(self) -> Summary:
         """With the latest findings only. While the log is being judged again, it is the last whole one."""
         if self._settled.is_set() and self._summarised != self.revision:
-            judge, places = self.judge, self.logbook.places(_RECENT_QSOS)
+            judge, places = self.judge, self.places(_RECENT_QSOS)
             self._summary, self._summarised = judge.summary(_LATEST_FINDINGS), self.revision
             self.counts = len(judge.violations), len(judge.warnings)
             latest = zip(places, judge.verdicts[-_RECENT_QSOS:], strict=True)
@@ -98,7 +98,7 @@ class LiveLog(JudgedLog):
             for stream in {stream for stream, _ in batch}:
                 self._send_ack(stream)
 
-    async def take_in_imports(self) -> None:
+    async def read_imports(self) -> None:
         with suppress(DiskError):
             for record in await self._store.in_turn(
                 self._store.imported_after, self.ledger.progress(IMPORTED).stored
@@ -109,40 +109,38 @@ class LiveLog(JudgedLog):
     async def keep_importing(self) -> None:
         while True:
             await asyncio.sleep(2)
-            await self.take_in_imports()
+            await self.read_imports()
 
     def prospect(self, typing: Typing, band: str) -> Prospect | None:
         """None while the log is being judged again."""
-        return (
-            prospect(self.logbook.judge, typing.call, typing.received, band) if self.logbook.judged else None
-        )
+        return prospect(self.judge, typing.call, typing.received, band) if self.judged else None
 
     async def keep_judging(self) -> None:
         while True:
             await self._changed.wait()
-            self.logbook.catch_up(_SLICE)
-            while not self.logbook.judged:
+            self.catch_up(_SLICE)
+            while not self.judged:
                 await asyncio.sleep(0)
-                self.logbook.catch_up(_SLICE)
+                self.catch_up(_SLICE)
             self._changed.clear()
-            self._take_stock()
+            self._renew_view()
             keys, self._unjudged = list(self._unjudged), {}
             batches = (keys[at : at + _VERDICTS_A_MESSAGE] for at in range(0, len(keys), _VERDICTS_A_MESSAGE))
             self._on_judged([self._verdicts(batch) for batch in batches])
 
-    def _take_stock(self) -> None:
+    def _renew_view(self) -> None:
         judged = {stream: progress.stored for stream, progress in self.ledger.streams.items()}
-        self.view = LogView(dict(self.logbook.judge.clocks), judged)
+        self.view = LogView(dict(self.judge.clocks), judged)
         self.revision += 1
         self._settled.set()
 
     def _verdicts(self, keys: list[str]) -> Verdicts:
-        verdicts = {key: self.logbook.verdict(key) for key in keys}
+        verdicts = {key: self.verdict(key) for key in keys}
         logged = [self.logged(key, verdict) for key, verdict in verdicts.items() if verdict]
         return Verdicts(logged, [key for key in keys if not verdicts[key]])
 
     def _has_room(self, record: Record) -> bool:
-        return len(self.logbook) < MAX_QSOS or record.key in self.ledger
+        return len(self) < MAX_QSOS or record.key in self.ledger
 
     def _send_ack(self, stream: Stream) -> None:
         progress = self.ledger.progress(stream)

@@ -1,24 +1,24 @@
-"""The ledger and the logbook together: stored records and the captain's amendments in, verdicts out."""
+"""The station's log: stored records and the captain's amendments in, verdicts out."""
 
 from broker.status import LoggedQso
 from contest.judging.judge import Verdict
-from contest.judging.log import Logbook
+from contest.judging.log import Log
 from contest.rules.entry import Entry
 from contest.times import moment
 from coordinator.log.ledger import Ledger
 from coordinator.storage.store import Store
 
 
-class JudgedLog:
+class StationLog(Log):
     def __init__(self, entry: Entry, store: Store) -> None:
-        self.ledger, self.logbook = Ledger(), Logbook(entry)
-        self.judge = self.logbook.judge
+        super().__init__(entry)
+        self.ledger = Ledger()
         for stream, record in store.records():
             self.ledger.add(stream, record)
         for given in store.orders():
             self.ledger.amend(given.order)
-        self.logbook.fill({key: qso for key in self.ledger if (qso := self.ledger.qso(key))})
-        self.logbook.catch_up()
+        self.fill({key: qso for key in self.ledger if (qso := self.ledger.qso(key))})
+        self.catch_up()
 
     def logged(self, key: str, verdict: Verdict) -> LoggedQso:
         qso, credit = verdict.qso, verdict.checked

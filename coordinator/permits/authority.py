@@ -32,7 +32,7 @@ class Authority:
         self._quiet_since = now
         self._needed = False
 
-    def hear(self, report: Report, now: float) -> None:
+    def check_term(self, report: Report, now: float) -> None:
         term, following = report.term, report.following
         ours = following is not None and following.run.partition("/")[0] == self._process
         if term and not ours:

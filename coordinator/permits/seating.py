@@ -37,7 +37,7 @@ class Seating:
     def at(self, position: str) -> list[Seat]:
         return [seat for seat in self._seats.values() if seat.position == position]
 
-    def hear(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
+    def seat_for(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
         """Returns the seat, unless the report is out of date. `decided` is the last decision number used."""
         seat = self._seats.get((position, report.run))
         if seat is None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from broker.messages import Permit, Refusal, Report
+from coordinator.permits.snapshot import SeatState
 from coordinator.storage.permit_book import Claim
 
 OFFLINE_AFTER = 5.0
@@ -116,6 +117,21 @@ class Seat:
             gate,
             wait_over,
             log,
+        )
+
+    def state(self, now: float) -> SeatState:
+        return SeatState(
+            position=self.position,
+            node=self.node,
+            run=self.run,
+            online=self.online(now),
+            answers_for_itself=self.answers_for_itself(now),
+            heard=self.heard,
+            report=self.report,
+            band=self.band,
+            held=self.grant.permit if self.grant else None,
+            permit=self.permit,
+            refusal=self.refusal,
         )
 
     def claim_for(self, signal: str, band: str, lease: float | None) -> Claim:

@@ -15,7 +15,7 @@ from system.durable import DiskError
 _HISTORY_EVERY = 5.0
 
 
-class PermitDesk:
+class PermitService:
     def __init__(
         self, station: Station, store: Store, clock: Clock, send: Callable[[str, Decision], None]
     ) -> None:
@@ -27,10 +27,10 @@ class PermitDesk:
         self._out: set[tuple[str, Permit, bool]] = set()
         self._history: list[PermitChange] = []
 
-    def hear(self, position: str, report: Report) -> bool:
+    def on_report(self, position: str, report: Report) -> bool:
         """Returns whether the report was news."""
         clock = self._clock.now()
-        decisions, news = self.arbiter.hear(position, report, time.monotonic(), clock)
+        decisions, news = self.arbiter.on_report(position, report, time.monotonic(), clock)
         self._carry_out(decisions, clock, news)
         return news
 
@@ -43,11 +43,7 @@ class PermitDesk:
             self._send(position, decision)
         if not news:
             return
-        out = {
-            (s.position, s.grant.permit, s.gated)
-            for s in self.arbiter.seating.seats
-            if s.grant and not s.grant.assumed
-        }
+        out = self.arbiter.granted()
         for held, changed in ((False, self._out - out), (True, out - self._out)):
             self._history += [
                 PermitChange(clock, name, permit.signal, permit.band, held, gated)

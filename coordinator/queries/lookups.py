@@ -11,24 +11,24 @@ from contest.judging.judge import Verdict
 from contest.qso import tidy_call
 from contest.review.analysis import Analysis, Analyst
 from contest.times import hhmm, moment
-from coordinator.log.service import LiveLog
+from coordinator.log.service import LogService
 from coordinator.permits.arbiter import Arbiter
 
 _SLICE = 100
 _PAGE = 500
 
 
-async def _slices(log: LiveLog) -> AsyncIterator[list[tuple[str, Verdict]]]:
+async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
     """The whole log as it is now, oldest first."""
     await log.settled()
-    places, verdicts = log.logbook.places(), list(log.judge.verdicts)
+    places, verdicts = log.places(), list(log.judge.verdicts)
     for start in range(0, len(verdicts), _SLICE):
         window = slice(start, start + _SLICE)
         yield [(place[2], verdict) for place, verdict in zip(places[window], verdicts[window], strict=True)]
         await asyncio.sleep(0)
 
 
-async def analysis(log: LiveLog, clock: float) -> Analysis:
+async def analysis(log: LogService, clock: float) -> Analysis:
     analyst = Analyst(log.judge.entry, clock)
     async for some in _slices(log):
         for _, verdict in some:
@@ -36,7 +36,7 @@ async def analysis(log: LiveLog, clock: float) -> Analysis:
     return analyst.analysis()
 
 
-async def search(log: LiveLog, query: Query) -> LogPage:
+async def search(log: LogService, query: Query) -> LogPage:
     """The latest QSOs that have every word of the query, newest first."""
     words, found = query.text.upper().split(), []
     async for some in _slices(log):
@@ -52,7 +52,7 @@ async def search(log: LiveLog, query: Query) -> LogPage:
     return LogPage(len(found), page)
 
 
-def _has(words: list[str], log: LiveLog, key: str, verdict: Verdict) -> bool:
+def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
     qso, credit = verdict.qso, verdict.checked
     state = (
         verdict.violation.rule
@@ -65,12 +65,13 @@ def _has(words: list[str], log: LiveLog, key: str, verdict: Verdict) -> bool:
     return all(word in text for word in words)
 
 
-async def outlook(log: LiveLog, arbiter: Arbiter, position: str, typed: str) -> list[BandOutlook]:
+async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) -> list[BandOutlook]:
     """For each band: whether this position may go there, and what the typed call would be worth."""
     await log.settled()
-    contest, now = arbiter.entry.contest, time.monotonic()
+    permits = arbiter.snapshot(time.monotonic(), position)
+    contest = permits.entry.contest
     call, *words = typed.upper().split() or [""]
-    seat = next((seat for seat in arbiter.seating.at(position) if seat.report and seat.online(now)), None)
+    seat = next((seat for seat in permits.seats if seat.report and seat.online), None)
     if seat is None or seat.report is None:
         return []
     typing = (
@@ -80,7 +81,7 @@ async def outlook(log: LiveLog, arbiter: Arbiter, position: str, typed: str) -> 
     )
     outlooks = []
     for band in contest.bands:
-        refusal = arbiter.outlook(seat, band)
+        refusal = arbiter.outlook(position, seat.run, band)
         until = moment(refusal.until) if refusal and refusal.until else None
         worth = log.prospect(typing, band) if typing else None
         outlooks.append(

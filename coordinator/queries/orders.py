@@ -9,8 +9,9 @@ from contest.errors import InputError
 from contest.text import listed
 from contest.times import date_and_time, hhmm
 from coordinator.alerts.standing import Alerts
-from coordinator.log.service import LiveLog
+from coordinator.log.service import LogService
 from coordinator.permits.arbiter import Arbiter
+from coordinator.permits.snapshot import Snapshot
 from coordinator.station.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
@@ -25,7 +26,7 @@ class Effect:
 
 
 class Orders:
-    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LiveLog) -> None:
+    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LogService) -> None:
         self._arbiter, self._alerts, self._log = arbiter, alerts, log
         self._actions = {
             "release": self._release,
@@ -47,20 +48,13 @@ class Orders:
             )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
-        return self._actions[order.action](order, now, clock)
+        return self._actions[order.action](order, self._arbiter.snapshot(now), now, clock)
 
-    def _position(self, order: Order) -> str:
-        if order.position is None or order.position not in self._arbiter.positions:
-            raise InputError(
-                f'there is no position "{order.position}"; use {listed(self._arbiter.positions, "or")}'
-            )
-        return order.position
-
-    def _release(self, order: Order, now: float, clock: float) -> Effect:
+    def _release(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         arbiter = self._arbiter
-        seats = arbiter.seating.at(order.position or "")  # it may since have left station.toml
-        name = seats[0].position if seats else self._position(order)
-        if seats and all(seat.answers_for_itself(now) for seat in seats):
+        seats = permits.at(order.position or "")  # it may since have left station.toml
+        name = seats[0].position if seats else _position(order, permits)
+        if seats and all(seat.answers_for_itself for seat in seats):
             raise InputError(
                 f"{name} is connected and answers for its own gate; it frees a band by tuning away"
             )
@@ -68,8 +62,8 @@ class Orders:
             f"{name} is released: it is taken to be off the air", lambda: arbiter.release(name, now)
         )
 
-    def _move(self, order: Order, now: float, clock: float) -> Effect:
-        name, signal, category = self._position(order), order.signal or "", self._arbiter.entry.category
+    def _move(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name, signal, category = _position(order, permits), order.signal or "", permits.entry.category
         if not category.signals:
             raise InputError(
                 f"in {category.name} a position's signal is the band that it is on; tune the radio"
@@ -78,18 +72,18 @@ class Orders:
             raise InputError(f"the signal {problem}")
         return Effect(f"{name} is now {signal}", lambda: self._arbiter.move(name, signal))
 
-    def _stop(self, order: Order, now: float, clock: float) -> Effect:
-        unreached = sorted({s.position for s in self._arbiter.seating.seats if s.grant and not s.online(now)})
+    def _stop(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        unreached = sorted({s.position for s in permits.seats if s.held and not s.online})
         outcome = "all transmitters are stopped until resume"
         if unreached:
             outcome += f", except {listed(unreached)}: out of contact, so tell them yourself"
-        return Effect(outcome, lambda: setattr(self._arbiter.orders, "stopped", True))
+        return Effect(outcome, self._arbiter.stop)
 
-    def _resume(self, order: Order, now: float, clock: float) -> Effect:
-        return Effect("transmitters may resume", lambda: setattr(self._arbiter.orders, "stopped", False))
+    def _resume(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        return Effect("transmitters may resume", self._arbiter.resume)
 
-    def _allow(self, order: Order, now: float, clock: float) -> Effect:
-        name, minutes = self._position(order), order.minutes
+    def _allow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name, minutes = _position(order, permits), order.minutes
         if minutes is None or not 0 <= minutes <= _LONGEST_ALLOWANCE:
             raise InputError(f"give the minutes, up to {_LONGEST_ALLOWANCE}; 0 ends an allowance")
         until = clock + minutes * 60
@@ -98,37 +92,31 @@ class Orders:
             f"{outcome}; the log is still judged by the rules"
             if minutes
             else f"{name} is bound by its timer again",
-            lambda: self._arbiter.orders.allowances.update({name: until}),
+            lambda: self._arbiter.allow(name, until),
         )
 
-    def _band(self, order: Order) -> str:
-        bands = self._arbiter.entry.contest.bands
-        if order.band is None or order.band not in bands:
-            raise InputError(f'there is no band "{order.band}"; use {listed(bands, "or")}')
-        return order.band
-
-    def _assign(self, order: Order, now: float, clock: float) -> Effect:
-        arbiter, band, site = self._arbiter, self._band(order), order.site or ""
-        if site not in (*arbiter.sites, ANY_SITE):
-            raise InputError(f'there is no site "{site}"; use {listed([*arbiter.sites, ANY_SITE], "or")}')
+    def _assign(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        arbiter, band, site = self._arbiter, _band(order, permits), order.site or ""
+        if site not in (*permits.sites, ANY_SITE):
+            raise InputError(f'there is no site "{site}"; use {listed([*permits.sites, ANY_SITE], "or")}')
         outcome = (
             f"{spoken(band)} is open to any site" if site == ANY_SITE else f"{spoken(band)} is now for {site}"
         )
-        for seat in arbiter.seating.seats:
-            if seat.grant and seat.grant.permit.band == band and not seat.online(now):
+        for seat in permits.seats:
+            if seat.held and seat.held.band == band and not seat.online:
                 outcome += (
                     f", but {seat.position} is out of contact and keeps it until it is back or released"
                 )
-        return Effect(outcome, lambda: arbiter.orders.plan.update({band: site}))
+        return Effect(outcome, lambda: arbiter.assign(band, site))
 
-    def _ask(self, order: Order, now: float, clock: float) -> Effect:
-        name, band = self._position(order), self._band(order)
+    def _ask(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name, band = _position(order, permits), _band(order, permits)
         return Effect(
             f"{name} asks the captain for {spoken(band)}",
             lambda: self._alerts.causes.requests.update({name: (band, now)}),
         )
 
-    def _acknowledge(self, order: Order, now: float, clock: float) -> Effect:
+    def _acknowledge(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         alerts = self._alerts
         alert = next((alert for alert in alerts.current() if alert.id == order.key), None)
         if alert is None:
@@ -138,13 +126,13 @@ class Orders:
             lambda: setattr(alerts, "acknowledged", alerts.acknowledged | {alert.id}),
         )
 
-    def _amend(self, order: Order, now: float, clock: float) -> Effect:
+    def _amend(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         key, ledger = order.key or "", self._log.ledger
         qso = ledger.qso(key) if key in ledger else None
         if qso is None:
             raise InputError("that QSO is no longer in the log")
         if order.action == "relabel" and (
-            problem := signal_problem(order.signal or "", self._arbiter.entry.category)
+            problem := signal_problem(order.signal or "", permits.entry.category)
         ):
             raise InputError(f"the signal {problem}")
         what = {
@@ -158,3 +146,16 @@ class Orders:
             self._log.refresh(key)
 
         return Effect(f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}", carry_out)
+
+
+def _position(order: Order, permits: Snapshot) -> str:
+    if order.position is None or order.position not in permits.positions:
+        raise InputError(f'there is no position "{order.position}"; use {listed(permits.positions, "or")}')
+    return order.position
+
+
+def _band(order: Order, permits: Snapshot) -> str:
+    bands = permits.entry.contest.bands
+    if order.band is None or order.band not in bands:
+        raise InputError(f'there is no band "{order.band}"; use {listed(bands, "or")}')
+    return order.band

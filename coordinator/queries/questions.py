@@ -13,8 +13,8 @@ from broker.status import About, GivenOrder, Status
 from contest.errors import InputError
 from contest.times import moment
 from coordinator.alerts.standing import Alerts
-from coordinator.log.service import LiveLog
-from coordinator.permits.service import PermitDesk
+from coordinator.log.service import LogService
+from coordinator.permits.service import PermitService
 from coordinator.queries import lookups
 from coordinator.queries.orders import Orders
 from coordinator.storage.store import Store
@@ -28,24 +28,24 @@ _MOST_WAITING = 100
 class Questions:
     def __init__(
         self,
-        log: LiveLog,
-        desk: PermitDesk,
+        log: LogService,
+        permits: PermitService,
         alerts: Alerts,
         store: Store,
         clock: Clock,
         status: Callable[[], Awaitable[Status]],
         send: Callable[[str, Answer], None],
     ) -> None:
-        self._log, self._desk, self._alerts, self._store = log, desk, alerts, store
+        self._log, self._permits, self._alerts, self._store = log, permits, alerts, store
         self._clock, self._status, self._send = clock, status, send
-        self.orders = Orders(desk.arbiter, alerts, log)
+        self.orders = Orders(permits.arbiter, alerts, log)
         self._given = {given.order.id: given for given in store.orders()}
         self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
         alerts.inherit(self._acknowledged)
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
         self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
 
-    def take(self, user: str, question: Query | Order) -> None:
+    def enqueue(self, user: str, question: Query | Order) -> None:
         """Orders have a queue of their own, so that no viewer can keep a stop waiting."""
         queue = self._orders if isinstance(question, Order) else self._queries
         if not queue.full():
@@ -87,7 +87,7 @@ class Questions:
             case "status":
                 return await self._status()
             case "about":
-                return About(SOFTWARE, self._clock.now(), self._desk.arbiter.entry.countries.issued)
+                return About(SOFTWARE, self._clock.now(), self._log.judge.entry.countries.issued)
             case "orders":
                 return list(self._given.values())
             case "log" | "violations":
@@ -95,7 +95,7 @@ class Questions:
             case "analysis":
                 return await lookups.analysis(self._log, self._clock.now())
             case "outlook":
-                return await lookups.outlook(self._log, self._desk.arbiter, user, query.text)
+                return await lookups.outlook(self._log, self._permits.arbiter, user, query.text)
         raise InputError(
             f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
         )
@@ -108,7 +108,7 @@ class Questions:
             given = self._given[order.id] = GivenOrder(
                 moment(clock), user, Order(**structs.asdict(order)), effect.outcome
             )
-            await self._desk.saved()
+            await self._permits.saved()
             await self.save_acknowledgements()
             try:
                 await self._store.in_turn(self._store.add_order, given)

@@ -1,4 +1,4 @@
-"""Puts the log, the arbiter and the alerts together into the status that everyone sees."""
+"""Puts the log, the permits and the alerts together into the status that everyone sees."""
 
 from msgspec import structs
 
@@ -6,35 +6,31 @@ from broker.status import Alert, PositionStatus, SignalStatus, SiteStatus, Statu
 from contest.bands import spoken
 from contest.judging.summary import Summary
 from contest.times import moment
-from coordinator.log.service import LiveLog
-from coordinator.permits.arbiter import Arbiter
-from coordinator.permits.seats import Seat
+from coordinator.log.service import LogService
+from coordinator.permits.snapshot import SeatState, Snapshot
 
 
 def status_of(
     summary: Summary,
-    log: LiveLog,
-    arbiter: Arbiter,
+    log: LogService,
+    permits: Snapshot,
     alerts: list[Alert],
     dropped: int,
-    now: float,
     clock: float,
 ) -> Status:
-    entry = arbiter.entry
-    seats = {
-        seat.position: seat for seat in sorted(arbiter.seating.seats, key=lambda seat: _prominence(seat, now))
-    }
+    entry = permits.entry
+    seats = {seat.position: seat for seat in sorted(permits.seats, key=_prominence)}
     return Status(
         **structs.asdict(summary),
         time=moment(clock),
         starts=moment(entry.period.start),
         ends=moment(entry.period.end),
         title=entry.title,
-        signals=_signals(log, arbiter, clock),
-        positions=[_position(name, seats.get(name), log, arbiter, now) for name in arbiter.positions],
+        signals=_signals(permits, clock),
+        positions=[_position(name, seats.get(name), permits) for name in permits.positions],
         sites=[
-            SiteStatus(name, [b for b in entry.contest.bands if arbiter.legality.site_with(b) == name])
-            for name in arbiter.sites
+            SiteStatus(name, [b for b in entry.contest.bands if permits.plan.get(b) == name])
+            for name in permits.sites
         ],
         alerts=alerts,
         recent=log.recent,
@@ -45,20 +41,22 @@ def status_of(
     )
 
 
-def _prominence(seat: Seat, now: float) -> tuple[bool, bool, float]:
+def _prominence(seat: SeatState) -> tuple[bool, bool, float]:
     """Which of a position's nodes stands for it."""
-    return seat.online(now), seat.grant is not None, seat.heard
+    return seat.online, seat.held is not None, seat.heard
 
 
-def _signals(log: LiveLog, arbiter: Arbiter, clock: float) -> list[SignalStatus]:
-    entry = arbiter.entry
-    holders = {seat.permit.signal: seat.position for seat in arbiter.seating.seats if seat.permit}
+def _signals(permits: Snapshot, clock: float) -> list[SignalStatus]:
+    entry = permits.entry
+    holders = {seat.permit.signal: seat.position for seat in permits.seats if seat.permit}
     if not entry.category.signals:
         return [SignalStatus(band, band, None, None, holders.get(band)) for band in entry.contest.bands]
     if clock not in entry.period:  # show the signals as the log left them
-        clock = max((start for each in log.view.clocks.values() for start in each.starts[-1:]), default=clock)
+        clock = max(
+            (start for each in permits.log.clocks.values() for start in each.starts[-1:]), default=clock
+        )
     signals = []
-    for name, each in log.view.clocks.items():
+    for name, each in permits.log.clocks.items():
         free_at = each.free_at(clock)
         signals.append(
             SignalStatus(
@@ -72,10 +70,10 @@ def _signals(log: LiveLog, arbiter: Arbiter, clock: float) -> list[SignalStatus]
     return signals
 
 
-def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now: float) -> PositionStatus:
-    signal, site = arbiter.legality.signal_of(name), arbiter.positions[name].site
-    if seat is None or seat.report is None or not seat.online(now):
-        kept = seat.grant.permit.band if seat and seat.grant else None
+def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionStatus:
+    signal, site = permits.signals[name], permits.positions[name].site
+    if seat is None or seat.report is None or not seat.online:
+        kept = seat.held.band if seat and seat.held else None
         reason = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
         return PositionStatus(name, False, signal or kept, kept, kept is not None, reason, site=site)
     report, refusal = seat.report, seat.refusal
@@ -99,6 +97,6 @@ def _position(name: str, seat: Seat | None, log: LiveLog, arbiter: Arbiter, now:
         radio_age=report.readings.radio_age,
         logger_age=report.readings.logger_age,
         software=report.readings.software,
-        backlog=max(0, report.journalled - log.view.judged.get((name, report.stream), 0)),
+        backlog=max(0, report.journalled - permits.log.judged.get((name, report.stream), 0)),
         dropped=report.readings.dropped,
     )

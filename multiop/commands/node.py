@@ -88,7 +88,7 @@ async def _run(node: Node) -> None:
 async def _first_contact(node: Node) -> None:
     """A new node that reaches no broker was set up wrongly. One that has work to do never gives up."""
     deadline = time.monotonic() + _FIRST_CONTACT
-    while not (node.link.up or node.has_met_coordinator or node.desk.heard_logger):
+    while not (node.link.up or node.has_met_coordinator or node.intake.heard_logger):
         if (node.link.refused and node.link.failures > 3) or (
             time.monotonic() > deadline and node.link.failures
         ):

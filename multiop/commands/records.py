@@ -14,7 +14,7 @@ from contest.logs.other_writers import adif_text, csv_text
 from contest.text import counted
 from contest.times import date_and_time
 from coordinator.log.importing import import_log
-from coordinator.log.station_log import JudgedLog
+from coordinator.log.station_log import StationLog
 from coordinator.station.settings import FILE_NAME as STATION_FILE
 from coordinator.station.settings import Station, load_station
 from coordinator.storage import backups
@@ -59,7 +59,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     if form not in ("cabrillo", *_FORMS.values()):
         raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
     with _existing_store(station) as store:
-        log = JudgedLog(station.entry, store)
+        log = StationLog(station.entry, store)
         paperwork = structs.replace(
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
@@ -70,7 +70,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     elif form == "adif":
         data = adif_text(log.judge, paperwork).encode()
     else:
-        positions = [log.ledger.position(place[2]) for place in log.logbook.places()]
+        positions = [log.ledger.position(place[2]) for place in log.places()]
         data = csv_text(log.judge, paperwork, positions).encode(
             "utf-8-sig" if output else "utf-8"
         )  # Excel needs the mark
@@ -90,7 +90,7 @@ def report(source: Path, output: Path, **about_the_log: Any) -> None:
     if source.is_dir():
         station = load_station(source)
         with _existing_store(station) as store:
-            judge = JudgedLog(station.entry, store).judge
+            judge = StationLog(station.entry, store).judge
             record = InterlockRecord(station.positions, store.permit_changes(), store.orders())
         _write(output, report_html(judge, judge.summary(), record).encode(), _own_files(station))
     else:

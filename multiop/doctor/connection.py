@@ -5,12 +5,14 @@ import time
 from statistics import median
 
 from broker.addresses import Address
+from broker.aiomqtt_session import AiomqttSession
 from broker.client import StationClient
 from broker.invites import Invite
-from broker.link import LinkError, open_session, problem_with
+from broker.link import LinkError, problem_with
 from broker.messages import SOFTWARE
-from broker.session import CertificateError, RefusedError
+from broker.session import RefusedError
 from broker.status import About, Status
+from broker.tls import CertificateError
 from multiop.doctor.findings import Finding, finding
 
 _SLOW = 0.5
@@ -47,10 +49,13 @@ async def brokers(invite: Invite) -> list[Finding]:
 
 
 async def _try(invite: Invite, address: Address) -> OSError | None:
+    session = AiomqttSession(invite, [], None, lambda topic, payload: None)
     try:
-        (await open_session(invite, address, [], None, lambda topic, payload: None)).close()
+        await session.open(address)
     except OSError as error:
         return error
+    session.close()
+    await session.closed()
     return None
 
 

@@ -61,17 +61,17 @@ class HostedPosition:
         self._ended.result(10)
 
     def set_operator(self, call: str) -> None:
-        self._loop.call_soon_threadsafe(setattr, self._node.desk, "operator", call)
+        self._loop.call_soon_threadsafe(setattr, self._node.intake, "operator", call)
 
     def set_band(self, band: str | None) -> None:
         self._loop.call_soon_threadsafe(
-            setattr, self._node.desk.radio, "by_hand", EDGES[band][0] if band else None
+            setattr, self._node.intake.radio, "by_hand", EDGES[band][0] if band else None
         )
 
     def log(self, call: str, received: Exchange) -> None:
         view = self.view
         qso = Qso(int(self._node.clock.now()), view.frequency or 0, view.brief.mode, call, received)
-        self._loop.call_soon_threadsafe(self._node.take, Logged(hand_key(secrets.token_hex(8)), qso))
+        self._loop.call_soon_threadsafe(self._node.on_event, Logged(hand_key(secrets.token_hex(8)), qso))
 
     def _update(self) -> None:
         before, self.view = self.view, self._look()
@@ -80,16 +80,16 @@ class HostedPosition:
 
     def _look(self) -> PositionView:
         node, now = self._node, time.monotonic()
-        advice, desk = node.advice(), node.desk
-        if desk.notices:
-            self._notice, self._noticed_at = desk.notices.popleft(), now
+        advice, intake = node.advice(), node.intake
+        if intake.notices:
+            self._notice, self._noticed_at = intake.notices.popleft(), now
         return PositionView(
             name=node.invite.user,
             signal=node.holder.signal,
-            operator=desk.operator,
+            operator=intake.operator,
             band=node.holder.band,
             frequency=node.holder.frequency,
-            has_rig=desk.radio.condition(now) == "live",
+            has_rig=intake.radio.condition(now) == "live",
             gated=node.gated,
             go=advice.go,
             reason=advice.reason,
@@ -97,6 +97,6 @@ class HostedPosition:
             backlog=node.courier.backlog,
             fault=node.courier.fault or node.gate_fault,
             notice=self._notice if now - self._noticed_at < 30 else node.link.problem,
-            typed=typing.call if (typing := desk.typing(now)) else "",
-            brief=desk.brief,
+            typed=typing.call if (typing := intake.typing(now)) else "",
+            brief=intake.brief,
         )

@@ -2,7 +2,6 @@
 
 import asyncio
 import re
-import time
 from dataclasses import replace
 from urllib.parse import unquote
 
@@ -38,12 +37,12 @@ class Watch:
             ):  # they may hold unsent QSOs
                 self._node(unquote(journal.parent.name))
             for source in self._sources:
-                self._tasks.create_task(source.run(self._take))
+                self._tasks.create_task(source.run(self._route))
             while True:
                 await asyncio.sleep(1)
                 self._make_way_for_real_nodes()
 
-    def _take(self, event: Event) -> None:
+    def _route(self, event: Event) -> None:
         if isinstance(event, Malformed):
             self._coordinator.link.dropped += 1
         if isinstance(event, Malformed | Notice):
@@ -52,11 +51,11 @@ class Watch:
         if self._has_real_node(name, event.pc):
             return
         if node := self._node(name):
-            node.take(replace(event, relayed=False) if isinstance(event, Logged) else event)
+            node.on_event(replace(event, relayed=False) if isinstance(event, Logged) else event)
         elif (
             isinstance(event, Logged | Deleted) and self._nodes
         ):  # no room for another position; keep its QSOs
-            next(iter(self._nodes.values()))[0].take(
+            next(iter(self._nodes.values()))[0].on_event(
                 replace(event, relayed=True) if isinstance(event, Logged) else event
             )
 
@@ -68,11 +67,10 @@ class Watch:
         return f"{name}-pc" if name_problem(name) else name
 
     def _has_real_node(self, name: str, pc: str) -> bool:
-        now = time.monotonic()
         return any(
             seat.position == name or (seat.report and pc and seat.report.readings.logger_name == pc)
-            for seat in self._coordinator.arbiter.seating.seats
-            if seat.online(now) and seat.run not in self._own_runs
+            for seat in self._coordinator.snapshot().seats
+            if seat.online and seat.run not in self._own_runs
         )
 
     def _node(self, name: str) -> Node | None:
@@ -104,13 +102,13 @@ class Watch:
 
     def _make_way_for_real_nodes(self) -> None:
         """Both hear a logger's first broadcast, before the real node has said that the logger is its own."""
-        seating = self._coordinator.arbiter.seating
+        permits = self._coordinator.snapshot()
         for name, (node, task) in list(self._nodes.items()):
-            if self._has_real_node(name, node.desk.logger_name or name) and not node.courier.backlog:
+            if self._has_real_node(name, node.intake.logger_name or name) and not node.courier.backlog:
                 task.cancel()
                 del self._nodes[name]
         for name in self._found - self._nodes.keys():
-            if not any(seat.grant for seat in seating.at(name)):
+            if not any(seat.held for seat in permits.at(name)):
                 self._found.discard(name)
                 self._station.positions.pop(name, None)
 

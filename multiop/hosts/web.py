@@ -66,7 +66,7 @@ def _serve(address: Address) -> None:
 
     async def application() -> web.Application:
         command = subprocess.list2cmdline(SCREEN) if os.name == "nt" else f"exec {shlex.join(SCREEN)}"
-        app = await QuietServer(command, title="multiop", public_url=f"http://{_PLACEHOLDER}")._make_app()
+        app = await QuietServer(command, title="multiop", public_url=f"http://{_PLACEHOLDER}")._make_app()  # noqa: SLF001
         app.middlewares.append(offline)
         return app
 

@@ -46,7 +46,7 @@ class Stage:
                 clock.run_from(cue.time)
             elif cue.time > clock.now():
                 await asyncio.sleep((cue.time - clock.now()) / clock.speed)
-            self._nodes[cue.position].take(cue.event)
+            self._nodes[cue.position].on_event(cue.event)
             if number % _BURST == 0:
                 await self._until(lambda: sum(node.courier.backlog for node in self._nodes.values()) < _BURST)
         clock.stop()
@@ -56,7 +56,7 @@ class Stage:
     def _at_rest(self) -> bool:
         """The coordinator has heard each node's last word, and no permit is on its way."""
         for name, node in self._nodes.items():
-            reports = [seat.report for seat in self.coordinator.arbiter.seating.at(name) if seat.report]
+            reports = [seat.report for seat in self.coordinator.snapshot().at(name) if seat.report]
             if node.advice().passing or not any(report.clock == self._clock.now() for report in reports):
                 return False
         return True

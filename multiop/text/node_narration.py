@@ -23,13 +23,15 @@ class NodeNarrator:
     def tell(self) -> None:
         node, now = self._node, time.monotonic()
         self._tell_advice(node.advice(), now)
-        while node.desk.notices:
-            self._console.say(node.desk.notices.popleft())
+        while node.intake.notices:
+            self._console.say(node.intake.notices.popleft())
         if node.link.up != self._up:
             self._up = node.link.up
             waiting = f"; {counted(node.courier.backlog, 'record')} to send" if node.courier.backlog else ""
             self._console.say(f"connected{waiting}" if self._up else "not connected; QSOs are kept here")
-        keeps_trying = node.has_met_coordinator or node.desk.heard_logger  # any other exits with the problem
+        keeps_trying = (
+            node.has_met_coordinator or node.intake.heard_logger
+        )  # any other exits with the problem
         problem = node.link.problem if keeps_trying and node.link.failures else ""
         if problem != self._problem:
             self._problem = problem
@@ -38,10 +40,10 @@ class NodeNarrator:
         if node.courier.fault != self._fault:
             self._fault = node.courier.fault
             self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")
-        if node.desk.dropped != self._dropped and now - self._dropped_at > 1:
-            self._dropped, self._dropped_at = node.desk.dropped, now
+        if node.intake.dropped != self._dropped and now - self._dropped_at > 1:
+            self._dropped, self._dropped_at = node.intake.dropped, now
             self._console.say(
-                f"dropped a malformed datagram: {node.desk.last_dropped} ({node.desk.dropped:,} so far)"
+                f"dropped a malformed datagram: {node.intake.last_dropped} ({node.intake.dropped:,} so far)"
             )
 
     def _tell_advice(self, advice: Advice, now: float) -> None:

@@ -50,7 +50,7 @@ class BoxTalk:
             self._opened_at, self._last_opening = now, self._seq
         return Command(self._seq, band is not None, round(TTL * 1000), band)
 
-    def hear(self, reply: Reply, now: float) -> None:
+    def on_reply(self, reply: Reply, now: float) -> None:
         if self._answered <= reply.seq <= self._seq:
             self._answered, self._keyed, self._heard_at = reply.seq, reply.ptt, now
 

@@ -45,7 +45,7 @@ class UdpGate(Gate):
         now = time.monotonic()
         before = self._talk.state(now)
         with suppress(OSError, ValueError, RecursionError, msgspec.DecodeError):
-            self._talk.hear(_decode(self._socket.recv(2048)), now)
+            self._talk.on_reply(_decode(self._socket.recv(2048)), now)
         if self._talk.state(now) != before:
             on_change()
 

@@ -74,7 +74,7 @@ class UdpSource(Source):
     async def run(self, emit: Emit) -> None:
         """A burst is taken off the socket at once, before it overflows, and read a few datagrams at a time."""
         loop, arrived = asyncio.get_running_loop(), asyncio.Event()
-        loop.add_reader(self.socket, self._take_in, emit, arrived)
+        loop.add_reader(self.socket, self._drain, emit, arrived)
         try:
             while True:
                 await arrived.wait()
@@ -84,11 +84,11 @@ class UdpSource(Source):
                     self._read_some(emit, _AT_A_TIME)
         finally:
             loop.remove_reader(self.socket)
-            self._take_in(emit, arrived)
+            self._drain(emit, arrived)
             self._read_some(emit, len(self._unread))
             self.socket.close()
 
-    def _take_in(self, emit: Emit, arrived: asyncio.Event) -> None:
+    def _drain(self, emit: Emit, arrived: asyncio.Event) -> None:
         with suppress(OSError):
             while self._unread_bytes < _BUFFER:
                 self._unread.append(received := self.socket.recvfrom(65535))

@@ -1,16 +1,20 @@
 """The link, against the real embedded broker."""
 
 import asyncio
+import gc
+import ssl
 
 import psutil
 import pytest
 from msgspec import structs
 
 from broker.addresses import free_address
+from broker.aiomqtt_session import AiomqttSession
 from broker.client import StationClient
 from broker.invites import Invite
 from broker.link import Link, LinkError
 from broker.messages import Ack, Gone, Order
+from broker.paho_session import PahoSession
 from broker.server.certificates import load_certificate
 from broker.server.credentials import load_credentials
 from broker.server.embedded import EmbeddedBroker
@@ -20,7 +24,8 @@ TOPICS = Topics("test")
 
 
 class Rig:
-    def __init__(self, folder):
+    def __init__(self, folder, kind):
+        self.kind = kind
         self.address, self.credentials = free_address(), load_credentials(folder, "test", ["run1", "мульт"])
         self.certificate = load_certificate(folder, [])
         self.broker = EmbeddedBroker(folder / "with space", self.address, self.credentials, self.certificate)
@@ -30,14 +35,14 @@ class Rig:
 
     def link(self, user, *topics):
         inbox = asyncio.Queue()
-        link = Link(self.invite(user), topics, lambda topic, message: inbox.put_nowait(message))
+        link = Link(self.kind, self.invite(user), topics, lambda topic, message: inbox.put_nowait(message))
         link.next = lambda: asyncio.wait_for(inbox.get(), 10)
         return link
 
 
-@pytest.fixture
-def rig(tmp_path):
-    return Rig(tmp_path)
+@pytest.fixture(params=[PahoSession, AiomqttSession])
+def rig(tmp_path, request):
+    return Rig(tmp_path, request.param)
 
 
 async def until(holds):
@@ -73,7 +78,7 @@ async def test_a_position_can_read_only_its_own_topics(rig):
 
 async def test_a_wrong_password_is_told_apart_from_an_absent_broker(rig):
     wrong = structs.replace(rig.invite("run1"), password="guess")
-    async with rig.broker, Link(wrong, [], print) as link:
+    async with rig.broker, Link(rig.kind, wrong, [], print) as link:
         with pytest.raises(LinkError, match="refused this invite"):
             await link.connected()
 
@@ -97,3 +102,31 @@ async def test_the_link_waits_for_a_broker_and_comes_back_after_it_is_killed(rig
             await until(lambda: link.up)
             link.send(TOPICS.sent_by("run1", Gone), Gone("fresh"))
             assert await link.next() == Gone("fresh")
+
+
+async def test_the_pin_is_checked_before_the_password_is_sent(rig, tmp_path):
+    (tmp_path / "other").mkdir()
+    other, heard = load_certificate(tmp_path / "other", []), []
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(other.file, other.key_file)
+
+    async def listen(reader, writer):
+        heard.append(await reader.read(1000))
+        writer.close()
+
+    async with await asyncio.start_server(listen, *rig.address, ssl=context), rig.link("run1") as link:
+        with pytest.raises(LinkError, match="another certificate"):
+            await link.connected()
+    assert not any(heard)
+
+
+async def test_a_lost_broker_and_a_refusal_leave_nothing_in_the_log(rig, caplog):
+    wrong = structs.replace(rig.invite("run1"), password="guess")
+    async with rig.broker, rig.link("run1") as link, Link(rig.kind, wrong, [], print) as refused:
+        await link.connected()
+        await until(lambda: refused.failures > 1)
+        psutil.Process(rig.broker.pid).kill()
+        await until(lambda: link.failures)
+        await until(lambda: link.up)
+    gc.collect()
+    assert caplog.text == ""

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from broker.invites import parse_invite
-from coordinator.log.station_log import JudgedLog
+from coordinator.log.station_log import StationLog
 from coordinator.station.settings import load_station
 from coordinator.storage.store import Store
 from node.journal import Journal
@@ -32,7 +32,7 @@ def test_a_stations_folder_opens_whole(folder):
     station = load_station(folder)
     assert (station.invite("run1").password, list(station.sites)) == ("not-a-secret", ["north"])
     with Store(folder) as store:
-        judge, book = JudgedLog(station.entry, store).judge, store.book()
+        judge, book = StationLog(station.entry, store).judge, store.book()
         assert [(verdict.qso.call, verdict.signal) for verdict in judge.verdicts] == [
             ("K1AA", "run"),
             ("JA1AA", "mult"),

@@ -78,6 +78,6 @@ class Box:
     def _answered(self, talk, reply):
         now = self.node.monotonic()
         before = talk.state(now)
-        talk.hear(reply, now)
+        talk.on_reply(reply, now)
         if talk is self.talk and talk.state(now) != before:
             self.node.step()

@@ -131,7 +131,7 @@ class CoordinatorPc(Pc):
 
     def receive(self, position, report):
         if self.alive:
-            self._carry_out(self.arbiter.hear(position, report, self.monotonic(), self.clock())[0])
+            self._carry_out(self.arbiter.on_report(position, report, self.monotonic(), self.clock())[0])
 
     def store(self, position, journal):
         if self.alive and not self.disk_full and len(journal) > len(self.known.get(position, ())):
@@ -146,8 +146,8 @@ class CoordinatorPc(Pc):
         ):
             judge.add(each)
         self.valid = [verdict for verdict in judge.verdicts if verdict.checked]
-        self.arbiter.legality.log = LogView(
-            judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()}
+        self.arbiter.on_log(
+            LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()})
         )
 
     def step(self):
@@ -174,15 +174,16 @@ class CoordinatorPc(Pc):
 
     def _check(self, name, decision):
         self.world.note("permits granted", f"{name} {decision.permit}")
-        report = next(seat.report for seat in self.arbiter.seating.at(name) if seat.run == decision.to)
-        allowed = self.arbiter.orders.allowances.get(name, 0) > self.clock()
+        permits = self.arbiter.snapshot(self.monotonic(), name)
+        report = next(seat.report for seat in permits.seats if seat.run == decision.to)
+        allowed = permits.allowances.get(name, 0) > self.clock()
         why = breach(self.entry.category, self.valid, decision.permit, report.clock, allowed)
-        if self.arbiter.orders.plan.get(decision.permit.band, "any") not in (
+        if permits.plan.get(decision.permit.band, "any") not in (
             "any",
             self.positions[name].site,
         ):
             why = "the band is planned for another site"
-        if why or self.arbiter.orders.stopped:
+        if why or permits.stopped:
             self.world.fail(f"{name} got {decision.permit} against a rule: {why or 'all are stopped'}")
 
     def _written(self, run, book):

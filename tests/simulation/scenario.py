@@ -147,12 +147,15 @@ class Scenario:
         if pc.alive:
             order = self.random.choice(["stop", "allow", "assign", "move" if signals else "stop"])
             self.world.note("orders", f"{order} {name}")
-            if order == "stop":
-                pc.arbiter.orders.stopped = not pc.arbiter.orders.stopped
+            if order == "stop" and pc.arbiter.snapshot(pc.monotonic()).stopped:
+                pc.arbiter.resume()
+            elif order == "stop":
+                pc.arbiter.stop()
             elif order == "assign":
-                pc.arbiter.orders.plan[self.random.choice(BANDS)] = self.random.choice(["near", "far", "any"])
+                site = self.random.choice(["near", "far", "any"])
+                pc.arbiter.assign(self.random.choice(BANDS), site)
             elif order == "allow":
-                pc.arbiter.orders.allowances[name] = pc.clock() + 5
+                pc.arbiter.allow(name, pc.clock() + 5)
             else:
                 pc.arbiter.move(name, self.random.choice(signals))
 
@@ -176,7 +179,8 @@ class Scenario:
             pc.time_of_day = self.noon + 2 * 3600
             pc.start()
         for pc in world.coordinators:
-            pc.disk_full, pc.arbiter.orders.stopped = False, False
+            pc.disk_full = False
+            pc.arbiter.resume()
         for node in world.nodes:
             node.gate.press(False)
         for node in world.nodes:

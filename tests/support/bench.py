@@ -13,7 +13,7 @@ from node.holder import Holder
 from tests.support.logs import at, entry, hertz, qso
 
 
-class Desk:
+class Post:
     """One position, whose gate switches at once."""
 
     def __init__(self, name, signal, run="1", node=None, gated=True, term=None):
@@ -36,12 +36,12 @@ class Bench:
         self.judge, self.judged = Judge(self.entry), {}
         self.now, self._zero = 1000.0, at(clock) - 1000.0
         self.book, self.disk_works, self.saves = PermitBook(Term(0, "store"), leading=True), True, 0
-        self.desks = {name: Desk(name, position.signal, gated=gated) for name, position in settings.items()}
+        self.posts = {name: Post(name, position.signal, gated=gated) for name, position in settings.items()}
         self._runs = 0
         self.restart()
 
     def __getitem__(self, name):
-        return self.desks[name]
+        return self.posts[name]
 
     @property
     def clock(self):
@@ -52,38 +52,38 @@ class Bench:
         self.arbiter = Arbiter(
             self.entry, self.positions, book or self.book, f"coordinator{self._runs}", self.now
         )
-        self._alerts = Alerts(Causes(self.arbiter, lambda typing, band: None))
+        self._alerts = Alerts(Causes(lambda typing, band: None))
         self.settle()
 
     def settle(self):
-        self.arbiter.legality.log = LogView(dict(self.judge.clocks), self.judged)
+        self.arbiter.on_log(LogView(dict(self.judge.clocks), self.judged))
         for _ in range(50):
             busy, decisions = False, []
-            for desk in self.desks.values():
-                desk.holder.tick(self.now)
-                clock = self.clock + desk.clock_error
-                if report := desk.holder.report(
-                    self.now, clock, desk.gate, "s", desk.journalled, desk.readings
+            for post in self.posts.values():
+                post.holder.tick(self.now)
+                clock = self.clock + post.clock_error
+                if report := post.holder.report(
+                    self.now, clock, post.gate, "s", post.journalled, post.readings
                 ):
-                    desk.reports.append(report)
-                    if desk.connected:
-                        decisions += self.arbiter.hear(desk.name, report, self.now, self.clock)[0]
+                    post.reports.append(report)
+                    if post.connected:
+                        decisions += self.arbiter.on_report(post.name, report, self.now, self.clock)[0]
             for _, decision in decisions + self.arbiter.step(self.now, self.clock):
                 busy = True
-                for desk in self.desks.values():
-                    if desk.connected:
-                        desk.holder.decide(decision, self.now, self.clock + desk.clock_error)
+                for post in self.posts.values():
+                    if post.connected:
+                        post.holder.decide(decision, self.now, self.clock + post.clock_error)
                 self._check()
             if self.disk_works and (book := self.arbiter.unsaved()):
                 busy, self.book, self.saves = True, book, self.saves + 1
                 self.arbiter.saved(book)
             if not busy:
-                self._alerts.update(self.now, self.clock, [])
+                self._alerts.update(self.arbiter.snapshot(self.now), self.now, self.clock, [])
                 return
         raise AssertionError("the protocol never came to rest")
 
     def _check(self):
-        permits = [d.holder.permit for d in self.desks.values() if d.gated and d.holder.open_band]
+        permits = [d.holder.permit for d in self.posts.values() if d.gated and d.holder.open_band]
         assert len({p.band for p in permits}) == len({p.signal for p in permits}) == len(permits)
 
     def wait(self, seconds, step=0.25):
@@ -108,13 +108,13 @@ class Bench:
         self.settle()
 
     def advice(self, name):
-        desk = self[name]
-        return desk.holder.advice(self.now, self.clock + desk.clock_error, desk.gate, desk.connected)
+        post = self[name]
+        return post.holder.advice(self.now, self.clock + post.clock_error, post.gate, post.connected)
 
     @property
     def open(self):
         """The band of each open gate."""
-        return {name: desk.holder.open_band for name, desk in self.desks.items() if desk.holder.open_band}
+        return {name: post.holder.open_band for name, post in self.posts.items() if post.holder.open_band}
 
     @property
     def alerts(self):

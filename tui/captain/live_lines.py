@@ -1,4 +1,4 @@
-"""The live picture as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
+"""The status as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
 
 from collections.abc import Iterator
 

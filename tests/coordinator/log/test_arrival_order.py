@@ -6,7 +6,7 @@ from msgspec import structs
 
 from broker.messages import Record
 from contest.judging.judge import Judge
-from contest.judging.log import Logbook
+from contest.judging.log import Log
 from coordinator.log.ledger import Ledger
 from tests.support.logs import entry, qso, rules_broken
 
@@ -45,44 +45,44 @@ def histories(draw):
 @given(histories())
 def test_any_arrival_order_with_repeats_edits_and_deletes_gives_the_verdicts_of_the_final_log(history):
     rules, arrivals, final, random = history
-    ledger, logbook = Ledger(), Logbook(rules)
+    ledger, log = Ledger(), Log(rules)
     for stream, record in arrivals:
         for key in ledger.add(stream, record):
-            logbook.put(key, ledger.qso(key))
-        logbook.catch_up(random.choice([1, 3, None]))
-    logbook.catch_up()
+            log.put(key, ledger.qso(key))
+        log.catch_up(random.choice([1, 3, None]))
+    log.catch_up()
     once = Judge(rules)
     for each in sorted(final, key=lambda each: (each.time, each.order)):
         once.add(each)
-    assert logbook.judged
-    assert logbook.judge.verdicts == once.verdicts
-    assert (logbook.judge.summary(), logbook.judge.clocks) == (once.summary(), once.clocks)
+    assert log.judged
+    assert log.judge.verdicts == once.verdicts
+    assert (log.judge.summary(), log.judge.clocks) == (once.summary(), once.clocks)
 
 
 def test_field_fault_the_count_of_changes_follows_a_delete_and_an_edit():
-    logbook = Logbook(entry("multi-two"))
+    log = Log(entry("multi-two"))
     for n in range(10):
-        logbook.put(str(n), qso(f"12:0{n}", ("20m", "40m")[n % 2], "tx0", f"K1A{n}"))
+        log.put(str(n), qso(f"12:0{n}", ("20m", "40m")[n % 2], "tx0", f"K1A{n}"))
 
     def state():
-        logbook.catch_up()
-        return rules_broken(logbook.judge.summary()), logbook.judge.clocks["tx0"].changes_left(
+        log.catch_up()
+        return rules_broken(log.judge.summary()), log.judge.clocks["tx0"].changes_left(
             qso("12:30", "20m").time
         )
 
     assert state() == ([("band-change-limit", "12:09")], 0)
-    logbook.put("1", None)
+    log.put("1", None)
     assert state() == ([], 1)
-    logbook.put("3", qso("12:03", "20m", "tx0", "K1A3"))
+    log.put("3", qso("12:03", "20m", "tx0", "K1A3"))
     assert state() == ([], 3)
 
 
 def test_an_in_order_qso_costs_one_step():
-    logbook = Logbook(entry())
+    log = Log(entry())
     for n in range(50):
-        logbook.put(str(n), qso(f"12:{n}", "20m", call=f"K1A{n}"))
-        logbook.catch_up(1)
-        assert logbook.judged
+        log.put(str(n), qso(f"12:{n}", "20m", call=f"K1A{n}"))
+        log.catch_up(1)
+        assert log.judged
 
 
 def test_an_acknowledgement_stops_at_a_gap():

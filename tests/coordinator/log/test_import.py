@@ -4,7 +4,7 @@ from msgspec import structs
 from broker.messages import Record
 from contest.errors import InputError
 from coordinator.log.importing import import_log
-from coordinator.log.station_log import JudgedLog
+from coordinator.log.station_log import StationLog
 from coordinator.storage.store import Store
 from tests.support.adif import adif, record
 from tests.support.logs import HEADER, LOG, entry, qso
@@ -27,7 +27,7 @@ class Station:
 
     @property
     def log(self):
-        return [(v.qso.call, v.signal) for v in JudgedLog(entry(), self.store).logbook.judge.verdicts]
+        return [(v.qso.call, v.signal) for v in StationLog(entry(), self.store).judge.verdicts]
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from broker.messages import Term
 from coordinator.station.positions import Position
 from coordinator.storage.permit_book import PermitBook
 from node.gates.state import GateState
-from tests.support.bench import Bench, Desk
+from tests.support.bench import Bench, Post
 
 STOP = Position("run", on_link_loss="stop")
 EMPTY = PermitBook(Term(0, "another store"), leading=False)
@@ -153,7 +153,7 @@ def test_field_fault_no_fault_locks_the_station_out_for_good():
     bench = partners()
     bench["a"].connected = False
     bench.key("b")
-    bench.arbiter.seating.mark_gone("a", "a-1")
+    bench.arbiter.on_gone("a", "a-1")
     bench.wait(600, step=5)
     assert (
         bench.advice("b").reason == "a may still be on 20 m and is out of contact; the captain can release it"
@@ -217,7 +217,7 @@ def test_no_permit_is_granted_until_it_is_on_disk():
 def test_a_restarted_node_starts_closed_and_gets_its_band_back():
     bench = partners()
     bench.tune("b", None)
-    bench.desks["a"] = Desk("a", "run", run="2")
+    bench.posts["a"] = Post("a", "run", run="2")
     assert bench.open == {}
     bench.tune("a", "20m")
     assert bench.open == {"a": "20m"}
@@ -226,7 +226,7 @@ def test_a_restarted_node_starts_closed_and_gets_its_band_back():
 def test_a_spare_pc_cannot_vouch_for_the_old_ones_gate():
     bench = Bench(a="run")
     bench.tune("a", "20m")
-    bench.desks["a"] = Desk("a", "run", node="spare")
+    bench.posts["a"] = Post("a", "run", node="spare")
     bench.tune("a", "20m")
     bench.wait(10)
     assert (bench.open, bench.alerts) == ({}, {("offline", "a"), ("band-taken", "a")})
@@ -272,7 +272,10 @@ def test_an_empty_coordinator_learns_from_the_node_that_it_was_moved():
     bench.tune("a", "20m")
     bench.restart(EMPTY)
     bench.wait(10)
-    assert (bench.arbiter.legality.signal_of("a"), bench["a"].holder.permit.signal) == ("mult", "mult")
+    assert (bench.arbiter.snapshot(bench.now).signals["a"], bench["a"].holder.permit.signal) == (
+        "mult",
+        "mult",
+    )
 
 
 def test_records_put_back_from_a_copy_are_found_out():

@@ -16,7 +16,7 @@ from node.sources.events import Radio
 
 def test_a_box_is_not_known_to_be_closed_until_an_earlier_runs_opening_has_lapsed():
     talk = BoxTalk("box", 0)
-    talk.hear(Reply(talk.command(None, 0).seq, False), 0.01)
+    talk.on_reply(Reply(talk.command(None, 0).seq, False), 0.01)
     assert [talk.state(now).stance for now in (0.6, 0.81)] == ["closing", "closed"]
 
 
@@ -29,21 +29,21 @@ def test_only_an_answer_to_the_closing_datagram_confirms(answered, stance):
         (1, True, 600, "20m"),
         (2, False, 600, None),
     ]
-    talk.hear(Reply(answered, False), 0.91)
+    talk.on_reply(Reply(answered, False), 0.91)
     assert talk.state(1.5).stance == stance
     assert talk.state(1.71).stance == "closed"
 
 
 def test_a_silent_box_is_a_fault_and_its_last_key_state_is_forgotten():
     talk = BoxTalk("box", 0)
-    talk.hear(Reply(talk.command("20m", 0).seq, True), 0)
+    talk.on_reply(Reply(talk.command("20m", 0).seq, True), 0)
     assert (talk.state(0.5).keyed, talk.state(0.5).fault) == (True, None)
     assert not talk.state(1.1).keyed and "does not answer" in talk.state(1.1).fault
 
 
 def test_field_fault_frozen_rig_control_makes_the_band_unknown():
     radio = RadioState()
-    radio.hear(Radio(14_025_000, keyed=True, stale_after=30), 100)
+    radio.update(Radio(14_025_000, keyed=True, stale_after=30), 100)
     assert (radio.current(129).frequency, radio.age(129)) == (14_025_000, 29)
     assert (radio.condition(131), radio.current(131)) == ("stale", Radio(None))
 

@@ -10,7 +10,7 @@ import pytest
 from broker.addresses import Address
 from broker.messages import Brief
 from contest.errors import InputError
-from node.intake import Desk
+from node.intake import Intake
 from node.sources import udp
 from node.sources.events import Logged, Radio
 from node.sources.flrig import Flrig
@@ -99,9 +99,11 @@ def test_an_end_time_of_midnight():
 
 
 def test_a_qso_without_a_frequency_takes_the_band_that_the_position_is_on():
-    desk = Desk(Brief())
-    desk.take(Radio(7_074_000, from_rig=True), None, 0, 0)
-    assert desk.take(*captured("improved-3.1.0-qso-logged-no-rig.bin"), None, 0, 0).qso.frequency == 7_000_000
+    intake = Intake(Brief())
+    intake.apply(Radio(7_074_000, from_rig=True), None, 0, 0)
+    assert (
+        intake.apply(*captured("improved-3.1.0-qso-logged-no-rig.bin"), None, 0, 0).qso.frequency == 7_000_000
+    )
 
 
 async def test_two_programs_share_a_multicast_port_and_a_unicast_clash_is_told(monkeypatch):

@@ -1,0 +1,48 @@
+"""The permits at one moment, for whoever shows or checks them. Nothing here can change the arbiter."""
+
+from collections.abc import Mapping
+
+from msgspec import Struct
+
+from broker.messages import Permit, Refusal, Report
+from contest.rules.entry import Entry
+from coordinator.log.view import LogView
+from coordinator.station.positions import Position
+
+
+class SeatState(Struct, frozen=True, gc=False):
+    """One run of one node."""
+
+    position: str
+    node: str
+    run: str
+    online: bool
+    answers_for_itself: bool
+    """It is in contact and its gate works, so nobody else need vouch for it."""
+    heard: float
+    report: Report | None
+    band: str | None
+    held: Permit | None
+    """The permit under which its gate may be open."""
+    permit: Permit | None
+    """The same, unless it has been withdrawn."""
+    refusal: Refusal | None
+
+
+class Snapshot(Struct, frozen=True):
+    entry: Entry
+    positions: Mapping[str, Position]
+    sites: tuple[str, ...]
+    seats: tuple[SeatState, ...]
+    signals: Mapping[str, str | None]
+    """Each position's. None where each band is a signal."""
+    plan: Mapping[str, str]
+    """The site for which each planned band is kept."""
+    allowances: Mapping[str, float]
+    stopped: bool
+    awaited: frozenset[str]
+    """Positions that have yet to answer the roll call."""
+    log: LogView
+
+    def at(self, position: str) -> list[SeatState]:
+        return [seat for seat in self.seats if seat.position == position]
