@@ -9,7 +9,8 @@ from benchmarks.loaded import made_up_qsos
 from benchmarks.terminal import Terminal
 from contest.bands import band_of
 from tests.support import n1mm
-from tests.support.live import MULTIOP, eventually, free_udp_port, send
+from tests.support.live import MULTIOP, eventually, send
+from tests.support.ports import free_udp_port
 
 SECONDS = 20
 

@@ -21,6 +21,7 @@ from contest.errors import InputError
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
 _HEAD_START = 1.0
+_MOST_EARLY = 1000
 
 
 class LinkError(InputError):
@@ -51,6 +52,8 @@ class Link:
         self._will = (will[0], encode(will[1])) if will else None
         self.failures = 0
         self._changed = asyncio.Event()
+        self._early: deque[tuple[str, bytes]] = deque(maxlen=_MOST_EARLY)
+        """What came between subscribing and `up`. Nobody is given a message while the link counts as down."""
 
     async def __aenter__(self) -> Self:
         self._task = asyncio.create_task(self._stay_connected())
@@ -90,6 +93,8 @@ class Link:
                 try:
                     self.up, self.refused, self.problem, pause = True, False, "", _FIRST_PAUSE
                     self._announce()
+                    while self._early:
+                        self._deliver(*self._early.popleft())
                     await self._session.keep_alive()
                 except OSError:
                     self._went_down(f"the link to the broker at {addresses[0]} is lost")
@@ -129,6 +134,9 @@ class Link:
         return session
 
     def _deliver(self, topic: str, payload: bytes) -> None:
+        if not self.up:
+            self._early.append((topic, payload))
+            return
         message = decode(topic, payload) if self._admit(topic, len(payload)) else None
         if message is None:
             self.dropped += 1
@@ -143,6 +151,7 @@ class Link:
         self.problem = problem
         self.up = False
         self.failures += 1
+        self._early.clear()
         self._announce()
 
     def _announce(self) -> None:

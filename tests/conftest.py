@@ -1,3 +1,4 @@
+import os
 import sys
 
 import pytest
@@ -10,8 +11,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of some 500 processes compiles the project anew
+
 collect_ignore = [] if sys.platform == "linux" else ["programs", "sites"]
-ON_REQUEST = ("install", "programs", "sites")
+ON_REQUEST = ("faults", "install", "programs", "release", "sites")
 
 
 def pytest_addoption(parser):
@@ -20,6 +23,11 @@ def pytest_addoption(parser):
         "--broker", default="embedded", choices=("embedded", "mosquitto"), help="For tests/live."
     )
     parser.addoption("--also", action="append", default=[], choices=ON_REQUEST, help="Run these tests too.")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """More than there are cores, since a live test mostly waits."""
+    return min(8, 2 * (os.cpu_count() or 1) + 1)
 
 
 def pytest_collection_modifyitems(config, items):

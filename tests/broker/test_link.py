@@ -8,7 +8,6 @@ import psutil
 import pytest
 from msgspec import structs
 
-from broker.addresses import free_address
 from broker.aiomqtt_session import AiomqttSession
 from broker.client import StationClient
 from broker.invites import Invite
@@ -19,6 +18,8 @@ from broker.server.certificates import load_certificate
 from broker.server.credentials import load_credentials
 from broker.server.embedded import EmbeddedBroker
 from broker.topics import Topics
+from system.running import alongside
+from tests.support.ports import free_address
 
 TOPICS = Topics("test")
 
@@ -130,3 +131,20 @@ async def test_a_lost_broker_and_a_refusal_leave_nothing_in_the_log(rig, caplog)
         await until(lambda: link.up)
     gc.collect()
     assert caplog.text == ""
+
+
+async def test_no_message_is_delivered_before_the_link_counts_as_up(rig):
+    """A screen that has a status and no link rings for a lost link."""
+
+    async def chatter():
+        while True:
+            coordinator.send(TOPICS.sent_to("run1", Ack), Ack("s", 1, 1))
+            await asyncio.sleep(0)
+
+    states = []
+    async with rig.broker, rig.link("coordinator") as coordinator, alongside(chatter()):
+        await coordinator.connected()
+        link = Link(rig.kind, rig.invite("run1"), [TOPICS.inbox("run1")], lambda *_: states.append(link.up))
+        async with link:
+            await until(lambda: len(states) > 10)
+    assert all(states)

@@ -1,3 +1,4 @@
+import shutil
 import time
 
 from coordinator.storage.backups import KEPT
@@ -13,7 +14,9 @@ def test_backups_rotate_and_a_restored_one_is_brought_up_to_date_by_the_nodes(st
     node = station.serve().node("run1")
     node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
     eventually(lambda: not (backups / "station-20200101-000000.db").exists())
-    backup = max(backups.glob("station-*.db"))
+    backup = shutil.copy(
+        max(backups.glob("station-*.db")), station.root
+    )  # one of the same second replaces it
     node.send(n1mm.contact("b", time.time(), "20m", "K1AB"))
     station.until(lambda status: status.qsos == 2)
     assert "stop it first" in refusal("restore", station.folder, backup)

@@ -4,10 +4,10 @@ import time
 import psutil
 from selenium.webdriver import ActionChains
 
-from broker.addresses import free_address
 from tests.support import n1mm
 from tests.support.browser import chromium, network_events, urls_in
 from tests.support.live import eventually, multiop, position
+from tests.support.ports import free_address
 from tests.support.shared import real_log
 
 

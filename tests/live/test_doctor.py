@@ -3,10 +3,10 @@ import threading
 
 from msgspec import structs
 
-from broker.addresses import free_address
 from tests.support import n1mm
 from tests.support.boxes import Rack
-from tests.support.live import eventually, free_udp_port, multiop, position
+from tests.support.live import eventually, multiop, position
+from tests.support.ports import free_address, free_udp_port
 from tests.support.rigs import DummyRig
 
 

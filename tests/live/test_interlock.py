@@ -8,7 +8,7 @@ import time
 import pytest
 
 from tests.support import n1mm
-from tests.support.boxes import Rack
+from tests.support.boxes import Rack, takes_over
 from tests.support.live import MULTIOP, alert_kinds, eventually, multiop, position, refusal
 
 
@@ -30,17 +30,7 @@ def partners(station, boxes, second="hold"):
     return nodes
 
 
-def takes_over(box, node):
-    def tries():
-        node.send(n1mm.radio("20m"))
-        box.key(True)
-        time.sleep(0.05)
-        box.key(False)
-        return box.band
-
-    return eventually(tries)
-
-
+@pytest.mark.faults
 def test_two_partners_keying_for_a_minute_never_overlap_while_each_part_is_killed(station):
     chance = random.Random(1)
     with Rack(2) as boxes:

@@ -14,6 +14,7 @@ from tests.support.live import alert_kinds, eventually, position
 QSOS = 10_000
 
 
+@pytest.mark.faults
 def test_ten_thousand_qsos_through_six_nodes_while_everything_is_killed_at_random(station):
     chance, start = random.Random(4), time.time() - 5 * 3600
     station.init("multi-multi", [f"p{band}" for band in EDGES]).serve()

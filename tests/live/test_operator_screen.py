@@ -10,7 +10,8 @@ from node.journal import Journal
 from node.service import Node
 from system.clock import Clock
 from tests.support import n1mm
-from tests.support.live import free_udp_port, position, send
+from tests.support.live import position, send
+from tests.support.ports import free_udp_port
 from tests.support.screens import driving, shows
 from tui.operator.app import OperatorApp
 

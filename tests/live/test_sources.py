@@ -4,7 +4,8 @@ import time
 from contest.times import moment
 from tests.support import n1mm
 from tests.support.adif import adif, record
-from tests.support.live import alert_kinds, free_udp_port, multiop, position, send
+from tests.support.live import alert_kinds, multiop, position, send
+from tests.support.ports import free_udp_port
 from tests.support.rigs import DummyRig
 from tests.support.sources import LoggerDatabase, wintest_qso, wintest_status, wsjtx_status
 

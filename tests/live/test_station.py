@@ -9,7 +9,7 @@ import psutil
 from broker.messages import Records, Report
 from broker.status import Verdicts
 from tests.support import n1mm
-from tests.support.live import alert_kinds, eventually, multiop, position, publish_raw, subscribed
+from tests.support.live import SetClock, alert_kinds, eventually, multiop, position, publish_raw, subscribed
 
 
 def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
@@ -56,16 +56,15 @@ def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
 
 
 def test_a_wait_ends_by_itself(station):
-    station.init().serve()
-    node = station.node("run1")
-    eventually(lambda: time.time() % 60 < 45)
-    node.send(n1mm.contact("a", time.time() - 540, "20m"))
+    clock, began = SetClock(station.root / "clock"), time.time() // 60 * 60
+    node = station.init().serve(program=clock.program).node("run1", program=clock.program)
+    node.send(n1mm.contact("a", began, "20m"))
     station.until(lambda status: status.qsos == 1)
     node.send(n1mm.radio("40m"))
     node.says("WAIT run stays on 20 m")
-    # N1MM repeats its radio's state. Left silent for 30 s, the band would rightly count as unknown.
-    eventually(lambda: node.send(n1mm.radio("40m")) or "GO   run on 40 m" in node.output, 75, every=1)
-    assert time.time() >= station.status().signals[0].free_at.timestamp()
+    clock.set(began + 597)
+    node.says("GO   run on 40 m")
+    assert clock.now() >= station.status().signals[0].free_at.timestamp() == began + 600
 
 
 def test_after_kill_9_the_broker_dies_too_and_the_coordinator_restarts_to_the_same_state(station):

@@ -6,6 +6,9 @@ import socket
 import threading
 import time
 
+from tests.support import n1mm
+from tests.support.live import eventually
+
 
 class Box:
     def __init__(self, rack):
@@ -81,3 +84,14 @@ class Rack:
                 for key, _ in selector.select(0.1):
                     with self.lock:
                         key.data.obey()
+
+
+def takes_over(box, node):
+    def tries():
+        node.send(n1mm.radio("20m"))
+        box.key(True)
+        time.sleep(0.05)
+        box.key(False)
+        return box.band
+
+    return eventually(tries)

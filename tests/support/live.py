@@ -9,25 +9,27 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from broker.addresses import free_address
 from broker.client import fetch_status
 from contest.errors import InputError
 from contest.times import moment
 from coordinator.station.settings import load_station
+from system.files import write_whole
 from system.running import run
+from tests.support.ports import free_address, free_udp_port
 from tests.support.shared import program
 
 MULTIOP = [sys.executable, "-P", "-m", "multiop"]
 ENVIRONMENT = {"PYTHONIOENCODING": "utf-8"}
 
 
-def multiop(*arguments, timeout=120, env=None):
-    command = [*MULTIOP, *map(str, arguments)]
+def multiop(*arguments, timeout=120, env=None, program=MULTIOP):
+    command = [*program, *map(str, arguments)]
     environment = os.environ | ENVIRONMENT | (env or {})
     return subprocess.run(
         command,
@@ -53,12 +55,6 @@ def eventually(probe, seconds=30, every=0.05):
         assert time.monotonic() < deadline, f"not within {seconds} s"
         time.sleep(every)
     return result
-
-
-def free_udp_port():
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 def send(port, *datagrams):
@@ -96,6 +92,21 @@ def publish_raw(invite, messages):
             pass
     client.loop(0.2)
     client.disconnect()
+
+
+class SetClock:
+    """The time of day of the processes that are started with its `program`."""
+
+    def __init__(self, file, shift=0.0):
+        self._file, self.program = file, [sys.executable, "-P", Path(__file__).with_name("shifted.py"), file]
+        self.set(time.time() + shift)
+
+    def set(self, reading):
+        self._shift = reading - time.time()
+        write_whole(self._file, str(self._shift).encode())
+
+    def now(self):
+        return time.time() + self._shift
 
 
 class Process:
@@ -194,8 +205,8 @@ class LiveStation:
         self.processes.append(Process(command, self.root / f"{name}.out", env))
         return self.processes[-1]
 
-    def serve(self, *more, env=None):
-        self.server = self.spawn("serve", [*MULTIOP, "serve", self.folder, "--headless", *more], env)
+    def serve(self, *more, env=None, program=MULTIOP):
+        self.server = self.spawn("serve", [*program, "serve", self.folder, "--headless", *more], env)
         self.server.says("Serving")
         return self
 
@@ -216,10 +227,10 @@ class LiveStation:
     def invite(self, name, host=None):
         return load_station(self.folder).invite(name, (self.address._replace(host=host),) if host else ())
 
-    def node(self, name, *more, data=None, env=None, source="--n1mm", host=None):
+    def node(self, name, *more, data=None, env=None, source="--n1mm", host=None, program=MULTIOP):
         port, data = free_udp_port(), data or name
         flags = ["--data", self.root / data, "--headless", *([source, port] if source else []), *more]
-        command = [*MULTIOP, "node", self.invite(name, host).line(), *flags]
+        command = [*program, "node", self.invite(name, host).line(), *flags]
         self.processes.append(LiveNode(command, self.root / f"{data}.out", port, env))
         return self.processes[-1].ready()
 

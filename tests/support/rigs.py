@@ -3,8 +3,8 @@
 import socket
 from contextlib import suppress
 
-from broker.addresses import free_address
 from tests.support.live import eventually
+from tests.support.ports import free_address
 from tests.support.shared import program
 
 

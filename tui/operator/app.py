@@ -113,7 +113,7 @@ class OperatorApp(StationApp):
         unsure = stale or self._outlooks_are_for != self._standing
         boxes["moves"].show(lines.bands(view, outlooks, status, unsure, now))
         boxes["state"].show(lines.state(view, status, stale, now))
-        troubles = lines.troubles(view, None if stale else status)
+        troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] * (stale and status is not None)
         self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])
 

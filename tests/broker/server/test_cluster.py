@@ -1,22 +1,19 @@
-import socket
 import time
-from contextlib import suppress
 
 import psutil
 import pytest
 
-from broker.addresses import free_address
 from broker.server.embedded import nats_server
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import LiveStation, eventually, multiop
+from tests.support.ports import free_address
 
 
 def free_pair():
     """A free port whose neighbour is free too."""
-    address = free_address()
-    with suppress(OSError), socket.create_server((address.host, address.port + 1)):
-        return address
+    address, neighbour = free_address(), free_address()
+    return neighbour.port == address.port + 1 and address
 
 
 @pytest.mark.timeout(400)

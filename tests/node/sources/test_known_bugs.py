@@ -21,8 +21,8 @@ from node.sources.rigctld import Rigctld
 from node.sources.wintest import WinTestSource
 from node.sources.wsjtx import WsjtxSource
 from tests.support import n1mm
-from tests.support.live import free_udp_port
 from tests.support.logs import at
+from tests.support.ports import free_udp_port
 from tests.support.shared import shared
 from tests.support.sources import read_all, wintest, wintest_qso, wintest_status, wsjtx_status
 
