@@ -5,6 +5,7 @@ worse than none and every sender repeats itself.
 """
 
 import asyncio
+import itertools
 import logging
 import random
 from collections import deque
@@ -36,9 +37,10 @@ class Link:
         subscriptions: Sequence[str],
         on_message: Callable[[str, Message], None],
         on_change: Callable[[], None] = lambda: None,
-        will: tuple[str, Message] | None = None,
+        will: Callable[[int], tuple[str, Message]] | None = None,
         admit: Callable[[str, int], bool] = lambda topic, size: True,
     ) -> None:
+        """`will` gives the topic and the will for the connection with that number."""
         self.invite = invite
         self.up = False
         self.problem = "connecting"
@@ -49,7 +51,9 @@ class Link:
         self._sessions: list[Session] = []
         """Those of the latest try."""
         self._on_message, self._on_change, self._admit = on_message, on_change, admit
-        self._will = (will[0], encode(will[1])) if will else None
+        self._will, self._numbers = will, itertools.count(1)
+        self.connection, self.address = 0, invite.brokers[0]
+        """The number and the broker of the present connection, or of the last."""
         self.failures = 0
         self._changed = asyncio.Event()
         self._early: deque[tuple[str, bytes]] = deque(maxlen=_MOST_EARLY)
@@ -104,7 +108,7 @@ class Link:
 
     async def _first_to_answer(self, addresses: deque[Address]) -> Session:
         """Each address gets a head start on the next, so a dead one costs a second. The winner goes first."""
-        tries: dict[asyncio.Task[Session], Address] = {}
+        tries: dict[asyncio.Task[tuple[Session, int]], Address] = {}
         untried, winner, self._sessions = list(addresses), None, []
         try:
             while winner is None and (untried or not all(each.done() for each in tries)):
@@ -119,19 +123,24 @@ class Link:
         finally:
             for loser in tries.keys() - {winner}:
                 if not loser.cancel() and not loser.exception():
-                    loser.result().close()
+                    loser.result()[0].close()
         if winner:
             addresses.rotate(-addresses.index(tries[winner]))
-            return winner.result()
+            self.address, (session, self.connection) = tries[winner], winner.result()
+            return session
         telling = max(tries, key=lambda each: isinstance(each.exception(), RefusedError | CertificateError))
         self.refused = isinstance(telling.exception(), RefusedError | CertificateError)
         raise LinkError(problem_with(tries[telling], telling.exception()))
 
-    async def _open(self, address: Address) -> Session:
-        session = self._kind(self.invite, self._subscriptions, self._will, self._deliver)
+    async def _open(self, address: Address) -> tuple[Session, int]:
+        number, will = next(self._numbers), None
+        if self._will:
+            topic, message = self._will(number)
+            will = topic, encode(message)
+        session = self._kind(self.invite, self._subscriptions, will, self._deliver)
         self._sessions.append(session)
         await session.open(address)
-        return session
+        return session, number
 
     def _deliver(self, topic: str, payload: bytes) -> None:
         if not self.up:

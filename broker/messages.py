@@ -24,6 +24,10 @@ Seconds = Annotated[float, Meta(ge=-LATEST, le=LATEST)]
 Key = Annotated[str, Meta(min_length=1, max_length=200)]
 Sentence = Annotated[str, Meta(max_length=500)]
 
+State = Literal["go", "ready", "no-mult", "wait"]
+Keying = Literal["sensed", "told", "unknown"]
+"""How a node learns of the key: all of it, by wire or rig control; its logger's own messages only; or not at all."""
+
 
 class Message(Struct, frozen=True, kw_only=True, tag=str.lower):
     v: Literal[1] = 1
@@ -45,6 +49,10 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """The QSO was made at another position."""
     relabels: bool = False
     """Its signal overrules that of the QSO's first record, because the position follows its logger."""
+    late: bool = False
+    """It was found afterwards, or is not on the band that the radio was on."""
+    skew: Seconds | None = None
+    """How far the node's own clock was ahead of `at`."""
 
     def __post_init__(self) -> None:
         if (self.qso is None) != (self.action == "delete"):
@@ -111,12 +119,29 @@ class Stamp(Struct, frozen=True, gc=False):
 
 # Kinds of refusal that pass by themselves, or on a key-down, and so are nobody's mistake.
 PENDING, PARTNER = "pending", "partner"
+# Kinds that are about the frequency or the call, and not about the band.
+REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
+NO_ROLE = "no-role"
 
 
 class Refusal(Struct, frozen=True, gc=False):
     kind: Field
     reason: Sentence
     until: Reading | None = None
+    ready: bool = False
+    """The position may transmit all the same: the permit passes to it as it keys."""
+
+
+class NoMult(Struct, frozen=True, gc=False):
+    """A QSO with the call that is typed would be removed."""
+
+    call: Field
+    reason: Sentence
+
+
+class Sent(Struct, frozen=True, gc=False):
+    band: Field
+    ago: Seconds
 
 
 class Brief(Struct, frozen=True, gc=False):
@@ -132,6 +157,9 @@ class Brief(Struct, frozen=True, gc=False):
     bands: tuple[Field, ...] = ()
     exchange: tuple[Field, ...] = ()
     site: Field = ""
+    closed: tuple[tuple[Hertz, Hertz], ...] = ()
+    """The first and last frequency of each part of a band that the station's ITU region may not use."""
+    gate_non_multipliers: bool = False
 
 
 class Typing(Struct, frozen=True, gc=False):
@@ -140,7 +168,7 @@ class Typing(Struct, frozen=True, gc=False):
 
 
 class Readings(Struct, frozen=True, gc=False):
-    """What a node tells besides what permits depend on."""
+    """What a node knows from its sources, besides the frequency and the key."""
 
     radio: Literal["unheard", "live", "stale", "by hand"] = "unheard"
     radio_age: Seconds | None = None
@@ -150,10 +178,16 @@ class Readings(Struct, frozen=True, gc=False):
     operator: Field = ""
     logger_name: Field = ""
     logger_signal: Field | None = None
-    """The signal under which the logger filed the last QSO."""
+    """The signal under which the logger filed the last QSO, or will file the next."""
     typing: Typing | None = None
     dropped: Count = 0
     fault: Sentence | None = None
+    keying: Keying | None = None
+    """None from a node of the first release, which also gives its permit up as soon as it tunes away."""
+    logs_elsewhere: bool = True
+    """Its logger can log a QSO on a band that the radio has left."""
+    reading_log: bool = False
+    """The logger's database has yet to be read."""
 
 
 class Report(Message, frozen=True):
@@ -183,6 +217,9 @@ class Report(Message, frozen=True):
     clock_offset: Seconds | None = None
     readings: Readings = Readings()
     leaving: bool = False
+    last_sent: Sent | None = None
+    """Its last transmission under a permit, for a coordinator that has missed it."""
+    connection: Count = 0
 
 
 class Decision(Message, frozen=True):
@@ -206,12 +243,16 @@ class Decision(Message, frozen=True):
     withdrawn: Permit | None = None
     refusal: Refusal | None = None
     brief: Brief = Brief()
+    caution: Sentence | None = None
+    no_mult: NoMult | None = None
 
 
 class Gone(Message, frozen=True):
     """A node's will, sent by the broker. It changes the display and frees nothing."""
 
     run: Field
+    connection: Count = 0
+    """As in a report. A will can come long after its node has connected again. The first release sends 0."""
 
 
 # Questions and orders
@@ -234,11 +275,11 @@ class Order(Message, frozen=True):
     band: Field | None = None
     site: Field | None = None
     key: Annotated[str, Meta(max_length=4000)] | None = None
-    """Of a QSO, or the id of an alert."""
+    """Of a QSO, or the id of an alert or an incident."""
 
 
 class Request(Order, frozen=True):
-    """An order that an operator may give about their own position: change its signal, or ask for a band."""
+    """An order that an operator may give about their own position: move, ask, take or dismiss."""
 
 
 class Answer(Message, frozen=True):

@@ -3,9 +3,9 @@
 from datetime import datetime
 from typing import Literal
 
-from msgspec import Struct, structs
+from msgspec import Struct, field, structs
 
-from broker.messages import Message, Order
+from broker.messages import Message, Order, State
 from contest.judging.summary import Summary, Violation
 from contest.text import counted
 from contest.times import countdown
@@ -53,10 +53,16 @@ class PositionStatus(Struct, frozen=True):
     software: str = ""
     backlog: int = 0
     dropped: int = 0
+    state: State = "wait"
+    caution: str | None = None
 
     @property
     def word(self) -> str:
-        return "OFF" if not self.online else "GO" if self.permit else "WAIT"
+        if not self.online:
+            return "OFF"
+        if self.permit and self.state == "wait":  # a coordinator of the first release sends no state
+            return "GO"
+        return self.state.upper()
 
 
 class SiteStatus(Struct, frozen=True):
@@ -78,6 +84,20 @@ class Alert(Struct, frozen=True):
     severity: Severity
     since: datetime
     id: str
+    acknowledged: bool
+
+
+class Incident(Struct, frozen=True):
+    """An alarm or a violation. It is kept, and stands on the screens until it is acknowledged."""
+
+    id: str
+    kind: str
+    """The alert's kind, or the violation's rule."""
+    positions: tuple[str, ...]
+    message: str
+    start: datetime
+    end: datetime | None
+    """When its cause ended: the alarm cleared, or the QSO was mended."""
     acknowledged: bool
 
 
@@ -112,6 +132,8 @@ class BandOutlook(Struct, frozen=True):
     until: datetime | None
     call: str
     prospect: str | None
+    ready: bool = False
+    """Despite `refusal`, the permit would pass on key-down."""
 
     def about(self, call: str) -> "BandOutlook":
         """An answer about one call must never be shown beside another."""
@@ -141,11 +163,22 @@ class Status(Summary):
     warning_count: int
     dropped: int
     """Messages that the coordinator could not use, since it started."""
+    incidents: list[Incident] = field(default_factory=list)
 
     @property
     def named_signals(self) -> list[SignalStatus]:
         """Empty where each band is a signal."""
         return [signal for signal in self.signals if signal.name != signal.band]
+
+    @property
+    def past_incidents(self) -> list[Incident]:
+        """Those that nobody has acknowledged, and that no alert shows any longer. The latest first."""
+        standing = {(alert.kind, alert.positions) for alert in self.alerts}
+        return [
+            each
+            for each in reversed(self.incidents)
+            if not each.acknowledged and (each.end or (each.kind, each.positions) not in standing)
+        ]
 
     @property
     def phase(self) -> str:

@@ -10,6 +10,8 @@ EDGES = {
     "15m": (21_000_000, 21_450_000),
     "10m": (28_000_000, 29_700_000),
 }
+SAME_STATION = 1000
+"""Hertz by which the dial may move before a typed call is forgotten."""
 
 
 @lru_cache(maxsize=8192)

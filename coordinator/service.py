@@ -11,8 +11,8 @@ from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
-from coordinator.alerts.causes import Cause, Causes
-from coordinator.alerts.standing import Alerts
+from coordinator.alerts.causes import Cause
+from coordinator.alerts.service import AlertService
 from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.permits.snapshot import Snapshot
@@ -45,13 +45,13 @@ class Coordinator:
             self._receive,
             admit=self._admission.admit,
         )
-        self.log = LogService(station.entry, store, self._send, self._judged)
+        self.log = LogService(station.entry, store, clock, self._send, self._judged)
         self.permits = PermitService(station, store, clock, self._send)
         self._arbiter = self.permits.arbiter
-        self._arbiter.on_log(self.log.view)
-        self._alerts = Alerts(Causes(self.log.prospect))
+        self.permits.on_log(self.log.view)
+        self.alerts = AlertService(self.log, store, clock)
         self.questions = Questions(
-            self.log, self.permits, self._alerts, store, clock, self.full_status, self._send
+            self.log, self.permits, self.alerts, store, clock, self.full_status, self._send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
@@ -66,6 +66,7 @@ class Coordinator:
                 self.log.keep_judging,
                 self.permits.keep_saving,
                 self.permits.keep_history,
+                self.alerts.keep_saving,
             ):
                 tasks.create_task(work())
             tasks.create_task(self.log.keep_importing())
@@ -99,7 +100,7 @@ class Coordinator:
         elif isinstance(message, Records):
             self.log.receive(user, message)
         elif isinstance(message, Gone):
-            self._arbiter.on_gone(user, message.run)
+            self._arbiter.on_gone(user, message.run, message.connection)
             self._changed = True
         elif isinstance(message, Query | Order):
             self.questions.enqueue(user, message)
@@ -108,13 +109,13 @@ class Coordinator:
         self._changed |= self.permits.on_report(position, report)
         if report.keyed:  # a short transmission must not slip between two ticks
             now = time.monotonic()
-            self._alerts.glance(self._arbiter.snapshot(now, position), now, self._clock.now())
+            self.alerts.alerts.glance(self._arbiter.snapshot(now, position), now, self._clock.now())
 
     def _judged(self, verdicts: list[Verdicts]) -> None:
         for message in verdicts:
             self.link.send(self._topics.to_all(Verdicts), message)
         self._backups.note_change()
-        self._arbiter.on_log(self.log.view)
+        self.permits.on_log(self.log.view)
         self.permits.step()
         self._changed = True
 
@@ -131,19 +132,20 @@ class Coordinator:
                 status = self._status(self.log.summary())
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
                 self.on_status(status)
-            await self.questions.save_acknowledgements()
             await asyncio.sleep(_TICK)
 
     def _update_alerts(self) -> None:
         now = time.monotonic()
         fault = self.log.fault or self.permits.fault or self._backups.fault
-        others = self._admission.causes(now) + [Cause("disk", (), "alarm", fault or "")] * bool(fault)
+        others = self._admission.causes(now)
+        if fault:
+            others.append(Cause("disk", (), "alarm", fault))
         if self.file_problem:
             others.append(Cause("station-file", (), "warning", self.file_problem))
-        self._alerts.update(self.snapshot(), now, self._clock.now(), others)
+        self.alerts.update(self.snapshot(), others)
 
     def _status(self, summary: Summary) -> Status:
-        alerts, clock = self._alerts.current(), self._clock.now()
+        alerts, clock = self.alerts.alerts, self._clock.now()
         status = status_of(summary, self.log, self.snapshot(), alerts, self.link.dropped, clock)
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)

@@ -26,6 +26,7 @@ def _speed(default: str) -> Argument:
 
 _FOLDER = _value("folder", "DIR", "the station's folder", type=Path)
 _TARGET = _value("target", "DIR|INVITE", "the station's folder on this PC, or an invite")
+_OWN_INVITE = _value("target", "INVITE", "your position's, or a file that holds it")
 _LOG = _value("path", "LOG", "a Cabrillo or ADIF log", type=Path)
 _POSITION = _value("position", "POSITION")
 _USER = _value("name", "NAME", "a position, captain or viewer")
@@ -221,9 +222,11 @@ COMMANDS = {
         "plan a band for a site, or pass it to another",
         [_TARGET, _BAND, _value("site", "SITE|any")],
     ),
-    "ask": Command(
-        "orders.ask", "ask the captain for a band", [_value("target", "INVITE", "your position's"), _BAND]
-    ),
+    "give": Command("orders.give", "pass a band to a position, whoever has it", [_TARGET, _BAND, _POSITION]),
+    "acknowledge": Command("orders.acknowledge", "mark every incident as seen", [_TARGET]),
+    "take": Command("orders.take", "use your position's band now, as a key-down would", [_OWN_INVITE]),
+    "dismiss": Command("orders.dismiss", "say that your last call came to nothing", [_OWN_INVITE]),
+    "ask": Command("orders.ask", "ask the captain for a band", [_OWN_INVITE, _BAND]),
     "orders": Command(
         "orders.history", "list the orders that were given, with their times", [_TARGET, _JSON]
     ),

@@ -2,21 +2,24 @@
 
 from dataclasses import dataclass
 
+from broker.messages import State
+
 LATE_GRANT = 0.1
 """Seconds after key-down within which a permit may still open the gate."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    """GO or WAIT, for the operator."""
-
-    go: bool
+    state: State
     reason: str
     until: float | None = None
+    caution: str | None = None
+    permitted: bool = False
+    """The gate is open."""
     passing: bool = False
     """An answer is on its way."""
     partner: bool = False
-    """A partner has the permit, and keying asks for it."""
+    """Somebody else has the permit, and keying asks for it."""
 
     @property
     def hopeful(self) -> bool:

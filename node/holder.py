@@ -1,22 +1,42 @@
 """The permit holder: a state machine that decides when this position's gate is open. It does no I/O.
 
     no permit -- a decision offers a new one for the band it is on --> holding
-    holding -- tuned away, withdrawn, lease over, or told to give way and idle --> no permit
+    holding -- withdrawn, lease over, or told to give way and idle --> no permit
 
 A permit that was once offered is never taken again, so when a report says that the node has seen a
 decision and has no permit, that is final. Only decisions addressed to this run, from the coordinator
 that the node follows, and numbered higher than the last, are acted on.
 
-The gate is open while a permit is held, except during a key-down that began without one and did not
-get it within 100 ms: the radio must not send the tail of a message.
+The gate is open while a permit is held and the radio is on its band, on a frequency that the station
+may use. Tuning away closes the gate and keeps the permit until the coordinator withdraws it, so in an
+outage the gate opens again when the radio is back.
+
+Key-downs less than the hang time apart are one transmission. One that began with the gate closed stays
+muted unless the gate could open within 100 ms: the radio must not send the tail of a message.
 """
 
 import math
+from typing import NamedTuple
 
-from broker.messages import PARTNER, PENDING, Decision, Permit, Readings, Refusal, Report, Stamp, Term
+from broker.messages import (
+    NOT_A_MULTIPLIER,
+    PARTNER,
+    PENDING,
+    Brief,
+    Decision,
+    NoMult,
+    Permit,
+    Readings,
+    Refusal,
+    Report,
+    Sent,
+    Stamp,
+    Term,
+    Typing,
+)
 from contest.bands import band_of, kilohertz, spoken
 from node.advice import LATE_GRANT, Advice
-from node.gates.state import GateState
+from node.gates.state import GateState, Stance
 
 _HEARTBEAT = 1.0
 _LESSER_NEWS = 0.5
@@ -26,13 +46,42 @@ _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
 
 
+class _Urgent(NamedTuple):
+    """What is reported as soon as it changes."""
+
+    band: str | None
+    forbidden: bool
+    permit: Permit | None
+    keyed: bool
+    asking: bool
+    calls_cq: bool
+    typing: Typing | None
+    logger_signal: str | None
+    reading_log: bool
+    stance: Stance
+    gate_fault: str | None
+    coordinator: str | None
+    offered: Permit | None
+    withdrawn: Permit | None
+    wait_over: bool
+    leaving: bool
+
+
+class _Lesser(NamedTuple):
+    frequency: int | None
+    journalled: int
+    radio: str
+    operator: str
+
+
 class Holder:
-    def __init__(self, node: str, run: str, term: Term | None, signal: str | None) -> None:
+    def __init__(self, node: str, run: str, term: Term | None, signal: str | None, brief: Brief) -> None:
         self.node, self.run = node, run
-        self.term, self.signal = term, signal
+        self.term, self.signal, self.brief = term, signal, brief
         self.permit: Permit | None = None
         self.frequency: int | None = None
         self.band: str | None = None
+        self.typed = ""
         self.keyed = False
         self.delay: float | None = None
         self.clock_offset: float | None = None
@@ -40,35 +89,65 @@ class Holder:
         self._decided_at = -math.inf
         self._offered = 0
         self._lapses = math.inf
-        self._key_moved_at = -math.inf
-        self._asking = self._muted = False
+        self._began_at = self._lifted_at = -math.inf
+        self._asking = self._muted = self._was_usable = False
+        self._last_sent: tuple[str, float] | None = None
         self._idle_since = -math.inf
         self._closing_since = math.inf
         self._leaving = False
-        self._reports = 0
+        self._connection = self._reports = 0
         self._sent_at: dict[int, float] = {}
-        self._reported: tuple[object, object] = (None, None)
+        self._urgent: _Urgent | None = None
+        self._lesser: _Lesser | None = None
 
     @property
     def open_band(self) -> str | None:
         """The band for which the gate is to be open, or None."""
-        return self.permit.band if self.permit and not self._muted else None
+        return self.band if self._was_usable and not self._muted and self._usable else None
 
-    # Events
+    @property
+    def told_to_give_way(self) -> bool:
+        decision = self._decision
+        return bool(self.permit and decision and decision.give_way and decision.permit == self.permit)
+
+    @property
+    def _usable(self) -> bool:
+        if self.permit is None or self.permit.band != self.band or self._forbidden:
+            return False
+        return not (self.brief.gate_non_multipliers and self._no_mult)
+
+    @property
+    def _forbidden(self) -> bool:
+        return any(first <= (self.frequency or 0) <= last for first, last in self.brief.closed)
+
+    @property
+    def _no_mult(self) -> NoMult | None:
+        no_mult = self._decision.no_mult if self._decision and self._decision.band == self.band else None
+        return no_mult if no_mult and no_mult.call == self.typed else None
+
+    @property
+    def _hang_time(self) -> float:
+        return self._decision.hang_time if self._decision else 0.0
+
+    # Events. After any of them, `tick` before the gate is set.
 
     def tune(self, frequency: int | None) -> None:
-        self.frequency, self.band = frequency, band_of(frequency) if frequency else None
-        if self.permit and self.permit.band != self.band:
-            self.permit = None
+        band = band_of(frequency) if frequency else None
+        if band != self.band:
+            self._was_usable, self._asking = False, self.keyed and band is not None
+        self.frequency, self.band = frequency, band
 
     def key(self, down: bool, now: float) -> None:
         if down == self.keyed:
             return
         self.tick(now)
-        if not down and self.open_band:
-            self._idle_since = now
-        self.keyed, self._key_moved_at = down, now
-        self._asking, self._muted = down and self.permit is None, False
+        if down and now >= self._lifted_at + self._hang_time:
+            self._began_at, self._asking = now, not self._usable
+        elif not down:
+            self._lifted_at = now
+            if self.open_band:
+                self._idle_since = now
+        self.keyed = down
         self.tick(now)
 
     def decide(self, decision: Decision, now: float, clock: float) -> bool:
@@ -79,7 +158,7 @@ class Holder:
         if self._decision is None or decision.stamp.run != self._decision.stamp.run:
             self._offered = 0
         self._decision, self._decided_at = decision, now
-        self.term, self.signal = decision.stamp.term, decision.signal
+        self.term, self.signal, self.brief = decision.stamp.term, decision.signal, decision.brief
         asked_at = self._sent_at.get(decision.answers, -math.inf)
         if (delay := now - asked_at - decision.held_for) < 1:
             self.delay, self.clock_offset = max(0, delay), clock - decision.clock - delay / 2
@@ -100,24 +179,32 @@ class Holder:
         self.permit = None
 
     def tick(self, now: float) -> None:
-        if self.permit and now >= self.due():
-            self.permit = None
+        self._mute_if_late(now)
+        if self.permit and now >= self._ends():
+            self.permit, self._was_usable = None, False
+        if self.keyed and (band := self.open_band):
+            self._last_sent = band, now
 
-    def reconnected(self) -> None:
-        self._reported = (None, None)
+    def _mute_if_late(self, now: float) -> None:
+        usable, sending = self._usable, self.keyed or now < self._lifted_at + self._hang_time
+        if not sending:
+            self._asking = self._muted = False
+        elif usable and not self._was_usable:
+            self._muted = not (self._asking and now - self._began_at <= LATE_GRANT)
+            self._asking = False
+        self._was_usable = usable
+
+    def reconnected(self, connection: int) -> None:
+        self._connection, self._urgent = connection, None
 
     def due(self) -> float:
-        """When the permit must go, if nothing else happens."""
-        if self.permit is None:
-            return math.inf
-        decision = self._decision
-        if (
-            decision
-            and decision.give_way
-            and decision.permit == self.permit
-            and not (self.keyed and self.open_band)
-        ):
-            return min(self._lapses, self._idle_since + decision.hang_time)
+        """When the gate must next change, if nothing else happens."""
+        unmutes = self._lifted_at + self._hang_time if self._muted and not self.keyed else math.inf
+        return min(unmutes, self._ends()) if self.permit else math.inf
+
+    def _ends(self) -> float:
+        if self.told_to_give_way and not (self.keyed and self.open_band):
+            return min(self._lapses, self._idle_since + self._hang_time)
         return self._lapses
 
     def _is_current(self, decision: Decision, now: float) -> bool:
@@ -134,9 +221,8 @@ class Holder:
 
     def _accept(self, permit: Permit, lapses: float, now: float) -> None:
         if permit.band == self.band and now < lapses and not self._leaving:
-            in_time = self._asking and now - self._key_moved_at <= LATE_GRANT
             self.permit, self._lapses, self._idle_since = permit, lapses, -math.inf
-            self._asking, self._muted = False, self.keyed and not in_time
+            self._was_usable = False
 
     # What it says
 
@@ -156,18 +242,34 @@ class Holder:
             return None
         decision, refusal = self._decision, self._refusal
         wait_over = bool(refusal and refusal.until and clock >= refusal.until)
-        answered = decision and (decision.stamp.run, decision.permit, decision.withdrawn)
-        keying = self.keyed, self._asking, self.keyed and readings.cq, readings.typing, readings.logger_signal
-        urgent = (self.band, self.permit, keying, gate.stance, gate.fault, answered, wait_over, self._leaving)
-        lesser = (self.frequency, journalled, readings.radio, readings.operator)
-        pause = _LESSER_NEWS if lesser != self._reported[1] or wait_over else _HEARTBEAT
+        urgent = _Urgent(
+            band=self.band,
+            forbidden=self._forbidden,
+            permit=self.permit,
+            keyed=self.keyed,
+            asking=self._asking,
+            calls_cq=self.keyed and readings.cq,
+            typing=readings.typing,
+            logger_signal=readings.logger_signal,
+            reading_log=readings.reading_log,
+            stance=gate.stance,
+            gate_fault=gate.fault,
+            coordinator=decision.stamp.run if decision else None,
+            offered=decision.permit if decision else None,
+            withdrawn=decision.withdrawn if decision else None,
+            wait_over=wait_over,
+            leaving=self._leaving,
+        )
+        lesser = _Lesser(self.frequency, journalled, readings.radio, readings.operator)
+        pause = _LESSER_NEWS if lesser != self._lesser or wait_over else _HEARTBEAT
         if self.permit and self.permit.lease:
             pause = min(pause, self.permit.lease / 4)
-        if urgent == self._reported[0] and now - self._sent_at[self._reports] < pause:
+        if urgent == self._urgent and now - self._sent_at[self._reports] < pause:
             return None
         self._reports += 1
-        self._reported, self._sent_at[self._reports] = (urgent, lesser), now
+        self._urgent, self._lesser, self._sent_at[self._reports] = urgent, lesser, now
         self._sent_at.pop(self._reports - _REPORTS_REMEMBERED, None)
+        sent = self._last_sent
         return Report(
             node=self.node,
             run=self.run,
@@ -189,6 +291,8 @@ class Holder:
             clock_offset=None if self.clock_offset is None else round(self.clock_offset, 2),
             readings=readings,
             leaving=self._leaving,
+            last_sent=Sent(sent[0], round(now - sent[1], 1)) if sent else None,
+            connection=self._connection,
         )
 
     @property
@@ -196,23 +300,34 @@ class Holder:
         return self._decision.refusal if self._decision and self._decision.band == self.band else None
 
     def advice(self, now: float, clock: float, gate: GateState, link_up: bool) -> Advice:
-        refusal, alone = self._refusal, self.orphaned(now) or not link_up
+        refusal, no_mult, alone = self._refusal, self._no_mult, self.orphaned(now) or not link_up
+        decided_here = self._decision is not None and self._decision.band == self.band and not alone
+        caution = self._decision.caution if self._decision and decided_here else None
         if gate.fault:
-            return Advice(False, gate.fault)
-        if self.permit and self._muted:
-            return Advice(False, "the permit came after key-down; lift the key and send again")
-        if self.permit:
+            return Advice("wait", gate.fault)
+        if self._forbidden:
+            return Advice("wait", f"{kilohertz(self.frequency or 0)} is closed to this station's ITU region")
+        if self._usable and self._muted:
+            return Advice("wait", "the permit came after key-down; lift the key and send again", partner=True)
+        if self.permit and self.permit.band == self.band:
+            if no_mult:
+                return Advice("no-mult", no_mult.reason, caution=caution, permitted=self._usable)
             where = spoken(self.permit.band)
             what = where if self.permit.signal == self.permit.band else f"{self.permit.signal} on {where}"
-            return Advice(True, f"{what}; no coordinator, so stay on this band" if alone else what)
+            reason = f"{what}; no coordinator, so stay on this band" if alone else what
+            return Advice("go", reason, caution=caution, permitted=True)
+        if refusal and no_mult and not alone and (refusal.ready or refusal.kind == NOT_A_MULTIPLIER):
+            return Advice("no-mult", no_mult.reason, caution=caution, partner=refusal.ready)
+        if refusal and refusal.ready and not alone:
+            return Advice("ready", refusal.reason, caution=caution, partner=True)
         if refusal and (not alone or clock < (refusal.until or 0)):
-            return Advice(
-                False, refusal.reason, refusal.until, refusal.kind == PENDING, refusal.kind == PARTNER
-            )
+            passing, partner = refusal.kind == PENDING, refusal.kind == PARTNER
+            return Advice("wait", refusal.reason, refusal.until, caution, passing=passing, partner=partner)
+        if alone and self.permit:
+            return Advice("wait", f"no coordinator; go back to {spoken(self.permit.band)} to transmit")
         if self.frequency and not self.band:
-            return Advice(False, f"{kilohertz(self.frequency)} is in none of the contest's bands")
+            return Advice("wait", f"{kilohertz(self.frequency)} is in none of the contest's bands")
         if alone:
-            return Advice(
-                False, "no coordinator, and a band can be taken only with one", passing=not self._decision
-            )
-        return Advice(False, "asking the coordinator", passing=True)
+            reason = "no coordinator, and a band can be taken only with one"
+            return Advice("wait", reason, passing=not self._decision)
+        return Advice("wait", "asking the coordinator", passing=True)

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import msgspec
 from sqlite_utils import Database, Migrations
@@ -39,6 +40,9 @@ class Change:
     relayed: bool = False
     recovered: bool = False
     relabels: bool = False
+    late: bool = False
+    clock: float | None = None
+    """This PC's own time, where `at` is the coordinator's."""
 
 
 class _Identity(msgspec.Struct):
@@ -107,9 +111,9 @@ class Journal(DurableFile):
         last = history[-1].qso if history else None
         if last and (_essentials(last) == _essentials(qso) if change.recovered else last == qso):
             return None
-        return Record(
-            seq, "edit" if history or change.edited else "add", change.key, at, qso, relayed, relabels
-        )
+        action: Literal["add", "edit"] = "edit" if history or change.edited else "add"
+        skew = None if change.clock is None else round(change.clock - at / 1000, 1)
+        return Record(seq, action, change.key, at, qso, relayed, relabels, change.late, skew)
 
     def _history(self, key: str) -> list[Record]:
         rows = self.db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])

@@ -1,43 +1,74 @@
 """What is known of the position's radio. Data that is too old is not knowledge.
 
 Rig control, where the node has it, is the only authority on the frequency. The logger still says who
-is operating and whether that is a CQ. A band set by hand counts only while nothing else is known.
+is operating and whether that is a CQ. A band set by hand counts until either of them next gives one:
+most loggers say nothing when they die.
 """
 
+import math
 from dataclasses import replace
 from typing import Literal
 
 from node.sources.events import Radio
 
-_UNKNOWN = Radio(None)
+_UNKNOWN = Radio(None, keying="unknown")
+_KEYED_LASTS = 20.0
+"""A "transmitting" that is not repeated is from a logger that has died, or whose key-up was lost."""
+_WIRE_OUTRANKS_AFTER = 1.0
 
 
 class RadioState:
     def __init__(self) -> None:
-        self.by_hand: int | None = None
+        self._by_hand: Radio | None = None
         self._heard: dict[bool, tuple[Radio, float]] = {}
+        self._wire_quiet_since = math.inf
+        self._outranked = False
 
     def update(self, radio: Radio, now: float) -> None:
         self._heard[radio.from_rig] = radio, now
-        if self._fresh(True in self._heard, now):
-            self.by_hand = None
+        if self._fresh(self._has_rig, now):
+            self._by_hand = None
+
+    def set_by_hand(self, frequency: int | None) -> None:
+        self._by_hand = replace(_UNKNOWN, frequency=frequency)
 
     def condition(self, now: float) -> Literal["unheard", "live", "stale", "by hand"]:
-        if self._fresh(True in self._heard, now):
+        if self._by_hand:
+            return "by hand"
+        if self._fresh(self._has_rig, now):
             return "live"
-        return "by hand" if self.by_hand else "stale" if self._heard else "unheard"
+        return "stale" if self._heard else "unheard"
+
+    def rig_is_live(self, now: float) -> bool:
+        return self._fresh(True, now) is not None
 
     def current(self, now: float) -> Radio:
+        if self._by_hand:
+            return self._by_hand
         rig, logger = self._fresh(True, now), self._fresh(False, now)
         if rig and logger:
-            return replace(logger, frequency=rig.frequency, keyed=rig.keyed or logger.keyed)
-        known = rig if True in self._heard else logger
-        return known or (Radio(self.by_hand) if self.by_hand else _UNKNOWN)
+            keying = rig.keying if rig.keying == "sensed" else logger.keying
+            return replace(logger, frequency=rig.frequency, keyed=rig.keyed or logger.keyed, keying=keying)
+        return (rig if self._has_rig else logger) or _UNKNOWN
+
+    def keyed(self, told: bool, wire: bool | None, gate_open: bool, now: float) -> bool:
+        """`wire` is None without one. It outranks a logger that says "transmitting" while nothing goes out."""
+        if told and gate_open and wire is False:
+            self._wire_quiet_since = min(self._wire_quiet_since, now)
+        else:
+            self._wire_quiet_since = math.inf
+        self._outranked = told and (self._outranked or now - self._wire_quiet_since > _WIRE_OUTRANKS_AFTER)
+        return bool(wire) or (told and not self._outranked)
 
     def age(self, now: float) -> float | None:
-        return round(now - self._heard[True in self._heard][1], 1) if self._heard else None
+        return round(now - self._heard[self._has_rig][1], 1) if self._heard else None
+
+    @property
+    def _has_rig(self) -> bool:
+        return True in self._heard
 
     def _fresh(self, from_rig: bool, now: float) -> Radio | None:
         radio, heard = self._heard.get(from_rig, (_UNKNOWN, now))
-        silent = radio.stale_after is not None and now - heard > radio.stale_after
-        return radio if radio.frequency and not silent else None
+        if not radio.frequency or (radio.stale_after is not None and now - heard > radio.stale_after):
+            return None
+        return replace(radio, keyed=False) if radio.keyed and now - heard > _KEYED_LASTS else radio

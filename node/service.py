@@ -5,15 +5,18 @@ import secrets
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import msgspec
 
+from broker.addresses import Address
 from broker.invites import Invite
 from broker.link import Link
-from broker.messages import Ack, Brief, Decision, Gone, Message, Term
+from broker.messages import Ack, Brief, Decision, Gone, Message, Report, Term
 from broker.paho_session import PahoSession
 from node.advice import Advice
 from node.courier import Courier
+from node.former import keep_telling
 from node.gates.base import Gate
 from node.holder import Holder
 from node.intake import Intake
@@ -25,6 +28,7 @@ from system.durable import DiskError
 
 _TICK = 0.1
 _LONGEST_FAREWELL = 1.5
+_MOST_FORMER = 3
 
 
 class _Allegiance(msgspec.Struct, frozen=True):
@@ -34,6 +38,16 @@ class _Allegiance(msgspec.Struct, frozen=True):
     term: Term | None
     signal: str | None
     brief: Brief
+    broker: Address | None = None
+    """Where it met that term's coordinator."""
+    former: tuple[Address, ...] = ()
+    """Where it met those before."""
+
+    def updated(self, holder: Holder, broker: Address) -> "_Allegiance":
+        former = self.former
+        if self.term and self.broker and holder.term and holder.term.store != self.term.store:
+            former = tuple(dict.fromkeys((self.broker, *former)))[:_MOST_FORMER]
+        return _Allegiance(self.position, holder.term, holder.signal, holder.brief, broker, former)
 
 
 class Node:
@@ -54,14 +68,14 @@ class Node:
         if kept is None or kept.position != invite.user:
             kept = _Allegiance(invite.user, kept.term if kept else None, invite.signal, invite.brief)
         self._allegiance = kept
-        self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal)
+        self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal, kept.brief)
         self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
         self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
-        will = (invite.topics.sent_by(invite.user, Gone), Gone(self.holder.run))
+        self._report: Report | None = None
         inbox = [invite.topics.sent_to(invite.user, kind) for kind in (Decision, Ack)]
-        self.link = Link(PahoSession, login or invite, inbox, self._receive, self._link_changed, will)
+        self.link = Link(PahoSession, login or invite, inbox, self._receive, self._link_changed, self._will)
 
     @property
     def has_met_coordinator(self) -> bool:
@@ -99,6 +113,11 @@ class Node:
             for source in self._sources:
                 tasks.create_task(source.run(self.on_event))
             tasks.create_task(self.courier.keep_writing())
+            tasks.create_task(
+                keep_telling(
+                    self.link, self.invite.user, lambda: self._allegiance.former, lambda: self._report
+                )
+            )
             await self.courier.keep_sending()
 
     async def _leave(self) -> None:
@@ -111,10 +130,10 @@ class Node:
         self._step()
 
     def on_event(self, event: Event) -> None:
-        stamp = max(0, round((self.clock.now() - (self.holder.clock_offset or 0)) * 1000))
-        filed_as = self.intake.logger_signal
+        clock, filed_as = self.clock.now(), self.intake.logger_signal
+        stamp = max(0, round((clock - (self.holder.clock_offset or 0)) * 1000))
         if change := self.intake.apply(event, self.holder.signal, time.monotonic(), stamp):
-            self.courier.enqueue(change)
+            self.courier.enqueue(replace(change, clock=clock))
         if not change or filed_as != self.intake.logger_signal:
             self._step()
 
@@ -122,17 +141,25 @@ class Node:
         if isinstance(message, Ack):
             self.courier.acknowledged(message)
         elif isinstance(message, Decision):
-            holder, signal = self.holder, self.holder.signal
-            if holder.decide(message, time.monotonic(), self.clock.now()):
-                self.intake.brief = message.brief
-            if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
-                holder.clock_offset = None
-            if holder.signal != signal:
-                self.intake.logger_signal = None
-            allegiance = _Allegiance(self.invite.user, holder.term, holder.signal, self.intake.brief)
+            self._obey(message)
+
+    def _obey(self, decision: Decision) -> None:
+        holder, signal = self.holder, self.holder.signal
+        if holder.decide(decision, time.monotonic(), self.clock.now()):
+            self.intake.brief = holder.brief
+            allegiance = self._allegiance.updated(holder, self.link.address)
             if allegiance != self._allegiance and not self._saving:
                 self._saving = asyncio.create_task(self._keep(allegiance))
-            self._step()
+        if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
+            holder.clock_offset = None
+        if holder.signal != signal:
+            self.intake.logger_signal = None
+        if holder.told_to_give_way and holder.keyed:  # word of the key-up may have been lost
+            self._gate.check_key()
+        self._step()
+
+    def _will(self, connection: int) -> tuple[str, Message]:
+        return self.invite.topics.sent_by(self.invite.user, Gone), Gone(self.holder.run, connection)
 
     async def _keep(self, allegiance: _Allegiance) -> None:
         """Reports pause meanwhile: a coordinator must not count on a term that a restart would forget."""
@@ -143,7 +170,7 @@ class Node:
 
     def _link_changed(self) -> None:
         if self.link.up:
-            self.holder.reconnected()
+            self.holder.reconnected(self.link.connection)
             self.courier.reconnected()
         self._step()
 
@@ -153,14 +180,20 @@ class Node:
         now, holder, gate = time.monotonic(), self.holder, self._gate
         radio, sensed = self.intake.radio.current(now), gate.state(now)
         holder.tune(radio.frequency)
-        holder.key(radio.keyed or sensed.keyed, now)
+        holder.typed = typing.call if (typing := self.intake.typing(now)) else ""
+        wire = sensed.keyed if gate.senses and not sensed.fault else None
+        holder.key(self.intake.radio.keyed(radio.keyed, wire, sensed.stance == "open", now), now)
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:
-            readings = self.intake.readings(now, radio.cq, self.link.dropped, self.courier.fault)
+            reading_log = any(source.catching_up for source in self._sources)
+            readings = self.intake.readings(
+                now, gate.senses, reading_log, self.link.dropped, self.courier.fault
+            )
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
                 self._send(report)
+                self._report = report
         if self._timer:
             self._timer.cancel()
         self._timer = asyncio.get_running_loop().call_later(min(_TICK, holder.due() - now), self._step)

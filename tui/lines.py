@@ -15,6 +15,7 @@ Line = Sequence[Span]
 
 GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "#9a9a9a"
 GO, STOP, HEED = "bold #000000 on $success", "bold #ffffff on #b00020", "bold #000000 on $warning"
+READY = "bold #ffffff on #00557f"
 
 
 def cell(text: str, width: int) -> str:

@@ -61,10 +61,10 @@ class Judge:
         self._limited_bands = {limit.band for limit in entry.contest.region_limits}
         self._raw, self._checked = Tally(), Tally()
         self._qsos = 0
-        self._violating: list[Verdict] = []
+        self.violating: list[Verdict] = []
         self._earlier_clocks: list[SignalClock] = []
         self._valid_on_band: defaultdict[str | None, list[Verdict]] = defaultdict(list)
-        self._valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
+        self.valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
 
     def probe(self, qso: Qso) -> Verdict:
         entry, signals, call = self.entry, self.entry.category.signals, qso.call
@@ -121,7 +121,7 @@ class Judge:
         self._qsos += not qso.x_qso
         if verdict.violation:
             self.violations.append(verdict.violation)
-            self._violating.append(verdict)
+            self.violating.append(verdict)
         if verdict.raw:
             self._raw.add(band, qso.call, verdict.raw)
         if verdict.checked:
@@ -132,7 +132,7 @@ class Judge:
                 self._earlier_clocks.append(self.clocks[signal])
                 self.clocks[signal] = self.clocks[signal].after(band, qso.time)
                 self._valid_on_band[band].append(verdict)
-                self._valid_of_signal[signal].append(verdict)
+                self.valid_of_signal[signal].append(verdict)
         return verdict
 
     def undo(self) -> None:
@@ -142,7 +142,7 @@ class Judge:
         self._qsos -= not qso.x_qso
         if verdict.violation:
             self.violations.pop()
-            self._violating.pop()
+            self.violating.pop()
         if verdict.raw:
             self._raw.remove(band, qso.call, verdict.raw)
         if verdict.checked:
@@ -152,12 +152,12 @@ class Judge:
             if signal in self.clocks:
                 self.clocks[signal] = self._earlier_clocks.pop()
                 self._valid_on_band[band].pop()
-                self._valid_of_signal[signal].pop()
+                self.valid_of_signal[signal].pop()
 
     def summary(self, latest: int | None = None) -> Summary:
         """With `latest`, only that many of the last violations and warnings are listed."""
         entry, tail = self.entry, slice(-latest if latest else None, None)
-        violating = self._violating[tail]
+        violating = self.violating[tail]
         return Summary(
             call=entry.call,
             contest=entry.contest.id,
@@ -199,7 +199,7 @@ class Judge:
 
     def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
         """Warn when another signal logged on this band between two of this signal's QSOs there."""
-        on_band, own = self._valid_on_band.get(band), self._valid_of_signal.get(signal)
+        on_band, own = self._valid_on_band.get(band), self.valid_of_signal.get(signal)
         if not on_band or not own or on_band[-1].signal == signal or own[-1].band != band:
             return ()
         if qso.time // 60 - own[-1].qso.time // 60 > _INTERLEAVED // 60:

@@ -65,6 +65,18 @@ class Log:
         """In the order of the verdicts. Each ends with its QSO's key."""
         return self._places[-latest if latest else None :]
 
+    def since(self, time: int) -> list[tuple[str, Verdict]]:
+        """The verdicts of a log that is judged, with their keys, from that time on."""
+        first = bisect_left(self._places, (time,))
+        return [(p[2], v) for p, v in zip(self._places[first:], self.judge.verdicts[first:], strict=True)]
+
+    def key_of(self, verdict: Verdict) -> str:
+        """Of a verdict in a log that is judged."""
+        index = bisect_left(self._places, (verdict.qso.time, verdict.qso.order))
+        while self.judge.verdicts[index] is not verdict:
+            index += 1
+        return self._places[index][2]
+
     def _disturb(self, key: str, qso: Qso) -> int:
         index = bisect_left(self._places, _place(key, qso))
         self._sound = min(self._sound, index)

@@ -12,6 +12,8 @@ from contest.bands import spoken
 from contest.rules.contests import Category
 from contest.times import hhmm
 
+TIMER_RULES = ("ten-minute", "band-change-limit")
+
 _CLOCK_ERROR = 600
 """A QSO up to this many seconds ahead of the asker's clock has happened; a later one is misdated."""
 
@@ -37,6 +39,11 @@ class SignalClock(Struct, frozen=True):
         bands, starts = (*self.bands[kept:], band), (*self.starts[kept:], time - time % 60)
         return SignalClock(self.signal, self.category, bands, starts)
 
+    def before(self, time: int) -> "SignalClock":
+        """The clock as it stood when that minute began."""
+        stays = bisect_left(self.starts, time)
+        return SignalClock(self.signal, self.category, self.bands[:stays], self.starts[:stays])
+
     def wait(self, band: str, time: float) -> Wait | None:
         """What forbids a QSO on `band` stamped `time`, if anything does.
 
@@ -60,6 +67,10 @@ class SignalClock(Struct, frozen=True):
         if stays and self.category.minimum_stay:
             return self.starts[stays - 1] + self.category.minimum_stay * 60
         return None
+
+    def binds(self, band: str, time: float) -> bool:
+        """The signal is on that band, and may not leave it yet."""
+        return self.band(time) == band and (self.free_at(time) or 0) > time
 
     def changes_left(self, time: float) -> int | None:
         limit = self.category.changes_per_hour

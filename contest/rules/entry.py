@@ -4,7 +4,7 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from contest.bands import band_of, is_nominal, kilohertz
+from contest.bands import EDGES, band_of, is_nominal, kilohertz
 from contest.calls.countries import Countries, Country
 from contest.rules.clubs import Share
 from contest.rules.contests import Category, Contest, Overlay, Period
@@ -37,6 +37,16 @@ class Entry(Struct, frozen=True, dict=True):
         """The band, if this contest uses it."""
         band = band_of(hertz)
         return band if band in self.contest.bands else None
+
+    @cached_property
+    def closed_frequencies(self) -> tuple[tuple[int, int], ...]:
+        """What `region_limit` forbids, as first and last frequencies."""
+        spans = []
+        for limit in self.contest.region_limits:
+            if self.home and self.home.itu_region == limit.region:
+                low, high = EDGES[limit.band]
+                spans += [(low + 1, limit.below_khz * 1000 - 1), (limit.above_khz * 1000 + 1, high)]
+        return tuple((first, last) for first, last in spans if first <= last)
 
     def region_limit(self, hertz: int) -> str | None:
         """Why the station's ITU region forbids this frequency, if it does."""

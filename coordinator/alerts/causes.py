@@ -1,15 +1,14 @@
 """What no log shows: conflicts on the air, and positions that cannot be trusted. No I/O."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from broker.messages import PARTNER, PENDING, Report, Typing
+from broker.messages import NO_ROLE, NOT_A_MULTIPLIER, PARTNER, PENDING, REGION_LIMIT, Refusal, Report
 from broker.status import Severity
 from contest.bands import spoken
-from contest.judging.outlook import Prospect
 from contest.text import counted, listed
-from contest.times import hhmm
+from contest.times import date_and_time, hhmm
 from coordinator.permits.snapshot import SeatState, Snapshot
 
 _LINGER = 3.0
@@ -19,6 +18,9 @@ _CQ_MEMORY = 60.0
 _REQUEST_LASTS = 600.0
 _FEW_CHANGES = 2
 _CLOCK_TOLERANCE = 2.0
+_LOGGER_TOLERANCE = 20.0
+"""WSJT-X stamps a QSO some seconds before its operator confirms it."""
+_RECONNECTING = 4.0
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,9 @@ class Cause:
 
 
 class Causes:
-    def __init__(self, prospect: Callable[[Typing, str], Prospect | None]) -> None:
+    def __init__(self) -> None:
         self.requests: dict[str, tuple[str, float]] = {}
         """The band that each position has asked for, and when."""
-        self._prospect = prospect
         self._cqs: dict[str, list[tuple[str, float]]] = {}
 
     def everywhere(self, permits: Snapshot, now: float, clock: float) -> list[Cause]:
@@ -48,6 +49,7 @@ class Causes:
         causes = [
             *_absences(permits),
             *_budgets(permits, clock),
+            *_misdated(permits, clock),
             *self._requests(permits, now),
             *self._on_the_air(permits, live, now),
         ]
@@ -79,7 +81,7 @@ class Causes:
             yield Cause(
                 refusal.kind, names, "notice", f"{name} is tuned to {spoken(seat.band)}: {refusal.reason}"
             )
-        if refusal and refusal.kind not in (PARTNER, PENDING) and report.keyed and not report.permit:
+        if refusal and report.keyed and _is_breach(seat, report, refusal):
             what = (
                 "keys its closed gate" if report.gate == "closed" and not report.gate_fault else "transmits"
             )
@@ -89,21 +91,21 @@ class Causes:
             yield Cause(
                 "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
             )
-        if readings.typing and seat.band and signal and signal == entry.category.multiplier_signal:
-            worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(
-                self._prospect(readings.typing, seat.band) or ""
-            )
-            if worth:
-                message = f"{name} has typed {readings.typing.call}, which is {worth} on {spoken(seat.band)}"
-                yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
+        if seat.no_mult:
+            message = f"{name} has typed {seat.no_mult.reason.replace(' is ', ', which is ', 1)}"
+            yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
         if report.frequency and (limit := entry.region_limit(report.frequency)):
-            yield Cause("region-limit", names, "alarm" if report.keyed else "notice", f"{name}: {limit}")
-        if report.clock_offset and abs(report.clock_offset) > _CLOCK_TOLERANCE:
-            side = "ahead of" if report.clock_offset > 0 else "behind"
-            message = (
-                f"{name}'s clock is {abs(report.clock_offset):.0f} s {side} the coordinator's; set both right"
-            )
-            yield Cause("clock-offset", names, "warning", message)
+            if report.keyed:
+                yield Cause("region-limit", names, "alarm", f"{name}: {limit}", linger=_LINGER)
+            else:
+                yield Cause("region-limit", names, "notice", f"{name}: {limit}")
+        if (
+            abs(offset := (report.clock_offset or 0) - seat.logger_lag) > _LOGGER_TOLERANCE
+            and seat.logger_lag
+        ):
+            yield _clock_offset(name, f"by its stamps, the clock of {name}'s logger", offset)
+        elif abs(offset := report.clock_offset or 0) > _CLOCK_TOLERANCE:
+            yield _clock_offset(name, f"{name}'s clock", offset)
         if readings.radio == "stale":
             message = f"{name}'s radio has stopped reporting, so its band is unknown; check the rig control"
             yield Cause("stale-radio", names, "warning", message)
@@ -148,6 +150,36 @@ class Causes:
         return turns[1][0] if len(turns) == 3 and turns[0][0] == caller and now - turns[1][1] < 20 else None
 
 
+def _is_breach(seat: SeatState, report: Report, refusal: Refusal) -> bool:
+    """Whether keying under this refusal is one. The last two kinds have alerts of their own."""
+    if refusal.kind in (PARTNER, PENDING, NO_ROLE, REGION_LIMIT, NOT_A_MULTIPLIER):
+        return False
+    return report.permit is None or (bool(report.frequency) and report.permit.band != seat.band)
+
+
+def _clock_offset(name: str, clock: str, offset: float) -> Cause:
+    side = "ahead of" if offset > 0 else "behind"
+    return Cause(
+        "clock-offset",
+        (name,),
+        "warning",
+        f"{clock} is {abs(offset):.0f} s {side} the coordinator's; set both right",
+    )
+
+
+def _misdated(permits: Snapshot, clock: float) -> Iterator[Cause]:
+    """A QSO from a logger that is known to be fast is left to `clock-offset`."""
+    fast = {seat.position for seat in permits.seats if seat.logger_lag < 0}
+    found: dict[str, list[str]] = {}
+    for qso in permits.log.misdated:
+        if qso.set_aside or (qso.stamp > clock and qso.position not in fast):
+            found.setdefault(qso.position, []).append(f"{qso.call} ({date_and_time(qso.stamp)})")
+    for name, qsos in found.items():
+        which = listed(qsos if len(qsos) < 4 else [*qsos[:2], f"{len(qsos) - 2} more"])
+        message = f"dated ahead: {which}; put the true time back in the logger, or QSOs near that time will be removed"
+        yield Cause("misdated-qso", (name,) if name else (), "warning", message)
+
+
 def _absences(permits: Snapshot) -> Iterator[Cause]:
     seats: dict[str, list[SeatState]] = {name: [] for name in permits.positions}
     for seat in permits.seats:
@@ -159,7 +191,9 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
             who = f"{name}'s earlier node" if online else name
             cure = "its lease is running out" if held[0].lease else "if it is off the air, release it"
             message = f"{who} is out of contact and keeps {spoken(held[0].band)}; {cure}"
-            yield Cause("offline", (name,), "alarm", message, delay=2.0 if online else 0.0)
+            restarted = not any(seat.report for seat in own)  # the coordinator, whose nodes are on their way
+            delay = _RECONNECTING if restarted else 2.0 if online else 0.0
+            yield Cause("offline", (name,), "alarm", message, delay)
         elif not online:
             yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
         if len({seat.node for seat in online}) > 1:

@@ -1,7 +1,7 @@
 """Alerts over time: raised, acknowledged, cleared. No I/O.
 
 An alert stands while its cause does and then clears by itself. One about a transmission lingers a
-moment, since the transmission may be over before anyone looks.
+moment, since the transmission may be over before anyone looks. Each alarm also becomes an incident.
 """
 
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from broker.status import Alert, Severity
 from contest.times import moment
 from coordinator.alerts.causes import Cause, Causes
+from coordinator.alerts.incidents import Incidents
 from coordinator.permits.snapshot import Snapshot
 
 _SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
@@ -28,23 +29,18 @@ class _Standing:
 
 
 class Alerts:
-    def __init__(self, causes: Causes) -> None:
-        self.causes = causes
+    def __init__(self, incidents: Incidents) -> None:
+        self.causes, self.incidents = Causes(), incidents
         self.acknowledged: frozenset[str] = frozenset()
         self._inherited: frozenset[str] = frozenset()
         self._standing: dict[_Key, _Standing] = {}
+        self._returned: set[str] = set()
         self._started: float | None = None
 
     def current(self) -> list[Alert]:
         """The worst first."""
         raised = [standing for standing in self._standing.values() if standing.raised]
-        alerts = [
-            Alert(
-                c.kind, c.positions, c.message, c.severity, moment(s.since), c.id, c.id in self.acknowledged
-            )
-            for s in sorted(raised, key=lambda standing: standing.began)
-            for c in [s.cause]
-        ]
+        alerts = [self._alert(standing) for standing in sorted(raised, key=lambda standing: standing.began)]
         return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
 
     def update(self, permits: Snapshot, now: float, clock: float, others: list[Cause]) -> None:
@@ -56,8 +52,17 @@ class Alerts:
         }
         self._started = self._started or now
         standing_now = {standing.cause.id for standing in self._standing.values()}
-        self._inherited -= standing_now if now - self._started < _SETTLING else self._inherited
+        settling = now - self._started < _SETTLING
+        self._inherited -= standing_now if settling else self._inherited
+        self._returned |= standing_now if settling else set()
         self.acknowledged &= standing_now | self._inherited
+        self.incidents.end_alarms(
+            lambda key: key in standing_now or (settling and key not in self._returned), clock
+        )
+
+    def acknowledge(self, key: str) -> None:
+        """An alert or an incident, and with either the other."""
+        self.acknowledged |= {self.incidents.acknowledge(key) or key}
 
     def inherit(self, acknowledged: frozenset[str]) -> None:
         self.acknowledged = self._inherited = acknowledged
@@ -73,3 +78,10 @@ class Alerts:
             )
             standing.cause, standing.seen = cause, now
             standing.raised = now - standing.began >= cause.delay
+            if standing.raised and cause.severity == "alarm":
+                self.incidents.note_alarm(self._alert(standing), clock)
+
+    def _alert(self, standing: _Standing) -> Alert:
+        cause, since = standing.cause, moment(standing.since)
+        seen = cause.id in self.acknowledged
+        return Alert(cause.kind, cause.positions, cause.message, cause.severity, since, cause.id, seen)

@@ -126,16 +126,23 @@ class Ledger:
 
     def qso(self, key: str) -> Qso | None:
         """None if it is deleted."""
-        last = max(
-            self._spans[key], key=lambda span: (span.last.action != "add", span.last.at, span.stream)
-        ).last
-        first = self._origin(key).first.qso
+        last, first = self.last(key), self._origin(key).first.qso
         if last.qso is None or first is None or self.is_superseded(key):
             return None
         if first is last.qso and key not in self._amendments:
             return first
         kept = {"signal": last.qso.signal if last.relabels else first.signal, "order": first.order}
         return structs.replace(last.qso, **kept | self._amendments.get(key, {}))
+
+    def first(self, key: str) -> tuple[Stream, Record]:
+        """The first word on a QSO, from where it was made."""
+        origin = self._origin(key)
+        return origin.stream, origin.first
+
+    def last(self, key: str) -> Record:
+        return max(
+            self._spans[key], key=lambda span: (span.last.action != "add", span.last.at, span.stream)
+        ).last
 
     def position(self, key: str) -> str:
         """Where the QSO was made; empty if only another position's logger has told of it."""

@@ -5,16 +5,16 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from broker.messages import Ack, Record, Records, Typing
+from broker.messages import Ack, Record, Records
 from broker.status import Verdicts
-from contest.judging.outlook import Prospect, prospect
 from contest.judging.summary import Summary
 from contest.qso import MAX_QSOS
 from contest.rules.entry import Entry
 from coordinator.log.station_log import StationLog
-from coordinator.log.view import LogView
+from coordinator.log.timing import Timing
 from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, Stream
+from system.clock import Clock
 from system.durable import DiskError
 
 _SLICE = 20
@@ -28,10 +28,12 @@ class LogService(StationLog):
         self,
         entry: Entry,
         store: Store,
+        clock: Clock,
         acknowledge: Callable[[str, Ack], None],
         on_judged: Callable[[list[Verdicts]], None],
     ) -> None:
-        super().__init__(entry, store)
+        super().__init__(entry, store.records(), store.orders())
+        self._clock, self._timing = clock, Timing(self, clock.now())
         self.fault: str | None = None
         self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
         self._unstored: dict[tuple[Stream, int], Record] = {}
@@ -53,6 +55,7 @@ class LogService(StationLog):
 
     def refresh(self, key: str) -> None:
         self.put(key, self.ledger.qso(key))
+        self._timing.changed(key)
         self._unjudged[key] = None
         self._settled.clear()
         self._changed.set()
@@ -93,6 +96,8 @@ class LogService(StationLog):
             )
             for key in [key for stream, record in batch for key in self.ledger.add(stream, record)]:
                 self.refresh(key)
+            for stream, record in batch:
+                self._timing.arrived(stream, record)
             self._changed.set()
             await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
             for stream in {stream for stream, _ in batch}:
@@ -111,10 +116,6 @@ class LogService(StationLog):
             await asyncio.sleep(2)
             await self.read_imports()
 
-    def prospect(self, typing: Typing, band: str) -> Prospect | None:
-        """None while the log is being judged again."""
-        return prospect(self.judge, typing.call, typing.received, band) if self.judged else None
-
     async def keep_judging(self) -> None:
         while True:
             await self._changed.wait()
@@ -129,8 +130,7 @@ class LogService(StationLog):
             self._on_judged([self._verdicts(batch) for batch in batches])
 
     def _renew_view(self) -> None:
-        judged = {stream: progress.stored for stream, progress in self.ledger.streams.items()}
-        self.view = LogView(dict(self.judge.clocks), judged)
+        self.view = self._timing.view(self._clock.now())
         self.revision += 1
         self._settled.set()
 

@@ -1,21 +1,26 @@
 """The station's log: stored records and the captain's amendments in, verdicts out."""
 
-from broker.status import LoggedQso
+from collections.abc import Iterable
+
+from broker.messages import Record
+from broker.status import GivenOrder, LoggedQso
 from contest.judging.judge import Verdict
 from contest.judging.log import Log
 from contest.rules.entry import Entry
 from contest.times import moment
 from coordinator.log.ledger import Ledger
-from coordinator.storage.store import Store
+from coordinator.storage.streams import Stream
 
 
 class StationLog(Log):
-    def __init__(self, entry: Entry, store: Store) -> None:
+    def __init__(
+        self, entry: Entry, records: Iterable[tuple[Stream, Record]], orders: Iterable[GivenOrder]
+    ) -> None:
         super().__init__(entry)
         self.ledger = Ledger()
-        for stream, record in store.records():
+        for stream, record in records:
             self.ledger.add(stream, record)
-        for given in store.orders():
+        for given in orders:
             self.ledger.amend(given.order)
         self.fill({key: qso for key in self.ledger if (qso := self.ledger.qso(key))})
         self.catch_up()

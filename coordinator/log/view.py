@@ -1,9 +1,37 @@
 """What the permits need to know of the log."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from broker.messages import Typing
+from contest.judging.outlook import Prospect
 from contest.judging.signal_clock import SignalClock
+
+
+@dataclass(frozen=True)
+class NewQso:
+    """A QSO that a position has logged. `at` is when, on the coordinator's clock."""
+
+    position: str
+    signal: str
+    band: str
+    stamp: int
+    at: float
+    skew: float | None
+    """How far the node's clock was ahead of the coordinator's, if it said."""
+    late: bool
+    """It was found afterwards, or is not on the band that the radio was on."""
+    early: bool
+    """A timer removes it."""
+
+
+@dataclass(frozen=True)
+class Misdated:
+    position: str
+    call: str
+    stamp: int
+    set_aside: bool
+    """It moves no clock for permits. Any other may be from a PC that is fast."""
 
 
 @dataclass(frozen=True)
@@ -13,3 +41,10 @@ class LogView:
     clocks: Mapping[str, SignalClock] = field(default_factory=dict)
     judged: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """For each position and stream, the number of records that the clocks take into account."""
+    last_stamps: Mapping[str, int] = field(default_factory=dict)
+    """Of each signal's last valid QSO."""
+    new: Sequence[NewQso] = ()
+    """Since the view before this one, oldest first."""
+    misdated: Sequence[Misdated] = ()
+    prospect: Callable[[Typing, str], Prospect | None] = lambda typing, band: None
+    """What a call would be worth on a band. None while the log is being judged again."""

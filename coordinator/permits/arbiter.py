@@ -3,31 +3,36 @@
 Reports, orders and the time go in; decisions, and a book to be saved, come out. Each message states
 its sender's whole position, so loss, repeats and reordering need no handling beyond their numbers.
 
-A `step` works the station out afresh, on each change and several times a second:
+A `step` works the station out afresh, on each change and several times a second. Who *may* transmit is
+for `coordinator.permits.policy` to say; this is the protocol that makes it safe.
 
-1. A permit that is no longer legal, or whose position has tuned away, is withdrawn. It still blocks
-   its band and its signal until `coordinator.permits.seating` knows that the gate is closed.
-2. Positions without a permit are taken in order of right. One that nothing blocks gets a claim, and
-   once that claim is on disk, a permit. One that is blocked only by holders that must make room has
-   them told so, and keeps its place meanwhile. Any other is refused, with the reason.
+1. A permit that the policy no longer allows is withdrawn. It still blocks its band and its signal
+   until `coordinator.permits.seating` knows that the gate is closed.
+2. Positions without a permit are taken in order of right. One that is to have a permit, and that nothing
+   blocks, gets a claim, and once that claim is on disk, the permit. If holders are in its way, they are
+   told to make room, and it keeps its place meanwhile.
+3. One that could have a permit by keying gets only the claim, so that keying will wait for no disk.
 
 No two gates are open on one band or for one signal, because a permit is granted only when no grant
 conflicts with it, and a grant outlasts its gate. `coordinator.permits.authority` extends that to restarts
 and to other coordinators.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from msgspec import structs
 
 from broker.messages import PARTNER, PENDING, Decision, Permit, Refusal, Report, Stamp
 from contest.bands import spoken
 from contest.rules.entry import Entry
+from contest.text import listed
 from coordinator.log.view import LogView
 from coordinator.permits.authority import Authority
-from coordinator.permits.legality import STOPPED, Legality, not_on_a_band
+from coordinator.permits.cautions import caution
+from coordinator.permits.policy import SILENT, STOPPED, Policy
 from coordinator.permits.seating import Seating
-from coordinator.permits.seats import Grant, Seat
+from coordinator.permits.seats import Grant, Seat, Told
 from coordinator.permits.snapshot import Snapshot
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
@@ -39,8 +44,14 @@ _RIVAL_LASTS = 3.0
 
 Decisions = list[tuple[str, Decision]]
 """Each with the position that it is for."""
-_Use = tuple[Seat, str, str]
-"""A seat with the signal and band that it has, or is next in line for."""
+
+
+class _Place(NamedTuple):
+    """A seat with the signal and band that it has, or is next in line for."""
+
+    seat: Seat
+    signal: str
+    band: str
 
 
 class Arbiter:
@@ -51,52 +62,74 @@ class Arbiter:
         book: PermitBook,
         run: str,
         now: float,
+        clock: float,
         sites: Mapping[str, Site] | None = None,
+        replaying: bool = False,
     ) -> None:
+        """`now` is monotonic, and `clock` is the time of day. When `replaying`, a minute is the contest's."""
         self._entry, self._positions, self._sites = entry, positions, {} if sites is None else sites
         self._authority = Authority(book, run, now)
         self._seating = Seating(entry, book.claims, now)
         self._orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
-        self._legality = Legality(entry, positions, self._sites, self._orders, self._authority, self._seating)
+        self._policy = Policy(entry, positions, self._sites, self._orders, self._seating)
         self._saved = self._offered = book
-        self._started = False
+        self._started, self._replaying = False, replaying
         self._decided = 0
-        self._now, self._clock = now, 0.0
+        self._set_time(now, clock)
+        self._policy.restore(book)
+
+    def _set_time(self, now: float, clock: float) -> None:
+        self._now, self._clock = now, clock
+        self._policy.time, self._policy.clock = clock if self._replaying else now, clock
 
     # Events
 
     def on_report(self, position: str, report: Report, now: float, clock: float) -> tuple[Decisions, bool]:
         """The decisions that the report calls for, and whether it was news. Most are only heartbeats."""
+        self._set_time(now, clock)
         authority, known = self._authority, self._seating.find(position, report.run)
-        before, bands = (known.gist(now), known.bands) if known else (None, set())
-        filed_as = known.report.readings.logger_signal if known and known.report else None
+        gist, bands, before = (known.gist(now), known.bands, known.report) if known else (None, set(), None)
+        missed = known is None or not known.seen or now - known.heard > SILENT
         seat = self._seating.seat_for(position, report, now, authority.run, self._decided)
         if seat is None:
             return [], False
-        authority.check_term(report, now)
-        signal, signals = report.readings.logger_signal, self._entry.category.signals
-        if signal != filed_as and signal in signals and self._legality.settings(seat).follow_logger:
-            self.move(position, signal)
+        authority.check_term(position, report, now)
+        self._follow_logger(position, before, report)
         others = self._seating.changes
         if seat.seen and authority.leading:
             awaited = position in authority.awaited
             self._seating.settle(seat, now, self._decided, roll_call=awaited)
-            if awaited and report.signal in signals and position not in self._orders.moves:
+            if (
+                awaited
+                and report.signal in self._entry.category.signals
+                and position not in self._orders.moves
+            ):
                 self.move(position, report.signal)  # the node remembers an order that this store never had
+        self._policy.on_report(seat, before, missed)
         if not self._may_grant or authority.awaited or others != self._seating.changes:
             return self.step(now, clock), True
-        if seat.gist(now) == before:
-            self._now, self._clock = now, clock
+        if seat.gist(now) == gist:
             return self._decisions([seat]), False
-        return self.step(now, clock, None if signals else bands | seat.bands), True
+        return self.step(now, clock, None if self._entry.category.signals else bands | seat.bands), True
 
-    def on_gone(self, position: str, run: str) -> None:
-        self._seating.mark_gone(position, run)
+    def _follow_logger(self, position: str, before: Report | None, report: Report) -> None:
+        signal = report.readings.logger_signal
+        if signal == (before.readings.logger_signal if before else None):
+            signal = None
+        if signal is None and self._policy.signal_of(position) is None:
+            signal = report.signal
+        if signal in self._entry.category.signals and self._policy.settings(position).follow_logger:
+            self.move(position, signal)
 
-    def on_log(self, log: LogView) -> None:
-        self._legality.log = log
+    def on_gone(self, position: str, run: str, connection: int) -> None:
+        if seat := self._seating.find(position, run):
+            seat.on_will(connection)
 
-    # The captain's orders
+    def on_log(self, log: LogView, now: float, clock: float) -> None:
+        self._set_time(now, clock)
+        self._policy.on_log(log, learn_clocks=not self._replaying)
+
+    # Orders. Each takes effect at the next step.
 
     def stop(self) -> None:
         self._orders.stopped = True
@@ -109,6 +142,10 @@ class Arbiter:
 
     def assign(self, band: str, site: str) -> None:
         self._orders.plan[band] = site
+        self._policy.assign(band, site)
+
+    def give(self, band: str, position: str) -> None:
+        self._policy.give(band, position)
 
     def move(self, position: str, signal: str) -> None:
         self._orders.moves.pop(position, None)
@@ -118,13 +155,21 @@ class Arbiter:
     def release(self, position: str, now: float) -> None:
         """The captain vouches that the position, which cannot say so itself, is off the air."""
         self._seating.release(position, now)
-        self._authority.awaited.discard(position)
+        self._authority.release(position)
+        self._policy.release(position)
+
+    def take(self, position: str, run: str) -> None:
+        if (seat := self._seating.find(position, run)) and seat.band:
+            self._policy.take(seat)
+
+    def dismiss(self, position: str) -> None:
+        self._policy.dismiss(position)
 
     # What others may know
 
     def snapshot(self, now: float, only: str | None = None) -> Snapshot:
         """With `only`, it is of that one position, which is quick enough for each key-down."""
-        legality = self._legality
+        policy = self._policy
         seats = self._seating.at(only) if only else self._seating.seats
         names = {*(() if only else self._positions), *(seat.position for seat in seats)}
         bands = self._entry.contest.bands if self._sites else ()
@@ -132,13 +177,14 @@ class Arbiter:
             entry=self._entry,
             positions=dict(self._positions),
             sites=tuple(self._sites),
-            seats=tuple(seat.state(now) for seat in seats),
-            signals={name: legality.signal_of(name) for name in names},
-            plan={band: site for band in bands if (site := legality.site_with(band))},
+            seats=tuple(seat.state(now, policy.activity.habits[seat.position].logger_lag) for seat in seats),
+            signals={name: policy.signal_of(name) for name in names},
+            plan={band: site for band in bands if (site := policy.site_with(band))},
             allowances=dict(self._orders.allowances),
             stopped=self._orders.stopped,
             awaited=frozenset(self._authority.awaited),
-            log=legality.log,
+            log=policy.log,
+            provisional=policy.provisional(),
         )
 
     def granted(self) -> set[tuple[str, Permit, bool]]:
@@ -165,6 +211,9 @@ class Arbiter:
             moves=dict(orders.moves),
             allowances=dict(orders.allowances),
             plan=dict(orders.plan),
+            gifts={band: gift.position for band, gift in self._policy.activity.gifts.items()},
+            provisional=self._policy.provisional(),
+            met=frozenset(authority.met),
         )
         if self._started and book == self._saved == self._offered:
             return None
@@ -181,147 +230,182 @@ class Arbiter:
         return self._started and self._authority.leading and self._saved.term == self._authority.term
 
     def step(self, now: float, clock: float, bands: set[str | None] | None = None) -> Decisions:
-        """`clock` is the coordinator's time of day. With `bands`, only positions on those are reconsidered."""
-        self._now, self._clock = now, clock
-        authority = self._authority
+        """With `bands`, only positions on those are reconsidered."""
+        self._set_time(now, clock)
+        authority, policy = self._authority, self._policy
         if bands is None:
+            policy.age(now)
             self._seating.tidy(now)
+            self._end_outdated_moves()
             if authority.take_over(set(self._positions), now):
                 self._seating.doubt_all()
         if not self._may_grant:
             return []
         everyone = self._seating.seats
         seats = everyone if bands is None else [seat for seat in everyone if not bands.isdisjoint(seat.bands)]
-        present = [seat for seat in seats if seat.seen and seat.online(now)]
+        for seat in seats:
+            seat.present = bool(seat.seen) and seat.online(now)
+        present = [seat for seat in seats if seat.present]
         if authority.awaited:
             authority.awaited &= self._positions.keys()
             authority.awaited -= {
-                s.position for s in present if (s.closed or s.permit) and self._legality.drained(s)
+                s.position for s in present if (s.closed or s.permit) and s.drained(policy.log)
             }
         for seat in seats:
-            seat.give_way = False
             self._review(seat)
-        uses: list[_Use] = [(s, s.grant.permit.signal, s.grant.permit.band) for s in everyone if s.grant]
-        waiting = (s for s in present if s.refusal is None and not s.grant)
-        for seat in sorted(waiting, key=self._rank):
-            self._consider(seat, uses)
+        places = self._places()
+        for seat in sorted((s for s in present if s.refusal is None and not s.grant), key=self._rank):
+            self._consider(seat, places)
+        for seat in present:
+            if seat.band and (seat.refusal is None or seat.refusal.kind == PARTNER):
+                seat.caution = caution(policy, seat, self._signal(seat, seat.band), seat.band, seats)
         return self._decisions(seats)
+
+    def outlook(self, position: str, run: str, band: str, taking: bool = False) -> Refusal | None:
+        """What a seat of the snapshot would be told on this band. With `taking`, only what would stop a `take`."""
+        seat = self._seating.find(position, run)
+        assert seat
+        signal, policy = self._signal(seat, band), self._policy
+        in_the_way = [place for place in _in_the_way(self._places(), signal, band) if place.seat is not seat]
+        holders = [(place.seat, place.signal) for place in in_the_way]
+        if (
+            refusal := policy.bar_from(seat, band, taking)
+            or self._roll_call()
+            or self._unreachable(in_the_way)
+        ):
+            return refusal
+        if taking or (seat.permit and seat.permit.band == band) or policy.earns(seat, signal, band, holders):
+            return None
+        return policy.by_use(seat, signal, band, holders)
+
+    def _end_outdated_moves(self) -> None:
+        """An edit of a position's signal in station.toml ends an order about it, for good."""
+        for name, move in list(self._orders.moves.items()):
+            if name in self._positions and self._positions[name].signal != move.instead_of:
+                del self._orders.moves[name]
+
+    def _signal(self, seat: Seat, band: str) -> str:
+        return self._policy.signal_of(seat.position) or band
+
+    def _places(self) -> list[_Place]:
+        return [_Place(s, s.grant.permit.signal, s.grant.permit.band) for s in self._seating.seats if s.grant]
+
+    def _review(self, seat: Seat) -> None:
+        """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
+        policy = self._policy
+        seat.give_way, seat.caution = False, None
+        if seat.present:
+            seat.no_mult = policy.no_mult(seat)
+            seat.refusal = seat.bar = policy.bar(seat)
+        else:
+            seat.refusal = seat.bar = STOPPED if self._orders.stopped else None
+        if seat.bar:
+            seat.wants = None
+        if seat.permit and seat.grant and not seat.grant.assumed:
+            seat.grant.withdrawn = not policy.may_keep(seat) if seat.present else self._orders.stopped
+        if seat.present and not seat.permit:
+            seat.refusal = seat.bar or self._not_yet(seat)
+            if not seat.grant and seat.refusal and seat.refusal.kind != PENDING:
+                seat.claim = None
+
+    def _not_yet(self, seat: Seat) -> Refusal | None:
+        """What holds back a new permit, although it would not end one."""
+        assert seat.report and seat.band
+        if seat.report.gate_fault:
+            return Refusal("gate-fault", seat.report.gate_fault)
+        if seat.grant or not seat.closed:
+            return Refusal(PENDING, "the gate is closing first")
+        if roll_call := self._roll_call():
+            return roll_call
+        if self._authority.listening(self._now):
+            return Refusal(PENDING, "the coordinator is making sure that it is the only one")
+        reason = self._policy.catching_up(seat, self._signal(seat, seat.band), seat.band)
+        return Refusal(PENDING, reason) if reason else None
+
+    def _roll_call(self) -> Refusal | None:
+        if not self._authority.awaited:
+            return None
+        names = sorted(self._authority.awaited)
+        who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
+        return Refusal(
+            "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
+        )
+
+    def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
+        """Those that want to transmit, run before mult and the first first. Then whoever keyed last."""
+        policy = self._policy
+        is_mult = policy.signal_of(seat.position) == self._entry.category.multiplier_signal
+        wants = policy.wants(seat)
+        cuts_in = wants and policy.settings(seat.position).priority
+        return (
+            not wants,
+            is_mult,
+            not cuts_in,
+            seat.asked_at if wants else -seat.asked_at,
+            seat.position,
+            seat.run,
+        )
+
+    def _consider(self, seat: Seat, places: list[_Place]) -> None:
+        assert seat.band
+        policy, band, signal = self._policy, seat.band, self._signal(seat, seat.band)
+        in_the_way, wants = _in_the_way(places, signal, band), policy.wants(seat)
+        holders = [(place.seat, place.signal) for place in in_the_way]
+        seat.refusal = self._unreachable(in_the_way)
+        seat.claim = (
+            None if seat.refusal else seat.claim_for(signal, band, policy.settings(seat.position).lease)
+        )
+        if seat.refusal:
+            return
+        if wants and (first := next((place.seat for place in in_the_way if not place.seat.grant), None)):
+            seat.refusal = Refusal(PARTNER, f"{first.position} keyed first")
+            return
+        if not (wants or policy.earns(seat, signal, band, holders)):
+            seat.refusal = policy.by_use(seat, signal, band, holders)
+            return
+        places.append(_Place(seat, signal, band))
+        if in_the_way:
+            seat.refusal = self._make_room(seat, signal, band, in_the_way)
+        elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
+            self._decided += 1
+            permit = Permit(
+                self._authority.run, self._decided, signal, band, policy.settings(seat.position).lease
+            )
+            seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
+            policy.on_grant(seat, signal, band)
+        else:
+            seat.refusal = Refusal(PENDING, "the coordinator is writing the permit to its disk")
+
+    def _make_room(self, seat: Seat, signal: str, band: str, in_the_way: list[_Place]) -> Refusal:
+        policy = self._policy
+        for holder, its_signal, _ in in_the_way:
+            assert holder.grant
+            holder.give_way = True
+            if policy.wants(seat) and policy.cuts_in(seat, signal, holder, its_signal):
+                holder.grant.withdrawn = True
+        holder, _, its_band = in_the_way[0]
+        at_once = not any(policy.is_sending(each.seat) for each in in_the_way)
+        reason = f"{holder.position} must first be off the air on {spoken(its_band)}"
+        return Refusal(PARTNER, reason, ready=at_once)
+
+    def _unreachable(self, in_the_way: list[_Place]) -> Refusal | None:
+        """A holder that cannot be asked to make room, or cannot show that it has."""
+        for holder, _, band in in_the_way:
+            who, where = holder.position, spoken(band)
+            if not holder.online(self._now):
+                has_lease = holder.grant and holder.grant.permit.lease
+                how = "its lease is running out" if has_lease else "the captain can release it"
+                return Refusal("band-taken", f"{who} may still be on {where} and is out of contact; {how}")
+            if holder.report and holder.report.gate_fault and holder.report.gate == "closing":
+                return Refusal(
+                    "band-taken", f"{who}'s gate has failed on {where}; the captain can release it"
+                )
+        return None
 
     def _decisions(self, seats: list[Seat]) -> Decisions:
         """Those that move a permit go first."""
         decisions = [(seat.position, decision) for seat in seats if (decision := self._decision(seat))]
         return sorted(decisions, key=lambda sent: sent[1].refusal is not None)
-
-    def outlook(self, position: str, run: str, band: str) -> Refusal | None:
-        """What a seat of the snapshot would be told if it tuned to this band."""
-        seat = self._seating.find(position, run)
-        assert seat
-        signal = self._legality.signal_of(seat.position) or band
-        uses = [
-            (s, s.grant.permit.signal, s.grant.permit.band)
-            for s in self._seating.seats
-            if s.grant and s is not seat
-        ]
-        refusals = (
-            self._keeps(use, seat, signal, band) for use in uses if use[1] == signal or use[2] == band
-        )
-        return (
-            self._legality.refusal(seat, band, self._clock) or self._legality.roll_call() or _worst(refusals)
-        )
-
-    def _review(self, seat: Seat) -> None:
-        """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
-        present = bool(seat.seen) and seat.online(self._now)
-        if present:
-            seat.refusal = (
-                self._legality.refusal(seat, seat.band, self._clock) if seat.band else not_on_a_band(seat)
-            )
-        else:
-            seat.refusal = STOPPED if self._orders.stopped else None
-        if seat.grant and not seat.grant.assumed:
-            permit = seat.grant.permit
-            moved = (permit.signal, permit.band) != (
-                self._legality.signal_of(seat.position) or seat.band,
-                seat.band,
-            )
-            if seat.refusal or (present and moved):
-                seat.grant.withdrawn = True
-        if present and not seat.permit:
-            seat.refusal = seat.refusal or self._legality.not_yet(seat, self._now)
-            if not seat.grant and seat.refusal:
-                seat.claim = None
-
-    def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
-        """Run before mult. Then keys that are down, the first first. Then whoever keyed last."""
-        is_mult = self._legality.signal_of(seat.position) == self._entry.category.multiplier_signal
-        cuts_in = seat.asking and self._legality.settings(seat).priority
-        order = seat.asked_at if seat.asking else -seat.asked_at
-        return is_mult, not cuts_in, not seat.asking, order, seat.position, seat.run
-
-    def _consider(self, seat: Seat, uses: list[_Use]) -> None:
-        assert seat.band
-        band, signal = seat.band, self._legality.signal_of(seat.position) or seat.band
-        blockers = [use for use in uses if use[1] == signal or use[2] == band]
-        seat.refusal = _worst(self._keeps(use, seat, signal, band) for use in blockers)
-        may_follow = seat.refusal is None or seat.refusal.kind == PARTNER
-        seat.claim = seat.claim_for(signal, band, self._legality.settings(seat).lease) if may_follow else None
-        if seat.refusal:
-            return
-        uses.append((seat, signal, band))
-        for holder, held_signal, _ in blockers:
-            assert holder.grant
-            holder.give_way = True
-            if (
-                held_signal == signal
-                and self._legality.settings(seat).priority
-                and not self._legality.settings(holder).priority
-            ):
-                holder.grant.withdrawn = True
-        if blockers:
-            holder, held_signal, held_band = blockers[0]
-            kind = PARTNER if held_signal == signal else PENDING
-            seat.refusal = Refusal(
-                kind, f"{holder.position} must first be off the air on {spoken(held_band)}"
-            )
-        elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
-            permit = Permit(
-                self._authority.run, self._decided + 1, signal, band, self._legality.settings(seat).lease
-            )
-            self._decided += 1
-            seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
-        else:
-            seat.refusal = Refusal(PENDING, "the coordinator is writing the permit to its disk")
-
-    def _keeps(self, use: _Use, seat: Seat, signal: str, band: str) -> Refusal | None:
-        """Why the seat cannot have what `use` has; None if that holder must make room."""
-        holder, held_signal, held_band = use
-        name, where = holder.position, spoken(held_band)
-        if not holder.online(self._now):
-            how = (
-                "its lease is running out"
-                if holder.grant and holder.grant.permit.lease
-                else "the captain can release it"
-            )
-            return Refusal("band-taken", f"{name} may still be on {where} and is out of contact; {how}")
-        if holder.grant and holder.grant.withdrawn:
-            return None
-        if (
-            held_signal == signal
-            and self._legality.settings(holder).site == self._legality.settings(seat).site
-        ):
-            if seat.asking and holder.grant:
-                return None
-            return Refusal(
-                PARTNER, f"partner {name} has the permit on {where}; it passes on key-down if {name} is idle"
-            )
-        if held_signal == self._entry.category.multiplier_signal != signal and holder.grant:
-            # run may take mult's band once its own clock allows
-            assert seat.report
-            if not self._legality.timer(signal, band, seat.report.clock):
-                return None
-        if held_band == band:
-            return Refusal("band-taken", f"{name} has {where}")
-        return Refusal("band-taken", f"{name} has {signal} on {where}")
 
     def _decision(self, seat: Seat) -> Decision | None:
         if seat.report is None:
@@ -329,18 +413,18 @@ class Arbiter:
         grant = seat.grant if seat.grant and not seat.grant.assumed else None
         permit = grant.permit if grant and not grant.withdrawn else None
         withdrawn = grant.permit if grant and grant.withdrawn else None
-        signal = self._legality.signal_of(seat.position)
+        signal, refusal = self._policy.signal_of(seat.position), seat.refusal
         if seat.position in self._authority.awaited and not seat.seen:
             signal = seat.report.signal
-        refusal = seat.refusal  # the wording of a passing one can wait for the next heartbeat
-        gist = refusal.kind if refusal and refusal.kind in (PARTNER, PENDING) else refusal
-        content = (permit, withdrawn, seat.give_way, gist, signal, seat.band)
-        if content == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
+        gist = (refusal.kind, refusal.ready) if refusal and refusal.kind in (PARTNER, PENDING) else refusal
+        told = Told(permit, withdrawn, seat.give_way, gist, seat.caution, seat.no_mult, signal, seat.band)
+        if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
         if grant and permit:
             grant.renew(seat.heard)
         self._decided += 1
-        seat.told, seat.told_at = content, self._now
+        seat.told, seat.told_at = told, self._now
+        settings = self._policy.settings(seat.position)
         return Decision(
             stamp=Stamp(self._authority.term, self._saved.revision, self._authority.run, self._decided),
             to=seat.run,
@@ -351,12 +435,14 @@ class Arbiter:
             band=seat.band,
             permit=permit,
             give_way=seat.give_way,
-            hang_time=self._legality.settings(seat).hang_time_ms / 1000,
+            hang_time=settings.hang_time_ms / 1000,
             withdrawn=withdrawn,
-            refusal=seat.refusal,
-            brief=self._legality.settings(seat).brief(self._entry),
+            refusal=refusal,
+            brief=settings.brief(self._entry),
+            caution=seat.caution,
+            no_mult=seat.no_mult,
         )
 
 
-def _worst(refusals: Iterable[Refusal | None]) -> Refusal | None:
-    return min(filter(None, refusals), key=lambda refusal: refusal.kind == PARTNER, default=None)
+def _in_the_way(places: list[_Place], signal: str, band: str) -> list[_Place]:
+    return [place for place in places if place.signal == signal or place.band == band]

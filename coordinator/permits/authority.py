@@ -9,6 +9,10 @@ higher one only when its own coordinator has fallen silent.
 A restart with its own records keeps the term. An empty or copied store starts standing by. Each new
 term opens with a roll call, and nothing is granted until every position has answered it or has been
 released. By then no node listens to the old coordinator, and every permit in use is known.
+
+A position that was released has not heard of the new term, and may come back to the old coordinator.
+So a coordinator that has been out of touch grants nothing for a moment, while any position that it has
+met is missing: those that follow a later term go on reporting to it (see `node.former`).
 """
 
 import math
@@ -18,6 +22,9 @@ from coordinator.storage.permit_book import PermitBook
 
 _LISTEN = 1.5
 """Seconds, more than a heartbeat, without sign of a rival before taking a new term."""
+_OUT_OF_TOUCH = 2.5
+_LISTEN_AFTER_A_BREAK = 3.0
+"""Longer than a node takes to connect again and report."""
 
 
 class Authority:
@@ -31,8 +38,23 @@ class Authority:
         self._highest = book.term.number
         self._quiet_since = now
         self._needed = False
+        self.met = set(book.met)
+        self._unheard: set[str] = set()
+        self._last_heard = self._back_since = -math.inf
 
-    def check_term(self, report: Report, now: float) -> None:
+    def listening(self, now: float) -> bool:
+        return bool(self._unheard) and now - self._back_since < _LISTEN_AFTER_A_BREAK
+
+    def release(self, position: str) -> None:
+        for positions in (self.awaited, self.met, self._unheard):
+            positions.discard(position)
+
+    def check_term(self, position: str, report: Report, now: float) -> None:
+        if now - self._last_heard > _OUT_OF_TOUCH:
+            self._back_since, self._unheard = now, set(self.met)
+        self._last_heard = now
+        self._unheard.discard(position)
+        self.met.add(position)
         term, following = report.term, report.following
         ours = following is not None and following.run.partition("/")[0] == self._process
         if term and not ours:

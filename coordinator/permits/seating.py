@@ -12,7 +12,7 @@ from collections import deque
 
 from broker.messages import Report
 from contest.rules.entry import Entry
-from coordinator.permits.seats import Grant, Seat
+from coordinator.permits.seats import OFFLINE_AFTER, Grant, Seat
 from coordinator.storage.permit_book import Claim
 
 _MOST_SEATS_A_POSITION = 8
@@ -23,19 +23,22 @@ class Seating:
         self._entry = entry
         in_order = sorted(claims, key=lambda claim: (claim.position, claim.run))
         self._seats = {(claim.position, claim.run): Seat.from_claim(claim, now) for claim in in_order}
+        self._index()
         self.changes = 0
         """Counts the times that one seat's report has changed another seat."""
         self._dead_runs: deque[str] = deque(maxlen=1000)
 
-    @property
-    def seats(self) -> list[Seat]:
-        return list(self._seats.values())
+    def _index(self) -> None:
+        self.seats = list(self._seats.values())
+        self._at: dict[str, list[Seat]] = {}
+        for seat in self.seats:
+            self._at.setdefault(seat.position, []).append(seat)
 
     def find(self, position: str, run: str) -> Seat | None:
         return self._seats.get((position, run))
 
     def at(self, position: str) -> list[Seat]:
-        return [seat for seat in self._seats.values() if seat.position == position]
+        return self._at.get(position, [])
 
     def seat_for(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
         """Returns the seat, unless the report is out of date. `decided` is the last decision number used."""
@@ -45,12 +48,17 @@ class Seating:
                 return None
             seat = Seat(position, report.node, report.run, decided, report.gate != "advised")
             self._seats[position, report.run] = seat
+            self._index()
         if seat.report and report.number <= seat.report.number:
             return None
         if report.asking and not seat.asking:
             seat.asked_at = now
-        seat.report, seat.heard, seat.gone = report, now, report.leaving
+        seat.caught_up = seat.caught_up and seat.online(now)
+        seat.report, seat.heard, seat.patience = report, now, 0 if report.leaving else OFFLINE_AFTER
         seat.band = self._entry.band_of(report.frequency) if report.frequency else None
+        seat.forbidden = any(
+            low <= (report.frequency or 0) <= high for low, high in self._entry.closed_frequencies
+        )
         seat.seen = report.following.number if report.following and report.following.run == run else 0
         return seat
 
@@ -66,6 +74,7 @@ class Seating:
             for other in self.seats:
                 if other is not seat and seat.seen > other.arrived and _replaces(seat, other, now):
                     del self._seats[other.position, other.run]
+                    self._index()
                     self.changes += 1
                     if other.node == seat.node:
                         self._dead_runs.append(other.run)
@@ -81,10 +90,6 @@ class Seating:
         self.changes += 1
         seat.grant, seat.last_band = grant, band
         seat.claim = seat.claim_for(signal, band, grant.permit.lease)
-
-    def mark_gone(self, position: str, run: str) -> None:
-        if seat := self._seats.get((position, run)):
-            seat.gone = True
 
     def release(self, position: str, now: float) -> None:
         for seat in self.at(position):
@@ -106,6 +111,7 @@ class Seating:
                 seat.claim = None
                 if now - seat.heard > 30:
                     del self._seats[key]
+                    self._index()
 
 
 def _replaces(seat: Seat, other: Seat, now: float) -> bool:

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from broker.messages import Permit, Refusal, Report
+from broker.messages import NoMult, Permit, Refusal, Report, Typing
+from coordinator.log.view import LogView
 from coordinator.permits.snapshot import SeatState
 from coordinator.storage.permit_book import Claim
 
 OFFLINE_AFTER = 5.0
+_HEARTBEAT_MISSED = 1.5
 
 
 def lease_wait(lease: float) -> float:
@@ -41,6 +44,40 @@ class Grant:
         return self.permit.band == band or self.permit.signal == signal
 
 
+class Gist(NamedTuple):
+    """All that a report can change about who may transmit."""
+
+    online: bool
+    follows: bool
+    band: str | None
+    forbidden: bool
+    granted: Permit | None
+    permit: Permit | None
+    gate: str
+    gate_fault: str | None
+    keyed: bool
+    asking: bool
+    wait_over: bool
+    journalled: int
+    reading_log: bool
+    logger_signal: str | None
+    typing: Typing | None
+
+
+class Told(NamedTuple):
+    """All that makes a decision worth sending at once."""
+
+    permit: Permit | None
+    withdrawn: Permit | None
+    give_way: bool
+    refusal: Refusal | tuple[str, bool] | None
+    """Of a passing one only the kind, and whether it is ready: its wording can wait for the next heartbeat."""
+    caution: str | None
+    no_mult: NoMult | None
+    signal: str | None
+    band: str | None
+
+
 @dataclass(eq=False)
 class Seat:
     position: str
@@ -51,18 +88,37 @@ class Seat:
     gated: bool
     report: Report | None = None
     heard: float = -math.inf
-    gone: bool = False
+    patience: float = OFFLINE_AFTER
+    """For how long after it was heard it counts as in contact. A will shortens that."""
+    present: bool = False
+    """At the last step it was in contact, and followed this coordinator."""
     seen: int = 0
     """The number of the last decision of this coordinator's run that the node acted on; 0 for none."""
     band: str | None = None
+    forbidden: bool = False
+    """Its frequency is closed to the station."""
     last_band: str | None = None
     """Where it last had a permit."""
     asked_at: float = -math.inf
+    caught_up: bool = False
+    """Its journal has been judged since it came into contact."""
+    wants: str | None = None
+    """The band for which it has keyed, or given `take`, and has no permit yet."""
+    taking: bool = False
+    # These four are in the policy's time.
+    wants_until: float = -math.inf
+    keyed_at: float = -math.inf
+    granted_at: float = -math.inf
+    on_band_at: float = -math.inf
     claim: Claim | None = None
     grant: Grant | None = None
     give_way: bool = False
+    bar: Refusal | None = None
+    """What stands against it, whoever has a permit."""
     refusal: Refusal | None = None
-    told: object = None
+    caution: str | None = None
+    no_mult: NoMult | None = None
+    told: Told | None = None
     told_at: float = -math.inf
 
     @classmethod
@@ -73,7 +129,18 @@ class Seat:
         return seat
 
     def online(self, now: float) -> bool:
-        return not self.gone and now - self.heard < OFFLINE_AFTER
+        return now - self.heard < self.patience
+
+    def on_will(self, connection: int) -> None:
+        """A will that does not name its connection may be an old one, so the next heartbeat decides."""
+        if not connection:
+            self.patience = min(self.patience, _HEARTBEAT_MISSED)
+        elif self.report and connection == self.report.connection:
+            self.patience = 0
+
+    def drained(self, log: LogView) -> bool:
+        report = self.report
+        return report is None or log.judged.get((self.position, report.stream), 0) >= report.journalled
 
     def answers_for_itself(self, now: float) -> bool:
         return self.online(now) and self.report is not None and not self.report.gate_fault
@@ -86,6 +153,13 @@ class Seat:
     @property
     def asking(self) -> bool:
         return self.report is not None and self.report.asking
+
+    @property
+    def on_air(self) -> bool:
+        """Nothing would stop its radio, if it keyed."""
+        return self.report is not None and (
+            self.report.gate in ("advised", "open") or bool(self.report.gate_fault)
+        )
 
     @property
     def closed(self) -> bool:
@@ -101,25 +175,29 @@ class Seat:
         """The one that it is tuned to, and the one that it may still hold."""
         return {self.band, self.grant.permit.band} if self.grant else {self.band}
 
-    def gist(self, now: float) -> tuple[object, ...]:
-        """All that a report can change about who may transmit."""
+    def gist(self, now: float) -> Gist | None:
         report, until = self.report, self.refusal and self.refusal.until
         if report is None:
-            return ()
-        gate = report.permit, report.gate, report.gate_fault, report.keyed, report.asking
-        wait_over = bool(until and report.clock >= until)
-        log = report.journalled, report.readings.logger_signal, report.readings.typing
-        return (
-            self.online(now),
-            bool(self.seen),
-            self.band,
-            self.grant and self.grant.permit,
-            gate,
-            wait_over,
-            log,
+            return None
+        return Gist(
+            online=self.online(now),
+            follows=bool(self.seen),
+            band=self.band,
+            forbidden=self.forbidden,
+            granted=self.grant.permit if self.grant else None,
+            permit=report.permit,
+            gate=report.gate,
+            gate_fault=report.gate_fault,
+            keyed=report.keyed,
+            asking=report.asking,
+            wait_over=bool(until and report.clock >= until),
+            journalled=report.journalled,
+            reading_log=report.readings.reading_log,
+            logger_signal=report.readings.logger_signal,
+            typing=report.readings.typing,
         )
 
-    def state(self, now: float) -> SeatState:
+    def state(self, now: float, logger_lag: float) -> SeatState:
         return SeatState(
             position=self.position,
             node=self.node,
@@ -132,6 +210,9 @@ class Seat:
             held=self.grant.permit if self.grant else None,
             permit=self.permit,
             refusal=self.refusal,
+            caution=self.caution,
+            no_mult=self.no_mult,
+            logger_lag=logger_lag,
         )
 
     def claim_for(self, signal: str, band: str, lease: float | None) -> Claim:

@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable
 
 from broker.messages import Decision, Permit, Report
+from coordinator.log.view import LogView
 from coordinator.permits.arbiter import Arbiter, Decisions
 from coordinator.station.settings import Station
 from coordinator.storage.store import PermitChange, Store
-from system.clock import Clock
+from system.clock import Clock, ContestClock
 from system.durable import DiskError
 
 _HISTORY_EVERY = 5.0
@@ -20,7 +21,16 @@ class PermitService:
         self, station: Station, store: Store, clock: Clock, send: Callable[[str, Decision], None]
     ) -> None:
         run, now = secrets.token_hex(6), time.monotonic()
-        self.arbiter = Arbiter(station.entry, station.positions, store.book(), run, now, station.sites)
+        self.arbiter = Arbiter(
+            station.entry,
+            station.positions,
+            store.book(),
+            run,
+            now,
+            clock.now(),
+            station.sites,
+            replaying=isinstance(clock, ContestClock),
+        )
         self.fault: str | None = None
         self._store, self._clock, self._send = store, clock, send
         self._stepped, self._clean = asyncio.Event(), asyncio.Event()
@@ -33,6 +43,9 @@ class PermitService:
         decisions, news = self.arbiter.on_report(position, report, time.monotonic(), clock)
         self._carry_out(decisions, clock, news)
         return news
+
+    def on_log(self, log: LogView) -> None:
+        self.arbiter.on_log(log, time.monotonic(), self._clock.now())
 
     def step(self) -> None:
         clock = self._clock.now()

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from broker.messages import Permit, Refusal, Report
+from broker.messages import NOT_A_MULTIPLIER, NoMult, Permit, Refusal, Report, State
 from contest.rules.entry import Entry
 from coordinator.log.view import LogView
 from coordinator.station.positions import Position
+from coordinator.storage.permit_book import Provisional
 
 
 class SeatState(Struct, frozen=True, gc=False):
@@ -27,6 +28,28 @@ class SeatState(Struct, frozen=True, gc=False):
     permit: Permit | None
     """The same, unless it has been withdrawn."""
     refusal: Refusal | None
+    caution: str | None
+    no_mult: NoMult | None
+    logger_lag: float
+    """How far its logger's clock is known to be behind its node's."""
+
+    @property
+    def permitted(self) -> bool:
+        works = self.report is not None and not self.report.gate_fault
+        return works and self.permit is not None and self.permit.band == self.band and self.refusal is None
+
+    @property
+    def state(self) -> State:
+        refusal = self.refusal
+        if not self.online:
+            return "wait"
+        if self.no_mult and (
+            self.permitted or (refusal and (refusal.ready or refusal.kind == NOT_A_MULTIPLIER))
+        ):
+            return "no-mult"
+        if self.permitted:
+            return "go"
+        return "ready" if refusal and refusal.ready else "wait"
 
 
 class Snapshot(Struct, frozen=True):
@@ -43,6 +66,7 @@ class Snapshot(Struct, frozen=True):
     awaited: frozenset[str]
     """Positions that have yet to answer the roll call."""
     log: LogView
+    provisional: frozenset[Provisional]
 
     def at(self, position: str) -> list[SeatState]:
         return [seat for seat in self.seats if seat.position == position]

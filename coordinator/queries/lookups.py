@@ -83,8 +83,15 @@ async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) 
     for band in contest.bands:
         refusal = arbiter.outlook(position, seat.run, band)
         until = moment(refusal.until) if refusal and refusal.until else None
-        worth = log.prospect(typing, band) if typing else None
+        worth = log.view.prospect(typing, band) if typing else None
         outlooks.append(
-            BandOutlook(band, refusal.kind if refusal else None, until, typing.call if typing else "", worth)
+            BandOutlook(
+                band,
+                refusal.kind if refusal else None,
+                until,
+                typing.call if typing else "",
+                worth,
+                bool(refusal and refusal.ready),
+            )
         )
     return outlooks

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from broker.messages import Order, Request
 from contest.bands import spoken
 from contest.errors import InputError
-from contest.text import listed
+from contest.text import counted, listed
 from contest.times import date_and_time, hhmm
 from coordinator.alerts.standing import Alerts
 from coordinator.log.service import LogService
@@ -15,6 +15,7 @@ from coordinator.permits.snapshot import Snapshot
 from coordinator.station.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
+_REQUESTS = ("move", "ask", "take", "dismiss")
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,18 @@ class Orders:
             "allow": self._allow,
             "assign": self._assign,
             "ask": self._ask,
+            "give": self._give,
+            "take": self._take,
+            "dismiss": self._dismiss,
             "acknowledge": self._acknowledge,
             **dict.fromkeys(("x-qso", "claim", "relabel"), self._amend),
         }
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
         """Raises `InputError` with the reason if the order cannot be carried out."""
-        if isinstance(order, Request) and (order.action not in ("move", "ask") or order.position != user):
+        if isinstance(order, Request) and (order.action not in _REQUESTS or order.position != user):
             raise InputError(
-                f"{user} may change only its own signal, and ask for a band; other orders are the captain's"
+                f"{user} may change only its own signal, ask for a band, take and dismiss; other orders are the captain's"
             )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
@@ -116,15 +120,58 @@ class Orders:
             lambda: self._alerts.causes.requests.update({name: (band, now)}),
         )
 
-    def _acknowledge(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        alerts = self._alerts
-        alert = next((alert for alert in alerts.current() if alert.id == order.key), None)
-        if alert is None:
-            raise InputError("that conflict has cleared already")
-        return Effect(
-            f"acknowledged: {alert.message}",
-            lambda: setattr(alerts, "acknowledged", alerts.acknowledged | {alert.id}),
+    def _give(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name, band = _position(order, permits), _band(order, permits)
+        outcome = f"{spoken(band)} is given to {name}"
+        for seat in permits.seats:
+            if seat.held and seat.held.band == band and seat.position != name and not seat.online:
+                outcome += (
+                    f", but {seat.position} is out of contact and keeps it until it is back or released"
+                )
+        for signal, its_clock in permits.log.clocks.items():
+            if clock not in permits.entry.period:
+                break
+            if signal != permits.signals[name] and its_clock.binds(band, clock):
+                outcome += f"; {signal} can use no other band until {hhmm(its_clock.free_at(clock) or 0)}"
+            elif signal == permits.signals[name] and (wait := its_clock.wait(band, clock)):
+                outcome += f"; but {wait.reason}"
+        return Effect(outcome, lambda: self._arbiter.give(band, name))
+
+    def _take(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name = _position(order, permits)
+        seat = next((seat for seat in permits.at(name) if seat.online), None)
+        if seat is None:
+            raise InputError(f"{name} is not connected; start its node first")
+        if seat.band is None:
+            raise InputError(f"{name} is on no band; tune the radio, or set the band with F4")
+        if refusal := self._arbiter.outlook(name, seat.run, seat.band, taking=True):
+            raise InputError(f"{name} cannot take {spoken(seat.band)}: {refusal.reason}")
+        return Effect(f"{name} takes {spoken(seat.band)}", lambda: self._arbiter.take(name, seat.run))
+
+    def _dismiss(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        name = _position(order, permits)
+        bands = sorted(spoken(each.band) for each in permits.provisional if each.position == name)
+        outcome = (
+            f"{name}'s call on {listed(bands)} came to nothing" if bands else f"{name} has nothing to log"
         )
+        return Effect(outcome, lambda: self._arbiter.dismiss(name))
+
+    def _acknowledge(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        """Without a key, it is for every incident."""
+        alerts = self._alerts
+        messages = {key: each.message for key, each in alerts.incidents.unacknowledged().items()}
+        keys = [order.key] if order.key else list(messages)
+        messages |= {each.id: each.message for each in alerts.incidents.latest()}
+        messages |= {alert.id: alert.message for alert in alerts.current()}
+        if order.key and order.key not in messages:
+            raise InputError("that conflict has cleared already")
+
+        def carry_out() -> None:
+            for key in keys:
+                alerts.acknowledge(key)
+
+        what = messages[keys[0]] if len(keys) == 1 else counted(len(keys), "incident")
+        return Effect(f"acknowledged: {what}", carry_out)
 
     def _amend(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         key, ledger = order.key or "", self._log.ledger

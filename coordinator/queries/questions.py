@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 
 from msgspec import structs
 
@@ -12,7 +11,7 @@ from broker.messages import SOFTWARE, Answer, Order, Query, encode
 from broker.status import About, GivenOrder, Status
 from contest.errors import InputError
 from contest.times import moment
-from coordinator.alerts.standing import Alerts
+from coordinator.alerts.service import AlertService
 from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.queries import lookups
@@ -30,7 +29,7 @@ class Questions:
         self,
         log: LogService,
         permits: PermitService,
-        alerts: Alerts,
+        alerts: AlertService,
         store: Store,
         clock: Clock,
         status: Callable[[], Awaitable[Status]],
@@ -38,10 +37,8 @@ class Questions:
     ) -> None:
         self._log, self._permits, self._alerts, self._store = log, permits, alerts, store
         self._clock, self._status, self._send = clock, status, send
-        self.orders = Orders(permits.arbiter, alerts, log)
+        self.orders = Orders(permits.arbiter, alerts.alerts, log)
         self._given = {given.order.id: given for given in store.orders()}
-        self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
-        alerts.inherit(self._acknowledged)
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
         self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
 
@@ -53,12 +50,6 @@ class Questions:
 
     async def run(self) -> None:
         await asyncio.gather(self._keep_answering(self._queries), self._keep_answering(self._orders))
-
-    async def save_acknowledgements(self) -> None:
-        if (acknowledged := self._alerts.acknowledged) != self._acknowledged:
-            with suppress(DiskError):
-                await self._store.in_turn(self._store.set_fact, "acknowledged", acknowledged)
-                self._acknowledged = acknowledged
 
     async def _keep_answering(self, queue: asyncio.Queue[tuple[str, Query | Order]]) -> None:
         while True:
@@ -109,7 +100,7 @@ class Questions:
                 moment(clock), user, Order(**structs.asdict(order)), effect.outcome
             )
             await self._permits.saved()
-            await self.save_acknowledgements()
+            await self._alerts.save()
             try:
                 await self._store.in_turn(self._store.add_order, given)
             except DiskError as error:

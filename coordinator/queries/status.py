@@ -2,10 +2,11 @@
 
 from msgspec import structs
 
-from broker.status import Alert, PositionStatus, SignalStatus, SiteStatus, Status
+from broker.status import PositionStatus, SignalStatus, SiteStatus, Status
 from contest.bands import spoken
 from contest.judging.summary import Summary
 from contest.times import moment
+from coordinator.alerts.standing import Alerts
 from coordinator.log.service import LogService
 from coordinator.permits.snapshot import SeatState, Snapshot
 
@@ -14,7 +15,7 @@ def status_of(
     summary: Summary,
     log: LogService,
     permits: Snapshot,
-    alerts: list[Alert],
+    alerts: Alerts,
     dropped: int,
     clock: float,
 ) -> Status:
@@ -32,7 +33,8 @@ def status_of(
             SiteStatus(name, [b for b in entry.contest.bands if permits.plan.get(b) == name])
             for name in permits.sites
         ],
-        alerts=alerts,
+        alerts=alerts.current(),
+        incidents=alerts.incidents.latest(),
         recent=log.recent,
         revision=log.revision,
         violation_count=log.counts[0],
@@ -77,15 +79,18 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         reason = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
         return PositionStatus(name, False, signal or kept, kept, kept is not None, reason, site=site)
     report, refusal = seat.report, seat.refusal
-    go = seat.permit is not None and refusal is None
-    reason = f"may transmit on {spoken(seat.band)}" if go and seat.band else "joining"
+    reason = f"may transmit on {spoken(seat.band)}" if seat.permitted and seat.band else "joining"
+    if seat.no_mult and seat.state == "no-mult":
+        reason = seat.no_mult.reason
+    elif refusal:
+        reason = refusal.reason
     return PositionStatus(
         name=name,
         online=True,
         signal=signal or seat.band,
         band=seat.band,
-        permit=go and not report.gate_fault,
-        reason=report.gate_fault or (refusal.reason if refusal else reason),
+        permit=seat.permitted,
+        reason=report.gate_fault or reason,
         until=moment(refusal.until) if refusal and refusal.until else None,
         site=site,
         frequency=report.frequency,
@@ -99,4 +104,6 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         software=report.readings.software,
         backlog=max(0, report.journalled - permits.log.judged.get((name, report.stream), 0)),
         dropped=report.readings.dropped,
+        state=seat.state,
+        caution=seat.caution,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from broker.status import GivenOrder
+from broker.status import GivenOrder, Incident
 from contest.judging.judge import Judge
 from contest.judging.summary import Summary
 from contest.review.analysis import Analysis, Analyst, Hour
@@ -22,6 +22,7 @@ class InterlockRecord:
     positions: dict[str, Position]
     permits: Sequence[PermitChange]
     orders: Sequence[GivenOrder]
+    incidents: Sequence[Incident]
 
 
 def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:

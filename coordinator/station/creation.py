@@ -89,6 +89,9 @@ start = {moment(plan.start):%Y-%m-%dT%H:%M:%SZ}
 # Without it, the file that came with multiop is used.
 {_setting("cty", plan.cty and plan.cty.resolve().as_posix(), "wl_cty.dat")}
 
+# true also closes mult's gate while the call that is typed there is no new multiplier.
+gate_non_multipliers = false
+
 # How often the log is copied into backups/, if it has changed.
 backup_minutes = 10
 

@@ -17,12 +17,14 @@ ANY_SITE = "any"
 
 class Position(Struct, frozen=True, forbid_unknown_fields=True):
     signal: str | None = None
-    """None where each band is a signal."""
+    """None where each band is a signal, and in watch mode until the logger has shown its role."""
     site: str = ""
     on_link_loss: Literal["hold", "stop"] = "hold"
     lease_seconds: Annotated[float, Meta(ge=1, le=60)] = 3.0
     priority: bool = False
     hang_time_ms: Annotated[int, Meta(ge=0, le=5000)] = 0
+
+    gate_non_multipliers: bool = False
 
     follow_logger: bool = False
     logger_name: str = ""
@@ -39,6 +41,8 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
             contest.bands,
             contest.exchange,
             self.site,
+            entry.closed_frequencies,
+            self.gate_non_multipliers,
         )
 
     @property

@@ -44,6 +44,7 @@ class StationFile(Struct):
     grid: str = ""
     cty: str = ""
     backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
+    gate_non_multipliers: bool = False
     broker: dict[str, Any] = {}
     entry: dict[str, Any] = {}
     sites: dict[str, Any] = {}
@@ -188,6 +189,8 @@ def _positions(file: StationFile, category: Category | None, problems: Problems)
         if position and category:
             only = category.signals[0] if len(category.signals) == 1 else None
             position = structs.replace(position, signal=position.signal.lower() if position.signal else only)
+            if "gate_non_multipliers" not in table:
+                position = structs.replace(position, gate_non_multipliers=file.gate_non_multipliers)
             if problem := signal_problem(position.signal, category):
                 problems.found.append(f"positions.{name}.signal {problem}")
             positions[name] = position

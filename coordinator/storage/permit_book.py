@@ -30,6 +30,15 @@ class Move(Struct, frozen=True):
     instead_of: str | None
 
 
+class Provisional(Struct, frozen=True):
+    """A band change that is not in the log yet. `until` is on the coordinator's clock."""
+
+    position: str
+    signal: str
+    band: str
+    until: int
+
+
 class PermitBook(Struct, frozen=True):
     term: Term
     leading: bool
@@ -42,6 +51,11 @@ class PermitBook(Struct, frozen=True):
     moves: dict[str, Move] = {}
     allowances: dict[str, float] = {}
     plan: dict[str, str] = {}
+    gifts: dict[str, str] = {}
+    """The position to which the captain has given each band."""
+    provisional: frozenset[Provisional] = frozenset()
+    met: frozenset[str] = frozenset()
+    """Positions that have reported to this store."""
 
 
 @dataclass

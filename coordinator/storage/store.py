@@ -1,4 +1,4 @@
-"""station.db: every record that was acknowledged, the permit book, and the history of orders and permits."""
+"""station.db: every record that was acknowledged, the permit book, and the history of orders, permits and incidents."""
 
 import secrets
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import msgspec
 from sqlite_utils import Database, Migrations
 
 from broker.messages import Record, Term
-from broker.status import GivenOrder
+from broker.status import GivenOrder, Incident
 from coordinator.storage.permit_book import PermitBook
 from coordinator.storage.streams import IMPORTED, Stream
 from system.durable import DurableFile, create_facts
@@ -31,6 +31,11 @@ def version_1(db: Database) -> None:
     db.execute(
         "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER, gated INTEGER)"
     )
+
+
+@_migrations()
+def version_2(db: Database) -> None:
+    db.execute("CREATE TABLE incidents (id TEXT PRIMARY KEY, incident TEXT NOT NULL)")
 
 
 class PermitChange(msgspec.Struct, frozen=True):
@@ -114,6 +119,20 @@ class Store(DurableFile):
     def orders(self) -> list[GivenOrder]:
         rows = self.db.execute("SELECT given FROM orders ORDER BY rowid")
         return [msgspec.json.decode(given, type=GivenOrder) for (given,) in rows]
+
+    def save_incidents(self, incidents: Sequence[Incident]) -> None:
+        rows = [(incident.id, msgspec.json.encode(incident).decode()) for incident in incidents]
+        with self.db.atomic():
+            self.db.conn.executemany(
+                "INSERT INTO incidents VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET incident = excluded.incident",
+                rows,
+            )
+
+    def incidents(self) -> list[Incident]:
+        """The oldest first."""
+        rows = self.db.execute("SELECT incident FROM incidents ORDER BY rowid")
+        found = [msgspec.json.decode(incident, type=Incident) for (incident,) in rows]
+        return sorted(found, key=lambda incident: incident.start)
 
     def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
         with self.db.atomic():

@@ -1,26 +1,31 @@
-"""The captain's orders, and `orders`, which lists those that were given."""
+"""The captain's and the operators' orders, and `orders`, which lists those that were given."""
 
 from functools import partial
 from typing import Any
 
 from broker.client import StationClient
 from broker.status import GivenOrder
+from contest.errors import InputError
 from multiop.commands.targets import invite_for
 from multiop.text.printing import print_json, print_lines
 from system.running import run
 
 
-def _give(action: str, target: str, **details: Any) -> None:
+def _order(action: str, target: str, **details: Any) -> None:
     async def exchange() -> str:
-        async with StationClient(invite_for(target)) as client:
+        async with StationClient(invite) as client:
             return await client.order(action, **details)
 
+    invite = invite_for(target)
+    if action in ("ask", "take", "dismiss") and not invite.is_position:
+        raise InputError(f"{action} is an operator's; give it that position's invite")
     print_lines([run(exchange())])
 
 
-stop, resume, release, move, allow, assign, ask = (
-    partial(_give, action) for action in ("stop", "resume", "release", "move", "allow", "assign", "ask")
-)
+stop, resume, release = (partial(_order, action) for action in ("stop", "resume", "release"))
+move, allow, assign, give = (partial(_order, action) for action in ("move", "allow", "assign", "give"))
+acknowledge = partial(_order, "acknowledge")
+ask, take, dismiss = (partial(_order, action) for action in ("ask", "take", "dismiss"))
 
 
 def history(target: str, as_json: bool) -> None:

@@ -59,7 +59,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     if form not in ("cabrillo", *_FORMS.values()):
         raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
     with _existing_store(station) as store:
-        log = StationLog(station.entry, store)
+        log = StationLog(station.entry, store.records(), store.orders())
         paperwork = structs.replace(
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
@@ -90,8 +90,10 @@ def report(source: Path, output: Path, **about_the_log: Any) -> None:
     if source.is_dir():
         station = load_station(source)
         with _existing_store(station) as store:
-            judge = StationLog(station.entry, store).judge
-            record = InterlockRecord(station.positions, store.permit_changes(), store.orders())
+            judge = StationLog(station.entry, store.records(), store.orders()).judge
+            record = InterlockRecord(
+                station.positions, store.permit_changes(), store.orders(), store.incidents()
+            )
         _write(output, report_html(judge, judge.summary(), record).encode(), _own_files(station))
     else:
         log = open_log(source, **about_the_log)

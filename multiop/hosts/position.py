@@ -11,10 +11,9 @@ from threading import Thread
 from typing import Any
 
 from broker.messages import hand_key
-from contest.bands import EDGES
 from contest.qso import Exchange, Qso
 from node.service import Node
-from node.sources.events import Logged
+from node.sources.events import Logged, Typed
 from system.running import run
 from tui.operator.view import PositionView
 
@@ -64,8 +63,11 @@ class HostedPosition:
         self._loop.call_soon_threadsafe(setattr, self._node.intake, "operator", call)
 
     def set_band(self, band: str | None) -> None:
+        self._loop.call_soon_threadsafe(self._node.intake.set_band, band)
+
+    def type(self, call: str, received: Exchange) -> None:
         self._loop.call_soon_threadsafe(
-            setattr, self._node.intake.radio, "by_hand", EDGES[band][0] if band else None
+            self._node.on_event, Typed(call, received, frequency=self.view.frequency)
         )
 
     def log(self, call: str, received: Exchange) -> None:
@@ -89,9 +91,11 @@ class HostedPosition:
             operator=intake.operator,
             band=node.holder.band,
             frequency=node.holder.frequency,
-            has_rig=intake.radio.condition(now) == "live",
+            has_rig=intake.radio.rig_is_live(now),
             gated=node.gated,
-            go=advice.go,
+            state=advice.state,
+            caution=advice.caution,
+            is_brief=advice.hopeful,
             reason=advice.reason,
             until=advice.until,
             backlog=node.courier.backlog,

@@ -79,9 +79,9 @@ class Watch:
             if name not in station.positions:
                 if len(station.positions) >= MAX_POSITIONS:
                     return None
-                station.positions[name] = Position(
-                    next(iter(station.entry.category.signals), None), follow_logger=True
-                )
+                signals = station.entry.category.signals
+                only = signals[0] if len(signals) == 1 else None
+                station.positions[name] = Position(only, follow_logger=True)
                 self._found.add(name)
             login = station.invite(COORDINATOR)
             try:

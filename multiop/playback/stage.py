@@ -52,6 +52,8 @@ class Stage:
         clock.stop()
         await self._until(lambda: not any(node.courier.backlog for node in self._nodes.values()))
         await self._until(self._at_rest)
+        await self.coordinator.full_status()
+        self.coordinator.alerts.conclude()
 
     def _at_rest(self) -> bool:
         """The coordinator has heard each node's last word, and no permit is on its way."""

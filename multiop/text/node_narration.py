@@ -1,9 +1,11 @@
-"""A node's log lines: GO or WAIT as it changes, and whatever goes wrong."""
+"""A node's log lines: its word as it changes, and whatever goes wrong."""
 
 import time
+from dataclasses import replace
 
 from contest.text import counted
 from contest.times import countdown
+from multiop.text.status_text import caution_text
 from node.advice import Advice
 from node.service import Node
 from system.console import Console
@@ -49,8 +51,9 @@ class NodeNarrator:
     def _tell_advice(self, advice: Advice, now: float) -> None:
         """A wait that is over in a moment is not worth a line."""
         self._passing_since = (self._passing_since or now) if advice.passing else None
-        if advice == self._told or (self._passing_since and now - self._passing_since < _SETTLING):
+        timeless = replace(advice, until=None)
+        if timeless == self._told or (self._passing_since and now - self._passing_since < _SETTLING):
             return
-        self._told = advice
+        self._told = timeless
         left = f" ({countdown(advice.until - self._node.clock.now())} to go)" if advice.until else ""
-        self._console.say(f"{'GO' if advice.go else 'WAIT':<5}{advice.reason}{left}")
+        self._console.say(f"{advice.state.upper():<4} {advice.reason}{left}{caution_text(advice.caution)}")

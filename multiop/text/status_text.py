@@ -17,10 +17,16 @@ def status_lines(status: Status) -> Iterator[str]:
         names = " ".join(position.name for position in status.positions if position.site == site.name)
         yield f"  site {site.name}: {names}" + f"; planned for {' '.join(site.bands)}" * bool(site.bands)
     yield from (f"  {alert_line(alert)}" for alert in status.alerts)
+    for incident in status.past_incidents:
+        yield f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: {incident.message}"
 
 
 def position_state(position: PositionStatus) -> str:
-    return f"{position.word:<5} {position.reason}"
+    return f"{position.word:<5} {position.reason}{caution_text(position.caution)}"
+
+
+def caution_text(caution: str | None) -> str:
+    return f". Caution: {caution}" if caution else ""
 
 
 def alert_line(alert: Alert) -> str:

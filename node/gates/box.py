@@ -50,6 +50,10 @@ class BoxTalk:
             self._opened_at, self._last_opening = now, self._seq
         return Command(self._seq, band is not None, round(TTL * 1000), band)
 
+    def ask_now(self) -> None:
+        """Make the next datagram due, for the sake of its answer."""
+        self._sent_at = -math.inf
+
     def on_reply(self, reply: Reply, now: float) -> None:
         if self._answered <= reply.seq <= self._seq:
             self._answered, self._keyed, self._heard_at = reply.seq, reply.ptt, now

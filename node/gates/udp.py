@@ -17,6 +17,8 @@ _decode = msgspec.json.Decoder(Reply).decode
 
 
 class UdpGate(Gate):
+    senses = True
+
     def __init__(self, address: Address) -> None:
         self._address = address
         self._talk = BoxTalk(str(address), time.monotonic())
@@ -53,6 +55,9 @@ class UdpGate(Gate):
         if self._connected and (command := self._talk.command(band, now)):
             with suppress(OSError):  # silence is what tells of a fault
                 self._socket.send(msgspec.json.encode(command))
+
+    def check_key(self) -> None:
+        self._talk.ask_now()
 
     def state(self, now: float) -> GateState:
         return self._talk.state(now)

@@ -30,6 +30,7 @@ class WiredGate(Gate):
     def __init__(self, name: str, connect: Callable[[], AbstractContextManager[Wires]], senses: bool) -> None:
         """`connect` gives wires on which the gate is closed."""
         self._name, self._connect = name, connect
+        self.senses = senses
         self._pause = _SENSE_EVERY if senses else 0.1
         self._wanted = (0, False)  # numbered, so that an old closing is never taken for the present one
         self._done: tuple[int, bool] | None = None

@@ -6,6 +6,9 @@ from node.sources.events import Emit
 
 
 class Source:
+    catching_up = False
+    """It has yet to pass on the QSOs that were logged before the node started."""
+
     def open(self) -> None:
         """Take the port or file. Raises `InputError` if the user must act."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from broker.messages import Keying
 from contest.qso import Exchange, Qso
 
 
@@ -22,6 +23,8 @@ class Logged:
     recovered: bool = False
     """It was found afterwards, so the position's present state says nothing about it."""
     pc: str = ""
+    radio: str = ""
+    """Which of the logger's radios made it."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,11 @@ class Radio:
     """Seconds of silence that mean a fault. None for a source that speaks only of changes."""
     from_rig: bool = False
     pc: str = ""
+    keying: Keying = "told"
+    number: str = "1"
+    """Which of the logger's radios has the transmit focus."""
+    logs_elsewhere: bool = False
+    """The logger could still log a QSO on a band that this radio has left."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,9 @@ class Typed:
     call: str
     received: Exchange
     pc: str = ""
+    transmitter: int | None = None
+    frequency: int | None = None
+    """Where the call was heard. Without it, the call stands for the whole band."""
 
 
 @dataclass(frozen=True)

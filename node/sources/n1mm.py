@@ -1,9 +1,10 @@
 """The XML broadcasts of N1MM Logger+, and of DXLog, Not1MM, TR4W and others that imitate them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from broker.addresses import Address
+from contest.bands import band_of
 from contest.qso import Qso, tidy_call
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
 from node.sources.flat_xml import Packet
@@ -12,7 +13,8 @@ from node.sources.ownership import Ownership
 from node.sources.udp import MOST_SENDERS, MalformedError, UdpSource
 
 _STALE_AFTER = 30.0
-"""N1MM repeats RadioInfo every ten seconds. No other logger is known to."""
+_REPEAT_THEIR_RADIO = ("N1MM", "TR4W", "")
+"""These send RadioInfo every ten seconds. No other logger is known to."""
 
 
 @dataclass
@@ -47,7 +49,13 @@ class N1mmSource(UdpSource):
         elif own and packet.root == "radioinfo":
             yield from _radio(packet, logger, pc)
         elif own:
-            yield Typed(tidy_call(packet.text("call")), received_of(packet), pc)
+            yield Typed(
+                tidy_call(packet.text("call")),
+                received_of(packet),
+                pc,
+                transmitter_of(packet),
+                hertz_of(packet, "txfreq", "rxfreq") or None,
+            )
 
     def _name(self, packet: Packet, host: str) -> str:
         """Not1MM signs its radio with the station's name and its QSOs with the host's. Some sign nothing."""
@@ -69,15 +77,22 @@ def _contact(packet: Packet, logger: _Logger, pc: str, own: bool) -> Iterator[Ev
     if replaces != key:
         yield Deleted(replaces, pc)
     pc = packet.text("netbiosname") or pc if forwarded else pc
-    yield Logged(key, qso, edited, replaces, transmitter_of(packet), relayed=forwarded or not own, pc=pc)
-
-
-def _old_key(replace: Packet, delete: Packet | None, qso: Qso) -> str:
-    """Without IDs, the delete that precedes an edit gives the old time or call, if either changed."""
-    time = replace.time("oldtimestamp") or (delete and delete.time("timestamp")) or qso.time
-    return key_of(
-        replace, time, tidy_call(replace.text("oldcall") or (delete and delete.text("call")) or qso.call)
+    yield Logged(
+        key,
+        qso,
+        edited,
+        replaces,
+        transmitter_of(packet),
+        relayed=forwarded or not own,
+        pc=pc,
+        radio=packet.text("radionr"),
     )
+
+
+def _old_key(edit: Packet, delete: Packet | None, qso: Qso) -> str:
+    """Without IDs, the delete that precedes an edit gives the old time or call, if either changed."""
+    time = edit.time("oldtimestamp") or (delete and delete.time("timestamp")) or qso.time
+    return key_of(edit, time, tidy_call(edit.text("oldcall") or (delete and delete.text("call")) or qso.call))
 
 
 def _delete(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
@@ -102,10 +117,13 @@ def _radio(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
         keyed=bool(packet.flag("istransmitting")),
         cq="CQ" in caption if caption else bool(packet.flag("isrunning")),
         operator=packet.upper("opcall"),
-        stale_after=_STALE_AFTER if packet.upper("app") in ("N1MM", "") else None,
+        stale_after=_STALE_AFTER if packet.upper("app") in _REPEAT_THEIR_RADIO else None,
         pc=pc,
+        keying="unknown" if packet.upper("app") == "NOT1MM" or not packet.text("istransmitting") else "told",
+        number=number,
     )
     active = packet.text("activeradionr") if packet.text("activeradionr") in ("1", "2") else number
     if active == number or (active != logger.active and logger.active):
-        yield logger.radios.get(active, Radio(None, pc=pc))
+        bands = {band_of(radio.frequency) for radio in logger.radios.values() if radio.frequency}
+        yield replace(logger.radios.get(active, Radio(None, pc=pc)), logs_elsewhere=len(bands) > 1)
     logger.active = active

@@ -8,6 +8,7 @@ import asyncio
 import math
 import platform
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -25,7 +26,9 @@ from node.sources.n1mm_contact import band_edge, logger_key
 from node.sources.ownership import Ownership
 from node.sources.udp import MalformedError
 
-_POLL = 1.5
+_POLL, _FIRST_POLLS = 1.5, 0.25
+_PATIENCE = 10.0
+"""Seconds for which a file that cannot be read keeps the position waiting."""
 _MARGIN = 3600
 _MOST_VANISHED = 3
 """More rows than this gone at once is another database, or a cleared one, and deletes nothing."""
@@ -56,6 +59,8 @@ _Row = tuple[Any, ...]
 
 
 class N1mmDatabase(Source):
+    catching_up = True
+
     def __init__(self, path: Path, ownership: Ownership) -> None:
         self._path, self._ownership = path, ownership
         self._brief: Brief | None = None
@@ -80,11 +85,11 @@ class N1mmDatabase(Source):
         self._brief = brief
 
     async def run(self, emit: Emit) -> None:
-        trouble = None
+        trouble, polls, began = None, 0, time.monotonic()
         while True:
             try:
                 events = await asyncio.to_thread(self.poll, self._brief) if self._brief else []
-                trouble = None
+                trouble, polls = None, polls + bool(self._brief)
             except (sqlite3.Error, OSError) as error:
                 events = [Notice(f"cannot read {self._path} ({error}); trying on")] * (trouble != str(error))
                 trouble = str(error)
@@ -92,7 +97,8 @@ class N1mmDatabase(Source):
                 emit(event)
                 if number % 20 == 0:
                     await asyncio.sleep(0)
-            await asyncio.sleep(_POLL)
+            self.catching_up = polls < 2 and not (trouble and time.monotonic() - began > _PATIENCE)
+            await asyncio.sleep(_FIRST_POLLS if self.catching_up else _POLL)
 
     def poll(self, brief: Brief) -> list[Event]:
         """The file is not held open, so the logger can replace it. Its stamps say when to read again."""
@@ -131,7 +137,7 @@ class N1mmDatabase(Source):
 
     def _rows(self, brief: Brief) -> set[_Row]:
         """Those of the contest's weekend. Of several logs with QSOs in it, the ones named like the contest."""
-        span = [f"{moment(time):%Y-%m-%d %H:%M:%S}" for time in (brief.start - _MARGIN, brief.end + _MARGIN)]
+        span = [f"{moment(edge):%Y-%m-%d %H:%M:%S}" for edge in (brief.start - _MARGIN, brief.end + _MARGIN)]
         with closing(self._connect()) as database:
             present = {row[1].lower() for row in database.execute("PRAGMA table_info(DXLOG)")}
             columns = ", ".join(name if name in present else "NULL" for name in (*_COLUMNS, "contestname"))
@@ -146,16 +152,16 @@ class N1mmDatabase(Source):
         }
         numbers = {name: text[name] if text[name].strip("0") else "" for name in ("zn", "nr", "sentnr")}
         try:
-            time, call = read_time(text["ts"]), tidy_call(text["call"])
+            stamp, call = read_time(text["ts"]), tidy_call(text["call"])
         except MalformedError:
-            time, call = None, ""
-        if not time or not call:
+            stamp, call = None, ""
+        if not stamp or not call:
             return Malformed(f"a row of {self._path.name} has no time or no call")
-        key = logger_key(text["id"], time, call)
+        key = logger_key(text["id"], stamp, call)
         if row["contestnr"] == -1:
             return Deleted(key)
         qso = Qso(
-            time=time,
+            time=stamp,
             frequency=round(_number(text["freq"]) * 1000) or band_edge(_number(text["band"])),
             mode=text["mode"],
             call=call,

@@ -5,6 +5,7 @@ import math
 import time
 
 from broker.addresses import Address
+from broker.messages import Keying
 from node.sources.base import Source
 from node.sources.events import Emit, Notice, Radio
 
@@ -22,8 +23,11 @@ class PolledRig(Source):
     def __init__(self, address: Address) -> None:
         self.address = address
 
-    async def poll(self) -> tuple[int, bool]:
-        """The transmit frequency and whether it is keyed. Raises `RigError`, or `OSError` without an answer."""
+    async def poll(self) -> tuple[int, bool | None]:
+        """The transmit frequency, and whether it is keyed if the radio says.
+
+        Raises `RigError`, or `OSError` without an answer.
+        """
         raise NotImplementedError
 
     def hang_up(self) -> None:
@@ -53,7 +57,10 @@ class PolledRig(Source):
         except (OSError, UnicodeError):
             self.hang_up()
             return Radio(None, from_rig=True), _SILENT
-        return Radio(frequency, keyed, stale_after=2 * TIMEOUT + _REPEAT, from_rig=True), None
+        keying: Keying = "unknown" if keyed is None else "sensed"
+        return Radio(
+            frequency, bool(keyed), stale_after=2 * TIMEOUT + _REPEAT, from_rig=True, keying=keying
+        ), None
 
 
 _SILENT = "does not answer; is it running?"

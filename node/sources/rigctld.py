@@ -12,7 +12,7 @@ class Rigctld(PolledRig):
     _streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
     _vfo = ""
 
-    async def poll(self) -> tuple[int, bool]:
+    async def poll(self) -> tuple[int, bool | None]:
         if self._streams is None:
             self._streams, self._vfo = await asyncio.open_connection(*self.address), ""
             if (await self._ask("\\chk_vfo")).split()[-1:] == ["1"]:  # older ones say CHKVFO 1
@@ -23,7 +23,8 @@ class Rigctld(PolledRig):
         frequency = await self._ask("i" if split == "1" else "f")  # without split, "i" can be out of date
         if frequency.startswith("RPRT"):
             raise RigError(frequency)
-        return hertz(frequency), await self._ask("t") in ("1", "2", "3")
+        key = await self._ask("t")
+        return hertz(frequency), None if key.startswith("RPRT") else key in ("1", "2", "3")
 
     async def _ask(self, command: str, lines: int = 1) -> str:
         """The first line of the answer. An error takes the place of all of its lines."""

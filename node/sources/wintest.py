@@ -30,7 +30,7 @@ class WinTestSource(UdpSource):
             yield from self.stranger(pc)
         elif kind == "STATUS":
             frequency = _number(fields[8 if _number(fields[5]) else 6]) * 100
-            yield Radio(frequency or None, operator=tidy_call(fields[11]), pc=pc)
+            yield Radio(frequency or None, operator=tidy_call(fields[11]), pc=pc, keying="unknown")
         elif kind == "ADDQSO":  # one with an addressee is an old QSO, sent again
             yield _logged(pc, fields[3:6], fields[10:], edited=False, recovered=bool(fields[1]))
         else:

@@ -66,7 +66,7 @@ class WsjtxSource(UdpSource):
         """Halt Tx does not latch. A partner is given a moment, since only keying gets it the permit."""
         now, keyed = time.monotonic(), bool(self._radio and self._radio.keyed)
         forbidden = keyed and now - self._keyed_at > LATE_GRANT if advice.hopeful else keyed or self._armed
-        if not advice.go and forbidden and now - self._halted_at > _HALT_EVERY:
+        if not advice.permitted and forbidden and now - self._halted_at > _HALT_EVERY:
             self._halted_at = now
             self._send(wire.HALT_TX, b"\0")
 
@@ -89,7 +89,14 @@ class WsjtxSource(UdpSource):
             self._keyed_at = time.monotonic()
         frequency = min(dial + (offset if offset < 10_000 else 0), 10**12) if dial else None
         self._armed = bool(armed)
-        self._radio = Radio(frequency, bool(keyed), message.startswith("CQ "), stale_after=_STALE_AFTER)
+        self._radio = Radio(
+            frequency,
+            bool(keyed),
+            message.startswith("CQ "),
+            stale_after=_STALE_AFTER,
+            keying="sensed",
+            logs_elsewhere=True,
+        )
         yield self._radio
         if (typed := Typed(tidy_call(call), Exchange(grid=grid))) != self._typed:
             self._typed = typed

@@ -5,12 +5,13 @@ from collections import Counter
 from multiprocessing import Pool
 
 from tests.simulation.scenario import simulate
+from tests.simulation.shifts import work_a_shift
 from tests.simulation.world import BrokenPromiseError
 
 
 def outcome(seed):
     try:
-        return simulate(seed), None
+        return simulate(seed) + work_a_shift(seed), None
     except BrokenPromiseError as broken:
         return Counter(), str(broken)
 
@@ -24,11 +25,12 @@ def main():
     flags = parser.parse_args()
     if flags.replay is not None:
         simulate(flags.replay, trace=print)
+        work_a_shift(flags.replay, trace=print)
         return 0
     totals, failures = Counter(), 0
     with Pool(flags.jobs) as pool:
         seeds = range(flags.first, flags.first + flags.seeds)
-        for done, (counts, failure) in enumerate(pool.imap(outcome, seeds, 50), 1):
+        for done, (counts, failure) in enumerate(pool.imap(outcome, seeds, 10), 1):
             totals += counts
             failures += bool(failure)
             if failure or done % 10_000 == 0:

@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from broker.messages import Readings
+from broker.messages import Brief, Readings
 from contest.judging.judge import Judge
 from coordinator.log.view import LogView
 from coordinator.permits.arbiter import Arbiter
@@ -12,7 +12,7 @@ from tests.simulation.oracle import breach
 from tests.support.logs import hertz, qso
 
 SITES = {"near": Site(), "far": Site()}
-READINGS = Readings(radio="live")
+READINGS = Readings(radio="live", keying="sensed", logs_elsewhere=False)
 
 
 class Pc:
@@ -48,7 +48,7 @@ class NodePc(Pc):
     def start(self):
         if not self.alive:
             self.boot()
-            self.holder = Holder(self.name, self.run, self.term, self.signal)
+            self.holder = Holder(self.name, self.run, self.term, self.signal, Brief())
             self._held, self._due, self._told_to_go = None, None, set()
             self.gate.power_up()
             self._tick(self.run)
@@ -83,7 +83,7 @@ class NodePc(Pc):
         if not self.alive:
             return
         holder, world, now = self.holder, self.world, self.monotonic()
-        holder.tune(self.band and hertz(self.band))
+        holder.tune(10_110_000 if self.band == "30m" else self.band and hertz(self.band))
         holder.key(self.gate.state().keyed, now)
         holder.tick(now)
         self._check_hold()
@@ -99,7 +99,7 @@ class NodePc(Pc):
 
     def _check_hold(self):
         held, self._held = self._held, self.holder.permit
-        lost = held and held != self._held and held.lease is None and held.band == self.band
+        lost = held and held != self._held and held.lease is None
         if lost and held not in self._told_to_go:
             self.world.fail(f"{self.name} is set to hold, and gave up {held.band} unasked")
 
@@ -119,7 +119,9 @@ class CoordinatorPc(Pc):
     def start(self):
         if not self.alive:
             self.boot()
-            self.arbiter = Arbiter(self.entry, self.positions, self.disk, self.run, self.monotonic(), SITES)
+            self.arbiter = Arbiter(
+                self.entry, self.positions, self.disk, self.run, self.monotonic(), self.clock(), SITES
+            )
             self._writing, self._checked = None, set()
             self._judge()
             self._tick(self.run)
@@ -147,7 +149,9 @@ class CoordinatorPc(Pc):
             judge.add(each)
         self.valid = [verdict for verdict in judge.verdicts if verdict.checked]
         self.arbiter.on_log(
-            LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()})
+            LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()}),
+            self.monotonic(),
+            self.clock(),
         )
 
     def step(self):

@@ -70,11 +70,21 @@ class Scenario:
         chance = self.random.random()
         if chance < 0.3:
             node.tune(self.random.choice((*BANDS, "20m", None)))
+        elif chance < 0.35:
+            self.request(node)
         elif chance < 0.95:
             node.gate.press(not node.gate.key)
         else:
             node.log()
         self.world.after(self.random.expovariate(1.0), self.operate, node)
+
+    def request(self, node):
+        pc = self.random.choice(self.world.coordinators)
+        if pc.alive and node.alive:
+            if self.random.random() < 0.5:
+                pc.arbiter.take(node.name, node.run)
+            else:
+                pc.arbiter.dismiss(node.name)
 
     # Faults
 
@@ -170,7 +180,7 @@ class Scenario:
     # Afterwards
 
     def recover(self):
-        """Everyone can transmit again, one after the other, with nothing done but lifting a stop."""
+        """Everyone can transmit again, one after the other, by keying, with nothing done but lifting a stop."""
         world, self.busy = self.world, False
         world.note("recoveries")
         world.loss = world.repeats = world.lateness = 0
@@ -185,24 +195,27 @@ class Scenario:
             node.gate.press(False)
         for node in world.nodes:
             for other in world.nodes:
-                other.tune("10m" if other is node else None)
-            self.must_open([node])
+                other.tune("10m" if other is node else "30m")
+            self.must_open(node)
 
-    def must_open(self, nodes):
-        def all_open():
-            return all(n.gate.open_for() and n.gate.open_for()[1] == n.band for n in nodes)
+    def must_open(self, node):
+        def is_open():
+            return node.gate.open_for() and node.gate.open_for()[1] == node.band
 
-        if not self.world.run(RECOVERY_SECONDS, all_open):
-            self.world.fail(
-                f"{[node.name for node in nodes]} cannot transmit {RECOVERY_SECONDS} s after the faults"
-            )
+        for _ in range(RECOVERY_SECONDS):
+            for down, seconds in ((True, 0.3), (False, 0.7)):
+                node.gate.press(down)
+                self.world.run(seconds)
+            if is_open():
+                return
+        self.world.fail(f"{node.name} cannot transmit {RECOVERY_SECONDS} s after the faults")
 
     def outage(self):
         """With every coordinator dead, hold stays on the air and stop falls silent. A restart disturbs no hold."""
         world = self.world
         world.run(7)  # the last of the delayed messages
         node = world.nodes[-1]
-        self.must_open([node])
+        self.must_open(node)
         world.note("outages")
         for pc in world.coordinators:
             pc.crash()
@@ -213,4 +226,4 @@ class Scenario:
             pc.start()
         if holds and world.run(2, lambda: not node.gate.open_for()):
             world.fail(f"{node.name} is set to hold, and the coordinator's return silenced it")
-        self.must_open([node])
+        self.must_open(node)

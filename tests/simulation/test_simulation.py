@@ -1,10 +1,13 @@
 import pytest
 
+from broker.messages import Term
+from coordinator.permits.authority import Authority
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
+from coordinator.storage.permit_book import PermitBook
 from node.holder import Holder
-from tests.simulation.scenario import simulate
-from tests.simulation.world import BrokenPromiseError
+from tests.simulation.scenario import Scenario, simulate
+from tests.simulation.world import BrokenPromiseError, World
 
 SEEDS = range(500)
 
@@ -15,8 +18,21 @@ def test_every_promise_holds_for_500_seeds():
         assert sum(count[what] for count in counts) > 10, what
 
 
-def test_two_coordinators_that_take_the_same_term_at_once_do_not_duel_for_ever():
-    assert simulate(42709)["second coordinators"] == 1
+@pytest.mark.parametrize("seed", range(5))
+def test_two_coordinators_that_take_the_same_term_at_once_do_not_duel_for_ever(seed):
+    scenario = Scenario(world := World(seed, None))
+    world.run(2)
+    world.coordinators.pop().crash()
+    for store in ("one", "two"):
+        scenario.add_coordinator(PermitBook(Term(0, store), leading=False), {})
+    one, two = world.coordinators
+    world.cut = {
+        (a, b) for pair in (("A", two.name), ("B", one.name), ("C", one.name)) for a, b in (pair, pair[::-1])
+    }
+    world.run(10)
+    assert one.disk.term.number == two.disk.term.number == 1
+    scenario.recover()
+    assert max(one.disk.term.number, two.disk.term.number) == 1
 
 
 def test_a_seed_replays_exactly():
@@ -50,6 +66,7 @@ def without_restart_wait(patch):
         return seat
 
     patch.setattr(Seat, "from_claim", impatient)
+    patch.setattr(Authority, "listening", lambda self, now: False)  # or that pause would hide it
 
 
 def without_stale_permit_check(patch):

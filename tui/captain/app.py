@@ -69,7 +69,8 @@ class CaptainApp(StationApp):
             alarms = [
                 alert.id for alert in status.alerts if alert.severity == "alarm" and not alert.acknowledged
             ]
-            self.ring_for(alarms + ["link lost"] * stale)
+            alarms += [incident.id for incident in status.incidents if not incident.acknowledged]
+            self.ring_for([*alarms, "link lost"] if stale else alarms)
 
     def _banner_lines(self) -> list[Line]:
         """Stale data, or else the worst conflict where the view does not show it."""
@@ -77,10 +78,7 @@ class CaptainApp(StationApp):
         if status is None or age is not None:
             what = f"STALE, {age:.0f} s old" if status and age else "NO DATA YET"
             return [[(f" {what}: {client.link.problem or 'the coordinator is not answering'} ", STOP)]]
-        pressing = [alert for alert in status.alerts if alert.severity != "notice" and not alert.acknowledged]
-        return (
-            [] if isinstance(self._view, LiveView) else [live_lines.conflict(alert) for alert in pressing[:1]]
-        )
+        return [] if isinstance(self._view, LiveView) else live_lines.pressing(status)[:1]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return action not in ("acknowledge", "order") or self.client.invite.user == CAPTAIN

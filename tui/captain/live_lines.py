@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from broker.status import Alert, LoggedQso, PositionStatus, SignalStatus, Status
+from broker.status import Alert, Incident, LoggedQso, PositionStatus, SignalStatus, Status
 from contest.text import counted
 from contest.times import countdown
-from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, STOP, Line, Span, cell
+from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, READY, STOP, Line, Span, cell
 
 _SEVERITY_STYLES = {"alarm": STOP, "warning": HEED, "notice": "bold"}
+_WORDS = {"GO": ("  GO ", GO), "READY": ("READY", READY), "NO-MULT": ("NO-M ", HEED), "WAIT": ("WAIT ", STOP)}
 
 
 def heading(status: Status) -> Line:
@@ -25,14 +26,14 @@ def board(status: Status) -> list[Line]:
     bands = [band.band for band in status.bands]
     names = min(16, max((len(position.name) for position in status.positions), default=0))
     signals = max((len(signal.name) for signal in status.named_signals), default=0)
-    head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^4} " for band in bands)
+    head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^5} " for band in bands)
     rows: list[Line] = [[(head, FAINT)]]
     for position, site_heading in _by_site(status):
         rows += site_heading
         row: list[Span] = [(cell(position.name, names), "bold")]
         row += [cell(position.signal or "", signals)] if signals else []
         for band in bands:
-            row += [_state(position) if band == position.band else (" ·  ", FAINT), " "]
+            row += [_state(position) if band == position.band else ("  ·  ", FAINT), " "]
         rows.append([*row, *_remark(position, status), (_site_note(position, status), FAINT)])
     return rows
 
@@ -52,17 +53,21 @@ def _site_note(position: PositionStatus, status: Status) -> str:
 
 
 def _state(position: PositionStatus) -> Span:
+    """Five columns wide. NO-MULT is spelled out beside it."""
     if not position.online:
-        return "HELD", HEED
-    if position.keyed:
-        return (" TX ", GO) if position.permit else ("TX!!", STOP)
-    return (" GO ", GO) if position.permit else ("WAIT", STOP)
+        return "HELD ", HEED
+    if position.keyed and position.word != "READY":
+        return ("  TX ", GO) if position.permit else ("TX!! ", STOP)
+    return _WORDS[position.word]
 
 
 def _remark(position: PositionStatus, status: Status) -> Line:
-    if position.online and position.permit:
+    caution: Span = (f"{position.caution} " if position.caution else "", CAUTION)
+    if position.word in ("GO", "READY"):
         kind = "advised" if position.gate == "advised" else "gated"
-        return [f"{(position.frequency or 0) / 1000:7.1f} {position.operator} ", (kind, FAINT)]
+        return [f"{(position.frequency or 0) / 1000:7.1f} ", caution, f"{position.operator} ", (kind, FAINT)]
+    if position.word == "NO-MULT":
+        return [("NO-MULT ", CAUTION), f"{position.reason} ", caution]
     left = f"{countdown((position.until - status.time).total_seconds())} " if position.until else ""
     word = "" if position.band else f"{position.word} "
     return [(f"{word}{left}", BAD), position.reason]
@@ -89,8 +94,29 @@ def conflict(alert: Alert) -> Line:
     return [label, (f" {alert.since:%H:%M} ", FAINT), alert.message]
 
 
+def pressing(status: Status) -> list[Line]:
+    """What nobody has acknowledged: alarms, then incidents that no alert shows, then warnings."""
+    alerts = [alert for alert in status.alerts if not alert.acknowledged]
+    return [
+        *(conflict(alert) for alert in alerts if alert.severity == "alarm"),
+        *map(_unseen, status.past_incidents),
+        *(conflict(alert) for alert in alerts if alert.severity == "warning"),
+    ]
+
+
+def _unseen(each: Incident) -> Line:
+    return [(" UNSEEN  ", STOP), (f" {each.start:%H:%M} ", FAINT), each.message]
+
+
 def conflicts(status: Status) -> list[Line]:
-    return [conflict(alert) for alert in status.alerts] or [[("none", GOOD)]]
+    rest = [conflict(alert) for alert in status.alerts if alert.acknowledged or alert.severity == "notice"]
+    return [*pressing(status), *rest] or [[("none", GOOD)]]
+
+
+def incident(each: Incident) -> Line:
+    end = f"to {each.end:%H:%M:%S}" if each.end else "goes on"
+    seen: Span = ("seen ", FAINT) if each.acknowledged else ("UNSEEN ", BAD)
+    return [(f"{each.start:%a %H:%M:%S} {end} ", FAINT), seen, (f"{each.kind}: ", "bold"), each.message]
 
 
 def episodes(status: Status) -> list[Line]:

@@ -45,7 +45,9 @@ class LiveView(View):
         boxes["board"].show(live_lines.board(status))
         boxes["signals"].show(signals)
         boxes["signals"].display = bool(signals)
-        boxes["conflicts"].show(live_lines.conflicts(status), str(len(status.alerts) or ""))
+        boxes["conflicts"].show(
+            live_lines.conflicts(status), str(len(status.alerts) + len(status.past_incidents) or "")
+        )
         boxes["found"].show(live_lines.episodes(status), cost)
         boxes["recent"].show(
             [live_lines.qso(logged, boxes["recent"].size.width) for logged in reversed(status.recent)]

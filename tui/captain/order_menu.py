@@ -4,6 +4,8 @@ from broker.status import Status
 from tui.dialogs import Choose
 from tui.station_app import StationApp
 
+_ALL = "all"
+
 
 async def ask_for_order(app: StationApp, status: Status) -> None:
     signals = [signal.name for signal in status.named_signals]
@@ -12,6 +14,7 @@ async def ask_for_order(app: StationApp, status: Status) -> None:
     orders["release"] = "Release a dead position's band"
     orders |= {"move": "Move a position to another signal"} if len(signals) > 1 else {}
     orders |= {"allow": "Let a position transmit despite its timer"} if signals else {}
+    orders["give"] = "Give a band to a position"
     orders |= {"assign": "Give a band to a site"} if status.sites else {}
     action = await app.push_screen_wait(Choose("Which order?", orders))
     if action in ("stop", "resume"):
@@ -45,6 +48,12 @@ async def _about_position(app: StationApp, action: str, name: str, signals: list
         await app.give(
             f"Release {name}? Only if you know that its transmitter is off.", action, position=name
         )
+    elif action == "give":
+        bands = {each.band: each.band for each in app.client.status.bands} if app.client.status else {}
+        if band := await app.push_screen_wait(Choose("Which band?", bands)):
+            await app.give(
+                f"Give {band} to {name}? Any other signal on it is stopped.", action, band=band, position=name
+            )
     elif action == "move":
         if signal := await app.push_screen_wait(
             Choose("To which signal?", {signal: signal for signal in signals})
@@ -63,11 +72,12 @@ async def _about_position(app: StationApp, action: str, name: str, signals: list
 
 async def ask_to_acknowledge(app: StationApp, status: Status) -> None:
     alerts = [alert for alert in status.alerts if not alert.acknowledged]
-    if not alerts:
+    choices = {alert.id: f"ALARM {alert.message}" for alert in alerts if alert.severity == "alarm"}
+    choices |= {each.id: f"{each.start:%H:%M} {each.message}" for each in status.past_incidents}
+    if len(choices) > 1:
+        choices[_ALL] = "Every alarm and violation so far"
+    choices |= {a.id: f"{a.severity.upper()} {a.message}" for a in alerts if a.severity != "alarm"}
+    if not choices:
         app.tell("There is no conflict to acknowledge.")
-        return
-    choices = {
-        str(number): f"{alert.severity.upper()} {alert.message}" for number, alert in enumerate(alerts)
-    }
-    if choice := await app.push_screen_wait(Choose("Acknowledge which?", choices)):
-        await app.give(None, "acknowledge", key=alerts[int(choice)].id)
+    elif choice := await app.push_screen_wait(Choose("Acknowledge which?", choices)):
+        await app.give(None, "acknowledge", key=None if choice == _ALL else choice)

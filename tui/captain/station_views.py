@@ -1,4 +1,4 @@
-"""The Positions and Orders views."""
+"""The Positions and Audit views."""
 
 from textual.app import ComposeResult
 from textual.containers import VerticalScroll
@@ -29,7 +29,11 @@ class AuditView(View):
 
     def compose(self) -> ComposeResult:
         self._lines = Lines("Orders given, the latest first", id="given")
-        yield VerticalScroll(self._lines)
+        self._incidents = Lines("Incidents, the latest first", id="incidents")
+        yield from (VerticalScroll(self._incidents), VerticalScroll(self._lines))
+
+    def show(self, status: Status) -> None:
+        self._incidents.show([live_lines.incident(each) for each in reversed(status.incidents)] or [["none"]])
 
     async def fetch(self) -> None:
         orders = reversed(await self.client.ask(list[GivenOrder], "orders"))

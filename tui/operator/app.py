@@ -13,24 +13,28 @@ from textual.widgets import Footer, Input
 
 from broker.invites import Invite
 from broker.status import BandOutlook
-from contest.bands import spoken
+from contest.bands import SAME_STATION, spoken
 from contest.errors import InputError
 from contest.judging.exchanges import typed_exchange
-from contest.qso import MAX_FIELD_LENGTH, tidy_call
+from contest.qso import MAX_FIELD_LENGTH, Exchange, tidy_call
 from tui.dialogs import Ask, Choose
 from tui.lines import Lines
 from tui.operator import lines
-from tui.operator.view import LocalPosition
+from tui.operator.view import LocalPosition, PositionView
 from tui.station_app import StationApp
+
+_WORTH_A_SOUND = 0.5
 
 
 class OperatorApp(StationApp):
     BINDINGS: ClassVar[list[BindingType]] = [
         ("f2", "signal", "Signal"),
-        ("f3", "operator", "Operator"),
+        ("f3", "operator", "Op"),
         ("f4", "band", "Band"),
         ("f5", "log", "Log"),
         ("f6", "ask", "Ask"),
+        ("f7", "take", "Take"),
+        ("f8", "dismiss_call", "Dismiss"),
         Binding("escape", "clear", "Clear", show=False),
         Binding("ctrl+q", "quit", "Quit", priority=True),
     ]
@@ -40,22 +44,29 @@ class OperatorApp(StationApp):
         self._position = position
         self._outlooks: list[BandOutlook] = []
         self._outlooks_are_for: object = None
-        self._boxes = {name: Lines(id=name) for name in ("heading", "word", "reason", "moves", "state")}
+        self._boxes = {
+            name: Lines(id=name) for name in ("heading", "word", "reason", "caution", "moves", "state")
+        }
         self._verdict = Horizontal(self._boxes["word"], self._boxes["reason"], id="verdict")
         self._call = Input(placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH)
         self._call.cursor_blink = False
         self._ask_again = asyncio.Event()
+        self._waiting: tuple[str | None, float] | None = None
+        """The band of the present wait, and its start."""
+        self._passed_on, self._typed_on = "", 0
+        """The call in the box that the node has been told of, and the frequency then."""
 
     def compose(self) -> ComposeResult:
         boxes = self._boxes
         yield from (
             boxes["heading"],
             self._verdict,
+            boxes["caution"],
             boxes["moves"],
             boxes["state"],
             self._told,
             self._call,
-            Footer(),
+            Footer(compact=True),
         )
 
     def on_mount(self) -> None:
@@ -70,7 +81,17 @@ class OperatorApp(StationApp):
             self.show()
 
     def on_input_changed(self) -> None:
+        """As in a logger, a call counts as typed once a space follows it."""
         self._ask_again.set()
+        call, space, rest = self._call.value.upper().lstrip().partition(" ")
+        if space or self._passed_on:
+            self._passed_on, self._typed_on = (
+                tidy_call(call) if space else "",
+                self._position.view.frequency or 0,
+            )
+            self._position.type(
+                self._passed_on, typed_exchange(self._position.view.brief.exchange, rest.split())
+            )
 
     async def _keep_counting(self) -> None:
         while True:
@@ -99,12 +120,22 @@ class OperatorApp(StationApp):
     def _standing(self) -> object:
         """Once this changes, an earlier "now" for another band may no longer be true."""
         view = self._position.view
-        return view.signal, view.band, view.go, view.until
+        return view.signal, view.band, view.state, view.until
 
     def show(self) -> None:
         view, status, now, boxes = self._position.view, self.client.status, time.time(), self._boxes
         stale = status is None or self.client.stale_for is not None
-        self._verdict.set_class(view.go, "-go")
+        if not self._verdict.has_class(f"-{view.state}"):
+            self._verdict.set_classes(f"-{view.state}")
+        boxes["caution"].show(lines.caution(view))
+        self._ring_if_wait_is_over(view)
+        if (
+            self._passed_on
+            and self._typed_on
+            and view.frequency
+            and abs(view.frequency - self._typed_on) > SAME_STATION
+        ):
+            self._call.clear()
         boxes["heading"].show([lines.heading(view, None if stale else status, now)])
         boxes["word"].show(lines.big_word(view))
         boxes["reason"].show(lines.reason(view, now))
@@ -117,9 +148,31 @@ class OperatorApp(StationApp):
         lost = ["link lost"] * (stale and status is not None)
         self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])
 
+    def _ring_if_wait_is_over(self, view: PositionView) -> None:
+        """Not for one that the operator ended by tuning away, nor for a partner's over."""
+        now = time.monotonic()
+        if self._waiting and self._waiting[0] != view.band:
+            self._waiting = None
+        if view.state == "wait" and not view.is_brief and view.band:
+            self._waiting = self._waiting or (view.band, now)
+        elif view.state != "wait" and self._waiting:
+            if now - self._waiting[1] > _WORTH_A_SOUND:
+                self.bell()
+            self._waiting = None
+
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         brief = self._position.view.brief
         return {"signal": len(brief.signals) > 1, "ask": bool(brief.site)}.get(action, True)
+
+    @work(group="requests")
+    async def action_take(self) -> None:
+        await self.give(None, "take")
+
+    @work(group="requests")
+    async def action_dismiss_call(self) -> None:
+        self._call.clear()
+        self._position.type("", Exchange())
+        await self.give(None, "dismiss")
 
     def action_clear(self) -> None:
         self._call.clear()

@@ -8,10 +8,17 @@ from tui.lines import BAD, CAUTION, FAINT, GOOD, HEED, STOP, Line, Span, cell
 from tui.operator.view import PositionView
 
 _BIG = {
-    True: ("   █▀▀▀▀ █▀▀▀█     ", "   █ ▀▀█ █   █     ", "   ▀▀▀▀▀ ▀▀▀▀▀     "),
-    False: (" █   █ █▀▀█ █ ▀▀█▀▀", " █ █ █ █▀▀█ █   █  ", " ▀▀▀▀▀ ▀  ▀ ▀   ▀  "),
+    "go": ("   █▀▀▀▀ █▀▀▀█     ", "   █ ▀▀█ █   █     ", "   ▀▀▀▀▀ ▀▀▀▀▀     "),
+    "ready": (" █▀█ █▀▀ █▀█ █▀▄ █ █", " █▀▄ █▀▀ █▀█ █ █ ▀█▀", " ▀ ▀ ▀▀▀ ▀ ▀ ▀▀   ▀ "),
+    "no-mult": (
+        " █▄ █ █▀█    █▄ ▄█ █ █ █  ▀█▀",
+        " █ ▀█ █ █ ▀▀ █ ▀ █ █ █ █   █ ",
+        " ▀  ▀ ▀▀▀    ▀   ▀ ▀▀▀ ▀▀▀ ▀ ",
+    ),
+    "wait": (" █   █ █▀▀█ █ ▀▀█▀▀", " █ █ █ █▀▀█ █   █  ", " ▀▀▀▀▀ ▀  ▀ ▀   ▀  "),
 }
 _LABEL, _COLUMN = 9, 7
+_REFUSED = {PARTNER: ("busy", CAUTION), "take-first": ("F7", CAUTION), "band-taken": ("taken", BAD)}
 _WORTH = {
     "dupe": ("dupe", BAD),
     "new": ("new", ""),
@@ -37,12 +44,16 @@ def heading(view: PositionView, status: Status | None, now: float) -> Line:
 
 
 def big_word(view: PositionView) -> list[Line]:
-    return [[], *([row] for row in _BIG[view.go])]
+    return [[], *([row] for row in _BIG[view.state])]
 
 
 def reason(view: PositionView, now: float) -> list[Line]:
     left = f"  {countdown(view.until - now)} to go" if view.until else ""
-    return [[("GO" if view.go else f"WAIT{left}", "bold")], [view.reason]]
+    return [[(f"{view.state.upper()}{left}", "bold")], [view.reason]]
+
+
+def caution(view: PositionView) -> list[Line]:
+    return [[(view.caution, "bold")]] if view.caution else []
 
 
 def bands(
@@ -65,7 +76,7 @@ def bands(
 
 
 def _move(view: PositionView, band: str, outlook: BandOutlook | None, stale: bool, now: float) -> Span:
-    if band == view.band and view.go:
+    if band == view.band and view.state == "go":
         return cell("HERE", _COLUMN), GOOD
     if outlook and outlook.until and outlook.until.timestamp() > now:
         return cell(countdown(outlook.until.timestamp() - now), _COLUMN), CAUTION
@@ -75,8 +86,10 @@ def _move(view: PositionView, band: str, outlook: BandOutlook | None, stale: boo
         return cell("?", _COLUMN), FAINT
     if outlook.refusal is None:
         return cell("now", _COLUMN), GOOD
-    word = {PARTNER: "on key", "band-taken": "taken"}.get(outlook.refusal, "no")
-    return cell(word, _COLUMN), CAUTION if outlook.refusal == PARTNER else BAD
+    if outlook.ready:
+        return cell("on key", _COLUMN), GOOD
+    word, style = _REFUSED.get(outlook.refusal, ("no", BAD))
+    return cell(word, _COLUMN), style
 
 
 def _worth(outlook: BandOutlook | None) -> Span:
@@ -113,7 +126,7 @@ def troubles(view: PositionView, status: Status | None) -> dict[object, tuple[st
         ours = view.name in alert.positions or not alert.positions
         if (
             ours
-            and alert.kind != "station-file"
+            and alert.kind not in ("station-file", "not-a-multiplier")
             and alert.severity != "notice"
             and not (view.fault and view.fault in alert.message)
         ):

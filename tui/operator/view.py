@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from broker.messages import Brief
+from broker.messages import Brief, State
 from contest.qso import Exchange
 
 
@@ -17,7 +17,10 @@ class PositionView:
     frequency: int | None
     has_rig: bool
     gated: bool
-    go: bool
+    state: State
+    caution: str | None
+    is_brief: bool
+    """If it is a wait, it is one for an answer or for a partner's over."""
     reason: str
     until: float | None
     backlog: int
@@ -36,5 +39,7 @@ class LocalPosition(Protocol):
     def set_operator(self, call: str) -> None: ...
 
     def set_band(self, band: str | None) -> None: ...
+
+    def type(self, call: str, received: Exchange) -> None: ...
 
     def log(self, call: str, received: Exchange) -> None: ...

@@ -9,12 +9,6 @@ def reading(bench, name, **changes):
     bench.wait(1)
 
 
-def over(bench, name, seconds=1):
-    bench.key(name)
-    bench.wait(seconds)
-    bench.key(name, False)
-
-
 def station(gated=False):
     bench = Bench(gated=gated, run1="run", run2="run", mult1="mult")
     for name, band in (("run1", "20m"), ("run2", "20m"), ("mult1", "15m")):
@@ -35,10 +29,11 @@ def test_a_legal_station_raises_nothing(gated):
 
 def test_listening_on_a_forbidden_band_is_no_alarm_and_transmitting_there_is():
     bench = station()
+    bench.over("run1")
     bench.tune("mult1", "20m")
-    assert [alert.severity for alert in bench._alerts.current()] == ["notice"]
-    over(bench, "mult1", 0.05)
-    assert [alert.kind for alert in bench._alerts.current()] == ["no-permit-tx", "band-taken"]
+    assert [alert.severity for alert in bench.standing.current()] == ["notice"]
+    bench.over("mult1", 0.05)
+    assert [alert.kind for alert in bench.standing.current()] == ["no-permit-tx", "band-taken"]
     bench.tune("mult1", "15m")
     bench.wait(4)
     assert bench.alerts == set()
@@ -48,7 +43,7 @@ def test_listening_on_a_forbidden_band_is_no_alarm_and_transmitting_there_is():
 def test_two_keys_down_are_two_signals_unless_a_gate_stops_one(gated, alerts):
     bench = station(gated)
     bench.key("run1")
-    over(bench, "run2")
+    bench.over("run2")
     assert bench.alerts == alerts
     bench.wait(4)
     assert bench.alerts == set()
@@ -68,7 +63,7 @@ def test_mult_may_not_call_cq():
     bench = station()
     reading(bench, "mult1", cq=True)
     assert bench.alerts == set()
-    over(bench, "mult1")
+    bench.over("mult1")
     assert bench.alerts == {("mult-cq", "mult1")}
     bench.wait(4)
     assert bench.alerts == set()
@@ -79,9 +74,9 @@ def test_cqs_that_go_there_and_back_alternate_and_one_changeover_does_not():
     reading(bench, "run1", cq=True)
     reading(bench, "run2", cq=True)
     for name in ("run1", "run1", "run2", "run2"):
-        over(bench, name)
+        bench.over(name)
     assert bench.alerts == set()
-    over(bench, "run1")
+    bench.over("run1")
     assert bench.alerts == {("alternating-cq", "run1", "run2")}
     bench.wait(4)
     assert bench.alerts == set()
@@ -110,7 +105,7 @@ def test_field_fault_a_drifted_clock_is_shown():
     bench = station()
     bench["mult1"].clock_error = -180
     bench.wait(3)
-    assert [alert.message for alert in bench._alerts.current()] == [
+    assert [alert.message for alert in bench.standing.current()] == [
         "mult1's clock is 180 s behind the coordinator's; set both right"
     ]
     bench["mult1"].clock_error = 0.5

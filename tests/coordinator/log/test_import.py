@@ -27,7 +27,10 @@ class Station:
 
     @property
     def log(self):
-        return [(v.qso.call, v.signal) for v in StationLog(entry(), self.store).judge.verdicts]
+        return [
+            (v.qso.call, v.signal)
+            for v in StationLog(entry(), self.store.records(), self.store.orders()).judge.verdicts
+        ]
 
 
 @pytest.fixture

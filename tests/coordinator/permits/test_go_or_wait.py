@@ -1,7 +1,7 @@
 """The category's rules, as an operator meets them."""
 
 from tests.support.bench import Bench
-from tests.support.logs import at
+from tests.support.logs import at, qso
 
 
 def multi_single(clock="12:05", **more):
@@ -10,7 +10,7 @@ def multi_single(clock="12:05", **more):
     return bench
 
 
-def test_a_free_and_legal_band_gets_a_standing_permit_and_tuning_away_gives_it_back():
+def test_a_free_and_legal_band_gets_a_standing_permit_and_tuning_away_closes_the_gate():
     bench = multi_single()
     bench.tune("run1", "20m")
     bench.tune("mult1", "15m")
@@ -24,7 +24,11 @@ def test_the_wait_has_a_reason_and_a_time_and_ends_on_the_minute():
     bench = multi_single()
     bench.tune("run1", "40m")
     advice = bench.advice("run1")
-    assert (advice.go, advice.reason, advice.until) == (False, "run stays on 20 m until 12:10", at("12:10"))
+    assert (advice.state, advice.reason, advice.until) == (
+        "wait",
+        "run stays on 20 m until 12:10",
+        at("12:10"),
+    )
     assert bench.alerts == {("early-band", "run1")}
     bench.wait_until("12:09:59")
     assert bench.open == {}
@@ -75,14 +79,17 @@ def test_mult_may_not_take_runs_band_even_while_run_listens_elsewhere():
     assert bench.advice("mult1").reason == "run is on 20 m; mult needs another band"
 
 
-def test_run_takes_mults_band_when_its_clock_allows_and_mult_waits_out_its_own():
+def test_run_takes_mults_band_by_use_when_its_clock_allows_and_mult_waits_out_its_own():
     bench = multi_single()
     bench.log("12:05", "15m", "mult")
     bench.tune("mult1", "15m")
     bench.tune("run1", "15m")
-    assert bench.open == {"mult1": "15m"}
+    assert not bench.over("run1")
     bench.wait_until("12:10")
-    assert (bench.open, bench.advice("mult1").reason) == ({"run1": "15m"}, "run1 has 15 m")
+    assert (bench.open, bench.words["run1"]) == ({"mult1": "15m"}, "READY")
+    assert bench.over("run1")
+    assert (bench.open, bench.advice("mult1").reason) == ({"run1": "15m"}, "run1 is using 15 m")
+    bench.work("run1")
     bench.tune("mult1", "20m")
     assert bench.advice("mult1").reason == "mult stays on 15 m until 12:15"
     bench.wait_until("12:15")
@@ -101,15 +108,15 @@ def test_a_spent_budget_holds_the_signal_until_the_hour_whichever_position_asks(
     assert bench.open == {"spare": "40m", "right": "80m"}
 
 
-def test_a_band_passes_between_two_signals_only_when_its_holder_leaves():
+def test_a_band_in_use_passes_between_two_signals_only_when_its_holder_leaves():
     bench = Bench("multi-two", left="tx0", right="tx1")
     bench.tune("left", "20m")
+    bench.over("left")
     bench.tune("right", "20m")
     assert (bench.open, bench.alerts) == ({"left": "20m"}, {("band-taken", "right")})
-    bench.key("right")
-    assert bench.open == {"left": "20m"}
-    bench.key("right", False)
+    assert not bench.over("right")
     bench.tune("left", "15m")
+    assert bench.over("right")
     assert bench.open == {"left": "15m", "right": "20m"}
 
 
@@ -131,12 +138,13 @@ def test_outside_the_contest_the_signal_limits_hold_and_the_timers_do_not():
 
 def test_a_band_change_waits_until_the_signals_last_qsos_are_judged():
     bench = multi_single("12:20", run2="run")
-    bench["run2"].journalled = 1
+    bench["run2"].delivers = False
+    bench.journal("run2", qso("12:19", "15m", "run"))
     bench.wait(1)
     bench.tune("run1", "40m")
     assert (bench.open, bench.advice("run1").reason) == ({}, "the log is catching up")
-    bench.judged["run2", "s"] = 1
-    bench.log("12:19", "15m", "run")
+    bench["run2"].delivers = True
+    bench.settle()
     assert bench.advice("run1").reason == "run stays on 15 m until 12:29"
 
 

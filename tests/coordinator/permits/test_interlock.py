@@ -7,7 +7,7 @@ from broker.messages import Term
 from coordinator.station.positions import Position
 from coordinator.storage.permit_book import PermitBook
 from node.gates.state import GateState
-from tests.support.bench import Bench, Post
+from tests.support.bench import Bench
 
 STOP = Position("run", on_link_loss="stop")
 EMPTY = PermitBook(Term(0, "another store"), leading=False)
@@ -24,6 +24,7 @@ def partners(a="run", b="run", **more):
 
 def test_an_idle_holder_hands_over_on_key_down_without_a_write_to_disk():
     bench = partners()
+    bench.log("12:00", "20m", "run")
     saves = bench.saves
     for name in "baba":
         bench.key(name)
@@ -51,6 +52,7 @@ def test_partners_on_different_bands_share_the_signal():
 def test_positions_at_different_sites_are_no_partners():
     bench = Bench("distributed", a=Position(site="north"), b=Position(site="south"))
     bench.tune("a", "20m")
+    bench.over("a")
     bench.tune("b", "20m")
     bench.key("b")
     assert bench.open == {"a": "20m"}
@@ -144,17 +146,16 @@ def test_field_fault_a_lost_link_never_widens_what_a_position_may_do():
     bench.key("b")
     bench.wait(60)
     assert bench.open == {"a": "20m"}
-    for band in ("40m", "20m"):
-        bench.tune("a", band)
-        assert bench.open == {}
+    bench.tune("a", "40m")
+    assert (bench.over("a"), bench.open) == (False, {})
 
 
 def test_field_fault_no_fault_locks_the_station_out_for_good():
     bench = partners()
     bench["a"].connected = False
     bench.key("b")
-    bench.arbiter.on_gone("a", "a-1")
-    bench.wait(600, step=5)
+    bench.arbiter.on_gone("a", "a-1", 1)
+    bench.wait(600, step=1)
     assert (
         bench.advice("b").reason == "a may still be on 20 m and is out of contact; the captain can release it"
     )
@@ -165,7 +166,7 @@ def test_field_fault_no_fault_locks_the_station_out_for_good():
 
 
 def test_field_fault_a_position_without_a_gate_says_that_it_is_only_advised():
-    assert [Bench(a="run", gated=gated)["a"].reports[-1].gate for gated in (False, True)] == [
+    assert [Bench(a="run", gated=gated)["a"].last_report.gate for gated in (False, True)] == [
         "advised",
         "closed",
     ]
@@ -182,7 +183,7 @@ def test_field_fault_a_lease_is_timed_on_the_monotonic_clock():
 
 @pytest.mark.parametrize("holder", ["run", STOP])
 def test_a_restart_disturbs_no_holder_and_frees_nothing(holder):
-    bench = partners(a=holder)
+    bench = partners(a=holder, b=STOP)
     permit = bench["a"].holder.permit
     bench.restart()
     bench.wait(10)
@@ -199,7 +200,7 @@ def test_after_a_restart_a_dead_partners_claim_does_not_block_the_holder():
     bench = partners()
     bench["b"].connected = False
     bench.restart()
-    bench.wait(2)
+    bench.wait(4)
     bench.tune("a", "40m")
     assert bench.open == {"a": "40m"}
 
@@ -217,7 +218,7 @@ def test_no_permit_is_granted_until_it_is_on_disk():
 def test_a_restarted_node_starts_closed_and_gets_its_band_back():
     bench = partners()
     bench.tune("b", None)
-    bench.posts["a"] = Post("a", "run", run="2")
+    bench.start_node("a", run="2")
     assert bench.open == {}
     bench.tune("a", "20m")
     assert bench.open == {"a": "20m"}
@@ -226,7 +227,7 @@ def test_a_restarted_node_starts_closed_and_gets_its_band_back():
 def test_a_spare_pc_cannot_vouch_for_the_old_ones_gate():
     bench = Bench(a="run")
     bench.tune("a", "20m")
-    bench.posts["a"] = Post("a", "run", node="spare")
+    bench.start_node("a", node="spare")
     bench.tune("a", "20m")
     bench.wait(10)
     assert (bench.open, bench.alerts) == ({}, {("offline", "a"), ("band-taken", "a")})

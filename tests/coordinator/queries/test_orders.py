@@ -43,7 +43,8 @@ def test_an_allowance_lifts_the_timer_for_its_time_only(bench):
     assert "run1" not in bench.open
 
 
-def test_an_allowance_never_takes_a_band_from_its_holder(bench):
+def test_an_allowance_never_takes_a_band_from_its_user(bench):
+    bench.over("mult1")
     bench.tune("run1", "15m")
     give(bench, "allow", position="run1", minutes=5)
     bench.key("run1")

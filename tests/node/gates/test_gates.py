@@ -45,7 +45,7 @@ def test_field_fault_frozen_rig_control_makes_the_band_unknown():
     radio = RadioState()
     radio.update(Radio(14_025_000, keyed=True, stale_after=30), 100)
     assert (radio.current(129).frequency, radio.age(129)) == (14_025_000, 29)
-    assert (radio.condition(131), radio.current(131)) == ("stale", Radio(None))
+    assert (radio.condition(131), radio.current(131)) == ("stale", Radio(None, keying="unknown"))
 
 
 @asynccontextmanager

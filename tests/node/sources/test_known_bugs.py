@@ -81,7 +81,7 @@ def test_the_manuals_misprint(spelling):
 
 def test_jtdxs_short_heartbeat_and_status():
     assert captured("jtdx-2.1.0-heartbeat.bin", "jtdx-2.1.0-status.bin") == [
-        Radio(14_075_500, stale_after=45)
+        Radio(14_075_500, stale_after=45, keying="sensed", logs_elsewhere=True)
     ]
 
 
@@ -155,7 +155,7 @@ async def test_vfo_mode_in_both_wordings_changes_every_command(reply):
 async def test_a_bad_passband_and_unsupported_commands_do_not_lose_the_frequency():
     assert await poll_imitation(
         {"\\chk_vfo": "CHKVFO 0", "m": "CW\nNONE", "f": "14025000.5", "t": "RPRT -11"}
-    ) == (14_025_000, False)
+    ) == (14_025_000, None)
 
 
 async def test_flrig_gives_the_other_vfo_in_split_and_nothing_when_the_rig_is_offline():

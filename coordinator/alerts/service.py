@@ -1,0 +1,62 @@
+"""Runs the alerts in real time, and keeps the incidents and what was acknowledged on disk."""
+
+import asyncio
+import math
+import time
+from contextlib import suppress
+
+from coordinator.alerts.causes import Cause
+from coordinator.alerts.incidents import Incidents
+from coordinator.alerts.standing import Alerts
+from coordinator.log.service import LogService
+from coordinator.permits.snapshot import Snapshot
+from coordinator.storage.store import Store
+from system.clock import Clock
+from system.durable import DiskError
+
+_SAVE_EVERY = 0.2
+
+
+class AlertService:
+    def __init__(self, log: LogService, store: Store, clock: Clock) -> None:
+        self.alerts = Alerts(Incidents(store.incidents()))
+        self._log, self._store, self._clock = log, store, clock
+        self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
+        self._revision: int | None = None
+        self.alerts.inherit(self._acknowledged)
+
+    def update(self, permits: Snapshot, others: list[Cause]) -> None:
+        now, clock, log = time.monotonic(), self._clock.now(), self._log
+        self.alerts.update(permits, now, clock, others)
+        if log.judged and log.revision != self._revision:
+            self._revision = log.revision
+            self.alerts.incidents.note_violations(
+                log.judge.violating, lambda verdict: log.ledger.position(log.key_of(verdict)), now, clock
+            )
+        if log.judged:
+            self.alerts.incidents.confirm_violations(now, clock)
+
+    def conclude(self) -> None:
+        """No more QSOs will come, so every violation stands."""
+        self.alerts.incidents.confirm_violations(math.inf, self._clock.now())
+
+    async def keep_saving(self) -> None:
+        try:
+            while True:
+                await asyncio.sleep(_SAVE_EVERY)
+                await self.save()
+        finally:
+            await self.save()
+
+    async def save(self) -> None:
+        """With a full disk they stay in memory, and are tried again."""
+        incidents, acknowledged = self.alerts.incidents, self.alerts.acknowledged
+        with suppress(DiskError):
+            if unsaved := list(incidents.unsaved.values()):
+                await self._store.in_turn(self._store.save_incidents, unsaved)
+                for each in unsaved:
+                    if incidents.unsaved.get(each.id) is each:
+                        del incidents.unsaved[each.id]
+            if acknowledged != self._acknowledged:
+                await self._store.in_turn(self._store.set_fact, "acknowledged", acknowledged)
+                self._acknowledged = acknowledged

@@ -1,0 +1,120 @@
+"""Makes the permits' view of the log.
+
+The judge takes each QSO as it stands. Permits must not, or one slip would stop a signal, so two kinds
+are set aside and move no clock here:
+
+- a QSO that is dated ahead, unless it has just been made where the radio is;
+- one that only another position's logger has told of, without its signal.
+"""
+
+from broker.messages import Record, Typing
+from contest.judging.judge import Verdict
+from contest.judging.outlook import Prospect, prospect
+from contest.judging.signal_clock import TIMER_RULES, SignalClock
+from coordinator.log.station_log import StationLog
+from coordinator.log.view import LogView, Misdated, NewQso
+from coordinator.storage.streams import IMPORTED, Stream
+
+AHEAD = 120
+"""Seconds by which a QSO's time may be ahead of the clock of the PC that reported it."""
+_MEMORY = 2 * 3600
+"""No rule looks further back than this."""
+
+
+class Timing:
+    def __init__(self, log: StationLog, clock: float) -> None:
+        self._log = log
+        self._set_aside: dict[str, int] = {}
+        self._misdated: dict[str, Misdated] = {}
+        self._new: list[tuple[Stream, Record]] = []
+        for key, _ in log.since(int(clock) - _MEMORY):
+            self.changed(key)
+            self.arrived(*log.ledger.first(key))
+
+    def arrived(self, stream: Stream, record: Record) -> None:
+        if record.action == "add" and not record.relayed and stream != IMPORTED:
+            self._new.append((stream, record))
+
+    def changed(self, key: str) -> None:
+        ledger = self._log.ledger
+        self._set_aside.pop(key, None)
+        self._misdated.pop(key, None)
+        qso = ledger.qso(key)
+        if qso is None or qso.x_qso:
+            return
+        first, last = ledger.first(key)[1], ledger.last(key)
+        if not qso.signal and len(self._log.judge.clocks) > 1:
+            self._set_aside[key] = qso.time
+        retimed = first.qso is not None and first.qso.time != qso.time
+        ahead = _ahead(last) - min(max(0, _ahead(first)), 5 * AHEAD) if retimed else _ahead(first)
+        if ahead > AHEAD:
+            set_aside = retimed or first.late or first.relayed or first.action != "add"
+            self._misdated[key] = Misdated(ledger.position(key), qso.call, qso.time, set_aside)
+            if set_aside:
+                self._set_aside[key] = qso.time
+
+    def view(self, clock: float) -> LogView:
+        """The log must be wholly judged."""
+        forgotten = clock - _MEMORY
+        self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
+        self._misdated = {key: each for key, each in self._misdated.items() if each.stamp > forgotten}
+        new, self._new = sorted(self._new, key=lambda pair: pair[1].at), []
+        clocks = self._clocks()
+        return LogView(
+            clocks=clocks,
+            judged={stream: progress.stored for stream, progress in self._log.ledger.streams.items()},
+            last_stamps=self._last_stamps(),
+            new=[qso for stream, record in new if (qso := self._new_qso(stream, record))],
+            misdated=list(self._misdated.values()),
+            prospect=self.prospect,
+        )
+
+    def prospect(self, typing: Typing, band: str) -> Prospect | None:
+        log = self._log
+        return prospect(log.judge, typing.call, typing.received, band) if log.judged else None
+
+    def _clocks(self) -> dict[str, SignalClock]:
+        clocks = dict(self._log.judge.clocks)
+        if not self._set_aside:
+            return clocks
+        minute = min(self._set_aside.values()) // 60 * 60
+        clocks = {signal: each.before(minute) for signal, each in clocks.items()}
+        for key, verdict in self._log.since(minute):
+            clock, band, time = clocks.get(verdict.signal or ""), verdict.band or "", verdict.qso.time
+            counts = verdict.checked is not None or _is_early(verdict)
+            if clock and counts and key not in self._set_aside and not clock.wait(band, time):
+                clocks[clock.signal] = clock.after(band, time)
+        return clocks
+
+    def _last_stamps(self) -> dict[str, int]:
+        log, stamps = self._log, {}
+        for signal in log.judge.clocks:
+            for verdict in reversed(log.judge.valid_of_signal[signal]):
+                key = log.key_of(verdict)
+                if key not in self._misdated and key not in self._set_aside:
+                    stamps[signal] = verdict.qso.time
+                    break
+        return stamps
+
+    def _new_qso(self, stream: Stream, record: Record) -> NewQso | None:
+        verdict = self._log.verdict(record.key)
+        if not (record.qso and verdict and verdict.band and verdict.signal):
+            return None
+        return NewQso(
+            position=stream[0],
+            signal=verdict.signal,
+            band=verdict.band,
+            stamp=record.qso.time,
+            at=record.at / 1000,
+            skew=record.skew,
+            late=record.late,
+            early=_is_early(verdict),
+        )
+
+
+def _ahead(record: Record) -> float:
+    return record.qso.time - record.at / 1000 - (record.skew or 0) if record.qso else 0
+
+
+def _is_early(verdict: Verdict) -> bool:
+    return verdict.violation is not None and verdict.violation.rule in TIMER_RULES

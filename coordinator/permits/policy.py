@@ -1,0 +1,667 @@
+"""Who may transmit. This is the rule book; the arbiter carries it out. It does no I/O.
+
+Three facts are kept apart. The dial says where a radio *listens*, and gives no right against anyone.
+*Use* (a key-down, a fresh QSO, or the operator's `take`) says where a signal is. The *permit* says who
+may key now.
+
+| Rule | Says | In |
+|---|---|---|
+| 1 Listening | Tuning earns a permit only where nobody is using, keeping or has just left the signal or the band. That permit yields to anyone's use | `earns` |
+| 2 Resting | A free signal rests with the position that used it last. An idle `stop` position hands it back to a `hold` partner | `_rests_with` |
+| 3 Keeping | Other signals wait for a band that is in use, or to which a rule binds a signal. But run may take mult's, and the captain may give any | `_kept` |
+| 4 Unlogged | A transmission on a new band is a provisional band change. It holds back a permit whose QSO would be removed if it were logged | `_held_back` |
+| 5 Away | Off its band a position's gate is closed, and it keeps the permit for a while, so that an outage finds it there | `may_keep` |
+| 6 Clocks | Time is the stamp that the logger will write. No band change may sort before the signal's last QSO | `_too_early` |
+| 7 Log first | No permit comes before the position's own journal and database have been judged | `catching_up` |
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import permutations
+
+from broker.messages import NO_ROLE, NOT_A_MULTIPLIER, PARTNER, REGION_LIMIT, NoMult, Refusal, Report
+from contest.bands import kilohertz, spoken
+from contest.judging.signal_clock import SignalClock
+from contest.rules.entry import Entry
+from contest.times import hhmm
+from coordinator.log.view import LogView, NewQso
+from coordinator.permits.activity import Activity, Gift, Unlogged, Use
+from coordinator.permits.seating import Seating
+from coordinator.permits.seats import Seat
+from coordinator.station.positions import Position
+from coordinator.station.sites import Site
+from coordinator.storage.permit_book import PermitBook, Provisional, StandingOrders
+
+# All in seconds.
+LATELY, LATELY_UNSENSED = 60.0, 300.0
+JUST_LEFT = 30.0
+UNLOGGED_LASTS = 60.0
+STOP_IDLE = 4.0
+GIFT_LASTS = 300.0
+ASK_LASTS, TAKE_LASTS = 1.0, 30.0
+SILENT = 2.5
+LAGS_AGREE = 3.0
+CLOCK_WAY_OUT = 150.0
+UNDELIVERED_LASTS = 600.0
+
+SPARE_CHANGES = 4
+"""With this many left, a QSO that nobody saw being made can cost a partner nothing."""
+
+STOPPED = Refusal("stopped", "the captain has stopped all transmitters")
+_NO_ROLE = Refusal(NO_ROLE, "its signal is not known until it logs a QSO, or the captain moves it")
+_UNSET = Position()
+
+
+class Policy:
+    def __init__(
+        self,
+        entry: Entry,
+        positions: Mapping[str, Position],
+        sites: Mapping[str, Site],
+        orders: StandingOrders,
+        seating: Seating,
+    ) -> None:
+        self.entry, self.log, self.activity = entry, LogView(), Activity()
+        self.time = self.clock = 0.0
+        """The time by which a minute is measured, and the coordinator's time of day."""
+        self._positions, self._sites, self._orders, self._seating = positions, sites, orders, seating
+        self._has_log = False
+        """Until then nothing is known of who had which band, so each stored QSO counts as use."""
+        self._mult = entry.category.multiplier_signal
+        self._run = entry.category.signals[0] if self._mult else ""
+
+    # Who is who
+
+    def settings(self, position: str) -> Position:
+        return self._positions.get(position, _UNSET)
+
+    def signal_of(self, position: str) -> str | None:
+        """None where each band is a signal. An edit of station.toml outranks an earlier order."""
+        settings, move = self.settings(position), self._orders.moves.get(position)
+        if move and move.instead_of == settings.signal and move.signal in self.entry.category.signals:
+            return move.signal
+        return settings.signal
+
+    def site_with(self, band: str) -> str | None:
+        """The site for which the band is planned, if it is."""
+        site = self._orders.plan.get(band) or next(
+            (name for name, each in self._sites.items() if band in each.bands), None
+        )
+        return site if site in self._sites else None
+
+    def are_partners(self, one: str, signal: str, other: str, its_signal: str) -> bool:
+        return signal == its_signal and self.settings(one).site == self.settings(other).site
+
+    def stamp(self, seat: Seat) -> float:
+        """The time that the seat's logger would write on a QSO now."""
+        assert seat.report
+        return seat.report.clock - self.activity.habits[seat.position].logger_lag
+
+    def signal_clock(self, signal: str, stamp: float) -> SignalClock | None:
+        """None where no timer runs, as outside the contest."""
+        runs = self.entry.category.limits_changes and stamp in self.entry.period
+        return self.log.clocks.get(signal) if runs else None
+
+    # What happens: the facts
+
+    def on_report(self, seat: Seat, before: Report | None, missed: bool) -> None:
+        """`missed` is true if the node has been out of contact, and may have transmitted unseen."""
+        assert seat.report
+        name, report, activity = seat.position, seat.report, self.activity
+        habits, signal = activity.habits[name], self.signal_of(name) or seat.band
+        habits.heard, habits.sensed = self.time, report.readings.keying == "sensed"
+        if report.frequency:
+            habits.dial = seat.band
+            self._end_unlogged(seat)
+        if report.leaving:
+            activity.forget_uses(name)
+        if missed:
+            self._catch_up_with(seat)
+        if report.asking and not (seat.permit and seat.permit.band == seat.band):
+            seat.wants, seat.wants_until, seat.taking = seat.band, self.time + ASK_LASTS, False
+        if report.keyed or (before and before.keyed):
+            seat.keyed_at = self.time
+        if signal and seat.band and seat.on_air and (report.keyed or (before and before.keyed)):
+            if report.permit and report.permit.band == seat.band:
+                self._use(name, report.permit.signal, seat.band, self.time)
+            if report.keyed or (name, seat.band) in activity.unlogged:
+                self._transmits(seat, signal, seat.band, self.time)
+
+    def on_grant(self, seat: Seat, signal: str, band: str) -> None:
+        seat.granted_at = seat.on_band_at = self.time
+        if self.wants(seat):
+            seat.wants = None
+            self._use(seat.position, signal, band, self.time)
+            self._transmits(seat, signal, band, self.time)
+
+    def on_log(self, log: LogView, learn_clocks: bool) -> None:
+        for qso in log.new:
+            self._on_qso(qso, log)
+            if learn_clocks and not qso.late:
+                self._learn_clock(qso)
+        self.log, self._has_log = log, True
+
+    def take(self, seat: Seat) -> None:
+        assert seat.band
+        seat.wants, seat.wants_until, seat.taking = seat.band, self.time + TAKE_LASTS, True
+        if seat.permit and seat.permit.band == seat.band:
+            self.on_grant(seat, seat.permit.signal, seat.band)
+
+    def dismiss(self, position: str) -> None:
+        for unlogged in self.activity.forget_unlogged(position):
+            if unlogged.is_change:
+                self.activity.forget(position, unlogged.band)
+        for seat in self._seating.at(position):
+            seat.wants = None
+
+    def give(self, band: str, position: str) -> None:
+        self.activity.gifts[band] = Gift(position, self.time)
+        self._outrank(position, self.signal_of(position) or band, band, self.time)
+
+    def assign(self, band: str, site: str) -> None:
+        """Whoever had the band at another site keeps nothing of it."""
+        self.activity.gifts.pop(band, None)
+        for use in self.activity.on_band(band):
+            if site in self._sites and self.settings(use.position).site != site:
+                use.keeps = False
+
+    def release(self, position: str) -> None:
+        self.activity.forget_uses(position)
+        self.activity.forget_unlogged(position)
+
+    def restore(self, book: PermitBook) -> None:
+        for band, position in book.gifts.items():
+            self.activity.gifts[band] = Gift(position, self.time)
+        for each in book.provisional:
+            at = self.time + min(0, each.until - self.clock - UNLOGGED_LASTS)
+            self.activity.unlogged[each.position, each.band] = Unlogged(
+                each.position, each.signal, each.band, at, each.until, is_change=True
+            )
+
+    def provisional(self) -> frozenset[Provisional]:
+        changes = (each for each in self.activity.unlogged.values() if each.is_change)
+        return frozenset(Provisional(each.position, each.signal, each.band, each.until) for each in changes)
+
+    def age(self, now: float) -> None:
+        """Let time pass: mark who is still where, and forget what is over."""
+        activity = self.activity
+        for seat in self._seating.seats:
+            if seat.grant and now - seat.heard > SILENT and not (seat.report and seat.report.leaving):
+                self._may_be_transmitting(seat, seat.grant.permit.signal, seat.grant.permit.band)
+            elif seat.band and seat.online(now):
+                self._mark_presence(seat, seat.band)
+        for key, unlogged in list(activity.unlogged.items()):
+            if self.time - unlogged.at > UNLOGGED_LASTS and not self._is_undelivered(unlogged):
+                del activity.unlogged[key]
+        for band, gift in list(activity.gifts.items()):
+            use = activity.use_of(gift.position, band)
+            used = use is not None and use.at >= gift.at
+            if not self.is_in_use(use) if use and used else self.time - gift.at > GIFT_LASTS:
+                del activity.gifts[band]
+
+    def _use(self, position: str, signal: str, band: str, at: float) -> None:
+        known = self.activity.use_of(position, band)
+        if known is None or at >= known.at:
+            self.activity.add(Use(position, signal, band, at, at))
+            self._outrank(position, signal, band, at)
+
+    def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
+        for use in self._rival_uses(position, signal, band):
+            use.keeps = use.keeps and use.at > at
+
+    def _transmits(self, seat: Seat, signal: str, band: str, at: float, supposed: bool = False) -> None:
+        """On the signal's own band it matters only with a call typed: a partner must not move the signal yet."""
+        stamp = self.stamp(seat) if seat.report else self.clock
+        clock, unlogged = self.signal_clock(signal, stamp), self.activity.unlogged
+        if clock is None:
+            return
+        others = (each for each in unlogged.values() if each.signal == signal and each.is_change)
+        is_change = clock.band(stamp) != band or any(each.band != band for each in others)
+        in_qso = seat.report is not None and seat.report.readings.typing and not seat.report.readings.cq
+        if is_change or in_qso:
+            until = math.ceil((self.clock + at - self.time + UNLOGGED_LASTS) / 10) * 10
+            unlogged[seat.position, band] = Unlogged(
+                seat.position, signal, band, at, until, is_change, supposed
+            )
+
+    def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
+        """It is out of contact, with a permit. After a restart even that is unknown."""
+        assert seat.grant
+        known, clock = self.activity.unlogged.get((seat.position, band)), self.log.clocks.get(signal)
+        moved = clock is not None and clock.band(self.clock) not in (None, band)
+        if known or (moved and not seat.grant.assumed):
+            self._transmits(seat, signal, band, self.time, supposed=known is None or known.supposed)
+
+    def _catch_up_with(self, seat: Seat) -> None:
+        assert seat.report
+        name, report = seat.position, seat.report
+        if report.readings.keying:  # a node that would say if it had transmitted
+            for key, unlogged in list(self.activity.unlogged.items()):
+                if unlogged.position == name and unlogged.supposed:
+                    del self.activity.unlogged[key]
+        if report.permit and seat.permit:
+            self._outrank(name, report.permit.signal, report.permit.band, self.time)
+            sent = report.last_sent
+            if sent and sent.band == report.permit.band:
+                self._use(name, report.permit.signal, sent.band, self.time - sent.ago)
+        if report.last_sent and report.last_sent.ago < UNLOGGED_LASTS:
+            band, at = report.last_sent.band, self.time - report.last_sent.ago
+            if band == seat.band or report.readings.logs_elsewhere:
+                self._transmits(seat, self.signal_of(name) or band, band, at)
+
+    def _end_unlogged(self, seat: Seat) -> None:
+        """A logger that can log only where it is tuned will log nothing on a band that it has left."""
+        assert seat.report
+        if self.activity.unlogged and not seat.report.readings.logs_elsewhere and self._drained(seat):
+            for position, band in list(self.activity.unlogged):
+                if position == seat.position and band != seat.band:
+                    del self.activity.unlogged[position, band]
+
+    def _mark_presence(self, seat: Seat, band: str) -> None:
+        if use := self.activity.use_of(seat.position, band):
+            use.there_at = self.time
+        if seat.permit and seat.permit.band == band:
+            seat.on_band_at = self.time
+
+    def _is_undelivered(self, unlogged: Unlogged) -> bool:
+        """Its node has logged something that has not come yet."""
+        waiting = not all(self._drained(seat) for seat in self._seating.at(unlogged.position))
+        return waiting and self.time - unlogged.at < UNDELIVERED_LASTS
+
+    def _on_qso(self, qso: NewQso, log: LogView) -> None:
+        habits = self.activity.habits[qso.position]
+        announced = self.time - max(0, self.clock - qso.at)
+        lag = qso.at + (qso.skew or 0) - qso.stamp - habits.logger_lag
+        is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
+        made = announced - lag if is_old else announced
+        unlogged, clock = self.activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
+        if unlogged and (made > unlogged.at - UNLOGGED_LASTS or (clock and clock.bands[-1:] == (qso.band,))):
+            del self.activity.unlogged[qso.position, qso.band]
+        if not qso.early and (
+            not self._has_log or not self._kept(qso.position, qso.signal, qso.band, qso.stamp, True)
+        ):
+            self._use(qso.position, qso.signal, qso.band, made)
+
+    def _learn_clock(self, qso: NewQso) -> None:
+        """Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends it."""
+        reports = [seat.report for seat in self._seating.at(qso.position) if seat.report]
+        skew = qso.skew if qso.skew is not None or not reports else reports[-1].clock_offset
+        if skew is None:
+            return
+        habits, lag = self.activity.habits[qso.position], qso.at + skew - qso.stamp
+        habits.lags.append((qso.band, lag))
+        bands, lags = zip(*habits.lags, strict=True)
+        if bands == (qso.band,) * 3 and max(lags) - min(lags) <= LAGS_AGREE:
+            habits.logger_lag = round(min(lags)) if abs(min(lags)) > LAGS_AGREE else 0.0
+        elif abs(lag) <= LAGS_AGREE or lag < habits.logger_lag - LAGS_AGREE > 0:
+            habits.logger_lag = 0.0
+
+    # What stands against a position, whoever has a permit
+
+    def bar(self, seat: Seat) -> Refusal | None:
+        """Why the seat may not transmit where it is. It ends a permit too."""
+        assert seat.report
+        frequency = seat.report.frequency
+        if not (seat.band and frequency):
+            return _not_on_a_band(seat.report)
+        if refusal := self.bar_from(seat, seat.band, self.wants(seat) and seat.taking):
+            return refusal
+        if self.entry.closed_frequencies and (limit := self.entry.region_limit(frequency)):
+            return Refusal(REGION_LIMIT, limit)
+        if seat.no_mult and self.settings(seat.position).gate_non_multipliers:
+            return Refusal(NOT_A_MULTIPLIER, seat.no_mult.reason)
+        return None
+
+    def bar_from(self, seat: Seat, band: str, taking: bool = False) -> Refusal | None:
+        name, signal = seat.position, self.signal_of(seat.position)
+        if self._orders.stopped:
+            return STOPPED
+        if signal is None and self.entry.category.signals:
+            return _NO_ROLE
+        allowed = self._orders.allowances.get(name, 0) > self.clock
+        early = None if allowed or not signal else self._too_early(seat, signal, band)
+        insists = taking or (seat.permit is not None and seat.permit.band == band)
+        return (
+            early
+            or self._kept(name, signal or band, band, self.stamp(seat), insists)
+            or (None if allowed or not signal else self._held_back(seat, signal, band))
+        )
+
+    def no_mult(self, seat: Seat) -> NoMult | None:
+        assert seat.report
+        typing = seat.report.readings.typing
+        if not (typing and seat.band and self._mult and self.signal_of(seat.position) == self._mult):
+            return None
+        prospect = self.log.prospect(typing, seat.band)
+        if prospect is None:
+            return seat.no_mult if seat.no_mult and seat.no_mult.call == typing.call else None
+        worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(prospect)
+        return NoMult(typing.call, f"{typing.call} is {worth} on {spoken(seat.band)}") if worth else None
+
+    def _too_early(self, seat: Seat, signal: str, band: str) -> Refusal | None:
+        """Rule 6."""
+        stamp, lag = self.stamp(seat), self.activity.habits[seat.position].logger_lag
+        clock = self.signal_clock(signal, stamp)
+        if clock is None:
+            return None
+        if wait := clock.wait(band, stamp):
+            return Refusal("early-band", wait.reason, wait.until + lag)
+        if clock.band(stamp) in (None, band):
+            return None
+        if self._is_way_out(stamp):
+            side = "slow" if stamp < self.clock else "fast"
+            minutes = round(abs(stamp - self.clock) / 60)
+            return Refusal(
+                "clock", f"this logger's clock is {minutes} minutes {side}; set it before changing band"
+            )
+        last = self.log.last_stamps.get(signal, 0)
+        if stamp + LAGS_AGREE < last:
+            reason = f"this logger's clock is slow: a QSO would sort before {signal}'s last, at {hhmm(last)}"
+            return Refusal("clock", reason, last + lag)
+        return None
+
+    def _is_way_out(self, stamp: float) -> bool:
+        """It is minutes from the coordinator's clock, and no more PCs agree with it than with that."""
+        if abs(stamp - self.clock) < CLOCK_WAY_OUT:
+            return False
+        stamps = [self.stamp(seat) for seat in self._seating.seats if seat.report]
+        with_it = sum(abs(each - stamp) < CLOCK_WAY_OUT for each in stamps)
+        return with_it <= 1 + sum(abs(each - self.clock) < CLOCK_WAY_OUT for each in stamps)
+
+    def _kept(self, name: str, signal: str, band: str, stamp: float, insists: bool) -> Refusal | None:
+        """Rule 3. Only a position that `insists`, by `take` or a QSO, gets an unsensed site's idle band."""
+        where, site = spoken(band), self.settings(name).site
+        if gift := self.activity.gifts.get(band):
+            if self.are_partners(name, signal, gift.position, self.signal_of(gift.position) or band):
+                return None
+            return Refusal("band-taken", f"the captain has given {where} to {gift.position}")
+        if self._sites and (planned := self.site_with(band)) not in (None, site):
+            return Refusal("band-taken", f"{where} is planned for {planned}; ask the captain for it")
+        if signal == self._mult and self._is_runs_band(band, stamp):
+            return Refusal("band-taken", f"{self._run} is on {where}; {signal} needs another band")
+        outranked = self._mult if signal == self._run and self._is_free(signal, band, stamp) else None
+        for use in self._rival_uses(name, signal, band):
+            if use.signal == outranked or not self._stays(use, stamp):
+                continue
+            what = spoken(use.band) if use.band == band else f"{signal} on {spoken(use.band)}"
+            if self.is_in_use(use):
+                return Refusal("band-taken", f"{use.position} is using {what}")
+            remote = self.settings(use.position).site != site
+            if remote and not insists and self.is_unseen(use.position):
+                reason = f"{use.position} may still be using {what}, unseen; listen, then press F7 to take it"
+                return Refusal("take-first", reason)
+        return self._bound(name, signal, band, stamp, outranked)
+
+    def _bound(
+        self, name: str, signal: str, band: str, stamp: float, outranked: str | None
+    ) -> Refusal | None:
+        """Where the log has two signals on one band, the one that is using it, or bound there too, goes on."""
+        for other in self.entry.category.signals:
+            clock, own = self.signal_clock(other, stamp), self.signal_clock(signal, stamp)
+            if other in (signal, outranked) or not (clock and own and clock.binds(band, stamp)):
+                continue
+            using = any(use.signal == signal and self.is_in_use(use) for use in self.activity.on_band(band))
+            if not (using or own.binds(band, stamp)):
+                until = clock.free_at(stamp) or 0
+                lag = self.activity.habits[name].logger_lag
+                return Refusal(
+                    "band-taken", f"{other} must stay on {spoken(band)} until {hhmm(until)}", until + lag
+                )
+        return None
+
+    def _is_runs_band(self, band: str, stamp: float) -> bool:
+        """Run is on the band of its last QSO, until it is free to leave and has used another."""
+        clock = self.signal_clock(self._run, stamp)
+        if clock is None or clock.band(stamp) != band:
+            return False
+        latest = next(iter(self.activity.of_signal(self._run)), None)
+        if clock.binds(band, stamp) or latest is None or latest.band == band:
+            return True
+        taken = any(use.signal == self._mult and use.keeps for use in self.activity.on_band(band))
+        return not (taken or self.activity.habits[latest.position].dial == latest.band)
+
+    def _held_back(self, seat: Seat, signal: str, band: str) -> Refusal | None:
+        """Rule 4. The unlogged QSOs may be logged in any order, before this position's or after it."""
+        stamp, unlogged = self.stamp(seat), self.activity.unlogged.values()
+        others = [u for u in unlogged if u.signal == signal and (u.position, u.band) != (seat.position, band)]
+        elsewhere = [each for each in others if each.band != band]
+        if not elsewhere or (clock := self.signal_clock(signal, stamp)) is None:
+            return None
+        bands = [each.band for each in sorted(others, key=lambda each: each.band == band)[:3]]
+        if not _costs_a_qso(clock, stamp, band, bands):
+            return None
+        assert seat.report
+        latest = max(elsewhere, key=lambda each: each.at)
+        left = latest.at + UNLOGGED_LASTS - self.activity.habits[seat.position].heard
+        reason = f"{latest.position} may have an unlogged QSO on {spoken(latest.band)}; it must log it, or dismiss it"
+        return Refusal("unlogged", reason, round(seat.report.clock + left) if left > 0 else None)
+
+    def _rival_uses(self, name: str, signal: str, band: str) -> Iterator[Use]:
+        """Those of the band or of the signal, by positions that are no partners."""
+        uses = self.activity.on_band(band)
+        if self._sites and signal != band:
+            uses += [use for use in self.activity.of_signal(signal) if use.band != band]
+        for use in uses:
+            if (
+                use.keeps
+                and use.position != name
+                and not self.are_partners(name, signal, use.position, use.signal)
+            ):
+                yield use
+
+    def _stays(self, use: Use, stamp: float) -> bool:
+        """The position could go on there: it has not tuned away or changed signal, nor has its signal moved on."""
+        tuned = self.activity.habits[use.position].dial == use.band or self._is_silent(use.position)
+        same_signal = (self.signal_of(use.position) or use.band) == use.signal
+        return tuned and same_signal and self._is_free(use.signal, use.band, stamp)
+
+    def is_in_use(self, use: Use) -> bool:
+        habits, silent = self.activity.habits[use.position], self._is_silent(use.position)
+        lately = LATELY if habits.sensed or silent else LATELY_UNSENSED
+        return use.keeps and self.time - use.at < lately and (silent or habits.dial == use.band)
+
+    def _is_free(self, signal: str, band: str, stamp: float) -> bool:
+        clock = self.signal_clock(signal, stamp)
+        return clock is None or clock.wait(band, stamp) is None
+
+    def _is_silent(self, position: str) -> bool:
+        return not any(seat.present for seat in self._seating.at(position))
+
+    def is_unseen(self, position: str) -> bool:
+        return not self.activity.habits[position].sensed and not self._is_silent(position)
+
+    # Who gets a permit that nothing stands against
+
+    def wants(self, seat: Seat) -> bool:
+        """It is using its band now, or has asked to."""
+        return (
+            seat.band is not None
+            and seat.wants == seat.band
+            and (seat.asking or self.time < seat.wants_until)
+        )
+
+    def earns(self, seat: Seat, signal: str, band: str, holders: Sequence[tuple[Seat, str]]) -> bool:
+        """Rule 1: whether tuning alone gets it a permit. `holders` are in its way, each with its signal."""
+        name, gift = seat.position, self.activity.gifts.get(band)
+        if gift and gift.position == name and not self._has_passed_on(gift, band):
+            return True
+        resting = self._rests_with(signal)
+        if resting not in (None, name) or any(
+            self._just_left(use) for use in self._rival_uses(name, signal, band)
+        ):
+            return False
+        for holder, its_signal in holders:
+            if holder.grant and (holder.grant.withdrawn or _has_tuned_away(holder)):
+                continue
+            if not (
+                holder.grant
+                and resting == name
+                and self.are_partners(name, signal, holder.position, its_signal)
+            ):
+                return False
+        return True
+
+    def by_use(self, seat: Seat, signal: str, band: str, holders: Sequence[tuple[Seat, str]]) -> Refusal:
+        """What a position is told that has earned no permit, and can have one by using its band."""
+        for holder, its_signal in holders:
+            if (
+                holder.grant
+                and self.is_sending(holder)
+                and not self.cuts_in(seat, signal, holder, its_signal)
+            ):
+                return Refusal(
+                    PARTNER, f"{holder.position} is transmitting on {spoken(holder.grant.permit.band)}"
+                )
+        if partner := self._unwarned_partner(seat, signal, band):
+            reason = (
+                f"nothing senses your key, so {partner} would not be stopped; press F7 to take {spoken(band)}"
+            )
+            return Refusal("take-first", reason)
+        for holder, its_signal in holders:
+            if holder.grant:
+                who = (
+                    "partner "
+                    if self.are_partners(seat.position, signal, holder.position, its_signal)
+                    else ""
+                )
+                has = f"{who}{holder.position} has the permit on {spoken(holder.grant.permit.band)}"
+                return Refusal(PARTNER, f"{has}; it passes as you key", ready=True)
+        return Refusal(PARTNER, f"{spoken(band)} is yours as you key", ready=True)
+
+    def cuts_in(self, seat: Seat, signal: str, holder: Seat, its_signal: str) -> bool:
+        outranks = self.settings(seat.position).priority and not self.settings(holder.position).priority
+        return outranks and self.are_partners(seat.position, signal, holder.position, its_signal)
+
+    def is_sending(self, seat: Seat) -> bool:
+        hangs = self.time - seat.keyed_at < self.settings(seat.position).hang_time_ms / 1000
+        return seat.report is not None and seat.on_air and (seat.report.keyed or hangs)
+
+    def may_keep(self, seat: Seat) -> bool:
+        """Rule 5: whether a position in contact keeps its permit. `seat.bar` must be up to date."""
+        assert seat.grant and seat.report
+        permit = seat.grant.permit
+        if permit.signal != (self.signal_of(seat.position) or permit.band):
+            return False
+        if seat.bar is None:
+            return seat.band == permit.band
+        if not seat.report.readings.keying:  # a node of the first release would leave its gate open
+            return False
+        if seat.band == permit.band:
+            return seat.bar.kind in (REGION_LIMIT, NOT_A_MULTIPLIER)
+        return self.time - seat.on_band_at < JUST_LEFT and self.bar_from(seat, permit.band) is None
+
+    def catching_up(self, seat: Seat, signal: str, band: str) -> str | None:
+        """Rule 7. Before a band change, the partners' last QSOs must have been judged too."""
+        assert seat.report
+        if seat.report.readings.reading_log:
+            return "the logger's database is being read"
+        seat.caught_up = seat.caught_up or self._drained(seat)
+        clock = self.log.clocks.get(signal)
+        moves = band != (clock.band(self.stamp(seat)) if clock else seat.last_band)
+        sharing = (
+            s
+            for s in self._seating.seats
+            if s is seat or (s.present and self.signal_of(s.position) == signal)
+        )
+        if not seat.caught_up or (moves and not all(self._drained(each) for each in sharing)):
+            return "the log is catching up"
+        return None
+
+    def _drained(self, seat: Seat) -> bool:
+        return seat.drained(self.log)
+
+    def _rests_with(self, signal: str) -> str | None:
+        """Rule 2. The name is empty while its last user is between bands, and None if anyone may have it."""
+        for use in self.activity.of_signal(signal):
+            seats = [seat for seat in self._seating.at(use.position) if seat.present]
+            if seat := next((seat for seat in seats if self._could_hold(seat, signal)), None):
+                return self._hold_partner(seat, signal, use.at) or use.position
+            if seats and use.keeps and self.time - max(use.there_at, seats[0].on_band_at) < JUST_LEFT:
+                return ""
+        holder = next((s for s in self._seating.seats if s.permit and s.permit.signal == signal), None)
+        return self._hold_partner(holder, signal, -math.inf) if holder and holder.present else None
+
+    def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
+        """The `hold` partner to which an idle `stop` position hands the signal back."""
+        assert seat.report
+        if self.settings(seat.position).lease is None:
+            return None
+        blind = seat.gated and seat.report.readings.keying == "unknown"
+        if self.time - max(used_at, seat.granted_at) < (LATELY if blind else STOP_IDLE):
+            return None
+        partners = [
+            other.position
+            for other in self._seating.seats
+            if other.present
+            and self.settings(other.position).lease is None
+            and self._could_hold(other, signal)
+            and self.are_partners(seat.position, signal, other.position, signal)
+        ]
+        users = (use.position for use in self.activity.of_signal(signal) if use.position in partners)
+        return next(users, min(partners, default=None))
+
+    def _could_hold(self, seat: Seat, signal: str) -> bool:
+        works = seat.report is not None and not seat.report.gate_fault
+        return works and seat.bar is None and (self.signal_of(seat.position) or seat.band) == signal
+
+    def _just_left(self, use: Use) -> bool:
+        away = self.activity.habits[use.position].dial != use.band and not self._is_silent(use.position)
+        return away and self.time - use.there_at < JUST_LEFT
+
+    def _has_passed_on(self, gift: Gift, band: str) -> bool:
+        return any(use.at > gift.at for use in self.activity.on_band(band))
+
+    def _unwarned_partner(self, seat: Seat, signal: str, band: str) -> str | None:
+        """The partner whose QSOs could be removed if this position moved the signal with nobody knowing."""
+        assert seat.report
+        if seat.report.readings.keying != "unknown" or not self.is_costly_change(seat, signal, band):
+            return None
+        users = (use.position for use in self.activity.of_signal(signal) if not self._is_silent(use.position))
+        last = next(users, None)
+        return last if last != seat.position else None
+
+    def is_costly_change(self, seat: Seat, signal: str, band: str) -> bool:
+        stamp = self.stamp(seat)
+        clock = self.signal_clock(signal, stamp)
+        if clock is None or (seat.position, band) in self.activity.unlogged:
+            return False
+        left = clock.changes_left(stamp)
+        scarce = bool(clock.category.minimum_stay) or (left is not None and left < SPARE_CHANGES)
+        return scarce and clock.band(stamp) != band
+
+
+def _costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:
+    """Whether, in some order of logging, a QSO on `band` is removed or has one of the `unlogged` removed."""
+    for count in range(1, len(unlogged) + 1):
+        for order in permutations(unlogged, count):
+            *earlier, last = order
+            if not _is_last_legal(clock, stamp, (*order, band)):
+                return True
+            with_it = ((*earlier[:place], band, *earlier[place:], last) for place in range(count))
+            if _is_last_legal(clock, stamp, order) and not all(
+                _is_last_legal(clock, stamp, o) for o in with_it
+            ):
+                return True
+    return False
+
+
+def _is_last_legal(clock: SignalClock, stamp: float, bands: Iterable[str]) -> bool:
+    legal = True
+    for band in bands:
+        if legal := clock.wait(band, stamp) is None:
+            clock = clock.after(band, int(stamp))
+    return legal
+
+
+def _has_tuned_away(holder: Seat) -> bool:
+    """A radio whose frequency is unknown for a moment has not."""
+    assert holder.grant
+    return bool(holder.report and holder.report.frequency) and holder.band != holder.grant.permit.band
+
+
+def _not_on_a_band(report: Report) -> Refusal:
+    if report.frequency:
+        return Refusal("no-band", f"{kilohertz(report.frequency)} is in none of the contest's bands")
+    if report.readings.radio == "stale":
+        return Refusal("no-band", "the radio has stopped reporting, so its band is unknown")
+    return Refusal("no-band", "the radio's band is not known yet; turn the dial, or check the radio data")

@@ -1,0 +1,33 @@
+"""Tells the coordinators that a node has left of the one that it follows now.
+
+One that is still alive at another broker then stands by. It could otherwise give a permit to a position
+that the new coordinator has released.
+"""
+
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import AsyncExitStack
+
+from msgspec import structs
+
+from broker.addresses import Address
+from broker.link import Link
+from broker.messages import Report
+from broker.paho_session import PahoSession
+
+_EVERY = 0.5
+
+
+async def keep_telling(
+    present: Link, user: str, brokers: Callable[[], Sequence[Address]], report: Callable[[], Report | None]
+) -> None:
+    invite, links = present.invite, dict[Address, Link]()
+    async with AsyncExitStack() as opened:
+        while True:
+            await asyncio.sleep(_EVERY)
+            for address in set(brokers()) - {present.address}:
+                if address not in links:
+                    link = Link(PahoSession, structs.replace(invite, brokers=(address,)), [], lambda *_: None)
+                    links[address] = await opened.enter_async_context(link)
+                if latest := report():
+                    links[address].send(invite.topics.sent_by(user, Report), latest)

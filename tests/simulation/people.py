@@ -1,0 +1,83 @@
+"""Modelled operators. They key only on GO or READY, and do what a caution or a WAIT asks of them."""
+
+import random
+
+
+class Operator:
+    """Its `life` is a generator that yields the seconds until its next move."""
+
+    def __init__(self, bench, name, seed, bands, tells_calls):
+        self.bench, self.name, self.random = bench, name, random.Random(f"{seed} {name}")
+        self.bands, self.tells_calls = bands, tells_calls
+        self.blind = bench[name].readings.keying == "unknown"
+        self.calls = 0
+
+    @property
+    def may_key(self):
+        return self.bench.advice(self.name).state in ("go", "ready")
+
+    def listen_around(self):
+        while True:
+            self.bench.tune(self.name, self.random.choice([*self.bands, *self.bands, None, 10_110_000]))
+            yield self.random.choice([2, 4, 10, 40])
+
+    def life(self):
+        bench, chance = self.bench, self.random
+        bench.tune(self.name, chance.choice(self.bands))
+        while True:
+            yield chance.choice([2, 2, 4, 8])
+            what = chance.choices(["tune", "drop", "sleep", "cq", "fail", "work"], [5, 1, 0.5, 2, 2, 8])[0]
+            if what == "tune":
+                bench.tune(self.name, chance.choice(self.bands))
+            elif what == "drop":
+                frequency = bench[self.name].holder.frequency
+                bench.tune(self.name, None)
+                yield 2
+                bench.tune(self.name, frequency)
+            elif what == "sleep":
+                yield chance.choice([30, 70, 320])
+            elif what == "cq":
+                yield from self.over()
+            else:
+                yield from self.contact(succeeds=what == "work")
+
+    def over(self):
+        """Returns whether it went out."""
+        bench, name = self.bench, self.name
+        advice = bench.advice(name)
+        if "press F7" in f"{advice.caution} {advice.reason}" and "listen" not in advice.reason:
+            bench.take(name)
+        if not self.may_key:
+            return False
+        if not self.blind:
+            bench.key(name)
+        went_out = bool(bench[name].holder.open_band) or not bench[name].gated
+        assert went_out, f"{name} was told {advice}, and its gate stayed closed"
+        yield 2
+        bench.key(name, False)
+        return True
+
+    def contact(self, succeeds):
+        bench, name, chance = self.bench, self.name, self.random
+        self.calls += 1
+        call, zone = f"K{self.calls}{name.upper()}", str(1 + chance.randrange(40))
+        if self.tells_calls and bench[name].holder.signal != "mult":
+            bench.type(name, call)
+        for _ in range(2):
+            if not (yield from self.over()):
+                succeeds = False
+                break
+            yield 2
+        if not succeeds:
+            bench.type(name, "")
+            if chance.random() < 0.5:
+                bench.dismiss(name)
+            return
+        for _ in range(chance.choice([0, 0, 0, 5, 26])):
+            if not self.tells_calls and not self.may_key:
+                break  # a logger that keeps the call to itself: its operator logs as soon as WAIT shows
+            yield 2
+        if chance.random() < 0.95:
+            bench.work(name, call, zone)
+        else:
+            bench.type(name, "")
