@@ -173,7 +173,7 @@ class Status(Summary):
     @property
     def past_incidents(self) -> list[Incident]:
         """Those that nobody has acknowledged, and that no alert shows any longer. The latest first."""
-        standing = {(alert.kind, alert.positions) for alert in self.alerts}
+        standing = {(alert.kind, alert.positions) for alert in self.alerts if alert.severity == "alarm"}
         return [
             each
             for each in reversed(self.incidents)

@@ -576,7 +576,13 @@ class Policy:
             seats = [seat for seat in self._seating.at(use.position) if seat.present]
             if seat := next((seat for seat in seats if self._could_hold(seat, signal)), None):
                 return self._hold_partner(seat, signal, use.at) or use.position
-            if seats and use.keeps and self.time - max(use.there_at, seats[0].on_band_at) < JUST_LEFT:
+            same_signal = (self.signal_of(use.position) or signal) == signal
+            if (
+                seats
+                and same_signal
+                and use.keeps
+                and self.time - max(use.there_at, seats[0].on_band_at) < JUST_LEFT
+            ):
                 return ""
         holder = next((s for s in self._seating.seats if s.permit and s.permit.signal == signal), None)
         return self._hold_partner(holder, signal, -math.inf) if holder and holder.present else None

@@ -87,7 +87,7 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
     return PositionStatus(
         name=name,
         online=True,
-        signal=signal or seat.band,
+        signal=signal if permits.entry.category.signals else seat.band,
         band=seat.band,
         permit=seat.permitted,
         reason=report.gate_fault or reason,

@@ -66,15 +66,18 @@ def test_orders_by_key_ring_the_bell_and_an_acknowledgement_survives_a_restart(s
     app.bell = lambda: rings.append(True)
 
     async def command(pilot):
-        await shows(pilot, " GO ")
-        assert not rings
+        await shows(pilot, " GO ", "UNSEEN", "JA1AA does not count")
+        assert len(rings) == 1
+        await pilot.press("a", "enter", "7")
+        await shows(pilot, "seen ten-minute: JA1AA does not count", without="UNSEEN")
+        await pilot.press("1")
         await pilot.press("o", "down", "down", "enter", "enter", "down", "enter")
         await shows(pilot, "Move run1 to mult?")
         await pilot.press("y")
         await shows(pilot, "run1  mult")
         await pilot.press("o", "enter", "y")
         await shows(pilot, "ALARM", "the captain has stopped")
-        assert len(rings) == 1
+        assert len(rings) == 2
         await pilot.press("a", "enter")
         await shows(pilot, "seen", without="ALARM")
 

@@ -26,7 +26,7 @@ def partners(station, boxes, second="hold"):
     nodes[0].send(n1mm.radio("20m"))
     eventually(lambda: boxes[0].band)
     nodes[1].send(n1mm.radio("20m"))
-    nodes[1].says("WAIT partner run1 has the permit")
+    nodes[1].says("READY partner run1 has the permit")
     return nodes
 
 

@@ -10,7 +10,7 @@ from node.journal import Journal
 from node.service import Node
 from system.clock import Clock
 from tests.support import n1mm
-from tests.support.live import position, send
+from tests.support.live import multiop, position, send
 from tests.support.ports import free_udp_port
 from tests.support.screens import driving, shows
 from tui.operator.app import OperatorApp
@@ -49,9 +49,9 @@ def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
     async def script(pilot):
         operate.logger(n1mm.radio("20m"), n1mm.contact("a", now - 900, "20m", "DL2BB", 14))
         screen = await shows(
-            pilot, "run on 20 m", "free to change band", "now     HERE    now", "mult1", "f5 Log"
+            pilot, "run on 20 m", "free to change band", "now     HERE    on key", "mult1", "f5 Log"
         )
-        assert row(screen, "move") == ["now", "now", "now", "HERE", "now", "now"]
+        assert row(screen, "move") == ["now", "now", "now", "HERE", "on", "key", "now"]
         await pilot.press(*"dl1aa")
         assert row(await shows(pilot, "dupe"), "DL1AA") == ["MULT", "MULT", "MULT", "new", "dupe", "MULT"]
         await pilot.press("escape")
@@ -114,3 +114,49 @@ def test_with_the_link_down_it_counts_on_and_says_what_waits_to_be_sent(station,
 
     operate(script)
     assert station.status().qsos == 3
+
+
+def test_ready_the_caution_take_dismiss_no_mult_and_a_sound_when_a_wait_ends(station, operate):
+    multiop("move", station.folder, "mult1", "run")
+    partner, now = station.node("mult1"), time.time()
+    partner.send(n1mm.radio("20m", app="DXLog"))
+    partner.says("GO   run on 20 m")
+    partner.send(n1mm.contact("a", now - 700, "20m"))
+    station.until(lambda status: status.qsos)
+
+    async def script(pilot):
+        operate.logger(n1mm.radio("40m", app="DXLog"))
+        await shows(pilot, "READY", "starts ten minutes", "f7 Take", "f8 Dismiss")
+        await pilot.press("f7")
+        await shows(pilot, "run on 40 m", without="READY")
+        await pilot.press("f8")
+        await shows(pilot, "came to nothing", "READY")
+        assert not operate.rings
+        partner.send(n1mm.radio("15m", keyed=True, app="DXLog"), n1mm.radio("15m", app="DXLog"))
+        await shows(pilot, "WAIT", "unlogged")
+        await pilot.pause(1)
+        partner.send(n1mm.radio("20m", app="DXLog"))
+        await shows(pilot, "READY")
+        assert len(operate.rings) == 1
+        partner.send(n1mm.contact("b", now - 650, "40m", "K1AB", IsOriginal="False", run1run2=2))
+        await pilot.press("f2", "y")
+        await shows(pilot, "mult on 40 m")
+        await pilot.press(*"k1ac", "space", "5")
+        await shows(pilot, "NO-MULT", "K1AC is no new multiplier")
+        operate.logger(n1mm.radio("40m", TXFreq=703000, app="DXLog"))
+        await shows(pilot, "mult on 40 m", without="K1AC")
+
+    operate(script)
+
+
+def test_f4_overrules_a_dead_logger_and_f5_logs_on_that_band(station, operate):
+    async def script(pilot):
+        operate.logger(n1mm.radio("20m", app="DXLog"))
+        await shows(pilot, "run on 20 m")
+        await pilot.press("f4", "down", "down", "enter")
+        await shows(pilot, "run on 40 m")
+        await pilot.press(*"ja1aa", "space", *"25", "f5", "y")
+        await shows(pilot, "run: stays until")
+
+    operate(script)
+    assert [qso.band for qso in station.status().recent] == ["40m"]

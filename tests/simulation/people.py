@@ -16,6 +16,13 @@ class Operator:
     def may_key(self):
         return self.bench.advice(self.name).state in ("go", "ready")
 
+    @property
+    def needs_to_take(self):
+        """Where nothing senses the key, F7 is a habit: at a gate, and before a band change."""
+        post = self.bench[self.name]
+        clock = self.bench.judge.clocks.get(post.holder.signal)
+        return post.gated or bool(clock and clock.band(self.bench.clock) != post.holder.band)
+
     def listen_around(self):
         while True:
             self.bench.tune(self.name, self.random.choice([*self.bands, *self.bands, None, 10_110_000]))
@@ -45,7 +52,7 @@ class Operator:
         """Returns whether it went out."""
         bench, name = self.bench, self.name
         advice = bench.advice(name)
-        if "press F7" in f"{advice.caution} {advice.reason}" and "listen" not in advice.reason:
+        if self.blind and (self.may_key or "nothing senses" in advice.reason) and self.needs_to_take:
             bench.take(name)
         if not self.may_key:
             return False
@@ -61,7 +68,7 @@ class Operator:
         bench, name, chance = self.bench, self.name, self.random
         self.calls += 1
         call, zone = f"K{self.calls}{name.upper()}", str(1 + chance.randrange(40))
-        if self.tells_calls and bench[name].holder.signal != "mult":
+        if self.tells_calls:
             bench.type(name, call)
         for _ in range(2):
             if not (yield from self.over()):

@@ -5,6 +5,7 @@ import selectors
 import socket
 import threading
 import time
+from collections import deque
 
 from tests.support import n1mm
 from tests.support.live import eventually
@@ -18,6 +19,8 @@ class Box:
         self.spec = f"udp:127.0.0.1:{self.socket.getsockname()[1]}"
         self.seq, self.lapses, self.node = 0, 0.0, None
         self.ptt, self.answers, self._band = False, True, None
+        self.commands = deque(maxlen=100)
+        """When the last ones came."""
         self.openings, self.opened_at, self.opened = 0, 0.0, threading.Event()
 
     @property
@@ -36,6 +39,7 @@ class Box:
         except OSError:
             return
         command, now = json.loads(datagram), time.monotonic()
+        self.commands.append(now)
         if command["seq"] >= self.seq or now >= self.lapses:
             before = self.band
             self.seq, self.lapses = command["seq"], now + command["ttl_ms"] / 1000
