@@ -50,6 +50,8 @@ class Habits:
     heard: float = -math.inf
     lags: deque[tuple[str, float]] = field(default_factory=lambda: deque(maxlen=3))
     """For each of its last QSOs, the band, and how long before it was announced it was stamped."""
+    logged: dict[str, float] = field(default_factory=dict)
+    """When it last logged a QSO on each band."""
     logger_lag: float = 0.0
     """How far its logger's clock is known to be behind its node's."""
 

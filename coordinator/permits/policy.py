@@ -36,6 +36,7 @@ from coordinator.storage.permit_book import PermitBook, Provisional, StandingOrd
 LATELY, LATELY_UNSENSED = 60.0, 300.0
 JUST_LEFT = 30.0
 UNLOGGED_LASTS = 60.0
+LAST_OVER = 3.0
 STOP_IDLE = 4.0
 GIFT_LASTS = 300.0
 ASK_LASTS, TAKE_LASTS = 1.0, 30.0
@@ -246,7 +247,8 @@ class Policy:
                 self._use(name, report.permit.signal, sent.band, self.time - sent.ago)
         if report.last_sent and report.last_sent.ago < UNLOGGED_LASTS:
             band, at = report.last_sent.band, self.time - report.last_sent.ago
-            if band == seat.band or report.readings.logs_elsewhere:
+            logged = self.activity.habits[name].logged.get(band, -math.inf) > at - LAST_OVER
+            if not logged and (band == seat.band or report.readings.logs_elsewhere):
                 self._transmits(seat, self.signal_of(name) or band, band, at)
 
     def _end_unlogged(self, seat: Seat) -> None:
@@ -274,6 +276,7 @@ class Policy:
         lag = qso.at + (qso.skew or 0) - qso.stamp - habits.logger_lag
         is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
         made = announced - lag if is_old else announced
+        habits.logged[qso.band] = max(made, habits.logged.get(qso.band, made))
         unlogged, clock = self.activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
         if unlogged and (made > unlogged.at - UNLOGGED_LASTS or (clock and clock.bands[-1:] == (qso.band,))):
             del self.activity.unlogged[qso.position, qso.band]

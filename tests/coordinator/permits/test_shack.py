@@ -256,6 +256,16 @@ def test_a_transmission_during_an_outage_is_provisional_afterwards():
     assert not bench.over("run2")
 
 
+def test_a_qso_that_was_logged_is_not_provisional_again_after_a_restart():
+    bench = tuned(multi_two(left=3), second="15m")
+    for name in ("second", "runner"):
+        bench.over(name)
+        bench.work(name)
+    bench.restart()
+    bench.wait(2)
+    assert bench.over("runner")
+
+
 def test_a_partner_may_not_move_the_signal_while_the_runner_has_a_qso_to_log():
     bench = tuned(multi_single(), run2="40m")
     bench.type("run1", "DL1AA")
