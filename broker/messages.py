@@ -5,6 +5,9 @@ version. Nothing is retained and nothing relies on the broker's quality of servi
 repeated by its sender until it is answered.
 """
 
+import random
+import zlib
+from collections.abc import Collection, Iterable
 from typing import Annotated, Literal
 
 import msgspec
@@ -17,6 +20,7 @@ from contest.version import VERSION
 SOFTWARE = f"multiop {VERSION}"
 MAX_NODE_MESSAGE_BYTES = 64 * 1024
 MAX_NODE_MESSAGES_PER_SECOND = 2000
+_MARKS_A_MESSAGE = 100
 
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Reading = Annotated[float, Meta(ge=0, le=LATEST)]
@@ -36,6 +40,34 @@ class Message(Struct, frozen=True, kw_only=True, tag=str.lower):
 # The log
 
 
+class Was(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A QSO before an edit or a delete, as far as its logger says."""
+
+    call: Field
+    time: Annotated[int, Meta(ge=0, le=LATEST)]
+    band: Field = ""
+
+
+class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
+    """The captain's word on one QSO. Every node keeps a copy, for a coordinator that has lost its own."""
+
+    id: Field
+    at: Count
+    action: Literal["x-qso", "claim", "relabel"]
+    key: Key
+    signal: Field | None = None
+
+
+def digest_of(marks: Iterable[Mark]) -> int:
+    """The same for two sets only if they hold the same marks."""
+    return sum(zlib.crc32(mark.id.encode()) for mark in marks) % 2**53
+
+
+def some_of(marks: Collection[Mark]) -> list[Mark]:
+    """As many as fit a message. Those that are left out have their turn when it is repeated."""
+    return random.sample(list(marks), min(len(marks), _MARKS_A_MESSAGE))
+
+
 class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """One change to the log, numbered from 1 in its journal's stream."""
 
@@ -53,6 +85,7 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     """It was found afterwards, or is not on the band that the radio was on."""
     skew: Seconds | None = None
     """How far the node's own clock was ahead of `at`."""
+    was: Was | None = None
 
     def __post_init__(self) -> None:
         if (self.qso is None) != (self.action == "delete"):
@@ -69,6 +102,9 @@ class Records(Message, frozen=True):
 
     stream: Field
     records: list[Record]
+    marks_digest: Count | None = None
+    marks: list[Mark] = []
+    """Sent while the two sides' digests differ, as in an `Ack`."""
 
 
 class Ack(Message, frozen=True):
@@ -78,6 +114,8 @@ class Ack(Message, frozen=True):
     stored: Count
     at: Count
     """The `at` of that record, from which a node can tell that its journal is an older copy."""
+    marks_digest: Count | None = None
+    marks: list[Mark] = []
 
 
 # Permits
@@ -188,6 +226,10 @@ class Readings(Struct, frozen=True, gc=False):
     """Its logger can log a QSO on a band that the radio has left."""
     reading_log: bool = False
     """The logger's database has yet to be read."""
+    programs: Annotated[tuple[Field, ...], Meta(max_length=8)] = ()
+    """Their names, while more than one program that can transmit is heard."""
+    vanished: Annotated[tuple[Key, ...], Meta(max_length=20)] = ()
+    """The keys of QSOs that left the logger's database while the node was off."""
 
 
 class Report(Message, frozen=True):

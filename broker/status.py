@@ -117,6 +117,7 @@ class LoggedQso(Struct, frozen=True):
     multipliers: list[str]
     violation: Violation | None
     cost: int
+    warnings: tuple[str, ...] = ()
 
 
 class LogPage(Struct, frozen=True):
@@ -145,6 +146,8 @@ class GivenOrder(Struct, frozen=True):
     by: str
     order: Order
     outcome: str
+    at: int = 0
+    """For a mark, `time` in milliseconds, by which it sorts. The first release has 0."""
 
 
 class Status(Summary):

@@ -10,6 +10,8 @@ EDGES = {
     "15m": (21_000_000, 21_450_000),
     "10m": (28_000_000, 29_700_000),
 }
+_OTHER_BANDS = ((3300, 3500),)
+"""In MHz: amateur bands that are a thousand times one of ours."""
 SAME_STATION = 1000
 """Hertz by which the dial may move before a typed call is forgotten."""
 
@@ -34,3 +36,20 @@ def spoken(band: str) -> str:
 
 def kilohertz(hertz: int) -> str:
     return f"{hertz / 1000:.1f}".removesuffix(".0") + " kHz"
+
+
+def rescaled(hertz: float, band: str | None = None) -> int | None:
+    """A frequency that was written in another unit, if that is plain. Without its band, only steps of 1000 are."""
+    if any(low <= hertz / 10**6 <= high for low, high in _OTHER_BANDS) and not band:
+        return None
+    factors = [10.0**power for power in range(-9, 7, 1 if band else 3)]
+    fits = (round(hertz * factor) for factor in factors)
+    return next((each for each in fits if band_of(each) and band in (None, band_of(each))), None)
+
+
+def edge_of(label: float) -> int:
+    """The lower edge of the band that a label names, in MHz or in metres. It means "frequency not known"."""
+    for band, (low, _) in EDGES.items():
+        if low // 10**6 == int(label) or (band == f"{label:g}m" and band != "10m"):  # 10 is also 30 m, in MHz
+            return low
+    return min(round(label * 10**6), 10**12)

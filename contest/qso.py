@@ -12,13 +12,6 @@ MAX_FIELD_LENGTH = 64
 Field = Annotated[str, Meta(max_length=MAX_FIELD_LENGTH)]
 Hertz = Annotated[int, Meta(ge=0, le=10**12)]
 
-_CABRILLO_MODES = {
-    **dict.fromkeys(("SSB", "USB", "LSB", "AM", "PHONE"), "PH"),
-    **dict.fromkeys(("CWR", "CW-R", "CW-U", "CW-L"), "CW"),
-    **dict.fromkeys(("FT4", "FT8", "MFSK", "DIGI"), "DG"),
-    "RTTY": "RY",
-}
-
 
 class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
     """What one side sent. A rule file names the fields that its contest uses."""
@@ -45,11 +38,13 @@ class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
     """Its line in a log file; None for a live QSO."""
     order: int = 0
     """Sorts QSOs of the same time into the order in which they were logged."""
-
-
-def cabrillo_mode(mode: str) -> str:
-    """`USB` is `PH`, `FT4` is `DG`. A mode that no contest here uses stays as it is."""
-    return _CABRILLO_MODES.get(mode, mode)
+    after: int = 0
+    """An imported QSO shares its predecessor's `order`, and counts on from it here."""
+    own_call: Field = ""
+    contest: Field = ""
+    """These two are as the logger or the file named them, if it did."""
+    repairs: tuple[Annotated[str, Meta(max_length=300)], ...] = ()
+    """Each value that was missing or was mended, as the end of a sentence about the QSO."""
 
 
 def tidy_call(text: str) -> str:

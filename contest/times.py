@@ -9,6 +9,9 @@ from functools import lru_cache
 from contest.errors import UnreadableError
 
 DATE = re.compile(r"([0-9]{4})([-/.]?)([0-9]{1,2})\2([0-9]{1,2})")
+_ISO_TIME = re.compile(
+    r"([0-9]{4})-([0-9]{2})-([0-9]{2})[ T]([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?(?:\.[0-9]+)?Z?"
+)
 LATEST = 7_258_118_400  # the year 2200: a later time is damage, and Windows cannot show much later ones
 
 
@@ -41,3 +44,19 @@ def date_and_time(seconds: float) -> str:
 def countdown(seconds: float) -> str:
     minutes, rest = divmod(max(0, math.ceil(seconds)), 60)
     return f"{minutes}:{rest:02}"
+
+
+def read_time(value: str) -> int | None:
+    """A logger's stamp, always UTC. None if it is not given, which N1MM writes as the year 1900."""
+    if not value:
+        return None
+    try:
+        if match := _ISO_TIME.fullmatch(value):
+            year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
+            when = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        else:
+            when = datetime.strptime(value, "%m/%d/%Y %I:%M:%S %p").replace(tzinfo=UTC)
+    except ValueError:
+        raise UnreadableError(f'"{value}" is not a time') from None
+    seconds = seconds_of(when)
+    return seconds if 0 < seconds < LATEST else None

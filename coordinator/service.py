@@ -2,13 +2,14 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from broker.link import Link
 from broker.messages import Gone, Message, Order, Query, Records, Report
 from broker.paho_session import PahoSession
 from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
+from contest.judging.remedies import advise
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
 from coordinator.alerts.causes import Cause
@@ -18,6 +19,7 @@ from coordinator.permits.service import PermitService
 from coordinator.permits.snapshot import Snapshot
 from coordinator.queries.questions import Questions
 from coordinator.queries.status import status_of
+from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
 from coordinator.station.settings import Station
 from coordinator.storage.backups import Backups
 from coordinator.storage.store import Store
@@ -76,10 +78,13 @@ class Coordinator:
 
     async def full_status(self) -> Status:
         await self.log.read_imports()
+        relabels, warning = await self.log.tried_remedies()
         await self.log.settled()
         self.log.summary()
         self._update_alerts()
-        return self._status(self.log.judge.summary())
+        summary = self.log.judge.summary()
+        advise(summary, self.log.judge, self._clock.now(), relabels, warning)
+        return self._status(summary)
 
     @property
     def standing_by(self) -> bool:
@@ -91,6 +96,8 @@ class Coordinator:
 
     def _receive(self, topic: str, message: Message) -> None:
         user = self._topics.user_in(topic)
+        if isinstance(message, Report) and user not in self.station.positions and user not in ROLES:
+            self._admit_retired(user, message)
         if type(message) not in may_send(user) or not (user in ROLES or user in self.station.positions):
             self.link.dropped += 1
         elif isinstance(message, Report):
@@ -104,6 +111,28 @@ class Coordinator:
             self._changed = True
         elif isinstance(message, Query | Order):
             self.questions.enqueue(user, message)
+
+    def _admit_retired(self, name: str, report: Report) -> None:
+        """The broker knows its password, so it was a position once."""
+        signals, positions = self.station.entry.category.signals, self.station.positions
+        if len(positions) < MAX_POSITIONS and not name_problem(name) and not report.leaving:
+            signal = report.signal if report.signal in signals else next(iter(signals), None)
+            positions[name] = Position(
+                signal, on_link_loss="stop" if report.permit and report.permit.lease else "hold"
+            )
+            self.station.retired.add(name)
+
+    def _retired(self, permits: Snapshot) -> Iterator[Cause]:
+        """Each stays for as long as its node runs, or may have a permit."""
+        for name in sorted(self.station.retired):
+            if any(seat.online or seat.held for seat in permits.at(name)):
+                message = (
+                    f"{name} is no longer in station.toml; its node works on until it is stopped or revoked"
+                )
+                yield Cause("station-file", (name,), "warning", message)
+            else:
+                self.station.retired.discard(name)
+                self.station.positions.pop(name, None)
 
     def _on_report(self, position: str, report: Report) -> None:
         self._changed |= self.permits.on_report(position, report)
@@ -137,12 +166,13 @@ class Coordinator:
     def _update_alerts(self) -> None:
         now = time.monotonic()
         fault = self.log.fault or self.permits.fault or self._backups.fault
-        others = self._admission.causes(now)
+        permits = self.snapshot()
+        others = [*self._admission.causes(now), *self._retired(permits)]
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
         if self.file_problem:
             others.append(Cause("station-file", (), "warning", self.file_problem))
-        self.alerts.update(self.snapshot(), others)
+        self.alerts.update(permits, others)
 
     def _status(self, summary: Summary) -> Status:
         alerts, clock = self.alerts.alerts, self._clock.now()

@@ -1,5 +1,6 @@
 """The functions of the public API."""
 
+import time
 from collections.abc import AsyncIterator, Mapping
 from contextlib import suppress
 from datetime import datetime
@@ -31,12 +32,12 @@ def check_log(
     against: str | PathLike[str] | None = None,
     country_overrides: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Judge a Cabrillo or ADIF file, as `multiop check` does. Raises `InputError` if it cannot be used."""
+    """Judge a Cabrillo or ADIF file or a logger's database, as `multiop check` does. Raises `InputError` if it cannot be used."""
     begins, overrides = seconds_of(start) if start else None, country_overrides or {}
     loaded = load_log(
         Path(log), Path(cty) if cty else None, contest, category, begins, year, call, grid, overrides
     )
-    return checked(loaded, Path(against) if against else None)
+    return checked(loaded, Path(against) if against else None, time.time())
 
 
 def read_status(station: str | PathLike[str]) -> "Status":

@@ -27,7 +27,7 @@ def _speed(default: str) -> Argument:
 _FOLDER = _value("folder", "DIR", "the station's folder", type=Path)
 _TARGET = _value("target", "DIR|INVITE", "the station's folder on this PC, or an invite")
 _OWN_INVITE = _value("target", "INVITE", "your position's, or a file that holds it")
-_LOG = _value("path", "LOG", "a Cabrillo or ADIF log", type=Path)
+_LOG = _value("path", "LOG", "a Cabrillo or ADIF log, or N1MM's or Not1MM's database", type=Path)
 _POSITION = _value("position", "POSITION")
 _USER = _value("name", "NAME", "a position, captain or viewer")
 _BAND = _value("band", "BAND", "such as 20m", type=str.lower)
@@ -110,6 +110,7 @@ COMMANDS = {
             _value("--power", "high|low|qrp", "the power class (high)", default="high"),
             _value("--band", "BAND", "for a single-band entry"),
             _value("--overlay", "NAME", "such as classic, rookie or youth"),
+            _value("--assisted", "yes|no", "whether a single operator uses spots", nargs="?", const="yes"),
         ],
     ),
     "serve": Command(
@@ -157,8 +158,15 @@ COMMANDS = {
     ),
     "import": Command(
         "records.merge",
-        "add the QSOs of a log file that the station lacks; it deletes nothing",
-        [_FOLDER, _LOG, _value("--signal", "SIGNAL", "for QSOs whose signal the file does not give")],
+        "reconcile the log with a logger's file: add what is missing, and list every difference",
+        [
+            *(_FOLDER, _LOG),
+            _value("--signal", "SIGNAL", "for QSOs whose signal the file does not give"),
+            _value("--call", "CALL", "take the QSOs that the file has under this call"),
+            _switch("--dry-run", "change nothing"),
+            _switch("--prefer-file", "take the file's word where it differs, and remove what it lacks"),
+            _JSON,
+        ],
     ),
     "export": Command(
         "records.export",

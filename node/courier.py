@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from broker.messages import MAX_NODE_MESSAGE_BYTES, Ack, Record, Records, encode
+from broker.messages import MAX_NODE_MESSAGE_BYTES, Ack, Mark, Record, Records, digest_of, encode, some_of
 from node.journal import Change, Journal
 from system.durable import DiskError
 
@@ -29,6 +29,8 @@ class Courier:
         self._written_at = -math.inf
         self._stored = min(journal.fact("stored", int) or 0, journal.last)
         self._ack: Ack | None = None
+        self._marks = {mark.id: mark for mark in journal.fact("marks", list[Mark]) or ()}
+        self._digest, self._marks_differ = digest_of(self._marks.values()), False
         self._checked = False  # the coordinator's copy of the stream is known to match the journal
         self._sent_to, self._sent_at = 0, -math.inf
         self._to_write, self._to_send = asyncio.Event(), asyncio.Event()
@@ -73,6 +75,7 @@ class Courier:
                 if self._ack:
                     ack, self._ack = self._ack, None
                     await self._move_to(ack)
+                    await self._keep_marks(ack)
                 await self._send_next()
 
     async def finish(self) -> None:
@@ -108,6 +111,13 @@ class Courier:
             self._sent_to = ack.stored
         self._stored, self._checked = ack.stored, True
 
+    async def _keep_marks(self, ack: Ack) -> None:
+        marks = self._marks | {mark.id: mark for mark in ack.marks}
+        if len(marks) > len(self._marks):
+            await self._journal.in_turn(self._journal.set_fact, "marks", list(marks.values()))
+            self._marks, self._digest = marks, digest_of(marks.values())
+        self._marks_differ = ack.marks_digest not in (None, self._digest)
+
     async def _send_next(self) -> None:
         now = time.monotonic()
         overdue = now - self._sent_at >= _RESEND_AFTER
@@ -116,7 +126,11 @@ class Courier:
         records = await self._read(self._stored, _BATCH) if self._checked else []
         if records and records[-1].seq == self._journal.last and now - self._written_at < _DELETE_WAIT:
             records = records[:-1] if records[-1].action == "delete" else records
-        while len(encode(message := Records(self._journal.stream, records))) > MAX_NODE_MESSAGE_BYTES:
+        marks = some_of(self._marks.values()) if self._marks_differ and not records else []
+        while (
+            len(encode(message := Records(self._journal.stream, records, self._digest, marks)))
+            > MAX_NODE_MESSAGE_BYTES
+        ):
             records = records[: len(records) // 2]
         if records or overdue:
             self._sent_to, self._sent_at = self._stored + len(records), now

@@ -5,8 +5,8 @@ from pathlib import Path
 from broker.addresses import parse_address
 from contest.errors import InputError
 from node.sources.base import Source
-from node.sources.n1mm import N1mmSource
-from node.sources.n1mm_database import N1mmDatabase
+from node.sources.n1mm.database import N1mmDatabase
+from node.sources.n1mm.source import N1mmSource
 from node.sources.ownership import Ownership
 from node.sources.rigctld import Rigctld
 from node.sources.wintest import WinTestSource

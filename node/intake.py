@@ -1,6 +1,7 @@
 """What the sources have said: it becomes changes for the journal, and readings for the coordinator."""
 
 from collections import deque
+from collections.abc import Sequence
 
 from msgspec import structs
 
@@ -8,6 +9,7 @@ from broker.messages import SOFTWARE, Brief, Readings, Typing
 from contest.bands import EDGES, SAME_STATION, band_of
 from node.journal import Change
 from node.radio import RadioState
+from node.sources.base import Source
 from node.sources.events import Deleted, Event, Logged, Malformed, Notice, Radio, Typed
 
 _TYPING_LASTS = 60.0
@@ -29,6 +31,8 @@ class Intake:
         self._typed_at = 0.0
         self._heard_at: float | None = None
         self._last_order = 0
+        self._earlier_signals: deque[tuple[int, str]] = deque(maxlen=50)
+        """Each that the position has had, with the time at which it left it."""
         self._signal_of_radio: dict[str, str] = {}
 
     def apply(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
@@ -40,7 +44,7 @@ class Intake:
             case Logged():
                 return self._log(event, signal, now, stamp)
             case Deleted():
-                return Change(event.key, None, stamp)
+                return Change(event.key, None, stamp, was=event.was)
             case Radio():
                 self._tune(event, now)
             case Typed():
@@ -57,12 +61,16 @@ class Intake:
         typed = self._typed if now - self._typed_at < _TYPING_LASTS else None
         return Typing(typed.call, typed.received) if typed else None
 
+    def left_signal(self, signal: str | None, clock: float) -> None:
+        if signal:
+            self._earlier_signals.append((int(clock), signal))
+
     def set_band(self, band: str | None) -> None:
         self.radio.set_by_hand(EDGES[band][0] if band else None)
         self._typed = None
 
     def readings(
-        self, now: float, wired: bool, reading_log: bool, also_dropped: int, fault: str | None
+        self, now: float, wired: bool, sources: Sequence[Source], also_dropped: int, fault: str | None
     ) -> Readings:
         """`wired` is true if a wire senses the key."""
         radio = self.radio.current(now)
@@ -80,7 +88,9 @@ class Intake:
             fault=fault,
             keying="sensed" if wired else radio.keying,
             logs_elsewhere=radio.logs_elsewhere,
-            reading_log=reading_log,
+            reading_log=any(source.catching_up for source in sources),
+            programs=max((source.programs for source in sources), default=()),
+            vanished=max((source.vanished for source in sources), default=()),
         )
 
     def _tune(self, event: Radio, now: float) -> None:
@@ -106,6 +116,8 @@ class Intake:
 
     def _log(self, event: Logged, signal: str | None, now: float, stamp: int) -> Change:
         qso, radio, written = event.qso, self.radio.current(now), self._written(event.transmitter)
+        if event.confirmed_later:
+            signal = next((had for until, had in self._earlier_signals if qso.time < until), signal)
         follows = bool(written) and self.brief.follow_logger
         if follows or event.relayed or event.recovered:
             signal = written or (None if event.relayed else signal)
@@ -131,6 +143,8 @@ class Intake:
             event.recovered,
             follows,
             late=event.recovered or elsewhere,
+            was=event.was,
+            keeps_frequency=event.keeps_frequency,
         )
 
     def _note_signal(self, radio: str, in_focus: str, written: str | None) -> None:

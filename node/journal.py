@@ -9,10 +9,11 @@ from typing import Literal
 import msgspec
 from sqlite_utils import Database, Migrations
 
-from broker.messages import Record
+from broker.messages import Record, Was
 from broker.topics import level
 from contest.bands import band_of
-from contest.qso import Qso, cabrillo_mode
+from contest.modes import cabrillo_mode
+from contest.qso import Qso
 from system.durable import DurableFile, create_facts
 from system.files import whereabouts
 
@@ -43,6 +44,8 @@ class Change:
     late: bool = False
     clock: float | None = None
     """This PC's own time, where `at` is the coordinator's."""
+    was: Was | None = None
+    keeps_frequency: bool = False
 
 
 class _Identity(msgspec.Struct):
@@ -95,10 +98,22 @@ class Journal(DurableFile):
         rows = self.db.execute("SELECT record FROM records WHERE seq > ? ORDER BY seq LIMIT ?", [after, most])
         return [_decode(record) for (record,) in rows]
 
+    def standing_keys(self) -> set[str]:
+        """Of the QSOs that have not been deleted."""
+        query = (
+            "SELECT key FROM records WHERE seq IN (SELECT max(seq) FROM records GROUP BY key)"
+            " AND json_extract(record, '$.action') != 'delete'"
+        )
+        return {key for (key,) in self.db.execute(query)}
+
     def _record(self, change: Change, seq: int, at: int) -> Record | None:
         history = self._history(change.key)
         if change.qso is None:
-            return None if history and history[-1].qso is None else Record(seq, "delete", change.key, at)
+            return (
+                None
+                if history and history[-1].qso is None
+                else Record(seq, "delete", change.key, at, was=change.was)
+            )
         qso, relayed, relabels = change.qso, change.relayed, False
         earlier = history or (self._history(change.replaces) if change.replaces else [])
         if known := next((record for record in reversed(earlier) if record.qso), None):
@@ -107,13 +122,20 @@ class Journal(DurableFile):
             signal = qso.signal if change.relabels else known.qso.signal
             operator = qso.operator or known.qso.operator
             qso = msgspec.structs.replace(qso, signal=signal, order=known.qso.order, operator=operator)
+            if change.keeps_frequency and band_of(qso.frequency) == band_of(known.qso.frequency):
+                qso = msgspec.structs.replace(qso, frequency=known.qso.frequency)
             relayed = known.relayed
         last = history[-1].qso if history else None
-        if last and (_essentials(last) == _essentials(qso) if change.recovered else last == qso):
+        # An edit is always news: another PC may have changed the QSO since this one last did.
+        if (
+            last
+            and not change.edited
+            and (_essentials(last) == _essentials(qso) if change.recovered else last == qso)
+        ):
             return None
         action: Literal["add", "edit"] = "edit" if history or change.edited else "add"
         skew = None if change.clock is None else round(change.clock - at / 1000, 1)
-        return Record(seq, action, change.key, at, qso, relayed, relabels, change.late, skew)
+        return Record(seq, action, change.key, at, qso, relayed, relabels, change.late, skew, change.was)
 
     def _history(self, key: str) -> list[Record]:
         rows = self.db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])

@@ -1,7 +1,8 @@
 """What is known of the position's radio. Data that is too old is not knowledge.
 
 Rig control, where the node has it, is the only authority on the frequency. The logger still says who
-is operating and whether that is a CQ. A band set by hand counts until either of them next gives one:
+is operating and whether that is a CQ. But flrig can freeze, so where it disagrees with the logger the band
+is unknown. A band set by hand counts until either of them next gives one:
 most loggers say nothing when they die.
 """
 
@@ -9,6 +10,7 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+from contest.bands import band_of
 from node.sources.events import Radio
 
 _UNKNOWN = Radio(None, keying="unknown")
@@ -26,7 +28,7 @@ class RadioState:
 
     def update(self, radio: Radio, now: float) -> None:
         self._heard[radio.from_rig] = radio, now
-        if self._fresh(self._has_rig, now):
+        if self._is_known(now):
             self._by_hand = None
 
     def set_by_hand(self, frequency: int | None) -> None:
@@ -35,17 +37,19 @@ class RadioState:
     def condition(self, now: float) -> Literal["unheard", "live", "stale", "by hand"]:
         if self._by_hand:
             return "by hand"
-        if self._fresh(self._has_rig, now):
+        if self._is_known(now):
             return "live"
         return "stale" if self._heard else "unheard"
 
     def rig_is_live(self, now: float) -> bool:
-        return self._fresh(True, now) is not None
+        return self._has_rig and self._is_known(now)
 
     def current(self, now: float) -> Radio:
         if self._by_hand:
             return self._by_hand
         rig, logger = self._fresh(True, now), self._fresh(False, now)
+        if not self._is_known(now):
+            return _UNKNOWN
         if rig and logger:
             keying = rig.keying if rig.keying == "sensed" else logger.keying
             return replace(logger, frequency=rig.frequency, keyed=rig.keyed or logger.keyed, keying=keying)
@@ -66,6 +70,12 @@ class RadioState:
     @property
     def _has_rig(self) -> bool:
         return True in self._heard
+
+    def _is_known(self, now: float) -> bool:
+        radio = self._fresh(self._has_rig, now)
+        logger = self._fresh(False, now) if radio and radio.may_freeze else None
+        disagree = radio and logger and band_of(radio.frequency or 0) != band_of(logger.frequency or 0)
+        return radio is not None and not disagree
 
     def _fresh(self, from_rig: bool, now: float) -> Radio | None:
         radio, heard = self._heard.get(from_rig, (_UNKNOWN, now))

@@ -70,6 +70,8 @@ class Node:
         self._allegiance = kept
         self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal, kept.brief)
         self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
+        for source in sources:
+            source.recall(journal.standing_keys)
         self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -154,6 +156,7 @@ class Node:
             holder.clock_offset = None
         if holder.signal != signal:
             self.intake.logger_signal = None
+            self.intake.left_signal(signal, self.clock.now())
         if holder.told_to_give_way and holder.keyed:  # word of the key-up may have been lost
             self._gate.check_key()
         self._step()
@@ -186,9 +189,8 @@ class Node:
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:
-            reading_log = any(source.catching_up for source in self._sources)
             readings = self.intake.readings(
-                now, gate.senses, reading_log, self.link.dropped, self.courier.fault
+                now, gate.senses, self._sources, self.link.dropped, self.courier.fault
             )
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):

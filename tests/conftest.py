@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.live import LiveStation
+from tests.support.shack import Shack
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -64,3 +65,18 @@ def station(tmp_path, request):
     """A station of real processes, all of which are ended with the test."""
     with LiveStation(tmp_path, request.config.getoption("--broker")) as live:
         yield live
+
+
+@pytest.fixture
+def shack(tmp_path):
+    """Makes a station that is fed datagrams without a network."""
+    made = []
+
+    def make(*entry):
+        (folder := tmp_path / f"shack{len(made)}").mkdir()
+        made.append(Shack(folder, *entry))
+        return made[-1]
+
+    yield make
+    for each in made:
+        each.close()

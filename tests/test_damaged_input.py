@@ -20,7 +20,7 @@ from coordinator.station.creation import Plan, station_text
 from coordinator.station.positions import Position
 from coordinator.station.settings import parse_station
 from node.intake import Intake
-from node.sources.n1mm import N1mmSource
+from node.sources.n1mm.source import N1mmSource
 from node.sources.udp import MalformedError
 from node.sources.wintest import WinTestSource
 from node.sources.wsjtx import WsjtxSource
@@ -121,7 +121,7 @@ def assert_only_what_the_coordinator_accepts(kind, datagram):
             if change := intake.apply(event, "run", 0, 0):
                 record = Record(1, "add" if change.qso else "delete", change.key, 0, change.qso)
                 assert msgspec.json.decode(encode(record), type=Record) == record
-            readings = intake.readings(0, False, False, 0, None)
+            readings = intake.readings(0, False, (), 0, None)
             assert msgspec.json.decode(encode(readings), type=type(readings)) == readings
             assert (intake.radio.current(0).frequency or 0) <= 10**12
 

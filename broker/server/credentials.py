@@ -23,12 +23,15 @@ class Credentials(msgspec.Struct):
 
 
 def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Credentials:
-    """The credentials of the roles and of these positions. Any that are missing are made and saved."""
+    """The credentials of the roles and of these positions. Any that are missing are made and saved.
+
+    A position that has left station.toml keeps its password until it is revoked: its node may hold QSOs.
+    """
     path, users = folder / FILE_NAME, (*ROLES, *positions)
     saved = _read(path) if path.exists() else Credentials(1, station, {})
     if missing := [user for user in users if user not in saved.passwords]:
         saved = _change(path, station, lambda passwords: {user: _password() for user in missing} | passwords)
-    return msgspec.structs.replace(saved, passwords={user: saved.passwords[user] for user in users})
+    return saved
 
 
 def revoke_password(folder: Path, user: str) -> None:

@@ -8,11 +8,16 @@ from msgspec import Struct
 from contest.errors import UnreadableError
 from contest.times import midnight_of
 
-# After a call these say how the station operates, not where. F, G, I, K, N and W are countries.
-_MANNERS = {"AM", "QRP", "QRPP", "LH", "LGT", "LT", "YL", "AG", "AE", "KT", "MOBILE", "PORTABLE"}
-_MANNERS |= set("ABCDEHJLMOPQRSTUVXYZ")
+# After a call, letters name a country only if they are its main prefix, or one of these.
+_ALSO_PREFIXES = {"W", "VA", "VO", "VY", "RA", "UT", "HB", "TA", "EA", "IT", "DJ", "DK"}
+# These say how the station operates, whatever they look like.
+_MANNERS = {"YL", "Y2K"}
+# Stations of these countries add their province's letters.
+_PROVINCE_LETTERS = {"LU": (1, 2), "PY": (2,), "I": (2,), "IS": (1, 2), "IT9": (1, 2), "CX": (1,)}
+_RUSSIA = ("UA", "UA2", "UA9")
 _US_CALL = re.compile(r"(?:A[A-L]|[KNW][A-Z]?)[0-9]")
-_LAST_DIGIT = re.compile(r"[0-9](?=[A-Z]*$)")
+_CALL = re.compile(r"[0-9]?[A-Z]+[0-9][A-Z0-9]*[A-Z]")
+_TO_CALL_AREA = re.compile(r"([A-Z]{2})[0-9]+[A-Z]*|(.+)[0-9][A-Z]*")
 
 # Country files give these countries one zone, although their call areas span several.
 _WIDE_COUNTRIES = {
@@ -54,12 +59,6 @@ class Country(Struct, frozen=True, gc=False):
 
 def is_maritime(call: str) -> bool:
     return "/MM" in call and "MM" in call.split("/")[1:]
-
-
-def call_parts(call: str) -> list[str]:
-    """Without /P and the like."""
-    first, *rest = [part for part in call.split("/") if part] or [""]
-    return [first, *(part for part in rest if part not in _MANNERS)]
 
 
 class Countries:
@@ -128,18 +127,58 @@ class Countries:
             return None
         if call in self._calls:
             return self._calls[call]
-        parts = call_parts(call)
+        parts = self.parts(call)
         bare = "/".join(parts)
         return self._overrides.get(bare) or self._calls.get(bare) or self._by_parts(parts)
 
+    def may_be_in(self, call: str, prefix: str) -> bool:
+        """A US call says nothing of where its holder lives: many from the islands are on the mainland."""
+        country = self.locate(call)
+        is_american = prefix == "K" and "/" not in call and _US_CALL.match(call) is not None
+        return is_american or (country is not None and country.prefix == prefix)
+
+    def parts(self, call: str) -> list[str]:
+        """Without those that say no place, such as /P, /YOTA or a province."""
+        first, *rest = [part for part in call.split("/") if part] or [""]
+        home = self._by_prefix(first) if rest and _CALL.fullmatch(first) else None
+        return [first, *(part for part in rest if self._says_where(part, home))]
+
+    def place_of(self, parts: list[str]) -> list[str]:
+        """The parts that are no digit, the likeliest to name the place first: a prefix, or else the shorter."""
+        names = (part for part in parts if not part.isdigit())
+        return sorted(
+            names, key=lambda name: (bool(_CALL.fullmatch(name)) and name not in self._prefixes, len(name))
+        )
+
+    def _says_where(self, suffix: str, home: Country | None) -> bool:
+        if suffix in _MANNERS:
+            return False
+        if suffix.isdigit():
+            return len(suffix) == 1
+        if suffix.isalpha():
+            is_province = home is not None and len(suffix) in _PROVINCE_LETTERS.get(home.prefix, ())
+            return not is_province and (suffix in self._countries or suffix in _ALSO_PREFIXES)
+        if _CALL.fullmatch(suffix) or suffix in self._prefixes:
+            return True
+        stem = suffix[:-1]  # a call area may follow a prefix, but not a year or a number
+        return suffix[-1].isdigit() and (
+            stem in self._prefixes or (len(stem) <= 2 and self._by_prefix(suffix) is not None)
+        )
+
     def _by_parts(self, parts: list[str]) -> Country | None:
-        digits = [part for part in parts if len(part) == 1 and part.isdigit()]
-        names = sorted((part for part in parts if not part.isdigit()), key=len)
+        digits, names = [part for part in parts[1:] if part.isdigit()], self.place_of(parts)
         if len(names) == 1 and digits:
-            if _US_CALL.match(names[0]):
-                return self._by_prefix(f"W{digits[0]}")
-            return self._by_prefix(_LAST_DIGIT.sub(digits[0], names[0])) or self._by_prefix(names[0])
+            return self._in_call_area(names[0], digits[0])
         return next(filter(None, map(self._by_prefix, names)), None)
+
+    def _in_call_area(self, call: str, digit: str) -> Country | None:
+        """The letters after the call's own digit tell of its home, not of where it is now."""
+        home, match = self._by_prefix(call), _TO_CALL_AREA.fullmatch(call)
+        if _US_CALL.match(call):
+            return self._by_prefix(f"W{digit}")
+        if home and home.prefix in _RUSSIA:
+            return self._by_prefix("UA2F" if digit == "2" else f"UA{digit}")
+        return (match and self._by_prefix(f"{match[1] or match[2]}{digit}")) or home
 
     def _by_prefix(self, call: str) -> Country | None:
         if call.startswith("KG4") and len(call) not in (3, 5):

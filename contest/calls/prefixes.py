@@ -2,17 +2,16 @@
 
 import re
 
-from contest.calls.countries import call_parts
+from contest.calls.countries import Countries
 
 _TO_LAST_DIGIT = re.compile(r".+[0-9]")
 
 
-def prefix_of(call: str) -> str:
-    """Of two parts the shorter says where the station is. A lone digit replaces the prefix's last."""
-    parts = [part for part in call_parts(call) if part]
-    parts = parts[:1] + [part for part in parts[1:] if part != "MM"]
-    names = sorted((part for part in parts if not part.isdigit()), key=len)
-    if not names:
+def prefix_of(call: str, countries: Countries) -> str:
+    """A part that says where the station is takes the call's place. A lone digit replaces the prefix's last."""
+    parts = countries.parts(call) if "/" in call else [call]
+    names = countries.place_of(parts) if len(parts) > 1 else parts
+    if not names or not names[0] or names[0].isdigit():
         return ""
     match = _TO_LAST_DIGIT.match(names[0])
     prefix = match[0] if match else f"{names[0][:2]}0"

@@ -23,7 +23,7 @@ def exchange_words(contest: Contest, exchange: Exchange) -> list[str]:
         "report": exchange.report or ("59" if contest.mode == "PH" else "599"),
         "zone": f"{zone:02}" if zone else exchange.zone or "00",
         "grid": square_of(exchange.grid) or "ZZ00",
-        "serial": exchange.serial.zfill(3),
+        "serial": exchange.serial.lstrip("0").zfill(3),
         "area": exchange.area.upper() or "DX",
     }
     return [words[name] for name in contest.exchange]

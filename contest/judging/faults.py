@@ -2,7 +2,8 @@
 
 from contest.bands import kilohertz
 from contest.judging.summary import LogWarning
-from contest.qso import Qso, cabrillo_mode
+from contest.modes import cabrillo_mode
+from contest.qso import Qso
 from contest.rules.entry import Entry
 from contest.text import listed
 from contest.times import date_and_time, hhmm
@@ -39,3 +40,11 @@ def beyond_region_limit(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
     limit = entry.region_limit(qso.frequency)
     remedy = f"If you were split, log the transmit frequency. Otherwise: {X_QSO}"
     return (LogWarning("region-limit", qso.line, f"{qso.call}: {limit}", remedy),) if limit else ()
+
+
+def repairs(qso: Qso) -> tuple[LogWarning, ...]:
+    remedy = "Check it, and correct it in the logger: the sponsor's robot does not guess."
+    return tuple(
+        LogWarning("repaired", qso.line, f"{qso.call} at {hhmm(qso.time)} {what}", remedy)
+        for what in qso.repairs
+    )

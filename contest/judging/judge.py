@@ -13,12 +13,13 @@ A violating QSO moves no signal, starts no clock, uses no change and makes no la
 """
 
 from collections import defaultdict
+from copy import copy
 
 from msgspec import Struct
 
 from contest.bands import spoken
 from contest.judging.episodes import episodes
-from contest.judging.faults import X_QSO, beyond_region_limit, fault_of, missing_transmitter
+from contest.judging.faults import X_QSO, beyond_region_limit, fault_of, missing_transmitter, repairs
 from contest.judging.operating_time import OperatingTime
 from contest.judging.scoring import Scorer, Worth
 from contest.judging.signal_clock import SignalClock
@@ -73,23 +74,24 @@ class Judge:
         if qso.x_qso:
             return Verdict(qso, band, signal)
         if fault := fault_of(entry, qso, band):
-            return Verdict(qso, band, signal, violation=_violation(qso, band, signal, *fault))
+            return Verdict(qso, band, signal, None, None, _violation(qso, band, signal, *fault), repairs(qso))
         assert band and signal
         worth = self._worth(qso, band)
-        warnings = worth.warnings
+        warnings = repairs(qso) + worth.warnings if qso.repairs else worth.warnings
         if signal != qso.signal and len(signals) > 1:
             warnings += (missing_transmitter(qso, signals),)
         if band in self._limited_bands:
             warnings += beyond_region_limit(entry, qso)
-        if entry.single_band and entry.single_band != band:  # CQ WW X.2: logged, and not scored
+        entered = entry.single_band in (None, band)  # CQ WW X.2: any other is logged, and not scored
+        raw, late = self._raw.credit(band, call, worth if entered else _NOTHING), False
+        if not (entered or entry.overlay):
             worth = _NOTHING
-        raw, late = self._raw.credit(band, call, worth), False
         if self._operating and self._operating.is_late(qso):
             worth, late, warnings = _NOTHING, True, warnings + self._operating.warnings(qso)
         checked = self._checked.credit(band, call, worth)
         if signals:
             if breach := self._breach(qso, band, signal, checked):
-                violation = _violation(qso, band, signal, *breach, self._remedy(qso, band, signal, checked))
+                violation = _violation(qso, band, signal, *breach, X_QSO)
                 return Verdict(qso, band, signal, raw, None, violation, warnings)
             warnings += self._same_band(qso, band, signal)
         return Verdict(qso, band, signal, raw, checked, None, warnings, late)
@@ -100,7 +102,8 @@ class Judge:
 
     def scoring_worth(self, verdict: Verdict) -> Worth:
         """What a valid QSO is worth to this entry, were it no dupe."""
-        scores = verdict.band and self.entry.single_band in (None, verdict.band) and not verdict.late
+        entered = self.entry.overlay or self.entry.single_band in (None, verdict.band)
+        scores = verdict.band and entered and not verdict.late
         return self._worth(verdict.qso, verdict.band or "") if scores else _NOTHING
 
     def cost(self, removed: list[Verdict]) -> int:
@@ -154,6 +157,21 @@ class Judge:
                 self._valid_on_band[band].pop()
                 self.valid_of_signal[signal].pop()
 
+    def fork(self) -> "Judge":
+        """A judge in the same state, on which a change can be tried."""
+        twin = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, defaultdict):
+                setattr(twin, name, defaultdict(list, {key: list(each) for key, each in value.items()}))
+            elif isinstance(value, list | dict | Tally | OperatingTime):
+                setattr(twin, name, copy(value))
+        return twin
+
+    @property
+    def score(self) -> int:
+        """The checked score."""
+        return self._checked.score().score
+
     def summary(self, latest: int | None = None) -> Summary:
         """With `latest`, only that many of the last violations and warnings are listed."""
         entry, tail = self.entry, slice(-latest if latest else None, None)
@@ -189,13 +207,6 @@ class Judge:
         if signal in self.clocks and (wait := self.clocks[signal].wait(band, qso.time)):
             return wait.rule, f"{spoken(band)} at {hhmm(qso.time)} is too early: {wait.reason}"
         return None
-
-    def _remedy(self, qso: Qso, band: str, signal: str, credit: Credit) -> str:
-        remedy = f"{X_QSO} Work {qso.call} again once it is legal."
-        for other in self.clocks:
-            if other != signal and not self._breach(qso, band, other, credit):
-                return f"It is legal on {other}: if {other} made it, correct its signal. Otherwise: {remedy}"
-        return remedy
 
     def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
         """Warn when another signal logged on this band between two of this signal's QSOs there."""

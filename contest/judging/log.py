@@ -10,7 +10,7 @@ from contest.judging.judge import Judge, Verdict
 from contest.qso import Qso
 from contest.rules.entry import Entry
 
-_Place = tuple[int, int, str]
+_Place = tuple[int, int, int, str]
 
 
 class Log:
@@ -51,7 +51,7 @@ class Log:
             if len(judge.verdicts) > self._sound:
                 judge.undo()
             elif self._sound < len(self._places):
-                judge.add(self._qsos[self._places[self._sound][2]])
+                judge.add(self._qsos[self._places[self._sound][-1]])
                 self._sound += 1
             else:
                 return
@@ -68,14 +68,14 @@ class Log:
     def since(self, time: int) -> list[tuple[str, Verdict]]:
         """The verdicts of a log that is judged, with their keys, from that time on."""
         first = bisect_left(self._places, (time,))
-        return [(p[2], v) for p, v in zip(self._places[first:], self.judge.verdicts[first:], strict=True)]
+        return [(p[-1], v) for p, v in zip(self._places[first:], self.judge.verdicts[first:], strict=True)]
 
     def key_of(self, verdict: Verdict) -> str:
         """Of a verdict in a log that is judged."""
         index = bisect_left(self._places, (verdict.qso.time, verdict.qso.order))
         while self.judge.verdicts[index] is not verdict:
             index += 1
-        return self._places[index][2]
+        return self._places[index][-1]
 
     def _disturb(self, key: str, qso: Qso) -> int:
         index = bisect_left(self._places, _place(key, qso))
@@ -84,4 +84,4 @@ class Log:
 
 
 def _place(key: str, qso: Qso) -> _Place:
-    return qso.time, qso.order, key
+    return qso.time, qso.order, qso.after, key

@@ -14,6 +14,11 @@ class OperatingTime:
         self._steps = [(period.start // 60 - 1, 0)]
         """The minute of each valid QSO, and the minutes used by the end of it."""
 
+    def __copy__(self) -> "OperatingTime":
+        twin = object.__new__(OperatingTime)
+        vars(twin).update(vars(self), _steps=list(self._steps))
+        return twin
+
     def is_late(self, qso: Qso) -> bool:
         return self._used_with(qso) > self._allowed
 

@@ -8,13 +8,14 @@ from contest.bands import EDGES
 from contest.judging.judge import Judge
 from contest.judging.scoring import square_of, zone_of
 from contest.qso import Exchange, Qso
+from contest.rules.tidying import repaired_call
 
 Prospect = Literal["dupe", "new", "maybe", "multiplier"]
 """`maybe` is a new call that is a multiplier or not according to the exchange that it sends."""
 
 
 def prospect(judge: Judge, call: str, received: Exchange, band: str) -> Prospect:
-    entry = judge.entry
+    entry, call = judge.entry, repaired_call(call)
     country = entry.countries.locate(call)
     guesses = [received]
     if "zone" in entry.contest.exchange and not zone_of(received.zone):
@@ -28,7 +29,8 @@ def prospect(judge: Judge, call: str, received: Exchange, band: str) -> Prospect
     if all(credit.multipliers for credit in credits):
         return "multiplier"
     kinds = {rule.kind for rule in entry.contest.multipliers}
-    sends_an_area = not entry.contest.needs_countries or bool(country and country.prefix in ("K", "VE"))
+    senders = [prefix for rule in entry.contest.multipliers for prefix in rule.by_country] or ["K", "VE"]
+    sends_an_area = not entry.contest.needs_countries or bool(country and country.prefix in senders)
     unknown = ("field" in kinds and not square_of(received.grid)) or (
         "area" in kinds and sends_an_area and not received.area
     )

@@ -43,12 +43,21 @@ def area_of(rule: MultiplierRule, text: str) -> str | None:
     return area if area in rule.values else None
 
 
-_VALUES: dict[str, Callable[[MultiplierRule, Qso, Country | None], object]] = {
-    "zone": lambda rule, qso, country: zone_of(qso.received.zone),
-    "country": lambda rule, qso, country: country and country.prefix,
-    "prefix": lambda rule, qso, country: prefix_of(qso.call),
-    "field": lambda rule, qso, country: (square_of(qso.received.grid) or "")[:2],
-    "area": lambda rule, qso, country: area_of(rule, qso.received.area),
+def _area(entry: Entry, rule: MultiplierRule, qso: Qso) -> str | None:
+    """The area that was received, if the call can be there."""
+    area, countries = area_of(rule, qso.received.area), entry.countries
+    if area in rule.by_prefix.values():
+        area = rule.by_prefix.get(prefix_of(qso.call, countries), area)
+    home = next((prefix for prefix, areas in rule.by_country.items() if area in areas), None)
+    return area if home is None or countries.may_be_in(qso.call, home) else None
+
+
+_VALUES: dict[str, Callable[[Entry, MultiplierRule, Qso, Country | None], object]] = {
+    "zone": lambda entry, rule, qso, country: zone_of(qso.received.zone),
+    "country": lambda entry, rule, qso, country: country and country.prefix,
+    "prefix": lambda entry, rule, qso, country: prefix_of(qso.call, entry.countries),
+    "field": lambda entry, rule, qso, country: (square_of(qso.received.grid) or "")[:2],
+    "area": lambda entry, rule, qso, country: _area(entry, rule, qso),
 }
 
 
@@ -68,13 +77,27 @@ class Scorer:
     def __init__(self, entry: Entry) -> None:
         self._entry, kinds = entry, {rule.kind for rule in entry.contest.multipliers}
         self._locate = entry.countries.locate if entry.contest.needs_countries else lambda call: None
-        self._by_prefix, self._by_distance = "prefix" in kinds, bool(entry.contest.points.another_each_km)
+        self._by_prefix, self._by_distance = (
+            bool(kinds & {"prefix", "area"}),
+            bool(entry.contest.points.another_each_km),
+        )
+        self._by_serial = "serial" in entry.contest.exchange
         self._known: dict[object, Worth] = {}
 
     def worth(self, qso: Qso, band: str) -> Worth:
         country, received = self._locate(qso.call), qso.received
-        prefix, own_grid = self._by_prefix and prefix_of(qso.call), self._by_distance and qso.sent.grid
-        case = band, country, received.zone, received.grid, received.area, prefix, own_grid
+        prefix = self._by_prefix and prefix_of(qso.call, self._entry.countries)
+        own_grid = self._by_distance and qso.sent.grid
+        case = (
+            band,
+            country,
+            received.zone,
+            received.grid,
+            received.area,
+            prefix,
+            own_grid,
+            self._by_serial and not received.serial.strip("0"),
+        )
         worth = self._known.get(case)
         if worth is None:
             worth = _worth(self._entry, qso, band, country)
@@ -88,7 +111,7 @@ def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
     multipliers = [
         (band if rule.per_band else "", rule.kind, str(value))
         for rule in contest.multipliers
-        if (value := _VALUES[rule.kind](rule, qso, country))
+        if (value := _VALUES[rule.kind](entry, rule, qso, country))
     ]
     return Worth(_points(entry, qso, band, country), tuple(multipliers), _warnings(entry, qso, country))
 
@@ -124,7 +147,35 @@ def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarni
     if "grid" in contest.exchange and received.grid != "ZZ00" and not square_of(received.grid):
         message = f'{qso.call} has "{received.grid}" for a grid, so it gives no distance and no field'
         warnings += (LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00."),)
+    for rule in contest.multipliers:
+        if rule.by_country:
+            warnings += _area_warnings(entry, rule, qso, country)
+    if "serial" in contest.exchange and not received.serial.strip("0"):
+        message = f"{qso.call} has no serial, so the sponsor will remove it"
+        warnings += (LogWarning("no-serial", qso.line, message, "Enter the serial that was received."),)
     return warnings
+
+
+def _area_warnings(
+    entry: Entry, rule: MultiplierRule, qso: Qso, country: Country | None
+) -> tuple[LogWarning, ...]:
+    stated, sends_one = qso.received.area, country is not None and country.prefix in rule.by_country
+    if _area(entry, rule, qso) or not (sends_one or area_of(rule, stated)):
+        return ()
+    if area_of(rule, stated):
+        message = f"{qso.call} cannot be in {stated}, so it gives no area"
+        return (
+            LogWarning("area-mismatch", qso.line, message, "Check the call and the area that were copied."),
+        )
+    if stated in ("", "DX"):
+        message = f"{qso.call} has no state or province; if Not1MM logged it, give its node --n1mm-db"
+    else:
+        message = f'{qso.call} has "{stated}" for a state or province, so it gives no area'
+    return (
+        LogWarning(
+            "no-area", qso.line, message, "Enter the one that was received, or import the logger's own file."
+        ),
+    )
 
 
 def _zone_mismatch(entry: Entry, qso: Qso, country: Country | None) -> LogWarning:

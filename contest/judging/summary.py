@@ -4,7 +4,10 @@ from datetime import datetime, timedelta
 
 from msgspec import Struct
 
+from contest.text import counted
 from contest.times import countdown
+
+BLANK, MOSTLY_VIOLATES = "own-call", "mostly-violates"
 
 
 class Score(Struct, frozen=True):
@@ -111,3 +114,30 @@ class Summary(Struct):
     overlay: OverlayClock | None
     clubs: list[ClubScore]
     cross_check: CrossCheck | None
+
+    @property
+    def blanks(self) -> list[Violation]:
+        """QSOs with the station's own call, which is how Win-Test blanks one. They cost nothing."""
+        return [violation for violation in self.violations if violation.rule == BLANK]
+
+    @property
+    def blanks_line(self) -> str | None:
+        if not (blanks := self.blanks):
+            return None
+        lines = [str(each.line) for each in blanks if each.line]
+        where = (
+            f" (line{'s' * (len(lines) > 1)} {', '.join(lines[:3])}{', ...' * (len(lines) > 3)})"
+            if lines
+            else ""
+        )
+        return f"{BLANK}: {counted(len(blanks), 'QSO')} with the station's own call{where}, at no cost"
+
+    @property
+    def mislabelled(self) -> LogWarning | None:
+        """The one thing to be said of a log that mostly violates."""
+        return next((warning for warning in self.warnings if warning.kind == MOSTLY_VIOLATES), None)
+
+    @property
+    def costly_episodes(self) -> list[Episode]:
+        """Those that are worth showing one by one."""
+        return [] if self.mislabelled else [each for each in self.episodes if each.first.rule != BLANK]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from contest.judging.scoring import Multiplier, Worth
 from contest.judging.summary import BandScore, Score
@@ -35,6 +35,14 @@ class Tally:
         self.dupes = 0
         self._multipliers: set[Multiplier] = set()
         self._bands: defaultdict[str, _Band] = defaultdict(_Band)
+
+    def __copy__(self) -> "Tally":
+        twin = Tally()
+        twin.dupes = self.dupes
+        twin._multipliers.update(self._multipliers)
+        for band, here in self._bands.items():
+            twin._bands[band] = structs.replace(here, calls=set(here.calls))
+        return twin
 
     def credit(self, band: str, call: str, worth: Worth) -> Credit:
         """What the QSO would add. Changes nothing."""

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from msgspec import Struct
 
-from contest.bands import EDGES
+from contest.bands import EDGES, band_of, kilohertz, rescaled
 from contest.errors import InputError, UnreadableError
-from contest.judging.scoring import square_of
+from contest.judging.scoring import square_of, zone_of
 from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, logged_time, tidy_call
 from contest.text import MAX_LINE_LENGTH
 from contest.times import midnight_of
@@ -16,6 +16,9 @@ _TAG = re.compile(r"<\s*(?:([A-Za-z][A-Za-z0-9_]{0,79}):([0-9]{1,9})(?::[A-Za-z]
 _FIELD_END = re.compile(r"\s{0,200}(?:<|\Z)")
 _TIME = re.compile(r"([01][0-9]|2[0-3]):?([0-5][0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"[0-9]{0,6}[.,]?[0-9]{1,9}")
+_MARKS = ("_CLAIMEDQSO", "_XQSO", "_X_QSO")
+"""Each logger has a field of its own for the X-QSO mark."""
+_YES, _NO = ("1", "-1", "Y", "YES", "TRUE"), ("0", "N", "NO", "FALSE")
 _USED = frozenset(
     [
         "CALL",
@@ -46,7 +49,6 @@ _USED = frozenset(
         "OWNER_CALLSIGN",
         "CONTEST_ID",
         "APP_N1MM_RUN1RUN2",
-        "APP_N1MM_CLAIMEDQSO",
         "APP_N1MM_EXCHANGE1",
         "APP_MULTIOP_CATEGORY",
     ]
@@ -90,7 +92,11 @@ def parse_adif(text: str, source: str) -> Adif:
         at += len(value)
         if name == "CALL" and name in fields:  # the last record lost its <EOR>; do not mix the two
             fields["DAMAGED"] = "it runs into the next record; add the missing <EOR>"
-        if name in _USED:
+        if name.startswith("APP_") and name.endswith(_MARKS):
+            said = value.strip().upper()
+            if said in (_NO if name.endswith("CLAIMEDQSO") else _YES):
+                fields["X-QSO"] = name
+        elif name in _USED:
             fields[name] = value.strip().upper()[:MAX_FIELD_LENGTH]
         if len(adif.records) > MAX_QSOS:
             raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
@@ -113,7 +119,11 @@ def _value(text: str, start: int, length: int) -> str:
     return value
 
 
-def qso_from_adif(fields: dict[str, str], signal: str = "", line: int | None = None, order: int = 0) -> Qso:
+def qso_from_adif(
+    fields: dict[str, str], line: int | None = None, order: int = 0, has_zone: bool = False
+) -> Qso:
+    """`has_zone` says that the number in the exchange is a zone."""
+
     def get(*names: str) -> str:
         return next((fields[name] for name in names if fields.get(name)), "")
 
@@ -126,10 +136,16 @@ def qso_from_adif(fields: dict[str, str], signal: str = "", line: int | None = N
         with suppress(UnreadableError):
             end = _time(get("QSO_DATE_OFF", "QSO_DATE"), get("TIME_OFF"))
     theirs, ours = get("SRX_STRING", "APP_N1MM_EXCHANGE1").split(), get("STX_STRING").split()
-    their_number, our_number = (next(filter(str.isdigit, reversed(words)), "") for words in (theirs, ours))
+    their_number, our_number = (next(filter(_has_digit, reversed(words)), "") for words in (theirs, ours))
+    zone = get("CQZ") if zone_of(get("CQZ")) else their_number or get("CQZ", "SRX")
+    frequency, repairs = _hertz(get("FREQ"), get("BAND").lower())
+    if zone_of(their_number) not in (None, zone_of(zone)) and has_zone:
+        repairs += (
+            f"has zone {zone} in CQZ and {their_number} in its exchange as first typed; taken as {zone}",
+        )
     received = Exchange(
         report=get("RST_RCVD"),
-        zone=their_number or get("CQZ", "SRX"),
+        zone=zone,
         grid=next(filter(None, map(square_of, [*theirs, get("GRIDSQUARE")])), "ZZ00" * ("ZZ00" in theirs)),
         serial=get("SRX") or their_number,
         area=next(filter(str.isalpha, theirs), get("STATE", "VE_PROV", "ARRL_SECT")),
@@ -143,16 +159,17 @@ def qso_from_adif(fields: dict[str, str], signal: str = "", line: int | None = N
     )
     return Qso(
         time=logged_time(start, end),
-        frequency=_hertz(get("FREQ"), get("BAND").lower()),
+        frequency=frequency,
         mode=get("SUBMODE", "MODE") if get("MODE") == "MFSK" else get("MODE"),
         call=tidy_call(get("CALL")),
         received=received,
         sent=sent,
-        signal=signal,
         operator=get("OPERATOR"),
-        x_qso=get("APP_N1MM_CLAIMEDQSO") in ("0", "FALSE"),
+        x_qso="X-QSO" in fields,
         line=line,
         order=order,
+        own_call=tidy_call(get("STATION_CALLSIGN")),
+        repairs=repairs,
     )
 
 
@@ -163,14 +180,22 @@ def _time(date: str, time: str) -> int:
     return midnight_of(date) + int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
 
 
-def _hertz(megahertz: str, band: str) -> int:
-    """Some programs write kHz, and some a frequency that is only an audio offset; BAND settles both."""
+def _has_digit(word: str) -> bool:
+    """A number may be cut. A grid square is none."""
+    return any(map(str.isdecimal, word)) and not square_of(word) and word != "ZZ00"
+
+
+def _hertz(megahertz: str, band: str) -> tuple[int, tuple[str, ...]]:
+    """With any repair. Some programs write kHz, and some only an audio offset; BAND settles both."""
     value = float(megahertz.replace(",", ".")) if _NUMBER.fullmatch(megahertz) else 0
     low, high = EDGES.get(band, (0, 0))
     if low <= value * 1000 <= high and low:
-        return round(value * 1000)
+        return round(value * 1000), ()
     if low and value < 0.1:
-        return low
+        return low, ()
     if not value and not band:
         raise UnreadableError("it has no FREQ and no BAND")
-    return min(round(value * 10**6), 10**12)
+    hertz = round(value * 10**6)
+    if not band_of(hertz) and (low or not band) and (true := rescaled(hertz, band or None)):
+        return true, (f"has its frequency in the wrong unit; taken as {kilohertz(true)}",)
+    return min(hertz, 10**12), ()

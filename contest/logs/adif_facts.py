@@ -10,9 +10,11 @@ from contest.errors import InputError, UnreadableError
 from contest.judging.summary import LogWarning
 from contest.logs.adif import Adif, qso_from_adif
 from contest.logs.log_facts import Given, LogFacts, unreadable_line
-from contest.qso import Qso, cabrillo_mode, tidy_call
+from contest.modes import cabrillo_mode, true_mode
+from contest.qso import Qso, tidy_call
 from contest.rules.contests import Contest, Period
-from contest.rules.loading import contest_ids, contest_named
+from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.tidying import repaired_call
 from contest.text import counted, listed
 from contest.times import moment
 
@@ -28,7 +30,7 @@ class _Read(Struct, frozen=True):
 
 def adif_facts(adif: Adif, given: Given) -> LogFacts:
     everything, warnings = _read(adif)
-    contest = given.contest or _contest(adif.source, everything)
+    contest = given.contest or _contest(adif.source, everything, warnings)
     period = given.period(contest) or _period(adif.source, contest, everything)
     chosen = _of_the_contest(contest, period, everything)
     if not chosen:
@@ -36,15 +38,22 @@ def adif_facts(adif: Adif, given: Given) -> LogFacts:
             f"{adif.source} has no QSO in {contest.name} {period.year}; check --contest, and --year or --start"
         )
     call = given.call or _call(adif.source, chosen, given.expected_call)
-    chosen = [
-        read for read in chosen if tidy_call(read.fields.get("STATION_CALLSIGN") or call) == call
-    ] or chosen
+    if (stated := call) != (call := repaired_call(stated)):
+        message = f'the station\'s call is "{stated}"; taken as {call}'
+        warnings.append(LogWarning("header", None, message, "If that is wrong, give --call."))
+    chosen = [read for read in chosen if repaired_call(read.qso.own_call or call) == call] or chosen
     category = contest.category(
         given.category or _category(adif.source, contest, period, chosen), period.year
     )
     signals = {str(number): signal for number, signal in enumerate(category.signals, 1)}
     qsos = [
-        structs.replace(r.qso, signal=signals.get(r.fields.get("APP_N1MM_RUN1RUN2", ""), "")) for r in chosen
+        structs.replace(
+            qso_from_adif(read.fields, read.qso.line, read.qso.order, has_zone=True)
+            if "zone" in contest.exchange and read.fields.keys() & {"SRX_STRING", "APP_N1MM_EXCHANGE1"}
+            else read.qso,
+            signal=signals.get(read.fields.get("APP_N1MM_RUN1RUN2", ""), ""),
+        )
+        for read in chosen
     ]
     if others := len(everything) - len(chosen):
         message = f"{counted(others, 'QSO')} of other dates, contests or calls left out"
@@ -63,7 +72,7 @@ def _read(adif: Adif) -> tuple[list[_Read], list[LogWarning]]:
     everything, warnings = [], []
     for order, record in enumerate(adif.records, 1):
         try:
-            everything.append(_Read(qso_from_adif(record.fields, "", record.line, order), record.fields))
+            everything.append(_Read(qso_from_adif(record.fields, record.line, order), record.fields))
         except UnreadableError as error:
             warnings.append(unreadable_line(record.line, error))
     if adif.unfinished:
@@ -75,8 +84,17 @@ def _read(adif: Adif) -> tuple[list[_Read], list[LogWarning]]:
     return everything, warnings
 
 
-def _contest(source: str, everything: list[_Read]) -> Contest:
+def _contest(source: str, everything: list[_Read], warnings: list[LogWarning]) -> Contest:
     named = {c.id: c for tag in {read.tag for read in everything} if (c := contest_named(tag))}
+    middle = everything[len(everything) // 2]
+    if (
+        not named
+        and middle.tag
+        and (like := contest_like(middle.tag, cabrillo_mode(middle.qso.mode), middle.qso.time))
+    ):
+        message = f'CONTEST_ID is "{middle.tag}"; taken as {like.name}'
+        warnings.append(LogWarning("header", None, message, "If that is wrong, give --contest."))
+        return like
     if len(named) != 1:
         what = "has QSOs of several contests" if named else "does not say which contest it is"
         raise InputError(f"{source} {what}; give --contest {listed(sorted(named) or contest_ids(), 'or')}")
@@ -114,7 +132,8 @@ def _of_the_contest(contest: Contest, period: Period, everything: list[_Read]) -
 
 
 def _could_count(contest: Contest, qso: Qso) -> bool:
-    return cabrillo_mode(qso.mode) == contest.mode and band_of(qso.frequency) in contest.bands
+    mode, is_guess = true_mode(qso.mode, contest.mode)
+    return not is_guess and cabrillo_mode(mode) == contest.mode and band_of(qso.frequency) in contest.bands
 
 
 def _call(source: str, chosen: list[_Read], expected: str | None) -> str:

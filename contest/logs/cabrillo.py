@@ -4,6 +4,7 @@ A line that cannot be read becomes a warning with its number, and the rest of th
 """
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 
 from msgspec import Struct
@@ -17,10 +18,10 @@ from contest.times import DATE, midnight_of
 
 _TAG = re.compile(r"[A-Z][A-Z0-9 _-]*")
 _QSO_WITHOUT_COLON = re.compile(r"(X-QSO|QSO)\s+(?=[0-9])", re.IGNORECASE)
-_FREQUENCY = re.compile(r"[0-9]{1,8}(?:[.,][0-9]{1,6})?")
+_FREQUENCY = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{1,6})?")
 _TIME = re.compile(r"([0-9]{1,2}):?([0-9]{2})(?::[0-5][0-9])?Z?")
 _REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
-_LETTER = re.compile(r"[A-Z]")
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 class QsoLine(Struct, frozen=True, gc=False):
@@ -41,12 +42,13 @@ class Cabrillo(Struct):
     """The line and value of each tag's first use."""
     lines: list[QsoLine] = []
     warnings: list[LogWarning] = []
+    address_lines: int = 0
 
     def header(self, tag: str) -> str:
         return self.headers.get(tag, (0, ""))[1].upper()
 
     def warn_of_header(self, tag: str, message: str, remedy: str) -> None:
-        line = self.headers[tag][0] if tag in self.headers else None
+        line = self.headers.get(tag, (0, ""))[0] or None
         self.warnings.append(LogWarning("header", line, message, remedy))
 
     def warn_of_line(self, number: int, why: str) -> None:
@@ -71,8 +73,9 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
         elif tag:
             started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
             if value:
+                log.address_lines += tag == "ADDRESS"
                 first, earlier = log.headers.setdefault(tag, (number, value))
-                if tag in ("OPERATORS", "CLUB") and first != number and len(earlier) < 10_000:
+                if tag in ("OPERATORS", "CLUB", "SOAPBOX") and first != number and len(earlier) < 10_000:
                     log.headers[tag] = first, f"{earlier} {value}"
         elif value and started and not ended:
             log.warn_of_line(number, "it does not begin with a tag such as QSO:")
@@ -135,8 +138,8 @@ def _time_of_day(word: str) -> int:
     return int(match[1]) * 3600 + int(match[2]) * 60
 
 
-def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) -> Qso:
-    """Finish reading a line, given the contest's exchange and the signal of each transmitter id."""
+def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
+    """Finish reading a line, given the contest's exchange. A transmitter id that is not in `signals` stays as it is."""
     words, plain = line.rest, exchange[0] != "grid" and exchange[-1] != "area"
     fields = exchange if plain else _fields(words, exchange)
     width = len(fields)
@@ -148,9 +151,21 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: dict[str, str]) 
     if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
         layout = " ".join(exchange)
         raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
-    signal, number = signals.get(extra[0], "") if extra else "", line.number
+    signal, number = signals.get(extra[0], extra[0]) if extra else "", line.number
     return Qso(
-        line.time, line.frequency, line.mode, call, received, sent, signal, "", line.x_qso, number, number
+        line.time,
+        line.frequency,
+        line.mode,
+        call,
+        received,
+        sent,
+        signal,
+        "",
+        line.x_qso,
+        number,
+        number,
+        0,
+        line.own_call,
     )
 
 

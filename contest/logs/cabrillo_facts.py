@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 from contest.errors import InputError, UnreadableError
 from contest.logs.cabrillo import Cabrillo, read_qso
-from contest.logs.log_facts import Given, LogFacts
-from contest.qso import Qso, cabrillo_mode, tidy_call
+from contest.logs.log_facts import Declared, Given, LogFacts
+from contest.logs.transmitters import with_signals
+from contest.modes import cabrillo_mode
+from contest.qso import Qso, tidy_call
 from contest.rules.clubs import Share, shares_of
-from contest.rules.contests import CabrilloCategory, Category, Contest, gist
-from contest.rules.loading import contest_ids, contest_named, load_contest
+from contest.rules.contests import CabrilloCategory, Category, Contest, Period
+from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.tidying import repaired_call
 from contest.text import listed
 from contest.times import moment
 
@@ -25,18 +29,26 @@ _VERSION_2_TRANSMITTERS = {
 def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
     contest = given.contest or _contest(log)
     period = given.period(contest) or contest.schedule.in_year(_year(log, contest))
+    return header_facts(log, given, contest, period, lambda category: _qsos(log, contest, category))
+
+
+def header_facts(
+    log: Cabrillo, given: Given, contest: Contest, period: Period, qsos: Callable[[Category], list[Qso]]
+) -> LogFacts:
     category = (
         contest.category(given.category, period.year)
         if given.category
         else _category(log, contest, period.year)
     )
-    _warn_of_missing_operators(log, category)
+    if log.lines or log.header("START-OF-LOG"):
+        _warn_of_missing_operators(log, category)
+    old = log.header("CATEGORY").split()
     return LogFacts(
         contest=contest,
         category=category,
         period=period,
         call=given.call or _call(log),
-        qsos=_qsos(log, contest, category),
+        qsos=qsos(category),
         warnings=log.warnings,
         grid=log.header("GRID-LOCATOR"),
         operators=tuple(log.header("OPERATORS").replace(",", " ").split()),
@@ -44,40 +56,48 @@ def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
         clubs=_clubs(log),
         claimed=_claimed_score(log),
         single_band=_single_band(log, contest, category),
+        declared=Declared(
+            power=log.header("CATEGORY-POWER")
+            or next((word for word in old if word.lower() in contest.watts), ""),
+            location=log.header("LOCATION") or log.header("ARRL-SECTION"),
+            assisted=log.header("CATEGORY-ASSISTED") == "ASSISTED",
+            soapbox=log.header("SOAPBOX"),
+            address_lines=log.address_lines,
+        ),
     )
 
 
 def _qsos(log: Cabrillo, contest: Contest, category: Category) -> list[Qso]:
-    signals = _transmitter_ids(log, category)
+    signals = category.signals
+    ids = {line.rest[-1] for line in log.lines}
+    usual = {str(number): signal for number, signal in enumerate(signals)}
+    is_usual = len(signals) < 2 or ids <= usual.keys()
+    meanings = {each: usual.get(each, "") for each in ids} if is_usual else {}
     qsos = []
     for line in log.lines:
         try:
-            qsos.append(read_qso(line, contest.exchange, signals))
+            qsos.append(read_qso(line, contest.exchange, meanings))
         except UnreadableError as error:
             log.warn_of_line(line.number, str(error))
     if log.lines and not qsos:
         raise InputError(f"{log.source} has no readable {contest.name} QSO; {log.warnings[-1].message}")
+    if not is_usual:
+        qsos, warnings = with_signals(qsos, signals)
+        log.warnings += warnings
     return qsos
-
-
-def _transmitter_ids(log: Cabrillo, category: Category) -> dict[str, str]:
-    first = 0
-    if len(category.signals) == 2 and {line.rest[-1] for line in log.lines} == {"1", "2"}:
-        first = 1
-        log.warn_of_header(
-            "CATEGORY-TRANSMITTER",
-            "the transmitters are numbered 1 and 2; taken as {} and {}".format(*category.signals),
-            "The robot expects 0 and 1.",
-        )
-    return {str(number): signal for number, signal in enumerate(category.signals, first)}
 
 
 def _call(log: Cabrillo) -> str:
     if log.header("CALLSIGN"):
-        return tidy_call(log.header("CALLSIGN").split()[0])
+        stated = tidy_call(log.header("CALLSIGN").split()[0])
+        if (call := repaired_call(stated)) != stated:
+            log.warn_of_header(
+                "CALLSIGN", f'CALLSIGN is "{stated}"; taken as {call}', f"Write CALLSIGN: {call}"
+            )
+        return call
     if not log.lines:
         raise InputError(f"{log.source} has no CALLSIGN line and no QSOs; is it a whole log?")
-    call = Counter(line.own_call for line in log.lines).most_common(1)[0][0]
+    call = repaired_call(Counter(line.own_call for line in log.lines).most_common(1)[0][0])
     log.warn_of_header("CALLSIGN", f"there is no CALLSIGN line; taken as {call}", f"Add CALLSIGN: {call}")
     return call
 
@@ -93,27 +113,15 @@ def _contest(log: Cabrillo) -> Contest:
     stated = log.header("CONTEST")
     if named := contest_named(stated):
         return named
-    name = gist(stated)
-    likely = [
-        c for c in map(load_contest, contest_ids()) if gist(c.id).startswith(name) and _fits(log, c, not name)
-    ]
+    middle = log.lines[len(log.lines) // 2] if log.lines else None
+    likely = contest_like(stated, cabrillo_mode(middle.mode), middle.time) if middle else None
     what = f'CONTEST is "{stated}"' if stated else "there is no CONTEST line"
-    if len(likely) != 1:
+    if likely is None:
         raise InputError(
             f"{log.source}: {what}; give --contest {listed(contest_ids(), 'or')} if it is one of them"
         )
-    log.warn_of_header(
-        "CONTEST", f"{what}; taken as {likely[0].name}", f"Write CONTEST: {likely[0].id.upper()}"
-    )
-    return likely[0]
-
-
-def _fits(log: Cabrillo, contest: Contest, by_date: bool) -> bool:
-    if not log.lines:
-        return False
-    middle = log.lines[len(log.lines) // 2]
-    period = contest.schedule.in_year(moment(middle.time).year)
-    return cabrillo_mode(middle.mode) == contest.mode and (middle.time in period or not by_date)
+    log.warn_of_header("CONTEST", f"{what}; taken as {likely.name}", f"Write CONTEST: {likely.id.upper()}")
+    return likely
 
 
 def _category(log: Cabrillo, contest: Contest, year: int) -> Category:

@@ -2,15 +2,19 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Iterator
+from functools import partial
 
 from contest.bands import band_of
 from contest.judging.exchanges import exchange_words, is_sound, sent_exchange
 from contest.judging.judge import Judge, Verdict
-from contest.qso import cabrillo_mode
+from contest.judging.summary import BLANK
+from contest.logs.entry_checks import NEED_A_LOCATION
+from contest.logs.spelling import in_ascii
+from contest.modes import cabrillo_mode
 from contest.rules.entry import Entry
 from contest.rules.paperwork import Paperwork
+from contest.rules.tidying import repaired_call
 from contest.text import counted, listed
 from contest.times import date_and_time, moment
 from contest.version import VERSION
@@ -18,17 +22,17 @@ from contest.version import VERSION
 _CATEGORY_MODES = {"PH": "SSB", "DG": "DIGI", "RY": "RTTY"}
 _MODES = ("CW", "PH", "FM", "RY", "DG")
 _CALL = re.compile(r"(?=.*[A-Z])(?=.*[0-9])[A-Z0-9/]{3,20}")
-_NEED_A_LOCATION = ("K", "VE", "KL", "KH6")
 
 
 def cabrillo_text(judge: Judge, paperwork: Paperwork) -> str:
-    headers = [f"{tag}: {text}" for tag, value in _headers(judge, paperwork) if (text := _ascii(value))]
+    headers = [f"{tag}: {text}" for tag, value in _headers(judge, paperwork) if (text := in_ascii(value))]
     qsos = [_qso_line(judge.entry, paperwork, verdict) for verdict in judge.verdicts]
     return "\r\n".join([*headers, *qsos, "END-OF-LOG:", ""])
 
 
 def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
     entry, category = judge.entry, judge.entry.category.cabrillo
+    spelled = partial(_spelled, entry)
     yield from {
         "START-OF-LOG": "3.0",
         "CONTEST": entry.contest.id.upper(),
@@ -45,25 +49,25 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "GRID-LOCATOR": entry.grid,
         "CLAIMED-SCORE": str(judge.summary().raw.score) * (category.operator != "CHECKLOG"),
         "CREATED-BY": f"multiop {VERSION}",
-        "NAME": paperwork.name[:75],
+        "NAME": spelled(paperwork.name)[:75],
         "EMAIL": paperwork.email,
-        "CLUB": paperwork.club,
+        "CLUB": spelled(paperwork.club),
     }.items()
-    yield from (("ADDRESS", line[:45]) for line in paperwork.address[:6])
+    yield from (("ADDRESS", spelled(line)[:45]) for line in paperwork.address[: entry.contest.address_lines])
     yield from (("OPERATORS", line) for line in textwrap.wrap(" ".join(_operators(judge, paperwork)), 64))
-    yield from (("SOAPBOX", line) for line in textwrap.wrap(_ascii(paperwork.soapbox), 75 - len("SOAPBOX: ")))
+    yield from (
+        ("SOAPBOX", line) for line in textwrap.wrap(spelled(paperwork.soapbox), 75 - len("SOAPBOX: "))
+    )
 
 
 def _operators(judge: Judge, paperwork: Paperwork) -> list[str]:
     logged = dict.fromkeys(verdict.qso.operator for verdict in judge.verdicts)
     names = [*(name.upper() for name in paperwork.operators), *filter(None, logged)]
-    return list(dict.fromkeys(map(_word, names)))
+    return list(dict.fromkeys(_word(repaired_call(name)) for name in names))
 
 
 def _location(entry: Entry, paperwork: Paperwork) -> str:
-    return paperwork.location.upper() or (
-        "" if entry.home and entry.home.prefix in _NEED_A_LOCATION else "DX"
-    )
+    return paperwork.location.upper() or ("" if entry.home and entry.home.prefix in NEED_A_LOCATION else "DX")
 
 
 def _qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
@@ -84,14 +88,21 @@ def _kilohertz(hertz: int) -> int:
     return next((khz for khz in choices if band_of(khz * 1000) == band_of(hertz)), choices[0])
 
 
-def _ascii(text: str) -> str:
-    """On one line, with accents dropped and whatever else the format lacks made a question mark."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.sub(r"[^ -~]", "?", " ".join(letters.split()))
+def _spelled(entry: Entry, text: str) -> str:
+    return in_ascii(text, in_ukraine=entry.home is not None and entry.home.prefix == "UR")
 
 
 def _word(text: str) -> str:
-    return _ascii(text).replace(" ", "?") or "?"
+    """A call or an exchange is never respelled: that would make it another."""
+    return re.sub(r"[^!-~]", "?", " ".join(text.split())) or "?"
+
+
+def respellings(entry: Entry, paperwork: Paperwork) -> Iterator[tuple[str, str, str]]:
+    """Each setting that the format cannot hold as it is, with its text before and after."""
+    texts = [(name, getattr(paperwork, name)) for name in ("name", "club", "soapbox", "email")]
+    for name, text in [*texts, *(("address", line) for line in paperwork.address)]:
+        if not text.isascii():
+            yield f"entry.{name}", text, _spelled(entry, text)
 
 
 def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
@@ -108,6 +119,9 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
     if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
         yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
+    for setting, text, spelled in respellings(entry, paperwork):
+        if spelled.count("?") > text.count("?") or setting == "entry.email":
+            yield f'{setting} has what cannot be written in Latin letters, and became "{spelled}"; rewrite it'
     if not paperwork.email:
         yield "there is no EMAIL to which the robot can answer; set entry.email in station.toml"
     faults = {
@@ -122,12 +136,15 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         if qsos:
             first = f"{qsos[0].call} at {date_and_time(qsos[0].time)}"
             yield f"{counted(len(qsos), 'QSO')} with {fault}, the first being {first}; correct or mark X-QSO"
-    if judge.violations:
-        yield f"{counted(len(judge.violations), 'violation')} not marked X-QSO; the Violations view lists them"
+    if costly := sum(violation.rule != BLANK for violation in judge.violations):
+        yield f"{counted(costly, 'violation')} not marked X-QSO; the Violations view lists them"
 
 
 def deadline(entry: Entry) -> str:
-    due = [rule.hours for rule in entry.contest.deadlines if rule.from_year <= entry.period.year]
-    if not due:
+    rules = [rule for rule in entry.contest.deadlines if rule.from_year <= entry.period.year]
+    if not rules:
         return "See the sponsor's rules for the deadline"
-    return f"The log is due by {date_and_time(entry.period.end + due[-1] * 3600 - 60)} UTC; the sponsor's rules have the last word"
+    due = entry.period.end + rules[-1].hours * 3600 - 60
+    if rules[-1].end_of_day:
+        due = due // 86400 * 86400 + 86400 - 60
+    return f"The log is due by {date_and_time(due)} UTC; the sponsor's rules have the last word"

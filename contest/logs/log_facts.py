@@ -26,6 +26,16 @@ class Given(Struct, frozen=True):
         return contest.schedule.in_year(self.year) if self.year else None
 
 
+class Declared(Struct, frozen=True):
+    """What a header, or `[entry]` in station.toml, says of the entrant. An empty value is not stated."""
+
+    power: str = ""
+    location: str = ""
+    assisted: bool = False
+    soapbox: str = ""
+    address_lines: int = 0
+
+
 class LogFacts(Struct, frozen=True):
     contest: Contest
     category: Category
@@ -39,6 +49,7 @@ class LogFacts(Struct, frozen=True):
     overlay: Overlay | None = None
     clubs: tuple[Share, ...] = ()
     operators: tuple[str, ...] = ()
+    declared: Declared = Declared()
 
 
 def unreadable_line(number: int, why: object) -> LogWarning:

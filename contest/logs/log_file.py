@@ -1,12 +1,13 @@
-"""A log file, Cabrillo or ADIF, read into an entry and its QSOs, and judged."""
+"""A log file, Cabrillo, ADIF or a logger's database, read into an entry and its QSOs, and judged."""
 
 import re
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from operator import attrgetter
 from pathlib import Path
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from contest.calls.countries import Countries, is_maritime
 from contest.errors import InputError
@@ -15,9 +16,11 @@ from contest.judging.scoring import square_of
 from contest.judging.summary import LogWarning, Summary
 from contest.logs.cabrillo import parse_cabrillo
 from contest.logs.cabrillo_facts import cabrillo_facts
+from contest.logs.entry_checks import entry_warnings
 from contest.logs.log_facts import Given, LogFacts
 from contest.qso import Qso
 from contest.rules.entry import Entry
+from contest.rules.tidying import tidied
 from contest.text import read_as_saved, with_newlines
 
 
@@ -42,6 +45,24 @@ class LogFile(Struct, frozen=True):
 
 
 def read_facts(path: Path, given: Given) -> LogFacts:
+    facts = _as_written(path, given)
+    return structs.replace(facts, qsos=[tidied(qso, facts.contest) for qso in facts.qsos])
+
+
+def _is_database(path: Path) -> bool:
+    """A pipe is none, and must not be read twice."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(16) == b"SQLite format 3\0"
+    return False
+
+
+def _as_written(path: Path, given: Given) -> LogFacts:
+    if _is_database(path):
+        from contest.logs.database import database_facts
+
+        return database_facts(path, given)
     text = read_as_saved(path)
     head = text[:100_000].upper()
     if "START-OF-LOG" not in head and re.search(r"<EO[HR]>|<CALL:[0-9]", head):
@@ -70,7 +91,8 @@ def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
             f"{path}: the station's call, {entry.call}, is in no known country, so points cannot be "
             f"counted; give --call, or --country {entry.call}=PREFIX"
         )
-    return LogFile(entry, sorted(facts.qsos, key=attrgetter("time")), facts.claimed, facts.warnings)
+    qsos = sorted(facts.qsos, key=attrgetter("time"))
+    return LogFile(entry, qsos, facts.claimed, facts.warnings + entry_warnings(entry, facts.declared, qsos))
 
 
 def apply_overrides(countries: Countries, overrides: Mapping[str, str]) -> None:

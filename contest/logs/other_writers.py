@@ -8,11 +8,13 @@ from collections.abc import Sequence
 from contest.judging.exchanges import exchange_words, sent_exchange
 from contest.judging.judge import Judge, Verdict
 from contest.judging.scoring import square_of, zone_of
+from contest.modes import cabrillo_mode
 from contest.rules.paperwork import Paperwork
 from contest.text import plain
 from contest.times import moment
 
-_ADIF_MODES = {"PH": "SSB", "USB": "SSB", "LSB": "SSB", "RY": "RTTY", "FT4": "MFSK", "DG": "MFSK"}
+_ADIF_MODES = {"CW": "CW", "PH": "SSB", "RY": "RTTY", "DG": "MFSK"}
+_SUBMODES = {"USB": "SSB", "LSB": "SSB", "FT4": "MFSK", "PSK31": "PSK", "PSK63": "PSK", "PSK125": "PSK"}
 _COLUMNS = "date time band kHz mode call sent received signal position operator points multipliers dupe x_qso violation"
 
 
@@ -34,8 +36,8 @@ def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
         "TIME_ON": f"{moment(qso.time):%H%M%S}",
         "BAND": verdict.band or "",
         "FREQ": f"{qso.frequency / 10**6:.6f}",
-        "MODE": _ADIF_MODES.get(qso.mode, qso.mode),
-        "SUBMODE": qso.mode if qso.mode in ("USB", "LSB", "FT4") else "",
+        "MODE": _SUBMODES.get(qso.mode) or _adif_mode(qso.mode),
+        "SUBMODE": qso.mode if qso.mode in _SUBMODES else "",
         "RST_SENT": ours.pop("report", sent.report),
         "RST_RCVD": theirs.pop("report", qso.received.report),
         "STX_STRING": " ".join(ours.values()),
@@ -51,6 +53,10 @@ def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
         "APP_MULTIOP_CATEGORY": entry.category.id,
     }
     return f"{_adif_fields(fields)}<EOR>"
+
+
+def _adif_mode(mode: str) -> str:
+    return mode if mode in ("AM", "FT8") else _ADIF_MODES.get(cabrillo_mode(mode), mode)
 
 
 def _adif_fields(fields: dict[str, str]) -> str:

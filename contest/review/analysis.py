@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from contest.judging.judge import Verdict
 from contest.judging.scoring import possible_multipliers
+from contest.judging.summary import BLANK
 from contest.rules.entry import Entry
 
 _BREAK = 900
@@ -84,7 +85,7 @@ class Analyst:
             return
         start = qso.time // 3600 * 3600
         hour = self._hours.get(start) or self._hours.setdefault(start, Hour(start, {}, {}, {}))
-        if verdict.violation:
+        if verdict.violation and verdict.violation.rule != BLANK:
             self._marks.append(Mark(signal, band, qso.time, f"{qso.call}: {verdict.violation.rule}"))
             if verdict.violation.rule == "band-change-limit":
                 hour.refused[signal] = hour.refused.get(signal, 0) + 1

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from contest.judging.remedies import advised_summary
 from contest.judging.summary import Summary
 from contest.logs.log_file import LogFile
 
 
-def checked(log: LogFile, against: Path | None) -> Summary:
+def checked(log: LogFile, against: Path | None, now: float) -> Summary:
     judge = log.judged()
-    summary = judge.summary()
+    summary = advised_summary(judge, now)
     if against:
         from contest.review.cross_check import cross_check, read_other_logs
 

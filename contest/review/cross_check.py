@@ -10,7 +10,8 @@ from contest.judging.summary import CrossCheck, LogWarning, Score, Summary, Viol
 from contest.judging.tally import Tally
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_facts
-from contest.qso import Qso, cabrillo_mode
+from contest.modes import cabrillo_mode
+from contest.qso import Qso
 from contest.review.matching import Matcher
 from contest.rules.entry import Entry
 from contest.times import moment

@@ -63,7 +63,7 @@ class RegionLimit(Struct, frozen=True):
 
     region: int
     band: str
-    section: str
+    section: str = ""
     below_khz: int = 0
     above_khz: int = 10**9
 
@@ -73,6 +73,8 @@ class Deadline(Struct, frozen=True):
 
     hours: int
     from_year: int = 0
+    end_of_day: bool = False
+    """They are due at 23:59 UTC on the day in which those hours end."""
 
 
 class CabrilloCategory(Struct, frozen=True):
@@ -97,6 +99,9 @@ class Category(Struct, frozen=True):
     single_band: bool = False
     """May be entered on one band."""
     several_sites: bool = False
+    powers: tuple[Literal["high", "low", "qrp"], ...] = ("high", "low", "qrp")
+    """The classes that it has."""
+    serials_by_band: bool = False
     first_year: int = 0
     last_year: int = 9999
 
@@ -135,14 +140,25 @@ class MultiplierRule(Struct, frozen=True):
     per_band: bool = True
     values: tuple[str, ...] = ()
     aliases: dict[str, str] = {}
+    by_country: dict[str, tuple[str, ...]] = {}
+    """In place of `values`: the areas of each country, which only its stations can give, and must."""
+    by_prefix: dict[str, str] = {}
+    """Areas that stations name alike, and that their prefixes tell apart."""
+
+    def __post_init__(self) -> None:
+        areas = (area for areas in self.by_country.values() for area in areas)
+        msgspec.structs.force_setattr(self, "values", tuple(dict.fromkeys((*self.values, *areas))))
 
 
 class Overlay(Struct, frozen=True):
-    """A second competition for single operators. Without `hours` it is only a header."""
+    """A second competition for single operators. It scores all bands."""
 
     id: str
     hours: Small = 0
     break_minutes: Minutes = 60
+    unassisted: bool = False
+    soapbox: str = ""
+    """The date or year that its entrants must give there, such as "the year of your birth"."""
 
 
 class Example(Struct, frozen=True):
@@ -177,6 +193,9 @@ class Contest(Struct, frozen=True):
     region_limits: tuple[RegionLimit, ...] = ()
     watts: dict[str, int] = msgspec.field(default_factory=lambda: {"high": 1500, "low": 100, "qrp": 5})
     deadlines: tuple[Deadline, ...] = ()
+    address_lines: Small = 6
+    exact_frequencies: bool = False
+    """Its top awards need each QSO's true frequency."""
     examples: tuple[Example, ...] = ()
 
     @property
@@ -188,6 +207,11 @@ class Contest(Struct, frozen=True):
 
     def is_called(self, name: str) -> bool:
         return gist(name) in map(gist, (self.id, *self.also_called))
+
+    def may_be_called(self, name: str) -> bool:
+        """Also by a name that leaves the mode out, or adds to it."""
+        wanted, names = gist(name), [gist(each) for each in (self.id, self.name, *self.also_called)]
+        return len(wanted) > 2 and any(each.startswith(wanted) or wanted.startswith(each) for each in names)
 
     def category(self, wanted: str, year: int) -> Category:
         choices = listed((c.id for c in self.categories if c.exists_in(year)), "or")

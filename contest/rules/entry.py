@@ -6,8 +6,10 @@ from msgspec import Struct
 
 from contest.bands import EDGES, band_of, is_nominal, kilohertz
 from contest.calls.countries import Countries, Country
+from contest.qso import Qso
 from contest.rules.clubs import Share
 from contest.rules.contests import Category, Contest, Overlay, Period
+from contest.rules.tidying import repaired_call
 
 
 class Entry(Struct, frozen=True, dict=True):
@@ -33,6 +35,14 @@ class Entry(Struct, frozen=True, dict=True):
         extras = (self.single_band, self.overlay.id.capitalize() if self.overlay else None)
         return ", ".join((self.contest.name, self.category.name, *filter(None, extras)))
 
+    def wrong_log(self, qso: Qso) -> str | None:
+        """What shows that the logger has another contest open, or is set to another station."""
+        if qso.own_call and repaired_call(qso.own_call) != self.call:
+            return f"the call {qso.own_call}, not {self.call}"
+        if qso.contest and not self.contest.may_be_called(qso.contest):
+            return f'the contest "{qso.contest}", not {self.contest.name}'
+        return None
+
     def band_of(self, hertz: int) -> str | None:
         """The band, if this contest uses it."""
         band = band_of(hertz)
@@ -56,8 +66,6 @@ class Entry(Struct, frozen=True, dict=True):
             below, above = hertz < limit.below_khz * 1000, hertz > limit.above_khz * 1000
             if (below or above) and not is_nominal(hertz):
                 edge = f"below {limit.below_khz}" if below else f"above {limit.above_khz}"
-                return (
-                    f"{kilohertz(hertz)} is {edge} kHz, where ITU Region {limit.region} "
-                    f"may not transmit (rule {limit.section})"
-                )
+                rule = f" (rule {limit.section})" if limit.section else ""
+                return f"{kilohertz(hertz)} is {edge} kHz, where ITU Region {limit.region} may not transmit{rule}"
         return None

@@ -12,6 +12,7 @@ from contest.errors import InputError
 from contest.rules.contests import Category, Contest, gist
 from contest.rules.tables import Problems, parse_toml
 from contest.text import listed, read_text
+from contest.times import moment
 
 _RULE_FILES = Path(__file__).parent / "files"
 _FIRST = ("cq-ww-cw", "cq-ww-ssb", "ww-digi")
@@ -41,6 +42,19 @@ def contest_named(name: str) -> Contest | None:
     return next((contest for contest in map(load_contest, likeliest_first) if contest.is_called(name)), None)
 
 
+def contest_like(name: str, mode: str, time: int) -> Contest | None:
+    """By a name that fits several, or by none: a QSO's mode decides, and then its date."""
+    fits = [
+        c
+        for c in map(load_contest, contest_ids())
+        if c.mode == mode and (not gist(name) or c.may_be_called(name))
+    ]
+    if len(fits) > 1 or not gist(name):
+        running = [c for c in fits if time in c.schedule.in_year(moment(time).year)]
+        fits = running or [c for c in fits if gist(name) and gist(c.id).startswith(gist(name))]
+    return fits[0] if len(fits) == 1 else None
+
+
 @cache
 def _built_in(contest_id: str) -> Contest:
     return _checked(_table(_path(contest_id)), contest_id)
@@ -63,7 +77,10 @@ def _table(path: Path) -> dict[str, Any]:
         base = _table(_path(table.pop("based_on")))
     except InputError as error:
         raise InputError(f"{path}: based_on: {error}") from None
-    return {key: value for key, value in base.items() if key not in ("examples", "also_called")} | table
+    inherited = {key: value for key, value in base.items() if key not in ("examples", "also_called")}
+    if isinstance(bands := table.get("bands"), list):
+        inherited["region_limits"] = [each for each in base.get("region_limits", ()) if each["band"] in bands]
+    return inherited | table
 
 
 def _checked(table: dict[str, Any], source: str) -> Contest:

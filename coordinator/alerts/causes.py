@@ -50,6 +50,7 @@ class Causes:
             *_absences(permits),
             *_budgets(permits, clock),
             *_misdated(permits, clock),
+            *_wrong_logs(permits),
             *self._requests(permits, now),
             *self._on_the_air(permits, live, now),
         ]
@@ -112,6 +113,13 @@ class Causes:
         if signal and readings.logger_signal not in (None, signal):
             message = f"{name} is {signal}, but its logger filed the last QSO as {readings.logger_signal}"
             yield Cause("signal-mismatch", names, "warning", f"{message}; correct one of them")
+        if readings.programs:
+            message = f"{name} hears {listed(readings.programs)}, and is one radio; give each a node and a port of its own"
+            yield Cause("two-programs", names, "warning", message)
+        if gone := [qso for key in readings.vanished if (qso := permits.log.claimed(key))]:
+            which = listed(f"{qso.call} at {hhmm(qso.time)}" for qso in gone)
+            message = f"{name}'s logger no longer has {which}; mark each X-QSO, or import its file with --prefer-file"
+            yield Cause("vanished-qso", names, "warning", message)
         if report.gate_fault:
             yield Cause("gate-fault", names, "alarm", f"{name}: {report.gate_fault}")
         if readings.fault:
@@ -178,6 +186,11 @@ def _misdated(permits: Snapshot, clock: float) -> Iterator[Cause]:
         which = listed(qsos if len(qsos) < 4 else [*qsos[:2], f"{len(qsos) - 2} more"])
         message = f"dated ahead: {which}; put the true time back in the logger, or QSOs near that time will be removed"
         yield Cause("misdated-qso", (name,) if name else (), "warning", message)
+
+
+def _wrong_logs(permits: Snapshot) -> Iterator[Cause]:
+    for name, what in permits.log.wrong_logs.items():
+        yield Cause("wrong-log", (name,), "warning", f"{name}: {what}; it counts, but open the right log")
 
 
 def _absences(permits: Snapshot) -> Iterator[Cause]:

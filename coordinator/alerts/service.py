@@ -5,6 +5,7 @@ import math
 import time
 from contextlib import suppress
 
+from contest.judging.summary import BLANK
 from coordinator.alerts.causes import Cause
 from coordinator.alerts.incidents import Incidents
 from coordinator.alerts.standing import Alerts
@@ -31,7 +32,10 @@ class AlertService:
         if log.judged and log.revision != self._revision:
             self._revision = log.revision
             self.alerts.incidents.note_violations(
-                log.judge.violating, lambda verdict: log.ledger.position(log.key_of(verdict)), now, clock
+                (v for v in log.judge.violating if v.violation and v.violation.rule != BLANK),
+                lambda verdict: log.ledger.position(log.key_of(verdict)),
+                now,
+                clock,
             )
         if log.judged:
             self.alerts.incidents.confirm_violations(now, clock)

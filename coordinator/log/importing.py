@@ -1,130 +1,269 @@
-"""Merges a log file into the station's log. It only ever adds, and adds nothing the second time."""
+"""Reconciles the station's log with a logger's file. Run twice, it changes nothing the second time.
 
-from collections import defaultdict
-from dataclasses import dataclass, field
-from difflib import SequenceMatcher
+It adds what the station lacks, and lists every other difference. Only if the file is preferred does it
+change or remove a QSO, and then each change is kept among the orders.
+"""
+
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
+from typing import Literal
 
-from msgspec import structs
+from msgspec import Struct, structs
 
-from broker.messages import Record
+from broker.messages import Order, Record
+from broker.status import GivenOrder
+from contest.bands import band_of, is_nominal, kilohertz
 from contest.errors import InputError
-from contest.logs.log_facts import Given
+from contest.judging.exchanges import exchange_words
+from contest.judging.faults import repairs
+from contest.judging.summary import LogWarning
+from contest.logs.log_facts import Given, LogFacts
 from contest.logs.log_file import read_facts
-from contest.qso import MAX_QSOS, Qso
+from contest.modes import cabrillo_mode
+from contest.qso import MAX_QSOS, Exchange, Qso, tidy_call
 from contest.rules.entry import Entry
 from contest.text import listed
-from contest.times import date_and_time, hhmm
-from coordinator.log.ledger import Ledger, import_key, is_same_qso
+from contest.times import date_and_time, moment
+from coordinator.log.pairing import Pairing
+from coordinator.log.stand_ins import import_key
+from coordinator.log.station_log import StationLog
 from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED
 
-_SIMILAR = 0.7
+_FEW = 5
+"""More QSOs than this after the file's last, or before its first, show a file that is not the whole log."""
 
 
-@dataclass
-class Merger:
-    added: list[Qso] = field(default_factory=list)
+@dataclass(frozen=True)
+class Options:
+    signal: str | None = None
+    """For QSOs whose signal the file does not give."""
+    call: str | None = None
+    prefer_file: bool = False
+    dry_run: bool = False
+
+
+class Contact(Struct):
+    time: datetime
+    call: str
+    band: str | None
+    signal: str
+    x_qso: bool
+
+
+class Difference(Struct):
+    time: datetime
+    call: str
+    band: str | None
+    field: str
+    station: str
+    file: str
+    taken: bool
+    """The station now has the file's, or would but for the dry run."""
+
+
+class Outcome(Struct):
+    """These fields are the JSON of `import`."""
+
+    dry_run: bool
+    added: list[Contact] = []
     matched: int = 0
-    changed_here: int = 0
-    """Of those matched, the ones that have since been edited or deleted at a position."""
-    unplaced: list[str] = field(default_factory=list)
+    differences: list[Difference] = []
+    unplaced: list[str] = []
+    offset_minutes: int = 0
+    warnings: list[LogWarning] = []
 
 
-def import_log(entry: Entry, store: Store, path: Path, signal: str | None, now: float) -> Merger:
-    """`signal` is for QSOs whose signal the file does not give."""
-    category = entry.category
-    if signal is not None and signal not in category.signals:
-        raise InputError(
-            f'--signal is "{signal}"; {category.name} has {listed(category.signals) or "only bands"}'
-        )
-    facts = read_facts(path, Given(entry.contest, category.id, entry.period.start, expected_call=entry.call))
-    if facts.call != entry.call:
-        raise InputError(
-            f"{path} is the log of {facts.call}, and this station is {entry.call}; is it the right file?"
-        )
-    merger = Merger(unplaced=[w.message for w in facts.warnings if w.kind == "unreadable-line"])
+def import_log(entry: Entry, store: Store, path: Path, options: Options, now: float) -> Outcome:
+    facts = _read(entry, path, options)
     with store.sole_writer():
-        log = _Versions(store)
-        missing = log.match(sorted(facts.qsos, key=lambda qso: qso.time), merger)
-        records = []
-        for qso in missing:
-            qso = structs.replace(qso, signal=qso.signal or signal or "")
-            if why := _obstacle(entry, qso, log):
-                merger.unplaced.append(f"line {qso.line}, {qso.call}: {why}")
-            else:
-                merger.added.append(qso)
-                records.append((IMPORTED, log.add(structs.replace(qso, line=None), round(now * 1000))))
-        if log.size + len(records) > MAX_QSOS:
+        work = _Import(entry, store, path, options, now, facts)
+        if len(work.log) + len(work.outcome.added) > MAX_QSOS:
             raise InputError(
                 f"with {path} the log would be over its limit of {MAX_QSOS:,} QSOs; nothing was added"
             )
-        store.add_records(records)
-        if not set(facts.operators) <= set(known := store.operators()):
-            store.set_fact("operators", list(dict.fromkeys([*known, *facts.operators])))
-    return merger
+        if not options.dry_run:
+            known = store.operators()
+            store.add_import(work.records, work.orders, list(dict.fromkeys([*known, *facts.operators])))
+    return work.outcome
 
 
-def _obstacle(entry: Entry, qso: Qso, log: "_Versions") -> str | None:
-    if not entry.period.is_near(qso.time):
-        return f"{date_and_time(qso.time)} is outside the contest"
-    if len(entry.category.signals) > 1 and not qso.signal:
-        return f"the file does not give its signal; add --signal {listed(entry.category.signals, 'or')}"
-    if twin := log.unmatched_twin(qso):
-        return f"the station has {twin.call} at {hhmm(twin.time)} instead; if that is wrong, correct it in the logger"
-    return None
-
-
-class _Versions:
-    """Every version of every QSO, so that an old file does not bring back what was corrected since."""
-
-    def __init__(self, store: Store) -> None:
-        self._ledger = Ledger()
-        self._versions: defaultdict[str, list[tuple[str, Qso]]] = defaultdict(list)
-        for stream, record in store.records():
-            self._ledger.add(stream, record)
-            if record.qso:
-                self._versions[record.qso.call].append((record.key, record.qso))
-        self._present = {key: qso for key in self._ledger if (qso := self._ledger.qso(key))}
-        self._unmatched: defaultdict[int, list[Qso]] = defaultdict(list)
-        self.size = len(self._present)
-
-    def match(self, qsos: list[Qso], merger: Merger) -> list[Qso]:
-        """Pairs them one to one, the nearest in time first. Returns those that the station lacks."""
-        pairs = sorted(
-            (self._present.get(key) != known, abs(known.time // 60 - qso.time // 60), number, key)
-            for number, qso in enumerate(qsos)
-            for key, known in self._versions.get(qso.call, ())
-            if is_same_qso(qso, known) and not self._ledger.is_superseded(key)
+def _read(entry: Entry, path: Path, options: Options) -> LogFacts:
+    category, call = entry.category, tidy_call(options.call or "") or None
+    if options.signal is not None and options.signal not in category.signals:
+        raise InputError(
+            f'--signal is "{options.signal}"; {category.name} has {listed(category.signals) or "only bands"}'
         )
-        taken: set[int | str] = set()
-        for outdated, _, number, key in pairs:
-            if number not in taken and key not in taken:
-                taken |= {number, key}
-                merger.matched += 1
-                now = self._present.get(key)
-                merger.changed_here += outdated and not (now and is_same_qso(now, qsos[number]))
-        for key, qso in self._present.items():
-            if key not in taken:
-                self._unmatched[qso.time // 60].append(qso)
-        return [qso for number, qso in enumerate(qsos) if number not in taken]
+    facts = read_facts(
+        path, Given(entry.contest, category.id, entry.period.start, call=call, expected_call=entry.call)
+    )
+    if facts.call != entry.call and not call:
+        raise InputError(
+            f"{path} is the log of {facts.call}, and this station is {entry.call}; "
+            f"if it is the right file all the same, add --call {facts.call}"
+        )
+    return facts
 
-    def unmatched_twin(self, qso: Qso) -> Qso | None:
-        """A QSO that the file lacks, at the same minute and frequency, with nearly this call: a lost edit."""
-        for known in self._unmatched.get(qso.time // 60, ()):
-            if (
-                abs(known.frequency - qso.frequency) <= 1000
-                and SequenceMatcher(None, known.call, qso.call).ratio() >= _SIMILAR
-            ):
-                return known
-        return None
 
-    def add(self, qso: Qso, at: int) -> Record:
-        ledger, rank = self._ledger, self._ledger.logged_near(qso)
+class _Import:
+    """Works out the records to add. It writes nothing."""
+
+    def __init__(
+        self, entry: Entry, store: Store, path: Path, options: Options, now: float, facts: LogFacts
+    ) -> None:
+        self._entry, self._path, self._options, self._now = entry, path, options, now
+        stored = list(store.records())
+        self.log = StationLog(entry, stored, store.orders())
+        self._pairing = pairing = Pairing(
+            self.log, stored, sorted(facts.qsos, key=lambda qso: qso.time // 60)
+        )
+        self.records: list[Record] = []
+        self.orders: list[GivenOrder] = []
+        self.outcome = Outcome(options.dry_run, matched=len(pairing.keys), offset_minutes=pairing.offset)
+        self.outcome.unplaced += [w.message for w in facts.warnings if w.kind == "unreadable-line"]
+        self.outcome.warnings += [w for w in facts.warnings if w.kind == "missing-transmitter"]
+        self._prefers = options.prefer_file and not pairing.offset
+        predecessor = None
+        for place, qso in enumerate(pairing.qsos):
+            qso = structs.replace(qso, own_call="") if options.call else qso
+            key = pairing.keys.get(place)
+            predecessor = (self._compare(key, qso) if key else self._add(qso, predecessor)) or predecessor
+        self._compare_the_rest()
+
+    def _add(self, qso: Qso, predecessor: Qso | None) -> Qso | None:
+        qso = structs.replace(qso, signal=qso.signal or self._options.signal or "")
+        if why := self._obstacle(qso):
+            self.outcome.unplaced.append(f"{f'line {qso.line}, ' if qso.line else ''}{qso.call}: {why}")
+            return None
+        qso = structs.replace(qso, line=None, order=0)
+        if (
+            predecessor
+            and predecessor.time // 60 == qso.time // 60
+            and qso.time % 60 in (0, predecessor.time % 60)
+        ):
+            qso = structs.replace(
+                qso, time=predecessor.time, order=predecessor.order, after=predecessor.after + 1
+            )
+        ledger = self.log.ledger
+        rank = ledger.stand_ins.logged_near(qso)
         while import_key(qso, rank) in ledger:
             rank += 1
-        record = Record(
-            ledger.progress(IMPORTED).stored + 1, "add", import_key(qso, rank), at, qso, relayed=True
+        self._record("add", import_key(qso, rank), qso, round(self._now * 1000))
+        self.outcome.added.append(
+            Contact(moment(qso.time), qso.call, band_of(qso.frequency), qso.signal, qso.x_qso)
         )
+        self.outcome.warnings += repairs(qso)
+        return qso
+
+    def _obstacle(self, qso: Qso) -> str | None:
+        signals = self._entry.category.signals
+        if self._pairing.offset:
+            return "the file's times are not the station's"
+        if not self._entry.period.is_near(qso.time):
+            return f"{date_and_time(qso.time)} is outside the contest"
+        if len(signals) > 1 and not qso.signal:
+            return f"the file does not give its signal; add --signal {listed(signals, 'or')}"
+        return None
+
+    def _compare(self, key: str, theirs: Qso) -> Qso | None:
+        """Returns the QSO as the station has it afterwards."""
+        ours = self._pairing.present.get(key)
+        if ours is None:  # TR4W announces an X-QSO as a delete
+            taken = self._prefers or (theirs.x_qso and not self._pairing.offset)
+            first = self.log.ledger.first(key)[1].qso or theirs
+            self._differ(theirs, "QSO", "deleted", "an X-QSO" if theirs.x_qso else "present", taken, key)
+            return self._edit(key, _merged(self._entry, first, theirs)) if taken else None
+        differences = list(_differences(self._entry, ours, theirs))
+        for field, here, there in differences:
+            if not (field == "time" and self._pairing.offset):
+                self._differ(ours, field, here, there, self._prefers, key)
+        return self._edit(key, _merged(self._entry, ours, theirs)) if differences and self._prefers else ours
+
+    def _compare_the_rest(self) -> None:
+        """What the file lacks is removed only if the file looks like the whole of its positions' log."""
+        pairing, keys = self._pairing, self._pairing.only_here()
+        minutes = [qso.time // 60 for qso in pairing.qsos]
+        within = {key for key in keys if minutes[0] <= pairing.present[key].time // 60 <= minutes[-1]}
+        is_whole = len(keys) - len(within) <= _FEW and len(within) <= max(_FEW, len(minutes) / 4)
+        for key in sorted(keys, key=lambda key: pairing.present[key].time):
+            taken = self._prefers and (is_whole or (key in within and len(within) <= _FEW))
+            self._differ(pairing.present[key], "QSO", "present", "absent", taken, key)
+            if taken:
+                self._record("delete", key, None, self._after_all_else(key))
+
+    def _differ(self, qso: Qso, field: str, ours: str, theirs: str, taken: bool, key: str) -> None:
+        difference = Difference(
+            moment(qso.time), qso.call, band_of(qso.frequency), field, ours, theirs, taken
+        )
+        self.outcome.differences.append(difference)
+        if taken:
+            outcome = f"{qso.call} at {date_and_time(qso.time)}: {field} was {ours}, and is {theirs} as in {self._path.name}"
+            order = Order(secrets.token_hex(8), "import", key=key)
+            self.orders.append(GivenOrder(moment(self._now), "import", order, outcome))
+
+    def _edit(self, key: str, qso: Qso) -> Qso:
+        self._record("edit", key, qso, self._after_all_else(key))
+        return qso
+
+    def _after_all_else(self, key: str) -> int:
+        ledger = self.log.ledger
+        return max(
+            round(self._now * 1000), ledger.last(key).at + 1, *(mark.at + 1 for mark in ledger.marks_on(key))
+        )
+
+    def _record(self, action: Literal["add", "edit", "delete"], key: str, qso: Qso | None, at: int) -> None:
+        ledger = self.log.ledger
+        record = Record(ledger.progress(IMPORTED).stored + 1, action, key, at, qso, relayed=True)
         ledger.add(IMPORTED, record)
-        return record
+        self.records.append(record)
+
+
+def _merged(entry: Entry, ours: Qso, theirs: Qso) -> Qso:
+    """The file's word on all that it states."""
+    same_band = band_of(ours.frequency) == band_of(theirs.frequency)
+    keeps_frequency = same_band and (
+        is_nominal(theirs.frequency) or abs(ours.frequency - theirs.frequency) < 1000
+    )
+    return structs.replace(
+        ours,
+        time=ours.time if ours.time // 60 == theirs.time // 60 else theirs.time,
+        frequency=ours.frequency if keeps_frequency else theirs.frequency,
+        mode=ours.mode if cabrillo_mode(ours.mode) == cabrillo_mode(theirs.mode) else theirs.mode,
+        call=theirs.call,
+        received=_filled(entry, theirs.received, ours.received),
+        sent=structs.replace(ours.sent, serial=theirs.sent.serial or ours.sent.serial),
+        signal=theirs.signal if theirs.signal and len(entry.category.signals) > 1 else ours.signal,
+        x_qso=theirs.x_qso,
+        repairs=theirs.repairs,
+    )
+
+
+def _filled(entry: Entry, theirs: Exchange, ours: Exchange) -> Exchange:
+    return structs.replace(
+        ours, **{name: value for name in entry.contest.exchange if (value := getattr(theirs, name))}
+    )
+
+
+def _differences(entry: Entry, ours: Qso, theirs: Qso) -> Iterator[tuple[str, str, str]]:
+    """Each field, with the station's value and the file's."""
+    here, there = (_fields(entry, qso) for qso in (ours, _merged(entry, ours, theirs)))
+    if here["band"] != there["band"]:
+        del here["frequency"]
+    return ((name, value, there[name]) for name, value in here.items() if value != there[name])
+
+
+def _fields(entry: Entry, qso: Qso) -> dict[str, str]:
+    return {
+        "call": qso.call,
+        "time": date_and_time(qso.time),
+        "band": band_of(qso.frequency) or "none",
+        "frequency": kilohertz(qso.frequency),
+        "mode": cabrillo_mode(qso.mode),
+        "exchange": " ".join(exchange_words(entry.contest, qso.received)),
+        "serial sent": qso.sent.serial.lstrip("0") or "none" if "serial" in entry.contest.exchange else "",
+        "signal": qso.signal or "none",
+        "mark": "X-QSO" if qso.x_qso else "claimed",
+    }

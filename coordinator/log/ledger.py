@@ -5,32 +5,22 @@ passes on its neighbours' QSOs. Within a stream the highest number is the last w
 an edit or delete outranks an add, and then the later stamp wins. The signal and the place within the
 minute are those of the first record, from the position that made the QSO.
 
-A QSO imported from a file, or logged by hand, has no logger's key. It stands in until a node delivers the real one.
+The captain's marks outrank every logger, and only a later import that prefers its file outranks them.
+A QSO that has no logger's key stands in until the real one comes: see `coordinator.log.stand_ins`.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 from msgspec import Struct, structs
 
-from broker.messages import Order, Record
-from contest.bands import band_of
+from broker.messages import Mark, Record
+from contest.bands import band_of, is_nominal
 from contest.qso import Qso
-from coordinator.storage.streams import Stream
-
-_SAME_WITHIN = 2
-"""Minutes. A file may give a QSO's start where its logger announced the end."""
-
-
-def is_same_qso(one: Qso, other: Qso) -> bool:
-    near = abs(one.time // 60 - other.time // 60) <= _SAME_WITHIN
-    return near and one.call == other.call and band_of(one.frequency) == band_of(other.frequency)
-
-
-def import_key(qso: Qso, rank: int) -> str:
-    """`rank` counts the QSOs like it that the station had already, and that it is therefore not."""
-    return f"file-{qso.time}-{qso.call}-{band_of(qso.frequency)}-{rank}"
+from contest.rules.contests import Contest
+from contest.rules.tidying import tidied
+from coordinator.log.stand_ins import StandIns
+from coordinator.storage.streams import IMPORTED, Stream
 
 
 class _Span(Struct, gc=False):
@@ -60,25 +50,21 @@ class Progress:
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, contest: Contest) -> None:
         self.streams: dict[Stream, Progress] = {}
+        self.stand_ins = StandIns(self._versions, self._was_added)
+        self.marks: dict[str, Mark] = {}
+        """By their ids."""
+        self._contest = contest
         self._spans: dict[str, list[_Span]] = {}
-        self._keys_of_call: dict[str, tuple[str, ...]] = {}
-        self._stand_ins: set[str] = set()
-        self._amendments: dict[str, dict[str, Any]] = {}
+        self._marks_on: dict[str, list[Mark]] = {}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._spans)
 
-    def amend(self, order: Order) -> None:
-        """The captain's word on a QSO outranks any logger's. Other orders change nothing here."""
-        changes: dict[str, dict[str, Any]] = {
-            "x-qso": {"x_qso": True},
-            "claim": {"x_qso": False},
-            "relabel": {"signal": order.signal},
-        }
-        if order.key and order.action in changes:
-            self._amendments.setdefault(order.key, {}).update(changes[order.action])
+    def mark(self, mark: Mark) -> None:
+        self.marks[mark.id] = mark
+        self._marks_on[mark.key] = sorted([*self._marks_on.get(mark.key, ()), mark], key=lambda each: each.at)
 
     def __contains__(self, key: str) -> bool:
         return key in self._spans
@@ -92,6 +78,8 @@ class Ledger:
         if progress.has(record.seq):
             return []
         progress.add(record)
+        if record.qso and (qso := tidied(record.qso, self._contest)) is not record.qso:
+            record = structs.replace(record, qso=qso)
         spans = self._spans.setdefault(record.key, [])
         span = next((span for span in spans if span.stream == stream), None)
         if span is None:
@@ -99,40 +87,52 @@ class Ledger:
         else:
             span.first = min(span.first, record, key=lambda first: (first.qso is None, first.seq))
             span.last = max(span.last, record, key=lambda last: last.seq)
-        if record.key.startswith(("file-", "hand-")):
-            self._stand_ins.add(record.key)
-        calls = {qso.call for each in spans for qso in (each.first.qso, each.last.qso) if qso}
-        for call in calls:
-            if record.key not in (keys := self._keys_of_call.get(call, ())):
-                self._keys_of_call[call] = (*keys, record.key)
-        return [record.key, *(k for call in calls for k in self._keys_of_call[call] if k in self._stand_ins)]
-
-    def logged_near(self, qso: Qso) -> int:
-        """How many QSOs from nodes are, or at first were, like this one."""
-        return sum(
-            any(
-                each and is_same_qso(each, qso)
-                for span in self._spans[key]
-                for each in (span.first.qso, span.last.qso)
-            )
-            for key in self._keys_of_call.get(qso.call, ())
-            if key not in self._stand_ins
-        )
-
-    def is_superseded(self, key: str) -> bool:
-        qso = self._spans[key][0].first.qso if key in self._stand_ins else None
-        rank = key.rpartition("-")[2]
-        return qso is not None and rank.isdecimal() and self.logged_near(qso) > int(rank)
+        return [record.key, *self.stand_ins.add(record)]
 
     def qso(self, key: str) -> Qso | None:
         """None if it is deleted."""
-        last, first = self.last(key), self._origin(key).first.qso
-        if last.qso is None or first is None or self.is_superseded(key):
+        last, origin = self.last(key), self._origin(key).first
+        qso, first = last.qso, origin.qso
+        if qso is None or first is None or self.stand_ins.is_superseded(key):
             return None
-        if first is last.qso and key not in self._amendments:
-            return first
-        kept = {"signal": last.qso.signal if last.relabels else first.signal, "order": first.order}
-        return structs.replace(last.qso, **kept | self._amendments.get(key, {}))
+        if origin.action != "add":
+            first = self.stand_ins.corrected_by(key) or first
+        if first is qso and key not in self._marks_on:
+            return qso
+        only_band_known = is_nominal(qso.frequency) and band_of(qso.frequency) == band_of(first.frequency)
+        preferred = self._preferred(key)
+        signal = preferred.qso.signal if preferred and preferred.qso else first.signal
+        qso = structs.replace(
+            qso,
+            frequency=first.frequency if only_band_known else qso.frequency,
+            signal=qso.signal if last.relabels else signal,
+            order=first.order,
+            after=first.after,
+        )
+        for mark in self.marks_on(key):
+            if mark.action == "relabel":
+                qso = structs.replace(qso, signal=mark.signal or "")
+            else:
+                qso = structs.replace(qso, x_qso=mark.action == "x-qso")
+        return qso
+
+    def marks_on(self, key: str) -> list[Mark]:
+        """Those that stand, the oldest first."""
+        preferred = self._preferred(key)
+        return [mark for mark in self._marks_on.get(key, ()) if not preferred or mark.at > preferred.at]
+
+    def _preferred(self, key: str) -> Record | None:
+        """The last edit that an import made."""
+        edits = (
+            span.last for span in self._spans[key] if span.stream == IMPORTED and span.last.action != "add"
+        )
+        return next(edits, None)
+
+    def _versions(self, key: str) -> list[Qso]:
+        return [qso for span in self._spans[key] for qso in (span.first.qso, span.last.qso) if qso]
+
+    def _was_added(self, key: str) -> bool:
+        return any(span.first.action == "add" for span in self._spans[key])
 
     def first(self, key: str) -> tuple[Stream, Record]:
         """The first word on a QSO, from where it was made."""

@@ -5,11 +5,14 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from broker.messages import Ack, Record, Records
-from broker.status import Verdicts
-from contest.judging.summary import Summary
+from broker.messages import Ack, Mark, Order, Record, Records, digest_of, some_of
+from broker.status import GivenOrder, Verdicts
+from broker.topics import CAPTAIN
+from contest.judging.remedies import Relabels, advise, try_remedies
+from contest.judging.summary import LogWarning, Summary
 from contest.qso import MAX_QSOS
 from contest.rules.entry import Entry
+from contest.times import moment
 from coordinator.log.station_log import StationLog
 from coordinator.log.timing import Timing
 from coordinator.storage.store import Store
@@ -21,6 +24,7 @@ _SLICE = 20
 """QSOs judged before permits get a turn."""
 _LATEST_FINDINGS, _RECENT_QSOS, _VERDICTS_A_MESSAGE = 50, 50, 200
 _MOST_UNSTORED = 20_000
+_MOST_TRIED = 100_000
 
 
 class LogService(StationLog):
@@ -37,6 +41,9 @@ class LogService(StationLog):
         self.fault: str | None = None
         self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
         self._unstored: dict[tuple[Stream, int], Record] = {}
+        self._digest, self._digests = digest_of(self.ledger.marks.values()), dict[Stream, int | None]()
+        self._restored: list[GivenOrder] = []
+        self._tried: tuple[int, tuple[Relabels, LogWarning | None]] | None = None
         self._unjudged: dict[str, None] = {}
         self._arrived, self._changed, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self.revision = self._summarised = time.time_ns() // 10**6  # so that no two runs share one
@@ -45,6 +52,9 @@ class LogService(StationLog):
 
     def receive(self, position: str, message: Records) -> None:
         stream = (position, message.stream)
+        self._digests[stream] = message.marks_digest
+        if lost := [mark for mark in message.marks if mark.id not in self.ledger.marks]:
+            self._restore(lost, position)
         progress = self.ledger.progress(stream)
         fresh = [record for record in message.records if not progress.has(record.seq)]
         if not fresh:
@@ -52,6 +62,32 @@ class LogService(StationLog):
         elif len(self._unstored) < _MOST_UNSTORED:
             self._unstored.update(((stream, record.seq), record) for record in fresh)
             self._arrived.set()
+
+    def mark(self, mark: Mark) -> None:
+        self.ledger.mark(mark)
+        self._digest = digest_of(self.ledger.marks.values())
+        if mark.key in self.ledger:
+            self.refresh(mark.key)
+
+    def _restore(self, marks: list[Mark], position: str) -> None:
+        for mark in marks:
+            self.mark(mark)
+            order = Order(mark.id, mark.action, signal=mark.signal, key=mark.key)
+            outcome = f"the captain's {mark.action} of a QSO is restored from {position}'s copy"
+            self._restored.append(GivenOrder(moment(mark.at / 1000), CAPTAIN, order, outcome, mark.at))
+
+    async def tried_remedies(self) -> tuple[Relabels, LogWarning | None]:
+        """For the log as it is when this is called. They are tried in slices, for the permits' sake."""
+        await self.settled()
+        if self._tried is None or self._tried[0] != self.revision:
+            revision, trial = self.revision, try_remedies(self.judge, _MOST_TRIED)
+            try:
+                while True:
+                    next(trial)
+                    await asyncio.sleep(0)
+            except StopIteration as done:
+                self._tried = revision, done.value
+        return self._tried[1]
 
     def refresh(self, key: str) -> None:
         self.put(key, self.ledger.qso(key))
@@ -70,9 +106,10 @@ class LogService(StationLog):
         if self._settled.is_set() and self._summarised != self.revision:
             judge, places = self.judge, self.places(_RECENT_QSOS)
             self._summary, self._summarised = judge.summary(_LATEST_FINDINGS), self.revision
+            advise(self._summary, judge, self._clock.now(), {}, None)
             self.counts = len(judge.violations), len(judge.warnings)
             latest = zip(places, judge.verdicts[-_RECENT_QSOS:], strict=True)
-            self.recent = [self.logged(place[2], verdict) for place, verdict in latest]
+            self.recent = [self.logged(place[-1], verdict, self._clock.now()) for place, verdict in latest]
         return self._summary
 
     async def keep_storing(self) -> None:
@@ -115,6 +152,10 @@ class LogService(StationLog):
         while True:
             await asyncio.sleep(2)
             await self.read_imports()
+            with suppress(DiskError):
+                while self._restored:
+                    await self._store.in_turn(self._store.add_order, self._restored[0])
+                    del self._restored[0]
 
     async def keep_judging(self) -> None:
         while True:
@@ -136,7 +177,9 @@ class LogService(StationLog):
 
     def _verdicts(self, keys: list[str]) -> Verdicts:
         verdicts = {key: self.verdict(key) for key in keys}
-        logged = [self.logged(key, verdict) for key, verdict in verdicts.items() if verdict]
+        logged = [
+            self.logged(key, verdict, self._clock.now()) for key, verdict in verdicts.items() if verdict
+        ]
         return Verdicts(logged, [key for key in keys if not verdicts[key]])
 
     def _has_room(self, record: Record) -> bool:
@@ -144,4 +187,9 @@ class LogService(StationLog):
 
     def _send_ack(self, stream: Stream) -> None:
         progress = self.ledger.progress(stream)
-        self._acknowledge(stream[0], Ack(stream[1], progress.stored, progress.at))
+        marks = (
+            some_of(self.ledger.marks.values())
+            if self._digests.get(stream) not in (None, self._digest)
+            else []
+        )
+        self._acknowledge(stream[0], Ack(stream[1], progress.stored, progress.at, self._digest, marks))

@@ -11,6 +11,7 @@ from broker.messages import Record, Typing
 from contest.judging.judge import Verdict
 from contest.judging.outlook import Prospect, prospect
 from contest.judging.signal_clock import TIMER_RULES, SignalClock
+from contest.qso import Qso
 from coordinator.log.station_log import StationLog
 from coordinator.log.view import LogView, Misdated, NewQso
 from coordinator.storage.streams import IMPORTED, Stream
@@ -26,6 +27,7 @@ class Timing:
         self._log = log
         self._set_aside: dict[str, int] = {}
         self._misdated: dict[str, Misdated] = {}
+        self._wrong_logs: dict[str, str] = {}
         self._new: list[tuple[Stream, Record]] = []
         for key, _ in log.since(int(clock) - _MEMORY):
             self.changed(key)
@@ -59,6 +61,10 @@ class Timing:
         self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
         self._misdated = {key: each for key, each in self._misdated.items() if each.stamp > forgotten}
         new, self._new = sorted(self._new, key=lambda pair: pair[1].at), []
+        for (position, _), record in new:
+            self._wrong_logs.pop(position, None)
+            if record.qso and (what := self._log.judge.entry.wrong_log(record.qso)):
+                self._wrong_logs[position] = f"{record.qso.call} was logged with {what}"
         clocks = self._clocks()
         return LogView(
             clocks=clocks,
@@ -66,12 +72,18 @@ class Timing:
             last_stamps=self._last_stamps(),
             new=[qso for stream, record in new if (qso := self._new_qso(stream, record))],
             misdated=list(self._misdated.values()),
+            wrong_logs=dict(self._wrong_logs),
+            claimed=self._claimed,
             prospect=self.prospect,
         )
 
     def prospect(self, typing: Typing, band: str) -> Prospect | None:
         log = self._log
         return prospect(log.judge, typing.call, typing.received, band) if log.judged else None
+
+    def _claimed(self, key: str) -> Qso | None:
+        qso = self._log.ledger.qso(key) if key in self._log.ledger else None
+        return qso if qso and not qso.x_qso else None
 
     def _clocks(self) -> dict[str, SignalClock]:
         clocks = dict(self._log.judge.clocks)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from broker.messages import Typing
 from contest.judging.outlook import Prospect
 from contest.judging.signal_clock import SignalClock
+from contest.qso import Qso
 
 
 @dataclass(frozen=True)
@@ -46,5 +47,9 @@ class LogView:
     new: Sequence[NewQso] = ()
     """Since the view before this one, oldest first."""
     misdated: Sequence[Misdated] = ()
+    wrong_logs: Mapping[str, str] = field(default_factory=dict)
+    """For each position whose last QSO names another call or contest, what it names."""
+    claimed: Callable[[str], Qso | None] = lambda key: None
+    """The QSO with that key, unless it is deleted or an X-QSO."""
     prospect: Callable[[Typing, str], Prospect | None] = lambda typing, band: None
     """What a call would be worth on a band. None while the log is being judged again."""

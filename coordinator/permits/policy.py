@@ -488,7 +488,7 @@ class Policy:
         name, gift = seat.position, self.activity.gifts.get(band)
         if gift and gift.position == name and not self._has_passed_on(gift, band):
             return True
-        resting = self._rests_with(signal)
+        resting = self._rests_with(signal, name)
         if resting not in (None, name) or any(
             self._just_left(use) for use in self._rival_uses(name, signal, band)
         ):
@@ -573,11 +573,13 @@ class Policy:
     def _drained(self, seat: Seat) -> bool:
         return seat.drained(self.log)
 
-    def _rests_with(self, signal: str) -> str | None:
+    def _rests_with(self, signal: str, asker: str) -> str | None:
         """Rule 2. The name is empty while its last user is between bands, and None if anyone may have it."""
         for use in self.activity.of_signal(signal):
             seats = [seat for seat in self._seating.at(use.position) if seat.present]
-            if seat := next((seat for seat in seats if self._could_hold(seat, signal)), None):
+            if seat := next(
+                (seat for seat in seats if use.position == asker or self._could_hold(seat, signal)), None
+            ):
                 return self._hold_partner(seat, signal, use.at) or use.position
             same_signal = (self.signal_of(use.position) or signal) == signal
             if (

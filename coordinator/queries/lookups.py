@@ -8,6 +8,7 @@ from broker.messages import Query, Typing
 from broker.status import BandOutlook, LogPage
 from contest.judging.exchanges import typed_exchange
 from contest.judging.judge import Verdict
+from contest.judging.summary import BLANK
 from contest.qso import tidy_call
 from contest.review.analysis import Analysis, Analyst
 from contest.times import hhmm, moment
@@ -24,7 +25,7 @@ async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
     places, verdicts = log.places(), list(log.judge.verdicts)
     for start in range(0, len(verdicts), _SLICE):
         window = slice(start, start + _SLICE)
-        yield [(place[2], verdict) for place, verdict in zip(places[window], verdicts[window], strict=True)]
+        yield [(place[-1], verdict) for place, verdict in zip(places[window], verdicts[window], strict=True)]
         await asyncio.sleep(0)
 
 
@@ -36,19 +37,26 @@ async def analysis(log: LogService, clock: float) -> Analysis:
     return analyst.analysis()
 
 
-async def search(log: LogService, query: Query) -> LogPage:
+async def search(log: LogService, query: Query, clock: float) -> LogPage:
     """The latest QSOs that have every word of the query, newest first."""
     words, found = query.text.upper().split(), []
     async for some in _slices(log):
         if query.about == "violations":
-            some = [(key, verdict) for key, verdict in some if verdict.violation]
+            some = [
+                (key, verdict)
+                for key, verdict in some
+                if verdict.violation and verdict.violation.rule != BLANK
+            ]
         found += [pair for pair in some if _has(words, log, *pair)] if words else some
     page = []
+    relabels, _ = (
+        await log.tried_remedies() if any(verdict.violation for _, verdict in found[-_PAGE:]) else ({}, None)
+    )
     for number, (key, verdict) in enumerate(reversed(found[-_PAGE:])):
         if number % (_SLICE // 4) == 0:
             await asyncio.sleep(0)
             await log.settled()
-        page.append(log.logged(key, verdict))
+        page.append(log.logged(key, verdict, clock, relabels))
     return LogPage(len(found), page)
 
 
@@ -61,6 +69,7 @@ def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
         if qso.x_qso
         else "dupe" * bool(credit and credit.dupe)
     )
+    state += " warning" * bool(verdict.warnings)
     text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {hhmm(qso.time)} {log.ledger.position(key)}".upper()
     return all(word in text for word in words)
 

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from broker.messages import Order, Request
+from broker.status import GivenOrder
 from contest.bands import spoken
 from contest.errors import InputError
 from contest.text import counted, listed
-from contest.times import date_and_time, hhmm
+from contest.times import date_and_time, hhmm, moment
 from coordinator.alerts.standing import Alerts
 from coordinator.log.service import LogService
+from coordinator.log.station_log import marks_in
 from coordinator.permits.arbiter import Arbiter
 from coordinator.permits.snapshot import Snapshot
 from coordinator.station.positions import ANY_SITE, signal_problem
@@ -24,6 +26,8 @@ class Effect:
 
     outcome: str
     carry_out: Callable[[], object]
+    at: int = 0
+    """For a mark, its place among the other words on its QSO."""
 
 
 class Orders:
@@ -188,11 +192,14 @@ class Orders:
             "relabel": f"relabelled from {qso.signal} to {order.signal}",
         }
 
-        def carry_out() -> None:
-            ledger.amend(order)
-            self._log.refresh(key)
-
-        return Effect(f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}", carry_out)
+        marks = [ledger.last(key).at, *(mark.at for mark in ledger.marks_on(key))]
+        given = GivenOrder(moment(clock), "", order, "", max(round(clock * 1000), max(marks) + 1))
+        (mark,) = marks_in([given])
+        return Effect(
+            f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}",
+            lambda: self._log.mark(mark),
+            mark.at,
+        )
 
 
 def _position(order: Order, permits: Snapshot) -> str:

@@ -80,9 +80,10 @@ class Questions:
             case "about":
                 return About(SOFTWARE, self._clock.now(), self._log.judge.entry.countries.issued)
             case "orders":
-                return list(self._given.values())
+                stored = await self._store.in_turn(self._store.orders)  # an import adds its own
+                return list(({given.order.id: given for given in stored} | self._given).values())
             case "log" | "violations":
-                return await lookups.search(self._log, query)
+                return await lookups.search(self._log, query, self._clock.now())
             case "analysis":
                 return await lookups.analysis(self._log, self._clock.now())
             case "outlook":
@@ -97,7 +98,7 @@ class Questions:
             effect = self.orders.check(user, order, time.monotonic(), clock)
             effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
             given = self._given[order.id] = GivenOrder(
-                moment(clock), user, Order(**structs.asdict(order)), effect.outcome
+                moment(clock), user, Order(**structs.asdict(order)), effect.outcome, effect.at
             )
             await self._permits.saved()
             await self._alerts.save()

@@ -34,6 +34,7 @@ class Plan:
     power: str = "high"
     band: str | None = None
     overlay: str | None = None
+    assisted: bool = True
 
 
 def create_station(folder: Path, plan: Plan) -> Station:
@@ -90,7 +91,7 @@ start = {moment(plan.start):%Y-%m-%dT%H:%M:%SZ}
 {_setting("cty", plan.cty and plan.cty.resolve().as_posix(), "wl_cty.dat")}
 
 # true also closes mult's gate while the call that is typed there is no new multiplier.
-gate_non_multipliers = false
+# gate_non_multipliers = true
 
 # How often the log is copied into backups/, if it has changed.
 backup_minutes = 10
@@ -98,7 +99,7 @@ backup_minutes = 10
 # For the head of the Cabrillo file. multiop export says if anything that the robot needs is missing.
 [entry]
 power = {_value(plan.power)}
-assisted = true
+assisted = {_value(plan.assisted)}
 {_setting("band", plan.band, "40m")}
 {_setting("overlay", plan.overlay, "classic")}
 # location = "WPA"          # the section or state, in the USA and Canada

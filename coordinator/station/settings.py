@@ -13,6 +13,7 @@ from broker.invites import PUBLIC, Invite
 from broker.messages import Brief
 from broker.server.certificates import Certificate, load_certificate
 from broker.server.credentials import Credentials, load_credentials
+from broker.topics import ROLES
 from contest.calls.countries import Countries, is_maritime
 from contest.calls.country_files import read_countries
 from contest.errors import InputError
@@ -60,6 +61,8 @@ class Station:
     sites: dict[str, Site] = field(default_factory=dict)
     paperwork: Paperwork = field(default_factory=Paperwork)
     backup_minutes: float = 10.0
+    retired: set[str] = field(default_factory=set)
+    """Of `positions`, those that have left station.toml, and whose nodes are still at work."""
 
     def credentials(self) -> Credentials:
         """A station set up afresh for the same entry gets the same name, so its nodes refill its log."""
@@ -73,7 +76,7 @@ class Station:
     def invite(self, user: str, brokers: tuple[Address, ...] = ()) -> Invite:
         """Without `brokers`, it is for use on this PC."""
         credentials = self.credentials()
-        if user not in credentials.passwords:
+        if user not in (*ROLES, *self.positions):
             choices = listed([*self.positions, "captain", "viewer"], "or")
             raise InputError(f'{self.folder / FILE_NAME} has no position "{user}"; use {choices}')
         return Invite(

@@ -106,6 +106,17 @@ class Store(DurableFile):
         ):
             yield
 
+    def add_import(
+        self, records: Sequence[Record], orders: Sequence[GivenOrder], operators: list[str]
+    ) -> None:
+        """All of it or none."""
+        with self.db.atomic():
+            self.add_records([(IMPORTED, record) for record in records])
+            for given in orders:
+                self.add_order(given)
+            if operators != self.operators():
+                self.set_fact("operators", operators)
+
     def operators(self) -> list[str]:
         """Those that imported files name in their headers."""
         return self.fact("operators", list[str]) or []
@@ -113,7 +124,8 @@ class Store(DurableFile):
     def add_order(self, given: GivenOrder) -> None:
         with self.db.atomic():
             self.db.execute(
-                "INSERT INTO orders VALUES (?, ?)", [given.order.id, msgspec.json.encode(given).decode()]
+                "INSERT OR IGNORE INTO orders VALUES (?, ?)",
+                [given.order.id, msgspec.json.encode(given).decode()],
             )
 
     def orders(self) -> list[GivenOrder]:

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 
 from broker.addresses import Address, parse_address
 from broker.server.credentials import revoke_password
-from broker.topics import COORDINATOR, level
+from broker.topics import COORDINATOR, ROLES, level
 from contest.errors import InputError
 from contest.text import listed
 from coordinator.station.broker_settings import write_broker_files
@@ -50,10 +50,12 @@ def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:
 
 def revoke(folder: Path, name: str) -> None:
     station = load_station(folder)
-    revoke_password(station.folder, station.invite(_not_coordinator(name)).user)
+    if _not_coordinator(name) not in station.credentials().passwords:
+        station.invite(name)  # for its refusal
+    revoke_password(station.folder, name)
     own = (
         "If it holds a band, release it"
-        if name in station.positions
+        if name not in ROLES
         else f"Screens that use {name}'s must be started again"
     )
     print_lines(

@@ -62,6 +62,8 @@ async def _remote(invite: Invite, data: Path | None) -> list[Finding]:
         return found
     folder = data or default_folder(invite.user)
     found.append(disk_space(folder))
+    if "flrig" in load_settings(folder).options:
+        found.append(finding("flrig", position.FLRIG_LIMIT))
     reported = next((each for each in status.positions if each.name == invite.user), None) if status else None
     if reported and reported.online:
         return [*found, *position.as_reported(reported, ours=True)]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from broker.addresses import parse_address
 from contest.errors import InputError
+from contest.rules.contests import Category, Overlay
 from contest.rules.loading import contest_ids, is_rule_file, load_contest
 from contest.text import listed
 from contest.times import date_and_time
@@ -36,6 +37,7 @@ def init(
     power: str,
     band: str | None,
     overlay: str | None,
+    assisted: str | None,
 ) -> None:
     if listen and broker:
         raise InputError("--listen is for the embedded broker, and --broker for another; give only one")
@@ -62,6 +64,7 @@ def init(
     plan.zone, plan.grid, plan.cty, plan.listen = zone, grid and grid.upper(), cty, str(address)
     plan.brokers, plan.sites, plan.power = broker, parse_sites(site), power.lower()
     plan.band, plan.overlay = band, overlay
+    plan.assisted = _is_assisted(assisted, entered, rules.overlay(overlay or ""))
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
     steps = [f"Start it in watch mode: multiop serve {folder} --n1mm 0.0.0.0:12060"]
@@ -79,6 +82,20 @@ def init(
     span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
     wrote = f"Wrote {folder / FILE_NAME}: {station.entry.call}, {station.entry.title}"
     print_lines([wrote, f"{span}, with {listed(names) or 'no positions'}", *notes, *steps])
+
+
+def _is_assisted(answer: str | None, category: Category, overlay: Overlay | None) -> bool:
+    barred = overlay is not None and overlay.unassisted
+    if answer is None and category.is_single_op and not barred:
+        answer = _ask(None, "Do you use spots or a skimmer, which makes you assisted (yes, no)")
+    word = (answer or ("no" if barred else "yes")).lower()
+    if word not in ("yes", "y", "no", "n"):
+        raise InputError(f'--assisted is "{answer}"; write yes or no')
+    if overlay and barred and word.startswith("y"):
+        raise InputError(
+            f"the {overlay.id} overlay is not open to an assisted entry; leave out --assisted or --overlay"
+        )
+    return word.startswith("y")
 
 
 def _ask(flag: str | None, question: str) -> str:

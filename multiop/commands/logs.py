@@ -1,6 +1,7 @@
 """`check`, and opening a log file as the flags describe it."""
 
 import gc
+import time
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ def open_log(path: Path, start: str | None, country: list[str], **given: Any) ->
 def check(against: Path | None, as_json: bool, **about_the_log: Any) -> int:
     gc.disable()  # nothing that is read becomes garbage before the program ends
     log = open_log(**about_the_log)
-    summary = checked(log, against)
+    summary = checked(log, against, time.time())
     if as_json:
         print_json(summary)
     else:

@@ -21,6 +21,10 @@ from system.running import alongside
 
 _LISTEN = 16.0
 """Longer than N1MM's and WSJT-X's heartbeats."""
+FLRIG_LIMIT = (
+    "flrig keeps giving the last frequency if its link to the radio dies; "
+    "that is noticed only if the logger reports the radio too"
+)
 _NO_GATE = "nothing can stop this transmitter; add --gate if it must be interlocked"
 
 

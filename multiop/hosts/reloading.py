@@ -32,8 +32,8 @@ async def keep_up_to_date(coordinator: Coordinator, broker: EmbeddedBroker | Non
             None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
         )
         if fresh.entry.category == station.entry.category:
-            for name in from_file - fresh.positions.keys():  # watch mode's positions are not in the file
-                del station.positions[name]
+            station.retired.update(from_file)  # watch mode's positions are not in the file
+            station.retired.difference_update(fresh.positions)
             station.positions.update(fresh.positions)
             station.sites.clear()
             station.sites.update(fresh.sites)

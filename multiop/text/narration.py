@@ -1,7 +1,7 @@
 """Log lines, in place of a screen."""
 
 from broker.status import Status
-from contest.judging.summary import Violation
+from contest.judging.summary import BLANK
 from multiop.text.printing import violation_line
 from multiop.text.status_text import alert_line, position_state
 from system.console import Console
@@ -14,21 +14,30 @@ class Narrator:
         self._console, self._findings_only = console, findings_only
         self._states: dict[str, str] = {}
         self._alerts: set[tuple[str, tuple[str, ...]]] = set()
-        self._last_violations: set[Violation] = set()
-        self._told: set[Violation] = set()
+        self._last_findings: set[str] = set()
+        self._told: set[str] = set()
         self._dropped = 0
 
     def tell(self, status: Status) -> None:
-        lines = self._violations(status) + ([] if self._findings_only else self._on_the_air(status))
+        lines = self._findings(status) + ([] if self._findings_only else self._on_the_air(status))
         for line in lines:
             self._console.say(line, status.time.timestamp())
 
-    def _violations(self, status: Status) -> list[str]:
+    def _findings(self, status: Status) -> list[str]:
         """Only those that stand twice running: another node's earlier QSO may be a moment behind."""
-        new = [v for v in status.violations if v in self._last_violations and v not in self._told]
-        self._last_violations = set(status.violations)
+        found = {
+            violation_line(v): f"VIOLATION {violation_line(v)}. {v.remedy}"
+            for v in status.violations
+            if v.rule != BLANK
+        }
+        if status.blanks:
+            found[BLANK] = f"VIOLATION {status.blanks_line}; any more go untold"
+        if not self._findings_only:
+            found |= {w.message: f"WARNING {w.kind}: {w.message}. {w.remedy}" for w in status.warnings}
+        new = [what for what in found if what in self._last_findings and what not in self._told]
+        self._last_findings = set(found)
         self._told.update(new)
-        return [f"VIOLATION {violation_line(violation)}. {violation.remedy}" for violation in new]
+        return [found[what] for what in new]
 
     def _on_the_air(self, status: Status) -> list[str]:
         states = {position.name: position_state(position) for position in status.positions}

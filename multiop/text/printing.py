@@ -9,7 +9,7 @@ from typing import TextIO
 
 import msgspec
 
-from contest.judging.summary import Episode, LogWarning, Score, Summary, Violation
+from contest.judging.summary import MOSTLY_VIOLATES, Episode, LogWarning, Score, Summary, Violation
 from contest.text import counted, plain
 
 _WARNINGS_OF_A_KIND = 10
@@ -44,21 +44,33 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
             for club in summary.clubs
             if club.share != "1/1"
         )
+    if summary.checked.score > summary.raw.score:
+        yield "The checked score is the overlay's, which counts all bands"
     if summary.overlay:
         yield summary.overlay.reading(getattr(summary, "time", None))
     yield ""
-    runs = f" in {counted(len(summary.episodes), 'episode')}" * (
-        len(summary.episodes) < len(summary.violations)
-    )
-    yield counted(len(summary.violations), "violation") + runs if summary.violations else "No violations"
-    for remedy, alike in groupby(summary.episodes, lambda episode: episode.first.remedy):
+    yield from _violation_lines(summary)
+    if warnings := [each for each in summary.warnings if each.kind != MOSTLY_VIOLATES]:
+        yield ""
+        yield f"{counted(len(warnings), 'warning')}; a warning removes nothing"
+        yield from warning_lines(warnings)
+
+
+def _violation_lines(summary: Summary) -> Iterator[str]:
+    episodes, count = summary.costly_episodes, len(summary.violations) - len(summary.blanks)
+    if summary.mislabelled:
+        yield f"{summary.mislabelled.message}. {summary.mislabelled.remedy}"
+    elif count:
+        runs = f" in {counted(len(episodes), 'episode')}" if len(episodes) < count else ""
+        yield counted(count, "violation") + runs
+    else:
+        yield "No violations that cost anything" if summary.violations else "No violations"
+    for remedy, alike in groupby(episodes, lambda episode: episode.first.remedy):
         for episode in alike:
             yield from _episode_lines(episode)
         yield from _indented(remedy)
-    if summary.warnings:
-        yield ""
-        yield f"{counted(len(summary.warnings), 'warning')}; a warning removes nothing"
-        yield from _warning_lines(summary.warnings)
+    if summary.blanks_line:
+        yield f"  {summary.blanks_line}"
 
 
 def violation_line(violation: Violation) -> str:
@@ -92,16 +104,16 @@ def _score(name: str, score: Score) -> str:
     return f"{name:<8}{score.score:>12,} = {score.points:,} points x {score.multipliers:,} multipliers"
 
 
-def _warning_lines(warnings: list[LogWarning]) -> Iterator[str]:
+def warning_lines(warnings: list[LogWarning], most: int = _WARNINGS_OF_A_KIND) -> Iterator[str]:
     for kind, group in groupby(
         sorted(warnings, key=lambda warning: warning.kind), lambda warning: warning.kind
     ):
         alike = list(group)
-        shown = alike if kind == "unreadable-line" else alike[:_WARNINGS_OF_A_KIND]
+        shown = alike if kind == "unreadable-line" else alike[:most]
         for remedy, run in groupby(shown, lambda warning: warning.remedy):
             for warning in run:
                 where = f"line {warning.line}, " if warning.line and kind != "unreadable-line" else ""
                 yield f"  {kind}: {where}{warning.message}"
             yield from _indented(remedy)
         if len(alike) > len(shown):
-            yield f"  {kind}: {len(alike) - len(shown):,} more; --json lists them all"
+            yield f"  {kind}: {len(alike) - len(shown):,} more; the JSON of check or status lists them all"

@@ -1,5 +1,7 @@
 """The interface of a source."""
 
+from collections.abc import Callable
+
 from broker.messages import Brief
 from node.advice import Advice
 from node.sources.events import Emit
@@ -8,9 +10,16 @@ from node.sources.events import Emit
 class Source:
     catching_up = False
     """It has yet to pass on the QSOs that were logged before the node started."""
+    programs: tuple[str, ...] = ()
+    """The names of the programs that it hears, if there are several and each can transmit."""
+    vanished: tuple[str, ...] = ()
+    """The keys of QSOs that the journal has, and the logger no longer."""
 
     def open(self) -> None:
         """Take the port or file. Raises `InputError` if the user must act."""
+
+    def recall(self, keys: Callable[[], set[str]]) -> None:
+        """Before it runs, it may ask for the keys of the QSOs that the journal has."""
 
     async def run(self, emit: Emit) -> None:
         """Emit events until cancelled."""

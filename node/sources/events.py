@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from broker.messages import Keying
+from broker.messages import Keying, Was
 from contest.qso import Exchange, Qso
 
 
@@ -25,12 +25,18 @@ class Logged:
     pc: str = ""
     radio: str = ""
     """Which of the logger's radios made it."""
+    was: Was | None = None
+    keeps_frequency: bool = False
+    """Only its band is sure, so a frequency on that band that is already known stands."""
+    confirmed_later: bool = False
+    """It was made at its own time, which may be well before it was announced."""
 
 
 @dataclass(frozen=True)
 class Deleted:
     key: str
     pc: str = ""
+    was: Was | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,8 @@ class Radio:
     """Which of the logger's radios has the transmit focus."""
     logs_elsewhere: bool = False
     """The logger could still log a QSO on a band that this radio has left."""
+    may_freeze: bool = False
+    """Its source goes on giving the last frequency when it has lost the radio."""
 
 
 @dataclass(frozen=True)

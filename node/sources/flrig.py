@@ -17,6 +17,7 @@ class _Transport(xmlrpc.client.Transport):
 
 class Flrig(PolledRig):
     program = "flrig"
+    may_freeze = True
 
     async def poll(self) -> tuple[int, bool]:
         return await asyncio.to_thread(self._poll)

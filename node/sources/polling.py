@@ -19,6 +19,7 @@ class RigError(Exception):
 
 class PolledRig(Source):
     program = ""
+    may_freeze = False
 
     def __init__(self, address: Address) -> None:
         self.address = address
@@ -59,7 +60,12 @@ class PolledRig(Source):
             return Radio(None, from_rig=True), _SILENT
         keying: Keying = "unknown" if keyed is None else "sensed"
         return Radio(
-            frequency, bool(keyed), stale_after=2 * TIMEOUT + _REPEAT, from_rig=True, keying=keying
+            frequency,
+            bool(keyed),
+            stale_after=2 * TIMEOUT + _REPEAT,
+            from_rig=True,
+            keying=keying,
+            may_freeze=self.may_freeze,
         ), None
 
 

@@ -1,16 +1,28 @@
 """Hamlib's rigctld, in its plain protocol, which programs that imitate it also speak."""
 
 import asyncio
+import time
+from typing import NamedTuple
 
+from contest.bands import band_of
 from node.sources.polling import PolledRig, RigError, hertz
 
 _UNSUPPORTED = ("RPRT -4", "RPRT -11")
+_SPLIT_SETTLES, _SPLIT_EVERY = 1.5, 10.0
+
+
+class _Split(NamedTuple):
+    frequency: int
+    band: str | None
+    """The one that the radio received on when it was asked."""
+    due: float
 
 
 class Rigctld(PolledRig):
     program = "rigctld"
     _streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
     _vfo = ""
+    _split: _Split | None = None
 
     async def poll(self) -> tuple[int, bool | None]:
         if self._streams is None:
@@ -20,11 +32,28 @@ class Rigctld(PolledRig):
         split = await self._ask("s", lines=2)
         if split.startswith("RPRT") and split not in _UNSUPPORTED:
             raise RigError(split)
-        frequency = await self._ask("i" if split == "1" else "f")  # without split, "i" can be out of date
-        if frequency.startswith("RPRT"):
-            raise RigError(frequency)
-        key = await self._ask("t")
-        return hertz(frequency), None if key.startswith("RPRT") else key in ("1", "2", "3")
+        key, frequency = await self._ask("t"), await self._frequency("f")
+        keyed = None if key.startswith("RPRT") else key in ("1", "2", "3")
+        if split != "1":
+            self._split = None
+        elif not keyed:
+            await self._read_split(band_of(frequency))
+        return self._split.frequency if self._split else frequency, keyed
+
+    async def _read_split(self, band: str | None) -> None:
+        """An older Icom switches its VFO to answer, so it is asked seldom, and never while it is keyed."""
+        known, now = self._split, time.monotonic()
+        is_new = known is None or known.band != band
+        if is_new or (known and now >= known.due):
+            self._split = _Split(
+                await self._frequency("i"), band, now + (_SPLIT_SETTLES if is_new else _SPLIT_EVERY)
+            )
+
+    async def _frequency(self, command: str) -> int:
+        answer = await self._ask(command)
+        if answer.startswith("RPRT"):
+            raise RigError(answer)
+        return hertz(answer)
 
     async def _ask(self, command: str, lines: int = 1) -> str:
         """The first line of the answer. An error takes the place of all of its lines."""
@@ -42,4 +71,4 @@ class Rigctld(PolledRig):
     def hang_up(self) -> None:
         if self._streams:
             self._streams[1].close()
-        self._streams = None
+        self._streams = self._split = None

@@ -12,7 +12,7 @@ from node.sources.udp import MalformedError, UdpSource
 _FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"|([^\s"]+)', re.DOTALL)
 _ESCAPE = re.compile(r"\\([0-3][0-7]{2}|.)", re.DOTALL)
 _MODES = {0: "CW", 1: "SSB", 2: "RTTY"}
-_LENGTHS = {"ADDQSO": 23, "UPDQSO": 27, "STATUS": 12}
+_LENGTHS = {"ADDQSO": 23, "UPDQSO": 27, "STATUS": 11}
 
 
 class WinTestSource(UdpSource):
@@ -30,7 +30,9 @@ class WinTestSource(UdpSource):
             yield from self.stranger(pc)
         elif kind == "STATUS":
             frequency = _number(fields[8 if _number(fields[5]) else 6]) * 100
-            yield Radio(frequency or None, operator=tidy_call(fields[11]), pc=pc, keying="unknown")
+            yield Radio(
+                frequency or None, operator=tidy_call("".join(fields[11:12])), pc=pc, keying="unknown"
+            )
         elif kind == "ADDQSO":  # one with an addressee is an old QSO, sent again
             yield _logged(pc, fields[3:6], fields[10:], edited=False, recovered=bool(fields[1]))
         else:

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 from broker.addresses import Address
 from broker.messages import Brief
@@ -22,6 +23,26 @@ from node.sources.udp import MalformedError, UdpSource
 _STALE_AFTER = 45.0
 """Three heartbeats."""
 _HALT_EVERY = 0.25
+_MOST_PROGRAMS = 8
+
+
+@dataclass
+class _Program:
+    """One running copy, known by its Id."""
+
+    name: str
+    id: bytes
+    address: Address
+    heard: float
+    radio: Radio | None = None
+    typed: Typed = field(default_factory=lambda: Typed("", Exchange()))
+    armed: bool = False
+    keyed_at: float = -math.inf
+    halted_at: float = -math.inf
+
+    @property
+    def keyed(self) -> bool:
+        return self.radio is not None and self.radio.keyed
 
 
 class WsjtxSource(UdpSource):
@@ -29,11 +50,9 @@ class WsjtxSource(UdpSource):
 
     def __init__(self, address: Address, ownership: Ownership) -> None:
         super().__init__(address, ownership)
-        self._program: tuple[Address, bytes] | None = None
-        self._radio: Radio | None = None
-        self._typed = Typed("", Exchange())
-        self._armed = False
-        self._keyed_at = self._halted_at = -math.inf
+        self._programs: dict[tuple[str, bytes], _Program] = {}
+        self._followed: _Program | None = None
+        """The position is where this one is: the one that transmits, or did last."""
         self._logged: deque[str] = deque(maxlen=100)
 
     def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
@@ -42,21 +61,24 @@ class WsjtxSource(UdpSource):
                 yield from self._from_adif(datagram)
             return
         fields = wire.Fields(datagram)
-        name = fields.sender_id.decode(errors="replace")[:64]
+        name, key = fields.sender_id.decode(errors="replace")[:64], (sender.host, fields.sender_id)
         if not (self.ownership.owns(name, sender.host) or self.ownership.is_named(sender.host)):
             yield from self.stranger(sender.host)
             return
-        self._program = sender, fields.sender_id
+        program = self._programs.pop(key, None) or _Program(name, fields.sender_id, sender, 0)
+        program.address, program.heard = sender, time.monotonic()
+        if fields.kind != wire.CLOSE:
+            self._programs[key] = program
+        self._forget_the_silent()
         if fields.kind == wire.STATUS:
-            yield from self._status(fields)
-        elif fields.kind == wire.HEARTBEAT:
-            if self._radio:
-                yield self._radio
-            else:  # a status is sent only on a change, or when asked for
-                self._send(wire.REPLAY)
-        elif fields.kind == wire.CLOSE:
-            self._radio, self._armed = None, False
-            yield Radio(None)
+            yield from self._status(program, fields)
+        elif fields.kind == wire.HEARTBEAT and program.radio:
+            yield from self._follow(program)
+        elif fields.kind == wire.HEARTBEAT:  # a status is sent only on a change, or when asked for
+            self._send(program, wire.REPLAY)
+        elif fields.kind == wire.CLOSE and self._followed is None:
+            self._followed = next((each for each in self._programs.values() if each.radio), None)
+            yield (self._followed and self._followed.radio) or Radio(None)
         elif fields.kind == wire.QSO_LOGGED:
             yield from self._from_fields(fields)
         elif fields.kind == wire.LOGGED_ADIF:
@@ -64,18 +86,42 @@ class WsjtxSource(UdpSource):
 
     def advise(self, advice: Advice, brief: Brief) -> None:
         """Halt Tx does not latch. A partner is given a moment, since only keying gets it the permit."""
-        now, keyed = time.monotonic(), bool(self._radio and self._radio.keyed)
-        forbidden = keyed and now - self._keyed_at > LATE_GRANT if advice.hopeful else keyed or self._armed
-        if not advice.permitted and forbidden and now - self._halted_at > _HALT_EVERY:
-            self._halted_at = now
-            self._send(wire.HALT_TX, b"\0")
+        self._forget_the_silent()
+        now = time.monotonic()
+        for program in self._programs.values():
+            if program is not self._followed:
+                forbidden = program.keyed
+            elif advice.hopeful:
+                forbidden = not advice.permitted and program.keyed and now - program.keyed_at > LATE_GRANT
+            else:
+                forbidden = not advice.permitted and (program.keyed or program.armed)
+            if forbidden and now - program.halted_at > _HALT_EVERY:
+                program.halted_at = now
+                self._send(program, wire.HALT_TX, b"\0")
 
-    def _send(self, kind: int, body: bytes = b"") -> None:
-        if self._program and hasattr(self, "socket"):
+    def _forget_the_silent(self) -> None:
+        now, latest = time.monotonic(), list(self._programs.items())[-_MOST_PROGRAMS:]
+        self._programs = {key: each for key, each in latest if now - each.heard < _STALE_AFTER}
+        if not any(each is self._followed for each in self._programs.values()):
+            self._followed = None
+        names = sorted(each.name for each in self._programs.values() if each.radio)
+        self.programs = tuple(names) if len(names) > 1 else ()
+
+    def _follow(self, program: _Program) -> Iterator[Event]:
+        followed = self._followed
+        if followed is None or (
+            not followed.keyed and (program.keyed or (program.armed and not followed.armed))
+        ):
+            self._followed = program
+        if program is self._followed and program.radio:
+            yield program.radio
+
+    def _send(self, program: _Program, kind: int, body: bytes = b"") -> None:
+        if hasattr(self, "socket"):
             with suppress(OSError):
-                self.socket.sendto(wire.command(kind, self._program[1], body), self._program[0])
+                self.socket.sendto(wire.command(kind, program.id, body), program.address)
 
-    def _status(self, fields: wire.Fields) -> Iterator[Event]:
+    def _status(self, program: _Program, fields: wire.Fields) -> Iterator[Event]:
         dial, _mode, call, _report, _tx_mode = fields.number("Q"), *(fields.text() for _ in range(4))
         if fields.ended:
             raise MalformedError("its status is cut short")
@@ -85,21 +131,21 @@ class WsjtxSource(UdpSource):
         with suppress(MalformedError):  # forks differ from here on
             fields.number("?"), fields.text(), [fields.number(code) for code in "?BII"], fields.text()
             message = fields.text()
-        if keyed and not (self._radio and self._radio.keyed):
-            self._keyed_at = time.monotonic()
-        frequency = min(dial + (offset if offset < 10_000 else 0), 10**12) if dial else None
-        self._armed = bool(armed)
-        self._radio = Radio(
-            frequency,
+        if keyed and not program.keyed:
+            program.keyed_at = time.monotonic()
+        program.armed = bool(armed)
+        program.radio = Radio(
+            min(dial + (offset if offset < 10_000 else 0), 10**12) if dial else None,
             bool(keyed),
             message.startswith("CQ "),
             stale_after=_STALE_AFTER,
             keying="sensed",
             logs_elsewhere=True,
         )
-        yield self._radio
-        if (typed := Typed(tidy_call(call), Exchange(grid=grid))) != self._typed:
-            self._typed = typed
+        yield from self._follow(program)
+        typed = Typed(tidy_call(call), Exchange(grid=grid))
+        if typed != program.typed and program is self._followed:
+            program.typed = typed
             yield typed
 
     def _from_fields(self, fields: wire.Fields) -> Iterator[Event]:
@@ -110,7 +156,7 @@ class WsjtxSource(UdpSource):
             fields.number("Q"),
         )
         mode, sent, received, _power, _comments, _name = (fields.text() for _ in range(6))
-        start, operator, _own_call, own_grid = (
+        start, operator, own_call, own_grid = (
             fields.time() or end,
             fields.text(),
             fields.text(),
@@ -122,7 +168,14 @@ class WsjtxSource(UdpSource):
         theirs = Exchange(received, grid=square_of(exchange) or square_of(grid) or "")
         ours = Exchange(sent, grid=square_of(own_grid) or "")
         qso = Qso(
-            logged_time(start, end), min(frequency, 10**12), mode, call, theirs, ours, operator=operator
+            logged_time(start, end),
+            min(frequency, 10**12),
+            mode,
+            call,
+            theirs,
+            ours,
+            operator=operator,
+            own_call=tidy_call(own_call),
         )
         yield from self._once(qso)
 
@@ -141,4 +194,4 @@ class WsjtxSource(UdpSource):
         key = f"wsjtx-{qso.time}-{qso.call}-{band_of(qso.frequency)}"
         if key not in self._logged:
             self._logged.append(key)
-            yield Logged(key, qso)
+            yield Logged(key, qso, confirmed_later=True)

@@ -4,7 +4,7 @@ import pytest
 
 from broker.messages import Brief
 from node.intake import Intake
-from node.sources.n1mm import N1mmSource
+from node.sources.n1mm.source import N1mmSource
 from tests.support import n1mm
 from tests.support.logs import SATURDAY, hertz
 from tests.support.sources import read_all

@@ -1,5 +1,6 @@
 """A station made of real processes on loopback, driven as a user and a logger would."""
 
+import json
 import os
 import signal
 import socket
@@ -238,6 +239,11 @@ class LiveStation:
         """The key of each record that a node has on disk."""
         with closing(sqlite3.connect(next((self.root / data).glob("*.db")))) as journal:
             return [key for (key,) in journal.execute("SELECT key FROM records")]
+
+    def node_fact(self, data, name):
+        with closing(sqlite3.connect(next((self.root / data).glob("*.db")))) as journal:
+            row = journal.execute("SELECT value FROM facts WHERE name = ?", [name]).fetchone()
+        return row and json.loads(row[0])
 
     def status(self):
         if not hasattr(self, "_captain"):

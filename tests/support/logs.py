@@ -5,6 +5,7 @@ from functools import cache
 from contest.bands import EDGES
 from contest.calls.country_files import read_countries
 from contest.judging.judge import Judge
+from contest.judging.remedies import advised_summary
 from contest.qso import Exchange, Qso
 from contest.rules.entry import Entry
 from contest.rules.loading import load_contest
@@ -59,7 +60,7 @@ def judged(*qsos, **entry_fields):
     judge = Judge(entry(**entry_fields))
     for each in qsos:
         judge.add(each)
-    return judge.summary()
+    return advised_summary(judge, SATURDAY)
 
 
 def rules_broken(summary):

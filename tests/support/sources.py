@@ -55,7 +55,7 @@ class LoggerDatabase:
 
     def __init__(self, path):
         self.path = path
-        columns = "TS, Call, Freq, Band, Mode, SNT, RCV, ZN, Run1Run2, NetBiosName, IsOriginal, ID, CLAIMEDQSO, ContestName, ContestNR"
+        columns = "TS, Call, Freq, Band, Mode, SNT, RCV, ZN, Run1Run2, NetBiosName, IsOriginal, ID, CLAIMEDQSO, ContestName, ContestNR, QSXFreq, StationPrefix, NR, SentNr, Exchange1"
         self.execute(f"CREATE TABLE DXLOG ({columns})")
 
     def execute(self, sql, *values):

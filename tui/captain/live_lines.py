@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from broker.status import Alert, Incident, LoggedQso, PositionStatus, SignalStatus, Status
+from contest.judging.summary import BLANK
 from contest.text import counted
 from contest.times import countdown
 from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, READY, STOP, Line, Span, cell
@@ -121,9 +122,11 @@ def incident(each: Incident) -> Line:
 
 def episodes(status: Status) -> list[Line]:
     lines: list[Line] = []
-    for episode in reversed(status.episodes):
+    for episode in reversed(status.costly_episodes):
         first, more = episode.first, f" and {len(episode.calls) - 1} more" * (len(episode.calls) > 1)
         lines += [[f"{first.time:%H:%M} {first.call}{more} ", (first.rule, BAD)], [(first.message, FAINT)]]
+    if status.blanks_line:
+        lines.append([(status.blanks_line, FAINT)])
     return lines or [[("none", GOOD)]]
 
 
@@ -145,7 +148,9 @@ def log_row(logged: LoggedQso, selected: bool) -> Line:
 
 def qso_remark(logged: LoggedQso, in_full: bool) -> Span:
     if logged.violation:
-        return logged.violation.rule, BAD
+        return logged.violation.rule, FAINT if logged.violation.rule == BLANK else BAD
+    if logged.warnings and not logged.x_qso:
+        return f"{logged.points} warning: {logged.warnings[0]}", CAUTION
     if logged.x_qso or logged.dupe:
         return "X-QSO" if logged.x_qso else "dupe", CAUTION
     if logged.multipliers:

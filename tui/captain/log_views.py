@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from msgspec import structs
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,7 +13,7 @@ from broker.topics import CAPTAIN
 from tui.captain import live_lines
 from tui.captain.view import View
 from tui.dialogs import Choose
-from tui.lines import BAD, Line, Lines
+from tui.lines import BAD, CAUTION, Line, Lines
 from tui.station_app import StationApp
 
 
@@ -75,6 +76,8 @@ class LogView(View):
             live_lines.log_row(qso, row == cursor) for row, qso in enumerate(qsos[top : top + height], top)
         ]
         more = f", the latest {len(qsos)} listed" * (self._page.total > len(qsos))
+        if self.TITLE == "Violations" and status.blanks_line:
+            more += f"; {status.blanks_line}"
         self._rows.show(
             [live_lines.LOG_HEADING, *rows] if rows else [["none"]], f"{self._page.total:,}{more}"
         )
@@ -140,5 +143,6 @@ def _details(qso: LoggedQso) -> list[Line]:
     where = f"{qso.frequency / 1000:.1f} kHz, by {qso.operator or 'an unnamed operator'} at {qso.position or 'an unknown position'}"
     return [
         [(f"{qso.call} ", "bold"), f"{qso.exchange}, {qso.time:%Y-%m-%d %H:%M:%S}, {where}"],
-        ["Worth: ", live_lines.qso_remark(qso, True)],
+        ["Worth: ", live_lines.qso_remark(structs.replace(qso, warnings=()), True)],
+        *([(warning, CAUTION)] for warning in qso.warnings),
     ]

@@ -2,6 +2,7 @@
 
 from broker.messages import PARTNER
 from broker.status import BandOutlook, Status
+from contest.judging.summary import BLANK
 from contest.text import counted
 from contest.times import countdown, moment
 from tui.lines import BAD, CAUTION, FAINT, GOOD, HEED, STOP, Line, Span, cell
@@ -120,8 +121,13 @@ def troubles(view: PositionView, status: Status | None) -> dict[object, tuple[st
     if status is None:
         return found
     for qso in [qso for qso in status.recent if qso.position == view.name][-1:]:
-        if qso.violation and (status.time - qso.time).total_seconds() < 120:
-            found[qso.key] = ("alarm", f"{qso.call} does not count: {qso.violation.message}")
+        if (status.time - qso.time).total_seconds() >= 120:
+            continue
+        if qso.violation:
+            level = "warning" if qso.violation.rule == BLANK else "alarm"
+            found[qso.key] = (level, f"{qso.call} does not count: {qso.violation.message}")
+        elif qso.warnings:
+            found[qso.key, "warning"] = ("warning", qso.warnings[0])
     for alert in status.alerts:
         ours = view.name in alert.positions or not alert.positions
         if (

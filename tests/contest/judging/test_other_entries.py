@@ -11,7 +11,7 @@ from coordinator.station.creation import Plan, create_station
 from multiop import InputError, check_log
 from multiop.commands import records
 from tests.support.bench import Bench
-from tests.support.logs import HEADER, LOG, SATURDAY, at, entry, qso
+from tests.support.logs import HEADER, LOG, SATURDAY, at, countries, entry, qso
 
 SINGLE = HEADER.replace("MULTI-OP", "SINGLE-OP")
 CLASSIC = entry().contest.overlay("classic")
@@ -51,7 +51,7 @@ def test_the_live_clock_runs_until_a_pause_has_become_a_break():
 
 
 @pytest.mark.parametrize(
-    ("overlay", "points", "warnings"), [("CLASSIC", 25 * 3, ["overlay-time"]), ("ROOKIE", 27 * 3, [])]
+    ("overlay", "points", "warnings"), [("CLASSIC", 25 * 3, ["overlay-time"]), ("ROOKIE", 27 * 3, ["header"])]
 )
 def test_only_the_first_24_operating_hours_score_in_classic(check, overlay, points, warnings):
     times = [*(f"28 {hour:02}00" for hour in range(24)), "28 2359", "29 0000", "29 0600"]
@@ -124,7 +124,7 @@ PREFIXES = "K1XX K1, LY1000A LY1000, 3DA0XX 3DA0, PA/K1XX PA0, K1XX/KH6 KH6, F/K
     [pair.split() for pair in f"{PREFIXES}, K1XX/P K1, K1XX/MM K1, MM/K1XX MM0".split(", ")],
 )
 def test_prefixes(call, prefix):
-    assert prefix_of(call) == prefix
+    assert prefix_of(call, countries()) == prefix
 
 
 def test_an_rtty_line_may_leave_out_dx(check):

@@ -44,13 +44,8 @@ SAME_LOG = {
 @pytest.mark.parametrize("form", SAME_LOG)
 def test_every_form_gives_the_same_result(check, form):
     summary = check(SAME_LOG[form])
-    assert (summary.call, summary.qsos, summary.raw.score, summary.checked.score, summary.warnings) == (
-        "UT0XXX",
-        3,
-        54,
-        24,
-        [],
-    )
+    assert (summary.call, summary.qsos, summary.raw.score, summary.checked.score) == ("UT0XXX", 3, 54, 24)
+    assert [each.kind for each in summary.warnings] == (["band-edge"] if form == "a band alone" else [])
 
 
 def test_one_weekend_is_taken_from_a_whole_logbook(check):

@@ -68,8 +68,9 @@ def test_the_demo_is_seeded():
 )
 def test_the_demo_runs_to_its_end(category, rule):
     done = multiop("demo", "--category", category, "--speed", "max", "--headless", "--json")
+    assert done.returncode == 0, done.stderr
     status = json.loads(done.stdout)
-    assert (done.returncode, status["category"], status["violations"][0]["rule"]) == (0, category, rule)
+    assert (status["category"], status["violations"][0]["rule"]) == (category, rule)
 
 
 def test_a_headless_demo_tells_of_conflicts_as_they_happen():

@@ -8,7 +8,7 @@ import pytest
 
 from contest.times import moment
 from node.sources.events import Deleted, Logged, Radio
-from node.sources.n1mm import N1mmSource
+from node.sources.n1mm.source import N1mmSource
 from node.sources.wintest import WinTestSource
 from node.sources.wsjtx import WsjtxSource
 from tests.support.shared import shared, shared_names

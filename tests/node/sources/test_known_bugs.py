@@ -14,7 +14,7 @@ from node.intake import Intake
 from node.sources import udp
 from node.sources.events import Logged, Radio
 from node.sources.flrig import Flrig
-from node.sources.n1mm import N1mmSource
+from node.sources.n1mm.source import N1mmSource
 from node.sources.ownership import Ownership
 from node.sources.polling import RigError
 from node.sources.rigctld import Rigctld

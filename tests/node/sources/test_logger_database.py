@@ -3,7 +3,7 @@ import pytest
 from broker.messages import Brief
 from contest.errors import InputError
 from node.sources.events import Deleted
-from node.sources.n1mm_database import N1mmDatabase
+from node.sources.n1mm.database import N1mmDatabase
 from node.sources.ownership import Ownership
 from tests.support.logs import at
 from tests.support.sources import LoggerDatabase
@@ -66,3 +66,9 @@ def test_a_file_that_is_no_loggers_database_is_refused(tmp_path, content):
     with pytest.raises(InputError, match=r"--n1mm-db: .*log\.s3db cannot be read"):
         N1mmDatabase(tmp_path / "log.s3db", Ownership("run1")).open()
     assert (tmp_path / "log.s3db").exists() == bool(content)
+
+
+@pytest.mark.parametrize(("qsx", "hertz"), [(14_030.5, 14_030_500), (0, 14_025_000)])
+def test_a_split_qso_has_its_transmit_frequency(logger, qsx, hertz):
+    logger.log("a", NOON, "20m", "K1AA", QSXFreq=qsx)
+    assert logger.news()[0].qso.frequency == hertz

@@ -2,7 +2,7 @@ import pytest
 
 from contest.times import date_and_time
 from node.sources.events import Deleted, Logged, Notice, Radio, Typed
-from node.sources.n1mm import N1mmSource
+from node.sources.n1mm.source import N1mmSource
 from node.sources.udp import MalformedError
 from tests.support import n1mm
 from tests.support.logs import at

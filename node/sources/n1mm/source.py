@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from broker.addresses import Address
-from contest.bands import band_of
+from broker.messages import Was
+from contest.bands import band_of, is_nominal
 from contest.qso import Qso, tidy_call
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
-from node.sources.flat_xml import Packet
-from node.sources.n1mm_contact import hertz_of, key_of, qso_of, received_of, transmitter_of
+from node.sources.n1mm.contact import hertz_of, key_of, labelled_band, qso_of, received_of, transmitter_of
+from node.sources.n1mm.dialects import Dialect, dialect_of, stated_name
+from node.sources.n1mm.packet import Packet
 from node.sources.ownership import Ownership
 from node.sources.udp import MOST_SENDERS, MalformedError, UdpSource
 
 _STALE_AFTER = 30.0
-_REPEAT_THEIR_RADIO = ("N1MM", "TR4W", "")
-"""These send RadioInfo every ten seconds. No other logger is known to."""
 
 
 @dataclass
@@ -29,7 +29,8 @@ class N1mmSource(UdpSource):
 
     def __init__(self, address: Address, ownership: Ownership) -> None:
         super().__init__(address, ownership)
-        self._loggers: dict[str, _Logger] = {}
+        self._loggers: dict[tuple[str, str], _Logger] = {}
+        """By host and name."""
         self._names: dict[str, str] = {}
 
     def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
@@ -38,74 +39,93 @@ class N1mmSource(UdpSource):
             return
         if max(len(self._loggers), len(self._names)) > MOST_SENDERS:
             self._loggers, self._names = {}, {}
-        pc = self._name(packet, sender.host)
-        logger, own = self._loggers.setdefault(pc, _Logger()), self.ownership.owns(pc, sender.host)
+        dialect = dialect_of(packet)
+        pc = self._name(packet, dialect, sender.host)
+        logger, own = (
+            self._loggers.setdefault((sender.host, pc), _Logger()),
+            self.ownership.owns(pc, sender.host),
+        )
         if not own:
             yield from self.stranger(pc)
         if packet.root == "contactdelete":
             yield from _delete(packet, logger, pc)
         elif packet.root.startswith("contact"):
-            yield from _contact(packet, logger, pc, own)
+            yield from _contact(packet, dialect, logger, pc, own)
         elif own and packet.root == "radioinfo":
-            yield from _radio(packet, logger, pc)
+            yield from _radio(packet, dialect, logger, pc)
         elif own:
             yield Typed(
                 tidy_call(packet.text("call")),
-                received_of(packet),
+                received_of(packet, dialect),
                 pc,
                 transmitter_of(packet),
                 hertz_of(packet, "txfreq", "rxfreq") or None,
             )
 
-    def _name(self, packet: Packet, host: str) -> str:
-        """Not1MM signs its radio with the station's name and its QSOs with the host's. Some sign nothing."""
-        stated = packet.text("stationname", "station", "stationid")
-        if stated and (packet.upper("app") != "NOT1MM" or packet.root in ("radioinfo", "contactdelete")):
-            self._names[host] = stated
-        return self._names.get(host) or stated
+    def _name(self, packet: Packet, dialect: Dialect, host: str) -> str:
+        """Some loggers sign their QSOs otherwise than their radio, and some sign nothing."""
+        if packet.root == "radioinfo":
+            name = stated_name(packet)
+        else:
+            name = packet.text(
+                *(dialect.name_in_delete if packet.root == "contactdelete" else dialect.name_in_qso)
+            )
+        if name:
+            self._names[host] = name
+        return self._names.get(host) or stated_name(packet)
 
 
-def _contact(packet: Packet, logger: _Logger, pc: str, own: bool) -> Iterator[Event]:
-    qso = qso_of(packet)
-    key, edited = (
+def _contact(packet: Packet, dialect: Dialect, logger: _Logger, pc: str, own: bool) -> Iterator[Event]:
+    edited = packet.root == "contactreplace" or packet.flag("newqso") is False
+    qso = qso_of(packet, dialect, edited)
+    key, was = (
         key_of(packet, qso.time, qso.call),
-        packet.root == "contactreplace" or packet.flag("newqso") is False,
+        _before(packet, logger.last_delete, qso) if edited else None,
     )
-    replaces = _old_key(packet, logger.last_delete, qso) if packet.root == "contactreplace" else key
+    replaces = key_of(packet, was.time, was.call) if was else key
     logger.last_delete = None
     forwarded = packet.flag("isoriginal", "local") is False
+    made_elsewhere = (
+        dialect.frequency_is_radios and not edited and is_nominal(qso.frequency) and _is_tuned(packet)
+    )
     if replaces != key:
         yield Deleted(replaces, pc)
-    pc = packet.text("netbiosname") or pc if forwarded else pc
     yield Logged(
         key,
         qso,
         edited,
         replaces,
         transmitter_of(packet),
-        relayed=forwarded or not own,
-        pc=pc,
+        relayed=forwarded or made_elsewhere or not own,
+        pc=packet.text("netbiosname") or pc if forwarded else pc,
         radio=packet.text("radionr"),
+        was=was,
+        keeps_frequency=dialect.frequency_is_radios,
     )
 
 
-def _old_key(edit: Packet, delete: Packet | None, qso: Qso) -> str:
-    """Without IDs, the delete that precedes an edit gives the old time or call, if either changed."""
+def _is_tuned(packet: Packet) -> bool:
+    """Its radio is on a band, and that is not the QSO's."""
+    return band_of(hertz_of(packet, "txfreq", "rxfreq")) not in (None, labelled_band(packet))
+
+
+def _before(edit: Packet, delete: Packet | None, qso: Qso) -> Was:
+    """Where the edit does not give the old time or call, the delete that precedes it does, if either changed."""
+    if delete and delete.text("id", "guid").strip("0") != edit.text("id", "guid").strip("0"):
+        delete = None
     time = edit.time("oldtimestamp") or (delete and delete.time("timestamp")) or qso.time
-    return key_of(edit, time, tidy_call(edit.text("oldcall") or (delete and delete.text("call")) or qso.call))
+    return Was(tidy_call(edit.text("oldcall") or (delete and delete.text("call")) or qso.call), time)
 
 
 def _delete(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
-    if packet.text("id", "guid").strip("0"):
-        yield Deleted(key_of(packet, 0, ""), pc)
-        return
     time, call = packet.time("timestamp"), tidy_call(packet.text("call"))
+    was = Was(call, time, labelled_band(packet) or "") if time and call else None
     logger.last_delete = packet
-    if time and call:
-        yield Deleted(key_of(packet, time, call), pc)
+    if was or packet.text("id", "guid").strip("0"):
+        yield Deleted(key_of(packet, time or 0, call), pc, was)
 
 
-def _radio(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
+def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterator[Event]:
     """With two radios or VFOs, the position is where the one with transmit focus is."""
     if not packet.text("txfreq", "freq", "radionr"):
         raise MalformedError("its RadioInfo names no radio and no frequency")
@@ -115,11 +135,11 @@ def _radio(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
     logger.radios[number] = Radio(
         frequency=None if lost else hertz_of(packet, "txfreq", "freq") or None,
         keyed=bool(packet.flag("istransmitting")),
-        cq="CQ" in caption if caption else bool(packet.flag("isrunning")),
+        cq="CQ" in caption if caption else dialect.running_means_cq and bool(packet.flag("isrunning")),
         operator=packet.upper("opcall"),
-        stale_after=_STALE_AFTER if packet.upper("app") in _REPEAT_THEIR_RADIO else None,
+        stale_after=_STALE_AFTER if dialect.repeats_radio else None,
         pc=pc,
-        keying="unknown" if packet.upper("app") == "NOT1MM" or not packet.text("istransmitting") else "told",
+        keying=dialect.keying if packet.text("istransmitting") else "unknown",
         number=number,
     )
     active = packet.text("activeradionr") if packet.text("activeradionr") in ("1", "2") else number

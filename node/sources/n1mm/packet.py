@@ -2,19 +2,16 @@
 
 import html
 import re
-from datetime import UTC, datetime
 
+from contest.errors import UnreadableError
 from contest.qso import MAX_FIELD_LENGTH
 from contest.text import decode
-from contest.times import LATEST, seconds_of
+from contest.times import read_time
 from node.sources.udp import MalformedError
 
 _TAG = re.compile(r"<(/?)([A-Za-z][A-Za-z0-9_]{0,40})(?:\s[^<>]{0,200}?)?(/?)>")
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
 _NUMBER = re.compile(r"[0-9]{1,12}(?:[.,][0-9]{1,9})?(?![0-9])")
-_ISO_TIME = re.compile(
-    r"([0-9]{4})-([0-9]{2})-([0-9]{2})[ T]([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?(?:\.[0-9]+)?Z?"
-)
 _TRUTH = {"true": True, "1": True, "-1": True, "false": False, "0": False}
 
 
@@ -61,20 +58,7 @@ class Packet:
         return float(match[0].replace(",", ".")) if match else 0
 
     def time(self, name: str) -> int | None:
-        return read_time(self.text(name))
-
-
-def read_time(value: str) -> int | None:
-    """Always UTC. None if it is not given, which N1MM writes as the year 1900."""
-    if not value:
-        return None
-    try:
-        if match := _ISO_TIME.fullmatch(value):
-            year, month, day, hour, minute, second = (int(part or 0) for part in match.groups())
-            when = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-        else:
-            when = datetime.strptime(value, "%m/%d/%Y %I:%M:%S %p").replace(tzinfo=UTC)
-    except ValueError:
-        raise MalformedError(f'"{value}" is not a time') from None
-    seconds = seconds_of(when)
-    return seconds if 0 < seconds < LATEST else None
+        try:
+            return read_time(self.text(name))
+        except UnreadableError as error:
+            raise MalformedError(str(error)) from None

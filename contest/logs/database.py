@@ -1,0 +1,176 @@
+"""Reads the database of N1MM (.s3db) or Not1MM (ham.db), which is never written."""
+
+import math
+import sqlite3
+from collections import Counter, defaultdict
+from contextlib import closing
+from pathlib import Path
+
+from msgspec import structs
+
+from contest.bands import edge_of
+from contest.errors import InputError, UnreadableError
+from contest.logs.cabrillo import Cabrillo
+from contest.logs.cabrillo_facts import header_facts
+from contest.logs.log_facts import Given, LogFacts
+from contest.modes import cabrillo_mode
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, tidy_call
+from contest.rules.contests import Category, Contest, Period
+from contest.rules.loading import contest_like, contest_named
+from contest.text import counted, listed
+from contest.times import moment, read_time
+
+DELETED = "-1"
+"""The `contestnr` of a QSO that was deleted in N1MM."""
+COLUMNS = (  # noqa: SIM905
+    "ts call freq qsxfreq band mode snt rcv zn gridsquare nr sentnr sect exchange1 operator run1run2 "
+    "netbiosname isoriginal id claimedqso contestnr contestname stationprefix"
+).split()
+_HEADERS = {
+    "operatorcategory": "CATEGORY-OPERATOR",
+    "transmittercategory": "CATEGORY-TRANSMITTER",
+    "stationcategory": "CATEGORY-STATION",
+    "bandcategory": "CATEGORY-BAND",
+    "powercategory": "CATEGORY-POWER",
+    "overlaycategory": "CATEGORY-OVERLAY",
+    "assistedcategory": "CATEGORY-ASSISTED",
+    "operators": "OPERATORS",
+    "soapbox": "SOAPBOX",
+}
+
+Row = dict[str, str]
+"""By column, in small letters. A column that the database lacks is empty."""
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=1)
+    database.text_factory = lambda data: data.decode(errors="replace")
+    return database
+
+
+def read_rows(database: sqlite3.Connection, span: tuple[int, int] | None = None) -> list[Row]:
+    """In the order of their times. With `span`, only those between two times."""
+    ends = [f"{moment(time):%Y-%m-%d %H:%M:%S}" for time in span or ()]
+    where = "WHERE TS BETWEEN ? AND ?" if span else ""
+    return _table(database, "DXLOG", COLUMNS, f"{where} ORDER BY TS, rowid LIMIT {4 * MAX_QSOS}", ends)
+
+
+def qso_of(row: Row) -> Qso:
+    time, call = read_time(row["ts"]), tidy_call(row["call"])
+    if not time or not call:
+        raise UnreadableError("it has no time or no call")
+    zone, serial, sent = (next(iter(row[name].split()), "") for name in ("zn", "nr", "sentnr"))
+    zone, serial, sent = (number if number.strip("0") else "" for number in (zone, serial, sent))
+    transmitted = _number(row["qsxfreq"]) or _number(row["freq"])
+    return Qso(
+        time=time,
+        frequency=round(transmitted * 1000) or edge_of(_number(row["band"])),
+        mode=row["mode"],
+        call=call,
+        received=Exchange(row["rcv"], zone, row["gridsquare"], serial, row["sect"] or row["exchange1"]),
+        sent=Exchange(row["snt"], serial=sent),
+        operator=row["operator"],
+        x_qso=row["claimedqso"] in ("0", "FALSE"),
+    )
+
+
+def transmitter_of(row: Row) -> int | None:
+    return {"1": 0, "2": 1}.get(row["run1run2"])
+
+
+def database_facts(path: Path, given: Given) -> LogFacts:
+    try:
+        with closing(connect(path)) as database:
+            rows = [row for row in read_rows(database) if row["contestnr"] != DELETED]
+            instances = _table(database, "ContestInstance", ["contestnr", *_HEADERS])
+            stations = _table(database, "Station", ["call", "gridsquare"])
+    except sqlite3.Error as error:
+        raise InputError(
+            f"{path} cannot be read as N1MM's or Not1MM's database ({error}); export a Cabrillo file"
+        ) from None
+    log = Cabrillo(str(path))
+    contest, period, chosen = _choose(log, rows, given)
+    instance = next((each for each in instances if each["contestnr"] == chosen[0][0]["contestnr"]), {})
+    calls = Counter(row["stationprefix"] for row, _ in chosen if row["stationprefix"])
+    call = next(iter(dict(calls.most_common(1))), stations[0]["call"] if stations else given.expected_call)
+    if not (call or given.call):
+        raise InputError(f"{path} does not give the station's call; give --call")
+    headers = {tag: instance.get(name, "") for name, tag in _HEADERS.items()}
+    headers |= {"CALLSIGN": call or "", "GRID-LOCATOR": stations[0]["gridsquare"] if stations else ""}
+    log.headers = {tag: (0, value) for tag, value in headers.items() if value.strip("'")}
+
+    def qsos(category: Category) -> list[Qso]:
+        signals: dict[int | None, str] = dict(enumerate(category.signals))
+        return [
+            structs.replace(qso, signal=signals.get(transmitter_of(row), ""), order=order)
+            for order, (row, qso) in enumerate(chosen, 1)
+        ]
+
+    return header_facts(log, given, contest, period, qsos)
+
+
+def _choose(log: Cabrillo, rows: list[Row], given: Given) -> tuple[Contest, Period, list[tuple[Row, Qso]]]:
+    """One running of one contest. A logger may have several logs of it."""
+    logs: defaultdict[tuple[str, str], list[tuple[Row, Qso]]] = defaultdict(list)
+    unreadable = Counter[tuple[str, str]]()
+    for row in rows:
+        try:
+            read = row, qso_of(row)
+            logs[row["contestnr"], row["contestname"]].append(read)
+        except UnreadableError:
+            unreadable[row["contestnr"], row["contestname"]] += 1
+    found: dict[tuple[str, int], tuple[Contest, Period, list[tuple[Row, Qso]]]] = {}
+    names, lost = [], 0
+    for (number, name), reads in logs.items():
+        middle = reads[len(reads) // 2][1]
+        names.append(f"{name or 'unnamed'} {moment(middle.time).year} ({counted(len(reads), 'QSO')})")
+        contest = contest_named(name) or (
+            contest_like(name, cabrillo_mode(middle.mode), middle.time) if name else None
+        )
+        if given.contest and (given.contest.may_be_called(name) or not name):
+            contest = given.contest
+        if contest is None or (given.contest and contest.id != given.contest.id):
+            continue
+        period = given.period(contest) or contest.schedule.in_year(moment(middle.time).year)
+        if near := [read for read in reads if period.is_near(read[1].time)] or (
+            [] if given.period(contest) else reads
+        ):
+            found.setdefault((contest.id, period.start), (contest, period, []))[2].extend(near)
+            lost += unreadable[number, name]
+    if len(found) != 1:
+        holds = f"it holds {listed(names[-12:])}" if names else "it holds no QSOs"
+        what = "has several contests" if found else "has no QSO of that contest, or of one that multiop knows"
+        raise InputError(f"{log.source} {what}: {holds}; give --contest and --year")
+    if lost:
+        log.warn_of_header(
+            "", f"{counted(lost, 'row')} without a time or a call left out", "Mend them in the logger."
+        )
+    return found.popitem()[1]
+
+
+def _table(
+    database: sqlite3.Connection,
+    table: str,
+    names: list[str],
+    rest: str = "",
+    values: list[str] | None = None,
+) -> list[Row]:
+    present = {row[1].lower() for row in database.execute(f"PRAGMA table_info({table})")}
+    if not present and table != "DXLOG":
+        return []
+    columns = ", ".join(name if name in present else "NULL" for name in names)
+    return [
+        {
+            name: str("" if value is None else value).strip().upper()[:MAX_FIELD_LENGTH]
+            for name, value in zip(names, row, strict=True)
+        }
+        for row in database.execute(f"SELECT {columns} FROM {table} {rest}", values or [])
+    ]
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        return 0
+    return value if math.isfinite(value) and 0 < value < 10**9 else 0

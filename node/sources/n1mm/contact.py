@@ -1,0 +1,92 @@
+"""The QSO in a contactinfo: N1MM's layout, which most loggers imitate, and DXLog's and QARTest's own."""
+
+import re
+
+from contest.bands import band_of, edge_of, rescaled
+from contest.judging.scoring import square_of
+from contest.qso import Exchange, Qso, tidy_call
+from node.sources.n1mm.dialects import Dialect
+from node.sources.n1mm.packet import Packet
+from node.sources.udp import MalformedError
+
+_STATION_TYPES = {"R": 0, "R1": 0, "M": 1, "R2": 1}
+_FREE_FIELDS = (("exch1", "exchange1", "exchangel"), ("exch2",), ("exch3",))
+_NUMBER = re.compile(r"[0-9A-Z]+")
+
+
+def key_of(packet: Packet, time: int, call: str) -> str:
+    return logger_key(packet.text("id", "guid"), time, call)
+
+
+def logger_key(identity: str, time: int, call: str) -> str:
+    """Loggers without IDs keep a QSO by its time and call."""
+    return identity.lower() if identity.strip("0") else f"{time}-{call}"
+
+
+def qso_of(packet: Packet, dialect: Dialect, edited: bool) -> Qso:
+    time, call = packet.time("timestamp"), tidy_call(packet.text("call"))
+    if not time or not call:
+        raise MalformedError(f"its {packet.root} has no {'call' if time else 'time'}")
+    frequency, repairs = _frequency(packet, dialect, edited)
+    return Qso(
+        time=time,
+        frequency=frequency,
+        mode=packet.upper("mode"),
+        call=call,
+        received=received_of(packet, dialect, edited),
+        sent=Exchange(
+            packet.text("snt"), serial=_number(packet.upper("sntnr")) or _number(packet.upper("nr"))
+        ),
+        operator=packet.upper("operator"),
+        x_qso=packet.flag("isclaimedqso") is False or bool(packet.flag("xqso")),
+        own_call=tidy_call(packet.text(*dialect.own_call)),
+        contest=packet.text("contestname"),
+        repairs=repairs,
+    )
+
+
+def received_of(packet: Packet, dialect: Dialect, edited: bool = False) -> Exchange:
+    """Numbered exchange fields mean what the contest says, so each is offered as all that it could be."""
+    stale = () if edited else dialect.stale_in_new_qso
+    free = [packet.upper(*(name for name in names if name not in stale)) for names in _FREE_FIELDS]
+    first_number = _number(free[0]) if any(map(str.isdecimal, free[0])) and not square_of(free[0]) else ""
+    zone = _number(packet.upper(*dialect.zone))
+    return Exchange(
+        report=packet.text("rcv"),
+        zone=(zone if zone not in dialect.no_zone else "") or first_number,
+        grid=packet.upper("gridsquare") or next(filter(square_of, free), ""),
+        serial=_number(packet.upper("rcvnr")) or first_number,
+        area=packet.upper("section") or next(filter(str.isalpha, free), ""),
+    )
+
+
+def transmitter_of(packet: Packet) -> int | None:
+    """IsRunQSO and IsRunning say only who called CQ, and `radionr` is a radio of that PC."""
+    return {"1": 0, "2": 1}.get(
+        packet.text("run1run2"), _STATION_TYPES.get(packet.upper("stationtype").rstrip("+"))
+    )
+
+
+def hertz_of(packet: Packet, *names: str) -> int:
+    """The first frequency that is given. They are in tens of hertz."""
+    return next((min(round(packet.number(name) * 10), 10**12) for name in names if packet.number(name)), 0)
+
+
+def labelled_band(packet: Packet) -> str | None:
+    return band_of(edge_of(packet.number("band")))
+
+
+def _frequency(packet: Packet, dialect: Dialect, edited: bool) -> tuple[int, tuple[str, ...]]:
+    """With any repair. A band's edge means that only the band is known."""
+    hertz, edge = hertz_of(packet, "txfreq", "rxfreq"), edge_of(packet.number("band"))
+    if not hertz or (dialect.frequency_is_radios and edge and (edited or band_of(hertz) != band_of(edge))):
+        return edge, ()
+    if band_of(edge) and not band_of(hertz) and (true := rescaled(hertz, band_of(edge))):
+        return true, ("has its frequency in the wrong unit; taken from its band",)
+    return hertz, ()
+
+
+def _number(text: str) -> str:
+    """The first word, without its leading zeros. It may be cut, as in 1TT."""
+    word = match[0] if (match := _NUMBER.match(text)) else ""
+    return word.lstrip("0") if word.isdecimal() else word
