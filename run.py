@@ -3,15 +3,19 @@
 python run.py demo        or any other multiop command
 python run.py test        the tests; further arguments go to pytest
 python run.py lint        ruff, mypy and import-linter
-    python run.py bench       the benchmarks
-    python run.py simulate    the simulation of the interlock; try --help
+python run.py bench       the benchmarks
+python run.py simulate    the simulation of the interlock; try --help
+python run.py windows     builds the Windows download; try --help
 """
 
 import hashlib
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
@@ -25,6 +29,7 @@ LINT = [
     [PYTHON, "-m", "ruff", "check", "."],
     [PYTHON, "-m", "ruff", "format", "--check", "."],
     [PYTHON, "-m", "mypy"],
+    [PYTHON, "-m", "mypy", "--platform", "win32", "--cache-dir", ".mypy_cache/win32", "system"],
     [str(PROGRAMS / "lint-imports")],
 ]
 
@@ -42,19 +47,28 @@ def install(requirement: str) -> None:
         sys.exit(
             f"Cannot make {VENV}. Is the folder writable? On Debian and Ubuntu: apt install python3-venv"
         )
-    pip = [
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "--disable-pip-version-check",
-        "--editable",
-        requirement,
-    ]
-    if subprocess.call(pip, cwd=ROOT, stdout=sys.stderr):
-        sys.exit("The installation failed. It needs the internet, once; pip's message is above.")
+    pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]
+    done = subprocess.run([*pip, "--editable", requirement], cwd=ROOT, capture_output=True, errors="replace")
+    if done.returncode:
+        sys.exit(f"{done.stderr[-3000:]}\nThe installation failed. {cause(done.stdout + done.stderr)}")
     stamp.write_text(wanted + requirement)
+
+
+def cause(pip_said: str) -> str:
+    python = f"Python {sys.version.split()[0]} on {sysconfig.get_platform()}"
+    cure = "Use the Windows download, which needs no Python" if os.name == "nt" else "Use an older Python"
+    offline = re.search("NewConnectionError|ConnectTimeout|ProxyError|SSLError|name resolution", pip_said)
+    lacking = re.findall(
+        r"(?:building wheel for|distribution found for|Failed to build) '?([\w.-]+)", pip_said
+    )
+    from_source = re.findall(r"([\w.-]+?)-[0-9][\w.]*\.tar\.gz", pip_said)[-1:]
+    if "No space left" in pip_said:
+        return "The disk is full."
+    if offline:
+        return "It needs the internet, once."
+    if package := next(iter(lacking + from_source), None):
+        return f"{package} has no ready-made wheel for {python}. {cure}."
+    return "pip's message is above."
 
 
 def hand_over(command: list[str]) -> int:
@@ -64,16 +78,29 @@ def hand_over(command: list[str]) -> int:
     return subprocess.call(command)
 
 
+def as_typed() -> str:
+    """For the commands in multiop's hints."""
+    python = "python" if shutil.which("python") else "py" if os.name == "nt" else "python3"
+    return f'{python} "{sys.argv[0]}"' if " " in sys.argv[0] else f"{python} {sys.argv[0]}"
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("multiop needs Python 3.11 or later.")
+    if os.name == "nt" and sys.maxsize < 2**32:
+        sys.exit(
+            "This Python is 32-bit, and multiop needs a 64-bit one. The Windows download needs no Python."
+        )
     if not arguments:
         print(__doc__)
         return 2
-    if arguments[0] not in (*MODULES, "lint"):
+    if arguments[0] not in (*MODULES, "lint", "windows"):
         install(".")
+        os.environ["MULTIOP_PROGRAM"] = as_typed()
         return hand_over([PYTHON, "-P", "-m", "multiop", *arguments])
     install(".[dev]")
+    if arguments[0] == "windows":  # its paths are the user's
+        return hand_over([PYTHON, str(ROOT / "deploy" / "windows" / "build.py"), *arguments[1:]])
     os.chdir(ROOT)
     if arguments[0] in MODULES:
         return hand_over([PYTHON, "-m", MODULES[arguments[0]], *arguments[1:]])

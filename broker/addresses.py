@@ -1,17 +1,16 @@
 """Hosts and ports, as people type them."""
 
-import errno
-import os
+import asyncio
 import re
 import socket
 from typing import NamedTuple
 
 from contest.errors import InputError
+from system.ports import bind_alone, is_in_use
 
 LOOPBACK = "127.0.0.1"
 
 _ADDRESS = re.compile(r"(?:(?:\[([0-9A-Fa-f:.]+)\]|([A-Za-z0-9._-]+)):)?([0-9]{1,5})")
-_IN_USE = (errno.EADDRINUSE, 10048)  # the second is Windows's
 
 
 class Address(NamedTuple):
@@ -30,9 +29,13 @@ class Address(NamedTuple):
         return self.host in ("0.0.0.0", "::")
 
     @property
+    def is_loopback(self) -> bool:
+        return self.host in ("localhost", "::1") or self.host.startswith("127.")
+
+    @property
     def everywhere(self) -> "Address":
         """Where a server listens that is reached here, perhaps through a router."""
-        if self.host in ("localhost", "::1") or self.host.startswith("127."):
+        if self.is_loopback:
             return self
         return Address("::" if ":" in self.host else "0.0.0.0", self.port)
 
@@ -60,18 +63,21 @@ def check_port(address: Address, setting: str) -> None:
     """Raises `InputError` unless a TCP server could listen there."""
     try:
         with socket.socket(address.family) as probe:
-            if os.name != "nt":  # there the option would let the probe share a port that is in use
-                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            probe.bind(address)
+            bind_alone(probe, address)
             probe.listen()
     except (OSError, UnicodeError) as error:
         raise cannot_listen(address, error, setting) from None
 
 
 def cannot_listen(address: Address, error: OSError | UnicodeError, setting: str) -> InputError:
-    if getattr(error, "errno", None) in _IN_USE:
+    if is_in_use(error):
         return InputError(
             f"{address} is in use by another program; stop it, or choose another port in {setting}"
         )
     why = getattr(error, "strerror", None) or error
     return InputError(f"cannot listen on {address} ({why}); give an address of this PC in {setting}")
+
+
+async def connect(address: Address) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    """A name's addresses are tried side by side: Windows takes two seconds to refuse `localhost` over IPv6."""
+    return await asyncio.open_connection(*address, happy_eyeballs_delay=0.1)

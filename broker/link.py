@@ -8,6 +8,7 @@ import asyncio
 import itertools
 import logging
 import random
+import socket
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Self
@@ -15,7 +16,7 @@ from typing import Self
 from broker.addresses import Address
 from broker.invites import Invite
 from broker.messages import Message, encode
-from broker.session import RefusedError, Session
+from broker.session import RefusedError, Session, TurnedAwayError
 from broker.tls import CertificateError
 from broker.topics import decode
 from contest.errors import InputError
@@ -177,4 +178,25 @@ def problem_with(address: Address, error: BaseException | None) -> str:
             "check the address, and ask the captain for a new invite"
         )
     why = getattr(error, "strerror", None) or str(error) or "no answer"
-    return f"cannot reach the broker at {address} ({why}); check that it is running (multiop serve starts it), and the network, port forwarding and firewall"
+    running = "check that it is running (multiop serve starts it)"
+    if isinstance(error, TurnedAwayError):
+        cure = "it runs, and is unwell; multiop serve restarts its own, and says why"
+    elif address.is_loopback or isinstance(error, ConnectionRefusedError):
+        cure = running
+    elif isinstance(error, socket.gaierror):
+        cure = "check that name, or give the PC's address in its place"
+    else:
+        cure = f"{running}, and the network, port forwarding and firewall"
+    return f"cannot reach the broker at {address} ({why}); {cure}"
+
+
+async def try_connecting(kind: type[Session], invite: Invite, address: Address) -> OSError | None:
+    """Why a fresh connection fails, if it does."""
+    session = kind(invite, [], None, lambda topic, payload: None)
+    try:
+        await session.open(address)
+    except OSError as error:
+        return error
+    session.close()
+    await session.closed()
+    return None

@@ -14,7 +14,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from broker.addresses import Address
-from broker.session import KEEPALIVE, Session, dial, refusal_error
+from broker.session import KEEPALIVE, Session, TurnedAwayError, dial, refusal_error
 from broker.tls import context_for
 from broker.topics import level
 
@@ -27,7 +27,7 @@ class PahoSession(Session):
         self._inbox: list[MQTTMessage] = []
         self._unsent = 0
         self._connected, self._subscribed, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
-        self._error: OSError = ConnectionError("the connection was closed")
+        self._error: OSError = TurnedAwayError("the connection was closed")
         self._client = client = Client(CallbackAPIVersion.VERSION2, self._identifier)
         client.username_pw_set(level(self._invite.user), self._invite.password)
         if self._will:

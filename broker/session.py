@@ -21,6 +21,10 @@ class RefusedError(ConnectionError):
     """The broker does not accept the user name and password."""
 
 
+class TurnedAwayError(ConnectionError):
+    """The broker was reached, so the network is not at fault."""
+
+
 class Session:
     def __init__(
         self,
@@ -62,7 +66,7 @@ class Session:
 def refusal_error(reason: object) -> OSError:
     """For the reason that a broker gives for turning a connection down."""
     refused = str(reason) in ("Bad user name or password", "Not authorized")
-    return RefusedError() if refused else ConnectionError(str(reason))
+    return RefusedError() if refused else TurnedAwayError(str(reason))
 
 
 def dialling_error(error: BaseException) -> OSError:

@@ -1,9 +1,11 @@
 """Text from outside: reading it however it was saved, and showing it harmlessly."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterable
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from contest.errors import InputError
 
@@ -69,6 +71,18 @@ def read_as_saved(path: Path) -> str:
     if too_big or len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB; is it the right file?")
     return decode(data)
+
+
+def read_only_uri(path: PurePath) -> str:
+    """For SQLite, which refuses a share's server in the place of a host."""
+    return (
+        f"file://{'/' * (not path.as_posix().startswith('/'))}{quote(os.fsencode(path.as_posix()))}?mode=ro"
+    )
+
+
+def quoted(path: PurePath | str) -> str:
+    """As it must be typed in a command, in any shell."""
+    return str(path) if re.fullmatch(r"[\w./\\:@+-]+", str(path)) else f'"{path}"'
 
 
 def plain(text: str) -> str:

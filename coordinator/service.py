@@ -9,7 +9,7 @@ from broker.messages import Gone, Message, Order, Query, Records, Report
 from broker.paho_session import PahoSession
 from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
-from contest.judging.remedies import advise
+from contest.judging.remedies import advise, tried_at_once
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
 from coordinator.alerts.causes import Cause
@@ -58,6 +58,7 @@ class Coordinator:
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
         self.file_problem: str | None = None
+        self.broker_trouble: Callable[[], str | None] = lambda: None
         self.on_status: Callable[[Status], None] = lambda status: None
 
     async def run(self) -> None:
@@ -76,14 +77,18 @@ class Coordinator:
             tasks.create_task(self._backups.keep_making())
             await self._keep_publishing()
 
-    async def full_status(self) -> Status:
+    async def full_status(self, concluded: bool = False) -> Status:
+        """`concluded` is for the end of a replay, whose remedies must be those of `check`."""
         await self.log.read_imports()
         relabels, warning = await self.log.tried_remedies()
         await self.log.settled()
         self.log.summary()
         self._update_alerts()
         summary = self.log.judge.summary()
-        advise(summary, self.log.judge, self._clock.now(), relabels, warning)
+        if concluded:
+            advise(summary, self.log.judge, time.time(), *tried_at_once(self.log.judge))
+        else:
+            advise(summary, self.log.judge, self._clock.now(), relabels, warning)
         return self._status(summary)
 
     @property
@@ -170,6 +175,8 @@ class Coordinator:
         others = [*self._admission.causes(now), *self._retired(permits)]
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
+        if trouble := self.broker_trouble():
+            others.append(Cause("broker", (), "alarm", trouble))
         if self.file_problem:
             others.append(Cause("station-file", (), "warning", self.file_problem))
         self.alerts.update(permits, others)

@@ -2,7 +2,6 @@
 
 import argparse
 import importlib
-import io
 import os
 import sys
 
@@ -10,6 +9,7 @@ from contest.errors import InputError
 from contest.text import plain
 from contest.version import VERSION
 from multiop.command_table import COMMANDS
+from system.console import as_typed, is_closed_pipe, prepare_output
 
 
 def parser(only: str | None = None) -> argparse.ArgumentParser:
@@ -38,16 +38,24 @@ def dispatch(words: list[str]) -> int:
     return int(getattr(importlib.import_module(f"multiop.commands.{module}"), function)(**arguments) or 0)
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows console may lack a letter of somebody's name
+def attempt(words: list[str]) -> int:
+    """The exit status. What the user can mend is printed, and not raised."""
     try:
-        sys.exit(dispatch(sys.argv[1:]))
+        status = dispatch(words)
+        sys.stdout.flush()
     except InputError as error:
-        print("\n".join(map(plain, str(error).split("\n"))), file=sys.stderr)
-        sys.exit(2)
+        print(as_typed("\n".join(map(plain, str(error).split("\n")))), file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:
+        return 130
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+def main() -> None:
+    prepare_output()
+    sys.exit(attempt(sys.argv[1:]))

@@ -9,7 +9,7 @@ from platformdirs import user_data_path
 from broker.topics import level
 from contest.errors import InputError
 from contest.text import read_text
-from system.files import make_folder, write_whole
+from system.files import make_folder, usable_name, write_whole
 
 _FILE_NAME = "node.json"
 OFF = "off"
@@ -30,7 +30,7 @@ def default_folder(position: str | None) -> Path:
     """Each position has its own. Without a name, it is the one that was started last."""
     nodes = user_data_path("multiop", appauthor=False) / "nodes"
     if position is not None:
-        return nodes / level(position)
+        return nodes / usable_name(level(position))
     saved = sorted(nodes.glob(f"*/{_FILE_NAME}"), key=lambda path: path.stat().st_mtime)
     return saved[-1].parent if saved else nodes
 

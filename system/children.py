@@ -1,24 +1,74 @@
-"""Child processes that outlive Ctrl+C, and do not outlive their parent."""
+"""Child processes that do not outlive their parent, however it dies."""
 
 import subprocess
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-Child = subprocess.Popen[bytes]
+if sys.platform == "win32":
+    from system import win32
+
+Command = Sequence[str | Path]
 
 
-def spawn(command: list[str | Path]) -> Child:
-    """Ctrl+C must not reach the child: its parent needs it until it has stopped."""
+class Child:
+    """On Windows a job object ends it. Elsewhere a small keeper process does."""
+
+    def __init__(self, process: subprocess.Popen[bytes]) -> None:
+        self.process = process
+        self._keeper: subprocess.Popen[bytes] | None = None
+        if sys.platform == "win32":
+            win32.put_in_job(process.pid)
+        self.is_running()
+
+    def is_running(self) -> bool:
+        """Ask now and then: it also replaces a keeper that has died."""
+        if self.process.poll() is not None:
+            self._end_keeper()  # before the id that it watches can be reused
+            return False
+        if sys.platform != "win32" and (self._keeper is None or self._keeper.poll() is not None):
+            self._end_keeper()
+            keeper = [sys.executable, "-I", "-S", str(Path(__file__).with_name("keeper.py"))]
+            self._keeper = _apart([*keeper, str(self.process.pid)], subprocess.DEVNULL)
+        return True
+
+    def kill(self) -> None:
+        self._end_keeper()
+        self.process.kill()
+        self.process.wait()
+        if self.process.stdin:
+            self.process.stdin.close()
+
+    def _end_keeper(self) -> None:
+        if self._keeper:
+            self._keeper.kill()
+            self._keeper.communicate()
+            self._keeper = None
+
+
+def spawn(command: Command, environment: Mapping[str, str] | None = None) -> Child:
+    """All that it prints comes out of `process.stdout`."""
+    return Child(_apart(command, subprocess.PIPE, environment))
+
+
+def spawn_on_this_console(command: Command, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+    """Except on Windows, it must watch for its parent's end itself, since it has a terminal to put right."""
+    process = subprocess.Popen(command, env=environment)
+    if sys.platform == "win32":
+        win32.put_in_job(process.pid)
+    return process
+
+
+def _apart(
+    command: Command, output: int, environment: Mapping[str, str] | None = None
+) -> subprocess.Popen[bytes]:
+    """Neither Ctrl+C nor a closed window reaches it: its parent needs it until it has stopped."""
     return subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
+        stdout=output,
+        stderr=subprocess.STDOUT,
+        env=environment,
         start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
     )
-
-
-def spawn_keeper(child: Child) -> Child:
-    """A small process that ends `child` when this one dies, however it dies."""
-    return spawn([sys.executable, "-I", "-S", Path(__file__).with_name("keeper.py"), str(child.pid)])

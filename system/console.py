@@ -1,14 +1,74 @@
 """The console: whether there is one, and printing to it without being held up."""
 
+import errno
+import io
+import os
 import queue
+import re
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Self, TextIO
+from typing import Any, Self, TextIO
 
 from contest.text import plain
 from contest.times import moment
+
+if sys.platform == "win32":
+    from system.win32 import end_quick_edit as _end_pausing
+    from system.win32 import has_console_to_itself as _has_console_to_itself
+else:
+    import termios
+
+    def _end_pausing() -> Callable[[], object]:
+        """Returns what puts it back. A background job must leave the terminal alone."""
+        with suppress(OSError, termios.error):
+            if os.tcgetpgrp(0) == os.getpgrp():
+                before = termios.tcgetattr(0)
+                termios.tcsetattr(0, termios.TCSANOW, [before[0] & ~termios.IXON, *before[1:]])
+                return lambda: _put_back(before)
+        return lambda: None
+
+    def _put_back(settings: list[Any]) -> None:
+        with suppress(OSError, termios.error):
+            if os.tcgetpgrp(0) == os.getpgrp():
+                termios.tcsetattr(0, termios.TCSANOW, settings)
+
+    def _has_console_to_itself() -> bool:
+        return False
+
+
+PROGRAM = "MULTIOP_PROGRAM"
+"""The variable that says how the user starts multiop, if not by that word."""
+_HINT = re.compile(
+    r"(?<![\w/\\.-])multiop(?= (?:start|join|rehearse|next|demo|check|rules|init|serve|invite|node|tui|status"
+    r"|doctor|import|export|report|add|revoke|broker-config|gate-test|--help|COMMAND)(?![\w-]))"
+)
+
+
+def as_typed(text: str) -> str:
+    """With each command in it as this user must type it."""
+    program = os.environ.get(PROGRAM)
+    return _HINT.sub(lambda _: program, text) if program else text
+
+
+def window_closes_on_exit() -> bool:
+    """The program was started by a double click."""
+    return _has_console_to_itself()
+
+
+def prepare_output() -> None:
+    """A console may lack a letter of somebody's name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls that an invalid argument."""
+    is_invalid = error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid)
 
 
 def has_terminal() -> bool:
@@ -16,7 +76,7 @@ def has_terminal() -> bool:
 
 
 class Console:
-    """Prints from a thread of its own. Selecting text in a Windows console blocks whoever prints."""
+    """Prints from a thread of its own. A click on Windows, or Ctrl+S elsewhere, would freeze it on a stale GO."""
 
     def __init__(self, stream: TextIO | None = None) -> None:
         self._stream = stream or sys.stdout
@@ -24,6 +84,7 @@ class Console:
         self._thread = threading.Thread(target=self._print, daemon=True)
 
     def __enter__(self) -> Self:
+        self._put_back = _end_pausing()
         self._thread.start()
         return self
 
@@ -31,10 +92,11 @@ class Console:
         with suppress(queue.Full):
             self._lines.put(None, timeout=1)
         self._thread.join(2)
+        self._put_back()
 
     def say(self, text: str, clock: float | None = None) -> None:
         with suppress(queue.Full):
-            self._lines.put_nowait(f"{moment(clock or time.time()):%H:%M:%S} {plain(text)}")
+            self._lines.put_nowait(f"{moment(clock or time.time()):%H:%M:%S} {plain(as_typed(text))}")
 
     def _print(self) -> None:
         while (line := self._lines.get()) is not None:

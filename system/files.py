@@ -3,13 +3,21 @@
 import hashlib
 import os
 import platform
+import re
 import secrets
-import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from contest.errors import InputError
+
+if sys.platform == "win32":
+    from system import win32
+
+_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])", re.IGNORECASE)
+_REPLACING = 2.0
 
 
 def write_whole(path: Path, data: bytes, private: bool = False) -> None:
@@ -19,24 +27,47 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
         with open(
             draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if private else 0o666)
         ) as file:
-            if private and os.name == "nt":
-                _keep_to_owner(draft)
+            if sys.platform == "win32" and private:
+                win32.keep_to_user(draft)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        move(draft, path)
     except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
         raise InputError(
             f"cannot write {path}: {error.strerror}; check the folder and the free space"
         ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
 
 
-def _keep_to_owner(path: Path) -> None:
-    """Windows ignores a file's mode, and has access lists instead. A FAT disk has neither."""
-    command = ["icacls", str(path), "/inheritance:r", "/grant:r", "*S-1-3-4:F"]  # that is "owner rights"
-    subprocess.run(command, capture_output=True, check=False)
+def move(source: Path, target: Path) -> None:
+    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    deadline = time.monotonic() + _REPLACING
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+            if time.monotonic() > deadline:
+                held = target if target.exists() else source
+                raise InputError(
+                    f"{held} is open in another program, or is read-only; close that program and try again"
+                ) from None
+            time.sleep(0.05)
+
+
+def is_private(path: Path) -> bool:
+    """Windows's access lists are not looked into."""
+    return sys.platform == "win32" or not path.stat().st_mode & 0o077
+
+
+def usable_name(name: str) -> str:
+    """Windows keeps names such as `aux` for its devices, so there their first letter is percent-encoded."""
+    return f"%{ord(name[0]):02X}{name[1:]}" if sys.platform == "win32" and _DEVICES.fullmatch(name) else name
 
 
 def make_folder(folder: Path) -> None:

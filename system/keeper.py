@@ -1,4 +1,4 @@
-"""Ends a child process when its parent dies, however it dies, on any system.
+"""Ends a child process when its parent dies, however it dies. Windows has job objects for that.
 
 Run as a script with the child's process id. The parent holds the other end of standard input.
 """
@@ -8,10 +8,9 @@ import os
 import signal
 import sys
 
-if __name__ == "__main__":
-    for name in ("SIGINT", "SIGHUP", "SIGTERM", "SIGBREAK"):  # these reach the parent too, which decides
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), signal.SIG_IGN)
+if __name__ == "__main__" and sys.platform != "win32":
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):  # these reach the parent too, which decides
+        signal.signal(number, signal.SIG_IGN)
     sys.stdin.buffer.read()
     with contextlib.suppress(OSError):
-        os.kill(int(sys.argv[1]), getattr(signal, "SIGKILL", signal.SIGTERM))
+        os.kill(int(sys.argv[1]), signal.SIGKILL)

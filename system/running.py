@@ -3,12 +3,22 @@
 import asyncio
 import gc
 import signal
+import sys
 import threading
-from collections.abc import AsyncIterator, Coroutine
+import time
+from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 from typing import Any, TypeVar
 
+from system.power import staying_awake
+
 T = TypeVar("T")
+
+ending = threading.Event()
+"""The window is closing or the user is logging off, so nothing may wait for an answer."""
+_GRACE = 4.8
+"""Windows allows five seconds."""
+_stops: list[Callable[[], None]] = []
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
@@ -17,14 +27,15 @@ def run(work: Coroutine[Any, Any, T]) -> T:
         return runner.run(work)
 
 
-def run_until_stopped(work: Coroutine[Any, Any, T]) -> T | None:
-    """None if Ctrl+C, a closed terminal or the system asked it to stop. It may then tidy up."""
+def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = lambda: None) -> T | None:
+    """None if Ctrl+C, a closed terminal or the system asked it to stop. `first` is then called, and it may tidy up."""
 
     async def stoppable() -> T:
         loop, task = asyncio.get_running_loop(), asyncio.current_task()
         assert task
 
         def stop(*_: object) -> None:
+            first()
             if not loop.is_closed():
                 loop.call_soon_threadsafe(lambda: task.cancelling() or task.cancel())
 
@@ -33,12 +44,30 @@ def run_until_stopped(work: Coroutine[Any, Any, T]) -> T | None:
             kept_by_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
             if number and not kept_by_nohup and threading.current_thread() is threading.main_thread():
                 signal.signal(number, stop)
+        _stop_before_the_end(stop)
         gc.freeze()  # what is loaded by now is here to stay, and a collection that walked it would delay a permit
         return await work
 
-    with suppress(asyncio.CancelledError):
+    with suppress(asyncio.CancelledError), staying_awake():
         return run(stoppable())
     return None
+
+
+def _stop_before_the_end(stop: Callable[[], None]) -> None:
+    """What a signal does elsewhere."""
+    if sys.platform == "win32" and not _stops:
+        from system import win32
+
+        win32.before_the_end(_farewell)
+    _stops.append(stop)
+
+
+def _farewell() -> None:
+    """It blocks until the process has tidied up and ended by itself."""
+    ending.set()
+    for stop in _stops:
+        stop()
+    time.sleep(_GRACE)
 
 
 @asynccontextmanager

@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each of some 500 processes compiles the project anew
 
 collect_ignore = [] if sys.platform == "linux" else ["programs", "sites"]
-ON_REQUEST = ("faults", "install", "long", "programs", "release", "sites")
+ON_REQUEST = ("faults", "install", "long", "programs", "release", "sites", "windows")
 
 
 def pytest_addoption(parser):

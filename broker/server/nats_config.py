@@ -10,12 +10,22 @@ from broker.addresses import LOOPBACK, Address
 from broker.server.credentials import Credentials
 from broker.topics import COORDINATOR, Topics, level
 
+ADMIN = "multiop serve"
+"""No position can have this name."""
+
 
 def embedded_config(
-    credentials: Credentials, listen: Address, folder: PurePath, certificate: PurePath, key: PurePath
+    credentials: Credentials,
+    listen: Address,
+    data: PurePath,
+    certificate: PurePath,
+    key: PurePath,
+    admin: str,
 ) -> str:
-    log = {"log_file": str(folder / "nats.log"), "logfile_size_limit": 1_000_000, "logfile_max_num": 2}
-    return _text(_server("multiop", credentials, listen, folder / "data", _tls(certificate, key)) | log)
+    """`admin` is the password with which `serve` has it reload, on its loopback port."""
+    config = _server("multiop", credentials, listen, data, _tls(certificate, key))
+    system = {"users": [{"user": ADMIN, "password": admin, "allowed_connection_types": ["STANDARD"]}]}
+    return _text(config | {"accounts": {"SYS": system}, "system_account": "SYS", "max_closed_clients": 200})
 
 
 def cluster_files(
@@ -48,7 +58,7 @@ def _server(
 ) -> dict[str, Any]:
     return {
         "server_name": name,
-        "listen": f"{LOOPBACK}:-1",  # the native protocol, which nobody may use, on a free port
+        "listen": f"{LOOPBACK}:-1",  # the native protocol, which no invite opens, on a free port
         "max_connections": 1000,
         "jetstream": {"store_dir": str(data), "max_memory_store": 2**25, "max_file_store": 2**26},
         "mqtt": {"listen": str(listen), "authorization": {"timeout": 10}} | ({"tls": tls} if tls else {}),

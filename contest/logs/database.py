@@ -17,7 +17,7 @@ from contest.modes import cabrillo_mode
 from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, tidy_call
 from contest.rules.contests import Category, Contest, Period
 from contest.rules.loading import contest_like, contest_named
-from contest.text import counted, listed
+from contest.text import counted, listed, read_only_uri
 from contest.times import moment, read_time
 
 DELETED = "-1"
@@ -43,7 +43,7 @@ Row = dict[str, str]
 
 
 def connect(path: Path) -> sqlite3.Connection:
-    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, timeout=1)
+    database = sqlite3.connect(read_only_uri(path.resolve()), uri=True, timeout=1)
     database.text_factory = lambda data: data.decode(errors="replace")
     return database
 

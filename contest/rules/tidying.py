@@ -16,6 +16,7 @@ from contest.rules.contests import Contest
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІЈЅΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTYXIJSABEZHIKMNOPTYX")  # noqa: RUF001
 _CUT_NUMBERS = str.maketrans("TOAUVEBDN", "001235789")
 _JOINED = re.compile(r"([0-9]{1,2})[-/,]?([A-Z]{2,3})")
+_BRACKETED = re.compile(r"<?\s*([A-Z0-9/]+)\s*>?")
 _STROKE = re.compile(r"(?<=[A-Z0-9])\s*[-\\_]\s*(?=[A-Z0-9])")
 
 
@@ -23,7 +24,8 @@ def repaired_call(call: str) -> str:
     """WSJT-X puts some calls in brackets, and a file's name cannot have a stroke."""
     if call.isascii() and call.isalnum():
         return call
-    return _STROKE.sub("/", call.translate(_LOOK_ALIKES).strip("<>").strip()) or call
+    call = call.translate(_LOOK_ALIKES)
+    return _STROKE.sub("/", bracketed[1] if (bracketed := _BRACKETED.fullmatch(call)) else call)
 
 
 def tidied(qso: Qso, contest: Contest) -> Qso:

@@ -7,6 +7,7 @@ from msgspec import structs
 
 from broker.messages import Record
 from contest.bands import band_of
+from contest.judging.exchanges import exchange_words
 from contest.qso import Qso
 from contest.rules.tidying import tidied
 from coordinator.log.stand_ins import is_same_qso, is_similar
@@ -25,7 +26,7 @@ class Pairing:
 
     def __init__(self, log: StationLog, records: Iterable[tuple[Stream, Record]], qsos: list[Qso]) -> None:
         ledger, contest = log.ledger, log.judge.entry.contest
-        self._ledger = ledger
+        self._ledger, self._contest = ledger, contest
         self.present = {key: qso for key in ledger if (qso := ledger.qso(key))}
         self._versions: defaultdict[str, list[tuple[str, Qso]]] = defaultdict(list)
         for _, record in records:
@@ -66,16 +67,13 @@ class Pairing:
                 if is_same_qso(qso, known):
                     now = self.present.get(key)
                     outdated = now is None or not is_same_qso(qso, now)
-                    yield (
-                        (
-                            outdated,
-                            _apart(known, qso),
-                            known.x_qso != qso.x_qso,
-                            abs(known.time - qso.time) > 0,
-                        ),
-                        place,
-                        key,
-                    )
+                    differs = self._differs(now or known, qso)
+                    yield (outdated, _apart(known, qso), *differs, known.time != qso.time), place, key
+
+    def _differs(self, ours: Qso, theirs: Qso) -> tuple[bool, bool]:
+        """Of two QSOs with one call in one minute, each is paired with its like."""
+        words = [exchange_words(self._contest, each.received) for each in (ours, theirs)]
+        return ours.x_qso != theirs.x_qso, words[0] != words[1]
 
     def _edited(self) -> Iterator[tuple[tuple[int, ...], int, str]]:
         """QSOs that only one side has, and that differ in just their call, their band or their time."""

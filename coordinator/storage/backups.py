@@ -7,9 +7,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from contest.errors import InputError
+from contest.text import read_only_uri
 from contest.times import moment
 from coordinator.storage.store import FILE_NAME
-from system.files import make_folder
+from system.files import make_folder, move
 
 KEPT = 12
 
@@ -37,7 +38,8 @@ class Backups:
             make_folder(backups)
             _copy(self._folder / FILE_NAME, backups / f"station-{moment(time.time()):%Y%m%d-%H%M%S}.db")
             for old in sorted(backups.glob("station-*.db"))[:-KEPT]:
-                old.unlink()
+                with suppress(PermissionError):  # it is being copied, and can go next time
+                    old.unlink()
             self.fault = None
         except (OSError, sqlite3.Error, InputError) as error:
             self.fault = f"the coordinator cannot make a backup ({error}); free some disk space"
@@ -51,8 +53,8 @@ def restore(folder: Path, backup: Path) -> Path | None:
         aside = folder / f"replaced-{moment(time.time()):%Y%m%d-%H%M%S}.db" if store.exists() else None
         for ending in ("", "-wal", "-shm"):
             with suppress(FileNotFoundError):
-                Path(f"{store}{ending}").replace(f"{aside or ready.with_suffix('.old')}{ending}")
-        ready.replace(store)
+                move(Path(f"{store}{ending}"), Path(f"{aside or ready.with_suffix('.old')}{ending}"))
+        move(ready, store)
     except (OSError, sqlite3.Error) as error:
         raise InputError(f"cannot restore {backup}: {error}; name a file from {folder / 'backups'}") from None
     return aside
@@ -62,7 +64,7 @@ def _copy(source: Path, target: Path) -> None:
     """The copy is marked as one: whoever runs from it cannot know which permits are out."""
     draft = target.with_name(f".{target.name}")
     try:
-        reading = sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)
+        reading = sqlite3.connect(read_only_uri(source.resolve()), uri=True)
         with closing(reading), closing(sqlite3.connect(draft)) as copy:
             reading.backup(copy)
             copy.execute("PRAGMA journal_mode=DELETE")
@@ -71,6 +73,6 @@ def _copy(source: Path, target: Path) -> None:
                 copy.execute(
                     "UPDATE facts SET value = json_set(value, '$.whereabouts', '') WHERE name = 'permits'"
                 )
-        draft.replace(target)
+        move(draft, target)
     finally:
         draft.unlink(missing_ok=True)

@@ -8,17 +8,24 @@ import time
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
+from msgspec import structs
+
 from broker.addresses import Address, parse_address
+from broker.link import try_connecting
+from broker.paho_session import PahoSession
 from broker.server.credentials import revoke_password
-from broker.topics import COORDINATOR, ROLES, level
+from broker.topics import COORDINATOR, ROLES, VIEWER, level
 from contest.errors import InputError
-from contest.text import listed
+from contest.text import listed, quoted
 from coordinator.station.broker_settings import write_broker_files
 from coordinator.station.creation import add_position
 from coordinator.station.settings import Station, load_station
 from multiop.commands.station_flags import parse_positions
 from multiop.text.printing import print_json, print_lines
 from system.files import sole_use
+from system.running import run
+
+_TAKING_UP = 15
 
 
 def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:
@@ -60,8 +67,8 @@ def revoke(folder: Path, name: str) -> None:
     )
     print_lines(
         [
-            f"{name}'s invite is revoked. {own}. For a new one: multiop invite {folder} {name}",
-            *_admit(station),
+            f"{name}'s invite is revoked. {own}. For a new one: multiop invite {quoted(folder)} {name}",
+            *_taken_up(station, name),
         ]
     )
 
@@ -70,7 +77,9 @@ def add(folder: Path, spec: str) -> None:
     station = load_station(folder)
     ((name, position),) = parse_positions([spec], station.entry.category, in_turn=False).items()
     station = add_position(station, name, position)
-    print_lines([f"Added {name}. For its invite: multiop invite {folder} {name}", *_admit(station)])
+    print_lines(
+        [f"Added {name}. For its invite: multiop invite {quoted(folder)} {name}", *_taken_up(station, name)]
+    )
 
 
 def broker_config(folder: Path, at: str | None) -> None:
@@ -89,29 +98,33 @@ def broker_files(station: Station, at: str | None = None) -> list[str]:
         station.folder, station.broker, station.credentials(), station.certificate(), place
     )
     if len(station.broker.addresses) == 1:
-        return [f"Wrote {target}. Start the broker: mosquitto -c {(place or target) / 'mosquitto.conf'}"]
+        return [
+            f"Wrote {target}. Start the broker: mosquitto -c {quoted((place or target) / 'mosquitto.conf')}"
+        ]
     return [
-        f"Wrote {target}. Start each member with its own file: nats-server -c {(place or target) / 'member1.conf'}"
+        f"Wrote {target}. Start each member with its own file: nats-server -c {quoted((place or target) / 'member1.conf')}"
     ]
 
 
-def _admit(station: Station) -> list[str]:
-    """Returns once a running embedded broker has the new passwords."""
-    passwords = station.credentials().passwords.values()
+def _taken_up(station: Station, name: str) -> list[str]:
+    """Returns once a running embedded broker accepts this user's new password, and so no older one."""
+    credentials = station.credentials()
     if not station.broker.embedded:
         return [
-            f"The broker does not know this yet. Run multiop broker-config {station.folder}, and have the broker reload."
+            f"The broker does not know this yet. Run multiop broker-config {quoted(station.folder)}, and have the broker reload."
         ]
     with suppress(InputError), sole_use(station.folder / "lock", "running"):
         return []
-    for _ in range(50):
-        with suppress(OSError):
-            config = (station.folder / "broker" / "nats.conf").read_text("utf-8")
-            if all(password in config for password in passwords):
-                time.sleep(0.3)
-                return []
-        time.sleep(0.1)
-    return ["The running broker has not taken this up; restart multiop serve."]
+    login = structs.replace(station.invite(VIEWER), user=name, password=credentials.passwords[name])
+    deadline = time.monotonic() + _TAKING_UP
+    while run(try_connecting(PahoSession, login, login.brokers[0])):
+        if time.monotonic() > deadline:
+            raise InputError(
+                "the change is saved, but the running broker has not taken it up; "
+                "multiop serve says why, and goes on trying"
+            )
+        time.sleep(0.2)
+    return []
 
 
 def _not_coordinator(name: str) -> str:

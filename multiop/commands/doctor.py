@@ -6,17 +6,18 @@ from pathlib import Path
 
 from broker.invites import Invite
 from broker.server.credentials import FILE_NAME as CREDENTIALS
+from broker.server.embedded import REACHED
 from broker.status import Status
 from broker.topics import CAPTAIN
 from contest.errors import InputError
-from coordinator.station.settings import FILE_NAME, load_station
+from coordinator.station.settings import FILE_NAME, Station, load_station
 from coordinator.station.sites import unchecked_conditions
 from multiop.commands.targets import invite_for
 from multiop.doctor import connection, position
 from multiop.doctor.findings import Finding, disk_space, finding
 from multiop.text.printing import print_json, print_lines
 from node.settings import default_folder, load_settings
-from system.files import sole_use
+from system.files import is_private, sole_use
 from system.running import run
 
 
@@ -48,12 +49,24 @@ async def _station(folder: Path) -> list[Finding]:
     found += [Finding("sites", "warn", doubt) for doubt in unchecked_conditions(entry, station.sites)]
     reach, status = await _reach(station.invite(CAPTAIN))
     found += [*reach, disk_space(folder)]
+    found += _other_pcs(station)
     for secret in (folder / CREDENTIALS, station.certificate().key_file):
-        if os.name != "nt" and secret.stat().st_mode & 0o077:
+        if not is_private(secret):
             found.append(finding("secrets", f"others can read {secret}", f"run: chmod 600 {secret}"))
     if status is None:
         return [*found, connection.country_file(entry.countries.issued, entry.period.start)]
     return found + [each for one in status.positions for each in position.as_reported(one, ours=False)]
+
+
+def _other_pcs(station: Station) -> list[Finding]:
+    """This PC reaches its own broker whatever the firewall does."""
+    listen = station.broker.addresses[0]
+    if not station.broker.embedded or listen.is_loopback or not station.positions:
+        return []
+    if (station.folder / "broker" / REACHED).exists():
+        return [finding("other PCs", "one has connected")]
+    cure = f"if one cannot, let nats-server through this PC's firewall, on TCP port {listen.port}"
+    return [finding("other PCs", "none has connected yet", cure, serious=False)]
 
 
 async def _remote(invite: Invite, data: Path | None) -> list[Finding]:

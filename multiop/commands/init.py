@@ -9,7 +9,7 @@ from broker.addresses import parse_address
 from contest.errors import InputError
 from contest.rules.contests import Category, Overlay
 from contest.rules.loading import contest_ids, is_rule_file, load_contest
-from contest.text import listed
+from contest.text import listed, quoted
 from contest.times import date_and_time
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import Plan, create_station
@@ -67,11 +67,11 @@ def init(
     plan.assisted = _is_assisted(assisted, entered, rules.overlay(overlay or ""))
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
-    steps = [f"Start it in watch mode: multiop serve {folder} --n1mm 0.0.0.0:12060"]
+    steps = [f"Start it in watch mode: multiop serve {quoted(folder)} --n1mm 0.0.0.0:12060"]
     if names:
         steps = [
-            f"Start it: multiop serve {folder}",
-            f"For each position: multiop invite {folder} {next(iter(station.positions))}",
+            f"Start it: multiop serve {quoted(folder)}",
+            f"For each position: multiop invite {quoted(folder)} {next(iter(station.positions))}",
         ]
     notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
     if station.entry.zone_is_guess:

@@ -67,7 +67,7 @@ def _run_with_screen(node: Node, console: Console) -> None:
     position = HostedPosition(node)
     position.start(lambda: _run(node))
     try:
-        run_until_stopped(screen())
+        run_until_stopped(screen(), first=position.begin_farewell)  # a closed window may hang the screen
     finally:
         position.stop()
 

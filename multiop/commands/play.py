@@ -53,4 +53,4 @@ async def _perform(script: Script, speed: float, console: Console, headless: boo
         else:
             async with alongside(stage.play()):
                 await show_screen(stage.invite)
-        return await stage.coordinator.full_status()
+        return await stage.coordinator.full_status(concluded=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from broker.addresses import Address, parse_address
 from broker.topics import CAPTAIN, VIEWER
-from contest.text import listed
+from contest.text import listed, quoted
 from coordinator.service import Coordinator
 from coordinator.station.settings import Station, load_station
 from coordinator.station.sites import unchecked_conditions
@@ -47,7 +47,7 @@ async def _serve(
             if await show_screen(station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."):
                 return
             console.say(
-                f"The screen has ended, and the station goes on. For another: multiop tui {station.folder}"
+                f"The screen has ended, and the station goes on. For another: multiop tui {quoted(station.folder)}"
             )
         console.say(
             f"Serving {station.entry.call}, {station.entry.title}, on {listed(map(str, station.broker.addresses))}. Ctrl+C stops it."

@@ -4,11 +4,10 @@ import asyncio
 import time
 from statistics import median
 
-from broker.addresses import Address
 from broker.aiomqtt_session import AiomqttSession
 from broker.client import StationClient
 from broker.invites import Invite
-from broker.link import LinkError, problem_with
+from broker.link import LinkError, problem_with, try_connecting
 from broker.messages import SOFTWARE
 from broker.session import RefusedError
 from broker.status import About, Status
@@ -21,7 +20,9 @@ _OLD_COUNTRY_FILE = 90
 
 async def brokers(invite: Invite) -> list[Finding]:
     """One address that works is enough, and trouble with the others is then only a warning."""
-    errors = await asyncio.gather(*(_try(invite, address) for address in invite.brokers))
+    errors = await asyncio.gather(
+        *(try_connecting(AiomqttSession, invite, address) for address in invite.brokers)
+    )
     works, found = None in errors, []
     for address, error in zip(invite.brokers, errors, strict=True):
         failed = (
@@ -46,17 +47,6 @@ async def brokers(invite: Invite) -> list[Finding]:
                 break
             found.append(passed)
     return list(dict.fromkeys(found))
-
-
-async def _try(invite: Invite, address: Address) -> OSError | None:
-    session = AiomqttSession(invite, [], None, lambda topic, payload: None)
-    try:
-        await session.open(address)
-    except OSError as error:
-        return error
-    session.close()
-    await session.closed()
-    return None
 
 
 async def coordinator(invite: Invite) -> tuple[list[Finding], Status | None]:

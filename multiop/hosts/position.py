@@ -52,11 +52,15 @@ class HostedPosition:
         while not self._ended.done():
             await asyncio.sleep(0.5)
 
+    def begin_farewell(self) -> None:
+        with suppress(RuntimeError):
+            self._loop.call_soon_threadsafe(
+                lambda: self._task and (self._task.cancelling() or self._task.cancel())
+            )
+
     def stop(self) -> None:
         """Raises whatever ended the node, if it was not this."""
-        with suppress(RuntimeError):
-            assert self._task
-            self._loop.call_soon_threadsafe(self._task.cancel)
+        self.begin_farewell()
         self._ended.result(10)
 
     def set_operator(self, call: str) -> None:

@@ -7,6 +7,7 @@ import sys
 from contextlib import suppress
 
 from broker.invites import Invite, parse_invite
+from system.children import spawn_on_this_console
 from system.running import alongside, run_until_stopped
 
 _INVITE, _ON_QUIT = "MULTIOP_SCREEN_INVITE", "MULTIOP_SCREEN_ON_QUIT"
@@ -21,7 +22,7 @@ def screen_environment(invite: Invite, on_quit: str = "") -> dict[str, str]:
 
 async def show_screen(invite: Invite, on_quit: str = "") -> bool:
     """Returns when the screen ends: true if its user quit it. `on_quit` is a warning to confirm first."""
-    screen = subprocess.Popen(SCREEN, env=screen_environment(invite, on_quit))
+    screen = spawn_on_this_console(SCREEN, screen_environment(invite, on_quit))
     try:
         return await asyncio.to_thread(screen.wait) == 0
     finally:

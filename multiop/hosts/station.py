@@ -5,6 +5,7 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from broker.server.embedded import EmbeddedBroker
 from contest.judging.summary import Summary
+from contest.text import quoted
 from coordinator.service import Coordinator
 from coordinator.station.settings import Station
 from coordinator.storage.store import Store
@@ -20,7 +21,7 @@ async def hosted(
 ) -> AsyncIterator[Coordinator]:
     folder, broker = station.folder, None
     async with AsyncExitStack() as stack:
-        in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {folder}"
+        in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {quoted(folder)}"
         stack.enter_context(sole_use(folder / "lock", in_use))
         coordinator = Coordinator(station, stack.enter_context(Store(folder)), clock, annotate)
         if station.broker.embedded:
@@ -28,6 +29,7 @@ async def hosted(
                 folder / "broker", station.broker.addresses[0], station.credentials(), station.certificate()
             )
             await stack.enter_async_context(broker)
+            coordinator.broker_trouble = lambda: broker.trouble
         await stack.enter_async_context(alongside(coordinator.run(), keep_up_to_date(coordinator, broker)))
         await coordinator.link.connected()
         yield coordinator

@@ -16,7 +16,7 @@ from node.service import Node
 from node.sources.base import Source
 from node.sources.events import Deleted, Event, Logged, Malformed, Notice
 from system.clock import Clock
-from system.files import make_folder
+from system.files import make_folder, usable_name
 
 
 class Watch:
@@ -85,8 +85,8 @@ class Watch:
                 self._found.add(name)
             login = station.invite(COORDINATOR)
             try:
-                make_folder(self._folder / level(name))
-                journal = Journal(self._folder / level(name), login.station)
+                make_folder(folder := self._folder / usable_name(level(name)))
+                journal = Journal(folder, login.station)
             except InputError:
                 return None
             invite = structs.replace(

@@ -11,6 +11,7 @@ import msgspec
 
 from contest.judging.summary import MOSTLY_VIOLATES, Episode, LogWarning, Score, Summary, Violation
 from contest.text import counted, plain
+from system.console import as_typed
 
 _WARNINGS_OF_A_KIND = 10
 
@@ -20,7 +21,7 @@ def print_json(value: object) -> None:
 
 
 def print_lines(lines: Iterable[str], stream: TextIO | None = None) -> None:
-    print("\n".join(map(plain, lines)), file=stream or sys.stdout)
+    print(as_typed("\n".join(map(plain, lines))), file=stream or sys.stdout)
 
 
 def summary_lines(summary: Summary, title: str) -> Iterator[str]:

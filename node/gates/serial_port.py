@@ -30,7 +30,14 @@ class SerialWires:
 
     def switch(self, permit: bool) -> None:
         setattr(self._port, self.line, permit != self.inverted)
+        if self._port.is_open:
+            self._check()
+
+    def _check(self) -> None:
+        """Raises if the adapter is gone. On Windows, pyserial ignores the failure of every call about a line."""
+        _ = self._port.in_waiting
 
     def keyed(self) -> bool:
         level = getattr(self._port, SENSES[self.sense or "cts"])
+        self._check()
         return self.sense is not None and bool(level) != self.sense_inverted

@@ -5,6 +5,7 @@ import http.client
 import xmlrpc.client
 from typing import Any
 
+from broker.addresses import LOOPBACK
 from node.sources.polling import TIMEOUT, PolledRig, RigError, hertz
 
 
@@ -23,8 +24,11 @@ class Flrig(PolledRig):
         return await asyncio.to_thread(self._poll)
 
     def _poll(self) -> tuple[int, bool]:
+        address = self.address
+        if address.host == "localhost":  # flrig has no IPv6, and Windows takes two seconds to say so
+            address = address._replace(host=LOOPBACK)
         try:
-            with xmlrpc.client.ServerProxy(f"http://{self.address}", _Transport()) as flrig:
+            with xmlrpc.client.ServerProxy(f"http://{address}", _Transport()) as flrig:
                 rig = flrig.rig
                 if not rig.get_xcvr():  # it would go on to report 14070 kHz
                     raise RigError("it is offline")

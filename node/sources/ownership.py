@@ -1,8 +1,11 @@
 """Which of the loggers on a network is this position's."""
 
-import socket
 from dataclasses import dataclass
 from functools import lru_cache
+
+from system.ports import is_this_pc
+
+_is_this_pc = lru_cache(maxsize=256)(is_this_pc)
 
 
 @dataclass(frozen=True)
@@ -16,14 +19,4 @@ class Ownership:
         return self.name is None or pc.casefold() == self.name.casefold()
 
     def owns(self, pc: str, host: str) -> bool:
-        return self.is_named(pc) or (not (self.certain and pc) and is_this_pc(host))
-
-
-@lru_cache(maxsize=256)
-def is_this_pc(host: str) -> bool:
-    try:
-        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM) as probe:
-            probe.bind((host, 0))
-    except OSError:
-        return False
-    return True
+        return self.is_named(pc) or (not (self.certain and pc) and _is_this_pc(host))

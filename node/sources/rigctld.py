@@ -4,6 +4,7 @@ import asyncio
 import time
 from typing import NamedTuple
 
+from broker.addresses import connect
 from contest.bands import band_of
 from node.sources.polling import PolledRig, RigError, hertz
 
@@ -26,7 +27,7 @@ class Rigctld(PolledRig):
 
     async def poll(self) -> tuple[int, bool | None]:
         if self._streams is None:
-            self._streams, self._vfo = await asyncio.open_connection(*self.address), ""
+            self._streams, self._vfo = await connect(self.address), ""
             if (await self._ask("\\chk_vfo")).split()[-1:] == ["1"]:  # older ones say CHKVFO 1
                 self._vfo = " currVFO"
         split = await self._ask("s", lines=2)

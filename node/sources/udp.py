@@ -2,7 +2,6 @@
 
 import asyncio
 import ipaddress
-import os
 import socket
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -13,6 +12,7 @@ from broker.addresses import LOOPBACK, Address, cannot_listen
 from node.sources.base import Source
 from node.sources.events import Emit, Event, Malformed, Notice
 from node.sources.ownership import Ownership
+from system.ports import bind_alone, bind_shared
 
 MULTICAST_INTERFACES = (LOOPBACK, "0.0.0.0")
 _BUFFER = 8 * 2**20
@@ -52,8 +52,9 @@ class UdpSource(Source):
         self.socket = socket.socket(self.address.family, socket.SOCK_DGRAM)
         try:
             if group or (self.hears_broadcasts and self.address.is_wildcard):
-                self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-            self.socket.bind(("", self.address.port) if group and os.name == "nt" else self.address)
+                bind_shared(self.socket, self.address, is_group=bool(group))
+            else:
+                bind_alone(self.socket, self.address)
             if group and not sum(self._join(group, interface) for interface in MULTICAST_INTERFACES):
                 raise OSError(0, "the multicast group cannot be joined")
         except (OSError, UnicodeError) as error:

@@ -32,7 +32,8 @@ def test_a_name_stays_one_topic_level():
 
 def test_a_message_names_its_type_and_version_and_may_gain_fields():
     payload = encode(Ack("s", 1, 2))
-    assert payload == b'{"type":"ack","stream":"s","stored":1,"at":2,"v":1}'
+    assert payload == b'{"type":"ack","stream":"s","stored":1,"at":2,"marks_digest":null,"marks":[],"v":1}'
+    assert decode("x/ack", b'{"type":"ack","stream":"s","stored":1,"at":2,"v":1}') == Ack("s", 1, 2)
     assert decode("x/ack", payload.replace(b"}", b',"later":true}')) == Ack("s", 1, 2)
 
 

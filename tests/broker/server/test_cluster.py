@@ -3,7 +3,7 @@ import time
 import psutil
 import pytest
 
-from broker.server.embedded import nats_server
+from broker.server.nats_process import nats_server
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import LiveStation, eventually, multiop

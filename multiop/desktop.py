@@ -1,0 +1,107 @@
+"""What the Windows download's multiop.exe runs: a menu for a double click, and a report for a dropped log."""
+
+import os
+import shlex
+import signal
+import sys
+import tempfile
+import traceback
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_documents_path
+
+from contest.errors import InputError
+from contest.version import VERSION
+from multiop.cli import attempt
+from multiop.command_table import COMMANDS
+from system.console import prepare_output, window_closes_on_exit
+from system.files import make_folder
+from system.running import ending
+
+_MENU = """
+multiop {version}    (your stations are in {home})
+
+  1  Watch a demo
+  2  Start a station, on the captain's PC
+  3  Join a station, at an operating position
+  4  Check a log
+  q  Quit
+
+Type a number, or a command such as doctor or --help"""
+
+
+def main() -> None:
+    prepare_output()
+    words = sys.argv[1:]
+    if not words:
+        sys.exit(_menu())
+    dropped = words[0] not in COMMANDS and all(os.path.isfile(word) for word in words)  # noqa: PTH113
+    status = max(map(_check, words)) if dropped else _attempt(words)
+    if (status or dropped) and window_closes_on_exit():
+        _ask("Press Enter to close this window")
+    sys.exit(status)
+
+
+def _menu() -> int:
+    """Stations are kept apart from the program, whose folder an upgrade replaces."""
+    with suppress(InputError, OSError):
+        make_folder(home := user_documents_path() / "multiop")
+        os.chdir(home)
+    while (choice := _ask(_MENU.format(version=VERSION, home=Path.cwd()))) is not None:
+        match choice.lower():
+            case "q" | "quit" | "exit":
+                break
+            case "1":
+                _attempt(["demo"])
+            case "2":
+                _attempt(["start"])
+            case "3":
+                code = _ask("The code that the captain gives you, or just Enter if this PC has joined before")
+                _attempt(["join", code] if code else ["node"])
+            case "4":
+                if log := _ask("Drag the log into this window, or type its name"):
+                    _check(log.strip("\"'"))
+            case _ if words := _words(choice):
+                _attempt(words)
+    return 0
+
+
+def _words(line: str) -> list[str]:
+    """A backslash is part of a name."""
+    try:
+        words = [word.strip('"') for word in shlex.split(line, posix=False)]
+    except ValueError:
+        words = line.split()
+    return words[1:] if words[:1] == ["multiop"] else words
+
+
+def _check(log: str) -> int:
+    """The report goes among the temporary files, since the log's folder may not be writable."""
+    if (status := _attempt(["check", log])) > 1:
+        return status
+    page = Path(tempfile.mkdtemp(prefix="multiop-")) / f"{Path(log).stem}.html"
+    if _attempt(["report", log, "-o", str(page)]) == 0:
+        webbrowser.open(str(page))
+    return status
+
+
+def _attempt(words: list[str]) -> int:
+    """Whatever goes wrong, the window stays to show it."""
+    try:
+        return attempt(words)
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else 2
+    except Exception:
+        traceback.print_exc()
+        return 70
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def _ask(question: str) -> str | None:
+    """None if nobody is there to answer."""
+    with suppress(EOFError, KeyboardInterrupt, OSError):
+        return None if ending.is_set() else input(f"{question}: ").strip()
+    return None

@@ -1,0 +1,49 @@
+"""Binding a port, so that it is this program's alone unless it is meant to be shared."""
+
+import errno
+import socket
+import sys
+
+if sys.platform == "win32":
+    from system import win32
+
+_ANY = "0.0.0.0"
+
+
+def bind_alone(sock: socket.socket, address: tuple[str, int]) -> None:
+    """Raises `OSError` if another program has the port.
+
+    Windows lets one address of a port be bound beside another program's wildcard, and then gives it the datagrams.
+    """
+    if sys.platform == "win32":
+        host, port = address
+        if sock.type == socket.SOCK_DGRAM and sock.family == socket.AF_INET:
+            others = [theirs for theirs, taken in win32.udp_listeners() if taken == port]
+            if _ANY in others or (others and host == _ANY):
+                raise OSError(errno.EADDRINUSE, "in use")
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    elif sock.type == socket.SOCK_STREAM:  # or the connections of an earlier run would hold it
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    sock.bind(address)
+
+
+def bind_shared(sock: socket.socket, address: tuple[str, int], is_group: bool) -> None:
+    """For broadcast and multicast, which reach every listener. Windows cannot bind a group's address."""
+    sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    sock.bind(("", address[1]) if is_group and sys.platform == "win32" else address)
+
+
+def is_in_use(error: BaseException) -> bool:
+    """Windows also says "forbidden" of a port that another program holds alone."""
+    return (
+        getattr(error, "errno", None) in (errno.EADDRINUSE, 10048) or getattr(error, "winerror", 0) == 10013
+    )
+
+
+def is_this_pc(host: str) -> bool:
+    try:
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.bind((host, 0))
+    except (OSError, UnicodeError):
+        return False
+    return True

@@ -1,0 +1,131 @@
+"""The calls to Windows itself. The rest of this package chooses between these and their POSIX twins."""
+
+import ctypes
+import socket
+import struct
+import sys
+import threading
+from collections.abc import Callable
+from ctypes import wintypes
+from functools import cache
+from pathlib import Path
+
+assert sys.platform == "win32"
+
+kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
+advapi32 = ctypes.WinDLL("advapi32", use_last_error=True)
+user32 = ctypes.WinDLL("user32", use_last_error=True)
+kernel32.CreateJobObjectW.restype = kernel32.OpenProcess.restype = wintypes.HANDLE
+kernel32.GetStdHandle.restype = user32.CreateWindowExW.restype = wintypes.HANDLE
+
+_EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
+_TOKEN_QUERY, _TOKEN_USER, _PROTECTED_ACCESS_LIST = 8, 1, 0x8000_0004
+_CONTINUOUS, _SYSTEM_AND_DISPLAY = 0x8000_0000, 3
+_STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
+_CLOSE_LOGOFF_SHUTDOWN = (2, 5, 6)
+_END_SESSION, _WINDOW_PROCEDURE = 0x16, -4
+_WindowProcedure = ctypes.WINFUNCTYPE(
+    wintypes.LPARAM, wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM
+)
+_callbacks: list[object] = []
+"""Windows keeps only their addresses."""
+
+
+@cache
+def _job() -> wintypes.HANDLE:
+    """Its one handle closes when this process ends, and Windows then ends every process in it."""
+    job = wintypes.HANDLE(kernel32.CreateJobObjectW(None, None))
+    limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
+    struct.pack_into("I", limits, 16, _KILL_ON_CLOSE)
+    kernel32.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, len(limits))
+    return job
+
+
+def put_in_job(pid: int) -> None:
+    process = wintypes.HANDLE(kernel32.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
+    kernel32.AssignProcessToJobObject(_job(), process)
+    kernel32.CloseHandle(process)
+
+
+@cache
+def own_sid() -> str:
+    """The user's, even in a process that runs as administrator, whose files the administrators' group owns."""
+    token, user, text = wintypes.HANDLE(), ctypes.create_string_buffer(256), wintypes.LPWSTR()
+    if not (
+        advapi32.OpenProcessToken(wintypes.HANDLE(-1), _TOKEN_QUERY, ctypes.byref(token))
+        and advapi32.GetTokenInformation(token, _TOKEN_USER, user, len(user), ctypes.byref(wintypes.DWORD()))
+        and advapi32.ConvertSidToStringSidW(ctypes.c_void_p.from_buffer(user), ctypes.byref(text))
+    ):
+        raise ctypes.WinError(ctypes.get_last_error())
+    kernel32.CloseHandle(token)
+    return text.value or ""
+
+
+def keep_to_user(path: Path) -> None:
+    """And to the system and administrators, who could take it anyway. A FAT disk has no access lists."""
+    rule, descriptor = f"D:P(A;;FA;;;{own_sid()})(A;;FA;;;SY)(A;;FA;;;BA)", ctypes.c_void_p()
+    if advapi32.ConvertStringSecurityDescriptorToSecurityDescriptorW(rule, 1, ctypes.byref(descriptor), None):
+        advapi32.SetFileSecurityW(str(path), wintypes.DWORD(_PROTECTED_ACCESS_LIST), descriptor)
+        kernel32.LocalFree(descriptor)
+
+
+def stay_awake(wanted: bool) -> None:
+    """It holds for as long as the calling thread lives."""
+    kernel32.SetThreadExecutionState(wintypes.DWORD(_CONTINUOUS | _SYSTEM_AND_DISPLAY * wanted))
+
+
+def end_quick_edit() -> Callable[[], object]:
+    """Returns what puts it back."""
+    console, mode = wintypes.HANDLE(kernel32.GetStdHandle(_STANDARD_INPUT)), wintypes.DWORD()
+    if not kernel32.GetConsoleMode(console, ctypes.byref(mode)):
+        return lambda: None
+    kernel32.SetConsoleMode(console, mode.value & ~_QUICK_EDIT | _EXTENDED_FLAGS)
+    return lambda: kernel32.SetConsoleMode(console, mode.value | _EXTENDED_FLAGS)
+
+
+def has_console_to_itself() -> bool:
+    return bool(kernel32.GetConsoleProcessList((wintypes.DWORD * 2)(), 2) == 1)
+
+
+def udp_listeners() -> list[tuple[str, int]]:
+    """Every IPv4 address and port that a program on this PC has bound."""
+    table = ctypes.create_string_buffer(4 + 8 * 2**16)
+    if ctypes.WinDLL("iphlpapi").GetUdpTable(table, ctypes.byref(wintypes.DWORD(len(table))), False):
+        return []
+    rows = table.raw[4 : 4 + 8 * struct.unpack_from("I", table)[0]]
+    return [(socket.inet_ntoa(host), port) for host, port in struct.iter_unpack("!4sH2x", rows)]
+
+
+def before_the_end(farewell: Callable[[], None]) -> None:
+    """It is called when the window is closed, or the user logs off or shuts down. The process ends on its return."""
+
+    def on_control(event: int) -> bool:
+        if event in _CLOSE_LOGOFF_SHUTDOWN:
+            farewell()
+        return event in _CLOSE_LOGOFF_SHUTDOWN
+
+    _callbacks.append(handler := ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(on_control))
+    kernel32.SetConsoleCtrlHandler(handler, True)
+    threading.Thread(target=_keep_a_window, args=[farewell], daemon=True).start()
+
+
+def _keep_a_window(farewell: Callable[[], None]) -> None:
+    """A process that has loaded user32, as Python has, hears of a log-off only through a window. This one is hidden."""
+    default = _WindowProcedure(("DefWindowProcW", user32))
+
+    def on_message(window: int, message: int, first: int, second: int) -> int:
+        if message == _END_SESSION and first:
+            farewell()
+        return int(default(window, message, first, second))
+
+    if window := user32.CreateWindowExW(0, "STATIC", "multiop", 0, 0, 0, 0, 0, None, None, None, None):
+        _callbacks.append(procedure := _WindowProcedure(on_message))
+        user32.SetWindowLongPtrW(wintypes.HWND(window), _WINDOW_PROCEDURE, procedure)
+        pump_messages()
+
+
+def pump_messages() -> None:
+    """Until this thread is sent WM_QUIT."""
+    message = wintypes.MSG()
+    while user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
+        user32.DispatchMessageW(ctypes.byref(message))

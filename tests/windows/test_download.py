@@ -1,0 +1,112 @@
+"""The zip and the installer, as a user meets them."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import time
+import zipfile
+
+from tests.support import n1mm
+from tests.support.boxes import Rack
+from tests.support.live import eventually, multiop
+from tests.support.shared import ROOT, real_log, shared_names
+
+LOG = """START-OF-LOG: 3.0
+CALLSIGN: UT0XXX
+CONTEST: CQ-WW-CW
+CATEGORY-OPERATOR: SINGLE-OP
+QSO: 14025 CW 2026-11-28 1200 UT0XXX 599 16 K1AA 599 05
+END-OF-LOG:
+"""
+
+
+def typed(wine, keys, *arguments):
+    done = subprocess.run(
+        [*wine.program, *arguments], input=keys, capture_output=True, text=True, timeout=120
+    )
+    return done.returncode, done.stdout + done.stderr
+
+
+def test_the_zip_is_small_marked_and_has_every_licence(wine):
+    download = zipfile.ZipFile(wine.zip)
+    names = set(download.namelist())
+    assert wine.zip.stat().st_size < 50_000_000
+    assert {"multiop/FOR-TESTS-ONLY.txt", "multiop/licences/Python.txt", "multiop/README.txt"} <= names
+    index = download.read("multiop/licences/INDEX.txt").decode().splitlines()
+    assert len(index) == sum(
+        bool(re.search(r"site-packages/[^/]*dist-info/METADATA$", name)) for name in names
+    )
+    assert not [name for name in names if name.endswith((".so", "direct_url.json"))]
+
+
+def test_a_release_takes_no_other_python_than_the_pinned_one(wine, tmp_path):
+    build = [sys.executable, ROOT / "deploy" / "windows" / "build.py"]
+    done = multiop("--python", wine.zip, "-o", tmp_path / "out.zip", program=build)
+    assert (done.returncode, "pinned SHA-256" in done.stderr, list(tmp_path.glob("out*"))) == (2, True, [])
+
+
+def test_check_gives_the_same_json_as_on_linux(wine, tmp_path):
+    log, cty, _ = real_log(next(name for name in shared_names("logs", "**/*.log") if "w3lpl" in name.lower()))
+    copy = shutil.copy(log, tmp_path / "журнал 1.log")
+    here, there = (run("check", copy, "--cty", cty, "--json") for run in (multiop, wine.multiop))
+    assert (there.returncode, json.loads(there.stdout)) == (here.returncode, json.loads(here.stdout))
+
+
+def test_a_station_enforces_ten_minutes_and_loses_nothing_through_a_hard_kill(wine, station):
+    station.folder = station.root / "Моя станція"
+    station.init().serve(program=wine.program)
+    with Rack(2, one_signal=False) as (run_box, mult_box):
+        run1 = station.node("run1", "--gate", run_box.spec, program=wine.program)
+        mult1 = station.node("mult1", "--gate", mult_box.spec, program=wine.program)
+        now = time.time()
+        run1.send(n1mm.radio("20m"), n1mm.contact("a", now, "20m"))
+        mult1.send(n1mm.radio("15m"), n1mm.contact("b", now, "15m", "JA1AA", 25))
+        eventually(lambda: (run_box.band, mult_box.band) == ("20m", "15m"))
+        station.until(lambda status: status.qsos == 2)
+        run1.send(n1mm.radio("40m"))
+        run1.says("WAIT run stays on 20 m until")
+        eventually(lambda: run_box.band is None)
+
+        station.server.kill()
+        run1.send(n1mm.radio("20m"), *(n1mm.contact(f"c{n}", now, "20m", f"K{n}BB") for n in range(10)))
+        eventually(lambda: len(station.journalled("run1")) == 11)
+        run1.kill()
+        run1.start()
+        station.server.start()
+        assert station.until(lambda status: status.qsos == 12, 60).violations == []
+
+
+def test_the_menu_checks_a_log_and_keeps_an_error_on_the_screen(wine, tmp_path):
+    (log := tmp_path / "мій log.log").write_text(LOG)
+    status, said = typed(wine, f'4\n"Z:{log}"\n4\nnothing.log\nrules\nq\n')
+    assert (status, said.count("Watch a demo")) == (0, 4)
+    assert all(text in said for text in ("1 QSO", "nothing.log", "cq-ww-cw", "Join a station")), said
+
+
+def test_a_dropped_log_is_checked_and_its_report_is_opened(wine, tmp_path):
+    (log := tmp_path / "мій log.log").write_text(LOG)
+    code = "import os, sys; os.startfile = lambda page: print('opened', open(page, encoding='utf-8').read().count('UT0XXX') > 0)\n"
+    said = wine.script(f"{code}from multiop.desktop import main; main()", log)
+    assert "1 QSO" in said and said.endswith("opened True")
+
+
+def test_the_launcher_alone_says_to_unpack_the_zip(wine, tmp_path):
+    done = multiop(program=[*wine.wine, shutil.copy(wine.folder / "multiop.exe", tmp_path)])
+    assert (done.returncode, "Unpack the whole zip" in done.stderr) == (2, True)
+
+
+def test_the_installer_needs_no_administrator_and_its_uninstaller_spares_other_files(wine):
+    target, users = wine.prefix / "drive_c" / "Радіо", wine.prefix / "drive_c" / "users"
+    target.mkdir()
+    (target / "mine.txt").write_text("mine")
+    assert b'level="asInvoker"' in wine.installer.read_bytes()
+    assert multiop("/S", "/NODE", "/D=C:\\Радіо", program=[*wine.wine, wine.installer]).returncode == 0
+    links = {f"{link.parent.name.lower()}/{link.stem}" for link in users.glob("*/AppData/**/*.lnk")}
+    assert {"multiop/multiop", "startup/multiop position"} <= links and "startup/multiop station" not in links
+    wine.work_around(target)
+    assert multiop("--version", program=[*wine.wine, target / "multiop.exe"]).stdout.startswith("multiop ")
+    multiop("/S", program=[*wine.wine, target / "uninstall.exe"])
+    eventually(lambda: [path.name for path in target.iterdir()] == ["mine.txt"], 60)
+    eventually(lambda: not list(users.glob("*/AppData/**/multiop*.lnk")))
