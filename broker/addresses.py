@@ -6,7 +6,7 @@ import socket
 from typing import NamedTuple
 
 from contest.errors import InputError
-from system.ports import bind_alone, is_in_use
+from system.ports import bind_alone, is_in_use, own_addresses
 
 LOOPBACK = "127.0.0.1"
 
@@ -40,6 +40,15 @@ class Address(NamedTuple):
         return Address("::" if ":" in self.host else "0.0.0.0", self.port)
 
     @property
+    def is_numeric(self) -> bool:
+        return ":" in self.host or bool(re.fullmatch(r"[0-9.]+", self.host))
+
+    def as_others_reach_it(self) -> tuple["Address", ...]:
+        """This PC's addresses, then its name, which still works if the router hands out another address."""
+        hosts = [*own_addresses()[:3], socket.gethostname()] if self.is_wildcard else [self.host]
+        return tuple(Address(host, self.port) for host in hosts)
+
+    @property
     def local(self) -> "Address":
         """Where this PC reaches a server of its own that listens here."""
         return Address("::1" if ":" in self.host else LOOPBACK, self.port) if self.is_wildcard else self
@@ -51,6 +60,12 @@ def parse_address(text: str, setting: str) -> Address:
     if match is None or not 0 < int(match[3]) < 65536:
         raise InputError(f'{setting} is "{text}"; write HOST:PORT or PORT, with a port from 1 to 65535')
     return Address(match[1] or match[2] or LOOPBACK, int(match[3]))
+
+
+def parse_host(text: str, usual_port: int) -> Address:
+    """The value of --host, in which the port may be left out."""
+    bare = f"[{text}]" if text.count(":") > 1 and "[" not in text else text
+    return parse_address(bare if re.search(r":[0-9]+$", bare) else f"{bare}:{usual_port}", "--host")
 
 
 def free_address() -> Address:

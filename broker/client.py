@@ -36,7 +36,12 @@ class _Awaited:
 
 
 class StationClient:
-    def __init__(self, invite: Invite, on_status: Callable[[Status], None] | None = None) -> None:
+    def __init__(
+        self,
+        invite: Invite,
+        on_status: Callable[[Status], None] | None = None,
+        on_link: Callable[[], None] = lambda: None,
+    ) -> None:
         self.invite = invite
         self.status: Status | None = None
         self._heard = 0.0
@@ -44,7 +49,11 @@ class StationClient:
         self._awaited: dict[str, _Awaited] = {}
         topics = [invite.topics.sent_to(invite.user, Answer)]
         self.link = Link(
-            AiomqttSession, invite, topics + [invite.topics.to_all(Bulletin)] * bool(on_status), self._receive
+            AiomqttSession,
+            invite,
+            topics + [invite.topics.to_all(Bulletin)] * bool(on_status),
+            self._receive,
+            on_link,
         )
 
     async def __aenter__(self) -> Self:

@@ -1,6 +1,7 @@
 """An invite: one line, safe in any shell or chat, that holds all that a user needs to connect."""
 
 import base64
+import hmac
 import zlib
 
 import msgspec
@@ -11,7 +12,7 @@ from broker.topics import ROLES, Topics
 from contest.errors import InputError
 
 PREFIX = "multiop1-"
-PUBLIC = "public"
+PUBLIC, UNCHECKED = "public", "unchecked"
 
 
 class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -21,7 +22,7 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     user: str
     password: str
     tls: str | None = None
-    """The pin of the broker's certificate; `PUBLIC` for one from an authority; None for no TLS."""
+    """The pin of the broker's certificate; `PUBLIC` for one from an authority; `UNCHECKED` for a guest; None for no TLS."""
     signal: str | None = None
     """The position's signal until the coordinator first answers."""
     brief: Brief = Brief()
@@ -36,6 +37,11 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     @property
     def is_position(self) -> bool:
         return self.user not in ROLES
+
+    @property
+    def page_key(self) -> str:
+        """Lets a web page act for this user. It does not give the password away, and ends with it."""
+        return hmac.digest(self.password.encode(), b"web page", "sha256").hex()[:24]
 
     def line(self) -> str:
         return PREFIX + base64.urlsafe_b64encode(zlib.compress(msgspec.json.encode(self), 9)).decode().rstrip(
@@ -59,7 +65,7 @@ def parse_invite(text: str) -> Invite:
             base64.urlsafe_b64decode("".join(text.split())[len(PREFIX) :] + "=="), 65536
         )
         invite = msgspec.json.decode(data, type=Invite)
-        if unpacker.eof and invite.brokers:
+        if unpacker.eof and invite.brokers and invite.tls != UNCHECKED:
             return invite
     except (ValueError, zlib.error, msgspec.DecodeError):
         pass

@@ -160,6 +160,7 @@ PENDING, PARTNER = "pending", "partner"
 # Kinds that are about the frequency or the call, and not about the band.
 REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
 NO_ROLE = "no-role"
+NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871"
 
 
 class Refusal(Struct, frozen=True, gc=False):
@@ -198,6 +199,7 @@ class Brief(Struct, frozen=True, gc=False):
     closed: tuple[tuple[Hertz, Hertz], ...] = ()
     """The first and last frequency of each part of a band that the station's ITU region may not use."""
     gate_non_multipliers: bool = False
+    rehearsal: bool = False
 
 
 class Typing(Struct, frozen=True, gc=False):
@@ -224,6 +226,7 @@ class Readings(Struct, frozen=True, gc=False):
     """None from a node of the first release, which also gives its permit up as soon as it tunes away."""
     logs_elsewhere: bool = True
     """Its logger can log a QSO on a band that the radio has left."""
+    has_source: bool = True
     reading_log: bool = False
     """The logger's database has yet to be read."""
     programs: Annotated[tuple[Field, ...], Meta(max_length=8)] = ()
@@ -304,6 +307,8 @@ class Query(Message, frozen=True):
     id: Field
     about: Field = "status"
     text: Sentence = ""
+    position: Field = ""
+    """Whose outlook a viewer asks for."""
 
 
 class Order(Message, frozen=True):
@@ -332,6 +337,14 @@ class Answer(Message, frozen=True):
     part: Count = 1
     parts: Count = 1
     error: str | None = None
+
+
+class Pairing(Message, frozen=True):
+    """One step from a code to an invite: see `broker.pairing.exchange`."""
+
+    id: Field
+    step: Literal["hello", "offers", "proofs", "outcome"]
+    parts: list[bytes]
 
 
 encode = msgspec.json.Encoder().encode

@@ -55,6 +55,10 @@ class PositionStatus(Struct, frozen=True):
     dropped: int = 0
     state: State = "wait"
     caution: str | None = None
+    typed: str = ""
+    """The call in its logger's entry window."""
+    seen: tuple[str, ...] = ()
+    """In a rehearsal, which of `radio`, `qso` and `gate` have been seen to work."""
 
     @property
     def word(self) -> str:
@@ -167,6 +171,15 @@ class Status(Summary):
     dropped: int
     """Messages that the coordinator could not use, since it started."""
     incidents: list[Incident] = field(default_factory=list)
+    log: str = ""
+    """The name of the log that is open."""
+    rehearsal: bool = False
+    notice: str | None = None
+    """What a newcomer must know or do next; in the demo, what is happening."""
+    web: str | None = None
+    """The address of the web pages."""
+    featured: str | None = None
+    """In the demo, the position that its story is about."""
 
     @property
     def named_signals(self) -> list[SignalStatus]:
@@ -183,8 +196,18 @@ class Status(Summary):
             if not each.acknowledged and (each.end or (each.kind, each.positions) not in standing)
         ]
 
+    def is_trial(self, violation: Violation) -> bool:
+        """Somebody tried things out before the contest, which is no cause for alarm."""
+        return max(violation.time, self.time) < self.starts
+
+    @property
+    def timers_run(self) -> bool:
+        return self.starts <= self.time < self.ends
+
     @property
     def phase(self) -> str:
+        if self.rehearsal:
+            return f"REHEARSAL until {self.ends:%Y-%m-%d %H:%M}"
         if self.time < self.starts:
             return f"no timers until {self.starts:%Y-%m-%d %H:%M}"
         if self.time >= self.ends:

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import ssl
 
-from broker.invites import PUBLIC
+from broker.invites import PUBLIC, UNCHECKED
 
 
 class CertificateError(ConnectionError):
@@ -25,7 +25,7 @@ def context_for(tls: str | None) -> ssl.SSLContext | None:
     class PinnedSocket(ssl.SSLSocket):
         def do_handshake(self, block: bool = False) -> None:
             super().do_handshake(block)
-            if pin_of(self.getpeercert(binary_form=True) or b"") != tls:
+            if tls != UNCHECKED and pin_of(self.getpeercert(binary_form=True) or b"") != tls:
                 self.close()
                 raise CertificateError
 

@@ -14,17 +14,32 @@ from urllib.parse import unquote
 
 import msgspec
 
-from broker.messages import Ack, Answer, Decision, Gone, Message, Order, Query, Records, Report, Request
+from broker.messages import (
+    Ack,
+    Answer,
+    Decision,
+    Gone,
+    Message,
+    Order,
+    Pairing,
+    Query,
+    Records,
+    Report,
+    Request,
+)
 from broker.status import Bulletin, Verdicts
 
 COORDINATOR, CAPTAIN, VIEWER = "coordinator", "captain", "viewer"
 ROLES = (COORDINATOR, CAPTAIN, VIEWER)
+GUEST = "a guest"
+"""The name and the password of whoever comes with a code. No position can have this name."""
+FROM_GUEST, TO_GUEST = "multiop/v1/join/from/pairing", "multiop/v1/join/to/pairing"
 
 _FROM_POSITIONS = (Report, Records, Gone, Request, Query)
 _FROM_ROLES: dict[str, tuple[type[Message], ...]] = {CAPTAIN: (Order, Query), VIEWER: (Query,)}
 _DECODERS = {
     kind.__name__.lower(): msgspec.json.Decoder(kind)
-    for kind in (*_FROM_POSITIONS, Order, Ack, Decision, Answer, Bulletin, Verdicts)
+    for kind in (*_FROM_POSITIONS, Order, Ack, Decision, Answer, Bulletin, Verdicts, Pairing)
 }
 
 
@@ -72,7 +87,11 @@ class Topics:
         return unquote(topic.split("/")[-2])
 
     def writable(self, user: str) -> list[str]:
-        return self.readable(user) if user == COORDINATOR else [self.sent_by(user, k) for k in may_send(user)]
+        if user == COORDINATOR:
+            return self.readable(user)
+        return [FROM_GUEST] if user == GUEST else [self.sent_by(user, kind) for kind in may_send(user)]
 
     def readable(self, user: str) -> list[str]:
-        return [f"{self.root}/+/+/+" if user == COORDINATOR else self.inbox(user), f"{self.root}/all/+"]
+        if user == COORDINATOR:
+            return [f"{self.root}/+/+/+", f"{self.root}/all/+", FROM_GUEST, TO_GUEST]
+        return [TO_GUEST] if user == GUEST else [self.inbox(user), f"{self.root}/all/+"]

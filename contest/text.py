@@ -96,6 +96,10 @@ def listed(words: Iterable[str], last: str = "and") -> str:
     return f"{', '.join(rest)} {last} {final}" if rest else final
 
 
+def plural(noun: str) -> str:
+    return f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}es" if noun.endswith("x") else f"{noun}s"
+
+
 def counted(number: int, noun: str) -> str:
     """`1 QSO`, `1,200 QSOs`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

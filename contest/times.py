@@ -46,6 +46,14 @@ def countdown(seconds: float) -> str:
     return f"{minutes}:{rest:02}"
 
 
+def round_times(start: float, end: float, least_apart: float) -> range:
+    """For the ticks of an axis."""
+    minutes = next(
+        (each for each in (5, 10, 15, 30, 60, 120, 180, 360, 720) if each * 60 >= least_apart), 1440
+    )
+    return range(math.ceil(start / minutes / 60) * minutes * 60, math.ceil(end), minutes * 60)
+
+
 def read_time(value: str) -> int | None:
     """A logger's stamp, always UTC. None if it is not given, which N1MM writes as the year 1900."""
     if not value:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from broker.link import Link
 from broker.messages import Gone, Message, Order, Query, Records, Report
@@ -17,6 +17,7 @@ from coordinator.alerts.service import AlertService
 from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.permits.snapshot import Snapshot
+from coordinator.queries.checklist import Checklist
 from coordinator.queries.questions import Questions
 from coordinator.queries.status import status_of
 from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
@@ -34,8 +35,10 @@ class Coordinator:
         station: Station,
         store: Store,
         clock: Clock,
-        annotate: Callable[[Summary], None] = lambda _: None,
+        annotate: Callable[[Status], None] = lambda _: None,
+        troubles: Callable[[], Iterable[Cause]] = tuple,
     ) -> None:
+        """`annotate` and `troubles` add what only its host knows."""
         invite = station.invite(COORDINATOR)
         self.station, self._store, self._clock, self._annotate = station, store, clock, annotate
         self._topics = invite.topics
@@ -47,7 +50,7 @@ class Coordinator:
             self._receive,
             admit=self._admission.admit,
         )
-        self.log = LogService(station.entry, store, clock, self._send, self._judged)
+        self.log = LogService(station.entry, store, station.sorter(), clock, self._send, self._judged)
         self.permits = PermitService(station, store, clock, self._send)
         self._arbiter = self.permits.arbiter
         self.permits.on_log(self.log.view)
@@ -57,8 +60,7 @@ class Coordinator:
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed = True
-        self.file_problem: str | None = None
-        self.broker_trouble: Callable[[], str | None] = lambda: None
+        self._troubles, self._checklist = troubles, Checklist(self.log)
         self.on_status: Callable[[Status], None] = lambda status: None
 
     async def run(self) -> None:
@@ -172,18 +174,16 @@ class Coordinator:
         now = time.monotonic()
         fault = self.log.fault or self.permits.fault or self._backups.fault
         permits = self.snapshot()
-        others = [*self._admission.causes(now), *self._retired(permits)]
+        others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
-        if trouble := self.broker_trouble():
-            others.append(Cause("broker", (), "alarm", trouble))
-        if self.file_problem:
-            others.append(Cause("station-file", (), "warning", self.file_problem))
         self.alerts.update(permits, others)
 
     def _status(self, summary: Summary) -> Status:
         alerts, clock = self.alerts.alerts, self._clock.now()
-        status = status_of(summary, self.log, self.snapshot(), alerts, self.link.dropped, clock)
+        status = status_of(
+            summary, self.log, self.snapshot(), alerts, self._checklist, self.link.dropped, clock
+        )
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)
         return status

@@ -4,38 +4,96 @@ import argparse
 import importlib
 import os
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
 
 from contest.errors import InputError
-from contest.text import plain
+from contest.text import plain, quoted
 from contest.version import VERSION
-from multiop.command_table import COMMANDS
+from multiop.command_table import COMMANDS, GROUPS
 from system.console import as_typed, is_closed_pipe, prepare_output
 
 
-def parser(only: str | None = None) -> argparse.ArgumentParser:
-    description = (
-        "Keeps a multi-operator contest station within its category's rules. Start with: multiop demo"
+class _UsageError(Exception):
+    pass
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise _UsageError(message)
+
+
+def parser(name: str) -> argparse.ArgumentParser:
+    example = next(examples[name] for examples in GROUPS.values() if name in examples)
+    command = _Parser(
+        prog=f"{_program()} {name}",
+        description=COMMANDS[name].summary,
+        epilog=f"For example: {_program()} {example}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
-    top = argparse.ArgumentParser(prog="multiop", description=description, allow_abbrev=False)
-    top.add_argument("--version", action="version", version=f"multiop {VERSION}")
-    commands = top.add_subparsers(metavar="COMMAND")
-    for name, (work, summary, arguments) in COMMANDS.items():
-        if only in (name, None):
-            command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-            command.set_defaults(work=work)
-            for flags, options in arguments:
-                command.add_argument(*flags, **options)
-    return top
+    for flags, options in COMMANDS[name].arguments:
+        command.add_argument(*flags, **options)
+    return command
+
+
+def _program() -> str:
+    return as_typed("multiop --help").removesuffix(" --help")
+
+
+def overview() -> str:
+    lines = [
+        f"usage: {_program()} COMMAND ...",
+        "",
+        "Keeps a multi-operator contest station within its category's rules.",
+    ]
+    for group, names in GROUPS.items():
+        lines += ["", f"{group}:", *(f"  {name:<15}{COMMANDS[name].summary}" for name in names)]
+    examples = ["  multiop demo", "  multiop start", "  multiop check my.log", "  multiop COMMAND --help"]
+    more = (
+        "DIR can be left out in a station's folder, or beside one called shack. --version gives the version."
+    )
+    return as_typed("\n".join([*lines, "", "For example:", *examples, "", more]))
 
 
 def dispatch(words: list[str]) -> int:
-    top = parser(words[0] if words and words[0] in COMMANDS else None)
-    arguments = vars(top.parse_args(words))
-    if "work" not in arguments:
-        top.print_help()
-        return 2
-    module, function = arguments.pop("work").split(".")
+    name, *rest = words or [""]
+    if name in ("", "-h", "--help", "help", "--version"):
+        print(f"multiop {VERSION}" if name == "--version" else overview())
+        return 0 if name else 2
+    if name not in COMMANDS:
+        meant = _did_you_mean(name, COMMANDS)
+        if os.path.isfile(name):  # noqa: PTH113 (pathlib's raises on a name too long)
+            meant = f"; did you mean multiop check {quoted(name)}?"
+        raise InputError(f'there is no command "{name[:80]}"{meant or "."} For the list: multiop --help')
+    module, function = COMMANDS[name].work.split(".")
+    arguments = _arguments(name, rest)
     return int(getattr(importlib.import_module(f"multiop.commands.{module}"), function)(**arguments) or 0)
+
+
+def _arguments(name: str, words: list[str]) -> dict[str, Any]:
+    command = parser(name)
+    try:
+        return vars(command.parse_args(words))
+    except _UsageError as error:
+        complaint = str(error)
+    here = next((folder for folder in (".", "shack") if Path(folder, "station.toml").is_file()), None)
+    has_one = any(os.path.isdir(word) for word in words)  # noqa: PTH112
+    if here and COMMANDS[name].takes_a_station and name != "init" and "required" in complaint and not has_one:
+        with suppress(_UsageError):
+            return vars(command.parse_args([here, *words]))
+    flags = [flag for names, _ in COMMANDS[name].arguments for flag in names]
+    unknown = [word.partition("=")[0] for word in words if word.startswith("--")]
+    meant = "".join(_did_you_mean(word, flags) for word in unknown if word not in flags)
+    raise InputError(f"{command.format_usage()}{command.prog}: error: {complaint}{meant}\n{command.epilog}")
+
+
+def _did_you_mean(word: str, choices: Iterable[str]) -> str:
+    from difflib import get_close_matches
+
+    return "".join(f"; did you mean {close}?" for close in get_close_matches(word.lower(), list(choices), 1))
 
 
 def attempt(words: list[str]) -> int:

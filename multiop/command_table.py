@@ -11,6 +11,12 @@ class Command(NamedTuple):
     summary: str
     arguments: list[Argument]
 
+    @property
+    def takes_a_station(self) -> bool:
+        return (
+            self.arguments[0][1].get("metavar", "").startswith("DIR") and "nargs" not in self.arguments[0][1]
+        )
+
 
 def _value(names: str, metavar: str, help: str = "", **options: Any) -> Argument:
     return tuple(names.split()), {"metavar": metavar, "help": help, **options}
@@ -34,18 +40,30 @@ _BAND = _value("band", "BAND", "such as 20m", type=str.lower)
 _CTY = _value("--cty", "FILE", "a country file, in place of the packaged one", type=Path)
 _CONTEST = _value("--contest", "ID|FILE", "an id from multiop rules, or a .toml rule file")
 _CATEGORY = _value("--category", "ID", "such as multi-single, multi-two or multi-multi")
-_START = _value("--start", "TIME", "moves the period, for a rehearsal: 2026-11-21T00:00Z")
+_START = _value("--start", "TIME", "in place of the contest's own: 2026-11-21T00:00Z, or now")
 _CALL = _value("--call", "CALL", "the station's call")
 _GRID = _value("--grid", "GRID", "the station's grid square")
 _DATA = _value("--data", "DIR", "where the node keeps its journal and options", type=Path)
 _N1MM = _value("--n1mm", "[HOST:]PORT", "hear N1MM, DXLog, Not1MM or TR4W here")
 _WINTEST = _value("--wintest", "[HOST:]PORT", "hear Win-Test here: 0.0.0.0:9871")
 _HEADLESS = _switch("--headless", "write log lines in place of a screen")
+_WEB = _value("--web", "[HOST:]PORT", "show the web pages here; 0.0.0.0:8080 is for the whole network")
+_LISTEN = _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)")
 _JSON = _switch("--json", "print the result as JSON", dest="as_json")
 _ABOUT_A_LOG = [
     *(_CTY, _CONTEST, _CATEGORY, _START, _CALL, _GRID),
     _value("--year", "YYYY", "which running, in a logbook that has several", type=int),
     _value("--country", "CALL=PREFIX", "puts a call in a country; repeatable", action="append", default=[]),
+]
+_NODE_OPTIONS = [
+    *(_DATA, _HEADLESS, _N1MM),
+    _value("--n1mm-db", "FILE", "the logger's database, to fill gaps from"),
+    _value("--wsjtx", "[HOST:]PORT", "hear WSJT-X, JTDX or MSHV here"),
+    _WINTEST,
+    _value("--logger-name", "NAME", "which logger on the network is this position's"),
+    _value("--rigctld", "HOST:PORT", "read the radio through rigctld"),
+    _value("--flrig", "HOST:PORT", "read the radio through flrig"),
+    _value("--gate", "SPEC", "udp:HOST:PORT, serial:COM3,line=rts,sense=cts or gpio:17,sense=27"),
 ]
 
 COMMANDS = {
@@ -57,9 +75,37 @@ COMMANDS = {
             _CONTEST,
             _speed("30"),
             _value("--seed", "N", "another number gives another station", type=int, default=1),
+            _WEB,
             _HEADLESS,
             _JSON,
         ],
+    ),
+    "start": Command(
+        "start.start",
+        "run a station; the first time, learn the entry from the loggers",
+        [
+            _value("folder", "DIR", "the station's folder (this one, or shack)", type=Path, nargs="?"),
+            *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _N1MM, _WINTEST, _WEB, _LISTEN, _HEADLESS),
+        ],
+    ),
+    "join": Command(
+        "join.join",
+        "join a station with the captain's code, find the logger, and run the node",
+        [
+            _value("code", "CODE", "from multiop invite DIR NAME --code", nargs="+"),
+            _value("--host", "HOST:PORT", "the captain's PC, if it is not found by itself"),
+            *_NODE_OPTIONS,
+        ],
+    ),
+    "rehearse": Command(
+        "switch.rehearse",
+        "run the timers now, with a log of its own",
+        [_FOLDER, _switch("--end", "go back to the real log")],
+    ),
+    "next": Command(
+        "switch.next_contest",
+        "file the log away, and set up another contest",
+        [_FOLDER, _CONTEST, _CATEGORY, _START, _GRID],
     ),
     "check": Command(
         "logs.check",
@@ -91,7 +137,7 @@ COMMANDS = {
             ),
             _value("--zone", "N", "the station's CQ zone", type=int),
             *(_GRID, _START, _CTY),
-            _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)"),
+            _LISTEN,
             _value(
                 "--broker",
                 "URL",
@@ -107,7 +153,7 @@ COMMANDS = {
                 action="append",
                 default=[],
             ),
-            _value("--power", "high|low|qrp", "the power class (high)", default="high"),
+            _value("--power", "high|low|qrp", "the power class"),
             _value("--band", "BAND", "for a single-band entry"),
             _value("--overlay", "NAME", "such as classic, rookie or youth"),
             _value("--assisted", "yes|no", "whether a single operator uses spots", nargs="?", const="yes"),
@@ -119,18 +165,20 @@ COMMANDS = {
         [
             _FOLDER,
             _HEADLESS,
-            _value("--web", "[HOST:]PORT", "also show the screen, view-only, in a browser"),
+            _WEB,
             _N1MM,
             _WINTEST,
         ],
     ),
     "invite": Command(
         "access.invite",
-        "print the one line that another PC needs to connect",
+        "let another PC connect: print a short code, a page's link, or a whole invite",
         [
             _FOLDER,
             _USER,
-            _value("--host", "HOST", "the broker, as that PC reaches it"),
+            _switch("--code", "a short code for multiop join, good once and for ten minutes"),
+            _switch("--link", "the address of that position's page, with the key for its actions"),
+            _value("--host", "HOST", "this PC, as that one reaches it"),
             _switch("--json", "give what any MQTT client needs instead", dest="as_json"),
         ],
     ),
@@ -139,14 +187,7 @@ COMMANDS = {
         'run one position, beside its logger; options are remembered, and "off" forgets one',
         [
             _value("given", "INVITE", "or a file that holds it; needed the first time only", nargs="?"),
-            *(_DATA, _HEADLESS, _N1MM),
-            _value("--n1mm-db", "FILE", "the logger's database, to fill gaps from"),
-            _value("--wsjtx", "[HOST:]PORT", "hear WSJT-X, JTDX or MSHV here"),
-            _WINTEST,
-            _value("--logger-name", "NAME", "which logger on the network is this position's"),
-            _value("--rigctld", "HOST:PORT", "read the radio through rigctld"),
-            _value("--flrig", "HOST:PORT", "read the radio through flrig"),
-            _value("--gate", "SPEC", "udp:HOST:PORT, serial:COM3,line=rts,sense=cts or gpio:17,sense=27"),
+            *_NODE_OPTIONS,
         ],
     ),
     "tui": Command("status.tui", "open the captain's screen on a running station", [_TARGET]),
@@ -239,3 +280,55 @@ COMMANDS = {
         "orders.history", "list the orders that were given, with their times", [_TARGET, _JSON]
     ),
 }
+
+GROUPS = {
+    "Try it": {
+        "demo": "demo",
+        "check": "check my.log",
+        "replay": "replay my.log --speed 120",
+        "rules": "rules my-contest.toml",
+    },
+    "Run a station": {
+        "start": "start",
+        "rehearse": "rehearse shack",
+        "next": "next shack --category multi-two",
+        "status": "status shack",
+        "tui": "tui shack",
+        "doctor": "doctor shack",
+    },
+    "Add nodes and gates": {
+        "invite": "invite shack run1 --code",
+        "join": "join 123-456-789",
+        "node": "node --n1mm 12060",
+        "add": "add shack run2:run",
+        "revoke": "revoke shack run2",
+    },
+    "The captain's orders": {
+        "stop": "stop shack",
+        "resume": "resume shack",
+        "release": "release shack run1",
+        "move": "move shack run2 mult",
+        "allow": "allow shack run1 --minutes 5",
+        "give": "give shack 15m mult1",
+        "assign": "assign shack 20m north",
+        "acknowledge": "acknowledge shack",
+        "orders": "orders shack",
+    },
+    "An operator's": {
+        "take": "take invite.txt",
+        "dismiss": "dismiss invite.txt",
+        "ask": "ask invite.txt 20m",
+    },
+    "Submit": {
+        "import": "import shack run1.adi --dry-run",
+        "export": "export shack -o UT0XXX.log",
+        "report": "report shack -o UT0XXX.html",
+    },
+    "Set up by hand": {
+        "init": "init shack --call UT0XXX --category multi-single --position run1 mult1",
+        "serve": "serve shack --web 0.0.0.0:8080",
+        "broker-config": "broker-config shack",
+        "restore": "restore shack shack/backups/station-20261128-143000.db",
+    },
+}
+"""For the help: every command, with an example."""

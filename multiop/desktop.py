@@ -27,6 +27,9 @@ multiop {version}    (your stations are in {home})
   2  Start a station, on the captain's PC
   3  Join a station, at an operating position
   4  Check a log
+  5  Make a code for a position, while the station runs in another window
+  6  Rehearse, or end the rehearsal
+  7  Set up the next contest
   q  Quit
 
 Type a number, or a command such as doctor or --help"""
@@ -63,6 +66,14 @@ def _menu() -> int:
             case "4":
                 if log := _ask("Drag the log into this window, or type its name"):
                     _check(log.strip("\"'"))
+            case "5":
+                if name := _ask("The position's name, as the captain's screen shows it"):
+                    _attempt(["invite", "shack", name, "--code"])
+            case "6":
+                answer = _ask("Type b to begin it, or e to end it") or ""
+                _attempt(["rehearse", "shack", *["--end"] * answer.lower().startswith("e")])
+            case "7":
+                _attempt(["next", "shack"])
             case _ if words := _words(choice):
                 _attempt(words)
     return 0

@@ -88,6 +88,7 @@ class Intake:
             fault=fault,
             keying="sensed" if wired else radio.keying,
             logs_elsewhere=radio.logs_elsewhere,
+            has_source=bool(sources) or self._heard_at is not None,
             reading_log=any(source.catching_up for source in sources),
             programs=max((source.programs for source in sources), default=()),
             vanished=max((source.vanished for source in sources), default=()),

@@ -1,5 +1,6 @@
 """What a node remembers in its data folder, so that the next start needs no invite and no options."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
@@ -21,8 +22,8 @@ class NodeSettings(msgspec.Struct, frozen=True):
     invite: str
     options: dict[str, str] = {}
 
-    def updated(self, invite: str | None, given: dict[str, str | None]) -> "NodeSettings":
-        options = self.options | {name: value for name, value in given.items() if value is not None}
+    def updated(self, invite: str | None, given: dict[str, str]) -> "NodeSettings":
+        options = self.options | given
         return NodeSettings(1, invite or self.invite, {n: v for n, v in options.items() if v.lower() != OFF})
 
 
@@ -50,3 +51,9 @@ def load_settings(folder: Path) -> NodeSettings:
 def save_settings(folder: Path, settings: NodeSettings) -> None:
     make_folder(folder)
     write_whole(folder / _FILE_NAME, msgspec.json.format(msgspec.json.encode(settings)), private=True)
+
+
+def remember(folder: Path, options: dict[str, str]) -> None:
+    """As far as the disk allows: the node runs already."""
+    with suppress(InputError):
+        save_settings(folder, load_settings(folder).updated(None, options))

@@ -1,5 +1,6 @@
 """Child processes that do not outlive their parent, however it dies."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -57,6 +58,14 @@ def spawn_on_this_console(command: Command, environment: Mapping[str, str]) -> s
     if sys.platform == "win32":
         win32.put_in_job(process.pid)
     return process
+
+
+def yield_the_processor() -> None:
+    """For a process that only draws."""
+    if sys.platform == "win32":
+        win32.lower_priority()
+    else:
+        os.nice(5)
 
 
 def _apart(

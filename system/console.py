@@ -5,6 +5,7 @@ import io
 import os
 import queue
 import re
+import select
 import sys
 import threading
 import time
@@ -69,6 +70,17 @@ def is_closed_pipe(error: OSError) -> bool:
     """Windows calls that an invalid argument."""
     is_invalid = error.errno == errno.EINVAL and error.filename is None
     return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid)
+
+
+def was_key_pressed() -> bool:
+    """At a terminal. Enter always counts, and what was typed is dropped."""
+    if not has_terminal():
+        return False
+    if sys.platform == "win32":
+        import msvcrt
+
+        return msvcrt.kbhit() and bool(msvcrt.getwch())
+    return bool(select.select([sys.stdin], [], [], 0)[0] and sys.stdin.readline())
 
 
 def has_terminal() -> bool:

@@ -1,6 +1,7 @@
 """Binding a port, so that it is this program's alone unless it is meant to be shared."""
 
 import errno
+import re
 import socket
 import sys
 
@@ -8,6 +9,7 @@ if sys.platform == "win32":
     from system import win32
 
 _ANY = "0.0.0.0"
+_VIRTUAL = re.compile(r"virtual|vmware|docker|^br-|^virbr|^tun|^tap|wireguard|vpn", re.IGNORECASE)
 
 
 def bind_alone(sock: socket.socket, address: tuple[str, int]) -> None:
@@ -47,3 +49,16 @@ def is_this_pc(host: str) -> bool:
     except (OSError, UnicodeError):
         return False
     return True
+
+
+def own_addresses() -> list[str]:
+    """This PC's IPv4 addresses, the likeliest to be the shack's first."""
+    import ifaddr
+
+    found = [
+        (bool(_VIRTUAL.search(adapter.nice_name)), ip.ip.startswith("169.254."), ip.ip)
+        for adapter in ifaddr.get_adapters()
+        for ip in adapter.ips
+        if isinstance(ip.ip, str) and not ip.ip.startswith("127.")
+    ]
+    return [host for *_, host in sorted(found, key=lambda each: (each[1], each[0]))]

@@ -19,6 +19,7 @@ kernel32.CreateJobObjectW.restype = kernel32.OpenProcess.restype = wintypes.HAND
 kernel32.GetStdHandle.restype = user32.CreateWindowExW.restype = wintypes.HANDLE
 
 _EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
+_BELOW_NORMAL = 0x4000
 _TOKEN_QUERY, _TOKEN_USER, _PROTECTED_ACCESS_LIST = 8, 1, 0x8000_0004
 _CONTINUOUS, _SYSTEM_AND_DISPLAY = 0x8000_0000, 3
 _STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
@@ -45,6 +46,10 @@ def put_in_job(pid: int) -> None:
     process = wintypes.HANDLE(kernel32.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
     kernel32.AssignProcessToJobObject(_job(), process)
     kernel32.CloseHandle(process)
+
+
+def lower_priority() -> None:
+    kernel32.SetPriorityClass(wintypes.HANDLE(-1), _BELOW_NORMAL)
 
 
 @cache

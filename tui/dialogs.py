@@ -1,14 +1,16 @@
 """Questions that a screen asks before it acts."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import BindingType
-from textual.containers import VerticalGroup
+from textual.containers import VerticalGroup, VerticalScroll
+from textual.content import Content
 from textual.screen import ModalScreen
 from textual.widgets import Footer, Input, OptionList, Static
 
-from tui.lines import content
+from tui.lines import Line, content
 
 
 class Confirm(ModalScreen[bool]):
@@ -60,3 +62,17 @@ class Ask(ModalScreen[str | None]):
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         self.dismiss(event.value.strip())
+
+
+class Leaflet(ModalScreen[None]):
+    """Something to read. The screen behind it goes on."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [("escape,enter,q,w,question_mark", "dismiss(None)", "Close")]
+
+    def __init__(self, lines: Sequence[Line]) -> None:
+        super().__init__()
+        self._lines = lines
+
+    def compose(self) -> ComposeResult:
+        yield VerticalScroll(Static(Content("\n").join(map(content, self._lines))), classes="leaflet")
+        yield Footer()

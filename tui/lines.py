@@ -1,5 +1,6 @@
 """A box of lines. All text reaches a screen through here, and none of it is read as markup."""
 
+import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
@@ -7,6 +8,7 @@ from textual.content import Content
 from textual.geometry import Size
 from textual.widget import Widget
 
+from broker.wording import Phrase
 from contest.text import plain
 
 Span = str | tuple[str, str]
@@ -16,6 +18,14 @@ Line = Sequence[Span]
 GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "#9a9a9a"
 GO, STOP, HEED = "bold #000000 on $success", "bold #ffffff on #b00020", "bold #000000 on $warning"
 READY = "bold #ffffff on #00557f"
+
+
+TONES = {"": "", "good": GOOD, "caution": CAUTION, "bad": BAD, "faint": FAINT}
+LEVELS = {"alarm": STOP, "unseen": STOP, "warning": HEED, "notice": "bold", "seen": FAINT}
+
+
+def span(phrase: Phrase, width: int | None = None) -> Span:
+    return cell(phrase.text, width) if width else phrase.text, TONES[phrase.tone]
 
 
 def cell(text: str, width: int) -> str:
@@ -28,6 +38,11 @@ def cell(text: str, width: int) -> str:
 
 def content(line: Line) -> Content:
     return Content.assemble(*(plain(s) if isinstance(s, str) else (plain(s[0]), s[1]) for s in line))
+
+
+def rows_for(lines: Sequence[Line], width: int) -> int:
+    """How many they take when wrapped."""
+    return sum(len(textwrap.wrap(content(line).plain, max(10, width))) for line in lines)
 
 
 class Lines(Widget):

@@ -3,16 +3,17 @@
 import gc
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from textual.app import App
+from textual.binding import Binding, BindingType
 from textual.timer import Timer
 
 from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import Status
 from contest.errors import InputError
-from tui.dialogs import Confirm
+from tui.dialogs import Confirm, Leaflet
 from tui.lines import STOP, Lines
 
 
@@ -20,6 +21,8 @@ class StationApp(App[None]):
     TITLE = "multiop"
     CSS_PATH = Path(__file__).with_name("screens.tcss")
     ENABLE_COMMAND_PALETTE = False
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
+    MEANINGS: ClassVar[dict[str, str]] = {}
 
     def __init__(self, invite: Invite, on_quit: str = "") -> None:
         """`on_quit` is a warning to confirm before quitting."""
@@ -65,6 +68,21 @@ class StationApp(App[None]):
                 self.tell(await self.client.order(action, **details))
             except InputError as error:
                 self.tell(str(error), failed=True)
+
+    def action_explain(self) -> None:
+        if isinstance(self.screen, Leaflet):
+            self.pop_screen()
+        else:
+            self.push_screen(
+                Leaflet([[(f"{word} ", "bold"), meaning] for word, meaning in self.MEANINGS.items()])
+            )
+
+    async def action_interrupt(self) -> None:
+        """A second Ctrl+C is the answer to the first one's question."""
+        if isinstance(self.screen, Confirm) and self.screen.question.endswith("Quit?"):
+            self.exit()
+        else:
+            await self.action_quit()
 
     async def action_quit(self) -> None:
         if not self._on_quit:

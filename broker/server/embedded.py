@@ -43,7 +43,6 @@ class EmbeddedBroker:
         self._admin = secrets.token_hex(12)
         self._server: NatsProcess | None = None
         self._cause, self._obstacle, self._back_at = "", "", -math.inf
-        self._busy = asyncio.Lock()
 
     async def __aenter__(self) -> Self:
         await self._start()
@@ -64,38 +63,36 @@ class EmbeddedBroker:
             return f"the broker {self._cause}; it was started again at {hhmm(self._back_at)}"
         return None
 
-    async def admit(self, credentials: Credentials) -> None:
-        """Take new passwords. Whoever has an old one is thrown off, and nobody else notices."""
+    def admit(self, credentials: Credentials) -> None:
+        """Take new passwords, in a moment. Whoever has an old one is thrown off, and nobody else notices."""
         self._wanted = credentials
-        async with self._busy:
-            await self._catch_up()
 
-    async def _catch_up(self) -> None:
-        if self._server and (wanted := self._wanted) != self._admitted:
-            try:
-                await asyncio.to_thread(self._write_config, self._config, wanted)
-                await self._server.reload()
-                self._admitted = wanted
-            except (InputError, OSError) as error:
-                await self._restart(f"could not take up new passwords ({str(error).split(';')[0]})")
+    async def _reload(self, server: NatsProcess) -> None:
+        wanted = self._wanted
+        try:
+            await asyncio.to_thread(self._write_config, self._config, wanted)
+            await server.reload()
+            self._admitted = wanted
+        except (InputError, OSError) as error:
+            await self._restart(f"could not take up new passwords ({str(error).split(';')[0]})")
 
     async def _keep_well(self) -> None:
         due = time.monotonic() + _PROBE_EVERY
         while True:
-            await asyncio.sleep(1 if self._obstacle else 0.25)
-            async with self._busy:
-                if self._server is None:
-                    await self._restart(self._cause)
-                elif not self._server.child.is_running():
-                    words = self._server.last_words
-                    await self._restart(f"ended ({words})" if words else "was ended from outside")
-                elif time.monotonic() > due:
-                    await self._examine(self._server)
-                    due = time.monotonic() + _PROBE_EVERY
+            await asyncio.sleep(1 if self._obstacle else 0.2)
+            if self._server is None:
+                await self._restart(self._cause)
+            elif not self._server.child.is_running():
+                words = self._server.last_words
+                await self._restart(f"ended ({words})" if words else "was ended from outside")
+            elif self._wanted != self._admitted:
+                await self._reload(self._server)
+            elif time.monotonic() > due:
+                await self._examine(self._server)
+                due = time.monotonic() + _PROBE_EVERY
 
     async def _examine(self, server: NatsProcess) -> None:
         """After one full disk it refuses every new connection for good, while the old ones go on."""
-        await self._catch_up()
         if (error := await self._probe() and await self._probe()) is None:
             self._obstacle = ""
             await self._note_other_pcs(server)

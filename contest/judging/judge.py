@@ -185,7 +185,7 @@ class Judge:
             claimed=None,
             raw=self._raw.score(),
             checked=self._checked.score(),
-            bands=[self._checked.on_band(band) for band in entry.contest.bands],
+            bands=[self._checked.on_band(band, entry.contest.kinds) for band in entry.contest.bands],
             violations=self.violations[tail],
             episodes=episodes(
                 self.violations[tail], lambda places: self.cost([violating[p] for p in places])

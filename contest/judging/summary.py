@@ -21,6 +21,8 @@ class BandScore(Struct, frozen=True):
     qsos: int
     points: int
     multipliers: int
+    by_kind: dict[str, int] = {}
+    """Its multipliers, such as `zone` and `country`."""
 
 
 class Violation(Struct, frozen=True):
@@ -34,6 +36,10 @@ class Violation(Struct, frozen=True):
     signal: str | None
     message: str
     remedy: str
+
+    @property
+    def in_short(self) -> str:
+        return f"{self.call} does not count: {self.message}"
 
 
 class Episode(Struct, frozen=True):

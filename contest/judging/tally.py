@@ -1,8 +1,9 @@
 """A running score, from which the last QSO added can be taken off again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 
-from msgspec import Struct, structs
+from msgspec import Struct, field, structs
 
 from contest.judging.scoring import Multiplier, Worth
 from contest.judging.summary import BandScore, Score
@@ -27,7 +28,7 @@ class _Band(Struct):
     calls: set[str] = set()
     qsos: int = 0
     points: int = 0
-    multipliers: int = 0
+    multipliers: Counter[str] = field(default_factory=Counter)
 
 
 class Tally:
@@ -41,7 +42,9 @@ class Tally:
         twin.dupes = self.dupes
         twin._multipliers.update(self._multipliers)
         for band, here in self._bands.items():
-            twin._bands[band] = structs.replace(here, calls=set(here.calls))
+            twin._bands[band] = structs.replace(
+                here, calls=set(here.calls), multipliers=here.multipliers.copy()
+            )
         return twin
 
     def credit(self, band: str, call: str, worth: Worth) -> Credit:
@@ -61,7 +64,7 @@ class Tally:
         here.calls.add(call)
         here.points += credit.points
         if credit.multipliers:
-            here.multipliers += len(credit.multipliers)
+            here.multipliers.update(kind for _, kind, _ in credit.multipliers)
             self._multipliers.update(credit.multipliers)
 
     def remove(self, band: str, call: str, credit: Credit) -> None:
@@ -72,13 +75,15 @@ class Tally:
             return
         here.calls.remove(call)
         here.points -= credit.points
-        here.multipliers -= len(credit.multipliers)
-        self._multipliers.difference_update(credit.multipliers)
+        if credit.multipliers:
+            here.multipliers.subtract(kind for _, kind, _ in credit.multipliers)
+            self._multipliers.difference_update(credit.multipliers)
 
     def score(self) -> Score:
         points, multipliers = sum(band.points for band in self._bands.values()), len(self._multipliers)
         return Score(points, multipliers, points * multipliers)
 
-    def on_band(self, band: str) -> BandScore:
+    def on_band(self, band: str, kinds: Iterable[str]) -> BandScore:
         here = self._bands[band]
-        return BandScore(band, here.qsos, here.points, here.multipliers)
+        by_kind = {kind: here.multipliers[kind] for kind in kinds}
+        return BandScore(band, here.qsos, here.points, here.multipliers.total(), by_kind)

@@ -17,14 +17,6 @@ from contest.rules.tidying import repaired_call
 from contest.text import listed
 from contest.times import moment
 
-_VERSION_2_TRANSMITTERS = {
-    "MULTI-ONE": "ONE",
-    "MULTI-SINGLE": "ONE",
-    "MULTI-TWO": "TWO",
-    "MULTI-MULTI": "UNLIMITED",
-    "MULTI-UNLIMITED": "UNLIMITED",
-}
-
 
 def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
     contest = given.contest or _contest(log)
@@ -125,13 +117,12 @@ def _contest(log: Cabrillo) -> Contest:
 
 
 def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
-    stated = _stated_category(log)
-    matches = [category for category in contest.categories if _matches(category.cabrillo, stated)]
-    if not matches:
-        return _unrestricted(log, contest, stated)
-    category = max(
-        matches, key=lambda match: (bool(match.cabrillo.station), bool(match.cabrillo.transmitter))
+    operator = log.header("CATEGORY-OPERATOR") or next(iter(log.header("CATEGORY").split()), "")
+    stated = CabrilloCategory.stated(
+        operator, log.header("CATEGORY-TRANSMITTER"), log.header("CATEGORY-STATION")
     )
+    if (category := contest.category_stated(stated)) is None:
+        return _unrestricted(log, contest, stated)
     if category.exists_in(year):
         return category
     alike = (c for c in contest.categories if c.exists_in(year) and c.signals == category.signals)
@@ -144,27 +135,6 @@ def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
         f"Write CATEGORY-STATION: {instead.cabrillo.station or 'FIXED'}",
     )
     return instead
-
-
-def _stated_category(log: Cabrillo) -> CabrilloCategory:
-    old = next(iter(log.header("CATEGORY").split()), "")
-    operator = re.sub(r"[ _]+", "-", log.header("CATEGORY-OPERATOR")) or old
-    transmitter = log.header("CATEGORY-TRANSMITTER") or _VERSION_2_TRANSMITTERS.get(operator, "")
-    if operator.startswith(("MULTI", "SINGLE")):
-        operator = "MULTI-OP" if operator.startswith("MULTI") else "SINGLE-OP"
-    if operator.startswith("CHECK"):
-        return CabrilloCategory("CHECKLOG")
-    if operator == "SINGLE-OP":
-        transmitter = transmitter or "ONE"
-    return CabrilloCategory(operator, transmitter, log.header("CATEGORY-STATION"))
-
-
-def _matches(wanted: CabrilloCategory, stated: CabrilloCategory) -> bool:
-    return (
-        wanted.operator in ("", stated.operator)
-        and wanted.transmitter in ("", stated.transmitter)
-        and wanted.station in ("", stated.station)
-    )
 
 
 def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> Category:

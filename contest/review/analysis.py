@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 
 from msgspec import Struct
 
-from contest.judging.judge import Verdict
+from contest.judging.faults import fault_of
+from contest.judging.judge import Judge, Verdict
 from contest.judging.scoring import possible_multipliers
 from contest.judging.summary import BLANK
-from contest.rules.entry import Entry
 
+_MOST_LOST = 200
 _BREAK = 900
 """A signal that logs nothing for this long is not shown as being on its band."""
 
@@ -55,6 +56,14 @@ class Multipliers(Struct):
     """By band, or under "" where they count only once."""
 
 
+class Wanted(Struct, frozen=True):
+    """A QSO that does not count, and whose multipliers are still missing."""
+
+    call: str
+    band: str
+    multipliers: list[str]
+
+
 class Analysis(Struct):
     time: float
     stays: list[Stay]
@@ -64,13 +73,17 @@ class Analysis(Struct):
     multipliers: list[Multipliers]
     rates: dict[int, int]
     """QSOs an hour over the last 10 and 60 minutes."""
+    work_again: list[Wanted] = []
+    edits: list[str] = []
+    """The captain's marks that the loggers lack."""
 
 
 class Analyst:
     """Is given the verdicts one at a time, in order, so that the coordinator can pause between them."""
 
-    def __init__(self, entry: Entry, now: float) -> None:
-        self._entry, self._now = entry, now
+    def __init__(self, judge: Judge, now: float) -> None:
+        self._judge, self._entry, self._now = judge, judge.entry, now
+        self._lost: list[Verdict] = []
         self._stays: list[Stay] = []
         self._present: dict[str, Stay] = {}
         self._marks: list[Mark] = []
@@ -90,6 +103,8 @@ class Analyst:
             if verdict.violation.rule == "band-change-limit":
                 hour.refused[signal] = hour.refused.get(signal, 0) + 1
         if credit is None:
+            if verdict.raw or (qso.x_qso and not fault_of(self._entry, qso, band)):
+                self._lost.append(verdict)
             return
         hour.qsos[band] = hour.qsos.get(band, 0) + 1
         self._move(hour, signal, band, qso.time)
@@ -124,4 +139,13 @@ class Analyst:
                 Multipliers(kind, values, dict(self._worked[kind])) for kind, values in possible.items()
             ],
             rates={minutes: self._lately[minutes] * 60 // minutes for minutes in (10, 60)},
+            work_again=self._work_again(),
         )
+
+    def _work_again(self) -> list[Wanted]:
+        """The latest first."""
+        wanted = {}
+        for verdict in reversed(self._lost[-_MOST_LOST:]) if self._now < self._entry.period.end else ():
+            if verdict.band and (names := self._judge.credit(verdict.qso, verdict.band).names):
+                wanted[verdict.qso.call, verdict.band] = Wanted(verdict.qso.call, verdict.band, names)
+        return list(wanted.values())

@@ -82,7 +82,7 @@ def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> N
     points = max(0, left.points - sum(penalties))
     summary.cross_check = CrossCheck(len(logs), matcher.confirmed, sum(penalties), summary.checked)
     summary.checked = Score(points, left.multipliers, points * left.multipliers)
-    summary.bands = [tally.on_band(band) for band in entry.contest.bands]
+    summary.bands = [tally.on_band(band, entry.contest.kinds) for band in entry.contest.bands]
 
     def cost(places: list[int]) -> int:
         credits = [

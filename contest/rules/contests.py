@@ -77,12 +77,36 @@ class Deadline(Struct, frozen=True):
     """They are due at 23:59 UTC on the day in which those hours end."""
 
 
+_VERSION_2_TRANSMITTERS = {
+    "MULTI-ONE": "ONE",
+    "MULTI-SINGLE": "ONE",
+    "MULTI-TWO": "TWO",
+    "MULTI-MULTI": "UNLIMITED",
+    "MULTI-UNLIMITED": "UNLIMITED",
+}
+
+
 class CabrilloCategory(Struct, frozen=True):
     """The CATEGORY- headers that mean a category. An empty one may have any value."""
 
     operator: str = ""
     transmitter: str = ""
     station: str = ""
+
+    @classmethod
+    def stated(cls, operator: str, transmitter: str, station: str = "") -> "CabrilloCategory":
+        """The operator may also be in the words of Cabrillo 2."""
+        operator = re.sub(r"[ _]+", "-", operator)
+        transmitter = transmitter or _VERSION_2_TRANSMITTERS.get(operator, "")
+        if operator.startswith("CHECK"):
+            return cls("CHECKLOG")
+        if operator.startswith("SINGLE"):
+            return cls("SINGLE-OP", transmitter or "ONE", station)
+        return cls("MULTI-OP" if operator.startswith("MULTI") else operator, transmitter, station)
+
+    def is_met_by(self, stated: "CabrilloCategory") -> bool:
+        pairs = zip(msgspec.structs.astuple(self), msgspec.structs.astuple(stated), strict=True)
+        return all(wanted in ("", given) for wanted, given in pairs)
 
 
 class Category(Struct, frozen=True):
@@ -199,6 +223,11 @@ class Contest(Struct, frozen=True):
     examples: tuple[Example, ...] = ()
 
     @property
+    def kinds(self) -> list[str]:
+        """Of multiplier."""
+        return list(dict.fromkeys(rule.kind for rule in self.multipliers))
+
+    @property
     def needs_countries(self) -> bool:
         return self.points.each is None or any(rule.kind in ("zone", "country") for rule in self.multipliers)
 
@@ -215,14 +244,41 @@ class Contest(Struct, frozen=True):
 
     def category(self, wanted: str, year: int) -> Category:
         choices = listed((c.id for c in self.categories if c.exists_in(year)), "or")
-        for category in self.categories:
-            if category.id == wanted.strip().lower():
-                if category.exists_in(year):
-                    return category
-                raise InputError(
-                    f"{self.name} has {category.name} {category.years()}, not in {year}; use {choices}"
-                )
-        raise InputError(f'{self.name} has no category "{wanted}"; use {choices}')
+        names = _category_names(wanted)
+        category = next(
+            (c for name in names for c in self.categories if name in map(_bare, (c.id, c.name))), None
+        )
+        if category is None:
+            raise InputError(f'{self.name} has no category "{wanted}"; use {choices}')
+        if not category.exists_in(year):
+            raise InputError(
+                f"{self.name} has {category.name} {category.years()}, not in {year}; use {choices}"
+            )
+        return category
+
+    def category_stated(self, stated: CabrilloCategory) -> Category | None:
+        """The one that these headers mean most exactly."""
+        matches = (category for category in self.categories if category.cabrillo.is_met_by(stated))
+        return max(
+            matches, key=lambda c: (bool(c.cabrillo.station), bool(c.cabrillo.transmitter)), default=None
+        )
+
+
+_SYNONYMS = (
+    ("multisingle", "multione", "ms", "m1", "most", "multi1"),
+    ("multitwo", "m2", "mo2t", "multi2"),
+    ("multimulti", "multiunlimited", "mm", "momt"),
+    ("singleop", "singleoperator", "so", "soab", "single"),
+)
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _category_names(wanted: str) -> tuple[str, ...]:
+    """The name itself, and then the others that contesters use for it."""
+    return _bare(wanted), *(name for names in _SYNONYMS if _bare(wanted) in names for name in names)
 
 
 def gist(name: str) -> str:

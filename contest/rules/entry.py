@@ -25,6 +25,7 @@ class Entry(Struct, frozen=True, dict=True):
     clubs: tuple[Share, ...] = ()
     zone_is_guess: bool = False
     """Nobody gave the zone, and the country has several."""
+    rehearsal: bool = False
 
     @cached_property
     def home(self) -> Country | None:
@@ -33,7 +34,9 @@ class Entry(Struct, frozen=True, dict=True):
     @property
     def title(self) -> str:
         extras = (self.single_band, self.overlay.id.capitalize() if self.overlay else None)
-        return ", ".join((self.contest.name, self.category.name, *filter(None, extras)))
+        return "REHEARSAL of " * self.rehearsal + ", ".join(
+            (self.contest.name, self.category.name, *filter(None, extras))
+        )
 
     def wrong_log(self, qso: Qso) -> str | None:
         """What shows that the logger has another contest open, or is set to another station."""

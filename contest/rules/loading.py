@@ -30,10 +30,11 @@ def is_rule_file(wanted: str) -> bool:
 
 
 def load_contest(wanted: str, folder: Path = Path()) -> Contest:
-    """By its id, or by the path of a rule file."""
+    """By its id, by what loggers call it, or by the path of a rule file."""
     if is_rule_file(wanted):
         return _checked(_table(path := folder / wanted.strip()), str(path))
-    return _built_in(wanted.strip().lower())
+    word = wanted.strip().lower()
+    return _built_in(word) if word in contest_ids() else contest_named(word) or _built_in(word)
 
 
 def contest_named(name: str) -> Contest | None:

@@ -42,7 +42,7 @@ class Incidents:
 
     def note_alarm(self, alert: Alert, clock: float) -> None:
         if alert.id not in self._alarms:
-            key = self._alarms[alert.id] = f"{_ALARM}{alert.id} {len(self._all)}"
+            key = self._alarms[alert.id] = f"{_ALARM}{alert.id} {len(self._all)}-{int(clock)}"
             self._put(
                 Incident(
                     key, alert.kind, alert.positions, alert.message, moment(clock), None, alert.acknowledged
@@ -73,7 +73,7 @@ class Incidents:
                 del self._doubtful[key]
                 self._violations.add(key)
                 self._all.pop(key, None)
-                message = f"{violation.call} does not count: {violation.message}"
+                message = violation.in_short
                 positions = (position,) if position else ()
                 self._put(Incident(key, violation.rule, positions, message, moment(clock), None, False))
 

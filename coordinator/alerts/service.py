@@ -5,6 +5,7 @@ import math
 import time
 from contextlib import suppress
 
+from contest.judging.judge import Verdict
 from contest.judging.summary import BLANK
 from coordinator.alerts.causes import Cause
 from coordinator.alerts.incidents import Incidents
@@ -20,7 +21,9 @@ _SAVE_EVERY = 0.2
 
 class AlertService:
     def __init__(self, log: LogService, store: Store, clock: Clock) -> None:
-        self.alerts = Alerts(Incidents(store.incidents()))
+        self.alerts = Alerts(
+            Incidents(i for i in store.incidents() if log.sorter.was_open(i.start.timestamp()))
+        )
         self._log, self._store, self._clock = log, store, clock
         self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
         self._revision: int | None = None
@@ -32,13 +35,18 @@ class AlertService:
         if log.judged and log.revision != self._revision:
             self._revision = log.revision
             self.alerts.incidents.note_violations(
-                (v for v in log.judge.violating if v.violation and v.violation.rule != BLANK),
+                filter(self._is_incident, log.judge.violating),
                 lambda verdict: log.ledger.position(log.key_of(verdict)),
                 now,
                 clock,
             )
         if log.judged:
             self.alerts.incidents.confirm_violations(now, clock)
+
+    def _is_incident(self, verdict: Verdict) -> bool:
+        """A blank is none, nor is a QSO with which somebody tries things out before the contest."""
+        is_trial = max(verdict.qso.time, self._clock.now()) < self._log.judge.entry.period.start
+        return verdict.violation is not None and verdict.violation.rule != BLANK and not is_trial
 
     def conclude(self) -> None:
         """No more QSOs will come, so every violation stands."""

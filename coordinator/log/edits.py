@@ -77,3 +77,19 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
                 message,
                 "The sponsor forbids correcting a log from other sources after the contest (IX.9).",
             )
+
+
+def edits_to_make(log: StationLog) -> list[str]:
+    """What the captain's marks say and the loggers do not, so that their own files would differ."""
+    ledger, edits = log.ledger, []
+    for key in dict.fromkeys(mark.key for mark in ledger.marks.values() if mark.key in ledger):
+        ours, theirs, first = ledger.qso(key), ledger.last(key).qso, ledger.first(key)[1].qso
+        if ours and theirs and first:
+            which = f"{ours.call} of {hhmm(ours.time)}" + f" at {ledger.position(key)}" * bool(
+                ledger.position(key)
+            )
+            if ours.x_qso != theirs.x_qso:
+                edits.append(f"mark {which} X-QSO" if ours.x_qso else f"take the X-QSO mark off {which}")
+            if ours.signal not in (first.signal, theirs.signal):
+                edits.append(f"file {which} under {ours.signal}")
+    return edits

@@ -27,6 +27,7 @@ from contest.qso import MAX_QSOS, Exchange, Qso, tidy_call
 from contest.rules.entry import Entry
 from contest.text import listed
 from contest.times import date_and_time, moment
+from coordinator.log.ledger import IsOurs
 from coordinator.log.pairing import Pairing
 from coordinator.log.stand_ins import import_key
 from coordinator.log.station_log import StationLog
@@ -77,17 +78,19 @@ class Outcome(Struct):
     warnings: list[LogWarning] = []
 
 
-def import_log(entry: Entry, store: Store, path: Path, options: Options, now: float) -> Outcome:
+def import_log(
+    entry: Entry, store: Store, path: Path, options: Options, now: float, is_ours: IsOurs | None = None
+) -> Outcome:
     facts = _read(entry, path, options)
     with store.sole_writer():
-        work = _Import(entry, store, path, options, now, facts)
+        work = _Import(entry, store, path, options, now, facts, is_ours)
         if len(work.log) + len(work.outcome.added) > MAX_QSOS:
             raise InputError(
                 f"with {path} the log would be over its limit of {MAX_QSOS:,} QSOs; nothing was added"
             )
         if not options.dry_run:
-            known = store.operators()
-            store.add_import(work.records, work.orders, list(dict.fromkeys([*known, *facts.operators])))
+            operators = [*store.operators(), *(() if entry.rehearsal else facts.operators)]
+            store.add_import(work.records, work.orders, list(dict.fromkeys(operators)))
     return work.outcome
 
 
@@ -112,11 +115,19 @@ class _Import:
     """Works out the records to add. It writes nothing."""
 
     def __init__(
-        self, entry: Entry, store: Store, path: Path, options: Options, now: float, facts: LogFacts
+        self,
+        entry: Entry,
+        store: Store,
+        path: Path,
+        options: Options,
+        now: float,
+        facts: LogFacts,
+        is_ours: IsOurs | None,
     ) -> None:
         self._entry, self._path, self._options, self._now = entry, path, options, now
         stored = list(store.records())
-        self.log = StationLog(entry, stored, store.orders())
+        self.log = StationLog(entry, stored, store.orders(), is_ours)
+        stored = [pair for pair in stored if pair[1].key in self.log.ledger]
         self._pairing = pairing = Pairing(
             self.log, stored, sorted(facts.qsos, key=lambda qso: qso.time // 60)
         )

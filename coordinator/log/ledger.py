@@ -9,7 +9,7 @@ The captain's marks outrank every logger, and only a later import that prefers i
 A QSO that has no logger's key stands in until the real one comes: see `coordinator.log.stand_ins`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from msgspec import Struct, structs
@@ -21,6 +21,9 @@ from contest.rules.contests import Contest
 from contest.rules.tidying import tidied
 from coordinator.log.stand_ins import StandIns
 from coordinator.storage.streams import IMPORTED, Stream
+
+IsOurs = Callable[[Stream, Record], bool]
+"""The store also has the records of the station's other logs."""
 
 
 class _Span(Struct, gc=False):
@@ -50,12 +53,12 @@ class Progress:
 
 
 class Ledger:
-    def __init__(self, contest: Contest) -> None:
+    def __init__(self, contest: Contest, is_ours: IsOurs | None = None) -> None:
         self.streams: dict[Stream, Progress] = {}
         self.stand_ins = StandIns(self._versions, self._was_added)
         self.marks: dict[str, Mark] = {}
         """By their ids."""
-        self._contest = contest
+        self._contest, self._is_ours = contest, is_ours
         self._spans: dict[str, list[_Span]] = {}
         self._marks_on: dict[str, list[Mark]] = {}
 
@@ -78,6 +81,8 @@ class Ledger:
         if progress.has(record.seq):
             return []
         progress.add(record)
+        if self._is_ours and not self._is_ours(stream, record):
+            return []
         if record.qso and (qso := tidied(record.qso, self._contest)) is not record.qso:
             record = structs.replace(record, qso=qso)
         spans = self._spans.setdefault(record.key, [])

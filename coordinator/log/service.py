@@ -15,6 +15,7 @@ from contest.rules.entry import Entry
 from contest.times import moment
 from coordinator.log.station_log import StationLog
 from coordinator.log.timing import Timing
+from coordinator.storage.logs import Sorter
 from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, Stream
 from system.clock import Clock
@@ -32,11 +33,13 @@ class LogService(StationLog):
         self,
         entry: Entry,
         store: Store,
+        sorter: Sorter,
         clock: Clock,
         acknowledge: Callable[[str, Ack], None],
         on_judged: Callable[[list[Verdicts]], None],
     ) -> None:
-        super().__init__(entry, store.records(), store.orders())
+        super().__init__(entry, store.records(), store.orders(), sorter.is_wanted)
+        self.sorter = sorter
         self._clock, self._timing = clock, Timing(self, clock.now())
         self.fault: str | None = None
         self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged

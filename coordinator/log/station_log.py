@@ -9,7 +9,7 @@ from contest.judging.log import Log
 from contest.judging.remedies import Relabels, advised
 from contest.rules.entry import Entry
 from contest.times import moment, seconds_of
-from coordinator.log.ledger import Ledger
+from coordinator.log.ledger import IsOurs, Ledger
 from coordinator.storage.streams import Stream
 
 
@@ -22,10 +22,14 @@ def marks_in(orders: Iterable[GivenOrder]) -> Iterator[Mark]:
 
 class StationLog(Log):
     def __init__(
-        self, entry: Entry, records: Iterable[tuple[Stream, Record]], orders: Iterable[GivenOrder]
+        self,
+        entry: Entry,
+        records: Iterable[tuple[Stream, Record]],
+        orders: Iterable[GivenOrder],
+        is_ours: IsOurs | None = None,
     ) -> None:
         super().__init__(entry)
-        self.ledger = Ledger(entry.contest)
+        self.ledger = Ledger(entry.contest, is_ours)
         for stream, record in records:
             self.ledger.add(stream, record)
         for mark in marks_in(orders):

@@ -34,7 +34,12 @@ class Timing:
             self.arrived(*log.ledger.first(key))
 
     def arrived(self, stream: Stream, record: Record) -> None:
-        if record.action == "add" and not record.relayed and stream != IMPORTED:
+        if (
+            record.action == "add"
+            and not record.relayed
+            and stream != IMPORTED
+            and record.key in self._log.ledger
+        ):
             self._new.append((stream, record))
 
     def changed(self, key: str) -> None:

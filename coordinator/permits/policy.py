@@ -19,7 +19,16 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import permutations
 
-from broker.messages import NO_ROLE, NOT_A_MULTIPLIER, PARTNER, REGION_LIMIT, NoMult, Refusal, Report
+from broker.messages import (
+    NO_ROLE,
+    NO_SOURCE,
+    NOT_A_MULTIPLIER,
+    PARTNER,
+    REGION_LIMIT,
+    NoMult,
+    Refusal,
+    Report,
+)
 from contest.bands import kilohertz, spoken
 from contest.judging.signal_clock import SignalClock
 from contest.rules.entry import Entry
@@ -675,4 +684,6 @@ def _not_on_a_band(report: Report) -> Refusal:
         return Refusal("no-band", f"{kilohertz(report.frequency)} is in none of the contest's bands")
     if report.readings.radio == "stale":
         return Refusal("no-band", "the radio has stopped reporting, so its band is unknown")
+    if not report.readings.has_source:
+        return Refusal("no-band", NO_SOURCE)
     return Refusal("no-band", "the radio's band is not known yet; turn the dial, or check the radio data")

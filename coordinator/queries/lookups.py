@@ -4,6 +4,8 @@ import asyncio
 import time
 from collections.abc import AsyncIterator
 
+from msgspec import structs
+
 from broker.messages import Query, Typing
 from broker.status import BandOutlook, LogPage
 from contest.judging.exchanges import typed_exchange
@@ -12,6 +14,7 @@ from contest.judging.summary import BLANK
 from contest.qso import tidy_call
 from contest.review.analysis import Analysis, Analyst
 from contest.times import hhmm, moment
+from coordinator.log.edits import edits_to_make
 from coordinator.log.service import LogService
 from coordinator.permits.arbiter import Arbiter
 
@@ -30,11 +33,12 @@ async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
 
 
 async def analysis(log: LogService, clock: float) -> Analysis:
-    analyst = Analyst(log.judge.entry, clock)
+    analyst = Analyst(log.judge, clock)
     async for some in _slices(log):
         for _, verdict in some:
             analyst.add(verdict)
-    return analyst.analysis()
+    await log.settled()
+    return structs.replace(analyst.analysis(), edits=edits_to_make(log))
 
 
 async def search(log: LogService, query: Query, clock: float) -> LogPage:

@@ -81,13 +81,16 @@ class Questions:
                 return About(SOFTWARE, self._clock.now(), self._log.judge.entry.countries.issued)
             case "orders":
                 stored = await self._store.in_turn(self._store.orders)  # an import adds its own
-                return list(({given.order.id: given for given in stored} | self._given).values())
+                every = ({given.order.id: given for given in stored} | self._given).values()
+                return [given for given in every if self._log.sorter.was_open(given.time.timestamp())]
             case "log" | "violations":
                 return await lookups.search(self._log, query, self._clock.now())
             case "analysis":
                 return await lookups.analysis(self._log, self._clock.now())
             case "outlook":
-                return await lookups.outlook(self._log, self._permits.arbiter, user, query.text)
+                return await lookups.outlook(
+                    self._log, self._permits.arbiter, query.position or user, query.text
+                )
         raise InputError(
             f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
         )

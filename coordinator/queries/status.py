@@ -9,6 +9,7 @@ from contest.times import moment
 from coordinator.alerts.standing import Alerts
 from coordinator.log.service import LogService
 from coordinator.permits.snapshot import SeatState, Snapshot
+from coordinator.queries.checklist import Checklist
 
 
 def status_of(
@@ -16,11 +17,13 @@ def status_of(
     log: LogService,
     permits: Snapshot,
     alerts: Alerts,
+    checklist: Checklist,
     dropped: int,
     clock: float,
 ) -> Status:
     entry = permits.entry
     seats = {seat.position: seat for seat in sorted(permits.seats, key=_prominence)}
+    positions = [_position(name, seats.get(name), permits) for name in permits.positions]
     return Status(
         **structs.asdict(summary),
         time=moment(clock),
@@ -28,7 +31,7 @@ def status_of(
         ends=moment(entry.period.end),
         title=entry.title,
         signals=_signals(permits, clock),
-        positions=[_position(name, seats.get(name), permits) for name in permits.positions],
+        positions=checklist.ticked(positions, clock) if entry.rehearsal else positions,
         sites=[
             SiteStatus(name, [b for b in entry.contest.bands if permits.plan.get(b) == name])
             for name in permits.sites
@@ -40,6 +43,8 @@ def status_of(
         violation_count=log.counts[0],
         warning_count=log.counts[1],
         dropped=dropped,
+        log=log.sorter.wanted,
+        rehearsal=entry.rehearsal,
     )
 
 
@@ -106,4 +111,5 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         dropped=report.readings.dropped,
         state=seat.state,
         caution=seat.caution,
+        typed=report.readings.typing.call if report.readings.typing else "",
     )

@@ -9,7 +9,7 @@ from broker.status import GivenOrder, Incident
 from contest.judging.judge import Judge
 from contest.judging.summary import Summary
 from contest.review.analysis import Analysis, Analyst, Hour
-from contest.text import plain
+from contest.text import counted, plain, plural
 from contest.times import moment
 from coordinator.station.positions import Position
 from coordinator.storage.store import PermitChange
@@ -27,7 +27,7 @@ class InterlockRecord:
 
 def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:
     entry = judge.entry
-    analyst = Analyst(entry, entry.period.end)
+    analyst = Analyst(judge, entry.period.end)
     for verdict in judge.verdicts:
         analyst.add(verdict)
     analysis = analyst.analysis()
@@ -40,6 +40,7 @@ def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None =
         finalize=lambda value: plain(value) if type(value) is str else value,
     )
     environment.filters |= {"n": "{:,}".format, "when": lambda seconds, form: format(moment(seconds), form)}
+    environment.globals |= {"counted": counted, "plural": plural}
     hours = _every_hour(analysis, entry.period.start)
     return environment.get_template("report.html").render(
         entry=entry, summary=summary, analysis=analysis, hours=hours, record=record,

@@ -4,18 +4,21 @@ import json
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import tomlkit
+from msgspec import structs
+
 from contest.errors import InputError
 from contest.rules.loading import is_rule_file
 from contest.text import read_text
 from contest.times import moment
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.positions import Position
-from coordinator.station.settings import FILE_NAME, Station, parse_station
+from coordinator.station.settings import FILE_NAME, Serving, Station, parse_station
 from coordinator.station.sites import Site
 from coordinator.storage.store import Store
 from system.files import make_folder, write_whole
 
-_RULES = "rules.toml"
+RULES = "rules.toml"
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Plan:
     band: str | None = None
     overlay: str | None = None
     assisted: bool = True
+    location: str | None = None
+    serving: Serving = field(default_factory=Serving)
 
 
 def create_station(folder: Path, plan: Plan) -> Station:
@@ -45,8 +50,8 @@ def create_station(folder: Path, plan: Plan) -> Station:
     station = parse_station(text, folder, "cannot make this station")
     make_folder(folder)
     if own_rules:  # the folder must be whole by itself, since it may be copied to a spare PC
-        write_whole(folder / _RULES, read_text(own_rules).encode())
-        text = station_text(replace(plan, contest=_RULES))
+        write_whole(folder / RULES, read_text(own_rules).encode())
+        text = station_text(replace(plan, contest=RULES))
     write_whole(folder / FILE_NAME, text.encode())
     station.credentials()
     station.certificate()
@@ -66,6 +71,14 @@ def add_position(station: Station, name: str, position: Position) -> Station:
     return changed
 
 
+def set_serving(station: Station, serving: Serving) -> None:
+    """The rest of the file stays as it is."""
+    path = station.folder / FILE_NAME
+    settings = tomlkit.parse(read_text(path))
+    settings["serve"] = {key: value for key, value in structs.asdict(serving).items() if value}
+    write_whole(path, tomlkit.dumps(settings).encode())
+
+
 def station_text(plan: Plan) -> str:
     named = {position.site: Site() for position in plan.positions.values() if position.site} | plan.sites
     sites = "\n".join(_site(name, site) for name, site in named.items())
@@ -79,7 +92,7 @@ call = {_value(plan.call)}
 contest = {_value(plan.contest)}
 category = {_value(plan.category)}
 
-# The contest's first minute, in UTC. For a rehearsal, make another station with --start.
+# The contest's first minute, in UTC. multiop next sets up another contest.
 start = {moment(plan.start):%Y-%m-%dT%H:%M:%SZ}
 
 # What the station sends: its CQ zone, or its grid square.
@@ -102,7 +115,7 @@ power = {_value(plan.power)}
 assisted = {_value(plan.assisted)}
 {_setting("band", plan.band, "40m")}
 {_setting("overlay", plan.overlay, "classic")}
-# location = "WPA"          # the section or state, in the USA and Canada
+{_setting("location", plan.location, "WPA")}          # the section or state, in the USA and Canada
 # area = "PA"               # the state or province that you send, if it is not that
 # operators = ["UT0XXA"]    # any that the loggers do not name
 # club = "SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB"
@@ -111,6 +124,7 @@ assisted = {_value(plan.assisted)}
 # address = ["", ""]
 # soapbox = ""
 
+{_serving(plan.serving)}
 [broker]
 # Where nodes and screens connect. 0.0.0.0 is every network of this PC.
 listen = {_value(plan.listen)}
@@ -143,9 +157,22 @@ certificate = "own"
 {positions}"""
 
 
+def _serving(serving: Serving) -> str:
+    examples = {"n1mm": "0.0.0.0:12060", "wintest": "0.0.0.0:9871", "web": "0.0.0.0:8080"}
+    lines = [_setting(key, getattr(serving, key) or None, example) for key, example in examples.items()]
+    heading = "# [serve]" if serving == Serving() else "[serve]"
+    return "\n".join(
+        ["# Where serve hears loggers that have no node, and shows its web pages.", heading, *lines, ""]
+    )
+
+
 def _position(name: str, position: Position) -> str:
     lines = [f"[positions.{_key(name)}]"]
-    lines += [f"{key} = {_value(value)}" for key in ("signal", "site") if (value := getattr(position, key))]
+    lines += [
+        f"{key} = {_value(value)}"
+        for key in ("signal", "site", "follow_logger")
+        if (value := getattr(position, key))
+    ]
     return "\n".join([*lines, f"on_link_loss = {_value(position.on_link_loss)}", ""])
 
 

@@ -43,6 +43,7 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
             self.site,
             entry.closed_frequencies,
             self.gate_non_multipliers,
+            entry.rehearsal,
         )
 
     @property
@@ -66,3 +67,9 @@ def signal_problem(signal: str | None, category: Category) -> str | None:
     if not category.signals:
         return f"{stated}; in {category.name} a position's signal is the band that it is on, so leave it out"
     return f"{stated}; {category.name} has " + listed(f'"{known}"' for known in category.signals)
+
+
+def likely_signal(name: str, category: Category) -> str | None:
+    """The one that the name begins with, or the only one."""
+    named = (signal for signal in category.signals if name.lower().startswith(signal))
+    return next(named, category.signals[0] if len(category.signals) == 1 else None)

@@ -1,14 +1,15 @@
 """Reads and checks station.toml. Every problem is reported at once, with its key and its cure."""
 
 import re
-from dataclasses import dataclass, field
+import time
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, structs
 
-from broker.addresses import Address
+from broker.addresses import Address, parse_address
 from broker.invites import PUBLIC, Invite
 from broker.messages import Brief
 from broker.server.certificates import Certificate, load_certificate
@@ -20,7 +21,7 @@ from contest.errors import InputError
 from contest.judging.scoring import square_of
 from contest.logs.log_file import apply_overrides
 from contest.rules.clubs import shares_of
-from contest.rules.contests import Category, Contest
+from contest.rules.contests import Category, Contest, Period
 from contest.rules.entry import Entry
 from contest.rules.loading import load_contest
 from contest.rules.paperwork import Paperwork
@@ -30,8 +31,17 @@ from contest.times import moment, seconds_of
 from coordinator.station.broker_settings import BrokerSettings, BrokerTable, broker_settings
 from coordinator.station.positions import MAX_POSITIONS, Position, name_problem, signal_problem
 from coordinator.station.sites import Site, broken_conditions, site_problems
+from coordinator.storage.logs import Logs, Sorter, Span, load_logs
 
 FILE_NAME = "station.toml"
+
+
+class Serving(Struct, frozen=True):
+    """`[serve]`: what `serve` does without being given its flags."""
+
+    n1mm: str = ""
+    wintest: str = ""
+    web: str = ""
 
 
 class StationFile(Struct):
@@ -46,6 +56,7 @@ class StationFile(Struct):
     cty: str = ""
     backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
     gate_non_multipliers: bool = False
+    serve: dict[str, Any] = {}
     broker: dict[str, Any] = {}
     entry: dict[str, Any] = {}
     sites: dict[str, Any] = {}
@@ -61,12 +72,45 @@ class Station:
     sites: dict[str, Site] = field(default_factory=dict)
     paperwork: Paperwork = field(default_factory=Paperwork)
     backup_minutes: float = 10.0
+    serving: Serving = field(default_factory=Serving)
+    logs: Logs = field(default_factory=Logs)
+    real: Entry | None = None
+    """During a rehearsal, the entry that `entry` stands in for."""
     retired: set[str] = field(default_factory=set)
     """Of `positions`, those that have left station.toml, and whose nodes are still at work."""
 
+    @property
+    def contest_log(self) -> Span:
+        entry = self.real or self.entry
+        return Span(
+            f"{moment(entry.period.start):%Y-%m-%d-%H%M}-{entry.contest.id}",
+            entry.period.start,
+            entry.period.end,
+        )
+
+    @property
+    def log_name(self) -> str:
+        """Of the log that is open."""
+        return self.logs.rehearsals[-1].name if self.real else self.contest_log.name
+
+    @property
+    def choice(self) -> str:
+        return f"{self.contest_log.name} {self.entry.category.id}"
+
+    def at(self, now: float, logs: Logs | None = None) -> "Station":
+        """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
+        logs, real = logs or self.logs, self.real or self.entry
+        if (rehearsal := logs.rehearsal(now)) is None:
+            return replace(self, entry=real, real=None, logs=logs)
+        period = Period(int(rehearsal.start) // 60 * 60 - 3600, int(rehearsal.end) // 60 * 60 + 60)
+        return replace(self, entry=structs.replace(real, period=period, rehearsal=True), real=real, logs=logs)
+
+    def sorter(self) -> Sorter:
+        return Sorter(self.logs, self.contest_log, self.log_name)
+
     def credentials(self) -> Credentials:
         """A station set up afresh for the same entry gets the same name, so its nodes refill its log."""
-        entry = self.entry
+        entry = self.real or self.entry
         name = f"{entry.call}-{entry.contest.id}-{moment(entry.period.start):%Y%m%d%H%M}"
         return load_credentials(self.folder, name.lower().replace("/", "_"), self.positions)
 
@@ -92,14 +136,19 @@ class Station:
         )
 
 
+def is_call(text: str) -> bool:
+    return bool(re.fullmatch(r"[A-Z0-9/]{3,20}", text))
+
+
 def load_station(folder: Path) -> Station:
     if folder.name == FILE_NAME and folder.is_file():
         folder = folder.parent
     if not (folder / FILE_NAME).is_file():
         raise InputError(
-            f"there is no {folder / FILE_NAME}; name a station's folder, or make one with multiop init"
+            f"there is no {folder / FILE_NAME}; name a station's folder, or make one with multiop init or multiop start"
         )
-    return parse_station(read_text(folder / FILE_NAME), folder, str(folder / FILE_NAME))
+    station = parse_station(read_text(folder / FILE_NAME), folder, str(folder / FILE_NAME))
+    return station.at(time.time(), load_logs(folder))
 
 
 def parse_station(text: str, folder: Path, source: str) -> Station:
@@ -114,7 +163,7 @@ def parse_station(text: str, folder: Path, source: str) -> Station:
 def _station(file: StationFile, folder: Path, problems: Problems) -> Station | None:
     call, start = file.call.strip().upper(), seconds_of(file.start) // 60 * 60
     contest = category = countries = brokers = None
-    if not re.fullmatch(r"[A-Z0-9/]{3,20}", call):
+    if not is_call(call):
         problems.found.append(f'call is "{file.call}"; write the station\'s call, such as "UT0XXX"')
     if not 1970 < file.start.year < 2199:
         problems.found.append(f"start is in the year {file.start.year}; write the contest's first minute")
@@ -130,7 +179,11 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         brokers = broker_settings(broker) if broker else None
     positions = _positions(file, category, problems)
     paperwork = problems.convert(file.entry, Paperwork, "entry.")
-    if not (contest and category and countries and brokers and paperwork):
+    serving = problems.convert(file.serve, Serving, "serve.")
+    for name, address in structs.asdict(serving).items() if serving else ():
+        with problems.about(""):
+            _ = address and parse_address(address, f"serve.{name}")
+    if not (contest and category and countries and brokers and paperwork and serving):
         return None
     with problems.about("country_overrides"):
         apply_overrides(countries, file.country_overrides)
@@ -142,7 +195,7 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
     sites = _sites(file, entry, positions, problems)
     if not problems.found:
         problems.found += broken_conditions(entry, sites, paperwork.power)
-    return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes)
+    return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes, serving)
 
 
 def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> Entry:

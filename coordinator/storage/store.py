@@ -1,7 +1,7 @@
 """station.db: every record that was acknowledged, the permit book, and the history of orders, permits and incidents."""
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -145,6 +145,15 @@ class Store(DurableFile):
         rows = self.db.execute("SELECT incident FROM incidents ORDER BY rowid")
         found = [msgspec.json.decode(incident, type=Incident) for (incident,) in rows]
         return sorted(found, key=lambda incident: incident.start)
+
+    def history(
+        self, within: Callable[[float], bool]
+    ) -> tuple[list[PermitChange], list[GivenOrder], list[Incident]]:
+        return (
+            [change for change in self.permit_changes() if within(change.time)],
+            [given for given in self.orders() if within(given.time.timestamp())],
+            [incident for incident in self.incidents() if within(incident.start.timestamp())],
+        )
 
     def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
         with self.db.atomic():

@@ -1,36 +1,47 @@
 """Who may connect: `invite`, `revoke`, `add` and `broker-config`."""
 
-import ipaddress
-import re
-import socket
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path, PurePosixPath
+from urllib.parse import quote
 
 from msgspec import structs
 
-from broker.addresses import Address, parse_address
+from broker.addresses import Address, parse_address, parse_host
+from broker.client import fetch_status
+from broker.invites import Invite
 from broker.link import try_connecting
 from broker.paho_session import PahoSession
+from broker.pairing import codes
 from broker.server.credentials import revoke_password
-from broker.topics import COORDINATOR, ROLES, VIEWER, level
+from broker.status import Status
+from broker.topics import COORDINATOR, GUEST, ROLES, VIEWER, level
 from contest.errors import InputError
 from contest.text import listed, quoted
 from coordinator.station.broker_settings import write_broker_files
 from coordinator.station.creation import add_position
+from coordinator.station.positions import Position, likely_signal
 from coordinator.station.settings import Station, load_station
 from multiop.commands.station_flags import parse_positions
+from multiop.hosts.station import is_running
+from multiop.hosts.watch_mode import was_heard
 from multiop.text.printing import print_json, print_lines
-from system.files import sole_use
 from system.running import run
 
 _TAKING_UP = 15
 
 
-def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:
-    station = load_station(folder)
-    issued = station.invite(_not_coordinator(name), _reachable(station, host))
+def invite(folder: Path, name: str, host: str | None, as_json: bool, code: bool, link: bool) -> None:
+    if as_json + code + link > 1:
+        raise InputError("give only one of --code, --link and --json")
+    station = _with_position(load_station(folder), _not_coordinator(name))
+    if link:
+        _link(station, name, host)
+        return
+    issued = station.invite(name, _reachable(station, host))
+    if code:
+        _code(station, issued)
+        return
     if as_json:
         first, own = issued.brokers[0], station.broker.tls == "own"
         details = {"host": first.host, "port": first.port, "tls": issued.tls is not None, "user": level(name)}
@@ -55,11 +66,69 @@ def invite(folder: Path, name: str, host: str | None, as_json: bool) -> None:
     )
 
 
+def _with_position(station: Station, name: str) -> Station:
+    """A logger that watch mode has heard goes into station.toml once it needs a password."""
+    if name in (*ROLES, *station.positions) or not was_heard(station, name):
+        return station
+    category, signal = station.entry.category, None
+    if category.signals:
+        positions = status.positions if (status := _status(station)) else []
+        signal = next((each.signal for each in positions if each.name == name), None)
+        signal = signal or likely_signal(name, category) or category.signals[0]
+    add_position(station, name, Position(signal, follow_logger=True))
+    _taken_up(station := load_station(station.folder), name)
+    return station
+
+
+def _status(station: Station) -> Status | None:
+    return run(fetch_status(station.invite(VIEWER))) if is_running(station) else None
+
+
+def _link(station: Station, name: str, host: str | None) -> None:
+    key, status = station.invite(name).page_key, _status(station)
+    if status and status.web:
+        site = parse_address(status.web.removeprefix("http://").rstrip("/"), "--web")
+    elif station.serving.web and not status:
+        site = parse_address(station.serving.web, "--web").as_others_reach_it()[0]
+    else:
+        raise InputError(
+            f"this station shows no web pages; run it with: multiop start {quoted(station.folder)}"
+        )
+    page = f"position/{quote(name)}" if name in station.positions else ""
+    print(f"http://{parse_host(host, site.port) if host else site}/{page}" + f"?key={key}" * (name != VIEWER))
+    if name != VIEWER:
+        may = "take and dismiss" if page else "acknowledge"
+        print_lines(
+            [f"Whoever opens it can {may} as {name}, until: multiop revoke {quoted(station.folder)} {name}"],
+            sys.stderr,
+        )
+
+
+def _code(station: Station, issued: Invite) -> None:
+    if not station.broker.embedded:
+        raise InputError("a code needs the embedded broker; leave out --code for an invite")
+    code = codes.issue(station.folder, issued.user, issued.line(), time.time())
+    notes = [f"First start the station: multiop start {quoted(station.folder)}"]
+    if is_running(station):
+        _await_login(structs.replace(station.invite(VIEWER), user=GUEST, password=GUEST))
+        notes = []
+    print(code, flush=True)
+    print_lines(
+        [
+            *notes,
+            f"On {issued.user}'s PC, within {codes.MINUTES} minutes: multiop join {code}",
+            f"If that finds no station, add: --host {issued.brokers[0]}",
+        ],
+        sys.stderr,
+    )
+
+
 def revoke(folder: Path, name: str) -> None:
     station = load_station(folder)
     if _not_coordinator(name) not in station.credentials().passwords:
         station.invite(name)  # for its refusal
     revoke_password(station.folder, name)
+    codes.withdraw(station.folder, name, time.time())
     own = (
         "If it holds a band, release it"
         if name not in ROLES
@@ -113,9 +182,12 @@ def _taken_up(station: Station, name: str) -> list[str]:
         return [
             f"The broker does not know this yet. Run multiop broker-config {quoted(station.folder)}, and have the broker reload."
         ]
-    with suppress(InputError), sole_use(station.folder / "lock", "running"):
-        return []
-    login = structs.replace(station.invite(VIEWER), user=name, password=credentials.passwords[name])
+    if is_running(station):
+        _await_login(structs.replace(station.invite(VIEWER), user=name, password=credentials.passwords[name]))
+    return []
+
+
+def _await_login(login: Invite) -> None:
     deadline = time.monotonic() + _TAKING_UP
     while run(try_connecting(PahoSession, login, login.brokers[0])):
         if time.monotonic() > deadline:
@@ -123,8 +195,7 @@ def _taken_up(station: Station, name: str) -> list[str]:
                 "the change is saved, but the running broker has not taken it up; "
                 "multiop serve says why, and goes on trying"
             )
-        time.sleep(0.2)
-    return []
+        time.sleep(0.1)
 
 
 def _not_coordinator(name: str) -> str:
@@ -136,17 +207,5 @@ def _not_coordinator(name: str) -> str:
 def _reachable(station: Station, host: str | None) -> tuple[Address, ...]:
     listen = station.broker.addresses[0]
     if host:
-        bare = f"[{host}]" if host.count(":") > 1 and "[" not in host else host
-        return (parse_address(bare if re.search(r":[0-9]+$", bare) else f"{bare}:{listen.port}", "--host"),)
-    if listen.is_wildcard:
-        return tuple(listen._replace(host=own) for own in _own_hosts())
-    return station.broker.addresses
-
-
-def _own_hosts() -> list[str]:
-    """This PC's addresses, then its name, which still works if the router hands out another address."""
-    name, found = socket.gethostname(), []
-    with suppress(OSError, UnicodeError):
-        found = [str(info[4][0]) for info in socket.getaddrinfo(name, None, socket.AF_INET)]
-    usable = [host for host in dict.fromkeys(found) if not ipaddress.ip_address(host).is_loopback]
-    return [*usable[:3], name]
+        return (parse_host(host, listen.port),)
+    return listen.as_others_reach_it() if listen.is_wildcard else station.broker.addresses

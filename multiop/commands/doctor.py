@@ -50,6 +50,11 @@ async def _station(folder: Path) -> list[Finding]:
     reach, status = await _reach(station.invite(CAPTAIN))
     found += [*reach, disk_space(folder)]
     found += _other_pcs(station)
+    found += [
+        Finding("sources", "fail", a.message)
+        for a in (status.alerts if status else ())
+        if a.kind == "no-source"
+    ]
     for secret in (folder / CREDENTIALS, station.certificate().key_file):
         if not is_private(secret):
             found.append(finding("secrets", f"others can read {secret}", f"run: chmod 600 {secret}"))

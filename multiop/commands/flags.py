@@ -1,6 +1,7 @@
 """The values of flags, as people type them."""
 
 import math
+import time
 from datetime import datetime
 
 from contest.errors import InputError
@@ -9,11 +10,12 @@ from contest.times import LATEST, seconds_of
 
 def parse_start(text: str) -> int:
     try:
-        start = seconds_of(datetime.fromisoformat(text.strip().upper()))
+        word = text.strip().upper()
+        start = int(time.time()) if word == "NOW" else seconds_of(datetime.fromisoformat(word))
     except (ValueError, OverflowError):
         start = 0
     if not 86400 * 365 < start < LATEST - 86400 * 400:
-        raise InputError(f'--start is "{text}"; write a UTC time such as 2026-11-21T00:00Z')
+        raise InputError(f'--start is "{text}"; write a UTC time such as 2026-11-21T00:00Z, or now')
     return start // 60 * 60
 
 

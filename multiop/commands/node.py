@@ -6,14 +6,18 @@ from pathlib import Path
 
 from broker.invites import Invite
 from broker.link import LinkError
+from broker.messages import NO_SOURCE
+from broker.pairing.codes import is_code
 from contest.errors import InputError
 from multiop.commands.targets import read_invite
 from multiop.text.node_narration import NodeNarrator
-from node.equipment import sources_for
+from node.equipment import has_logger, scouts_for, sources_for
+from node.gates.base import Gate
 from node.gates.spec import gate_for
 from node.journal import Journal
 from node.service import Node
-from node.settings import OFF, default_folder, load_settings, save_settings
+from node.settings import OFF, default_folder, load_settings, remember, save_settings
+from node.sources.base import Source
 from system.clock import Clock
 from system.console import Console, has_terminal
 from system.files import make_folder, sole_use
@@ -23,28 +27,54 @@ _FIRST_CONTACT = 8.0
 
 
 def node(given: str | None, data: Path | None, headless: bool, **flags: str | None) -> None:
-    options = {name.replace("_", "-"): value for name, value in flags.items()}
-    if (database := options["n1mm-db"]) and database.lower() != OFF:
-        options["n1mm-db"] = str(Path(database).absolute())
-    new = read_invite(given) if given else None
+    if given and is_code(given):
+        raise InputError(f"that is a code; use it with: multiop join {given}")
+    run_node(read_invite(given) if given else None, data, headless, options_in(flags))
+
+
+def options_in(flags: dict[str, str | None]) -> dict[str, str]:
+    options = {name.replace("_", "-"): value for name, value in flags.items() if value is not None}
+    if options.get("n1mm-db", OFF).lower() != OFF:
+        options["n1mm-db"] = str(Path(options["n1mm-db"]).absolute())
+    return options
+
+
+def equipment_for(options: dict[str, str], position: str) -> tuple[list[Source], Gate | None]:
+    options = {name: value for name, value in options.items() if value.lower() != OFF}
+    return sources_for(options, position), gate_for(options["gate"]) if "gate" in options else None
+
+
+def run_node(
+    new: Invite | None, data: Path | None, headless: bool, options: dict[str, str], scouting: bool = False
+) -> None:
+    """With `scouting`, a node that has no logger set looks for one."""
     folder = data or default_folder(new.user if new else None)
     settings = load_settings(folder).updated(new.line() if new else None, options)
     if not settings.invite:
-        raise InputError("this node has no invite yet; the captain prints one with: multiop invite DIR NAME")
+        raise InputError(
+            "this node has no invite yet; the captain makes a code with: multiop invite DIR NAME --code, "
+            "and you use it with: multiop join CODE"
+        )
     invite = read_invite(settings.invite)
     if not invite.is_position:
         raise InputError(f"this invite is the {invite.user}'s, for multiop tui; a node needs a position's")
-    sources = sources_for(settings.options, invite.user)
-    gate = gate_for(settings.options["gate"]) if "gate" in settings.options else None
+    sources, gate = equipment_for(settings.options, invite.user)
     make_folder(folder)
     in_use = f"another node is using {folder}; stop it, or give this one its own --data folder"
     with sole_use(folder / "lock", in_use), Journal(folder, invite.station) as journal, Console() as console:
+        if scouting:  # the code is used up, so the invite is kept whatever comes next
+            save_settings(folder, load_settings(folder).updated(settings.invite, {}))
         for source in sources:
             source.open()
         save_settings(folder, settings)
+        notes: list[str] = []
+        if scouting and not has_logger(settings.options):
+            scouts, notes = scouts_for(invite, settings.options, lambda found: remember(folder, found))
+            sources += scouts
         node = Node(invite, journal, Clock(), sources, gate)
+        node.intake.notices.extend(notes)
         if headless or not has_terminal():
-            _introduce(invite, folder, settings.options, console)
+            _introduce(invite, folder, load_settings(folder).options, console)
             node.on_step = NodeNarrator(node, console).tell
             run_until_stopped(_run(node))
         else:
@@ -74,9 +104,7 @@ def _run_with_screen(node: Node, console: Console) -> None:
 
 def _introduce(invite: Invite, folder: Path, options: dict[str, str], console: Console) -> None:
     given = " ".join(f"--{name} {value}" for name, value in options.items())
-    console.say(
-        f"Position {invite.user}, {given or 'with no logger (add --n1mm 12060)'}. Journal in {folder}"
-    )
+    console.say(f"Position {invite.user}, {given or NO_SOURCE}. Journal in {folder}")
 
 
 async def _run(node: Node) -> None:

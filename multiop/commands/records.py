@@ -12,8 +12,8 @@ from contest.errors import InputError
 from contest.judging.remedies import advised_summary
 from contest.logs.cabrillo_writer import cabrillo_text
 from contest.logs.other_writers import adif_text, csv_text
-from contest.text import counted
-from coordinator.log.edits import forbidden_edits
+from contest.text import counted, quoted
+from coordinator.log.edits import edits_to_make, forbidden_edits
 from coordinator.log.importing import Options, import_log
 from coordinator.log.station_log import StationLog
 from coordinator.station.settings import FILE_NAME as STATION_FILE
@@ -35,7 +35,12 @@ def merge(folder: Path, path: Path, signal: str | None, as_json: bool = False, *
     with Store(station.folder) as store:
         try:
             outcome = import_log(
-                station.entry, store, path, Options(signal and signal.lower(), **how), time.time()
+                station.entry,
+                store,
+                path,
+                Options(signal and signal.lower(), **how),
+                time.time(),
+                station.sorter().is_wanted,
             )
         except DiskError as error:
             raise InputError(
@@ -54,7 +59,8 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
     with _existing_store(station) as store:
         stored = list(store.records())
-        log = StationLog(station.entry, stored, store.orders())
+        log = StationLog(station.entry, stored, store.orders(), station.sorter().is_wanted)
+        stored = [pair for pair in stored if pair[1].key in log.ledger]
         paperwork = structs.replace(
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
@@ -63,6 +69,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         _refuse_ineligible(station)
         data = cabrillo_text(log.judge, paperwork).encode()
         notes = list(export_notes(log.judge, paperwork, forbidden_edits(log, stored)))
+        notes += [f"To make the logger's file the same, {edit}" for edit in edits_to_make(log)]
     elif form == "adif":
         data = adif_text(log.judge, paperwork).encode()
     else:
@@ -70,6 +77,10 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         data = csv_text(log.judge, paperwork, positions).encode(
             "utf-8-sig" if output else "utf-8"
         )  # Excel needs the mark
+    if station.entry.rehearsal:
+        notes.insert(
+            0, f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(folder)} --end"
+        )
     if output:
         _write(output, data, _own_files(station))
     else:
@@ -86,10 +97,9 @@ def report(source: Path, output: Path, **about_the_log: Any) -> None:
     if source.is_dir():
         station = load_station(source)
         with _existing_store(station) as store:
-            judge = StationLog(station.entry, store.records(), store.orders()).judge
-            record = InterlockRecord(
-                station.positions, store.permit_changes(), store.orders(), store.incidents()
-            )
+            sorter = station.sorter()
+            judge = StationLog(station.entry, store.records(), store.orders(), sorter.is_wanted).judge
+            record = InterlockRecord(station.positions, *store.history(sorter.was_open))
         _write(
             output,
             report_html(judge, advised_summary(judge, time.time()), record).encode(),

@@ -23,3 +23,8 @@ def invite_for(target: str) -> Invite:
     if not is_invite(target) and not os.path.isfile(target):  # noqa: PTH113
         raise InputError(f'"{target[:40]}" is not a folder, nor an invite, which begins with "{PREFIX}"')
     return read_invite(target)
+
+
+def usual_folder() -> Path:
+    """This one, if it is a station's."""
+    return Path() if Path("station.toml").is_file() else Path("shack")

@@ -25,7 +25,7 @@ FLRIG_LIMIT = (
     "flrig keeps giving the last frequency if its link to the radio dies; "
     "that is noticed only if the logger reports the radio too"
 )
-_NO_GATE = "nothing can stop this transmitter; add --gate if it must be interlocked"
+_NO_GATE = "advised: the operator is told, and no gate stops the radio"
 
 
 def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
@@ -54,9 +54,7 @@ def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
     if position.gate == "fault":
         yield Finding(f"{name}gate", "fail", position.reason)
     else:
-        yield finding(
-            f"{name}gate", position.gate or "", _NO_GATE * (position.gate == "advised"), serious=False
-        )
+        yield finding(f"{name}gate", _NO_GATE if position.gate == "advised" else position.gate or "")
 
 
 async def tried_directly(invite: Invite, options: dict[str, str]) -> list[Finding]:
@@ -103,7 +101,7 @@ async def _source(source: Source) -> Finding:
 async def _gate(spec: str | None) -> Finding:
     """The gate is only ever told to close."""
     if spec is None:
-        return finding("gate", "none", _NO_GATE, serious=False)
+        return finding("gate", _NO_GATE)
     gate = gate_for(spec)
     gate.start(lambda: None)
     for _ in range(25):

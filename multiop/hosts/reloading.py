@@ -1,59 +1,76 @@
-"""Follows station.toml and the credentials while `serve` runs, so that a change stops nobody."""
+"""Follows the station's files while `serve` runs, so that a change stops nobody."""
 
 import asyncio
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from msgspec import structs
+
 from broker.server import credentials
-from broker.server.embedded import EmbeddedBroker
 from contest.errors import InputError
-from coordinator.service import Coordinator
 from coordinator.station.settings import FILE_NAME, Station, load_station
+from coordinator.station.switching import carried_over
+from coordinator.storage import logs
+from system.clock import Clock
 
 
-async def keep_up_to_date(coordinator: Coordinator, broker: EmbeddedBroker | None) -> None:
-    station = coordinator.station
-    files = [station.folder / name for name in (FILE_NAME, credentials.FILE_NAME)]
-    seen, from_file = _stamps(files), set(station.positions)
-    while True:
-        await asyncio.sleep(0.5)
-        if (stamps := _stamps(files)) == seen:
-            continue
-        seen = stamps
-        try:
-            fresh = await asyncio.to_thread(load_station, station.folder)
-            if broker:
-                await broker.admit(await asyncio.to_thread(fresh.credentials))
-        except InputError as error:
-            coordinator.file_problem = f"the station goes on as it was, because {str(error).splitlines()[0]}"
-            continue
+class Reloader:
+    def __init__(self, station: Station, clock: Clock) -> None:
+        self.station, self._clock = station, clock
+        self.credentials = station.credentials()
+        self.problem: str | None = None
+        self._files = [station.folder / name for name in (FILE_NAME, credentials.FILE_NAME, logs.FILE_NAME)]
+        self._seen, self.from_file = [_stamp(file) for file in self._files], set(station.positions)
+
+    async def look(self) -> None:
+        """Positions and sites change in place. For another log, `station` becomes another."""
+        if (stamps := [_stamp(file) for file in self._files]) != self._seen:
+            self._seen = stamps
+            try:
+                await self._read()
+            except InputError as error:
+                self.problem = f"the station goes on as it was, because {str(error).splitlines()[0]}"
+        if (now := self.station.at(self._clock.now())).log_name != self.station.log_name:
+            self.station = now
+
+    async def _read(self) -> None:
+        folder = self.station.folder
+        known = await asyncio.to_thread(logs.load_logs, folder)
+        if known.rehearsals != self.station.logs.rehearsals:
+            self.station = self.station.at(self._clock.now(), known)
+        fresh = await asyncio.to_thread(load_station, folder)
+        self.credentials = await asyncio.to_thread(fresh.credentials)
+        if fresh.choice == fresh.logs.chosen != self.station.choice:
+            self._follow_to(fresh)
+        station = self.station
         same = _fixed(fresh) == _fixed(station)
-        coordinator.file_problem = (
-            None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
-        )
+        self.problem = None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
         if fresh.entry.category == station.entry.category:
-            station.retired.update(from_file)  # watch mode's positions are not in the file
+            station.retired.update(self.from_file)  # watch mode's positions are not in the file
             station.retired.difference_update(fresh.positions)
             station.positions.update(fresh.positions)
             station.sites.clear()
             station.sites.update(fresh.sites)
-            from_file = set(fresh.positions)
+            self.from_file = set(fresh.positions)
+
+    def _follow_to(self, fresh: Station) -> None:
+        old, category = self.station, fresh.entry.category
+        positions = {
+            name: structs.replace(
+                position, signal=position.signal and carried_over(name, number, old, category)
+            )
+            for number, (name, position) in enumerate(old.positions.items())
+        }
+        self.station = replace(fresh, positions=positions, sites={}, retired=old.retired, broker=old.broker)
 
 
 def _fixed(station: Station) -> tuple[object, ...]:
     entry = station.entry
-    return (
-        entry.call,
-        entry.contest,
-        entry.category,
-        entry.period,
-        entry.grid,
-        entry.countries.identity(),
-        station.broker,
-    )
+    return entry.call, entry.contest, station.choice, entry.grid, entry.countries.identity(), station.broker
 
 
-def _stamps(files: list[Path]) -> list[tuple[int, int]]:
+def _stamp(file: Path) -> tuple[int, int] | None:
     with suppress(OSError):
-        return [(stat.st_mtime_ns, stat.st_size) for stat in map(Path.stat, files)]
-    return []
+        return (stat := file.stat()).st_mtime_ns, stat.st_size
+    return None

@@ -42,7 +42,7 @@ async def _screen() -> bool:
             await asyncio.sleep(1)
         app.exit(return_code=_NOT_ASKED_FOR)
         await asyncio.sleep(2)
-        os._exit(_NOT_ASKED_FOR)  # with the web server gone, nothing answers the screen's farewell
+        os._exit(_NOT_ASKED_FOR)  # a terminal that has gone does not answer the screen's farewell
 
     async with alongside(end_with_parent()):
         await app.run_async()

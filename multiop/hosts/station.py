@@ -1,35 +1,122 @@
-"""A station's server side in this process: its store, its embedded broker and its coordinator."""
+"""A station's server side in this process: its store, its embedded broker, and a coordinator for the open log."""
 
-from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from broker.server.embedded import EmbeddedBroker
-from contest.judging.summary import Summary
+from broker.status import Status
+from contest.errors import InputError
 from contest.text import quoted
+from coordinator.alerts.causes import Cause
 from coordinator.service import Coordinator
 from coordinator.station.settings import Station
+from coordinator.station.switching import filed_folder, refile
 from coordinator.storage.store import Store
-from multiop.hosts.reloading import keep_up_to_date
+from multiop.hosts.pairing import Doorkeeper
+from multiop.hosts.reloading import Reloader
 from system.clock import Clock
+from system.console import as_typed
+from system.durable import DiskError
 from system.files import sole_use
 from system.running import alongside
+
+_LOOK_EVERY = 0.25
+_LATE_NEWS_LASTS = 600
+
+
+class Host:
+    def __init__(self, station: Station, store: Store, clock: Clock, broker: EmbeddedBroker | None) -> None:
+        self._store, self._clock, self._broker = store, clock, broker
+        self._files, self._door = Reloader(station, clock), Doorkeeper(station.folder)
+        self._filed: dict[str, int] = {}
+        self._late: dict[str, float] = {}
+        self.annotate: Callable[[Status], None] = lambda status: None
+        self.troubles: Callable[[], list[Cause]] = list
+        self.on_status: Callable[[Status], None] = lambda status: None
+        self.coordinator = self._coordinator()
+
+    @property
+    def station(self) -> Station:
+        return self.coordinator.station
+
+    @property
+    def from_file(self) -> set[str]:
+        """The positions that station.toml names."""
+        return self._files.from_file
+
+    def _coordinator(self) -> Coordinator:
+        made = Coordinator(
+            self._files.station, self._store, self._clock, lambda status: self.annotate(status), self._causes
+        )
+        made.on_status = lambda status: self.on_status(status)
+        return made
+
+    async def run(self) -> None:
+        """To the nodes, a change of log is a restart of the coordinator."""
+        with self._door:
+            while True:
+                async with alongside(self.coordinator.run(), self._keep_filing()):
+                    while self._files.station is self.station:
+                        await asyncio.sleep(_LOOK_EVERY)
+                        await self._files.look()
+                        if self._broker:
+                            self._broker.admit(self._door.with_guest(self._files.credentials))
+                await self._store.in_turn(lambda: None)  # for the last writes to end
+                self.coordinator = self._coordinator()
+
+    async def _keep_filing(self) -> None:
+        """A node that was offline may deliver a past contest's QSOs at any time."""
+        station, counts = self.station, self.coordinator.log.sorter.counts
+        while past := {each.name for each in station.logs.filed} - {station.contest_log.name}:
+            for name in past:
+                if (count := counts[name]) != self._filed.get(name):
+                    with suppress(InputError, DiskError):
+                        if await asyncio.to_thread(refile, station, name, count):
+                            self._late[name] = time.monotonic()
+                        self._filed[name] = count
+            await asyncio.sleep(1)
+
+    def _causes(self) -> Iterator[Cause]:
+        yield from self.troubles()
+        if self._broker and (trouble := self._broker.trouble):
+            yield Cause("broker", (), "alarm", trouble)
+        if self._files.problem:
+            yield Cause("station-file", (), "warning", self._files.problem)
+        for name, when in self._late.items():
+            if time.monotonic() - when < _LATE_NEWS_LASTS:
+                again = as_typed(f"multiop export {quoted(filed_folder(self.station, name))}")
+                yield Cause(
+                    "filed-log",
+                    (),
+                    "warning",
+                    f"QSOs of a past contest came late, and are in its log: {again}",
+                )
 
 
 @asynccontextmanager
 async def hosted(
-    station: Station, clock: Clock, annotate: Callable[[Summary], None] = lambda summary: None
-) -> AsyncIterator[Coordinator]:
+    station: Station, clock: Clock, prepare: Callable[[Host], None] = lambda host: None
+) -> AsyncIterator[Host]:
+    """`prepare` is called before the first status."""
     folder, broker = station.folder, None
     async with AsyncExitStack() as stack:
         in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {quoted(folder)}"
-        stack.enter_context(sole_use(folder / "lock", in_use))
-        coordinator = Coordinator(station, stack.enter_context(Store(folder)), clock, annotate)
+        stack.enter_context(sole_use(folder / "lock", in_use, wait=0.5))  # `is_running` takes it for a moment
         if station.broker.embedded:
-            broker = EmbeddedBroker(
-                folder / "broker", station.broker.addresses[0], station.credentials(), station.certificate()
-            )
+            listen = station.broker.addresses[0]
+            broker = EmbeddedBroker(folder / "broker", listen, station.credentials(), station.certificate())
+        host = Host(station, stack.enter_context(Store(folder)), clock, broker)
+        prepare(host)
+        if broker:
             await stack.enter_async_context(broker)
-            coordinator.broker_trouble = lambda: broker.trouble
-        await stack.enter_async_context(alongside(coordinator.run(), keep_up_to_date(coordinator, broker)))
-        await coordinator.link.connected()
-        yield coordinator
+        await stack.enter_async_context(alongside(host.run()))
+        await host.coordinator.link.connected()
+        yield host
+
+
+def is_running(station: Station) -> bool:
+    with suppress(InputError), sole_use(station.folder / "lock", "running"):
+        return False
+    return True

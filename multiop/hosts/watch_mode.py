@@ -10,7 +10,10 @@ from msgspec import structs
 from broker.topics import COORDINATOR, level
 from contest.errors import InputError
 from coordinator.service import Coordinator
-from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
+from coordinator.station.positions import MAX_POSITIONS, Position, likely_signal, name_problem
+from coordinator.station.settings import Station
+from multiop.hosts.overhearing import Overheard
+from multiop.hosts.station import Host
 from node.journal import Journal
 from node.service import Node
 from node.sources.base import Source
@@ -18,16 +21,29 @@ from node.sources.events import Deleted, Event, Logged, Malformed, Notice
 from system.clock import Clock
 from system.files import make_folder, usable_name
 
+FOLDER = "watch"
+
+
+def was_heard(station: Station, name: str) -> bool:
+    return bool(name) and (station.folder / FOLDER / usable_name(level(name))).is_dir()
+
 
 class Watch:
-    def __init__(self, coordinator: Coordinator, sources: list[Source]) -> None:
-        self._coordinator, self._sources = coordinator, sources
-        self._station = coordinator.station
-        self._folder = self._station.folder / "watch"
+    def __init__(self, host: Host, sources: list[Source], heard: Overheard) -> None:
+        self._host, self._sources, self._heard = host, sources, heard
+        self._folder = self._station.folder / FOLDER
         self._nodes: dict[str, tuple[Node, asyncio.Task[None]]] = {}
         self._found: set[str] = set()
         """Positions that are not in station.toml."""
         self._own_runs: set[str] = set()
+
+    @property
+    def _coordinator(self) -> Coordinator:
+        return self._host.coordinator
+
+    @property
+    def _station(self) -> Station:
+        return self._host.station
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as self._tasks:
@@ -36,10 +52,14 @@ class Watch:
                 self._folder.glob(f"*/{level(login.station)}.db")
             ):  # they may hold unsent QSOs
                 self._node(unquote(journal.parent.name))
+            for event in self._heard.events:
+                self._route(event)
             for source in self._sources:
                 self._tasks.create_task(source.run(self._route))
             while True:
                 await asyncio.sleep(1)
+                if self._heard.events and not any(node.courier.backlog for node, _ in self._nodes.values()):
+                    self._heard.forget()
                 self._make_way_for_real_nodes()
 
     def _route(self, event: Event) -> None:
@@ -79,9 +99,9 @@ class Watch:
             if name not in station.positions:
                 if len(station.positions) >= MAX_POSITIONS:
                     return None
-                signals = station.entry.category.signals
-                only = signals[0] if len(signals) == 1 else None
-                station.positions[name] = Position(only, follow_logger=True)
+                station.positions[name] = Position(
+                    likely_signal(name, station.entry.category), follow_logger=True
+                )
                 self._found.add(name)
             login = station.invite(COORDINATOR)
             try:
@@ -107,6 +127,7 @@ class Watch:
             if self._has_real_node(name, node.intake.logger_name or name) and not node.courier.backlog:
                 task.cancel()
                 del self._nodes[name]
+        self._found -= self._host.from_file
         for name in self._found - self._nodes.keys():
             if not any(seat.held for seat in permits.at(name)):
                 self._found.discard(name)

@@ -1,82 +1,80 @@
-"""`serve --web`: the captain's screen in a browser, as a viewer. It is a process of its own."""
+"""The web pages, in a process of their own: however many are open, they delay no permit."""
 
 import asyncio
+import logging
 import os
-import re
-import shlex
-import subprocess
 import sys
-import threading
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+from msgspec import structs
 
 from broker.addresses import Address, check_port, parse_address
-from broker.invites import Invite
-from multiop.hosts.screen import SCREEN, screen_environment
+from broker.invites import Invite, parse_invite
+from broker.server.credentials import load_credentials
+from contest.errors import InputError
+from system.children import Child, spawn, yield_the_processor
+from system.running import alongside, run
 
-_MOST_VIEWERS = 8
-_PLACEHOLDER = "address.invalid"
-_FONT = '<style>@font-face { font-family: "Roboto Mono"; src: url(/static/fonts/RobotoMono-VariableFont_wght.ttf); }</style>'
+_INVITE = "MULTIOP_WEB_INVITE"
+_READY = b"ready"
+
+
+def address_of(site: Address) -> str:
+    reachable = (each for each in site.as_others_reach_it() if each.is_numeric or not site.is_wildcard)
+    return f"http://{next(reachable, site.local)}/"
 
 
 @asynccontextmanager
-async def web_view(address: Address, viewer: Invite) -> AsyncIterator[None]:
-    check_port(address, "--web")
-    command = [sys.executable, "-P", "-m", __name__, str(address)]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=screen_environment(viewer)
-    ) as server:
-        assert server.stdout
-        await asyncio.to_thread(server.stdout.readline)
-        yield  # leaving the block closes its input, which ends it
+async def web_pages(site: Address, viewer: Invite, folder: Path) -> AsyncIterator[None]:
+    """The process is started again if it ends."""
+    check_port(site, "--web")
+    command = [sys.executable, "-P", "-m", __name__, str(site), str(folder)]
+    children = [spawn(command, os.environ | {_INVITE: viewer.line()})]
+
+    async def keep_alive() -> None:
+        while True:
+            await asyncio.sleep(1)
+            if not children[0].is_running():
+                children[0].kill()
+                children[0] = spawn(command, os.environ | {_INVITE: viewer.line()})
+
+    try:
+        if (said := await asyncio.to_thread(_first_line, children[0])) != _READY:
+            raise InputError(f"the web pages did not start on {site}: {said.decode(errors='replace')}")
+        async with alongside(keep_alive()):
+            yield
+    finally:
+        children[0].kill()
 
 
-def _serve(address: Address) -> None:
-    from aiohttp import web
-    from textual_serve.server import Server
+def _first_line(child: Child) -> bytes:
+    assert child.process.stdout
+    return child.process.stdout.readline().strip()
 
-    viewers = 0
 
-    @web.middleware
-    async def offline(
-        request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
-    ) -> web.StreamResponse:
-        """The library's page links a web font, and names one fixed address for the server."""
-        nonlocal viewers
-        if request.path == "/ws":
-            if (
-                viewers >= _MOST_VIEWERS
-                or request.headers.get("Origin", request.host).split("://")[-1] != request.host
-            ):
-                raise web.HTTPForbidden(text=f"At most {_MOST_VIEWERS} viewers, from this server's own page.")
-            viewers += 1
-            try:
-                return await handler(request)
-            finally:
-                viewers -= 1
-        response = await handler(request)
-        if request.path == "/" and isinstance(response, web.Response) and response.text:
-            page = re.sub(r"<link[^>]*https://[^>]*>", _FONT, response.text)
-            response.text = page.replace(_PLACEHOLDER, re.sub(r"[^\w.:\[\]-]", "", request.host))
-        return response
+async def _serve(site: Address, viewer: Invite, folder: Path) -> None:
+    """It ends when the viewer's invite is revoked, and is then started with the new one."""
+    from web.server import Site
 
-    class QuietServer(Server):
-        async def on_startup(self, app: web.Application) -> None:
-            pass
+    def login(user: str) -> Invite | None:
+        with suppress(InputError, KeyError):
+            password = load_credentials(folder, viewer.station, ()).passwords[user]
+            return structs.replace(viewer, user=user, password=password)
+        return None
 
-    async def application() -> web.Application:
-        command = subprocess.list2cmdline(SCREEN) if os.name == "nt" else f"exec {shlex.join(SCREEN)}"
-        app = await QuietServer(command, title="multiop", public_url=f"http://{_PLACEHOLDER}")._make_app()  # noqa: SLF001
-        app.middlewares.append(offline)
-        return app
-
-    def end_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    web.run_app(application(), host=address.host, port=address.port, print=lambda _: print(flush=True))
+    viewer = login(viewer.user) or viewer
+    async with Site(site, viewer, login).serving():
+        print(_READY.decode(), flush=True)
+        while login(viewer.user) in (viewer, None):
+            await asyncio.sleep(2)
 
 
 if __name__ == "__main__":
-    _serve(parse_address(sys.argv[1], "--web"))
+    logging.disable()  # nobody reads its output, and any stranger could fill it
+    yield_the_processor()
+    try:
+        run(_serve(parse_address(sys.argv[1], "--web"), parse_invite(os.environ[_INVITE]), Path(sys.argv[2])))
+    except OSError as error:
+        sys.exit(str(error))

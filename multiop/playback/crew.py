@@ -10,8 +10,9 @@ from contest.judging.judge import Judge
 from contest.qso import Exchange, Qso
 from contest.rules.entry import Entry
 from coordinator.station.positions import Position
-from multiop.playback.script import Cue
-from node.sources.events import Logged, Radio
+from coordinator.station.sites import Site
+from multiop.playback.script import Caption, Cue
+from node.sources.events import Logged, Radio, Typed
 
 # Prefixes of invented calls, with a grid field in each country. The first twelve fill a pile-up.
 _PREFIXES = (
@@ -22,6 +23,7 @@ _PREFIXES = (
 )
 _PLACES = [tuple(place.split()) for place in _PREFIXES.split(", ")]
 _OPERATORS = ("UT0XXA", "UT0XXB", "UT0XXC", "UT0XXD", "UT0XXE", "UT0XXF")
+_SITES = ("north", "city", "farm")
 _KILOHERTZ_IN = {"CW": 25, "PH": 150, "DG": 80, "RY": 85}
 _BANDS_IN_TURN = ("20m", "15m", "40m", "10m", "80m", "160m")
 
@@ -33,15 +35,24 @@ class Crew:
             entry.period.start, min(entry.period.start // 86400 * 86400 + 12 * 3600, entry.period.end - 7200)
         )
         self.cues: list[Cue] = []
+        self.story: list[Caption] = []
         self.judge = Judge(entry)
         signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
         names = [f"{signal}-a" for signal in signals] or [f"desk{band[:-1]}" for band in bands]
         self.positions = {
-            name: Position(signal) for name, signal in zip(names, signals or [None] * 6, strict=False)
+            name: Position(signal, _SITES[number // 2] * entry.category.several_sites)
+            for number, (name, signal) in enumerate(zip(names, signals or [None] * 6, strict=False))
         }
+        self.sites = {each.site: Site() for each in self.positions.values() if each.site}
         self.bands = dict(zip(names, bands, strict=False))
         for name, band in self.bands.items():
             self.tune(name, band)
+
+    def tell(self, name: str, text: str) -> None:
+        self.story.append(Caption(self.now, name, text))
+
+    def type(self, name: str, qso: Qso) -> None:
+        self.cues.append(Cue(self.now, name, Typed(qso.call, qso.received)))
 
     def hertz(self, band: str) -> int:
         return EDGES[band][0] + _KILOHERTZ_IN[self.entry.contest.mode] * 1000

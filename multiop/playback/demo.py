@@ -1,25 +1,31 @@
-"""The demo's script: an hour of legal operating, with a typical mistake every few minutes."""
+"""The demo's script: an hour of legal operating, with a mistake that teams make every few minutes, and its story."""
 
 from collections.abc import Callable
 from itertools import cycle
 
 from msgspec import structs
 
-from contest.bands import EDGES
+from contest.bands import spoken
 from contest.calls.country_files import read_countries
 from contest.errors import InputError
 from contest.rules.entry import Entry
 from contest.rules.loading import contest_ids, load_contest
 from contest.text import listed
 from multiop.playback.crew import Crew
-from multiop.playback.script import Script
+from multiop.playback.script import Cue, Script
+from node.sources.events import Radio
 
 _YEAR = 2025
-_LENGTH, _FIRST_MISTAKE, _BETWEEN_MISTAKES, _BEAT = 3600, 45, 330, 15
+_ON_17_M = {"CW": 18_075_000, "PH": 18_130_000, "DG": 18_100_000, "RY": 18_105_000}
+_LENGTH, _FIRST_MISTAKE, _BETWEEN_MISTAKES, _BEAT = 3600, 90, 330, 15
 
 
 def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> Script:
     crew = Crew(_entry(contest_id, category_id), seed)
+    crew.tell(
+        next(iter(crew.positions)),
+        f"A made-up {crew.entry.category.name} team is at work. Below is what one operator sees, then what the captain sees.",
+    )
     mistakes = cycle(_mistakes(crew))
     end, next_mistake = crew.now + _LENGTH, crew.now + _FIRST_MISTAKE
     while crew.now < end:
@@ -27,7 +33,13 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
             next(mistakes)(crew)
             next_mistake = crew.now + _BETWEEN_MISTAKES
         _operate(crew)
-    return Script(crew.entry, crew.positions, sorted(crew.cues, key=lambda cue: cue.time))
+    return Script(
+        crew.entry,
+        crew.positions,
+        sorted(crew.cues, key=lambda cue: cue.time),
+        story=crew.story,
+        sites=crew.sites,
+    )
 
 
 def _entry(contest_id: str | None, category_id: str | None) -> Entry:
@@ -62,11 +74,10 @@ def _mistakes(crew: Crew) -> list[Callable[[Crew], None]]:
         (category.minimum_stay, _move_early),
         (category.changes_per_hour, _hop_bands),
         (category.multiplier_signal, _work_no_multiplier),
-        (not category.limits_changes, _stray_out_of_band),
+        (not category.limits_changes, _follow_a_spot_out_of_band),
         (several, _call_on_a_taken_band),
         (category.multiplier_signal, _call_cq_on_mult),
-        (True, _log_own_call),
-        (True, _log_wrong_mode),
+        (True, _log_in_the_last_mode),
     ]
     return [mistake for applies, mistake in possible if applies]
 
@@ -78,12 +89,16 @@ def _transmit(crew: Crew, name: str, band: str, cq: bool = False) -> None:
 
 
 def _move_early(crew: Crew) -> None:
-    """A spot tempts run off a band that it has only just come to."""
     name = next(iter(crew.positions))
     if crew.may_move(name, band := crew.free_band()):
         crew.tune(name, band)
         crew.work(name)
     home, away = crew.bands[name], crew.free_band()
+    stay = crew.entry.category.minimum_stay
+    crew.tell(
+        name,
+        f"A spot tempts {name} to {spoken(away)} before its {stay} minutes are up. It sees WAIT, calls anyway, and loses that QSO. A gate would have stopped it.",
+    )
     crew.tune(name, away)
     crew.now += 2 * _BEAT
     _transmit(crew, name, away)
@@ -94,6 +109,9 @@ def _move_early(crew: Crew) -> None:
 
 def _hop_bands(crew: Crew) -> None:
     name = next(iter(crew.positions))
+    crew.tell(
+        name, f"{name} hops after spots. It is warned of its last band change, and then makes one too many."
+    )
     crew.work(name)
     while crew.may_move(name, away := crew.free_band()) and away != crew.bands[name]:
         crew.tune(name, away)
@@ -110,37 +128,59 @@ def _work_no_multiplier(crew: Crew) -> None:
     name = list(crew.positions)[-1]
     first = crew.contact(name, rare=True)
     crew.log(name, first)
-    crew.now += _BEAT
-    crew.log(name, structs.replace(first, time=crew.now, call=f"{first.call[:-3]}YZ", order=len(crew.cues)))
+    second = structs.replace(first, call=f"{first.call[:-3]}YZ")
+    crew.tell(
+        name,
+        f"{name} types {second.call}, from a country that it has just worked. It sees NO-MULT, works it anyway, and loses that QSO.",
+    )
+    crew.type(name, second)
+    crew.now += 8 * _BEAT
+    crew.log(name, structs.replace(second, time=crew.now, order=len(crew.cues)))
 
 
 def _call_cq_on_mult(crew: Crew) -> None:
     name = list(crew.positions)[-1]
+    crew.tell(
+        name, f"{name} presses the CQ key by habit. No log would show that, so the captain gets an alarm."
+    )
     _transmit(crew, name, crew.bands[name], cq=True)
 
 
 def _call_on_a_taken_band(crew: Crew) -> None:
     holder, intruder = list(crew.positions)[:2]
     home = crew.bands[intruder]
+    where = spoken(crew.bands[holder])
+    crew.tell(
+        intruder,
+        f"{intruder} listens on {where}, which is harmless, and then calls there while {holder} transmits: two signals on a band.",
+    )
+    crew.work(holder)
     crew.tune(intruder, crew.bands[holder])
-    crew.now += 2 * _BEAT
+    crew.now += 6 * _BEAT
     crew.tune(holder, crew.bands[holder], keyed=True)
     _transmit(crew, intruder, crew.bands[holder])
     crew.tune(holder, crew.bands[holder])
     crew.tune(intruder, home)
 
 
-def _stray_out_of_band(crew: Crew) -> None:
+def _follow_a_spot_out_of_band(crew: Crew) -> None:
     name = next(iter(crew.positions))
-    crew.log(name, structs.replace(crew.contact(name), frequency=EDGES[crew.bands[name]][0] - 1000))
+    crew.tell(
+        name,
+        f"{name} clicks on a spot on 17 m, which is no contest band. It sees WAIT, and logs the QSO anyway.",
+    )
+    crew.cues.append(Cue(crew.now, name, Radio(hertz := _ON_17_M[crew.entry.contest.mode])))
+    crew.now += 6 * _BEAT
+    crew.log(name, structs.replace(crew.contact(name), frequency=hertz))
+    crew.tune(name, crew.bands[name])
 
 
-def _log_own_call(crew: Crew) -> None:
+def _log_in_the_last_mode(crew: Crew) -> None:
     """This one is noticed, and mended as the remedy says."""
     name = next(iter(crew.positions))
-    crew.mark_x_qso(crew.log(name, structs.replace(crew.contact(name), call=crew.entry.call)), after=150)
-
-
-def _log_wrong_mode(crew: Crew) -> None:
-    name = next(iter(crew.positions))
-    crew.log(name, structs.replace(crew.contact(name), mode="FM"))
+    mode = "CW" if crew.entry.contest.mode != "CW" else "RTTY"
+    crew.tell(
+        name,
+        f"{name}'s logger was left in {mode}, so a QSO does not count. The operator is told at once, and marks it X-QSO.",
+    )
+    crew.mark_x_qso(crew.log(name, structs.replace(crew.contact(name), mode=mode)), after=150)

@@ -1,12 +1,13 @@
 """What happens at which position, and when."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from contest.judging.summary import Summary
 from contest.rules.entry import Entry
 from coordinator.station.positions import Position
+from coordinator.station.sites import Site
 from node.sources.events import Event
 
 
@@ -16,6 +17,12 @@ class Cue(NamedTuple):
     event: Event
 
 
+class Caption(NamedTuple):
+    time: float
+    position: str
+    text: str
+
+
 @dataclass(frozen=True)
 class Script:
     entry: Entry
@@ -23,3 +30,5 @@ class Script:
     cues: list[Cue]
     """In time order."""
     annotate: Callable[[Summary], None] = lambda summary: None
+    story: Sequence[Caption] = ()
+    sites: dict[str, Site] = field(default_factory=dict)

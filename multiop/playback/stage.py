@@ -9,13 +9,14 @@ from pathlib import Path
 
 from broker.addresses import free_address
 from broker.invites import Invite
+from broker.status import Status
 from broker.topics import CAPTAIN
 from contest.errors import InputError
-from coordinator.service import Coordinator
+from contest.text import counted
 from coordinator.station.broker_settings import BrokerSettings
 from coordinator.station.settings import Station
 from coordinator.storage.store import Store
-from multiop.hosts.station import hosted
+from multiop.hosts.station import Host, hosted
 from multiop.playback.script import Script
 from node.journal import Journal
 from node.service import Node
@@ -29,12 +30,26 @@ _PATIENCE = 60
 
 
 class Stage:
-    def __init__(
-        self, script: Script, clock: ContestClock, coordinator: Coordinator, nodes: dict[str, Node]
-    ) -> None:
-        self.coordinator = coordinator
-        self.invite: Invite = coordinator.station.invite(CAPTAIN)
+    def __init__(self, script: Script, clock: ContestClock, host: Host, nodes: dict[str, Node]) -> None:
+        self.host, self.coordinator = host, host.coordinator
+        self.invite: Invite = host.station.invite(CAPTAIN)
+        self.web: str | None = None
         self._script, self._clock, self._nodes = script, clock, nodes
+        self._is_over = False
+        host.annotate = self._annotate
+
+    def _annotate(self, status: Status) -> None:
+        self._script.annotate(status)
+        told = [caption for caption in self._script.story if caption.time <= self._clock.now()]
+        status.web = self.web
+        if told:
+            status.featured, status.notice = told[-1].position, told[-1].text
+        if self._is_over:
+            lost = f"{counted(status.violation_count, 'violation')} cost {status.raw.score - status.checked.score:,}"
+            status.notice = (
+                f"That is the end: {counted(status.qsos, 'QSO')}, and {lost} of {status.raw.score:,} points."
+            )
+            status.notice += " For your own station: multiop start" * bool(told)
 
     async def play(self) -> None:
         """Returns when every cue has been played, stored and judged. The clock then stands."""
@@ -54,6 +69,7 @@ class Stage:
         await self._until(self._at_rest)
         await self.coordinator.full_status()
         self.coordinator.alerts.conclude()
+        self._is_over = True
 
     def _at_rest(self) -> bool:
         """The coordinator has heard each node's last word, and no permit is on its way."""
@@ -82,14 +98,16 @@ async def staged(script: Script, speed: float) -> AsyncIterator[Stage]:
         folder = Path(
             files.enter_context(tempfile.TemporaryDirectory(prefix="multiop-", ignore_cleanup_errors=True))
         )
-        station = Station(folder, script.entry, script.positions, BrokerSettings((free_address(),)))
+        station = Station(
+            folder, script.entry, script.positions, BrokerSettings((free_address(),)), script.sites
+        )
         Store.create(folder)
         nodes = {}
         for number, name in enumerate(script.positions):
             journal = files.enter_context(Journal(folder, f"node-{number}"))
             nodes[name] = Node(station.invite(name), journal, clock)
         async with (
-            hosted(station, clock, script.annotate) as coordinator,
+            hosted(station, clock) as host,
             alongside(*(n.run() for n in nodes.values())),
         ):
-            yield Stage(script, clock, coordinator, nodes)
+            yield Stage(script, clock, host, nodes)

@@ -17,18 +17,31 @@ class Narrator:
         self._last_findings: set[str] = set()
         self._told: set[str] = set()
         self._dropped = 0
+        self._log: tuple[str, str] | None = None
+        self._notice: str | None = None
 
     def tell(self, status: Status) -> None:
-        lines = self._findings(status) + ([] if self._findings_only else self._on_the_air(status))
+        lines = (
+            self._news(status)
+            + self._findings(status)
+            + ([] if self._findings_only else self._on_the_air(status))
+        )
         for line in lines:
             self._console.say(line, status.time.timestamp())
+
+    def _news(self, status: Status) -> list[str]:
+        lines = [f"Now {status.title}"] * (self._log not in (None, (status.log, status.title)))
+        if status.notice and status.notice != self._notice and not self._findings_only:
+            lines.append(status.notice)
+        self._log, self._notice = (status.log, status.title), status.notice
+        return lines
 
     def _findings(self, status: Status) -> list[str]:
         """Only those that stand twice running: another node's earlier QSO may be a moment behind."""
         found = {
             violation_line(v): f"VIOLATION {violation_line(v)}. {v.remedy}"
             for v in status.violations
-            if v.rule != BLANK
+            if v.rule != BLANK and not status.is_trial(v)
         }
         if status.blanks:
             found[BLANK] = f"VIOLATION {status.blanks_line}; any more go untold"

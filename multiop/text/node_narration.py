@@ -18,13 +18,18 @@ class NodeNarrator:
         self._node, self._console = node, console
         self._told: Advice | None = None
         self._passing_since: float | None = None
-        self._up, self._problem = False, ""
+        self._up, self._problem, self._rehearsing = False, "", False
         self._fault: str | None = None
         self._dropped, self._dropped_at = 0, 0.0
 
     def tell(self) -> None:
         node, now = self._node, time.monotonic()
         self._tell_advice(node.advice(), now)
+        if node.holder.brief.rehearsal != self._rehearsing:
+            self._rehearsing = node.holder.brief.rehearsal
+            self._console.say(
+                "REHEARSAL: QSOs go into a log of its own" if self._rehearsing else "the rehearsal is over"
+            )
         while node.intake.notices:
             self._console.say(node.intake.notices.popleft())
         if node.link.up != self._up:

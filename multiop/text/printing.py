@@ -10,7 +10,7 @@ from typing import TextIO
 import msgspec
 
 from contest.judging.summary import MOSTLY_VIOLATES, Episode, LogWarning, Score, Summary, Violation
-from contest.text import counted, plain
+from contest.text import counted, plain, plural
 from system.console import as_typed
 
 _WARNINGS_OF_A_KIND = 10
@@ -28,8 +28,7 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
     yield f"{summary.call}: {title}"
     yield f"{counted(summary.qsos, 'QSO')}, {counted(summary.dupes, 'dupe')}"
     yield ""
-    yield f"{'band':<8}{'QSOs':>8}{'points':>9}{'mults':>7}"
-    yield from (f"{b.band:<8}{b.qsos:>8,}{b.points:>9,}{b.multipliers:>7,}" for b in summary.bands if b.qsos)
+    yield from _band_table(summary)
     yield ""
     if summary.claimed is not None:
         yield f"claimed {summary.claimed:>12,}"
@@ -45,6 +44,10 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
             for club in summary.clubs
             if club.share != "1/1"
         )
+    if summary.claimed not in (None, summary.raw.score) and any(
+        "country" in b.by_kind for b in summary.bands
+    ):
+        yield "The claim differs from the raw score. If the logger had another country file, give it with --cty"
     if summary.checked.score > summary.raw.score:
         yield "The checked score is the overlay's, which counts all bands"
     if summary.overlay:
@@ -55,6 +58,22 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
         yield ""
         yield f"{counted(len(warnings), 'warning')}; a warning removes nothing"
         yield from warning_lines(warnings)
+
+
+def _band_table(summary: Summary) -> Iterator[str]:
+    """Of the valid QSOs."""
+    kinds = list(summary.bands[0].by_kind)
+    rows = {
+        b.band: [b.qsos, b.points, *([b.by_kind[kind] for kind in kinds] or [b.multipliers])]
+        for b in summary.bands
+    }
+    rows["total"] = [sum(column) for column in zip(*rows.values(), strict=True)]
+    yield f"{'band':<6}" + "".join(
+        f"{title:>10}" for title in ("QSOs", "points", *(map(plural, kinds) if kinds else ["mults"]))
+    )
+    for band, figures in rows.items():
+        if figures[0] or band == "total":
+            yield f"{band:<6}" + "".join(f"{figure:>10,}" for figure in figures)
 
 
 def _violation_lines(summary: Summary) -> Iterator[str]:

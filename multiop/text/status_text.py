@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from broker import wording
 from broker.status import Alert, PositionStatus, Status
 from multiop.text.printing import summary_lines
 
@@ -10,9 +11,12 @@ def status_lines(status: Status) -> Iterator[str]:
     yield from summary_lines(status, status.title)
     yield ""
     yield f"At {status.time:%a %H:%M:%S} UTC, {status.phase}"
+    yield from filter(None, [status.notice, status.web and f"The web pages are at {status.web}"])
     for signal in status.named_signals:
-        yield f"  {signal.name:<10} {signal.band or '-':<5} {signal.outlook(status.time)}"
+        yield f"  {signal.name:<10} {signal.band or '-':<5} {wording.clock_reading(signal, status, status.time).text}"
     yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
+    for position in status.positions if status.rehearsal else ():
+        yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
     for site in status.sites:
         names = " ".join(position.name for position in status.positions if position.site == site.name)
         yield f"  site {site.name}: {names}" + f"; planned for {' '.join(site.bands)}" * bool(site.bands)

@@ -97,7 +97,7 @@ async def test_the_link_waits_for_a_broker_and_comes_back_after_it_is_killed(rig
         await until(lambda: link.failures > 1)
         async with rig.broker:
             await until(lambda: link.up)
-            psutil.Process(rig.broker.pid).kill()
+            psutil.Process(rig.broker._server.child.process.pid).kill()
             await until(lambda: not link.up)
             link.send(TOPICS.sent_by("run1", Gone), Gone("stale"))
             await until(lambda: link.up)
@@ -126,7 +126,7 @@ async def test_a_lost_broker_and_a_refusal_leave_nothing_in_the_log(rig, caplog)
     async with rig.broker, rig.link("run1") as link, Link(rig.kind, wrong, [], print) as refused:
         await link.connected()
         await until(lambda: refused.failures > 1)
-        psutil.Process(rig.broker.pid).kill()
+        psutil.Process(rig.broker._server.child.process.pid).kill()
         await until(lambda: link.failures)
         await until(lambda: link.up)
     gc.collect()

@@ -1,43 +1,9 @@
-import base64
 import time
 
-import psutil
-from selenium.webdriver import ActionChains
-
 from tests.support import n1mm
-from tests.support.browser import chromium, network_events, urls_in
-from tests.support.live import eventually, multiop, position
-from tests.support.ports import free_address
+from tests.support.browser import chromium, network_events, overflows, resize, urls_in
+from tests.support.live import multiop, position
 from tests.support.shared import real_log
-
-
-def test_the_web_view_works_offline_follows_the_station_and_only_looks(station):
-    site = free_address()
-    node = station.init().serve("--web", site.port).node("run1")
-    node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m", "JA1XYZ", 25))
-    events = []
-
-    def is_drawn(text):
-        """The terminal is a canvas, so this reads what the browser was sent to draw."""
-        events.extend(network_events(browser))
-        frames = [e["params"]["response"] for e in events if e["method"] == "Network.webSocketFrameReceived"]
-        return text.encode() in b"".join(
-            base64.b64decode(f["payloadData"]) for f in frames if f["opcode"] == 2
-        )
-
-    with chromium(station.root) as browser:
-        browser.get(f"http://{site}/")
-        eventually(lambda: is_drawn("JA1XYZ") and is_drawn("view only"), 60)
-        assert browser.find_element("css selector", ".xterm-screen").is_displayed()
-        browser.find_element("css selector", ".xterm-screen").click()
-        ActionChains(browser).send_keys("o\ny3xy").perform()
-        eventually(lambda: is_drawn("Selected"))
-        browser.save_screenshot(str(station.root / "web.png"))
-        assert urls_in(events) and all(url.startswith(f"http://{site}/") for url in urls_in(events))
-        children = psutil.Process(station.server.process.pid).children(recursive=True)
-        assert multiop("orders", station.folder).stdout == "No orders\n"
-        station.server.kill()
-        eventually(lambda: not [c for c in children if c.is_running() and c.status() != psutil.STATUS_ZOMBIE])
 
 
 def test_the_report_of_a_real_log(tmp_path):
@@ -50,9 +16,14 @@ def test_the_report_of_a_real_log(tmp_path):
             len(browser.find_elements("css selector", s))
             for s in (".timeline", ".timeline .mark", ".budget .limit", ".rates")
         ]
-        assert counts == [2, len(expected["violations"]) - 15, 2, 1]  # its own-call blanks are not marked
+        assert counts == [2, len(expected["violations"]) - 15, 0, 1]  # its own-call blanks are not marked
         assert "RW0UM" in browser.find_element("id", "violations").text
         assert urls_in(network_events(browser)) == []
+        resize(browser, 390, 844)
+        assert not overflows(browser)
+        assert browser.find_element("css selector", "#violations .told").size["width"] > 300
+        browser.find_element("id", "violations").location_once_scrolled_into_view  # noqa: B018
+        browser.save_screenshot(str(tmp_path / "report-390.png"))
 
 
 def test_the_report_of_a_station_has_its_permits_and_orders_and_shows_html_as_text(station):

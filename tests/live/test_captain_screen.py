@@ -98,7 +98,7 @@ def test_a_viewer_sees_every_view_and_can_change_nothing(station):
         "JA1AA, costing",
         "Log: 2",
         "r run   m mult",
-        "zone missing on 160m",
+        "Multipliers: 20m",
         "advised",
         "Orders given",
     ]
@@ -136,3 +136,29 @@ def test_hostile_text_stays_text_in_every_view(station):
         + multiop("orders", station.folder).stdout
         + station.server.output
     )
+
+
+def test_twelve_positions_fit_80_by_24_and_a_waiting_one_keeps_its_frequency(station):
+    station.init(positions=[f"run{n}:run" for n in range(1, 13)]).serve()
+    node = station.node("run12")
+    node.send(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
+
+    async def look(pilot):
+        screen = await shows(pilot, "WAIT", "7025.0 UT0XXA", "run1 ", "Conflicts")
+        assert all(f"run{n} " in screen for n in range(1, 13))
+
+    driving(CaptainApp(station.invite("viewer")), look)
+
+
+def test_a_lost_multiplier_is_listed_to_work_again_and_a_mark_as_an_edit_to_make(station):
+    node, now = station.init().serve().node("run1"), time.time()
+    node.send(n1mm.contact("a", now - 60, "20m"), n1mm.contact("b", now, "40m", "JA1AA", 25))
+
+    async def look(pilot):
+        await shows(pilot, "rate 6/h")
+        await pilot.press("2")
+        await shows(pilot, "JA1AA, costing")
+        await pilot.press("x", "y")
+        await shows(pilot, "Work JA1AA again on 40 m, for zone 25", "In the logger: mark JA1AA of")
+
+    driving(CaptainApp(station.invite("captain")), look)

@@ -58,7 +58,7 @@ def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
         operate.logger(n1mm.contact("", now, "20m", "DL2BB", root="lookupinfo"))
         await shows(pilot, "DL2BB     MULT    MULT    MULT    dupe")
         operate.logger(n1mm.contact("b", now, "80m"), n1mm.radio("40m"))
-        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now", without="?")
+        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now", without=" ?  ")
         assert [word == "now" for word in row(screen, "move")] == [False, True, False, False, False, False]
         assert not operate.rings
         operate.logger(n1mm.radio("40m", keyed=True))
@@ -98,7 +98,7 @@ def test_without_a_logger_the_keys_set_band_operator_and_signal_and_log_a_qso(st
 
 def test_with_the_link_down_it_counts_on_and_says_what_waits_to_be_sent(station, operate):
     def countdown(screen):
-        return screen.split("WAIT  ")[1].split()[0]
+        return screen.split(" to go")[0].split()[-1]
 
     async def script(pilot):
         operate.logger(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
@@ -160,3 +160,19 @@ def test_f4_overrules_a_dead_logger_and_f5_logs_on_that_band(station, operate):
 
     operate(script)
     assert [qso.band for qso in station.status().recent] == ["40m"]
+
+
+def test_a_long_cure_is_whole_and_the_words_are_explained_and_ctrl_c_quits(station, operate):
+    async def script(pilot):
+        operate.logger(
+            n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m", mycall="UT0YYY", contestname="FIELDDAY")
+        )
+        await shows(pilot, "GO", "open the right log")
+        await pilot.press("question_mark")
+        await shows(pilot, "READY Transmit: the permit passes")
+        await pilot.press("escape", "ctrl+c")
+        await shows(pilot, "Quit?")
+        await pilot.press("ctrl+c")
+        assert pilot.app.return_code == 0
+
+    operate(script)

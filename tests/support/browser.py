@@ -50,3 +50,12 @@ def urls_in(events):
         if event["method"] == "Network.requestWillBeSent"
     )
     return [url for url in urls if url.startswith("http")]
+
+
+def resize(browser, width, height):
+    metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+
+
+def overflows(browser):
+    return browser.execute_script("return document.documentElement.scrollWidth > innerWidth")

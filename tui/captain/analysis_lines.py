@@ -5,9 +5,11 @@ from itertools import groupby
 
 from broker.status import Status
 from contest.review.analysis import Analysis, Multipliers
-from contest.times import hhmm, moment
+from contest.text import plural
+from contest.times import hhmm, moment, round_times
 from tui.lines import BAD, FAINT, GOOD, Line, cell
 
+_MOST_IN_A_GRID = 90
 _STYLES = ("bold $text-success", "bold $text-primary")
 
 
@@ -32,9 +34,9 @@ def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -
         if 0 <= (column := int((violation.time - start) // step)) < columns:
             rows[violation.band][column] = ("X", BAD)
     form = "%a %H:%M" if step > 600 else "%H:%M"
-    axis = "".join(
-        f"|{moment(start + column * step):{form}}".ljust(12) for column in range(0, columns - 9, 12)
-    )
+    axis = ""
+    for tick in round_times(start, start + (columns - 9) * step, 11 * step):
+        axis = axis.ljust(int((tick - start) // step)) + f"|{moment(tick):{form}}"
     key = [f"{letter} {name}" for name, (letter, _) in letters.items()] + ["+ both"] * (len(named) > 1)
     lines: list[Line] = [
         [cell(band, 4), *((c * len(list(run)), s) for (c, s), run in groupby(row))]
@@ -45,10 +47,6 @@ def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -
         [(f"     {axis}", FAINT)],
         [(f"     {'   '.join([*key, 'X violation'])}   {step // 60} min a column", FAINT)],
     ]
-
-
-def rates(analysis: Analysis) -> str:
-    return "rate " + ", ".join(f"{rate}/h over {minutes} min" for minutes, rate in analysis.rates.items())
 
 
 def hours(analysis: Analysis, width: int) -> list[Line]:
@@ -68,7 +66,7 @@ def hours(analysis: Analysis, width: int) -> list[Line]:
     return lines
 
 
-def multipliers(analysis: Analysis, status: Status, band: str) -> list[Line]:
+def multipliers(analysis: Analysis, status: Status, band: str, width: int) -> list[Line]:
     bands = [each.band for each in status.bands]
     lines: list[Line] = [
         [cell("", 9), *((f"{name:>6} ", "bold reverse" if name == band else "bold") for name in bands)]
@@ -82,7 +80,26 @@ def multipliers(analysis: Analysis, status: Status, band: str) -> list[Line]:
         lines.append(
             [cell(kind.kind, 9), *counts, (f" of {len(kind.possible)}" * bool(kind.possible), FAINT)]
         )
-    return lines + [line for kind in analysis.multipliers for line in _kind_on_band(kind, band)]
+    for kind in analysis.multipliers:
+        fits = 0 < len(kind.possible) <= _MOST_IN_A_GRID and "" not in kind.worked
+        lines += _grid(kind, bands, width) if fits else _kind_on_band(kind, band)
+    return lines
+
+
+def _grid(kind: Multipliers, bands: list[str], width: int) -> list[Line]:
+    """A row for each band, in which what is missing stands out by its name."""
+    column = max(map(len, kind.possible)) + 1
+    across, lines = max(10, (width - 6) // column // 10 * 10), list[Line]()
+    for first in range(0, len(kind.possible), across):
+        values = kind.possible[first : first + across]
+        lines.append(
+            [(f"{plural(kind.kind)}: a name is missing there, and ■ is worked" * (not first), "bold")]
+        )
+        for band in bands:
+            worked = set(kind.worked.get(band, ()))
+            cells = ((f"{'■':>{column}}", GOOD) if v in worked else (f"{v:>{column}}", FAINT) for v in values)
+            lines.append([cell(band, 4), *cells])
+    return [[], *lines]
 
 
 def _kind_on_band(kind: Multipliers, band: str) -> list[Line]:
@@ -92,7 +109,6 @@ def _kind_on_band(kind: Multipliers, band: str) -> list[Line]:
     groups = (
         (f"missing{where}, worked on another band", anywhere - here, BAD),
         (f"worked{where}", here, GOOD),
-        ("missing on every band", set(kind.possible) - anywhere, "bold"),
     )
     lines: list[Line] = [[]]
     for title, values, style in groups:

@@ -6,6 +6,7 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, VerticalScroll
 
+from broker import wording
 from broker.status import Status
 from contest.review.analysis import Analysis
 from tui.captain import analysis_lines, live_lines
@@ -43,7 +44,7 @@ class TimelineView(AnalysisView):
         if self.analysis:
             span = 3600 if self._zoomed else None
             timeline = analysis_lines.timeline(self.analysis, status, self._bands.size.width, span)
-            self._bands.show(timeline, analysis_lines.rates(self.analysis))
+            self._bands.show(timeline, wording.rates(self.analysis))
             self._hours.show(analysis_lines.hours(self.analysis, self._hours.size.width))
 
 
@@ -51,6 +52,7 @@ class MultipliersView(AnalysisView):
     TITLE = "Mults"
     BINDINGS: ClassVar[list[BindingType]] = [("b", "next_band", "Next band")]
     _turns = 0
+    _first: str | None = None
 
     def compose(self) -> ComposeResult:
         self._lines = Lines("Multipliers", id="multipliers")
@@ -62,5 +64,12 @@ class MultipliersView(AnalysisView):
 
     def show(self, status: Status) -> None:
         if self.analysis:
-            band = status.bands[self._turns % len(status.bands)].band
-            self._lines.show(analysis_lines.multipliers(self.analysis, status, band), band)
+            bands = [each.band for each in status.bands]
+            in_use = next(
+                (qso.band for qso in reversed(status.recent) if qso.band in bands and qso.points), None
+            )
+            self._first = self._first if self._first in bands else in_use
+            band = bands[(bands.index(self._first or bands[len(bands) // 2]) + self._turns) % len(bands)]
+            self._lines.show(
+                analysis_lines.multipliers(self.analysis, status, band, self._lines.size.width), band
+            )

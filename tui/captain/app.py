@@ -8,14 +8,17 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import ContentSwitcher, Footer
 
+from broker import wording
 from broker.invites import Invite
 from broker.topics import CAPTAIN
+from system.qr import qr_lines
 from tui.captain import live_lines
 from tui.captain.analysis_views import MultipliersView, TimelineView
 from tui.captain.live_view import LiveView
 from tui.captain.log_views import LogView, ViolationsView
 from tui.captain.order_menu import ask_for_order, ask_to_acknowledge
 from tui.captain.station_views import AuditView, PositionsView
+from tui.dialogs import Leaflet
 from tui.lines import FAINT, STOP, Line, Lines
 from tui.station_app import StationApp
 
@@ -30,8 +33,18 @@ class CaptainApp(StationApp):
         *(Binding(str(number + 1), f"view({number})", show=False) for number in range(1, len(_VIEWS))),
         ("a", "acknowledge", "Acknowledge"),
         ("o", "order", "Orders"),
+        ("w", "web", "Web"),
+        ("question_mark", "explain", "Help"),
         ("q", "quit", "Quit"),
     ]
+    MEANINGS = wording.MEANINGS | {
+        "NO-M": "NO-MULT, on the board.",
+        "TX, TX!!": "Transmitting; transmitting without a permit.",
+        "HELD": "The position is out of contact, and keeps its band until it is back or released.",
+        "UNSEEN": "An alarm or a violation that nobody has acknowledged.",
+        "checked, raw": "The score without the QSOs that the rules remove; with them.",
+        "X-QSO": "A QSO that stays in the log, and is not claimed.",
+    }
 
     def __init__(self, invite: Invite, on_quit: str = "") -> None:
         super().__init__(invite, on_quit)
@@ -81,7 +94,14 @@ class CaptainApp(StationApp):
         return [] if isinstance(self._view, LiveView) else live_lines.pressing(status)[:1]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "web":
+            return self.client.status is None or self.client.status.web is not None
         return action not in ("acknowledge", "order") or self.client.invite.user == CAPTAIN
+
+    def action_web(self) -> None:
+        if self.client.status and (address := self.client.status.web):
+            code: list[Line] = [[(row, "#ffffff on #000000")] for row in qr_lines(address)]
+            self.push_screen(Leaflet([["For every operator, and for the wall: ", (address, "bold")], *code]))
 
     def action_view(self, number: int) -> None:
         self._view = view = self._views[number]

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator
 
-from broker.status import Alert, Incident, LoggedQso, PositionStatus, SignalStatus, Status
+from broker import wording
+from broker.status import Incident, LoggedQso, PositionStatus, Status
 from contest.judging.summary import BLANK
 from contest.text import counted
 from contest.times import countdown
-from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, READY, STOP, Line, Span, cell
+from tui import big_letters
+from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, LEVELS, READY, STOP, Line, Span, cell, span
 
-_SEVERITY_STYLES = {"alarm": STOP, "warning": HEED, "notice": "bold"}
-_WORDS = {"GO": ("  GO ", GO), "READY": ("READY", READY), "NO-MULT": ("NO-M ", HEED), "WAIT": ("WAIT ", STOP)}
+_STYLES = {"GO": GO, "TX": GO, "READY": READY, "NO-MULT": HEED, "HELD": HEED, "WAIT": STOP, "TX!!": STOP}
 
 
 def heading(status: Status) -> Line:
     return [
         (f" {status.call} ", "bold reverse"),
+        (" REHEARSAL " * status.rehearsal, HEED),
         (f" {status.time:%a %H:%M:%S} ", "bold"),
         f" {counted(status.qsos, 'QSO')}  score ",
         (f"{status.checked.score:,}", "bold"),
-        (f"  {status.phase}", CAUTION if not status.starts <= status.time < status.ends else FAINT),
+        (f"  {status.phase}", FAINT if status.timers_run else CAUTION),
         (f"  {status.title}", FAINT),
     ]
 
@@ -55,63 +57,72 @@ def _site_note(position: PositionStatus, status: Status) -> str:
 
 def _state(position: PositionStatus) -> Span:
     """Five columns wide. NO-MULT is spelled out beside it."""
-    if not position.online:
-        return "HELD ", HEED
-    if position.keyed and position.word != "READY":
-        return ("  TX ", GO) if position.permit else ("TX!! ", STOP)
-    return _WORDS[position.word]
+    word = wording.board_word(position)
+    return f"{word.replace('NO-MULT', 'NO-M'):^5}", _STYLES[word]
 
 
 def _remark(position: PositionStatus, status: Status) -> Line:
+    where = f"{position.frequency / 1000:7.1f} " if position.frequency else ""
+    who = f"{position.operator} " * bool(position.operator)
     caution: Span = (f"{position.caution} " if position.caution else "", CAUTION)
     if position.word in ("GO", "READY"):
-        kind = "advised" if position.gate == "advised" else "gated"
-        return [f"{(position.frequency or 0) / 1000:7.1f} ", caution, f"{position.operator} ", (kind, FAINT)]
+        return [where, who, caution, ("advised" if position.gate == "advised" else "gated", FAINT)]
     if position.word == "NO-MULT":
-        return [("NO-MULT ", CAUTION), f"{position.reason} ", caution]
+        return [where, who, ("NO-MULT ", CAUTION), f"{position.reason} ", caution]
     left = f"{countdown((position.until - status.time).total_seconds())} " if position.until else ""
     word = "" if position.band else f"{position.word} "
-    return [(f"{word}{left}", BAD), position.reason]
+    return [where, who, (f"{word}{left}", BAD), position.reason]
+
+
+def checklist(status: Status) -> list[Line]:
+    width = max((len(position.name) for position in status.positions), default=0)
+    return [
+        [
+            (cell(each.name, width), "bold"),
+            *(part for check in wording.checklist(each) for part in (span(check), "  ")),
+        ]
+        for each in status.positions
+    ]
+
+
+def desk(position: PositionStatus, status: Status) -> list[Line]:
+    """What that operator sees."""
+    left = countdown((position.until - status.time).total_seconds()) if position.until else ""
+    words: Line = [
+        (f" {position.name} sees: ", "bold"),
+        position.reason,
+        f"; {position.caution}" * bool(position.caution),
+    ]
+    return [*big_letters.verdict(position.state, left), words]
 
 
 def signals(status: Status) -> list[Line]:
     named = status.named_signals
     width = max((len(signal.name) for signal in named), default=0)
     lines: list[Line] = [
-        [(cell(s.name, width), "bold"), cell(s.band or "-", 4), _outlook(s, status)] for s in named
+        [
+            (cell(s.name, width), "bold"),
+            cell(s.band or "-", 4),
+            span(wording.clock_reading(s, status, status.time)),
+        ]
+        for s in named
     ]
     return [*lines, [status.overlay.reading(status.time)]] if status.overlay else lines
 
 
-def _outlook(signal: SignalStatus, status: Status) -> Span:
-    bound = signal.free_at is not None and signal.free_at > status.time
-    return signal.outlook(status.time), CAUTION if bound else GOOD
-
-
-def conflict(alert: Alert) -> Line:
-    if alert.acknowledged:
-        return [(f" {'seen':<7}  {alert.since:%H:%M} {alert.message}", FAINT)]
-    label = (f" {alert.severity.upper():<7} ", _SEVERITY_STYLES[alert.severity])
-    return [label, (f" {alert.since:%H:%M} ", FAINT), alert.message]
+def _conflict(each: wording.Conflict) -> Line:
+    faint = FAINT * (each.label == "seen")
+    label = each.label if each.label == "seen" else each.label.upper()
+    return [(f" {label:<7} ", LEVELS[each.label]), (f" {each.since:%H:%M} ", FAINT), (each.message, faint)]
 
 
 def pressing(status: Status) -> list[Line]:
-    """What nobody has acknowledged: alarms, then incidents that no alert shows, then warnings."""
-    alerts = [alert for alert in status.alerts if not alert.acknowledged]
-    return [
-        *(conflict(alert) for alert in alerts if alert.severity == "alarm"),
-        *map(_unseen, status.past_incidents),
-        *(conflict(alert) for alert in alerts if alert.severity == "warning"),
-    ]
-
-
-def _unseen(each: Incident) -> Line:
-    return [(" UNSEEN  ", STOP), (f" {each.start:%H:%M} ", FAINT), each.message]
+    """What nobody has acknowledged."""
+    return [_conflict(each) for each in wording.conflicts(status) if each.label not in ("notice", "seen")]
 
 
 def conflicts(status: Status) -> list[Line]:
-    rest = [conflict(alert) for alert in status.alerts if alert.acknowledged or alert.severity == "notice"]
-    return [*pressing(status), *rest] or [[("none", GOOD)]]
+    return [_conflict(each) for each in wording.conflicts(status)] or [[("none", GOOD)]]
 
 
 def incident(each: Incident) -> Line:
@@ -196,7 +207,8 @@ def links(status: Status) -> list[Line]:
 def score(status: Status) -> list[Line]:
     rows: list[Line] = [[(f"{'':<5}{'QSOs':>7}{'points':>8}{'mults':>6}", FAINT)]]
     rows += [[f"{b.band:<5}{b.qsos:>7,}{b.points:>8,}{b.multipliers:>6,}"] for b in status.bands]
-    total, checked = sum(band.qsos for band in status.bands), status.checked
+    total, checked = status.qsos, status.checked
+    rows += [[(f"{'removed':<8}{wording.removed(status):>4,}", BAD)]] if wording.removed(status) else []
     rows.append([(f"{'all':<5}{total:>7,}{checked.points:>8,}{checked.multipliers:>6,}", "bold")])
     rows += [[], [(f"{'checked':<10}{checked.score:>16,}", "bold")], [f"{'raw':<10}{status.raw.score:>16,}"]]
     return [*rows, [f"{'dupes':<10}{status.dupes:>16,}"]]

@@ -3,11 +3,15 @@
 from textual.app import ComposeResult
 from textual.containers import Horizontal, VerticalScroll
 
+from broker import wording
 from broker.status import Status
 from contest.review.analysis import Analysis
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
-from tui.lines import Lines
+from tui.lines import Lines, rows_for
+
+_DESK_ROWS, _OTHER_ROWS = 4, 5
+"""The second is for the signals' title and the conflicts, which the board may never push out."""
 
 
 class LiveView(View):
@@ -22,19 +26,20 @@ class LiveView(View):
             "conflicts": "Conflicts",
             "lately": "Last three hours",
         }
-        titles |= {"found": "Violations", "recent": "Recent QSOs", "score": "Score", "board": ""}
+        titles |= {"found": "Violations", "recent": "Recent QSOs", "score": "Score", "checklist": "Rehearsal"}
+        titles |= dict.fromkeys(("board", "notice", "desk"), "")
         self._boxes = boxes = {name: Lines(title, id=name) for name, title in titles.items()}
+        yield from (boxes["notice"], boxes["desk"])
         with Horizontal(id="above"):
             with VerticalScroll(id="board-box", classes="box") as box:
-                box.border_title = "Bands"
+                box.border_title, self._board_box = "Bands", box
                 yield boxes["board"]
             yield boxes["links"]
-        yield from (boxes["signals"], boxes["conflicts"], boxes["lately"])
+        yield from (boxes["signals"], boxes["conflicts"], boxes["checklist"], boxes["lately"])
         yield Horizontal(boxes["found"], boxes["recent"], boxes["score"], id="below")
 
     async def fetch(self) -> None:
-        if self.screen.has_class("-tall"):
-            self._analysis = await self.client.ask(Analysis, "analysis")
+        self._analysis = await self.client.ask(Analysis, "analysis")
 
     def on_resize(self) -> None:
         self.fetch_now()
@@ -42,6 +47,9 @@ class LiveView(View):
     def show(self, status: Status) -> None:
         boxes, signals, count = self._boxes, live_lines.signals(status), status.violation_count
         cost = f"{count:,}, costing {status.raw.score - status.checked.score:,}" if count else ""
+        self._show_guidance(status)
+        above = rows_for([[status.notice or ""]], self.size.width - 2) + _DESK_ROWS * bool(status.featured)
+        self._board_box.styles.max_height = max(4, self.size.height - above - len(signals) - _OTHER_ROWS)
         boxes["board"].show(live_lines.board(status))
         boxes["signals"].show(signals)
         boxes["signals"].display = bool(signals)
@@ -50,7 +58,8 @@ class LiveView(View):
         )
         boxes["found"].show(live_lines.episodes(status), cost)
         boxes["recent"].show(
-            [live_lines.qso(logged, boxes["recent"].size.width) for logged in reversed(status.recent)]
+            [live_lines.qso(logged, boxes["recent"].size.width) for logged in reversed(status.recent)],
+            wording.rates(self._analysis, short=True) if self._analysis else "",
         )
         if boxes["score"].display:
             boxes["score"].show(live_lines.score(status))
@@ -58,4 +67,15 @@ class LiveView(View):
             boxes["links"].show(live_lines.links(status))
         if self._analysis and boxes["lately"].display:
             timeline = analysis_lines.timeline(self._analysis, status, boxes["lately"].size.width, 3 * 3600)
-            boxes["lately"].show(timeline, analysis_lines.rates(self._analysis))
+            boxes["lately"].show(timeline)
+
+    def _show_guidance(self, status: Status) -> None:
+        boxes = self._boxes
+        featured = next((each for each in status.positions if each.name == status.featured), None)
+        web = f" Web pages: {status.web}" * bool(status.web and (status.featured or not status.qsos))
+        boxes["notice"].show([[f"{status.notice or ''}{web}".strip()]] if status.notice or web else [])
+        boxes["desk"].show(live_lines.desk(featured, status) if featured else [])
+        if featured and not boxes["desk"].has_class(f"-{featured.state}"):
+            boxes["desk"].set_classes(f"-{featured.state}")
+        boxes["checklist"].display = status.rehearsal
+        boxes["checklist"].show(live_lines.checklist(status) if status.rehearsal else [])

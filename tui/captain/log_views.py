@@ -8,8 +8,11 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
+from broker import wording
 from broker.status import LoggedQso, LogPage, Status
 from broker.topics import CAPTAIN
+from contest.review.analysis import Analysis
+from contest.text import counted
 from tui.captain import live_lines
 from tui.captain.view import View
 from tui.dialogs import Choose
@@ -78,9 +81,10 @@ class LogView(View):
         more = f", the latest {len(qsos)} listed" * (self._page.total > len(qsos))
         if self.TITLE == "Violations" and status.blanks_line:
             more += f"; {status.blanks_line}"
-        self._rows.show(
-            [live_lines.LOG_HEADING, *rows] if rows else [["none"]], f"{self._page.total:,}{more}"
-        )
+        count, unclaimed = f"{self._page.total:,}", self._page.total - status.qsos
+        if self.TITLE == "Log" and self._fetched == ("", status.revision) and unclaimed > 0:
+            count = f"{status.qsos:,}, and {counted(unclaimed, 'X-QSO')}"
+        self._rows.show([live_lines.LOG_HEADING, *rows] if rows else [["none"]], count + more)
         self._detail.show(_details(self._selected) if self._selected else [])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -131,6 +135,20 @@ class LogView(View):
 
 class ViolationsView(LogView):
     TITLE = "Violations"
+    _listed = -1
+
+    def compose(self) -> ComposeResult:
+        self._chores = Lines("To do", id="chores")
+        self._chores.display = False
+        yield self._chores
+        yield from super().compose()
+
+    async def fetch(self) -> None:
+        await super().fetch()
+        if self._listed != self._fetched[1]:
+            chores = wording.chores(await self.client.ask(Analysis, "analysis"))
+            self._listed, self._chores.display = self._fetched[1], bool(chores)
+            self._chores.show([[chore] for chore in chores], str(len(chores)))
 
 
 def _named(qso: LoggedQso) -> str:

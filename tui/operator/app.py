@@ -8,9 +8,10 @@ from typing import ClassVar
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal
+from textual.containers import VerticalGroup
 from textual.widgets import Footer, Input
 
+from broker import wording
 from broker.invites import Invite
 from broker.status import BandOutlook
 from contest.bands import SAME_STATION, spoken
@@ -18,12 +19,19 @@ from contest.errors import InputError
 from contest.judging.exchanges import typed_exchange
 from contest.qso import MAX_FIELD_LENGTH, Exchange, tidy_call
 from tui.dialogs import Ask, Choose
-from tui.lines import Lines
+from tui.lines import Lines, rows_for
 from tui.operator import lines
 from tui.operator.view import LocalPosition, PositionView
 from tui.station_app import StationApp
 
 _WORTH_A_SOUND = 0.5
+_FIXED_ROWS = 6
+"""The heading, the word, the call's box and the keys."""
+
+
+class _CallBox(Input):
+    def check_consume_key(self, key: str, character: str | None) -> bool:
+        return character != "?" and super().check_consume_key(key, character)
 
 
 class OperatorApp(StationApp):
@@ -36,8 +44,10 @@ class OperatorApp(StationApp):
         ("f7", "take", "Take"),
         ("f8", "dismiss_call", "Dismiss"),
         Binding("escape", "clear", "Clear", show=False),
-        Binding("ctrl+q", "quit", "Quit", priority=True),
+        Binding("question_mark,f1", "explain", "Help", priority=True),
+        Binding("ctrl+q", "quit", "Quit", priority=True, show=False),
     ]
+    MEANINGS = wording.MEANINGS | wording.BAND_MEANINGS | {"Esc, Ctrl+C": "Clears the box; quits."}
 
     def __init__(self, invite: Invite, position: LocalPosition) -> None:
         super().__init__(invite, "Quitting closes the gate, and the node hears no more QSOs.")
@@ -47,8 +57,10 @@ class OperatorApp(StationApp):
         self._boxes = {
             name: Lines(id=name) for name in ("heading", "word", "reason", "caution", "moves", "state")
         }
-        self._verdict = Horizontal(self._boxes["word"], self._boxes["reason"], id="verdict")
-        self._call = Input(placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH)
+        self._verdict = VerticalGroup(self._boxes["word"], self._boxes["reason"], id="verdict")
+        self._call = _CallBox(
+            placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH
+        )
         self._call.cursor_blink = False
         self._ask_again = asyncio.Event()
         self._waiting: tuple[str | None, float] | None = None
@@ -137,13 +149,15 @@ class OperatorApp(StationApp):
         ):
             self._call.clear()
         boxes["heading"].show([lines.heading(view, None if stale else status, now)])
-        boxes["word"].show(lines.big_word(view))
-        boxes["reason"].show(lines.reason(view, now))
+        boxes["word"].show(lines.big_word(view, now))
+        boxes["reason"].show([[view.reason]])
         call = next(iter(self._call.value.upper().split()), view.typed)
         outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
         unsure = stale or self._outlooks_are_for != self._standing
-        boxes["moves"].show(lines.bands(view, outlooks, status, unsure, now))
-        boxes["state"].show(lines.state(view, status, stale, now))
+        bands, urgent = lines.bands(view, outlooks, status, unsure, now), lines.urgent(view, status, stale)
+        needed = rows_for([[view.reason], *lines.caution(view), *urgent[:2]], self.size.width - 2)
+        boxes["moves"].show(bands if _FIXED_ROWS + needed + len(bands) <= self.size.height else [])
+        boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] * (stale and status is not None)
         self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])

@@ -9,7 +9,7 @@ from contest.text import decode
 from contest.times import read_time
 from node.sources.udp import MalformedError
 
-_TAG = re.compile(r"<(/?)([A-Za-z][A-Za-z0-9_]{0,40})(?:\s[^<>]{0,200}?)?(/?)>")
+_TAG = re.compile(r"<(/?)([A-Za-z][A-Za-z0-9_]{0,40})(?:\s[^<>]{0,400}?)?(/?)>")
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
 _NUMBER = re.compile(r"[0-9]{1,12}(?:[.,][0-9]{1,9})?(?![0-9])")
 _TRUTH = {"true": True, "1": True, "-1": True, "false": False, "0": False}
@@ -28,7 +28,7 @@ class Packet:
         self.root = tags[0][2].lower()
         if not (tags[0][3] or (tags[-1][1] and tags[-1][2].lower() == self.root)):
             raise MalformedError(f"its <{self.root}> is cut short")
-        self._values: dict[str, str] = {}
+        self._tags, self._values = tags, dict[str, str]()
         opened: dict[str, int] = {}
         for tag in tags[1:-1]:
             name = tag[2].lower()
@@ -45,6 +45,12 @@ class Packet:
                     value = _ENTITY.sub(lambda entity: html.unescape(entity[0]), value)
                 return value[:MAX_FIELD_LENGTH]
         return ""
+
+    def attribute(self, element: str, name: str) -> str:
+        """In capitals."""
+        tags = (tag[0] for tag in self._tags if tag[2].lower() == element)
+        match = re.search(rf"""\s{name}\s*=\s*["']([^"']*)""", next(tags, ""), re.IGNORECASE)
+        return match[1].strip().upper()[:MAX_FIELD_LENGTH] if match else ""
 
     def upper(self, *names: str) -> str:
         return self.text(*names).upper()[:MAX_FIELD_LENGTH]

@@ -28,7 +28,7 @@ def test_each_rule_file_has_examples_and_one_of_them_checks_the_score(name):
 def test_no_code_outside_the_contest_folder_names_a_contest():
     files = [
         file
-        for folder in ("broker", "coordinator", "node", "tui", "multiop")
+        for folder in ("broker", "coordinator", "node", "tui", "web", "multiop")
         for file in (ROOT / folder).rglob("*.py")
     ]
     assert [

@@ -1,0 +1,1 @@
+"""From a short code to an invite, through the broker itself."""

@@ -1,0 +1,123 @@
+"""Asking for what a flag did not give. A wrong answer is asked for again."""
+
+import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from contest.calls.countries import Countries
+from contest.errors import InputError
+from contest.judging.scoring import square_of, zone_of
+from contest.rules.contests import Category, Contest, Period
+from contest.rules.loading import contest_ids, load_contest
+from contest.text import listed, plain
+from contest.times import date_and_time
+from coordinator.station.settings import is_call
+from multiop.commands.flags import parse_start
+
+T = TypeVar("T")
+
+
+class UnansweredError(InputError):
+    """Nobody is there to answer."""
+
+
+class Questions:
+    def __init__(self, can_ask: bool | None = None) -> None:
+        self.can_ask = bool(sys.stdin and sys.stdin.isatty()) if can_ask is None else can_ask
+
+    def ask(
+        self, flag: str, given: str | None, question: str, read: Callable[[str], T], usual: str | None = None
+    ) -> T:
+        """`read` raises `InputError`. `usual` stands for an empty answer, and for none."""
+        if given is not None:
+            return read(given)
+        while self.can_ask:
+            try:
+                answer = input(f"{question}{f' [{usual}]' if usual else ''}: ").strip() or usual
+                if answer is not None:
+                    return read(answer)
+            except (EOFError, OSError, RuntimeError):
+                self.can_ask = False
+            except InputError as error:
+                print(plain(str(error)))
+        if usual is None:
+            raise UnansweredError(f"{flag} is missing. {question}: give it with {flag}")
+        return read(usual)
+
+    def call(self, given: str | None) -> str:
+        def read(text: str) -> str:
+            if not is_call(text.upper()):
+                raise InputError(f'call is "{text}"; write the station\'s call, such as "UT0XXX"')
+            return text.upper()
+
+        return self.ask("--call", given, "The station's call", read)
+
+    def contest(self, given: str | None) -> tuple[str, Contest]:
+        """With its name as it was typed, which may be a rule file's."""
+        return self.ask(
+            "--contest",
+            given,
+            f"Contest ({', '.join(contest_ids())})",
+            lambda text: (text, load_contest(text)),
+        )
+
+    def category(self, given: str | None, contest: Contest, year: int) -> Category:
+        choices = ", ".join(each.id for each in contest.categories if each.exists_in(year))
+        return self.ask(
+            "--category", given, f"Category ({choices})", lambda text: contest.category(text, year)
+        )
+
+    def grid(self, given: str | None, contest: Contest) -> str | None:
+        def read(text: str) -> str:
+            if not square_of(text):
+                raise InputError(f'grid is "{text}"; write the station\'s square, such as "KO50"')
+            return text.upper()
+
+        needed = given or "grid" in contest.exchange
+        return self.ask("--grid", given, "The station's grid square", read) if needed else None
+
+    def zone(self, given: int | None, call: str, contest: Contest, countries: Countries) -> int | None:
+        """It is asked for only where the call does not settle it."""
+
+        def read(text: str) -> int | None:
+            if text and not zone_of(text):
+                raise InputError(f'the zone is "{text}"; write a number from 1 to 40')
+            return zone_of(text)
+
+        home = countries.locate(call)
+        if given is not None or not (self.can_ask and home and "zone" in contest.exchange):
+            return given
+        if len(countries.zones(home)) == 1:
+            return None
+        return self.ask("--zone", None, "The station's CQ zone", read, str(home.zone))
+
+    def power(self, given: str | None, category: Category) -> str:
+        def read(text: str) -> str:
+            if text.lower() not in ("high", "low", "qrp"):
+                raise InputError(f'the power is "{text}"; write {listed(category.powers, "or")}')
+            return text.lower()
+
+        only = category.powers[0] if len(category.powers) == 1 else None
+        return self.ask(
+            "--power", given or only, f"Power ({', '.join(category.powers)})", read, category.powers[0]
+        )
+
+    def yes(self, flag: str, given: str | None, question: str, usual: str) -> bool:
+        def read(text: str) -> bool:
+            if text.lower() not in ("yes", "y", "no", "n"):
+                raise InputError(f'{flag} is "{text}"; write yes or no')
+            return text.lower().startswith("y")
+
+        return self.ask(flag, given, f"{question} (yes, no)", read, usual)
+
+
+def period_of(contest: Contest, start: str | None) -> Period:
+    schedule = contest.schedule
+    return schedule.starting(parse_start(start)) if start else schedule.next_running(time.time())
+
+
+def period_lines(period: Period) -> list[str]:
+    span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
+    past = "Warning: that period is in the past, so every QSO made now is out-of-period. To try things today, use --start now"
+    return [span, past] if period.end <= time.time() else [span]

@@ -1,0 +1,39 @@
+"""Listens on a port where a logger usually sends, to find out whether one does."""
+
+import asyncio
+from collections.abc import Callable
+
+from broker.messages import Brief
+from node.advice import Advice
+from node.sources.base import Source
+from node.sources.events import Deleted, Emit, Event, Logged, Notice, Radio
+from node.sources.udp import UdpSource
+
+
+class Scout(Source):
+    def __init__(
+        self, source: UdpSource, programs: str, on_found: Callable[[], None], patience: float | None
+    ) -> None:
+        """The source is open. After `patience` seconds without a word, its port is left to other programs."""
+        self._source, self._what, self._on_found, self._patience = source, programs, on_found, patience
+        self._found = False
+
+    async def run(self, emit: Emit) -> None:
+        def hear(event: Event) -> None:
+            if not self._found and isinstance(event, Logged | Deleted | Radio):
+                self._found = True
+                emit(Notice(f"found {self._what} on port {self._source.address.port}"))
+                self._on_found()
+            emit(event)
+
+        async with asyncio.TaskGroup() as tasks:
+            listening = tasks.create_task(self._source.run(hear))
+            if self._patience:
+                await asyncio.sleep(self._patience)
+                if not self._found:
+                    listening.cancel()
+
+    def advise(self, advice: Advice, brief: Brief) -> None:
+        if self._found:
+            self._source.advise(advice, brief)
+            self.programs = self._source.programs

@@ -1,0 +1,218 @@
+"""The pages in a real browser, before a real station."""
+
+import http.client
+import json
+import time
+from contextlib import AsyncExitStack
+
+import aiohttp
+import psutil
+import pytest
+
+from system.running import run
+from tests.support import n1mm
+from tests.support.browser import chromium, network_events, overflows, resize, urls_in
+from tests.support.live import eventually, multiop, position
+from tests.support.ports import free_address
+from web.server import MOST_PAGES
+
+MARKUP = "&lt;img src=x onerror=alert(1)&gt;"
+
+
+@pytest.fixture
+def site(station):
+    station.site = free_address()
+    station.init(positions=("run1:run", "run2:run", "mult1:mult")).serve("--web", station.site.port)
+    return station
+
+
+@pytest.fixture
+def browser(tmp_path):
+    with chromium(tmp_path) as made:
+        yield made
+
+
+def state(browser):
+    return browser.execute_script("return document.querySelector('main').dataset.state")
+
+
+def text(browser):
+    return browser.execute_script("return document.querySelector('main').innerText")
+
+
+def shows(browser, wanted, *texts):
+    try:
+        eventually(lambda: state(browser) == wanted and all(each in text(browser) for each in texts))
+    except AssertionError:
+        raise AssertionError(f"wanted {wanted} with {texts}, not {state(browser)}: {text(browser)}") from None
+
+
+def ask(site, method, path, body=None, **headers):
+    connection = http.client.HTTPConnection(*site.site, timeout=10)
+    connection.request(method, path, body and json.dumps(body), headers)
+    with connection.getresponse() as answer:
+        return answer.status, answer.read().decode()
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 844), (1920, 1080), (220, 700), (1100, 170)])
+def test_a_position_page_shows_every_state(site, browser, width, height):
+    def look(name, wanted, *texts):
+        browser.get(f"http://{site.site}/position/{name}")
+        shows(browser, wanted, wanted.upper(), *texts)
+        assert not overflows(browser)
+        assert browser.execute_script("return word.getBoundingClientRect().bottom <= innerHeight")
+        browser.save_screenshot(str(site.root / f"{wanted}-{width}.png"))
+
+    resize(browser, width, height)
+    run1, run2, mult1 = (site.node(name) for name in ("run1", "run2", "mult1"))
+    run1.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
+    mult1.send(n1mm.radio("15m"), n1mm.contact("b", time.time(), "15m", "JA1AA", 25))
+    site.until(lambda status: status.qsos == 2)
+    run1.send(n1mm.packet("lookupinfo", app="N1MM", call="ZL1AA"))
+    look("run1", "go", "HERE", "Pass ZL1AA to mult1 on 21025.0", "MULT")
+    run2.send(n1mm.radio("20m"))
+    look("run2", "ready", "it passes as you key")
+    mult1.send(n1mm.radio("15m"), n1mm.packet("lookupinfo", app="N1MM", call="JA1AB"))
+    look("mult1", "no-mult", "JA1AB is no new multiplier")
+    run2.send(n1mm.radio("40m"))
+    look("run2", "wait", "run stays on 20 m")
+    assert browser.find_element("id", "countdown").text.startswith(("9:", "8:", "10:"))
+    assert all(url.startswith(f"http://{site.site}/") for url in urls_in(network_events(browser)))
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 844), (1920, 1080)])
+def test_the_wall_has_the_whole_station_and_shows_markup_as_text(site, browser, width, height):
+    resize(browser, width, height)
+    node, now = site.node("run1"), time.time()
+    node.send(
+        *(n1mm.contact(f"q{n}", now - 4000 + 100 * n, ("40m", "20m")[n > 20], f"K{n}AA") for n in range(36))
+    )
+    node.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "15m", MARKUP, operator=MARKUP, mode="FM"))
+    node.send(
+        n1mm.contact("b", now - 50, "10m", "ZL1AA", 32, operator=MARKUP),
+        n1mm.contact("c", now, "15m", "VK2AA", 30, operator=MARKUP),
+    )
+    browser.get(f"http://{site.site}/")
+    shows(
+        browser,
+        "live",
+        "39 QSOs",
+        "<IMG SRC=X",
+        "UNSEEN",
+        "rate ",
+        "stays until",
+        "zones",
+        "Work VK2AA again on 15 m",
+    )
+    assert not overflows(browser)
+    browser.save_screenshot(str(site.root / f"wall-{width}.png"))
+    links = [
+        each.get_attribute("href") for each in browser.find_elements("css selector", "#pages a:has(svg)")
+    ]
+    assert links == [f"http://{site.site}/position/{name}" for name in ("run1", "run2", "mult1")]
+    assert browser.find_elements("css selector", "#timeline rect") and not browser.find_elements(
+        "tag name", "img"
+    )
+    node.send(n1mm.packet("lookupinfo", app="N1MM", call=MARKUP))
+    browser.get(links[0])
+    eventually(lambda: text(browser).count("<IMG SRC=X") >= 2)
+    assert not browser.find_elements("tag name", "img")
+
+
+def test_a_page_goes_stale_when_serve_is_frozen_or_killed_and_comes_back(site, browser):
+    node = site.node("run1")
+    node.send(n1mm.radio("20m"))
+    browser.get(f"http://{site.site}/position/run1")
+    server = psutil.Process(site.server.process.pid)
+    for frozen in ([server], [server, *server.children()]):
+        shows(browser, "go")
+        for process in frozen:
+            process.suspend()
+        time.sleep(3)
+        seen = state(browser), browser.find_element("id", "word").text
+        for process in frozen:
+            process.resume()
+        assert seen == ("stale", "STALE")
+        node.send(n1mm.radio("20m"))
+    shows(browser, "go")
+    site.server.kill()
+    shows(browser, "stale", "No word from the station")
+    browser.save_screenshot(str(site.root / "stale.png"))
+    time.sleep(0.5)
+    site.server.start()
+    node.send(n1mm.radio("20m"))
+    shows(browser, "go")
+
+
+def test_a_page_whose_script_has_stopped_is_veiled(site, browser):
+    site.node("run1").send(n1mm.radio("20m"))
+    browser.get(f"http://{site.site}/position/run1")
+    shows(browser, "go")
+    opacity = "return getComputedStyle(document.getElementById('veil')).opacity"
+    time.sleep(3)
+    assert browser.execute_script(opacity) == "0"
+    browser.execute_script("socket.onmessage = null; for (let id = 0; id < 100; id++) clearInterval(id)")
+    time.sleep(3)
+    assert browser.execute_script(opacity) == "1"
+
+
+def test_only_a_link_with_its_key_acts_and_revoke_ends_it(site, browser):
+    site.node("run1").send(n1mm.radio("20m"))
+    link, captain = (
+        multiop("invite", site.folder, name, "--link").stdout.strip() for name in ("run1", "captain")
+    )
+    key = link.partition("?key=")[2]
+    assert site.invite("run1").password not in link
+    browser.get(link.partition("?")[0])
+    shows(browser, "go")
+    assert not browser.find_elements("css selector", "[data-action]")
+    for name, action, given in [
+        ("run1", "take", None),
+        ("run2", "take", key),
+        ("run1", "stop", key),
+        ("", "acknowledge", key),
+    ]:
+        assert ask(site, "POST", "/act", {"position": name, "action": action, "key": given})[0] == 403
+    assert multiop("orders", site.folder).stdout == "No orders\n"
+
+    browser.get(link)
+    browser.find_element("css selector", "[data-action=take]").click()
+    shows(browser, "go", "run1 takes 20 m")
+    browser.get(captain)
+    browser.find_element("css selector", "[data-action=acknowledge]").click()
+    shows(browser, "live", "acknowledged")
+    multiop("revoke", site.folder, "run1")
+    assert ask(site, "POST", "/act", {"position": "run1", "action": "take", "key": key})[0] == 403
+    browser.get(link)
+    assert "key has ended" in text(browser)
+
+
+def test_the_status_is_json_and_a_foreign_host_or_origin_is_refused(site):
+    status, body = ask(site, "GET", "/status.json")
+    assert (status, json.loads(body).keys()) == (
+        200,
+        json.loads(multiop("status", site.folder, "--json").stdout).keys(),
+    )
+    assert ask(site, "GET", "/position/nobody")[0] == 404
+    for path in ("/", "/status.json", "/feed"):
+        assert ask(site, "GET", path, Host="elsewhere.example")[0] == 403
+        assert ask(site, "GET", path, Origin="http://elsewhere.example")[0] == 403
+    assert ask(site, "POST", "/act", ["nonsense"])[0] == 400
+
+
+def test_the_pages_are_capped_and_a_closed_one_makes_room(site):
+    async def crowd():
+        async with (
+            aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as client,
+            AsyncExitStack() as pages,
+        ):
+            url = f"http://{site.site}/feed?position=run1"
+            sockets = [await pages.enter_async_context(client.ws_connect(url)) for _ in range(MOST_PAGES)]
+            with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
+                await client.ws_connect(url)
+            await sockets[0].close()
+            await client.get(f"http://{site.site}/status.json")
+            return await (await pages.enter_async_context(client.ws_connect(url))).receive_json()
+
+    assert run(crowd())["state"] in ("wait", "stale")
+    assert not position(site.status(), "run1").online

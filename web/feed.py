@@ -1,0 +1,114 @@
+"""Follows the station as a viewer, and keeps a picture for each page that somebody has open."""
+
+import asyncio
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from broker.client import StationClient
+from broker.invites import Invite
+from broker.status import BandOutlook, Status
+from contest.errors import InputError
+from contest.review.analysis import Analysis
+from web.pages.render import STALE, Picture, position_picture, wall_picture
+
+WALL = ""
+_OUTLOOK_EVERY, _OUTLOOK_GAP = 1.0, 0.3
+_ANALYSIS_EVERY, _ANALYSIS_SHARE = 2.0, 0.01
+"""The analysis walks the whole log, and may take no more than that share of the coordinator's time."""
+
+
+class Feed:
+    def __init__(self, viewer: Invite) -> None:
+        self.client = StationClient(viewer, self._hear, on_link=self._renew)
+        self.changed = asyncio.Event()
+        """It is set and replaced at each change."""
+        self._heard_at = -math.inf
+        self._watchers, self._pictures = Counter[str](), dict[str, Picture]()
+        self._outlooks: dict[str, tuple[object, float, list[BandOutlook]]] = {}
+        self._analysis: Analysis | None = None
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self._heard_at
+
+    @contextmanager
+    def watched(self, page: str) -> Iterator[None]:
+        self._watchers[page] += 1
+        try:
+            yield
+        finally:
+            self._watchers -= Counter([page])
+
+    def picture(self, page: str) -> Picture:
+        status = self.client.status
+        if status is None or self.client.stale_for is not None:
+            return Picture(STALE)
+        if page not in self._pictures:
+            if page == WALL:
+                self._pictures[page] = wall_picture(status, self._analysis)
+            else:
+                standing, _, outlooks = self._outlooks.get(page, (None, 0, []))
+                self._pictures[page] = position_picture(
+                    status, page, outlooks, standing != _standing(status, page)
+                )
+        return self._pictures[page]
+
+    async def run(self) -> None:
+        async with self.client:
+            await asyncio.gather(self._keep_outlooks(), self._keep_analysis())
+
+    def _hear(self, status: Status) -> None:
+        self._heard_at = time.monotonic()
+        self._renew()
+
+    def _renew(self) -> None:
+        self._pictures.clear()
+        self.changed.set()
+        self.changed = asyncio.Event()
+
+    async def _keep_outlooks(self) -> None:
+        while True:
+            await asyncio.sleep(_OUTLOOK_GAP)
+            status = self.client.status
+            for name in (
+                [each.name for each in status.positions if each.name in self._watchers] if status else ()
+            ):
+                standing, asked_at, before = self._outlooks.get(name, (None, -math.inf, []))
+                present = _standing(self.client.status, name)
+                if standing != present or time.monotonic() - asked_at > _OUTLOOK_EVERY:
+                    with suppress(InputError):
+                        outlooks = await self.client.ask(list[BandOutlook], "outlook", position=name)
+                        self._outlooks[name] = present, time.monotonic(), outlooks
+                        if (standing, before) != (present, outlooks):
+                            self._renew()
+
+    async def _keep_analysis(self) -> None:
+        while True:
+            pause = 0.2
+            if WALL in self._watchers:
+                began = time.monotonic()
+                with suppress(InputError):
+                    self._analysis = await self.client.ask(Analysis, "analysis")
+                    pause = min(30, max(_ANALYSIS_EVERY, (time.monotonic() - began) / _ANALYSIS_SHARE))
+                    self._renew()
+            await asyncio.sleep(pause)
+
+
+def _standing(status: Status | None, name: str) -> object:
+    """Once this changes, an earlier "now" for another band may no longer be true."""
+    position = next((each for each in status.positions if each.name == name), None) if status else None
+    signal = (
+        next((each for each in status.signals if position and each.name == position.signal), None)
+        if status
+        else None
+    )
+    return position and (
+        position.signal,
+        position.band,
+        position.typed,
+        position.until,
+        signal and signal.free_at,
+    )
