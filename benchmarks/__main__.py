@@ -6,7 +6,19 @@ from pathlib import Path
 
 from tests.support.live import LiveStation
 
-NAMES = ["check", "verdict", "handover", "busy", "crowd", "pages", "scale", "footprint", "keys", "limits"]
+NAMES = [
+    "check",
+    "verdict",
+    "handover",
+    "busy",
+    "crowd",
+    "gates",
+    "pages",
+    "scale",
+    "footprint",
+    "keys",
+    "limits",
+]
 ON_REQUEST = ["soak"]
 
 

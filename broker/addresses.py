@@ -62,10 +62,10 @@ def parse_address(text: str, setting: str) -> Address:
     return Address(match[1] or match[2] or LOOPBACK, int(match[3]))
 
 
-def parse_host(text: str, usual_port: int) -> Address:
-    """The value of --host, in which the port may be left out."""
+def parse_host(text: str, usual_port: int, setting: str = "--host") -> Address:
+    """An address whose port may be left out."""
     bare = f"[{text}]" if text.count(":") > 1 and "[" not in text else text
-    return parse_address(bare if re.search(r":[0-9]+$", bare) else f"{bare}:{usual_port}", "--host")
+    return parse_address(bare if re.search(r":[0-9]+$", bare) else f"{bare}:{usual_port}", setting)
 
 
 def free_address() -> Address:

@@ -201,10 +201,30 @@ class Brief(Struct, frozen=True, gc=False):
     gate_non_multipliers: bool = False
     rehearsal: bool = False
 
+    def is_on(self, clock: float) -> bool:
+        """The real contest."""
+        return self.start <= clock < self.end and not self.rehearsal
+
 
 class Typing(Struct, frozen=True, gc=False):
     call: Field
     received: Exchange = Exchange()
+
+
+class GateTest(Struct, frozen=True, gc=False):
+    """What `gate-test` found."""
+
+    date: Field
+    result: Literal["passed", "failed", "incomplete"]
+    findings: Sentence
+    delay_ms: Seconds
+    """From telling the gate to close until that was confirmed: the median."""
+    blind_when_closed: bool = False
+    """The key is not sensed while the gate is closed, so keying cannot ask for the permit."""
+
+    @property
+    def in_words(self) -> str:
+        return f"{self.result} on {self.date}: {self.findings}; it closes in {self.delay_ms:g} ms"
 
 
 class Readings(Struct, frozen=True, gc=False):
@@ -233,6 +253,11 @@ class Readings(Struct, frozen=True, gc=False):
     """Their names, while more than one program that can transmit is heard."""
     vanished: Annotated[tuple[Key, ...], Meta(max_length=20)] = ()
     """The keys of QSOs that left the logger's database while the node was off."""
+    latched: bool = False
+    """Its gate stays as it is when the node dies, so it can be given no lease."""
+    aid: Field = ""
+    """What helps an advised position, and is no gate: `guarded` or `band-waits`."""
+    gate_test: GateTest | None = None
 
 
 class Report(Message, frozen=True):

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, field, structs
 
-from broker.messages import Message, Order, State
+from broker.messages import GateTest, Message, Order, State
 from contest.judging.summary import Summary, Violation
 from contest.text import counted
 from contest.times import countdown
@@ -55,10 +55,16 @@ class PositionStatus(Struct, frozen=True):
     dropped: int = 0
     state: State = "wait"
     caution: str | None = None
+    gate_test: GateTest | None = None
     typed: str = ""
     """The call in its logger's entry window."""
     seen: tuple[str, ...] = ()
     """In a rehearsal, which of `radio`, `qso` and `gate` have been seen to work."""
+
+    @property
+    def enforcement(self) -> str:
+        """`gated`, or else `advised`, `guarded` or `band-waits`."""
+        return "gated" if self.gate in ("open", "closing", "closed", "fault") else self.gate or ""
 
     @property
     def word(self) -> str:

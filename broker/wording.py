@@ -35,6 +35,7 @@ MEANINGS = {
     "signal": "What the rules count as one transmitter, such as run.",
     "permit": "Leave to key, for one signal on one band.",
     "gated": "A gate stops this radio. If advised, nothing does.",
+    "guarded": "The logger's keys are stopped; the paddle is not.",
 }
 BAND_MEANINGS = {
     "now, on key": "You may move there; it would be GO, or READY.",
@@ -117,7 +118,7 @@ def clock_reading(signal: SignalStatus, status: Status, now: datetime) -> Phrase
 
 def checklist(position: PositionStatus) -> list[Phrase]:
     """A rehearsal's. A position without a gate needs none."""
-    needed = [check for check in CHECKS if check != "gate" or position.gate != "advised"]
+    needed = [check for check in CHECKS if check != "gate" or position.enforcement in ("gated", "")]
     return [
         Phrase(f"[x] {CHECKS[check]}", "good")
         if check in position.seen

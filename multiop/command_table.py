@@ -49,6 +49,7 @@ _WINTEST = _value("--wintest", "[HOST:]PORT", "hear Win-Test here: 0.0.0.0:9871"
 _HEADLESS = _switch("--headless", "write log lines in place of a screen")
 _WEB = _value("--web", "[HOST:]PORT", "show the web pages here; 0.0.0.0:8080 is for the whole network")
 _LISTEN = _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)")
+_GATE = _value("--gate", "SPEC", "such as cat:ic-7610@COM3, flex:HOST, box:COM3 or udp:HOST:PORT")
 _JSON = _switch("--json", "print the result as JSON", dest="as_json")
 _ABOUT_A_LOG = [
     *(_CTY, _CONTEST, _CATEGORY, _START, _CALL, _GRID),
@@ -63,7 +64,15 @@ _NODE_OPTIONS = [
     _value("--logger-name", "NAME", "which logger on the network is this position's"),
     _value("--rigctld", "HOST:PORT", "read the radio through rigctld"),
     _value("--flrig", "HOST:PORT", "read the radio through flrig"),
-    _value("--gate", "SPEC", "udp:HOST:PORT, serial:COM3,line=rts,sense=cts or gpio:17,sense=27"),
+    _GATE,
+    _value(
+        "--guard",
+        "",
+        "on Windows, swallow the logger's message keys during WAIT",
+        action="store_const",
+        const="on",
+    ),
+    _value("--no-guard", "", "forget --guard", action="store_const", const="off", dest="guard"),
 ]
 
 COMMANDS = {
@@ -190,6 +199,11 @@ COMMANDS = {
             *_NODE_OPTIONS,
         ],
     ),
+    "gate-test": Command(
+        "gate_test.gate_test",
+        "prove a gate into a dummy load, and measure it; exits with 1 unless it passes",
+        [_GATE, _switch("--free", "only lift a radio's inhibit, which a node has left on"), _DATA],
+    ),
     "tui": Command("status.tui", "open the captain's screen on a running station", [_TARGET]),
     "status": Command("status.status", "print the state of a running station", [_TARGET, _JSON]),
     "doctor": Command(
@@ -300,6 +314,7 @@ GROUPS = {
         "invite": "invite shack run1 --code",
         "join": "join 123-456-789",
         "node": "node --n1mm 12060",
+        "gate-test": "gate-test --gate cat:ic-7610@COM3",
         "add": "add shack run2:run",
         "revoke": "revoke shack run2",
     },

@@ -42,7 +42,7 @@ def main() -> None:
         sys.exit(_menu())
     dropped = words[0] not in COMMANDS and all(os.path.isfile(word) for word in words)  # noqa: PTH113
     status = max(map(_check, words)) if dropped else _attempt(words)
-    if (status or dropped) and window_closes_on_exit():
+    if (status or dropped or words[0] in ("node", "join")) and window_closes_on_exit():
         _ask("Press Enter to close this window")
     sys.exit(status)
 

@@ -12,17 +12,19 @@ import msgspec
 from broker.addresses import Address
 from broker.invites import Invite
 from broker.link import Link
-from broker.messages import Ack, Brief, Decision, Gone, Message, Report, Term
+from broker.messages import Ack, Brief, Decision, GateTest, Gone, Message, Readings, Report, Term
 from broker.paho_session import PahoSession
 from node.advice import Advice
 from node.courier import Courier
 from node.former import keep_telling
 from node.gates.base import Gate
+from node.guard import Guard
 from node.holder import Holder
 from node.intake import Intake
 from node.journal import Journal
 from node.sources.base import Source
-from node.sources.events import Event
+from node.sources.events import Event, Radio
+from node.sources.polling import PolledRig
 from system.clock import Clock
 from system.durable import DiskError
 
@@ -59,6 +61,8 @@ class Node:
         sources: Sequence[Source] = (),
         gate: Gate | None = None,
         login: Invite | None = None,
+        guard: Guard | None = None,
+        gate_test: GateTest | None = None,
     ) -> None:
         """`login` is for a node inside `serve`, which connects with the coordinator's password."""
         self.invite, self.clock = invite, clock
@@ -72,6 +76,10 @@ class Node:
         self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
         for source in sources:
             source.recall(journal.standing_keys)
+        self._guard, self._gate_test = guard, gate_test
+        self._gate_tunes, self._has_rig = False, any(isinstance(source, PolledRig) for source in sources)
+        self.last_words: str | None = None
+        """How the radio is left, once it has stopped."""
         self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -84,8 +92,12 @@ class Node:
         return self.holder.term is not None
 
     @property
-    def gated(self) -> bool:
-        return self._gate.state(time.monotonic()).stance != "advised"
+    def enforcement(self) -> str:
+        return "gated" if self._gate.state(time.monotonic()).stance != "advised" else self._aid or "advised"
+
+    @property
+    def _aid(self) -> str:
+        return "band-waits" if self._gate.only_band_waits else "guarded" * bool(self._guard)
 
     @property
     def gate_fault(self) -> str | None:
@@ -107,7 +119,7 @@ class Node:
                 finally:
                     await self._leave()
         finally:
-            self._gate.stop()
+            self.last_words = self._gate.stop(free=not self.holder.brief.is_on(self.clock.now()))
             self._running = False
 
     async def _serve(self) -> None:
@@ -181,7 +193,11 @@ class Node:
         if not self._running:
             return
         now, holder, gate = time.monotonic(), self.holder, self._gate
-        radio, sensed = self.intake.radio.current(now), gate.state(now)
+        sensed = gate.state(now)
+        self._gate_tunes |= sensed.frequency is not None and not self._has_rig
+        if self._gate_tunes:
+            self.intake.radio.update(Radio(sensed.frequency, from_rig=True, keying="unknown"), now)
+        radio = self.intake.radio.current(now)
         holder.tune(radio.frequency)
         holder.typed = typing.call if (typing := self.intake.typing(now)) else ""
         wire = sensed.keyed if gate.senses and not sensed.fault else None
@@ -189,9 +205,7 @@ class Node:
         holder.tick(now)
         gate.set(holder.open_band, now)
         if not self._saving:
-            readings = self.intake.readings(
-                now, gate.senses, self._sources, self.link.dropped, self.courier.fault
-            )
+            readings = self._readings(now)
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
                 self._send(report)
@@ -200,9 +214,26 @@ class Node:
             self._timer.cancel()
         self._timer = asyncio.get_running_loop().call_later(min(_TICK, holder.due() - now), self._step)
         advice = self.advice()
+        gate.advise(
+            advice if holder.frequency else replace(advice, passing=True)
+        )  # that is no wait for a band
+        if self._guard:
+            self._guard.advise(advice)
         for source in self._sources:
             source.advise(advice, self.intake.brief)
         self.on_step()
+
+    def _readings(self, now: float) -> Readings:
+        gate, test = self._gate, self._gate_test
+        senses = gate.senses and not (test and test.blind_when_closed)
+        readings = self.intake.readings(now, senses, self._sources, self.link.dropped, self.courier.fault)
+        return msgspec.structs.replace(
+            readings,
+            has_source=readings.has_source or self._gate_tunes,
+            latched=gate.latches and not gate.only_band_waits,
+            aid=self._aid,
+            gate_test=test,
+        )
 
     def _send(self, message: Message) -> None:
         self.link.send(self.invite.topics.sent_by(self.invite.user, type(message)), message)

@@ -27,13 +27,23 @@ class NodeSettings(msgspec.Struct, frozen=True):
         return NodeSettings(1, invite or self.invite, {n: v for n, v in options.items() if v.lower() != OFF})
 
 
+def _nodes() -> Path:
+    return user_data_path("multiop", appauthor=False) / "nodes"
+
+
+def node_folders() -> list[Path]:
+    """Of the nodes that were given no --data. The one that was started last comes last."""
+    return [
+        path.parent
+        for path in sorted(_nodes().glob(f"*/{_FILE_NAME}"), key=lambda path: path.stat().st_mtime)
+    ]
+
+
 def default_folder(position: str | None) -> Path:
     """Each position has its own. Without a name, it is the one that was started last."""
-    nodes = user_data_path("multiop", appauthor=False) / "nodes"
     if position is not None:
-        return nodes / usable_name(level(position))
-    saved = sorted(nodes.glob(f"*/{_FILE_NAME}"), key=lambda path: path.stat().st_mtime)
-    return saved[-1].parent if saved else nodes
+        return _nodes() / usable_name(level(position))
+    return next(reversed(node_folders()), _nodes())
 
 
 def load_settings(folder: Path) -> NodeSettings:

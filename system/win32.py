@@ -126,11 +126,6 @@ def _keep_a_window(farewell: Callable[[], None]) -> None:
     if window := user32.CreateWindowExW(0, "STATIC", "multiop", 0, 0, 0, 0, 0, None, None, None, None):
         _callbacks.append(procedure := _WindowProcedure(on_message))
         user32.SetWindowLongPtrW(wintypes.HWND(window), _WINDOW_PROCEDURE, procedure)
-        pump_messages()
-
-
-def pump_messages() -> None:
-    """Until this thread is sent WM_QUIT."""
-    message = wintypes.MSG()
-    while user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
-        user32.DispatchMessageW(ctypes.byref(message))
+        message = wintypes.MSG()
+        while user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0:
+            user32.DispatchMessageW(ctypes.byref(message))

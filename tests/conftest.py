@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.live import LiveStation
+from tests.support.radios import build_arduino
 from tests.support.shack import Shack
 
 settings.register_profile(
@@ -65,6 +66,11 @@ def station(tmp_path, request):
     """A station of real processes, all of which are ended with the test."""
     with LiveStation(tmp_path, request.config.getoption("--broker")) as live:
         yield live
+
+
+@pytest.fixture(scope="session")
+def firmware(tmp_path_factory):
+    return build_arduino(tmp_path_factory.mktemp("arduino"))
 
 
 @pytest.fixture

@@ -120,6 +120,9 @@ class Causes:
             which = listed(f"{qso.call} at {hhmm(qso.time)}" for qso in gone)
             message = f"{name}'s logger no longer has {which}; mark each X-QSO, or import its file with --prefer-file"
             yield Cause("vanished-qso", names, "warning", message)
+        if readings.latched and name in permits.positions and permits.positions[name].lease:
+            message = f'{name} cannot be stop, since its gate has no timer; it is treated as hold. Set on_link_loss = "hold"'
+            yield Cause("station-file", names, "warning", message)
         if report.gate_fault:
             yield Cause("gate-fault", names, "alarm", f"{name}: {report.gate_fault}")
         if readings.fault:

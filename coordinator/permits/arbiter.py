@@ -352,9 +352,7 @@ class Arbiter:
         in_the_way, wants = _in_the_way(places, signal, band), policy.wants(seat)
         holders = [(place.seat, place.signal) for place in in_the_way]
         seat.refusal = self._unreachable(in_the_way)
-        seat.claim = (
-            None if seat.refusal else seat.claim_for(signal, band, policy.settings(seat.position).lease)
-        )
+        seat.claim = None if seat.refusal else seat.claim_for(signal, band, policy.lease(seat))
         if seat.refusal:
             return
         if wants and (first := next((place.seat for place in in_the_way if not place.seat.grant), None)):
@@ -368,9 +366,7 @@ class Arbiter:
             seat.refusal = self._make_room(seat, signal, band, in_the_way)
         elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
             self._decided += 1
-            permit = Permit(
-                self._authority.run, self._decided, signal, band, policy.settings(seat.position).lease
-            )
+            permit = Permit(self._authority.run, self._decided, signal, band, policy.lease(seat))
             seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
             policy.on_grant(seat, signal, band)
         else:

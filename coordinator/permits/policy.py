@@ -85,6 +85,10 @@ class Policy:
     def settings(self, position: str) -> Position:
         return self._positions.get(position, _UNSET)
 
+    def lease(self, seat: Seat) -> float | None:
+        """A gate that a dead node leaves open cannot fall silent by itself, whatever station.toml says."""
+        return None if seat.report and seat.report.readings.latched else self.settings(seat.position).lease
+
     def signal_of(self, position: str) -> str | None:
         """None where each band is a signal. An edit of station.toml outranks an earlier order."""
         settings, move = self.settings(position), self._orders.moves.get(position)
@@ -604,7 +608,7 @@ class Policy:
     def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
         """The `hold` partner to which an idle `stop` position hands the signal back."""
         assert seat.report
-        if self.settings(seat.position).lease is None:
+        if self.lease(seat) is None:
             return None
         blind = seat.gated and seat.report.readings.keying == "unknown"
         if self.time - max(used_at, seat.granted_at) < (LATELY if blind else STOP_IDLE):
@@ -613,7 +617,7 @@ class Policy:
             other.position
             for other in self._seating.seats
             if other.present
-            and self.settings(other.position).lease is None
+            and self.lease(other) is None
             and self._could_hold(other, signal)
             and self.are_partners(seat.position, signal, other.position, signal)
         ]

@@ -36,12 +36,15 @@ class PermitService:
         self._stepped, self._clean = asyncio.Event(), asyncio.Event()
         self._out: set[tuple[str, Permit, bool]] = set()
         self._history: list[PermitChange] = []
+        self._gate_tests, self._tests_unsaved = store.gate_tests(), False
 
     def on_report(self, position: str, report: Report) -> bool:
         """Returns whether the report was news."""
         clock = self._clock.now()
         decisions, news = self.arbiter.on_report(position, report, time.monotonic(), clock)
         self._carry_out(decisions, clock, news)
+        if (test := report.readings.gate_test) != self._gate_tests.get(position) and test:
+            self._gate_tests, self._tests_unsaved = self._gate_tests | {position: test}, True
         return news
 
     def on_log(self, log: LogView) -> None:
@@ -105,5 +108,9 @@ class PermitService:
         try:
             if changes:
                 await self._store.in_turn(self._store.add_permit_changes, changes)
+                changes = []
+            if self._tests_unsaved:
+                await self._store.in_turn(self._store.set_fact, "gate tests", tests := self._gate_tests)
+                self._tests_unsaved = tests is not self._gate_tests
         except DiskError:
             self._history[:0] = changes[-100_000:]

@@ -100,7 +100,10 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         site=site,
         frequency=report.frequency,
         keyed=report.keyed,
-        gate="fault" if report.gate_fault else report.gate,
+        gate="fault"
+        if report.gate_fault
+        else (report.gate == "advised" and report.readings.aid) or report.gate,
+        gate_test=report.readings.gate_test,
         operator=report.readings.operator,
         clock_offset=report.clock_offset,
         delay=report.delay,

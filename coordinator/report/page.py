@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from broker.messages import GateTest
 from broker.status import GivenOrder, Incident
 from contest.judging.judge import Judge
 from contest.judging.summary import Summary
@@ -23,6 +24,7 @@ class InterlockRecord:
     permits: Sequence[PermitChange]
     orders: Sequence[GivenOrder]
     incidents: Sequence[Incident]
+    gate_tests: dict[str, GateTest]
 
 
 def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 import msgspec
 from sqlite_utils import Database, Migrations
 
-from broker.messages import Record, Term
+from broker.messages import GateTest, Record, Term
 from broker.status import GivenOrder, Incident
 from coordinator.storage.permit_book import PermitBook
 from coordinator.storage.streams import IMPORTED, Stream
@@ -120,6 +120,10 @@ class Store(DurableFile):
     def operators(self) -> list[str]:
         """Those that imported files name in their headers."""
         return self.fact("operators", list[str]) or []
+
+    def gate_tests(self) -> dict[str, GateTest]:
+        """The last that each position's node has told of."""
+        return self.fact("gate tests", dict[str, GateTest]) or {}
 
     def add_order(self, given: GivenOrder) -> None:
         with self.db.atomic():

@@ -1,6 +1,7 @@
 """`doctor`."""
 
 import os
+import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -96,4 +97,5 @@ async def _remote(invite: Invite, data: Path | None) -> list[Finding]:
                     "node", "it runs, and the coordinator does not hear it", "restart it with this invite"
                 ),
             ]
-        return found + await position.tried_directly(invite, load_settings(folder).options)
+        is_on = status.timers_run and not status.rehearsal if status else invite.brief.is_on(time.time())
+        return found + await position.tried_directly(invite, load_settings(folder).options, is_on)

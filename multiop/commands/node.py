@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 from broker.invites import Invite
@@ -13,7 +14,9 @@ from multiop.commands.targets import read_invite
 from multiop.text.node_narration import NodeNarrator
 from node.equipment import has_logger, scouts_for, sources_for
 from node.gates.base import Gate
+from node.gates.proofs import proof_of
 from node.gates.spec import gate_for
+from node.guard import Guard
 from node.journal import Journal
 from node.service import Node
 from node.settings import OFF, default_folder, load_settings, remember, save_settings
@@ -21,6 +24,7 @@ from node.sources.base import Source
 from system.clock import Clock
 from system.console import Console, has_terminal
 from system.files import make_folder, sole_use
+from system.keyboard import CAN_HOOK, hooked
 from system.running import alongside, run_until_stopped
 
 _FIRST_CONTACT = 8.0
@@ -41,6 +45,8 @@ def options_in(flags: dict[str, str | None]) -> dict[str, str]:
 
 def equipment_for(options: dict[str, str], position: str) -> tuple[list[Source], Gate | None]:
     options = {name: value for name, value in options.items() if value.lower() != OFF}
+    if "guard" in options and not CAN_HOOK:
+        raise InputError("--guard works only on Windows; leave it out, or forget it with --no-guard")
     return sources_for(options, position), gate_for(options["gate"]) if "gate" in options else None
 
 
@@ -71,14 +77,21 @@ def run_node(
         if scouting and not has_logger(settings.options):
             scouts, notes = scouts_for(invite, settings.options, lambda found: remember(folder, found))
             sources += scouts
-        node = Node(invite, journal, Clock(), sources, gate)
+        guard = Guard() if "guard" in settings.options else None
+        proof = proof_of(settings.options["gate"]) if gate else None
+        node = Node(invite, journal, Clock(), sources, gate, guard=guard, gate_test=proof)
         node.intake.notices.extend(notes)
-        if headless or not has_terminal():
-            _introduce(invite, folder, load_settings(folder).options, console)
-            node.on_step = NodeNarrator(node, console).tell
-            run_until_stopped(_run(node))
-        else:
-            _run_with_screen(node, console)
+        try:
+            with hooked(guard.swallows) if guard else nullcontext():
+                if headless or not has_terminal():
+                    _introduce(invite, folder, load_settings(folder).options, console)
+                    node.on_step = NodeNarrator(node, console).tell
+                    run_until_stopped(_run(node))
+                else:
+                    _run_with_screen(node, console)
+        finally:
+            if node.last_words:
+                console.say(node.last_words)
 
 
 def _run_with_screen(node: Node, console: Console) -> None:

@@ -99,7 +99,7 @@ def report(source: Path, output: Path, **about_the_log: Any) -> None:
         with _existing_store(station) as store:
             sorter = station.sorter()
             judge = StationLog(station.entry, store.records(), store.orders(), sorter.is_wanted).judge
-            record = InterlockRecord(station.positions, *store.history(sorter.was_open))
+            record = InterlockRecord(station.positions, *store.history(sorter.was_open), store.gate_tests())
         _write(
             output,
             report_html(judge, advised_summary(judge, time.time()), record).encode(),

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from broker.invites import Invite
-from broker.messages import SOFTWARE
+from broker.messages import SOFTWARE, GateTest
 from broker.status import PositionStatus
 from contest.bands import kilohertz
 from contest.errors import InputError
 from multiop.doctor.findings import Finding, finding
 from node.equipment import sources_for
+from node.gates.proofs import proof_of
 from node.gates.spec import gate_for
 from node.sources.base import Source
 from node.sources.events import Event, Malformed, Notice, Radio
@@ -25,7 +26,11 @@ FLRIG_LIMIT = (
     "flrig keeps giving the last frequency if its link to the radio dies; "
     "that is noticed only if the logger reports the radio too"
 )
-_NO_GATE = "advised: the operator is told, and no gate stops the radio"
+_NO_GATES = {
+    "advised": "advised: the operator is told, and no gate stops the radio",
+    "guarded": "guarded: the logger's message keys are stopped, and the paddle, mouse and footswitch are not",
+    "band-waits": "band-waits: the radio is stopped while it waits for a band, and not between partners",
+}
 
 
 def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
@@ -54,12 +59,23 @@ def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
     if position.gate == "fault":
         yield Finding(f"{name}gate", "fail", position.reason)
     else:
-        yield finding(f"{name}gate", _NO_GATE if position.gate == "advised" else position.gate or "")
+        yield finding(f"{name}gate", _NO_GATES.get(position.gate or "", position.gate or ""))
+    if position.enforcement in ("gated", "band-waits"):
+        yield _gate_test(f"{name}gate test", position.gate_test)
 
 
-async def tried_directly(invite: Invite, options: dict[str, str]) -> list[Finding]:
+def _gate_test(check: str, test: GateTest | None) -> Finding:
+    if test is None:
+        return finding(check, "none is recorded; with a dummy load, run multiop gate-test at that position")
+    cure = "mend the gate, and run multiop gate-test again" * (test.result != "passed")
+    return finding(check, test.in_words, cure, serious=test.result == "failed")
+
+
+async def tried_directly(invite: Invite, options: dict[str, str], is_on: bool) -> list[Finding]:
+    """`is_on` is true during the contest, when a latch is left closed."""
     sources = sources_for(options, invite.user)
-    found = list(await asyncio.gather(*map(_source, sources), _gate(options.get("gate"))))
+    found = list(await asyncio.gather(*map(_source, sources), _gate(options.get("gate"), is_on)))
+    found += [_gate_test("gate test", proof_of(options["gate"]))] if "gate" in options else []
     if not sources:
         found.insert(
             0,
@@ -98,15 +114,16 @@ async def _source(source: Source) -> Finding:
     )
 
 
-async def _gate(spec: str | None) -> Finding:
+async def _gate(spec: str | None, is_on: bool) -> Finding:
     """The gate is only ever told to close."""
     if spec is None:
-        return finding("gate", _NO_GATE)
+        return finding("gate", _NO_GATES["advised"])
     gate = gate_for(spec)
+    gate.only_band_waits = False
     gate.start(lambda: None)
-    for _ in range(25):
+    for _ in range(35):
         gate.set(None, time.monotonic())
         await asyncio.sleep(0.1)
     fault = gate.state(time.monotonic()).fault
-    gate.stop()
+    gate.stop(free=not is_on)
     return Finding("gate", "fail", fault) if fault else finding("gate", f"{spec} answers, and is closed")

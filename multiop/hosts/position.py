@@ -96,7 +96,7 @@ class HostedPosition:
             band=node.holder.band,
             frequency=node.holder.frequency,
             has_rig=intake.radio.rig_is_live(now),
-            gated=node.gated,
+            enforcement=node.enforcement,
             state=advice.state,
             caution=advice.caution,
             is_brief=advice.hopeful,

@@ -1,4 +1,4 @@
-"""Our side of the conversation with a UDP relay box. It does no I/O.
+"""Our side of the conversation with a relay box. It does no I/O.
 
 The gate is known to be closed once the box has answered a closing datagram, or once the last opening
 one must have lapsed. At start-up only the lapse counts: an earlier run may have opened the box, and
@@ -6,7 +6,9 @@ until that lapses the box takes our low numbers for stale ones.
 """
 
 import math
+from contextlib import suppress
 
+import msgspec
 from msgspec import Struct
 
 from node.gates.state import GateState
@@ -31,13 +33,16 @@ class Reply(Struct):
     ptt: bool
 
 
+encoded, _decode = msgspec.json.Encoder().encode, msgspec.json.Decoder(Reply).decode
+
+
 class BoxTalk:
-    def __init__(self, name: str, now: float) -> None:
+    def __init__(self, name: str, now: float, booting: float = 0.0) -> None:
         self._name = name
         self._seq = self._answered = 0
         self._band: str | None = None
         self._keyed = False
-        self._sent_at, self._heard_at = -math.inf, now
+        self._sent_at, self._heard_at = -math.inf, now + booting
         self._opened_at = now
         self._last_opening: float = math.inf
 
@@ -54,6 +59,13 @@ class BoxTalk:
         """Make the next datagram due, for the sake of its answer."""
         self._sent_at = -math.inf
 
+    def hear(self, message: bytes, now: float) -> bool:
+        """Whether the state has changed. What is no reply is ignored."""
+        before = self.state(now)
+        with suppress(ValueError, RecursionError, msgspec.DecodeError):
+            self.on_reply(_decode(message), now)
+        return self.state(now) != before
+
     def on_reply(self, reply: Reply, now: float) -> None:
         if self._answered <= reply.seq <= self._seq:
             self._answered, self._keyed, self._heard_at = reply.seq, reply.ptt, now
@@ -61,7 +73,7 @@ class BoxTalk:
     def state(self, now: float) -> GateState:
         fault = None
         if now - self._heard_at > _SILENCE:
-            fault = f"the gate at {self._name} does not answer; check its power and its network"
+            fault = f"the gate at {self._name} does not answer; check its power and its cable"
         closed = self._answered > self._last_opening or now - self._opened_at > _LAPSE
         return GateState(
             "open" if self._band else "closed" if closed else "closing", self._keyed and not fault, fault

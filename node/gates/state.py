@@ -12,6 +12,8 @@ class GateState:
     """`closing` is any gate that is meant to be closed and is not known to be."""
     keyed: bool = False
     fault: str | None = None
+    frequency: int | None = None
+    """Where the radio transmits, if the gate is told that."""
 
 
 ADVISED = GateState("advised")

@@ -6,14 +6,10 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-import msgspec
-
 from broker.addresses import Address
 from node.gates.base import Gate
-from node.gates.box import BoxTalk, Reply
+from node.gates.box import BoxTalk, encoded
 from node.gates.state import GateState
-
-_decode = msgspec.json.Decoder(Reply).decode
 
 
 class UdpGate(Gate):
@@ -44,17 +40,14 @@ class UdpGate(Gate):
         loop.add_reader(self._socket, self._receive, on_change)
 
     def _receive(self, on_change: Callable[[], None]) -> None:
-        now = time.monotonic()
-        before = self._talk.state(now)
-        with suppress(OSError, ValueError, RecursionError, msgspec.DecodeError):
-            self._talk.on_reply(_decode(self._socket.recv(2048)), now)
-        if self._talk.state(now) != before:
-            on_change()
+        with suppress(OSError):
+            if self._talk.hear(self._socket.recv(2048), time.monotonic()):
+                on_change()
 
     def set(self, band: str | None, now: float) -> None:
         if self._connected and (command := self._talk.command(band, now)):
             with suppress(OSError):  # silence is what tells of a fault
-                self._socket.send(msgspec.json.encode(command))
+                self._socket.send(encoded(command))
 
     def check_key(self) -> None:
         self._talk.ask_now()
@@ -62,7 +55,7 @@ class UdpGate(Gate):
     def state(self, now: float) -> GateState:
         return self._talk.state(now)
 
-    def stop(self) -> None:
+    def stop(self, free: bool = False) -> None:
         self._connecting.cancel()
         asyncio.get_running_loop().remove_reader(self._socket)
         self._socket.close()

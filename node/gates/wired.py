@@ -1,10 +1,11 @@
-"""A gate that is a wire from this PC, with another wire to sense the key.
+"""A gate that this PC switches itself: a wire, with another to sense the key, or a radio's own command.
 
 A thread of its own works the wires, because a USB adapter can block. That thread also closes the gate
 when the rest of the node stops asking for it to be open.
 """
 
 import asyncio
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -16,7 +17,6 @@ from node.gates.state import GateState, Stance
 
 _SENSE_EVERY = 0.005
 _WATCHDOG = 0.6
-_RETRY = 0.5
 
 
 class Wires(Protocol):
@@ -27,6 +27,8 @@ class Wires(Protocol):
 
 
 class WiredGate(Gate):
+    _retry, _fault_lasts = 0.5, 0.0
+
     def __init__(self, name: str, connect: Callable[[], AbstractContextManager[Wires]], senses: bool) -> None:
         """`connect` gives wires on which the gate is closed."""
         self._name, self._connect = name, connect
@@ -37,6 +39,7 @@ class WiredGate(Gate):
         self._asked_at = self._alive_at = time.monotonic()
         self._keyed = self._stopping = False
         self._fault: str | None = None
+        self._failed_at = -math.inf
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._work, daemon=True)
 
@@ -52,15 +55,16 @@ class WiredGate(Gate):
 
     def state(self, now: float) -> GateState:
         fault = self._fault
-        if now - self._alive_at > 2:
+        if now - self._alive_at > 2 and not fault:
             fault = f"the gate on {self._name} has stopped responding; replug it"
         stance: Stance = "open" if self._wanted[1] else "closed" if self._done == self._wanted else "closing"
         return GateState(stance, self._keyed and not fault, fault)
 
-    def stop(self) -> None:
+    def stop(self, free: bool = False) -> str | None:
         self._stopping = True
         self._wake.set()
         self._thread.join(2)
+        return None
 
     def _work(self) -> None:
         while not self._stopping:
@@ -69,8 +73,9 @@ class WiredGate(Gate):
                     self._drive(wires)
             except Exception as error:  # each driver has errors of its own, and any of them is a fault
                 self._done, self._fault = None, f"the gate on {self._name} has failed: {error}"[:400]
+                self._failed_at = time.monotonic()
                 self._tell()
-                time.sleep(_RETRY)
+                time.sleep(self._retry)
 
     def _drive(self, wires: Wires) -> None:
         level = None
@@ -81,10 +86,14 @@ class WiredGate(Gate):
             if permit != level:
                 wires.switch(level := permit)
             keyed = wires.keyed()
-            if (wanted, keyed, None) != (self._done, self._keyed, self._fault):
-                self._done, self._keyed, self._fault = wanted, keyed, None
+            fault = self._fault if self._alive_at - self._failed_at < self._fault_lasts else None
+            if (wanted, keyed, fault) != (self._done, self._keyed, self._fault):
+                self._done, self._keyed, self._fault = wanted, keyed, fault
                 self._tell()
             self._wake.wait(self._pause)
+        self._let_go(wires)
+
+    def _let_go(self, wires: Wires) -> None:
         wires.switch(False)
 
     def _tell(self) -> None:

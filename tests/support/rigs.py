@@ -25,3 +25,15 @@ class DummyRig:
     def set(self, *commands):
         for command in commands:
             assert self.ask(command) == "RPRT 0"
+
+
+def through_rigctld(station, radio):
+    """The real rigctld, with that model's own driver, goes between the node and the stand-in."""
+    address, model = free_address(), radio.spec[len("cat:") :].partition("@")[0]
+    number = {"ic-7610": 3078, "k4": 2047}[model]
+    station.spawn(
+        "rigctld",
+        [program("rigctld"), "-m", number, "-r", radio.port, "-T", address.host, "-t", address.port],
+    )
+    radio.spec = f"cat:{model}@rigctld:{address}"
+    return radio

@@ -66,7 +66,7 @@ def _remark(position: PositionStatus, status: Status) -> Line:
     who = f"{position.operator} " * bool(position.operator)
     caution: Span = (f"{position.caution} " if position.caution else "", CAUTION)
     if position.word in ("GO", "READY"):
-        return [where, who, caution, ("advised" if position.gate == "advised" else "gated", FAINT)]
+        return [where, who, caution, (position.enforcement, FAINT)]
     if position.word == "NO-MULT":
         return [where, who, ("NO-MULT ", CAUTION), f"{position.reason} ", caution]
     left = f"{countdown((position.until - status.time).total_seconds())} " if position.until else ""
@@ -179,7 +179,7 @@ def links(status: Status) -> list[Line]:
         "clock": 8,
         "radio": 7,
         "backlog": 7,
-        "gate": 7,
+        "gate": 10,
         "dropped": 7,
     }
     rows: list[Line] = [[(cell(title, width), FAINT) for title, width in widths.items()]]
@@ -193,7 +193,7 @@ def links(status: Status) -> list[Line]:
             ("none" * p.online if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
             (str(p.backlog) * p.online, ""),
             (
-                {None: "", "advised": "advised", "fault": "FAULT"}.get(p.gate, "gated"),
+                "FAULT" if p.gate == "fault" else p.enforcement,
                 BAD * (p.gate == "fault"),
             ),
             (str(p.dropped or ""), ""),

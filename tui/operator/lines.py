@@ -14,7 +14,7 @@ _LABEL, _COLUMN = 9, 7
 def heading(view: PositionView, status: Status | None, now: float) -> Line:
     delay = next((p.delay for p in status.positions if p.name == view.name), None) if status else None
     site = view.brief.site + f" {(delay or 0) * 1000:.0f} ms" * bool(view.brief.site and delay)
-    parts = (site, view.signal, view.operator or "no operator", "gated" if view.gated else "advised")
+    parts = (site, view.signal, view.operator or "no operator", view.enforcement)
     return [
         (f" {view.name} ", "bold reverse"),
         (" REHEARSAL " * (view.brief.rehearsal and now < view.brief.end), HEED),

@@ -16,7 +16,7 @@ class PositionView:
     band: str | None
     frequency: int | None
     has_rig: bool
-    gated: bool
+    enforcement: str
     state: State
     caution: str | None
     is_brief: bool

@@ -140,7 +140,7 @@ async def test_a_port_that_cannot_be_opened_is_a_fault(tmp_path):
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("relay", "write udp:HOST:PORT"),
+        ("relay", "udp:HOST:PORT"),
         ("udp:box", 'the address in --gate is "box"'),
         ("gpio:40", "gpio:17,sense=27"),
         ("serial:COM3,line=txd", 'line="txd"; use rts or dtr'),

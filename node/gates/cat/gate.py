@@ -1,0 +1,171 @@
+"""The gate itself. The command is a latch with no timer, so nothing is believed until it is read back."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from node.advice import Advice
+from node.gates.cat.languages import Ask, Language, Question, RadioError, RefusedError
+from node.gates.cat.ports import Port
+from node.gates.state import GateState
+from node.gates.wired import WiredGate, Wires
+
+_READ_EVERY = 0.2
+_SETTLING = 2.0
+"""For how long an inhibit must stand, while a permit that was never read back may still be on its way."""
+
+
+class Radio:
+    """Its methods block, and are called from the gate's own thread."""
+
+    def __init__(self, language: Language, port: Port, is_menu: bool) -> None:
+        self.frequency: int | None = None
+        self.senses = False
+        self._language, self._port, self._is_menu = language, port, is_menu
+        self._is_open = self._permit_unread = self._tunes = self._is_probed = False
+        self._inhibited: bool | None = None
+        self._read_at = -math.inf
+
+    @contextmanager
+    def connect(self) -> Iterator[Wires]:
+        """The port stays open through a silence, since opening one can key the radio for a moment."""
+        try:
+            if not self._is_open:
+                self._port.open()
+                self._is_open, self._is_probed = True, False
+            self._language.identify(self._ask)
+            self._inhibited = self._language.is_inhibited(self._ask)
+            if not self._is_menu:
+                self.switch(False)
+            self._probe()
+            yield self
+        except RadioError:
+            self.frequency = None
+            raise
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.frequency = None
+        if self._is_open:
+            self._is_open = False
+            self._port.close()
+
+    def switch(self, permit: bool) -> None:
+        if self._inhibited == permit or (self._permit_unread and not permit):
+            self._permit_unread |= permit
+            self._language.set(self._ask, not permit)
+            self._inhibited = not permit
+            self._read_back()
+            self._settle()
+        self._permit_unread = False
+
+    def keyed(self) -> bool:
+        if time.monotonic() - self._read_at > _READ_EVERY:
+            self._read_back()
+            self.frequency = self._language.frequency(self._ask) if self._tunes else None
+        return self.senses and self._language.is_keyed(self._ask)
+
+    def _settle(self) -> None:
+        until = time.monotonic() + _SETTLING
+        while self._permit_unread and self._inhibited and time.monotonic() < until:
+            time.sleep(_READ_EVERY)
+            self._read_back()
+
+    def _read_back(self) -> None:
+        self._read_at = time.monotonic()
+        if self._language.is_inhibited(self._ask) != self._inhibited:
+            if self._inhibited and not self._is_menu:
+                self._language.set(self._ask, True)
+            state = "free to transmit" if self._inhibited else "inhibited"
+            raise RadioError(f"the radio was found {state}; was it switched off, or changed at its panel?")
+
+    def _probe(self) -> None:
+        """For what else it can tell."""
+        if not self._is_probed:
+            senses, tunes = (
+                self._answers(ask) for ask in (self._language.is_keyed, self._language.frequency)
+            )
+            self._read_back()  # or their silence was that of the whole radio
+            self.senses, self._tunes, self._is_probed = senses, tunes, True
+
+    def _answers(self, question: Callable[[Ask], object]) -> bool:
+        with suppress(RadioError):
+            question(lambda each: self._ask(each, tries=1))
+            return True
+        return False
+
+    def _ask(self, question: Question, tries: int = 2) -> bytes:
+        """One answer may be lost, or be a refusal that was meant for the logger."""
+        try:
+            return self._ask_once(question)
+        except (TimeoutError, RefusedError) as error:
+            if tries > 1:
+                return self._ask(question, tries - 1)
+            if isinstance(error, RefusedError):
+                raise
+            raise RadioError(
+                "the radio does not answer in time; check its power, cable, baud rate, address and firmware"
+            ) from None
+
+    def _ask_once(self, question: Question) -> bytes:
+        deadline, heard = time.monotonic() + self._port.patience, b""
+        self._port.send(question)
+        while question.answer:
+            heard = heard[-4096:] + self._port.receive()
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            if (value := self._language.value_in(heard, question)) is not None:
+                return value
+        return b""
+
+
+class CatGate(WiredGate):
+    latches = True
+    _retry, _fault_lasts = 0.05, 3.0
+
+    def __init__(self, name: str, spec: str, language: Language, port: Port, is_menu: bool) -> None:
+        self._radio = Radio(language, port, is_menu)
+        super().__init__(name, self._radio.connect, senses=False)
+        self._spec, self._pause, self.only_band_waits = spec, port.pause, is_menu
+        self._frees = False
+        self._left_free: bool | None = None
+        if is_menu:
+            self._wanted = (0, True)
+
+    def set(self, band: str | None, now: float) -> None:
+        self.senses = self._radio.senses
+        if not self.only_band_waits:
+            super().set(band, now)
+
+    def advise(self, advice: Advice) -> None:
+        """A wait for an answer or for a partner is not worth a write to the radio's flash memory."""
+        if self.only_band_waits:
+            stays = advice.hopeful or self._fault is not None
+            permits = advice.state != "wait" or (stays and self._wanted[1])
+            super().set("any" if permits else None, time.monotonic())
+
+    def state(self, now: float) -> GateState:
+        state = replace(super().state(now), frequency=self._radio.frequency)
+        return replace(state, stance="advised") if self.only_band_waits else state
+
+    def stop(self, free: bool = False) -> str | None:
+        self._frees = free
+        super().stop()
+        if not self._thread.is_alive():
+            self._radio.close()
+        by_hand = f'multiop gate-test --gate "{self._spec}" --free'
+        if self._left_free is None:
+            return f"The radio does not answer, and may be left inhibited. To free it: {by_hand}"
+        return (
+            None
+            if self._left_free
+            else f"The radio is left inhibited, as the contest is on. To free it: {by_hand}"
+        )
+
+    def _let_go(self, wires: Wires) -> None:
+        wires.switch(self._frees)
+        self._left_free = self._frees

@@ -1,0 +1,134 @@
+"""What to say to a radio, and how to find its answer among whatever else is on the line. No I/O."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from node.gates.cat.models import Model
+
+_CONTROLLER = b"\xe0"
+
+
+class RadioError(Exception):
+    """The radio does not do as it is told."""
+
+
+class RefusedError(RadioError):
+    pass
+
+
+class Question(NamedTuple):
+    command: bytes
+    answer: re.Pattern[bytes] | None
+    """Its one group is the value. None for a command that gets no answer."""
+    length: int = 0
+    """Of that answer, which rigctld must be told."""
+
+
+Ask = Callable[[Question], bytes]
+
+
+class Language:
+    refusal: re.Pattern[bytes]
+    cure = ""
+
+    def value_in(self, heard: bytes, question: Question) -> bytes | None:
+        """None if the answer has yet to come."""
+        assert question.answer
+        if match := question.answer.search(heard):
+            return match[1]
+        if self.refusal.search(heard):
+            raise RefusedError(f"the radio refuses the command; {self.cure}")
+        return None
+
+    def identify(self, ask: Ask) -> None:
+        """Raises `RadioError` for another model, on which the command would mean something else."""
+
+    def set(self, ask: Ask, inhibit: bool) -> None:
+        raise NotImplementedError
+
+    def is_inhibited(self, ask: Ask) -> bool:
+        raise NotImplementedError
+
+    def is_keyed(self, ask: Ask) -> bool:
+        raise NotImplementedError
+
+    def frequency(self, ask: Ask) -> int:
+        raise NotImplementedError
+
+
+class Civ(Language):
+    """An echo, and what the radio says unasked, have other addresses than an answer has."""
+
+    cure = "update its firmware (an IC-7300 needs 1.42), or use another kind of gate"
+
+    def __init__(self, address: int) -> None:
+        self._to = b"\xfe\xfe" + bytes([address]) + _CONTROLLER
+        self._from = re.escape(b"\xfe\xfe" + _CONTROLLER + bytes([address]))
+        self.refusal = re.compile(self._from + b"\xfa\xfd")
+
+    def _reading(self, command: bytes, value: bytes, size: int) -> Question:
+        answer = re.compile(self._from + re.escape(command) + b"(" + value + b")\xfd")
+        return Question(self._to + command + b"\xfd", answer, 5 + len(command) + size)
+
+    def set(self, ask: Ask, inhibit: bool) -> None:
+        ask(
+            Question(
+                self._to + b"\x16\x66" + bytes([inhibit]) + b"\xfd", re.compile(self._from + b"(\xfb)\xfd"), 6
+            )
+        )
+
+    def is_inhibited(self, ask: Ask) -> bool:
+        return ask(self._reading(b"\x16\x66", rb"[\x00\x01]", 1)) == b"\x01"
+
+    def is_keyed(self, ask: Ask) -> bool:
+        return ask(self._reading(b"\x1c\x00", rb"[\x00\x01]", 1)) == b"\x01"
+
+    def frequency(self, ask: Ask) -> int:
+        digits = ask(self._reading(b"\x1c\x03", rb"[\x00-\x99]{5}", 5))[::-1].hex()
+        if not digits.isdecimal():
+            raise RadioError("its frequency is garbled; check the cable and the baud rate")
+        return int(digits)
+
+
+class Text(Language):
+    refusal = re.compile(rb"(?:^|;)\s*\?;")
+    cure = "check the model and its firmware"
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def _reading(self, command: str, value: str, length: int) -> Question:
+        if not command:
+            raise RefusedError("the radio has no such command")
+        return Question(command.encode(), re.compile(rf"(?:^|[;\s\0])({value});".encode()), length)
+
+    def _digit(self, ask: Ask, command: str) -> bytes:
+        return ask(self._reading(command, re.escape(command[:-1]) + "[0-9]", len(command) + 1))[-1:]
+
+    def identify(self, ask: Ask) -> None:
+        if wanted := self._model.identity:
+            found = ask(self._reading("ID;", "ID[0-9]+", len(wanted))).decode() + ";"
+            if found != wanted:
+                raise RadioError(
+                    f"the radio is {found} and not {wanted} so nothing was changed; name its own model"
+                )
+
+    def set(self, ask: Ask, inhibit: bool) -> None:
+        ask(Question((self._model.inhibit if inhibit else self._model.permit).encode(), None))
+
+    def is_inhibited(self, ask: Ask) -> bool:
+        inhibit, permit = self._model.inhibit[:-1], self._model.permit[:-1]
+        either = f"{re.escape(inhibit)}|{re.escape(permit)}"
+        return ask(self._reading(self._model.read, either, len(inhibit) + 1)) == inhibit.encode()
+
+    def is_keyed(self, ask: Ask) -> bool:
+        return self._digit(ask, self._model.key) != b"0"
+
+    def frequency(self, ask: Ask) -> int:
+        vfo = "FB" if self._digit(ask, self._model.transmit_vfo) == b"1" else "FA"
+        return int(ask(self._reading(f"{vfo};", f"{vfo}[0-9]{{9,11}}", 14))[2:])
+
+
+def language_of(model: Model) -> Language:
+    return Civ(int(model.civ, 16)) if model.civ else Text(model)

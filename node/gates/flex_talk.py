@@ -1,0 +1,114 @@
+"""Our side of the conversation with a FlexRadio, about one AMP interlock. It does no I/O.
+
+The radio asks at every key-down, and the gate is open while we answer. It is known to be closed when the
+interlock exists, every "ready" has been taken back, and the radio is not transmitting.
+"""
+
+import math
+import re
+
+from node.gates.state import GateState
+
+_REPLY = re.compile(r"R([0-9]{1,9})\|([0-9A-Fa-f]{1,8})(?:\|(.*))?")
+_STATUS = re.compile(r"S[0-9A-Fa-f]*\|(\S+)(?: ([0-9]+))? (.*)")
+_ASKING, _SENDING = "PTT_REQUESTED", ("TRANSMITTING", "UNKEY_REQUESTED")
+_CREATE = "interlock create type=AMP name=multiop serial=multiop valid_antennas=ANT1,ANT2"
+_PING, _PATIENCE, _HOPELESS = 1.0, 1.0, 5.0
+
+
+class FlexTalk:
+    """For one connection."""
+
+    def __init__(self, name: str, now: float) -> None:
+        self._name, self._lines = name, list[str]()
+        self._number, self._awaited = 0, dict[int, tuple[str, float]]()
+        self._interlock = self._refusal = self._state = ""
+        self._open = self._ready = self._answered = False
+        """`_ready` is true from a "ready" until a "not_ready" is sent, and `_answered` once this key-down has had one."""
+        self._closed_at = self._pinged_at = self._refused_at = now
+        self._frequency: int | None = None
+        self._slices: dict[str, dict[str, str]] = {}
+        for command in ("sub radio all", "sub tx all", "sub slice all", "keepalive enable", _CREATE):
+            self._say(command, now)
+
+    def lines_to_send(self) -> list[str]:
+        lines, self._lines = self._lines, []
+        return lines
+
+    def set(self, is_open: bool, now: float) -> None:
+        if self._open and not is_open:
+            self._closed_at = now
+        self._open = is_open
+        if now - self._pinged_at >= _PING:
+            self._pinged_at = now
+            self._say("ping", now)
+        self._answer(now)
+
+    def on_line(self, line: str, now: float) -> None:
+        if reply := _REPLY.fullmatch(line.strip()):
+            self._on_reply(int(reply[1]), int(reply[2], 16), (reply[3] or "").split("|")[0], now)
+        elif status := _STATUS.fullmatch(line.strip()):
+            values = dict(re.findall(r"(\w+)=(\S*)", status[3]))
+            if status[1] == "slice" and status[2] and len(self._slices) < 64:
+                self._slices.setdefault(status[2], {}).update(values)
+            elif status[1] == "transmit" and not status[3].startswith("band "):
+                self._frequency = _hertz(values.get("freq", "")) or self._frequency
+            elif status[1] == "interlock" and values.get("state"):
+                self._answered &= values["state"] == _ASKING == self._state
+                self._state = values["state"]
+
+    def is_hopeless(self, now: float) -> bool:
+        """Hanging up frees the radio, so that is the last resort."""
+        return self._overdue(now) > _HOPELESS or (bool(self._refusal) and now - self._refused_at > _HOPELESS)
+
+    def state(self, now: float) -> GateState:
+        sending, fault = self._state in _SENDING, self._refusal or None
+        if self._overdue(now) > _PATIENCE:
+            fault = "it does not answer in time; check its power and its network"
+        elif sending and not self._open and now - self._closed_at > _PATIENCE:
+            fault = "it transmits despite the interlock; unkey, and see that the interlock is not disabled"
+        pending = any(command.startswith("interlock") for command, _ in self._awaited.values())
+        closed = bool(self._interlock) and not (self._ready or pending or sending or fault)
+        return GateState(
+            "open" if self._open else "closed" if closed else "closing",
+            self._state in (_ASKING, _SENDING[0]),
+            fault and f"the FlexRadio at {self._name} is at fault: {fault}",
+            self._frequency or self._slice_frequency(),
+        )
+
+    def _slice_frequency(self) -> int | None:
+        sending = (
+            each for each in self._slices.values() if each.get("tx") == "1" and each.get("in_use") != "0"
+        )
+        return _hertz(next(sending, {}).get("RF_frequency", ""))
+
+    def _overdue(self, now: float) -> float:
+        return now - min((sent for _, sent in self._awaited.values()), default=math.inf)
+
+    def _on_reply(self, number: int, code: int, data: str, now: float) -> None:
+        command, _ = self._awaited.pop(number, ("", now))
+        if code and command.startswith("interlock"):
+            self._refusal, self._refused_at = f"it refuses the interlock, with the code {code:X}", now
+        elif command == _CREATE:
+            self._interlock = data if re.fullmatch(r"\w{1,20}", data) else ""
+            self._refusal, self._refused_at = "it gave the interlock no id" * (not self._interlock), now
+
+    def _answer(self, now: float) -> None:
+        """A "ready" that comes after the key is up would stand for the next key-down, and so is taken back."""
+        if not self._interlock:
+            return
+        if self._open and self._state == _ASKING and not self._answered:
+            self._ready = self._answered = True
+            self._say(f"interlock ready {self._interlock}", now)
+        elif self._ready and not (self._open and self._state in (_ASKING, *_SENDING)):
+            self._ready = self._answered = False
+            self._say(f"interlock not_ready {self._interlock}", now)
+
+    def _say(self, command: str, now: float) -> None:
+        self._number += 1
+        self._awaited[self._number] = command, now
+        self._lines.append(f"C{self._number}|{command}\n")
+
+
+def _hertz(megahertz: str) -> int | None:
+    return round(float(megahertz) * 10**6) if re.fullmatch(r"[0-9]{1,5}(\.[0-9]{1,9})?", megahertz) else None

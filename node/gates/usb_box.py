@@ -1,0 +1,80 @@
+"""The relay box on a serial port: `--gate box:PORT`. Each message of the box protocol is one line."""
+
+import asyncio
+import queue
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import serial
+
+from node.gates.base import Gate
+from node.gates.box import BoxTalk, encoded
+from node.gates.state import GateState
+
+_BAUD, _RETRY = 115_200, 0.5
+_BOOTING = 2.0
+"""Opening the port resets an Arduino."""
+
+
+class UsbBoxGate(Gate):
+    """Two threads work the port, because a USB adapter can block."""
+
+    senses = True
+
+    def __init__(self, device: str) -> None:
+        self._device, self._talk = device, BoxTalk(device, time.monotonic(), _BOOTING)
+        self._port: serial.Serial | None = None
+        self._failure: str | None = None
+        self._unsent: queue.Queue[tuple[bytes, float] | None] = queue.Queue()
+        self._stopping = False
+        self._threads = [threading.Thread(target=work, daemon=True) for work in (self._read, self._write)]
+
+    def start(self, on_change: Callable[[], None]) -> None:
+        self._loop, self._on_change = asyncio.get_running_loop(), on_change
+        for thread in self._threads:
+            thread.start()
+
+    def set(self, band: str | None, now: float) -> None:
+        if self._port and (command := self._talk.command(band, now)):
+            self._unsent.put((encoded(command) + b"\n", now))
+
+    def check_key(self) -> None:
+        self._talk.ask_now()
+
+    def state(self, now: float) -> GateState:
+        state = self._talk.state(now)
+        return GateState(state.stance, False, self._failure) if self._failure else state
+
+    def stop(self, free: bool = False) -> None:
+        self._stopping = True
+        self._unsent.put(None)
+        for thread in self._threads:
+            thread.join(1)
+
+    def _write(self) -> None:
+        """A command that has waited is dropped: its lapse is counted from when it was made."""
+        while (unsent := self._unsent.get()) is not None:
+            if (port := self._port) and time.monotonic() - unsent[1] < 0.05:
+                with suppress(Exception):  # silence, or the reading thread, tells of it
+                    port.write(unsent[0])
+
+    def _read(self) -> None:
+        while not self._stopping:
+            try:
+                with serial.Serial(
+                    self._device, _BAUD, timeout=0.1, write_timeout=0.05, exclusive=True
+                ) as port:
+                    self._port, self._failure, heard = port, None, b""
+                    while not self._stopping:
+                        *lines, heard = (heard[-200:] + port.read(port.in_waiting or 1)).split(b"\n")
+                        for line in lines:
+                            self._loop.call_soon_threadsafe(self._hear, line)
+            except Exception as error:  # each driver has errors of its own, and any of them is a fault
+                self._port, self._failure = None, f"the gate on {self._device} has failed: {error}"[:400]
+                time.sleep(_RETRY)
+
+    def _hear(self, line: bytes) -> None:
+        if self._talk.hear(line, time.monotonic()) and not self._stopping:
+            self._on_change()

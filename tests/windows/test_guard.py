@@ -1,0 +1,50 @@
+"""`--guard`, with real key presses from the X server."""
+
+import re
+import subprocess
+import time
+
+import psutil
+
+from tests.support import n1mm
+from tests.support.live import eventually, position
+from tests.support.shared import program
+
+CODES = {"F1": 112, "F4": 115, "F10": 121, "F12": 123, "Escape": 27, "Return": 13, "a": 65}
+
+
+def window_of(wine, station, name):
+    wine.compile("logger.c", station.root / name)
+    window = station.spawn(name, [*wine.wine, station.root / name])
+    window.says("open")
+    time.sleep(1)
+    subprocess.run([*wine.env, program("xdotool"), "mousemove", "200", "200", "click", "1"], check=True)
+    return window
+
+
+def passed(wine, window, *keys):
+    """A last letter shows that the keys before it have had their turn."""
+    before = len(window.output)
+    subprocess.run([*wine.env, program("xdotool"), "key", "--delay", "50", *keys, "z"], check=True)
+    eventually(lambda: "key 90;" in window.output[before:])
+    codes = set(map(int, re.findall(r"key ([0-9]+);", window.output[before:])))
+    return [key for key in keys if CODES[key] in codes]
+
+
+def test_only_the_loggers_message_keys_are_swallowed_and_only_during_wait(wine, station):
+    node = station.init().serve().node("run1", "--guard", program=wine.program)
+    logger = window_of(wine, station, "N1MMLogger.net.exe")
+    node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
+    node.says("GO ")
+    assert position(station.until(lambda status: status.qsos == 1), "run1").gate == "guarded"
+    assert passed(wine, logger, "F1", "F4") == ["F1", "F4"]
+    node.send(n1mm.radio("40m"))
+    node.says("WAIT run stays")
+    assert passed(wine, logger, *CODES) == ["F12", "Escape", "Return", "a"]
+
+    frozen = psutil.Process(node.process.pid)
+    frozen.suspend()
+    assert passed(wine, logger, "F1") == ["F1"]
+    frozen.resume()
+    logger.kill()
+    assert passed(wine, window_of(wine, station, "notes.exe"), "F1") == ["F1"]
