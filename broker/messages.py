@@ -160,6 +160,8 @@ PENDING, PARTNER = "pending", "partner"
 # Kinds that are about the frequency or the call, and not about the band.
 REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
 NO_ROLE = "no-role"
+AT_STAKE = "CATEGORY AT STAKE"
+"""A caution that says so makes a sound, and is red."""
 NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871"
 
 
@@ -200,6 +202,15 @@ class Brief(Struct, frozen=True, gc=False):
     """The first and last frequency of each part of a band that the station's ITU region may not use."""
     gate_non_multipliers: bool = False
     rehearsal: bool = False
+    words: tuple[Field, ...] = ()
+    """The exchange in full. `exchange` has only the fields that a node of the first release knows."""
+    modes: tuple[Field, ...] = ()
+    """If there are several."""
+    stay_by_mode: bool = False
+
+    @property
+    def exchange_words(self) -> tuple[str, ...]:
+        return self.words or self.exchange
 
     def is_on(self, clock: float) -> bool:
         """The real contest."""
@@ -287,6 +298,8 @@ class Report(Message, frozen=True):
     clock_offset: Seconds | None = None
     readings: Readings = Readings()
     leaving: bool = False
+    mode: Field = ""
+    """Which of the contest's modes the radio is in, if it has several."""
     last_sent: Sent | None = None
     """Its last transmission under a permit, for a coordinator that has missed it."""
     connection: Count = 0
@@ -315,6 +328,8 @@ class Decision(Message, frozen=True):
     brief: Brief = Brief()
     caution: Sentence | None = None
     no_mult: NoMult | None = None
+    mode: Field = ""
+    """The one that it is about, as `band` is."""
 
 
 class Gone(Message, frozen=True):

@@ -21,6 +21,8 @@ class SignalStatus(Struct, frozen=True):
     changes_left: int | None
     holder: str | None
     """The position that has its permit."""
+    mode: str | None = None
+    """Where it must stay on that too."""
 
     def outlook(self, now: datetime) -> str:
         parts = (
@@ -28,9 +30,9 @@ class SignalStatus(Struct, frozen=True):
         )
         if self.free_at and self.free_at > now:
             parts.append(
-                f"stays until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
+                f"stays{f' on {self.mode}' * bool(self.mode)} until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
             )
-        return "; ".join(parts) or "free to change band"
+        return "; ".join(parts) or "free to change band" + " or mode" * bool(self.mode)
 
 
 class PositionStatus(Struct, frozen=True):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from broker.messages import PARTNER
+from broker.messages import AT_STAKE, PARTNER
 from broker.status import BandOutlook, PositionStatus, SignalStatus, Status
 from contest.bands import spoken
 from contest.judging.summary import BLANK
@@ -89,6 +89,10 @@ def board_word(position: PositionStatus) -> str:
     return position.word
 
 
+def is_grave(caution: str | None) -> bool:
+    return AT_STAKE in (caution or "")
+
+
 def occupants(status: Status | None, besides: str) -> dict[str | None, PositionStatus]:
     """Who is on each band."""
     others = [each for each in status.positions if each.name != besides] if status else []
@@ -171,6 +175,15 @@ def chores(analysis: Analysis) -> list[str]:
         for each in analysis.work_again
     ]
     return again + [f"In the logger: {edit}" for edit in analysis.edits]
+
+
+def cost(status: Status) -> str:
+    """Of the violations."""
+    return (
+        f"{status.raw.score - status.checked.score:,}"
+        if all(v.removed for v in status.violations)
+        else "the category"
+    )
 
 
 def removed(status: Status) -> int:

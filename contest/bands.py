@@ -30,8 +30,8 @@ def is_nominal(hertz: int) -> bool:
 
 
 def spoken(band: str) -> str:
-    """`20 m`, for sentences."""
-    return f"{band[:-1]} m"
+    """`20 m`, for sentences. A mode may follow the band."""
+    return band.replace("m", " m", 1)
 
 
 def kilohertz(hertz: int) -> str:

@@ -22,6 +22,12 @@ class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
     serial: Field = ""
     area: Field = ""
     """A US state or Canadian province."""
+    name: Field = ""
+    power: Field = ""
+    itu: Field = ""
+    """An ITU zone, or the letters that a society's station sends in its place."""
+    free: Field = ""
+    """The words of a logger's own exchange fields, which mean what the contest says: see `contest.rules.placing`."""
 
 
 class Qso(Struct, frozen=True, omit_defaults=True, gc=False):

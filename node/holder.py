@@ -35,6 +35,7 @@ from broker.messages import (
     Typing,
 )
 from contest.bands import band_of, kilohertz, spoken
+from contest.modes import mode_on
 from node.advice import LATE_GRANT, Advice
 from node.gates.state import GateState, Stance
 
@@ -50,6 +51,7 @@ class _Urgent(NamedTuple):
     """What is reported as soon as it changes."""
 
     band: str | None
+    mode: str
     forbidden: bool
     permit: Permit | None
     keyed: bool
@@ -81,7 +83,7 @@ class Holder:
         self.permit: Permit | None = None
         self.frequency: int | None = None
         self.band: str | None = None
-        self.typed = ""
+        self.typed = self.mode = ""
         self.keyed = False
         self.delay: float | None = None
         self.clock_offset: float | None = None
@@ -112,9 +114,14 @@ class Holder:
 
     @property
     def _usable(self) -> bool:
-        if self.permit is None or self.permit.band != self.band or self._forbidden:
+        if self.permit is None or self.permit.band != self.band or self._forbidden or self._in_another_mode:
             return False
         return not (self.brief.gate_non_multipliers and self._no_mult)
+
+    @property
+    def _in_another_mode(self) -> bool:
+        """Where a change of mode is a change of band, the coordinator must have known of this one."""
+        return self.brief.stay_by_mode and self._decision is not None and self._decision.mode != self.mode
 
     @property
     def _forbidden(self) -> bool:
@@ -131,11 +138,12 @@ class Holder:
 
     # Events. After any of them, `tick` before the gate is set.
 
-    def tune(self, frequency: int | None) -> None:
+    def tune(self, frequency: int | None, mode: str = "") -> None:
         band = band_of(frequency) if frequency else None
         if band != self.band:
             self._was_usable, self._asking = False, self.keyed and band is not None
         self.frequency, self.band = frequency, band
+        self.mode = mode_on(frequency, mode, self.brief.modes) if frequency and self.brief.modes else ""
 
     def key(self, down: bool, now: float) -> None:
         if down == self.keyed:
@@ -244,6 +252,7 @@ class Holder:
         wait_over = bool(refusal and refusal.until and clock >= refusal.until)
         urgent = _Urgent(
             band=self.band,
+            mode=self.mode,
             forbidden=self._forbidden,
             permit=self.permit,
             keyed=self.keyed,
@@ -291,6 +300,7 @@ class Holder:
             clock_offset=None if self.clock_offset is None else round(self.clock_offset, 2),
             readings=readings,
             leaving=self._leaving,
+            mode=self.mode,
             last_sent=Sent(sent[0], round(now - sent[1], 1)) if sent else None,
             connection=self._connection,
         )
@@ -307,6 +317,9 @@ class Holder:
             return Advice("wait", gate.fault)
         if self._forbidden:
             return Advice("wait", f"{kilohertz(self.frequency or 0)} is closed to this station's ITU region")
+        if self._decision and self._in_another_mode and self.band:
+            back = f"no coordinator; go back to {self._decision.mode} to transmit"
+            return Advice("wait", back if alone else "asking the coordinator", passing=not alone)
         if self._usable and self._muted:
             return Advice("wait", "the permit came after key-down; lift the key and send again", partner=True)
         if self.permit and self.permit.band == self.band:

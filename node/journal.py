@@ -149,6 +149,7 @@ def _essentials(qso: Qso) -> tuple[object, ...]:
         qso.received.grid,
         qso.received.serial.lstrip("0"),
         qso.received.area,
+        qso.received.name if qso.received.area else "",
     )
     return (
         qso.time,

@@ -198,7 +198,7 @@ class Node:
         if self._gate_tunes:
             self.intake.radio.update(Radio(sensed.frequency, from_rig=True, keying="unknown"), now)
         radio = self.intake.radio.current(now)
-        holder.tune(radio.frequency)
+        holder.tune(radio.frequency, radio.mode)
         holder.typed = typing.call if (typing := self.intake.typing(now)) else ""
         wire = sensed.keyed if gate.senses and not sensed.fault else None
         holder.key(self.intake.radio.keyed(radio.keyed, wire, sensed.stance == "open", now), now)

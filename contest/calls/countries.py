@@ -44,6 +44,7 @@ class Country(Struct, frozen=True, gc=False):
     continent: str
     zone: int
     starred: bool = False
+    itu_zone: int = 0
 
     @property
     def dxcc(self) -> str:
@@ -59,6 +60,10 @@ class Country(Struct, frozen=True, gc=False):
 
 def is_maritime(call: str) -> bool:
     return "/MM" in call and "MM" in call.split("/")[1:]
+
+
+def is_afloat_or_aloft(call: str) -> bool:
+    return "/" in call and not {"MM", "AM"}.isdisjoint(call.split("/")[1:])
 
 
 class Countries:
@@ -80,13 +85,10 @@ class Countries:
         self._countries[country.prefix] = country
         self._zones[country.prefix] = {country.zone} | _WIDE_COUNTRIES.get(country.prefix, set())
 
-    def add_alias(self, country: Country, alias: str, exact: bool, zone: int, continent: str | None) -> None:
-        if zone != country.zone or continent:
-            country = Country(
-                country.prefix, country.name, continent or country.continent, zone, country.starred
-            )
-            if not is_maritime(alias):
-                self._zones[country.prefix].add(zone)
+    def add_alias(self, country: Country, alias: str, exact: bool, is_part: bool) -> None:
+        """With `is_part`, the country has another zone or continent than the one that was added."""
+        if is_part and not is_maritime(alias):
+            self._zones[country.prefix].add(country.zone)
         if len(alias) == 11 and alias.startswith("VER"):
             with suppress(UnreadableError):
                 self.issued = midnight_of(alias[3:])
@@ -104,6 +106,9 @@ class Countries:
         wanted = name.strip().lstrip("*").casefold()
         matches = (c for c in self._countries.values() if wanted in (c.prefix.casefold(), c.name.casefold()))
         return next(matches, None)
+
+    def with_prefix(self, prefix: str) -> Country | None:
+        return self._countries.get(prefix)
 
     def identity(self) -> object:
         """Equal for two that place every call alike."""

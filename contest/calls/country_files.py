@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 
+from msgspec import structs
+
 from contest.calls.countries import Countries, Country
 from contest.errors import InputError
 from contest.text import lines_of, read_text
@@ -13,10 +15,12 @@ _LONGEST_LINE = 1_000_000  # cty.csv has a whole country on a line
 _CONTINENTS = {"AF", "AN", "AS", "EU", "NA", "OC", "SA"}
 _WRITELOG_AREAS = re.compile(r"#\s+[A-Z0-9]+:((?:\s*[A-Z0-9]+(?:\(\d+\)|\[\d+\])+[,;])+)$")
 _FIRST_COUNTRY = re.compile(r"[^:#]{1,80}(?::[^:]{1,40}){7}:|[^,:#]{1,9}(?:,[^,:]{1,60}){8},")
-_ALIAS = re.compile(r"(=?)([A-Z0-9/-]+)(?:\((\d{1,2})\))?(?:\[\d+\])?(?:<[^>]*>)?(?:\{(\w\w)\})?(?:~.*~)?")
+_ALIAS = re.compile(
+    r"(=?)([A-Z0-9/-]+)(?:\((\d{1,2})\))?(?:\[(\d{1,9})\])?(?:<[^>]*>)?(?:\{(\w\w)\})?(?:~.*~)?"
+)
 
-# An entity as the file has it: line number, name, CQ zone, continent, main prefix, aliases.
-_Entity = tuple[int, str, str, str, str, list[str]]
+# An entity as the file has it: line number, name, CQ and ITU zones, continent, main prefix, aliases.
+_Entity = tuple[int, str, str, str, str, str, list[str]]
 
 
 def packaged_country_file() -> Path:
@@ -42,20 +46,32 @@ def parse_countries(text: str, source: str) -> Countries:
     lines = lines[first:]  # whatever a mail program or an editor put on top
     is_csv = bool(lines) and lines[0][1].count(":") < 8
     countries = Countries()
-    for number, name, zone, continent, prefix, aliases in (_csv if is_csv else _dat)(lines, source):
+    for number, name, zone, itu, continent, prefix, aliases in (_csv if is_csv else _dat)(lines, source):
         if not re.fullmatch(r"[0-9]{1,2}", zone) or continent.upper() not in _CONTINENTS:
             raise _damaged(source, number, "this is not a country with its zone and continent")
         main, slash, island = prefix.lstrip("*").partition("/")
         country = Country(
-            main.upper() + slash + island.lower(), name, continent.upper(), int(zone), prefix.startswith("*")
+            main.upper() + slash + island.lower(),
+            name,
+            continent.upper(),
+            int(zone),
+            prefix.startswith("*"),
+            int(itu) if re.fullmatch(r"[0-9]{1,2}", itu) else 0,
         )
         countries.add(country)
+        parts: dict[tuple[str | None, ...], Country] = {(None, None, None): country}
         for alias in aliases:
             match = _ALIAS.fullmatch(alias)
             if match is None:
                 raise _damaged(source, number, f'{name} lists "{alias[:30]}", which is no prefix or call')
-            exact, call, own_zone, own_continent = match.groups()
-            countries.add_alias(country, call, bool(exact), int(own_zone or zone), own_continent)
+            if (part := parts.get(own := match.group(3, 4, 5))) is None:
+                part = parts[own] = structs.replace(
+                    country,
+                    zone=int(own[0] or zone),
+                    itu_zone=int(own[1] or country.itu_zone),
+                    continent=own[2] or country.continent,
+                )
+            countries.add_alias(part, match[2], bool(match[1]), part is not country)
     if not countries:
         raise _damaged(source, 1, "there are no countries in it")
     return countries
@@ -71,7 +87,7 @@ def _csv(lines: list[tuple[int, str]], source: str) -> Iterator[_Entity]:
         if len(fields) < 10 or not line.endswith(";"):
             raise _damaged(source, number, "this is not a whole country")
         aliases = fields[-1].rstrip(";").upper().split()
-        yield number, ",".join(fields[1:-8]), fields[-6], fields[-7], fields[0], aliases
+        yield number, ",".join(fields[1:-8]), fields[-6], fields[-5], fields[-7], fields[0], aliases
 
 
 def _dat(lines: list[tuple[int, str]], source: str) -> Iterator[_Entity]:
@@ -89,9 +105,9 @@ def _dat(lines: list[tuple[int, str]], source: str) -> Iterator[_Entity]:
                 if line in ("\x1a", "--"):  # the end of a DOS file, or of a mail
                     return
                 raise _damaged(source, number, "this is not the start of a country")
-            entity = (number, fields[0], fields[1], fields[3], fields[7], [])
+            entity = (number, fields[0], fields[1], fields[2], fields[3], fields[7], [])
             line = fields[8]
-        entity[5].extend(line.upper().replace(",", " ").replace(";", " ").split())
+        entity[6].extend(line.upper().replace(",", " ").replace(";", " ").split())
         if line.endswith(";"):
             if not in_areas:
                 yield entity

@@ -2,13 +2,15 @@
 
 An example's `station` is its own call and exchange. Each line of its `log` reads
 
-    [Sun] HH:MM[:SS] BAND SIGNAL CALL EXCHANGE [x-qso] [= VERDICT]
+    [Fri|Sun] HH:MM[:SS] BAND[/MODE] SIGNAL CALL EXCHANGE [x-qso] [= VERDICT]
 
-The day is Saturday unless it says Sun, exchanges leave out the report, and a line without a verdict
+The day is Saturday unless it says otherwise, exchanges leave out the report, and a line without a verdict
 is valid.
 """
 
 import re
+
+from msgspec import structs
 
 from contest.bands import EDGES
 from contest.calls.countries import Countries
@@ -20,10 +22,11 @@ from contest.qso import Qso
 from contest.rules.contests import Category, Contest, Example
 from contest.rules.entry import Entry
 from contest.text import listed
+from contest.times import moment
 
 _YEAR = 2025
 _LINE = re.compile(
-    r"(?P<sunday>Sun +)?(?P<clock>[0-2][0-9](?::[0-5][0-9]){1,2}) +(?P<band>\S+) +(?P<signal>\S+) +(?P<call>\S+)"
+    r"(?:(?P<day>Fri|Sun) +)?(?P<clock>[0-2][0-9](?::[0-5][0-9]){1,2}) +(?P<band>[^\s/]+)(?:/(?P<mode>\S+))? +(?P<signal>\S+) +(?P<call>\S+)"
     r"(?P<exchange>.*?)(?P<x_qso> x-qso)?"
 )
 
@@ -39,11 +42,16 @@ def run_example(contest: Contest, example: Example, countries: Countries) -> lis
     category, period = contest.category(example.category, year), contest.schedule.in_year(year)
     if "grid" in contest.exchange and not square_of(own.grid):
         raise InputError(f'station is "{example.station}"; give its call and its grid square')
-    judge = Judge(Entry(call, contest, category, period, countries, None, own.grid, example.band, overlay))
-    differences = []
+    judge = Judge(
+        Entry(
+            call, contest, category, period, countries, None, own.grid, example.band, overlay, area=own.area
+        )
+    )
+    differences, saturday = [], (period.start // 86400 + 5 - moment(period.start).weekday()) * 86400
     for line in example.log:
         words, _, expected = line.partition("=")
-        qso = _qso(contest, category, words.strip(), period.start // 86400 * 86400)
+        qso = _qso(contest, category, words.strip(), saturday)
+        qso = structs.replace(qso, sent=own)
         if judge.verdicts and qso.time < judge.verdicts[-1].qso.time:
             raise InputError(f'"{line}" is earlier than the line before it; put the log in time order')
         violation = judge.add(qso).violation
@@ -66,9 +74,9 @@ def _qso(contest: Contest, category: Category, line: str, saturday: int) -> Qso:
         int(part) * unit for part, unit in zip(match["clock"].split(":"), (3600, 60, 1), strict=False)
     )
     return Qso(
-        time=saturday + bool(match["sunday"]) * 86400 + seconds,
+        time=saturday + {"Fri": -86400, "Sun": 86400}.get(match["day"], 0) + seconds,
         frequency=EDGES[match["band"]][0],
-        mode=contest.mode,
+        mode=match["mode"] or contest.mode,
         call=match["call"].upper(),
         received=typed_exchange(contest.exchange, match["exchange"].upper().split()),
         signal=match["signal"],

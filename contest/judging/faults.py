@@ -21,12 +21,15 @@ def fault_of(entry: Entry, qso: Qso, band: str | None) -> tuple[str, str, str] |
         span = f"{date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
         message = f"{date_and_time(qso.time)} is outside the contest, {span}"
         return "out-of-period", message, f"Check the PC's clock and the contest's dates. {X_QSO}"
-    if qso.mode != contest.mode and cabrillo_mode(qso.mode) != contest.mode:
-        message = f'the mode is "{qso.mode}", and {contest.name} counts only {contest.mode}'
+    if qso.mode != contest.mode and cabrillo_mode(qso.mode) not in contest.modes:
+        message = f'the mode is "{qso.mode}", and {contest.name} counts only {listed(contest.modes)}'
         return "wrong-mode", message, f"If the mode was logged wrongly, correct it. Otherwise: {X_QSO}"
     if qso.call == entry.call:
         remedy = f"If it is a typing slip, enter the call that was worked. Otherwise: {X_QSO}"
         return "own-call", f"{qso.call} is the station's own call", remedy
+    if contest.home and (bar := entry.bar_to(qso)):
+        remedy = f"If the call or the exchange was logged wrongly, correct it. Otherwise: {X_QSO}"
+        return "not-workable", f"{qso.call} is not workable: {bar}", remedy
     return None
 
 
@@ -48,3 +51,15 @@ def repairs(qso: Qso) -> tuple[LogWarning, ...]:
         LogWarning("repaired", qso.line, f"{qso.call} at {hhmm(qso.time)} {what}", remedy)
         for what in qso.repairs
     )
+
+
+def breach_remedy(entry: Entry) -> str:
+    return (
+        f"No QSO is removed: the whole entry becomes {entry.category.breach_makes}. "
+        "X-QSO is no known cure; never delete or retime a QSO."
+    )
+
+
+def marked_breach(entry: Entry, qso: Qso, why: str) -> LogWarning:
+    message = f"{qso.call} at {hhmm(qso.time)} is marked X-QSO, but was made: {why}"
+    return LogWarning("category-breach", qso.line, message, f"{breach_remedy(entry)} Ask the sponsor.")

@@ -6,24 +6,33 @@ last one back, which is how an edit or a late QSO is judged: see `contest.judgin
 
 A QSO gets the first violation that applies:
 
-1. out-of-band, out-of-period, wrong-mode, own-call. It is then in neither score.
-2. not-a-multiplier, ten-minute, band-change-limit. It is then in the raw score only.
+1. out-of-band, out-of-period, wrong-mode, own-call, not-workable. It is then in neither score.
+2. operating-time, not-a-multiplier, ten-minute, band-change-limit. It is then in the raw score only.
 
-A violating QSO moves no signal, starts no clock, uses no change and makes no later QSO a dupe.
+A violating QSO moves no signal, starts no clock, uses no change and makes no later QSO a dupe. But where
+a breach of the timers costs the category, that QSO counts in every way.
 """
 
 from collections import defaultdict
 from copy import copy
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from contest.bands import spoken
 from contest.judging.episodes import episodes
-from contest.judging.faults import X_QSO, beyond_region_limit, fault_of, missing_transmitter, repairs
+from contest.judging.faults import (
+    X_QSO,
+    beyond_region_limit,
+    breach_remedy,
+    fault_of,
+    marked_breach,
+    missing_transmitter,
+    repairs,
+)
 from contest.judging.operating_time import OperatingTime
 from contest.judging.scoring import Scorer, Worth
-from contest.judging.signal_clock import SignalClock
-from contest.judging.summary import ClubScore, LogWarning, Summary, Violation
+from contest.judging.signal_clock import TIMER_RULES, SignalClock
+from contest.judging.summary import OPERATING_TIME, ClubScore, LogWarning, OverlayClock, Summary, Violation
 from contest.judging.tally import Credit, Tally
 from contest.qso import Qso
 from contest.rules.entry import Entry
@@ -45,7 +54,7 @@ class Verdict(Struct, frozen=True, gc=False):
     violation: Violation | None = None
     warnings: tuple[LogWarning, ...] = ()
     late: bool = False
-    """It was made after an overlay's hours were used, and does not score."""
+    """It was made after an overlay's or the category's hours were used, and does not score."""
 
 
 class Judge:
@@ -56,9 +65,12 @@ class Judge:
         self.warnings: list[LogWarning] = []
         self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
         self._worth = Scorer(entry).worth
-        self._operating = (
-            OperatingTime(entry.overlay, entry.period) if entry.overlay and entry.overlay.hours else None
-        )
+        self._operating = None
+        if entry.overlay and entry.overlay.hours:
+            self._operating = OperatingTime(entry.overlay.id.capitalize(), entry.overlay, entry.period)
+        elif entry.category.hours:
+            self._operating = OperatingTime("Operating time", entry.category, entry.period)
+        self._by_mode = bool(entry.contest.other_modes)
         self._limited_bands = {limit.band for limit in entry.contest.region_limits}
         self._raw, self._checked = Tally(), Tally()
         self._qsos = 0
@@ -68,11 +80,12 @@ class Judge:
         self.valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
 
     def probe(self, qso: Qso) -> Verdict:
-        entry, signals, call = self.entry, self.entry.category.signals, qso.call
+        entry, signals = self.entry, self.entry.category.signals
+        call = entry.contact(qso) if self._by_mode else qso.call
         band = entry.band_of(qso.frequency)
         signal = (qso.signal if qso.signal in signals else signals[0]) if signals else band
         if qso.x_qso:
-            return Verdict(qso, band, signal)
+            return Verdict(qso, band, signal, warnings=self._marked_breach(qso, band, signal))
         if fault := fault_of(entry, qso, band):
             return Verdict(qso, band, signal, None, None, _violation(qso, band, signal, *fault), repairs(qso))
         assert band and signal
@@ -87,10 +100,19 @@ class Judge:
         if not (entered or entry.overlay):
             worth = _NOTHING
         if self._operating and self._operating.is_late(qso):
+            if not (entry.overlay and entry.overlay.hours):
+                message = f"{entry.category.name} may operate {entry.category.hours} hours, and they are used"
+                violation = _violation(qso, band, signal, OPERATING_TIME, message, X_QSO)
+                return Verdict(qso, band, signal, raw, None, violation, warnings, late=True)
             worth, late, warnings = _NOTHING, True, warnings + self._operating.warnings(qso)
         checked = self._checked.credit(band, call, worth)
         if signals:
             if breach := self._breach(qso, band, signal, checked):
+                if entry.category.breach_makes and breach[0] in TIMER_RULES:
+                    violation = structs.replace(
+                        _violation(qso, band, signal, *breach, breach_remedy(entry)), removed=False
+                    )
+                    return Verdict(qso, band, signal, raw, checked, violation, warnings, late)
                 violation = _violation(qso, band, signal, *breach, X_QSO)
                 return Verdict(qso, band, signal, raw, None, violation, warnings)
             warnings += self._same_band(qso, band, signal)
@@ -98,7 +120,7 @@ class Judge:
 
     def credit(self, qso: Qso, band: str) -> Credit:
         """What the QSO would add to the checked score, were it legal."""
-        return self._checked.credit(band, qso.call, self._worth(qso, band))
+        return self._checked.credit(band, self.entry.contact(qso), self._worth(qso, band))
 
     def scoring_worth(self, verdict: Verdict) -> Worth:
         """What a valid QSO is worth to this entry, were it no dupe."""
@@ -108,7 +130,11 @@ class Judge:
 
     def cost(self, removed: list[Verdict]) -> int:
         """What the checked score would gain if these QSOs counted. One that was worked again costs nothing."""
-        credits = {(v.band, v.qso.call): self.credit(v.qso, v.band) for v in removed if v.raw and v.band}
+        credits = {
+            (v.band, self.entry.contact(v.qso)): self.credit(v.qso, v.band)
+            for v in removed
+            if v.raw and v.band
+        }
         score, multipliers = (
             self._checked.score(),
             {m for credit in credits.values() for m in credit.multipliers},
@@ -119,6 +145,7 @@ class Judge:
     def add(self, qso: Qso) -> Verdict:
         verdict = self.probe(qso)
         band, signal = verdict.band or "", verdict.signal
+        call = self.entry.contact(qso) if self._by_mode else qso.call
         self.verdicts.append(verdict)
         self.warnings += verdict.warnings
         self._qsos += not qso.x_qso
@@ -126,14 +153,14 @@ class Judge:
             self.violations.append(verdict.violation)
             self.violating.append(verdict)
         if verdict.raw:
-            self._raw.add(band, qso.call, verdict.raw)
+            self._raw.add(band, call, verdict.raw)
+        if self._operating and (verdict.checked or verdict.late):
+            self._operating.add(qso)
         if verdict.checked:
-            self._checked.add(band, qso.call, verdict.checked)
-            if self._operating:
-                self._operating.add(qso)
+            self._checked.add(band, call, verdict.checked)
             if signal in self.clocks:
                 self._earlier_clocks.append(self.clocks[signal])
-                self.clocks[signal] = self.clocks[signal].after(band, qso.time)
+                self.clocks[signal] = self.clocks[signal].after(self.entry.slot(band, qso.mode), qso.time)
                 self._valid_on_band[band].append(verdict)
                 self.valid_of_signal[signal].append(verdict)
         return verdict
@@ -141,17 +168,18 @@ class Judge:
     def undo(self) -> None:
         verdict = self.verdicts.pop()
         qso, band, signal = verdict.qso, verdict.band or "", verdict.signal
+        call = self.entry.contact(qso)
         del self.warnings[len(self.warnings) - len(verdict.warnings) :]
         self._qsos -= not qso.x_qso
         if verdict.violation:
             self.violations.pop()
             self.violating.pop()
         if verdict.raw:
-            self._raw.remove(band, qso.call, verdict.raw)
+            self._raw.remove(band, call, verdict.raw)
+        if self._operating and (verdict.checked or verdict.late):
+            self._operating.undo()
         if verdict.checked:
-            self._checked.remove(band, qso.call, verdict.checked)
-            if self._operating:
-                self._operating.undo()
+            self._checked.remove(band, call, verdict.checked)
             if signal in self.clocks:
                 self.clocks[signal] = self._earlier_clocks.pop()
                 self._valid_on_band[band].pop()
@@ -185,13 +213,13 @@ class Judge:
             claimed=None,
             raw=self._raw.score(),
             checked=self._checked.score(),
-            bands=[self._checked.on_band(band, entry.contest.kinds) for band in entry.contest.bands],
+            bands=[self._checked.on_band(band, entry.kinds) for band in entry.contest.bands],
             violations=self.violations[tail],
             episodes=episodes(
                 self.violations[tail], lambda places: self.cost([violating[p] for p in places])
             ),
             warnings=self.warnings[tail],
-            overlay=self._operating.clock() if self._operating else None,
+            overlay=self.operating_time,
             clubs=[
                 ClubScore(name, f"{top}/{bottom}", self._checked.score().score * top // bottom)
                 for name, top, bottom in entry.clubs
@@ -204,9 +232,24 @@ class Judge:
         if signal == self.entry.category.multiplier_signal and not credit.multipliers:  # CQ WW V.C.1
             what = "a dupe" if credit.dupe else "no new multiplier"
             return "not-a-multiplier", f"{qso.call} is {what} on {spoken(band)}; {signal} works only new ones"
-        if signal in self.clocks and (wait := self.clocks[signal].wait(band, qso.time)):
-            return wait.rule, f"{spoken(band)} at {hhmm(qso.time)} is too early: {wait.reason}"
+        return self._too_early(qso, band, signal)
+
+    def _too_early(self, qso: Qso, band: str, signal: str) -> tuple[str, str] | None:
+        slot = self.entry.slot(band, qso.mode)
+        if signal in self.clocks and (wait := self.clocks[signal].wait(slot, qso.time)):
+            return wait.rule, f"{spoken(slot)} at {hhmm(qso.time)} is too early: {wait.reason}"
         return None
+
+    def _marked_breach(self, qso: Qso, band: str | None, signal: str | None) -> tuple[LogWarning, ...]:
+        """Where a breach costs the category, the mark must not pass for a cure."""
+        if not (self.entry.category.breach_makes and band and signal) or fault_of(self.entry, qso, band):
+            return ()
+        breach = self._too_early(qso, band, signal)
+        return (marked_breach(self.entry, qso, breach[1]),) if breach else ()
+
+    @property
+    def operating_time(self) -> OverlayClock | None:
+        return self._operating.clock() if self._operating else None
 
     def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
         """Warn when another signal logged on this band between two of this signal's QSOs there."""

@@ -1,16 +1,17 @@
-"""Operating time, for an overlay in which only the first so many hours score."""
+"""Operating time, for an overlay or a category in which only the first so many hours score."""
 
 from contest.judging.summary import LogWarning, OverlayClock
 from contest.qso import Qso
-from contest.rules.contests import Overlay, Period
+from contest.rules.contests import Category, Overlay
+from contest.rules.schedule import Period
 from contest.times import hhmm, moment
 
 
 class OperatingTime:
     """A pause too short to be a break counts as operating, as does one at the start."""
 
-    def __init__(self, overlay: Overlay, period: Period) -> None:
-        self._overlay, self._allowed = overlay, overlay.hours * 60
+    def __init__(self, name: str, limit: Overlay | Category, period: Period) -> None:
+        self._name, self._limit, self._allowed = name, limit, limit.hours * 60
         self._steps = [(period.start // 60 - 1, 0)]
         """The minute of each valid QSO, and the minutes used by the end of it."""
 
@@ -26,7 +27,7 @@ class OperatingTime:
         """Only the first QSO that is late gets one."""
         if self._steps[-1][1] > self._allowed:
             return ()
-        message = f"the overlay's {self._overlay.hours} hours are used; from {late.call} at {hhmm(late.time)} on, nothing scores in it"
+        message = f"the overlay's {self._limit.hours} hours are used; from {late.call} at {hhmm(late.time)} on, nothing scores in it"
         return (
             LogWarning(
                 "overlay-time", late.line, message, "Leave those QSOs in the log. The raw score counts them."
@@ -40,16 +41,16 @@ class OperatingTime:
         self._steps.pop()
 
     def clock(self) -> OverlayClock:
-        (minute, used), overlay = self._steps[-1], self._overlay
+        minute, used = self._steps[-1]
         return OverlayClock(
-            overlay.id.capitalize(),
+            self._name,
             used,
             self._allowed,
-            overlay.break_minutes,
+            self._limit.break_minutes,
             moment(minute * 60) if used else None,
         )
 
     def _used_with(self, qso: Qso) -> int:
         minute, used = self._steps[-1]
         passed = qso.time // 60 - minute
-        return used + (1 if passed > self._overlay.break_minutes else passed)
+        return used + (1 if passed > self._limit.break_minutes else passed)

@@ -50,7 +50,7 @@ def try_remedies(judge: Judge, most_judged: int = _MOST_JUDGED) -> Trial:
                     return relabels, None
                 trial = judge.fork()
                 yield from _judge(trial, [relabelled, *reversed(later)])
-                if trial.score > score and len(trial.violations) < count:
+                if trial.score >= score + verdict.violation.removed and len(trial.violations) < count:
                     relabels[verdict.violation] = other, trial.score - score
         later.append(verdict.qso)
     return relabels, None
@@ -78,7 +78,8 @@ def advised(judge: Judge, verdict: Verdict, now: float, relabels: Relabels) -> V
             remedy += f" Work {qso.call} again once it is legal, which gains {gain:,}."
     if violation in relabels:
         other, gain = relabels[violation]
-        remedy = f"It is legal on {other}: if {other} made it, correct its signal, which gains {gain:,}. Otherwise: {remedy}"
+        what = f"gains {gain:,}" if violation.removed else "cures this breach"
+        remedy = f"It is legal on {other}: if {other} made it, correct its signal, which {what}. Otherwise: {remedy}"
     return violation if remedy == violation.remedy else structs.replace(violation, remedy=remedy)
 
 

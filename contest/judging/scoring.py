@@ -6,12 +6,13 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from contest.calls.countries import Country, is_maritime
+from contest.calls.countries import Country, is_afloat_or_aloft, is_maritime
 from contest.calls.prefixes import prefix_of
 from contest.judging.summary import LogWarning
 from contest.qso import Qso
 from contest.rules.contests import MultiplierRule
 from contest.rules.entry import Entry
+from contest.rules.sides import area_given, area_of, is_home
 from contest.text import listed
 
 Multiplier = tuple[str, str, str]
@@ -38,37 +39,52 @@ def square_of(text: str) -> str | None:
     return square if _GRID.fullmatch(square) and square != "RR73" else None
 
 
-def area_of(rule: MultiplierRule, text: str) -> str | None:
-    area = rule.aliases.get(text.upper(), text.upper())
-    return area if area in rule.values else None
+def itu_zone_of(text: str) -> int | None:
+    return int(text) if re.fullmatch(r"[0-9]{1,3}", text) and 1 <= int(text) <= 90 else None
+
+
+def _society(text: str) -> str | None:
+    return text.upper() if re.fullmatch(r"[A-Za-z][A-Za-z0-9/]*", text) else None
 
 
 def _area(entry: Entry, rule: MultiplierRule, qso: Qso) -> str | None:
-    """The area that was received, if the call can be there."""
-    area, countries = area_of(rule, qso.received.area), entry.countries
-    if area in rule.by_prefix.values():
-        area = rule.by_prefix.get(prefix_of(qso.call, countries), area)
-    home = next((prefix for prefix, areas in rule.by_country.items() if area in areas), None)
-    return area if home is None or countries.may_be_in(qso.call, home) else None
+    if entry.contest.home and is_afloat_or_aloft(qso.call):
+        return None
+    return area_given(rule, entry.countries, qso.call, qso.received.area)[0]
+
+
+def _country(rule: MultiplierRule, country: Country | None) -> str | None:
+    prefix = (country.dxcc if rule.dxcc_only else country.prefix) if country else None
+    return prefix if prefix not in rule.without else None
 
 
 _VALUES: dict[str, Callable[[Entry, MultiplierRule, Qso, Country | None], object]] = {
     "zone": lambda entry, rule, qso, country: zone_of(qso.received.zone),
-    "country": lambda entry, rule, qso, country: country and country.prefix,
+    "country": lambda entry, rule, qso, country: _country(rule, country),
     "prefix": lambda entry, rule, qso, country: prefix_of(qso.call, entry.countries),
     "field": lambda entry, rule, qso, country: (square_of(qso.received.grid) or "")[:2],
     "area": lambda entry, rule, qso, country: _area(entry, rule, qso),
+    "itu-zone": lambda entry, rule, qso, country: itu_zone_of(qso.received.itu),
+    "society": lambda entry, rule, qso, country: _society(qso.received.itu),
 }
+
+
+def _is_given(entry: Entry, rule: MultiplierRule, country: Country | None) -> bool:
+    return rule.given_by == "all" or (rule.given_by == "home") == is_home(entry.contest.home, country)
 
 
 def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
     """Each kind, with all of its values where they can be listed."""
     every = {
         "zone": [str(zone) for zone in range(1, 41)],
-        "country": entry.countries.prefixes(),
+        "itu-zone": [str(zone) for zone in range(1, 91)],
         "field": [east + north for east in _FIELD_LETTERS for north in _FIELD_LETTERS],
     }
-    return {rule.kind: every.get(rule.kind, list(rule.values)) for rule in entry.contest.multipliers}
+    for rule in (rule for rule in entry.multipliers if rule.kind == "country"):
+        countries = map(entry.countries.with_prefix, entry.countries.prefixes())
+        names = (_country(rule, each) for each in countries if _is_given(entry, rule, each))
+        every["country"] = list(dict.fromkeys(filter(None, names)))
+    return {rule.kind: every.get(rule.kind, list(rule.values)) for rule in entry.multipliers}
 
 
 class Scorer:
@@ -82,10 +98,12 @@ class Scorer:
             bool(entry.contest.points.another_each_km),
         )
         self._by_serial = "serial" in entry.contest.exchange
+        self._by_sides, self._by_words = entry.contest.home is not None, entry.contest.needs_placing
         self._known: dict[object, Worth] = {}
 
     def worth(self, qso: Qso, band: str) -> Worth:
-        country, received = self._locate(qso.call), qso.received
+        country = self._entry.country_of(qso) if self._by_sides else self._locate(qso.call)
+        received = qso.received
         prefix = self._by_prefix and prefix_of(qso.call, self._entry.countries)
         own_grid = self._by_distance and qso.sent.grid
         case = (
@@ -97,6 +115,7 @@ class Scorer:
             prefix,
             own_grid,
             self._by_serial and not received.serial.strip("0"),
+            self._by_words and (received.itu, qso.sent.itu, not received.name, not received.power),
         )
         worth = self._known.get(case)
         if worth is None:
@@ -107,11 +126,10 @@ class Scorer:
 
 
 def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
-    contest = entry.contest
     multipliers = [
         (band if rule.per_band else "", rule.kind, str(value))
-        for rule in contest.multipliers
-        if (value := _VALUES[rule.kind](entry, rule, qso, country))
+        for rule in entry.multipliers
+        if _is_given(entry, rule, country) and (value := _VALUES[rule.kind](entry, rule, qso, country))
     ]
     return Worth(_points(entry, qso, band, country), tuple(multipliers), _warnings(entry, qso, country))
 
@@ -119,18 +137,27 @@ def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
 def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
     points, home = entry.contest.points, entry.home
     factor = 2 if band in points.doubled_on else 1
+    if points.society is not None and _society(qso.received.itu):
+        return factor * points.society
+    own_zone = itu_zone_of(qso.sent.itu) or entry.itu_zone or (home and home.itu_zone)
+    if points.own_zone is not None and own_zone and itu_zone_of(qso.received.itu) == own_zone:
+        return factor * points.own_zone
     if points.each is not None:
         theirs = square_of(qso.received.grid) if points.another_each_km else None
         distance = _kilometres(square_of(qso.sent.grid) or entry.grid, theirs) if theirs else 0
         return factor * (points.each + int(distance // (points.another_each_km or 1)))
     if country is None:
-        return factor * points.other_continent * is_maritime(qso.call)
+        return factor * (points.maritime or points.other_continent) * _is_nowhere(entry, qso)
     if home is None or home.continent != country.continent:
         return factor * points.other_continent
     if home.prefix == country.prefix or (points.dxcc_only and home.dxcc == country.dxcc):
         return points.own_country * (factor if points.own_country_doubled else 1)
     within_north_america = points.within_north_america if home.continent == "NA" else None
     return factor * (within_north_america or points.own_continent)
+
+
+def _is_nowhere(entry: Entry, qso: Qso) -> bool:
+    return is_afloat_or_aloft(qso.call) if entry.contest.home else is_maritime(qso.call)
 
 
 def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarning, ...]:
@@ -140,27 +167,44 @@ def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarni
         zone = zone_of(received.zone)
         if zone is None or (country and zone not in entry.countries.zones(country)):
             warnings += (_zone_mismatch(entry, qso, country),)
-    if country is None and contest.needs_countries and not is_maritime(qso.call):
-        message = f"{qso.call} is in no known country, so it gives no country and no points"
+    if country is None and contest.needs_countries and not _is_nowhere(entry, qso):
+        message = f"{qso.call} is in no known country, so it gives no country" + " and no points" * (
+            contest.points.each is None
+        )
         remedy = "Check the call. If it is right, use a newer country file or add a country override."
         warnings += (LogWarning("unknown-country", qso.line, message, remedy),)
     if "grid" in contest.exchange and received.grid != "ZZ00" and not square_of(received.grid):
         message = f'{qso.call} has "{received.grid}" for a grid, so it gives no distance and no field'
         warnings += (LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00."),)
-    for rule in contest.multipliers:
-        if rule.by_country:
+    for rule in entry.multipliers:
+        if rule.by_country and not (contest.home and country and country.prefix not in rule.by_country):
             warnings += _area_warnings(entry, rule, qso, country)
+    if contest.needs_placing:
+        warnings += _word_warnings(entry, qso)
     if "serial" in contest.exchange and not received.serial.strip("0"):
         message = f"{qso.call} has no serial, so the sponsor will remove it"
         warnings += (LogWarning("no-serial", qso.line, message, "Enter the serial that was received."),)
     return warnings
 
 
+def _word_warnings(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
+    received = qso.received
+    lacks = {
+        "name": not received.name and "name",
+        "power": not received.power and "power",
+        "zone": "zone" not in entry.contest.exchange and not zone_of(received.zone) and "CQ zone",
+        "itu": not (itu_zone_of(received.itu) or _society(received.itu)) and "ITU zone or society",
+    }
+    remedy = "Enter what was received, or import the logger's own file. With Not1MM, give its node --n1mm-db."
+    missing = filter(None, map(lacks.get, entry.fields_of(qso)))
+    return tuple(LogWarning("no-exchange", qso.line, f"{qso.call} has no {what}", remedy) for what in missing)
+
+
 def _area_warnings(
     entry: Entry, rule: MultiplierRule, qso: Qso, country: Country | None
 ) -> tuple[LogWarning, ...]:
     stated, sends_one = qso.received.area, country is not None and country.prefix in rule.by_country
-    if _area(entry, rule, qso) or not (sends_one or area_of(rule, stated)):
+    if _area(entry, rule, qso) or _is_nowhere(entry, qso) or not (sends_one or area_of(rule, stated)):
         return ()
     if area_of(rule, stated):
         message = f"{qso.call} cannot be in {stated}, so it gives no area"

@@ -28,6 +28,7 @@ class SignalClock(Struct, frozen=True):
     signal: str
     category: Category
     bands: tuple[str, ...] = ()
+    """Here a band is what `Entry.slot` gives, which may have a mode."""
     starts: tuple[int, ...] = ()
     """The time of the first valid QSO of each stay in `bands`, in whole minutes."""
 
@@ -88,14 +89,15 @@ class SignalClock(Struct, frozen=True):
         if not stays or self.bands[stays - 1] == band:
             return None
         present, category = spoken(self.bands[stays - 1]), self.category
+        stake = f"; one QSO elsewhere makes the entry {category.breach_makes}" * bool(category.breach_makes)
         until = self.starts[stays - 1] + category.minimum_stay * 60
         if category.minimum_stay and time < until:  # CQ WW V.C.1
-            return Wait("ten-minute", f"{self.signal} stays on {present} until {hhmm(until)}", until)
+            return Wait("ten-minute", f"{self.signal} stays on {present} until {hhmm(until)}{stake}", until)
         if 0 < category.changes_per_hour <= self._changes(stays, time):  # CQ WW V.C.2, WW Digi V.B
             until = _hour(time) + 3600
             reason = (
                 f"{self.signal} has used its {category.changes_per_hour} band changes "
-                f"and stays on {present} until {hhmm(until)}"
+                f"and stays on {present} until {hhmm(until)}{stake}"
             )
             return Wait("band-change-limit", reason, until)
         return None

@@ -7,7 +7,7 @@ from msgspec import Struct
 from contest.text import counted
 from contest.times import countdown
 
-BLANK, MOSTLY_VIOLATES = "own-call", "mostly-violates"
+BLANK, MOSTLY_VIOLATES, OPERATING_TIME = "own-call", "mostly-violates", "operating-time"
 
 
 class Score(Struct, frozen=True):
@@ -26,7 +26,7 @@ class BandScore(Struct, frozen=True):
 
 
 class Violation(Struct, frozen=True):
-    """A QSO that the rules remove."""
+    """A QSO that breaks a rule."""
 
     rule: str
     line: int | None
@@ -36,10 +36,12 @@ class Violation(Struct, frozen=True):
     signal: str | None
     message: str
     remedy: str
+    removed: bool = True
+    """False where it costs the entry its category instead."""
 
     @property
     def in_short(self) -> str:
-        return f"{self.call} does not count: {self.message}"
+        return f"{self.call} {'does not count' if self.removed else 'costs the category'}: {self.message}"
 
 
 class Episode(Struct, frozen=True):
@@ -68,13 +70,18 @@ class LogWarning(Struct, frozen=True):
 
 
 class OverlayClock(Struct, frozen=True):
-    """An overlay's operating time, in minutes, as it stood at the last QSO."""
+    """An overlay's or a category's operating time, in minutes, as it stood at the last QSO."""
 
     name: str
     used: int
     allowed: int
     break_minutes: int
     last_qso: datetime | None
+
+    def left(self, seconds: float) -> int:
+        """The minutes that would be left after a QSO at that time. Below nought, it would not count."""
+        idle = int(seconds // 60 - self.last_qso.timestamp() // 60) if self.last_qso else 1
+        return self.allowed - self.used - (1 if idle > self.break_minutes else max(0, idle))
 
     def reading(self, now: datetime | None = None) -> str:
         """A pause counts against the clock until it has grown into a break."""

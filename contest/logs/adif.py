@@ -44,6 +44,10 @@ _USED = frozenset(
         "VE_PROV",
         "ARRL_SECT",
         "MY_STATE",
+        "NAME",
+        "RX_PWR",
+        "ITUZ",
+        "MY_ITU_ZONE",
         "OPERATOR",
         "STATION_CALLSIGN",
         "OWNER_CALLSIGN",
@@ -149,6 +153,10 @@ def qso_from_adif(
         grid=next(filter(None, map(square_of, [*theirs, get("GRIDSQUARE")])), "ZZ00" * ("ZZ00" in theirs)),
         serial=get("SRX") or their_number,
         area=next(filter(str.isalpha, theirs), get("STATE", "VE_PROV", "ARRL_SECT")),
+        name=get("NAME"),
+        power="".join(theirs[-1:]) or get("RX_PWR"),
+        itu="".join(theirs[-1:]) or get("ITUZ", "ARRL_SECT", "SRX"),
+        free=" ".join(theirs),
     )
     sent = Exchange(
         report=get("RST_SENT"),
@@ -156,6 +164,8 @@ def qso_from_adif(
         grid=next(filter(None, map(square_of, [*ours, get("MY_GRIDSQUARE")])), ""),
         serial=get("STX") or our_number,
         area=next(filter(str.isalpha, ours), get("MY_STATE")),
+        itu="".join(ours[-1:]) or get("MY_ITU_ZONE"),
+        free=" ".join(ours),
     )
     return Qso(
         time=logged_time(start, end),

@@ -12,8 +12,9 @@ from contest.logs.adif import Adif, qso_from_adif
 from contest.logs.log_facts import Given, LogFacts, unreadable_line
 from contest.modes import cabrillo_mode, true_mode
 from contest.qso import Qso, tidy_call
-from contest.rules.contests import Contest, Period
+from contest.rules.contests import Contest
 from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.schedule import Period
 from contest.rules.tidying import repaired_call
 from contest.text import counted, listed
 from contest.times import moment
@@ -31,7 +32,11 @@ class _Read(Struct, frozen=True):
 def adif_facts(adif: Adif, given: Given) -> LogFacts:
     everything, warnings = _read(adif)
     contest = given.contest or _contest(adif.source, everything, warnings)
-    period = given.period(contest) or _period(adif.source, contest, everything)
+    period = (
+        contest.schedule.starting(given.start)
+        if given.start
+        else _period(adif.source, contest, everything, given.year)
+    )
     chosen = _of_the_contest(contest, period, everything)
     if not chosen:
         raise InputError(
@@ -101,23 +106,33 @@ def _contest(source: str, everything: list[_Read], warnings: list[LogWarning]) -
     return named.popitem()[1]
 
 
-def _period(source: str, contest: Contest, everything: list[_Read]) -> Period:
-    """Years with QSOs marked as the contest's come before those with QSOs that only fall in it."""
-    running = cache(contest.schedule.in_year)
+def _period(source: str, contest: Contest, everything: list[_Read], year: int | None) -> Period:
+    """Runnings with QSOs marked as the contest's come before those with QSOs that only fall in them."""
+    runnings = cache(contest.schedule.runnings)
     during = [
-        (year, read) for read in everything if read.qso.time in running(year := moment(read.qso.time).year)
+        (period, read)
+        for read in everything
+        for period in runnings(year or moment(read.qso.time).year)
+        if read.qso.time in period
     ]
-    marked = {year for year, read in during if contest.is_called(read.tag)}
-    years = sorted(marked or {year for year, read in during if _could_count(contest, read.qso)})
-    if not years:
+    marked = {period for period, read in during if contest.is_called(read.tag)}
+    found = sorted(
+        marked or {p for p, read in during if _could_count(contest, read.qso)}, key=lambda p: p.start
+    )
+    if not found and year:
+        return runnings(year)[0]
+    if not found:
         raise InputError(
             f"{source} has no QSO in any running of {contest.name}; check --contest, or give --start"
         )
-    if len(years) > 1:
-        raise InputError(
-            f"{source} has QSOs in several runnings of {contest.name}; give --year {listed(map(str, years), 'or')}"
-        )
-    return running(years[0])
+    if len(found) > 1:
+        choices = f"--year {listed((str(period.year) for period in found), 'or')}"
+        if len({period.year for period in found}) < len(found):
+            choices = (
+                f"--start {listed((f'{moment(period.start):%Y-%m-%dT%H:%MZ}' for period in found), 'or')}"
+            )
+        raise InputError(f"{source} has QSOs in several runnings of {contest.name}; give {choices}")
+    return found[0]
 
 
 def _of_the_contest(contest: Contest, period: Period, everything: list[_Read]) -> list[_Read]:
@@ -133,7 +148,7 @@ def _of_the_contest(contest: Contest, period: Period, everything: list[_Read]) -
 
 def _could_count(contest: Contest, qso: Qso) -> bool:
     mode, is_guess = true_mode(qso.mode, contest.mode)
-    return not is_guess and cabrillo_mode(mode) == contest.mode and band_of(qso.frequency) in contest.bands
+    return not is_guess and cabrillo_mode(mode) in contest.modes and band_of(qso.frequency) in contest.bands
 
 
 def _call(source: str, chosen: list[_Read], expected: str | None) -> str:

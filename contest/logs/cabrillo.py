@@ -141,11 +141,11 @@ def _time_of_day(word: str) -> int:
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
     """Finish reading a line, given the contest's exchange. A transmitter id that is not in `signals` stays as it is."""
     words, plain = line.rest, exchange[0] != "grid" and exchange[-1] != "area"
-    fields = exchange if plain else _fields(words, exchange)
+    fields = exchange if plain else _fields(words, exchange, is_sent=True)
     width = len(fields)
     sent, after = _exchange(fields, words[:width]), words[width + 1 :]
     call = words[width] if after else ""
-    fields = exchange if plain else _fields(after, exchange)
+    fields = exchange if plain else _fields(after, exchange, is_sent=False)
     width = len(fields)
     received, extra = _exchange(fields, after[:width]), after[width:]
     if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
@@ -169,8 +169,12 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str
     )
 
 
-def _fields(words: tuple[str, ...], exchange: tuple[str, ...]) -> tuple[str, ...]:
+def _fields(words: tuple[str, ...], exchange: tuple[str, ...], is_sent: bool) -> tuple[str, ...]:
     """The fields that these words begin with. Some loggers add a report to a grid."""
+    if "name" in exchange and exchange[-1] == "area":  # here an area can be a prefix, and DX may have none
+        telling = "".join(words[len(exchange) - (not is_sent) :][:1])
+        has_area = any(map(str.isdecimal, telling)) if is_sent else bool(_LETTER.search(telling))
+        return exchange if has_area else exchange[:-1]
     if exchange[-1] == "area" and not "".join(words[len(exchange) - 1 :][:1]).isalpha():
         exchange = exchange[:-1]  # some loggers leave it out for a DX station
     if "report" not in exchange and words and exchange[:1] == ("grid",):
@@ -183,4 +187,8 @@ def _fields(words: tuple[str, ...], exchange: tuple[str, ...]) -> tuple[str, ...
 
 @lru_cache(maxsize=4096)
 def _exchange(fields: tuple[str, ...], words: tuple[str, ...]) -> Exchange | None:
-    return Exchange(**dict(zip(fields, words, strict=True))) if len(words) == len(fields) else None
+    if len(words) != len(fields):
+        return None
+    return Exchange(
+        **{field: word for name, word in zip(fields, words, strict=True) for field in name.split("/")}
+    )

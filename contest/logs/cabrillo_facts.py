@@ -11,16 +11,16 @@ from contest.logs.transmitters import with_signals
 from contest.modes import cabrillo_mode
 from contest.qso import Qso, tidy_call
 from contest.rules.clubs import Share, shares_of
-from contest.rules.contests import CabrilloCategory, Category, Contest, Period
+from contest.rules.contests import CabrilloCategory, Category, Contest
 from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.schedule import Period
 from contest.rules.tidying import repaired_call
 from contest.text import listed
-from contest.times import moment
 
 
 def cabrillo_facts(log: Cabrillo, given: Given) -> LogFacts:
     contest = given.contest or _contest(log)
-    period = given.period(contest) or contest.schedule.in_year(_year(log, contest))
+    period = given.period(contest, _middle(log, contest))
     return header_facts(log, given, contest, period, lambda category: _qsos(log, contest, category))
 
 
@@ -94,11 +94,13 @@ def _call(log: Cabrillo) -> str:
     return call
 
 
-def _year(log: Cabrillo, contest: Contest) -> int:
-    """That of the middle QSO, so that a few misdated ones change nothing."""
+def _middle(log: Cabrillo, contest: Contest) -> int:
+    """The time of the middle QSO, so that a few misdated ones change nothing."""
     if log.lines:
-        return moment(sorted(line.time for line in log.lines)[(len(log.lines) - 1) // 2]).year
-    return max(2000, *(category.first_year for category in contest.categories))
+        return sorted(line.time for line in log.lines)[(len(log.lines) - 1) // 2]
+    return contest.schedule.in_year(
+        max(2000, *(category.first_year for category in contest.categories))
+    ).start
 
 
 def _contest(log: Cabrillo) -> Contest:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from contest.bands import band_of
-from contest.judging.exchanges import exchange_words, is_sound, sent_exchange
+from contest.calls.countries import Country
+from contest.judging.exchanges import is_sound, received_words, sent_words
 from contest.judging.judge import Judge, Verdict
 from contest.judging.summary import BLANK
 from contest.logs.entry_checks import NEED_A_LOCATION
@@ -32,7 +33,7 @@ def cabrillo_text(judge: Judge, paperwork: Paperwork) -> str:
 
 def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
     entry, category = judge.entry, judge.entry.category.cabrillo
-    spelled = partial(_spelled, entry)
+    spelled, bands, mode = partial(_spelled, entry), entry.contest.bands, entry.contest.mode
     yield from {
         "START-OF-LOG": "3.0",
         "CONTEST": entry.contest.id.upper(),
@@ -40,9 +41,9 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "LOCATION": _location(entry, paperwork),
         "CATEGORY-OPERATOR": category.operator or "MULTI-OP",
         "CATEGORY-ASSISTED": "ASSISTED" if paperwork.assisted else "NON-ASSISTED",
-        "CATEGORY-BAND": (entry.single_band or "all").upper(),
+        "CATEGORY-BAND": (entry.single_band or (bands[0] if len(bands) == 1 else "all")).upper(),
         "CATEGORY-POWER": paperwork.power.upper(),
-        "CATEGORY-MODE": _CATEGORY_MODES.get(entry.contest.mode, entry.contest.mode),
+        "CATEGORY-MODE": "MIXED" if entry.contest.other_modes else _CATEGORY_MODES.get(mode, mode),
         "CATEGORY-TRANSMITTER": category.transmitter or ("ONE" if entry.category.signals else "UNLIMITED"),
         "CATEGORY-STATION": category.station or "FIXED",
         "CATEGORY-OVERLAY": entry.overlay.id.upper() if entry.overlay else "",
@@ -71,10 +72,10 @@ def _location(entry: Entry, paperwork: Paperwork) -> str:
 
 
 def _qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
-    qso, contest, signals = verdict.qso, entry.contest, entry.category.signals
+    qso, signals = verdict.qso, entry.category.signals
     sent, received = (
-        " ".join(f"{_word(word):<3}" for word in exchange_words(contest, exchange))
-        for exchange in (sent_exchange(entry, paperwork, qso), qso.received)
+        " ".join(f"{_word(word):<3}" for word in words.values())
+        for words in (sent_words(entry, paperwork, qso), received_words(entry, qso))
     )
     transmitter = f" {signals.index(verdict.signal)}" if len(signals) > 1 and verdict.signal else ""
     when = f"{_kilohertz(qso.frequency):>5} {_word(cabrillo_mode(qso.mode))} {moment(qso.time):%Y-%m-%d %H%M}"
@@ -119,6 +120,8 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
     if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
         yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
+    if "itu" in entry.own_fields and not entry.itu_zone and not all(qso.sent.itu for qso in claimed):
+        yield f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; set itu_zone in station.toml"
     for setting, text, spelled in respellings(entry, paperwork):
         if spelled.count("?") > text.count("?") or setting == "entry.email":
             yield f'{setting} has what cannot be written in Latin letters, and became "{spelled}"; rewrite it'
@@ -126,18 +129,35 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         yield "there is no EMAIL to which the robot can answer; set entry.email in station.toml"
     faults = {
         "a call that is not one": [qso for qso in claimed if not _CALL.fullmatch(qso.call)],
-        "no valid exchange received": [qso for qso in claimed if not is_sound(entry.contest, qso.received)],
+        "no valid exchange received": [
+            qso
+            for qso in claimed
+            if not is_sound(entry, received_words(entry, qso), _prefix(entry.country_of(qso)))
+        ],
         "no valid exchange sent": [
-            q for q in claimed if not is_sound(entry.contest, sent_exchange(entry, paperwork, q))
+            qso
+            for qso in claimed
+            if not is_sound(entry, sent_words(entry, paperwork, qso), _prefix(entry.home))
         ],
         "a mode that Cabrillo lacks": [qso for qso in claimed if cabrillo_mode(qso.mode) not in _MODES],
     }
+    settings = {"area": "entry.area", "name": "entry.sent_name", "power": "entry.sent_power"}
+    if faults["no valid exchange sent"] and (
+        unset := [settings[f] for f in entry.own_fields if f in settings]
+    ):
+        yield f"the loggers did not say what the station sent; set {listed(unset)} in station.toml"
     for fault, qsos in faults.items():
         if qsos:
             first = f"{qsos[0].call} at {date_and_time(qsos[0].time)}"
             yield f"{counted(len(qsos), 'QSO')} with {fault}, the first being {first}; correct or mark X-QSO"
-    if costly := sum(violation.rule != BLANK for violation in judge.violations):
+    if breach := next((each for each in judge.violations if not each.removed), None):
+        yield f"{breach.call} at {breach.time:%Y-%m-%d %H:%M}: {breach.message}. {breach.remedy}"
+    if costly := sum(violation.rule != BLANK and violation.removed for violation in judge.violations):
         yield f"{counted(costly, 'violation')} not marked X-QSO; the Violations view lists them"
+
+
+def _prefix(country: Country | None) -> str | None:
+    return country.prefix if country else None
 
 
 def deadline(entry: Entry) -> str:

@@ -15,8 +15,9 @@ from contest.logs.cabrillo_facts import header_facts
 from contest.logs.log_facts import Given, LogFacts
 from contest.modes import cabrillo_mode
 from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, tidy_call
-from contest.rules.contests import Category, Contest, Period
+from contest.rules.contests import Category, Contest
 from contest.rules.loading import contest_like, contest_named
+from contest.rules.schedule import Period
 from contest.text import counted, listed, read_only_uri
 from contest.times import moment, read_time
 
@@ -24,7 +25,7 @@ DELETED = "-1"
 """The `contestnr` of a QSO that was deleted in N1MM."""
 COLUMNS = (  # noqa: SIM905
     "ts call freq qsxfreq band mode snt rcv zn gridsquare nr sentnr sect exchange1 operator run1run2 "
-    "netbiosname isoriginal id claimedqso contestnr contestname stationprefix"
+    "netbiosname isoriginal id claimedqso contestnr contestname stationprefix name power"
 ).split()
 _HEADERS = {
     "operatorcategory": "CATEGORY-OPERATOR",
@@ -67,7 +68,16 @@ def qso_of(row: Row) -> Qso:
         frequency=round(transmitted * 1000) or edge_of(_number(row["band"])),
         mode=row["mode"],
         call=call,
-        received=Exchange(row["rcv"], zone, row["gridsquare"], serial, row["sect"] or row["exchange1"]),
+        received=Exchange(
+            row["rcv"],
+            zone,
+            row["gridsquare"],
+            serial,
+            row["sect"] or row["exchange1"],
+            row["name"],
+            row["power"],
+            free=row["exchange1"],
+        ),
         sent=Exchange(row["snt"], serial=sent),
         operator=row["operator"],
         x_qso=row["claimedqso"] in ("0", "FALSE"),
@@ -131,16 +141,16 @@ def _choose(log: Cabrillo, rows: list[Row], given: Given) -> tuple[Contest, Peri
             contest = given.contest
         if contest is None or (given.contest and contest.id != given.contest.id):
             continue
-        period = given.period(contest) or contest.schedule.in_year(moment(middle.time).year)
+        period = given.period(contest, middle.time)
         if near := [read for read in reads if period.is_near(read[1].time)] or (
-            [] if given.period(contest) else reads
+            [] if given.start or given.year else reads
         ):
             found.setdefault((contest.id, period.start), (contest, period, []))[2].extend(near)
             lost += unreadable[number, name]
     if len(found) != 1:
         holds = f"it holds {listed(names[-12:])}" if names else "it holds no QSOs"
         what = "has several contests" if found else "has no QSO of that contest, or of one that multiop knows"
-        raise InputError(f"{log.source} {what}: {holds}; give --contest and --year")
+        raise InputError(f"{log.source} {what}: {holds}; give --contest, and --year or --start")
     if lost:
         log.warn_of_header(
             "", f"{counted(lost, 'row')} without a time or a call left out", "Mend them in the logger."

@@ -5,7 +5,8 @@ from msgspec import Struct
 from contest.judging.summary import LogWarning
 from contest.qso import Qso
 from contest.rules.clubs import Share
-from contest.rules.contests import Category, Contest, Overlay, Period
+from contest.rules.contests import Category, Contest, Overlay
+from contest.rules.schedule import Period
 
 
 class Given(Struct, frozen=True):
@@ -20,10 +21,11 @@ class Given(Struct, frozen=True):
     expected_call: str | None = None
     """Only for a file that gives no call."""
 
-    def period(self, contest: Contest) -> Period | None:
+    def period(self, contest: Contest, near: int) -> Period:
+        """`near` is the time of a QSO, which settles what the user has not."""
         if self.start is not None:
             return contest.schedule.starting(self.start)
-        return contest.schedule.in_year(self.year) if self.year else None
+        return contest.schedule.nearest(near, self.year)
 
 
 class Declared(Struct, frozen=True):

@@ -85,6 +85,7 @@ def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
         single_band=facts.single_band,
         overlay=facts.overlay,
         clubs=facts.clubs,
+        area=facts.qsos[len(facts.qsos) // 2].sent.area if facts.qsos else "",
     )
     if facts.contest.needs_countries and entry.home is None and not is_maritime(entry.call):
         raise InputError(

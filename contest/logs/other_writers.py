@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Sequence
 
-from contest.judging.exchanges import exchange_words, sent_exchange
+from contest.judging.exchanges import received_words, sent_exchange, sent_words
 from contest.judging.judge import Judge, Verdict
-from contest.judging.scoring import square_of, zone_of
+from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.modes import cabrillo_mode
 from contest.rules.paperwork import Paperwork
 from contest.text import plain
@@ -25,11 +25,9 @@ def adif_text(judge: Judge, paperwork: Paperwork) -> str:
 
 def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
     """The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
-    entry, qso, names = judge.entry, verdict.qso, judge.entry.contest.exchange
+    entry, qso = judge.entry, verdict.qso
     sent, signals = sent_exchange(entry, paperwork, qso), entry.category.signals
-    ours, theirs = (
-        dict(zip(names, exchange_words(entry.contest, each), strict=True)) for each in (sent, qso.received)
-    )
+    ours, theirs = sent_words(entry, paperwork, qso), received_words(entry, qso)
     fields = {
         "CALL": qso.call,
         "QSO_DATE": f"{moment(qso.time):%Y%m%d}",
@@ -43,6 +41,8 @@ def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
         "STX_STRING": " ".join(ours.values()),
         "SRX_STRING": " ".join(theirs.values()),
         "CQZ": str(zone_of(theirs.get("zone", "")) or ""),
+        "ITUZ": str(itu_zone_of(theirs.get("itu", "")) or ""),
+        "NAME": qso.received.name * ("name" in theirs),
         "GRIDSQUARE": square_of(theirs.get("grid", "")) or "",
         "MY_GRIDSQUARE": sent.grid,
         "OPERATOR": qso.operator,
@@ -72,10 +72,10 @@ def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> st
     writer.writerow(_COLUMNS.split())
     for verdict, position in zip(judge.verdicts, positions, strict=True):
         qso, credit = verdict.qso, verdict.checked
-        exchanges = (sent_exchange(entry, paperwork, qso), qso.received)
+        exchanges = (sent_words(entry, paperwork, qso), received_words(entry, qso))
         row = [f"{moment(qso.time):%Y-%m-%d}", f"{moment(qso.time):%H:%M:%S}", verdict.band or ""]
         row += [f"{qso.frequency / 1000:.2f}", qso.mode, qso.call]
-        row += [" ".join(exchange_words(entry.contest, each)) for each in exchanges]
+        row += [" ".join(each.values()) for each in exchanges]
         row += [verdict.signal or "", position, qso.operator, str(credit.points if credit else 0)]
         row += [
             ", ".join(credit.names if credit else ()),

@@ -100,10 +100,10 @@ class Analyst:
         hour = self._hours.get(start) or self._hours.setdefault(start, Hour(start, {}, {}, {}))
         if verdict.violation and verdict.violation.rule != BLANK:
             self._marks.append(Mark(signal, band, qso.time, f"{qso.call}: {verdict.violation.rule}"))
-            if verdict.violation.rule == "band-change-limit":
+            if verdict.violation.rule == "band-change-limit" and credit is None:
                 hour.refused[signal] = hour.refused.get(signal, 0) + 1
         if credit is None:
-            if verdict.raw or (qso.x_qso and not fault_of(self._entry, qso, band)):
+            if (verdict.raw and not verdict.late) or (qso.x_qso and not fault_of(self._entry, qso, band)):
                 self._lost.append(verdict)
             return
         hour.qsos[band] = hour.qsos.get(band, 0) + 1

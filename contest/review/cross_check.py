@@ -31,7 +31,7 @@ def read_other_logs(folder: Path, entry: Entry) -> tuple[dict[str, list[Qso]], l
             qsos = [
                 q
                 for q in facts.qsos
-                if q.time in entry.period and cabrillo_mode(q.mode) == entry.contest.mode
+                if q.time in entry.period and cabrillo_mode(q.mode) in entry.contest.modes
             ]
             if not qsos:
                 raise InputError(f"{path} has no QSO in this contest")
@@ -59,15 +59,15 @@ def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> N
     entry, matcher = judge.entry, Matcher(judge, logs)
     valid = [verdict for verdict in judge.verdicts if verdict.checked]
     faults = {id(verdict): fault for verdict in valid if (fault := matcher.fault(verdict.qso))}
-    sound = {(verdict.band, verdict.qso.call) for verdict in valid if id(verdict) not in faults}
+    sound = {(verdict.band, entry.contact(verdict.qso)) for verdict in valid if id(verdict) not in faults}
     tally, found, penalties = Tally(), [], []
     for verdict in valid:
         qso, band = verdict.qso, verdict.band or ""
-        worth = judge.scoring_worth(verdict)
+        worth, contact = judge.scoring_worth(verdict), entry.contact(qso)
         if id(verdict) not in faults:
-            tally.add(band, qso.call, tally.credit(band, qso.call, worth))
-        elif (band, qso.call) not in sound:  # beside a good QSO it is only a dupe, and costs nothing
-            sound.add((band, qso.call))
+            tally.add(band, contact, tally.credit(band, contact, worth))
+        elif (band, contact) not in sound:  # beside a good QSO it is only a dupe, and costs nothing
+            sound.add((band, contact))
             rule, message = faults[id(verdict)]
             penalties.append(0 if rule == "wrong-exchange" else worth.points * entry.contest.penalty)
             found.append(
@@ -82,11 +82,11 @@ def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> N
     points = max(0, left.points - sum(penalties))
     summary.cross_check = CrossCheck(len(logs), matcher.confirmed, sum(penalties), summary.checked)
     summary.checked = Score(points, left.multipliers, points * left.multipliers)
-    summary.bands = [tally.on_band(band, entry.contest.kinds) for band in entry.contest.bands]
+    summary.bands = [tally.on_band(band, entry.kinds) for band in entry.contest.bands]
 
     def cost(places: list[int]) -> int:
         credits = [
-            tally.credit(v.band or "", v.qso.call, judge.scoring_worth(v))
+            tally.credit(v.band or "", entry.contact(v.qso), judge.scoring_worth(v))
             for v, _ in (found[p] for p in places)
         ]
         regained = sum(credit.points for credit in credits) + sum(penalties[place] for place in places)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 from contest.bands import band_of, spoken
 from contest.judging.judge import Judge
-from contest.judging.scoring import area_of, square_of, zone_of
+from contest.judging.scoring import itu_zone_of, square_of, zone_of
+from contest.modes import cabrillo_mode
 from contest.qso import Exchange, Qso
+from contest.rules.sides import area_of
 from contest.times import hhmm
 
 TOLERANCE = 5
@@ -56,6 +58,8 @@ class Matcher:
             for theirs in candidates
             if theirs not in self._taken
             for ours in self._around(theirs.qso)
+            if cabrillo_mode(ours.mode) == cabrillo_mode(theirs.qso.mode)
+            or not self._entry.contest.other_modes
             if ours.call == theirs.station or (we_may_err and is_near_miss(ours.call, theirs.station))
         ]
         for _, ours, theirs in sorted(fits, key=lambda fit: fit[0]):
@@ -89,7 +93,7 @@ class Matcher:
         if theirs.station != qso.call:
             return "busted-call", f"{qso.call} was really {theirs.station}, whose log has this QSO"
         copied, sent = (self._comparable(exchange) for exchange in (qso.received, theirs.qso.sent))
-        for name in self._entry.contest.exchange:
+        for name in self._entry.fields_of(qso):
             if sent.get(name) and sent[name] != copied[name] and qso.received.grid != "ZZ00":
                 return (
                     "wrong-exchange",
@@ -98,7 +102,7 @@ class Matcher:
         return None
 
     def _comparable(self, exchange: Exchange) -> dict[str, object]:
-        """Reports are not checked."""
+        """Reports and powers are not checked."""
         areas = (area_of(rule, exchange.area) for rule in self._entry.contest.multipliers)
         area = next(filter(None, areas), None)
         return {
@@ -106,6 +110,8 @@ class Matcher:
             "grid": square_of(exchange.grid),
             "serial": exchange.serial.lstrip("0"),
             "area": area,
+            "name": exchange.name,
+            "itu": itu_zone_of(exchange.itu) or exchange.itu,
         }
 
 

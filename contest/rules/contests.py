@@ -1,61 +1,18 @@
 """A contest as its rule file states it: period, bands, exchange, categories and worked examples."""
 
-import calendar
 import re
-from datetime import date, datetime, time
+from functools import cached_property
 from typing import Annotated, Literal
 
 import msgspec
 from msgspec import Meta, Struct
 
 from contest.errors import InputError
+from contest.rules.schedule import Schedule
 from contest.text import listed
-from contest.times import moment, seconds_of
 
 Minutes = Annotated[int, Meta(ge=0, le=1440)]
 Small = Annotated[int, Meta(ge=0, le=1000)]
-
-
-class Period(Struct, frozen=True):
-    start: int
-    end: int
-    """The first second after the contest."""
-
-    def __contains__(self, seconds: float) -> bool:
-        return self.start <= seconds < self.end
-
-    @property
-    def year(self) -> int:
-        return moment(self.start).year
-
-    def is_near(self, seconds: int) -> bool:
-        """A QSO within three days belongs to this running, to be judged out-of-period rather than left out."""
-        return self.start - 3 * 86400 <= seconds < self.end + 3 * 86400
-
-
-class Schedule(Struct, frozen=True):
-    month: Annotated[int, Meta(ge=1, le=12)]
-    full_weekend: Annotated[int, Meta(ge=-3, le=3)]
-    """1 is the month's first weekend with both days in it, and -1 its last."""
-    starts: time
-    hours: Annotated[int, Meta(ge=1, le=168)]
-    moved: tuple[date, ...] = ()
-    """The Saturdays of years in which the sponsor chose another weekend."""
-
-    def in_year(self, year: int) -> Period:
-        weeks = calendar.Calendar(calendar.MONDAY).monthdayscalendar(year, self.month)
-        saturdays = [date(year, self.month, week[5]) for week in weeks if week[5] and week[6]]
-        usual = saturdays[self.full_weekend - 1 if self.full_weekend > 0 else self.full_weekend]
-        saturday = next((day for day in self.moved if day.year == year), usual)
-        return self.starting(seconds_of(datetime.combine(saturday, self.starts)))
-
-    def starting(self, start: int) -> Period:
-        return Period(start, start + self.hours * 3600)
-
-    def next_running(self, now: float) -> Period:
-        """The running under way, or else the next one."""
-        period = self.in_year(moment(now).year)
-        return period if now < period.end else self.in_year(period.year + 1)
 
 
 class RegionLimit(Struct, frozen=True):
@@ -117,7 +74,14 @@ class Category(Struct, frozen=True):
     """In the order of their Cabrillo transmitter ids. Without any, each band is a signal."""
     minimum_stay: Minutes = 0
     """Minutes from a signal's first QSO on a band until it may use another."""
+    stay_by_mode: bool = False
+    """A change of mode counts as a change of band."""
     changes_per_hour: Small = 0
+    breach_makes: str = ""
+    """What the whole entry becomes if it changes band too early or too often, in which case no QSO is removed."""
+    hours: Small = 0
+    """Of operating. QSOs after those do not count."""
+    break_minutes: Minutes = 60
     multiplier_signal: str = ""
     """Works only new multipliers, never calls CQ, and gives way to the first signal."""
     single_band: bool = False
@@ -157,11 +121,31 @@ class Points(Struct, frozen=True):
     own_country_doubled: bool = False
     dxcc_only: bool = False
     """A starred entity, such as Sicily, is part of its DXCC country."""
+    own_zone: Small | None = None
+    society: Small | None = None
+    """These two go by the ITU zones or letters that were exchanged, and outrank the rest."""
+    maritime: Small | None = None
+    """In place of `other_continent`."""
+
+
+class Home(Struct, frozen=True):
+    """The stations that the contest is about. All others are *away*."""
+
+    name: str
+    countries: tuple[str, ...] = ()
+    continents: tuple[str, ...] = ()
+    qsos: Literal["any", "across", "with-home"] = "any"
+    """Who may work whom: anyone; home only away, and away only home; or any two of which one is home."""
 
 
 class MultiplierRule(Struct, frozen=True):
-    kind: Literal["zone", "country", "prefix", "field", "area"]
+    kind: Literal["zone", "country", "prefix", "field", "area", "itu-zone", "society"]
     per_band: bool = True
+    counted_by: Literal["all", "home", "away"] = "all"
+    given_by: Literal["all", "home", "away"] = "all"
+    without: tuple[str, ...] = ()
+    """Countries that are not multipliers."""
+    dxcc_only: bool = False
     values: tuple[str, ...] = ()
     aliases: dict[str, str] = {}
     by_country: dict[str, tuple[str, ...]] = {}
@@ -197,17 +181,25 @@ class Example(Struct, frozen=True):
     overlay: str = ""
 
 
-class Contest(Struct, frozen=True):
+Mode = Literal["CW", "PH", "RY", "DG"]
+FIELDS = ("report", "zone", "grid", "serial", "area", "name", "power", "itu")
+
+
+class Contest(Struct, frozen=True, dict=True):
     format: Literal[1]
     id: str
     name: str
-    mode: Literal["CW", "PH", "RY", "DG"]
+    mode: Mode
     bands: tuple[str, ...]
-    exchange: tuple[Literal["report", "zone", "grid", "serial", "area"], ...]
+    exchange: tuple[str, ...]
+    """Each is one of `FIELDS`; or two, as in `area/power`, of which home sends the first and away the second."""
     schedule: Schedule
     points: Points
     multipliers: tuple[MultiplierRule, ...]
     categories: tuple[Category, ...]
+    home: Home | None = None
+    other_modes: tuple[Mode, ...] = ()
+    """With any, a station counts once on each band and mode."""
     overlays: tuple[Overlay, ...] = ()
     penalty: Small = 0
     """How many times its points a busted or not-in-log QSO costs, besides being removed."""
@@ -222,14 +214,27 @@ class Contest(Struct, frozen=True):
     """Its top awards need each QSO's true frequency."""
     examples: tuple[Example, ...] = ()
 
-    @property
-    def kinds(self) -> list[str]:
-        """Of multiplier."""
-        return list(dict.fromkeys(rule.kind for rule in self.multipliers))
+    @cached_property
+    def modes(self) -> tuple[str, ...]:
+        return self.mode, *self.other_modes
+
+    @cached_property
+    def fields(self) -> frozenset[str]:
+        """Of anybody's exchange."""
+        return frozenset(field for word in self.exchange for field in word.split("/"))
+
+    @cached_property
+    def needs_placing(self) -> bool:
+        """Its exchange has words for which loggers have no field in common."""
+        return len(self.fields) > len(self.exchange) or not self.fields.isdisjoint(("name", "power", "itu"))
+
+    def fields_sent(self, from_home: bool) -> tuple[str, ...]:
+        return tuple(word.split("/")[0 if from_home else -1] for word in self.exchange)
 
     @property
     def needs_countries(self) -> bool:
-        return self.points.each is None or any(rule.kind in ("zone", "country") for rule in self.multipliers)
+        kinds = {rule.kind for rule in self.multipliers}
+        return self.points.each is None or self.home is not None or not kinds.isdisjoint(("zone", "country"))
 
     def overlay(self, wanted: str) -> Overlay | None:
         return next((overlay for overlay in self.overlays if overlay.id == wanted.lower()), None)
@@ -265,7 +270,7 @@ class Contest(Struct, frozen=True):
 
 
 _SYNONYMS = (
-    ("multisingle", "multione", "ms", "m1", "most", "multi1"),
+    ("multisingle", "multione", "ms", "m1", "most", "multi1", "multiop"),
     ("multitwo", "m2", "mo2t", "multi2"),
     ("multimulti", "multiunlimited", "mm", "momt"),
     ("singleop", "singleoperator", "so", "soab", "single"),
@@ -283,5 +288,9 @@ def _category_names(wanted: str) -> tuple[str, ...]:
 
 def gist(name: str) -> str:
     """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
-    letters = re.sub(r"[^A-Z]", "", name.upper()).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
+    letters = (
+        re.sub(r"[^A-Z]", "", name.upper().replace("160", "TOPBAND"))
+        .replace("WORLDWIDE", "WW")
+        .replace("PHONE", "SSB")
+    )
     return re.sub(r"^THE|CONTEST|DX", "", letters)

@@ -6,9 +6,12 @@ from msgspec import Struct
 
 from contest.bands import EDGES, band_of, is_nominal, kilohertz
 from contest.calls.countries import Countries, Country
+from contest.modes import cabrillo_mode
 from contest.qso import Qso
 from contest.rules.clubs import Share
-from contest.rules.contests import Category, Contest, Overlay, Period
+from contest.rules.contests import Category, Contest, MultiplierRule, Overlay
+from contest.rules.schedule import Period
+from contest.rules.sides import is_home, whereabouts
 from contest.rules.tidying import repaired_call
 
 
@@ -26,10 +29,62 @@ class Entry(Struct, frozen=True, dict=True):
     zone_is_guess: bool = False
     """Nobody gave the zone, and the country has several."""
     rehearsal: bool = False
+    area: str = ""
+    itu_zone: int | None = None
 
     @cached_property
     def home(self) -> Country | None:
-        return self.countries.locate(self.call)
+        """The station's own country."""
+        return whereabouts(self.contest, self.countries, self.call, self.area)
+
+    @cached_property
+    def is_home(self) -> bool:
+        return is_home(self.contest.home, self.home)
+
+    @cached_property
+    def multipliers(self) -> list[MultiplierRule]:
+        """Those that this station counts."""
+        side = "home" if self.is_home else "away"
+        return [rule for rule in self.contest.multipliers if rule.counted_by in ("all", side)]
+
+    @property
+    def kinds(self) -> list[str]:
+        return [rule.kind for rule in self.multipliers]
+
+    @cached_property
+    def own_fields(self) -> tuple[str, ...]:
+        return self.contest.fields_sent(self.is_home)
+
+    def fields_of(self, qso: Qso) -> tuple[str, ...]:
+        """What the other station sends."""
+        if self.contest.home is None:
+            return self.contest.exchange
+        return self.contest.fields_sent(is_home(self.contest.home, self.country_of(qso)))
+
+    def country_of(self, qso: Qso) -> Country | None:
+        return whereabouts(self.contest, self.countries, qso.call, qso.received.area)
+
+    def bar_to(self, qso: Qso) -> str | None:
+        """Why the two stations may not work each other, if they may not."""
+        home = self.contest.home
+        if home is None or home.qsos == "any":
+            return None
+        theirs = is_home(home, self.country_of(qso))
+        if not (self.is_home or theirs):
+            return f"neither it nor {self.call} is in {home.name}"
+        return (
+            f"both it and {self.call} are in {home.name}"
+            if self.is_home and theirs and home.qsos == "across"
+            else None
+        )
+
+    def slot(self, band: str, mode: str) -> str:
+        """What a signal stays on: the band, or `20m CW` where a change of mode counts too."""
+        return f"{band} {cabrillo_mode(mode)}" if self.category.stay_by_mode else band
+
+    def contact(self, qso: Qso) -> str:
+        """What counts once on a band."""
+        return f"{qso.call} {cabrillo_mode(qso.mode)}" if self.contest.other_modes else qso.call
 
     @property
     def title(self) -> str:

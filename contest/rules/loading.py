@@ -9,14 +9,13 @@ from typing import Any
 
 from contest.bands import EDGES
 from contest.errors import InputError
-from contest.rules.contests import Category, Contest, gist
+from contest.rules.contests import FIELDS, Category, Contest, gist
 from contest.rules.tables import Problems, parse_toml
 from contest.text import listed, read_text
-from contest.times import moment
 
 _RULE_FILES = Path(__file__).parent / "files"
 _FIRST = ("cq-ww-cw", "cq-ww-ssb", "ww-digi")
-_NEEDS = {"zone": "zone", "field": "grid", "area": "area"}
+_NEEDS = {"zone": "zone", "field": "grid", "area": "area", "itu-zone": "itu", "society": "itu"}
 
 
 @cache
@@ -48,10 +47,10 @@ def contest_like(name: str, mode: str, time: int) -> Contest | None:
     fits = [
         c
         for c in map(load_contest, contest_ids())
-        if c.mode == mode and (not gist(name) or c.may_be_called(name))
+        if mode in c.modes and (not gist(name) or c.may_be_called(name))
     ]
     if len(fits) > 1 or not gist(name):
-        running = [c for c in fits if time in c.schedule.in_year(moment(time).year)]
+        running = [c for c in fits if time in c.schedule.nearest(time)]
         fits = running or [c for c in fits if gist(name) and gist(c.id).startswith(gist(name))]
     return fits[0] if len(fits) == 1 else None
 
@@ -116,8 +115,11 @@ def _contradictions(contest: Contest) -> Iterator[str]:
         yield f'points.doubled_on or region_limits has "{band}", which is not in bands; correct one of them'
     if not re.fullmatch(r"[a-z0-9-]{1,32}", contest.id):
         yield f'id is "{contest.id}"; use up to 32 small letters, digits and -'
-    if contest.schedule.full_weekend == 0:
-        yield "schedule.full_weekend is 0; the first is 1, and the last is -1"
+    if any(
+        bool(each.full_weekend) == bool(each.saturday) for each in (contest.schedule, *contest.schedule.again)
+    ):
+        yield "schedule.full_weekend is 0, or is given beside saturday; the first is 1, and the last is -1"
+    yield from _exchange_contradictions(contest)
     if (points.each is None) == (points.other_continent == 0):
         yield "points needs either each, or other_continent with own_continent and own_country"
     if points.another_each_km and (points.each is None or "grid" not in contest.exchange):
@@ -125,12 +127,26 @@ def _contradictions(contest: Contest) -> Iterator[str]:
     if contest.watts.keys() != {"high", "low", "qrp"}:
         yield "watts needs exactly high, low and qrp"
     for number, rule in enumerate(contest.multipliers, 1):
-        if _NEEDS.get(rule.kind, "") not in ("", *contest.exchange):
+        if _NEEDS.get(rule.kind, "") not in ("", *contest.fields):
             yield f'multipliers[{number}] counts each {rule.kind}; add "{_NEEDS[rule.kind]}" to exchange'
         if (rule.kind == "area") != bool(rule.values) or any(value != value.upper() for value in rule.values):
             yield f'multipliers[{number}].values must list the areas, in capitals, and only kind "area" has them'
     for number, category in enumerate(contest.categories, 1):
         yield from (f"categories[{number}].{problem}" for problem in _category_contradictions(category))
+
+
+def _exchange_contradictions(contest: Contest) -> Iterator[str]:
+    for number, word in enumerate(contest.exchange, 1):
+        if word.count("/") > 1 or not set(word.split("/")) <= set(FIELDS):
+            choices = listed((f'"{field}"' for field in FIELDS), "or")
+            yield f'exchange[{number}] is "{word}"; it must be {choices}, or two of them such as "area/power"'
+    sides = {side for rule in contest.multipliers for side in (rule.counted_by, rule.given_by)}
+    if contest.home is None and (sides - {"all"} or any("/" in word for word in contest.exchange)):
+        yield "home is missing; an exchange or a multiplier that depends on the side needs it"
+    if contest.home and not (contest.home.countries or contest.home.continents):
+        yield "home is empty; give its countries or its continents"
+    if (contest.points.own_zone, contest.points.society) != (None, None) and "itu" not in contest.fields:
+        yield 'points.own_zone and points.society need "itu" in exchange'
 
 
 def _category_contradictions(category: Category) -> Iterator[str]:
@@ -145,3 +161,7 @@ def _category_contradictions(category: Category) -> Iterator[str]:
         yield "signals is missing; a limit on band changes needs named signals"
     if category.multiplier_signal and category.multiplier_signal not in signals[1:]:
         yield f'multiplier_signal is "{category.multiplier_signal}"; name one of signals, but not the first'
+    if category.stay_by_mode and not category.minimum_stay:
+        yield "stay_by_mode needs minimum_stay"
+    if category.breach_makes and not category.limits_changes:
+        yield "breach_makes needs minimum_stay or changes_per_hour"

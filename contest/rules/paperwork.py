@@ -12,6 +12,9 @@ class Paperwork(Struct, frozen=True):
     """The section or state in the USA and Canada. Elsewhere it is DX."""
     area: str = ""
     """The state or province that is sent, where it is not the location."""
+    sent_name: str = ""
+    sent_power: str = ""
+    """These two are for the contests whose exchange has them."""
     band: str = "all"
     overlay: str = ""
     operators: list[str] = []

@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
 import msgspec
@@ -63,8 +64,9 @@ class Problems:
 
     def _value(self, value: Any, kind: Any, key: str) -> Any:
         item = get_args(kind)[0] if get_origin(kind) is tuple else None
-        if isinstance(kind, type) and issubclass(kind, Struct):
-            return self.convert(value, kind, f"{key}.")
+        table = get_args(kind)[0] if get_origin(kind) is UnionType else kind
+        if isinstance(table, type) and issubclass(table, Struct):
+            return self.convert(value, table, f"{key}.")
         if item and isinstance(value, list):
             return tuple(self._value(each, item, f"{key}[{number}]") for number, each in enumerate(value, 1))
         try:

@@ -9,9 +9,10 @@ import sys
 from msgspec import structs
 
 from contest.bands import band_of, kilohertz, rescaled
-from contest.modes import true_mode
+from contest.modes import mode_on, true_mode
 from contest.qso import Exchange, Qso
 from contest.rules.contests import Contest
+from contest.rules.placing import placed
 
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІЈЅΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTYXIJSABEZHIKMNOPTYX")  # noqa: RUF001
 _CUT_NUMBERS = str.maketrans("TOAUVEBDN", "001235789")
@@ -29,6 +30,13 @@ def repaired_call(call: str) -> str:
 
 
 def tidied(qso: Qso, contest: Contest) -> Qso:
+    if contest.needs_placing:
+        own = (
+            qso.sent if "serial" in contest.fields else structs.replace(qso.sent, serial="")
+        )  # loggers count there
+        qso = structs.replace(
+            qso, received=placed(qso.received, contest.fields), sent=placed(own, contest.fields)
+        )
     call, received, sent = qso.call, qso.received, qso.sent
     numbers = (received.zone + received.serial + sent.serial) or "0"
     is_plain = call.isalnum() and numbers.isdecimal() and (call + received.area + received.grid).isascii()
@@ -38,7 +46,9 @@ def tidied(qso: Qso, contest: Contest) -> Qso:
     if (call := repaired_call(call)) != qso.call:
         why = "" if qso.call.isascii() else ", with letters that only look Latin"
         repairs.append(f'was logged as "{qso.call}"{why}')
-    mode, is_guess = true_mode(qso.mode.translate(_LOOK_ALIKES), contest.mode)
+    mode, is_guess = true_mode(
+        qso.mode.translate(_LOOK_ALIKES), mode_on(qso.frequency, qso.mode, contest.modes)
+    )
     if is_guess:
         repairs.append(f'has "{qso.mode}" for a mode; taken as {mode}')
     frequency = qso.frequency if band_of(qso.frequency) else rescaled(qso.frequency) or qso.frequency
@@ -61,19 +71,19 @@ def tidied(qso: Qso, contest: Contest) -> Qso:
 
 
 def _tidied_exchange(received: Exchange, contest: Contest, repairs: list[str]) -> Exchange:
-    names, zone, serial = contest.exchange, received.zone, received.serial
+    names, zone, serial = contest.fields, received.zone, received.serial
     area, grid = received.area.translate(_LOOK_ALIKES), received.grid.translate(_LOOK_ALIKES)
     for name, text in (("area", received.area), ("grid", received.grid)):
         if name in names and text != text.translate(_LOOK_ALIKES):
             repairs.append(f'has "{text}" for its {name}, with letters that only look Latin')
-    if "zone" in names and "area" in names and not area and (joined := _JOINED.fullmatch(zone)):
+    if {"zone", "area"} <= set(contest.exchange) and not area and (joined := _JOINED.fullmatch(zone)):
         repairs.append(f'lacks a space between its zone and its area in "{zone}"')
         zone, area = joined[1], joined[2]
     if "zone" in names and len(zone) == 2:
         zone = _digits(zone, "its zone", repairs) if any(map(str.isdecimal, zone)) else zone
     if "serial" in names:
         serial = _digits(serial, "its serial", repairs)
-    tidy = Exchange(received.report, zone, grid, serial, area)
+    tidy = structs.replace(received, zone=zone, grid=grid, serial=serial, area=area)
     return received if tidy == received else tidy
 
 

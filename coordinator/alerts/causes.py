@@ -233,4 +233,6 @@ def _budgets(permits: Snapshot, clock: float) -> Iterator[Cause]:
             message = (
                 f"{signal} has {counted(left, 'band change')} left until {hhmm(clock // 3600 * 3600 + 3600)}"
             )
-            yield Cause("few-changes-left", names, "notice" if left else "warning", message)
+            if stake := permits.entry.category.breach_makes:
+                message += f"; one too many makes the entry {stake}"
+            yield Cause("few-changes-left", names, "notice" if left > bool(stake) else "warning", message)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from msgspec import structs
 
 from broker.messages import Record
-from contest.judging.exchanges import exchange_words
+from contest.judging.exchanges import received_words
 from contest.judging.judge import Judge
 from contest.judging.signal_clock import TIMER_RULES
 from contest.judging.summary import LogWarning
@@ -65,7 +65,7 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
             at_the_end[record.key] = record
 
     def words(qso: Qso) -> str:
-        return " ".join([qso.call, *exchange_words(entry.contest, qso.received)])
+        return " ".join([qso.call, *received_words(entry, tidied(qso, entry.contest)).values()])
 
     for key in sorted(edited, key=lambda key: at_the_end[key].at):
         then, qso = at_the_end[key].qso, log.ledger.qso(key)

@@ -17,7 +17,7 @@ from broker.messages import Order, Record
 from broker.status import GivenOrder
 from contest.bands import band_of, is_nominal, kilohertz
 from contest.errors import InputError
-from contest.judging.exchanges import exchange_words
+from contest.judging.exchanges import received_words
 from contest.judging.faults import repairs
 from contest.judging.summary import LogWarning
 from contest.logs.log_facts import Given, LogFacts
@@ -254,7 +254,7 @@ def _merged(entry: Entry, ours: Qso, theirs: Qso) -> Qso:
 
 def _filled(entry: Entry, theirs: Exchange, ours: Exchange) -> Exchange:
     return structs.replace(
-        ours, **{name: value for name in entry.contest.exchange if (value := getattr(theirs, name))}
+        ours, free="", **{name: value for name in entry.contest.fields if (value := getattr(theirs, name))}
     )
 
 
@@ -273,7 +273,7 @@ def _fields(entry: Entry, qso: Qso) -> dict[str, str]:
         "band": band_of(qso.frequency) or "none",
         "frequency": kilohertz(qso.frequency),
         "mode": cabrillo_mode(qso.mode),
-        "exchange": " ".join(exchange_words(entry.contest, qso.received)),
+        "exchange": " ".join(received_words(entry, qso).values()),
         "serial sent": qso.sent.serial.lstrip("0") or "none" if "serial" in entry.contest.exchange else "",
         "signal": qso.signal or "none",
         "mark": "X-QSO" if qso.x_qso else "claimed",

@@ -7,7 +7,8 @@ from msgspec import structs
 
 from broker.messages import Record
 from contest.bands import band_of
-from contest.judging.exchanges import exchange_words
+from contest.judging.exchanges import received_words
+from contest.modes import cabrillo_mode
 from contest.qso import Qso
 from contest.rules.tidying import tidied
 from coordinator.log.stand_ins import is_same_qso, is_similar
@@ -26,7 +27,7 @@ class Pairing:
 
     def __init__(self, log: StationLog, records: Iterable[tuple[Stream, Record]], qsos: list[Qso]) -> None:
         ledger, contest = log.ledger, log.judge.entry.contest
-        self._ledger, self._contest = ledger, contest
+        self._ledger, self._entry = ledger, log.judge.entry
         self.present = {key: qso for key in ledger if (qso := ledger.qso(key))}
         self._versions: defaultdict[str, list[tuple[str, Qso]]] = defaultdict(list)
         for _, record in records:
@@ -68,12 +69,20 @@ class Pairing:
                     now = self.present.get(key)
                     outdated = now is None or not is_same_qso(qso, now)
                     differs = self._differs(now or known, qso)
-                    yield (outdated, _apart(known, qso), *differs, known.time != qso.time), place, key
+                    yield (
+                        (outdated, differs[0], _apart(known, qso), *differs[1:], known.time != qso.time),
+                        place,
+                        key,
+                    )
 
-    def _differs(self, ours: Qso, theirs: Qso) -> tuple[bool, bool]:
+    def _differs(self, ours: Qso, theirs: Qso) -> tuple[bool, bool, bool]:
         """Of two QSOs with one call in one minute, each is paired with its like."""
-        words = [exchange_words(self._contest, each.received) for each in (ours, theirs)]
-        return ours.x_qso != theirs.x_qso, words[0] != words[1]
+        words = [received_words(self._entry, each) for each in (ours, theirs)]
+        return (
+            cabrillo_mode(ours.mode) != cabrillo_mode(theirs.mode),
+            ours.x_qso != theirs.x_qso,
+            words[0] != words[1],
+        )
 
     def _edited(self) -> Iterator[tuple[tuple[int, ...], int, str]]:
         """QSOs that only one side has, and that differ in just their call, their band or their time."""

@@ -39,7 +39,7 @@ class StationLog(Log):
 
     def logged(self, key: str, verdict: Verdict, now: float, relabels: Relabels | None = None) -> LoggedQso:
         qso, credit = verdict.qso, verdict.checked
-        exchange = (getattr(qso.received, name) for name in self.judge.entry.contest.exchange)
+        exchange = (getattr(qso.received, name) for name in self.judge.entry.fields_of(qso))
         return LoggedQso(
             key=key,
             time=moment(qso.time),

@@ -75,6 +75,7 @@ class Timing:
             clocks=clocks,
             judged={stream: progress.stored for stream, progress in self._log.ledger.streams.items()},
             last_stamps=self._last_stamps(),
+            hours=self._log.judge.operating_time if self._log.judge.entry.category.hours else None,
             new=[qso for stream, record in new if (qso := self._new_qso(stream, record))],
             misdated=list(self._misdated.values()),
             wrong_logs=dict(self._wrong_logs),
@@ -82,9 +83,9 @@ class Timing:
             prospect=self.prospect,
         )
 
-    def prospect(self, typing: Typing, band: str) -> Prospect | None:
+    def prospect(self, typing: Typing, band: str, mode: str = "") -> Prospect | None:
         log = self._log
-        return prospect(log.judge, typing.call, typing.received, band) if log.judged else None
+        return prospect(log.judge, typing.call, typing.received, band, mode) if log.judged else None
 
     def _claimed(self, key: str) -> Qso | None:
         qso = self._log.ledger.qso(key) if key in self._log.ledger else None
@@ -94,13 +95,17 @@ class Timing:
         clocks = dict(self._log.judge.clocks)
         if not self._set_aside:
             return clocks
-        minute = min(self._set_aside.values()) // 60 * 60
+        entry, minute = self._log.judge.entry, min(self._set_aside.values()) // 60 * 60
         clocks = {signal: each.before(minute) for signal, each in clocks.items()}
         for key, verdict in self._log.since(minute):
             clock, band, time = clocks.get(verdict.signal or ""), verdict.band or "", verdict.qso.time
-            counts = verdict.checked is not None or _is_early(verdict)
-            if clock and counts and key not in self._set_aside and not clock.wait(band, time):
-                clocks[clock.signal] = clock.after(band, time)
+            counts, slot = (
+                verdict.checked is not None or _is_early(verdict),
+                entry.slot(band, verdict.qso.mode),
+            )
+            if clock and counts and key not in self._set_aside:
+                moves = entry.category.breach_makes or not clock.wait(slot, time)
+                clocks[clock.signal] = clock.after(slot, time) if moves else clock
         return clocks
 
     def _last_stamps(self) -> dict[str, int]:
@@ -134,4 +139,4 @@ def _ahead(record: Record) -> float:
 
 
 def _is_early(verdict: Verdict) -> bool:
-    return verdict.violation is not None and verdict.violation.rule in TIMER_RULES
+    return verdict.violation is not None and verdict.violation.rule in TIMER_RULES and verdict.checked is None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from broker.messages import Typing
 from contest.judging.outlook import Prospect
 from contest.judging.signal_clock import SignalClock
+from contest.judging.summary import OverlayClock
 from contest.qso import Qso
 
 
@@ -44,6 +45,8 @@ class LogView:
     """For each position and stream, the number of records that the clocks take into account."""
     last_stamps: Mapping[str, int] = field(default_factory=dict)
     """Of each signal's last valid QSO."""
+    hours: OverlayClock | None = None
+    """Where the category limits them."""
     new: Sequence[NewQso] = ()
     """Since the view before this one, oldest first."""
     misdated: Sequence[Misdated] = ()
@@ -51,5 +54,5 @@ class LogView:
     """For each position whose last QSO names another call or contest, what it names."""
     claimed: Callable[[str], Qso | None] = lambda key: None
     """The QSO with that key, unless it is deleted or an X-QSO."""
-    prospect: Callable[[Typing, str], Prospect | None] = lambda typing, band: None
-    """What a call would be worth on a band. None while the log is being judged again."""
+    prospect: Callable[[Typing, str, str], Prospect | None] = lambda typing, band, mode: None
+    """What a call would be worth on a band and mode. None while the log is being judged again."""

@@ -32,6 +32,7 @@ class Unlogged:
     is_change: bool
     supposed: bool = False
     """No transmission was seen: the position went silent with a permit there."""
+    mode: str = ""
 
 
 @dataclass

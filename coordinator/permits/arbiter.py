@@ -413,7 +413,9 @@ class Arbiter:
         if seat.position in self._authority.awaited and not seat.seen:
             signal = seat.report.signal
         gist = (refusal.kind, refusal.ready) if refusal and refusal.kind in (PARTNER, PENDING) else refusal
-        told = Told(permit, withdrawn, seat.give_way, gist, seat.caution, seat.no_mult, signal, seat.band)
+        told = Told(
+            permit, withdrawn, seat.give_way, gist, seat.caution, seat.no_mult, signal, seat.band, seat.mode
+        )
         if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
         if grant and permit:
@@ -437,6 +439,7 @@ class Arbiter:
             brief=settings.brief(self._entry),
             caution=seat.caution,
             no_mult=seat.no_mult,
+            mode=seat.mode,
         )
 
 

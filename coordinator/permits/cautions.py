@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
+from broker.messages import AT_STAKE
 from contest.bands import spoken
 from contest.text import counted, listed
 from contest.times import hhmm
 from coordinator.permits.policy import Policy
 from coordinator.permits.seats import Seat
 
+_LONG_PAUSE, _FEW_MINUTES = 10, 30
+
 
 def caution(policy: Policy, seat: Seat, signal: str, band: str, everyone: Sequence[Seat]) -> str | None:
     parts = [*_change(policy, seat, signal, band), *_rivals(policy, seat, signal, band, everyone)]
-    parts += _take_first(policy, seat, signal, band, everyone)
+    parts += [*_hours(policy, seat), *_take_first(policy, seat, signal, band, everyone)]
     return "; ".join(dict.fromkeys(parts))[:500] or None
 
 
@@ -20,29 +23,45 @@ def _change(policy: Policy, seat: Seat, signal: str, band: str) -> Iterator[str]
     clock = policy.signal_clock(signal, stamp)
     if clock is None:
         return
+    slot, stake = policy.slot(seat, band), clock.category.breach_makes
     for unlogged in sorted(policy.activity.unlogged.values(), key=lambda each: each.at):
-        partners = unlogged.signal == signal and unlogged.position != seat.position and unlogged.band != band
-        if partners and not clock.wait(unlogged.band, stamp):
-            clock = clock.after(unlogged.band, int(stamp))
+        theirs = policy.slot(unlogged)
+        partners = unlogged.signal == signal and unlogged.position != seat.position and theirs != slot
+        if partners and not clock.wait(theirs, stamp):
+            clock = clock.after(theirs, int(stamp))
     present = clock.band(stamp)
-    if present == band:
+    if present == slot:
         return
-    if clock.wait(band, stamp):
-        yield "the captain allows it, but a QSO here will be removed"
+    if clock.wait(slot, stamp):
+        cost = f"makes the entry {stake}: {AT_STAKE}" if stake else "will be removed"
+        yield f"the captain allows it, but a QSO here {cost}"
         return
-    after = clock.after(band, int(stamp))
+    after = clock.after(slot, int(stamp))
     if after.changes_left(stamp) == 0:
         yield f"last change: you stay here until {hhmm(after.free_at(stamp) or 0)}"
     elif minutes := clock.category.minimum_stay:
-        yield f"starts {'ten minutes' if minutes == 10 else counted(minutes, 'minute')}"
-    if present and after.binds(band, stamp):
+        where = f" on {spoken(slot)}" * (slot != band)
+        yield f"starts {'ten minutes' if minutes == 10 else counted(minutes, 'minute')}{where}"
+    if after.binds(slot, stamp):
+        if stake:
+            yield f"{AT_STAKE}: leaving early makes the entry {stake}"
         left_behind = [
             use.position
-            for use in policy.activity.on_band(present)
+            for use in (policy.activity.on_band(present.split()[0]) if present else ())
             if use.signal == signal and use.position != seat.position and policy.is_in_use(use)
         ]
-        if left_behind:
+        if present and left_behind:
             yield f"stops {listed(left_behind)} on {spoken(present)}"
+
+
+def _hours(policy: Policy, seat: Seat) -> Iterator[str]:
+    hours, stamp = policy.log.hours, policy.stamp(seat)
+    if hours and hours.last_qso and stamp in policy.entry.period:
+        last = hours.last_qso.timestamp()
+        if _LONG_PAUSE <= stamp // 60 - last // 60 <= hours.break_minutes:
+            yield f"a QSO before {hhmm(last + (hours.break_minutes + 1) * 60)} makes this pause count as operating"
+        if 0 <= (left := hours.left(stamp)) <= _FEW_MINUTES:
+            yield f"{counted(left, 'minute')} of operating left"
 
 
 def _rivals(policy: Policy, seat: Seat, signal: str, band: str, everyone: Sequence[Seat]) -> Iterator[str]:

@@ -31,6 +31,7 @@ from broker.messages import (
 )
 from contest.bands import kilohertz, spoken
 from contest.judging.signal_clock import SignalClock
+from contest.judging.summary import OPERATING_TIME
 from contest.rules.entry import Entry
 from contest.times import hhmm
 from coordinator.log.view import LogView, NewQso
@@ -111,6 +112,10 @@ class Policy:
         assert seat.report
         return seat.report.clock - self.activity.habits[seat.position].logger_lag
 
+    def slot(self, sender: Seat | Unlogged, band: str | None = None) -> str:
+        """What a signal's clock knows that band as, in the sender's mode."""
+        return self.entry.slot(band or sender.band or "", sender.mode)
+
     def signal_clock(self, signal: str, stamp: float) -> SignalClock | None:
         """None where no timer runs, as outside the contest."""
         runs = self.entry.category.limits_changes and stamp in self.entry.period
@@ -189,12 +194,14 @@ class Policy:
         for each in book.provisional:
             at = self.time + min(0, each.until - self.clock - UNLOGGED_LASTS)
             self.activity.unlogged[each.position, each.band] = Unlogged(
-                each.position, each.signal, each.band, at, each.until, is_change=True
+                each.position, each.signal, each.band, at, each.until, is_change=True, mode=each.mode
             )
 
     def provisional(self) -> frozenset[Provisional]:
         changes = (each for each in self.activity.unlogged.values() if each.is_change)
-        return frozenset(Provisional(each.position, each.signal, each.band, each.until) for each in changes)
+        return frozenset(
+            Provisional(each.position, each.signal, each.band, each.until, each.mode) for each in changes
+        )
 
     def age(self, now: float) -> None:
         """Let time pass: mark who is still where, and forget what is over."""
@@ -230,19 +237,20 @@ class Policy:
         if clock is None:
             return
         others = (each for each in unlogged.values() if each.signal == signal and each.is_change)
-        is_change = clock.band(stamp) != band or any(each.band != band for each in others)
+        slot = self.slot(seat, band)
+        is_change = clock.band(stamp) != slot or any(self.slot(each) != slot for each in others)
         in_qso = seat.report is not None and seat.report.readings.typing and not seat.report.readings.cq
         if is_change or in_qso:
             until = math.ceil((self.clock + at - self.time + UNLOGGED_LASTS) / 10) * 10
             unlogged[seat.position, band] = Unlogged(
-                seat.position, signal, band, at, until, is_change, supposed
+                seat.position, signal, band, at, until, is_change, supposed, seat.mode
             )
 
     def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
         """It is out of contact, with a permit. After a restart even that is unknown."""
         assert seat.grant
         known, clock = self.activity.unlogged.get((seat.position, band)), self.log.clocks.get(signal)
-        moved = clock is not None and clock.band(self.clock) not in (None, band)
+        moved = clock is not None and clock.band(self.clock) not in (None, self.slot(seat, band))
         if known or (moved and not seat.grant.assumed):
             self._transmits(seat, signal, band, self.time, supposed=known is None or known.supposed)
 
@@ -291,7 +299,9 @@ class Policy:
         made = announced - lag if is_old else announced
         habits.logged[qso.band] = max(made, habits.logged.get(qso.band, made))
         unlogged, clock = self.activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
-        if unlogged and (made > unlogged.at - UNLOGGED_LASTS or (clock and clock.bands[-1:] == (qso.band,))):
+        if unlogged and (
+            made > unlogged.at - UNLOGGED_LASTS or (clock and clock.bands[-1:] == (self.slot(unlogged),))
+        ):
             del self.activity.unlogged[qso.position, qso.band]
         if not qso.early and (
             not self._has_log or not self._kept(qso.position, qso.signal, qso.band, qso.stamp, True)
@@ -335,7 +345,11 @@ class Policy:
         if signal is None and self.entry.category.signals:
             return _NO_ROLE
         allowed = self._orders.allowances.get(name, 0) > self.clock
-        early = None if allowed or not signal else self._too_early(seat, signal, band)
+        early = (
+            None
+            if allowed
+            else self._out_of_hours(seat) or (self._too_early(seat, signal, band) if signal else None)
+        )
         insists = taking or (seat.permit is not None and seat.permit.band == band)
         return (
             early
@@ -346,13 +360,32 @@ class Policy:
     def no_mult(self, seat: Seat) -> NoMult | None:
         assert seat.report
         typing = seat.report.readings.typing
-        if not (typing and seat.band and self._mult and self.signal_of(seat.position) == self._mult):
+        is_mult = bool(self._mult) and self.signal_of(seat.position) == self._mult
+        if not (typing and seat.band and (is_mult or self.entry.contest.home)):
             return None
-        prospect = self.log.prospect(typing, seat.band)
+        prospect = self.log.prospect(typing, seat.band, seat.mode)
         if prospect is None:
             return seat.no_mult if seat.no_mult and seat.no_mult.call == typing.call else None
-        worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(prospect)
+        if prospect == "not-workable":
+            return NoMult(typing.call, f"{typing.call} is not a station that {self.entry.call} may work")
+        worth = {"dupe": "a dupe", "new": "no new multiplier"}.get(prospect) if is_mult else None
         return NoMult(typing.call, f"{typing.call} is {worth} on {spoken(seat.band)}") if worth else None
+
+    def _out_of_hours(self, seat: Seat) -> Refusal | None:
+        """A pause that is too short for a break can use up the last minutes. They are back once it is one."""
+        hours, stamp = self.log.hours, self.stamp(seat)
+        if (
+            hours is None
+            or hours.last_qso is None
+            or hours.left(stamp) >= 0
+            or stamp not in self.entry.period
+        ):
+            return None
+        reason = f"the {hours.allowed // 60} hours of operating are used"
+        if hours.used >= hours.allowed:
+            return Refusal(OPERATING_TIME, f"{reason}, so no more QSOs count")
+        until = hours.last_qso.timestamp() + (hours.break_minutes + 1) * 60
+        return Refusal(OPERATING_TIME, f"{reason}, unless this pause lasts until {hhmm(until)}", until)
 
     def _too_early(self, seat: Seat, signal: str, band: str) -> Refusal | None:
         """Rule 6."""
@@ -360,9 +393,9 @@ class Policy:
         clock = self.signal_clock(signal, stamp)
         if clock is None:
             return None
-        if wait := clock.wait(band, stamp):
+        if wait := clock.wait(self.slot(seat, band), stamp):
             return Refusal("early-band", wait.reason, wait.until + lag)
-        if clock.band(stamp) in (None, band):
+        if clock.band(stamp) in (None, self.slot(seat, band)):
             return None
         if self._is_way_out(stamp):
             side = "slow" if stamp < self.clock else "fast"
@@ -439,17 +472,21 @@ class Policy:
     def _held_back(self, seat: Seat, signal: str, band: str) -> Refusal | None:
         """Rule 4. The unlogged QSOs may be logged in any order, before this position's or after it."""
         stamp, unlogged = self.stamp(seat), self.activity.unlogged.values()
-        others = [u for u in unlogged if u.signal == signal and (u.position, u.band) != (seat.position, band)]
-        elsewhere = [each for each in others if each.band != band]
+        slot = self.slot(seat, band)
+        others = [
+            u for u in unlogged if u.signal == signal and (u.position, self.slot(u)) != (seat.position, slot)
+        ]
+        elsewhere = [each for each in others if self.slot(each) != slot]
         if not elsewhere or (clock := self.signal_clock(signal, stamp)) is None:
             return None
-        bands = [each.band for each in sorted(others, key=lambda each: each.band == band)[:3]]
-        if not _costs_a_qso(clock, stamp, band, bands):
+        if not _costs_a_qso(
+            clock, stamp, slot, sorted(map(self.slot, others), key=lambda each: each == slot)[:3]
+        ):
             return None
         assert seat.report
         latest = max(elsewhere, key=lambda each: each.at)
         left = latest.at + UNLOGGED_LASTS - self.activity.habits[seat.position].heard
-        reason = f"{latest.position} may have an unlogged QSO on {spoken(latest.band)}; it must log it, or dismiss it"
+        reason = f"{latest.position} may have an unlogged QSO on {spoken(self.slot(latest))}; it must log it, or dismiss it"
         return Refusal("unlogged", reason, round(seat.report.clock + left) if left > 0 else None)
 
     def _rival_uses(self, name: str, signal: str, band: str) -> Iterator[Use]:
@@ -573,7 +610,7 @@ class Policy:
             return "the logger's database is being read"
         seat.caught_up = seat.caught_up or self._drained(seat)
         clock = self.log.clocks.get(signal)
-        moves = band != (clock.band(self.stamp(seat)) if clock else seat.last_band)
+        moves = clock.band(self.stamp(seat)) != self.slot(seat, band) if clock else band != seat.last_band
         sharing = (
             s
             for s in self._seating.seats
@@ -651,7 +688,7 @@ class Policy:
             return False
         left = clock.changes_left(stamp)
         scarce = bool(clock.category.minimum_stay) or (left is not None and left < SPARE_CHANGES)
-        return scarce and clock.band(stamp) != band
+        return scarce and clock.band(stamp) != self.slot(seat, band)
 
 
 def _costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:

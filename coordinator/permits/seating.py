@@ -11,6 +11,7 @@ A grant ends in one of four ways, and in no other:
 from collections import deque
 
 from broker.messages import Report
+from contest.modes import mode_on
 from contest.rules.entry import Entry
 from coordinator.permits.seats import OFFLINE_AFTER, Grant, Seat
 from coordinator.storage.permit_book import Claim
@@ -56,6 +57,8 @@ class Seating:
         seat.caught_up = seat.caught_up and seat.online(now)
         seat.report, seat.heard, seat.patience = report, now, 0 if report.leaving else OFFLINE_AFTER
         seat.band = self._entry.band_of(report.frequency) if report.frequency else None
+        if self._entry.contest.other_modes and report.frequency:
+            seat.mode = mode_on(report.frequency, report.mode, self._entry.contest.modes)
         seat.forbidden = any(
             low <= (report.frequency or 0) <= high for low, high in self._entry.closed_frequencies
         )

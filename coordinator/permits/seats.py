@@ -50,6 +50,7 @@ class Gist(NamedTuple):
     online: bool
     follows: bool
     band: str | None
+    mode: str
     forbidden: bool
     granted: Permit | None
     permit: Permit | None
@@ -76,6 +77,7 @@ class Told(NamedTuple):
     no_mult: NoMult | None
     signal: str | None
     band: str | None
+    mode: str
 
 
 @dataclass(eq=False)
@@ -95,6 +97,8 @@ class Seat:
     seen: int = 0
     """The number of the last decision of this coordinator's run that the node acted on; 0 for none."""
     band: str | None = None
+    mode: str = ""
+    """Empty unless the contest has several."""
     forbidden: bool = False
     """Its frequency is closed to the station."""
     last_band: str | None = None
@@ -183,6 +187,7 @@ class Seat:
             online=self.online(now),
             follows=bool(self.seen),
             band=self.band,
+            mode=self.mode,
             forbidden=self.forbidden,
             granted=self.grant.permit if self.grant else None,
             permit=report.permit,

@@ -96,7 +96,7 @@ async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) 
     for band in contest.bands:
         refusal = arbiter.outlook(position, seat.run, band)
         until = moment(refusal.until) if refusal and refusal.until else None
-        worth = log.view.prospect(typing, band) if typing else None
+        worth = log.view.prospect(typing, band, seat.report.mode) if typing else None
         outlooks.append(
             BandOutlook(
                 band,

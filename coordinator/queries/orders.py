@@ -137,7 +137,9 @@ class Orders:
                 break
             if signal != permits.signals[name] and its_clock.binds(band, clock):
                 outcome += f"; {signal} can use no other band until {hhmm(its_clock.free_at(clock) or 0)}"
-            elif signal == permits.signals[name] and (wait := its_clock.wait(band, clock)):
+            elif signal == permits.signals[name] and (
+                wait := its_clock.wait(_slot(permits, name, band), clock)
+            ):
                 outcome += f"; but {wait.reason}"
         return Effect(outcome, lambda: self._arbiter.give(band, name))
 
@@ -213,3 +215,8 @@ def _band(order: Order, permits: Snapshot) -> str:
     if order.band is None or order.band not in bands:
         raise InputError(f'there is no band "{order.band}"; use {listed(bands, "or")}')
     return order.band
+
+
+def _slot(permits: Snapshot, position: str, band: str) -> str:
+    modes = (seat.report.mode for seat in permits.at(position) if seat.report and seat.report.mode)
+    return permits.entry.slot(band, next(modes, permits.entry.contest.mode))

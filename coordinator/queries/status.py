@@ -64,14 +64,15 @@ def _signals(permits: Snapshot, clock: float) -> list[SignalStatus]:
         )
     signals = []
     for name, each in permits.log.clocks.items():
-        free_at = each.free_at(clock)
+        free_at, (band, _, mode) = each.free_at(clock), (each.band(clock) or "").partition(" ")
         signals.append(
             SignalStatus(
                 name,
-                each.band(clock),
+                band or None,
                 moment(free_at) if free_at else None,
                 each.changes_left(clock),
                 holders.get(name),
+                mode or None,
             )
         )
     return signals

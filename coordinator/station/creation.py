@@ -39,6 +39,8 @@ class Plan:
     overlay: str | None = None
     assisted: bool = True
     location: str | None = None
+    sent: dict[str, str] = field(default_factory=dict)
+    """Of `area`, `name`, `power` and `itu`, those that are known."""
     serving: Serving = field(default_factory=Serving)
 
 
@@ -95,8 +97,9 @@ category = {_value(plan.category)}
 # The contest's first minute, in UTC. multiop next sets up another contest.
 start = {moment(plan.start):%Y-%m-%dT%H:%M:%SZ}
 
-# What the station sends: its CQ zone, or its grid square.
+# What the station sends: its CQ or ITU zone, or its grid square. More is under [entry].
 {_setting("zone", plan.zone, 16)}
+{_setting("itu_zone", int(plan.sent["itu"]) if "itu" in plan.sent else None, 29)}
 {_setting("grid", plan.grid, "KO50")}
 
 # Your logger's country file, so that both count the same multipliers.
@@ -116,7 +119,9 @@ assisted = {_value(plan.assisted)}
 {_setting("band", plan.band, "40m")}
 {_setting("overlay", plan.overlay, "classic")}
 {_setting("location", plan.location, "WPA")}          # the section or state, in the USA and Canada
-# area = "PA"               # the state or province that you send, if it is not that
+{_setting("area", plan.sent.get("area"), "PA")}               # the state or province that you send, if it is not that
+{_setting("sent_name", plan.sent.get("name"), "TOM")}         # the name and the power that you send, where
+{_setting("sent_power", plan.sent.get("power"), "KW")}         # the exchange has them
 # operators = ["UT0XXA"]    # any that the loggers do not name
 # club = "SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB"
 # name = ""

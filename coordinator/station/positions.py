@@ -39,11 +39,14 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
             self.follow_logger,
             contest.mode,
             contest.bands,
-            contest.exchange,
+            tuple(field for field in contest.fields_sent(True) if field not in ("name", "power", "itu")),
             self.site,
             entry.closed_frequencies,
             self.gate_non_multipliers,
             entry.rehearsal,
+            contest.exchange,
+            contest.modes if contest.other_modes else (),
+            entry.category.stay_by_mode,
         )
 
     @property

@@ -21,10 +21,11 @@ from contest.errors import InputError
 from contest.judging.scoring import square_of
 from contest.logs.log_file import apply_overrides
 from contest.rules.clubs import shares_of
-from contest.rules.contests import Category, Contest, Period
+from contest.rules.contests import Category, Contest
 from contest.rules.entry import Entry
 from contest.rules.loading import load_contest
 from contest.rules.paperwork import Paperwork
+from contest.rules.schedule import Period
 from contest.rules.tables import Problems, parse_toml
 from contest.text import listed, read_text
 from contest.times import moment, seconds_of
@@ -52,6 +53,7 @@ class StationFile(Struct):
     start: datetime
     positions: dict[str, Any] = {}
     zone: Annotated[int, Meta(ge=1, le=40)] | None = None
+    itu_zone: Annotated[int, Meta(ge=1, le=90)] | None = None
     grid: str = ""
     cty: str = ""
     backup_minutes: Annotated[float, Meta(ge=0.01, le=1440)] = 10.0
@@ -189,7 +191,10 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         apply_overrides(countries, file.country_overrides)
     zone, grid = _location(file, call, contest, countries, problems)
     entry = Entry(call, contest, category, contest.schedule.starting(start), countries, zone, grid)
-    if file.zone is None and entry.home and "zone" in contest.exchange:
+    entry = structs.replace(
+        entry, itu_zone=file.itu_zone, area=(paperwork.area or paperwork.location).upper()
+    )
+    if file.zone is None and entry.home and "zone" in entry.own_fields:
         entry = structs.replace(entry, zone_is_guess=len(countries.zones(entry.home)) > 1)
     entry = _with_paperwork(entry, paperwork, problems)
     sites = _sites(file, entry, positions, problems)

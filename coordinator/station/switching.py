@@ -65,15 +65,14 @@ def set_up_next(
     category: Category,
     start: int,
     now: float,
-    grid: str | None,
+    sent: dict[str, str],
 ) -> Station:
     """Nothing changes unless all is well. It takes effect with the last file written, station.toml."""
     old, path = station.at(math.inf), station.folder / FILE_NAME
     settings = tomlkit.parse(read_text(path))
     own_rules = Path(wanted).resolve() if is_rule_file(wanted) else None
     settings.update(contest=str(own_rules or contest.id), category=category.id, start=moment(start))
-    if grid:
-        settings["grid"] = grid.upper()
+    _set_sent(settings, sent)
     _fit_to(settings, old, contest, category)
     new = parse_station(tomlkit.dumps(settings), station.folder, "cannot set up this contest")
     logs = structs.replace(old.logs.without_rehearsal(now), chosen=new.choice)
@@ -90,6 +89,14 @@ def set_up_next(
     return replace(new, logs=logs)
 
 
+def _set_sent(settings: Any, sent: dict[str, str]) -> None:
+    for field, word in sent.items():
+        if field in ("grid", "itu"):
+            settings.update({"grid": word} if field == "grid" else {"itu_zone": int(word)})
+        else:
+            settings.setdefault("entry", {})[field if field == "area" else f"sent_{field}"] = word
+
+
 def _fit_to(settings: Any, old: Station, contest: Contest, category: Category) -> None:
     """Each position keeps its place among the signals. What the new entry cannot have is dropped."""
     for number, (name, table) in enumerate(settings.get("positions", {}).items()):
@@ -103,7 +110,7 @@ def _fit_to(settings: Any, old: Station, contest: Contest, category: Category) -
     if not (category.is_single_op and contest.overlay(entry.get("overlay", ""))):
         entry.pop("overlay", None)
     if entry.get("power", "high") not in category.powers:
-        entry["power"] = category.powers[0]
+        settings.setdefault("entry", {})["power"] = category.powers[0]
     for site in settings.get("sites", {}).values():
         if "bands" in site:
             site["bands"] = [band for band in site["bands"] if band in contest.bands]

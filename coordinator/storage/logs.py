@@ -17,7 +17,7 @@ from msgspec import Struct
 
 from broker.messages import Record
 from contest.errors import InputError
-from contest.rules.contests import Period
+from contest.rules.schedule import Period
 from contest.text import read_text
 from coordinator.storage.streams import IMPORTED, Stream
 from system.files import write_whole

@@ -37,6 +37,7 @@ class Provisional(Struct, frozen=True):
     signal: str
     band: str
     until: int
+    mode: str = ""
 
 
 class PermitBook(Struct, frozen=True):

@@ -50,7 +50,9 @@ def init(
     plan.grid, plan.cty, plan.listen = ask.grid(grid, rules), cty, str(address)
     plan.assisted = _is_assisted(ask, assisted, entered, rules.overlay(overlay or ""))
     ask.can_ask = is_guided
-    plan.zone, plan.power = ask.zone(zone, call, rules, read_countries(cty)), ask.power(power, entered)
+    countries = read_countries(cty)
+    plan.zone, plan.power = ask.zone(zone, call, rules, countries), ask.power(power, entered)
+    plan.sent = ask.sent(call, rules, countries, {})
     plan.brokers, plan.sites, plan.band, plan.overlay = broker, parse_sites(site), band, overlay
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]

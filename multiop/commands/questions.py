@@ -1,21 +1,28 @@
 """Asking for what a flag did not give. A wrong answer is asked for again."""
 
+import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TypeVar
 
 from contest.calls.countries import Countries
 from contest.errors import InputError
-from contest.judging.scoring import square_of, zone_of
-from contest.rules.contests import Category, Contest, Period
+from contest.judging.scoring import itu_zone_of, square_of, zone_of
+from contest.logs.entry_checks import NEED_A_LOCATION
+from contest.rules.contests import Category, Contest
 from contest.rules.loading import contest_ids, load_contest
+from contest.rules.schedule import Period
+from contest.rules.sides import is_home
 from contest.text import listed, plain
 from contest.times import date_and_time
 from coordinator.station.settings import is_call
 from multiop.commands.flags import parse_start
 
 T = TypeVar("T")
+
+_SENT = {"name": "name", "area": "state or province", "power": "power, such as KW or 100,", "itu": "ITU zone"}
 
 
 class UnansweredError(InputError):
@@ -86,11 +93,41 @@ class Questions:
             return zone_of(text)
 
         home = countries.locate(call)
-        if given is not None or not (self.can_ask and home and "zone" in contest.exchange):
+        if given is not None or not (
+            self.can_ask and home and "zone" in _own_fields(call, contest, countries)
+        ):
             return given
         if len(countries.zones(home)) == 1:
             return None
         return self.ask("--zone", None, "The station's CQ zone", read, str(home.zone))
+
+    def sent(
+        self, call: str, contest: Contest, countries: Countries, known: Mapping[str, str]
+    ) -> dict[str, str]:
+        """The rest of the station's own exchange. What is left unanswered can be set before the export."""
+
+        def read(field: str, text: str) -> str:
+            if text and not (
+                itu_zone_of(text) if field == "itu" else re.fullmatch(r"[A-Za-z0-9]{1,20}", text)
+            ):
+                raise InputError(
+                    f'"{text}" will not do; write {"a number from 1 to 90" if field == "itu" else "one word"}'
+                )
+            return text.upper()
+
+        home = countries.locate(call)
+        is_dx = contest.needs_countries and not (
+            is_home(contest.home, home) or (home and home.prefix in NEED_A_LOCATION)
+        )
+        fields = [
+            f for f in _own_fields(call, contest, countries) if f in _SENT and not (f == "area" and is_dx)
+        ]
+        answers = {
+            field: known.get(field)
+            or self.ask("The answer", None, f"The {_SENT[field]} that you send", partial(read, field), "")
+            for field in fields
+        }
+        return {field: answer for field, answer in answers.items() if answer}
 
     def power(self, given: str | None, category: Category) -> str:
         def read(text: str) -> str:
@@ -110,6 +147,10 @@ class Questions:
             return text.lower().startswith("y")
 
         return self.ask(flag, given, f"{question} (yes, no)", read, usual)
+
+
+def _own_fields(call: str, contest: Contest, countries: Countries) -> tuple[str, ...]:
+    return contest.fields_sent(is_home(contest.home, countries.locate(call)))
 
 
 def period_of(contest: Contest, start: str | None) -> Period:

@@ -8,10 +8,12 @@ from pathlib import Path
 from broker.addresses import Address, check_port, parse_address
 from contest.calls.country_files import read_countries
 from contest.errors import InputError
-from contest.judging.scoring import square_of, zone_of
+from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.modes import cabrillo_mode
+from contest.qso import Exchange
 from contest.rules.contests import CabrilloCategory, Contest
 from contest.rules.loading import contest_like, contest_named, is_rule_file, load_contest
+from contest.rules.placing import placed
 from contest.text import quoted
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import Plan, create_station, set_serving
@@ -183,7 +185,12 @@ def _plan(ask: Questions, facts: dict[str, str], given: dict[str, str | None]) -
     category = ask.category(_learned(facts, given | {"contest": wanted})["category"], contest, period.year)
     plan = Plan(call, wanted if is_rule_file(wanted) else contest.id, category.id, period.start)
     plan.grid = ask.grid(given["grid"] or square_of(facts.get("grid", "")), contest)
-    plan.zone = Questions().zone(zone_of(facts.get("zone", "")), call, contest, read_countries())
+    at_a_terminal, countries = Questions(), read_countries()
+    plan.zone = at_a_terminal.zone(zone_of(facts.get("zone", "")), call, contest, countries)
+    said = placed(Exchange(free=facts.get("sent", ""), area=facts.get("area", "")), contest.fields)
+    itu = next(filter(itu_zone_of, (facts.get("itu", ""), said.itu)), "")
+    known = {"name": said.name, "area": said.area, "power": said.power * ("sent" in facts), "itu": itu}
+    plan.sent = at_a_terminal.sent(call, contest, countries, known)
     power = facts.get("power", "").lower()
     plan.power = power if power in category.powers else category.powers[0]
     plan.assisted = not (category.is_single_op and facts.get("assisted", "").startswith("NON"))

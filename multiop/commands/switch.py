@@ -45,8 +45,17 @@ def next_contest(
         ask.category(category, rules, period.year),
         ask.grid(grid or known.entry.grid or None, rules),
     )
+    paperwork = known.paperwork
+    has = {
+        "name": paperwork.sent_name,
+        "power": paperwork.sent_power,
+        "area": paperwork.area,
+        "itu": str(known.entry.itu_zone or ""),
+    }
+    ask.can_ask &= not (contest and category)
+    sent = ask.sent(known.entry.call, rules, known.entry.countries, has) | ({"grid": grid} if grid else {})
     with switching(folder) as old:
-        station = set_up_next(old, wanted, rules, entered, period.start, time.time(), grid)
+        station = set_up_next(old, wanted, rules, entered, period.start, time.time(), sent)
     lines = [f"Now {station.entry.call}, {station.entry.title}", *period_lines(period)]
     if signals := [f"{name} is {each.signal}" for name, each in station.positions.items() if each.signal]:
         lines.append(listed(signals))

@@ -76,7 +76,13 @@ class HostedPosition:
 
     def log(self, call: str, received: Exchange) -> None:
         view = self.view
-        qso = Qso(int(self._node.clock.now()), view.frequency or 0, view.brief.mode, call, received)
+        qso = Qso(
+            int(self._node.clock.now()),
+            view.frequency or 0,
+            self._node.holder.mode or view.brief.mode,
+            call,
+            received,
+        )
         self._loop.call_soon_threadsafe(self._node.on_event, Logged(hand_key(secrets.token_hex(8)), qso))
 
     def _update(self) -> None:

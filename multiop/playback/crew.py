@@ -35,6 +35,7 @@ class Crew:
             entry.period.start, min(entry.period.start // 86400 * 86400 + 12 * 3600, entry.period.end - 7200)
         )
         self.cues: list[Cue] = []
+        self._places = [p for p in _PLACES if not entry.bar_to(Qso(0, 0, "", f"{p[0]}XAA", Exchange()))]
         self.story: list[Caption] = []
         self.judge = Judge(entry)
         signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
@@ -62,28 +63,32 @@ class Crew:
         self.cues.append(Cue(self.now, name, Radio(self.hertz(band), keyed, cq, self._operator(name))))
 
     def free_band(self) -> str:
-        return self.random.choice(
-            [band for band in self.entry.contest.bands if band not in self.bands.values()]
-        )
+        bands = self.entry.contest.bands
+        return self.random.choice([band for band in bands if band not in self.bands.values()] or bands)
 
     def may_move(self, name: str, band: str) -> bool:
         clock = self.judge.clocks.get(self.positions[name].signal or "")
-        return clock is not None and clock.wait(band, self.now) is None
+        return (
+            clock is not None and clock.wait(self.entry.slot(band, self.entry.contest.mode), self.now) is None
+        )
 
     def contact(self, name: str, rare: bool = False) -> Qso:
         """A QSO that the position could make now. It is not logged."""
-        prefix, field = self.random.choice(_PLACES if rare or self.random.random() < 0.2 else _PLACES[:12])
+        places = self._places if rare or self.random.random() < 0.2 else self._places[:12]
+        prefix, field = self.random.choice(places)
         call = prefix + "X" + "".join(self.random.choices(string.ascii_uppercase, k=2))
         country, report = (
             self.entry.countries.locate(call),
             "59" if self.entry.contest.mode == "PH" else "599",
         )
-        areas = [value for rule in self.entry.contest.multipliers for value in rule.values]
-        area = (
-            self.random.choice(areas)
-            if areas and (prefix in ("K1", "W3") or not self.entry.contest.needs_countries)
-            else "DX"
-        )
+        areas = [
+            area
+            for rule in self.entry.contest.multipliers
+            for area in (
+                rule.by_country.get(country.prefix if country else "", ()) if rule.by_country else rule.values
+            )
+        ]
+        area = self.random.choice(areas) if areas else "DX"
         return Qso(
             time=self.now,
             frequency=self.hertz(self.bands[name]),
@@ -95,6 +100,9 @@ class Crew:
                 f"{field}{self.random.randrange(10, 70)}",
                 str(self.random.randrange(1, 999)),
                 area,
+                self.random.choice(("ANN", "BOB", "JIM", "SUE", "TOM")),
+                self.random.choice(("100", "500", "KW")),
+                str(country.itu_zone if country else 1),
             ),
             signal=self.positions[name].signal or "",
             operator=self._operator(name),

@@ -82,6 +82,10 @@ def _mistakes(crew: Crew) -> list[Callable[[Crew], None]]:
     return [mistake for applies, mistake in possible if applies]
 
 
+def _stake(crew: Crew) -> str:
+    return "the whole category" if crew.entry.category.breach_makes else "that QSO"
+
+
 def _transmit(crew: Crew, name: str, band: str, cq: bool = False) -> None:
     crew.tune(name, band, keyed=True, cq=cq)
     crew.now += 3 * _BEAT
@@ -97,7 +101,7 @@ def _move_early(crew: Crew) -> None:
     stay = crew.entry.category.minimum_stay
     crew.tell(
         name,
-        f"A spot tempts {name} to {spoken(away)} before its {stay} minutes are up. It sees WAIT, calls anyway, and loses that QSO. A gate would have stopped it.",
+        f"A spot tempts {name} to {spoken(away)} before its {stay} minutes are up. It sees WAIT, calls anyway, and loses {_stake(crew)}. A gate would have stopped it.",
     )
     crew.tune(name, away)
     crew.now += 2 * _BEAT
@@ -110,7 +114,8 @@ def _move_early(crew: Crew) -> None:
 def _hop_bands(crew: Crew) -> None:
     name = next(iter(crew.positions))
     crew.tell(
-        name, f"{name} hops after spots. It is warned of its last band change, and then makes one too many."
+        name,
+        f"{name} hops after spots. It is warned of its last band change, and then makes one too many, which loses {_stake(crew)}.",
     )
     crew.work(name)
     while crew.may_move(name, away := crew.free_band()) and away != crew.bands[name]:
@@ -178,7 +183,7 @@ def _follow_a_spot_out_of_band(crew: Crew) -> None:
 def _log_in_the_last_mode(crew: Crew) -> None:
     """This one is noticed, and mended as the remedy says."""
     name = next(iter(crew.positions))
-    mode = "CW" if crew.entry.contest.mode != "CW" else "RTTY"
+    mode = "CW" if "CW" not in crew.entry.contest.modes else "RTTY"
     crew.tell(
         name,
         f"{name}'s logger was left in {mode}, so a QSO does not count. The operator is told at once, and marks it X-QSO.",

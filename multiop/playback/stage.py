@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import ExitStack, asynccontextmanager
 from pathlib import Path
 
+from broker import wording
 from broker.addresses import free_address
 from broker.invites import Invite
 from broker.status import Status
@@ -45,10 +46,8 @@ class Stage:
         if told:
             status.featured, status.notice = told[-1].position, told[-1].text
         if self._is_over:
-            lost = f"{counted(status.violation_count, 'violation')} cost {status.raw.score - status.checked.score:,}"
-            status.notice = (
-                f"That is the end: {counted(status.qsos, 'QSO')}, and {lost} of {status.raw.score:,} points."
-            )
+            lost = f"{counted(status.violation_count, 'violation')} cost {wording.cost(status)}"
+            status.notice = f"That is the end: {counted(status.qsos, 'QSO')}, and {lost}."
             status.notice += " For your own station: multiop start" * bool(told)
 
     async def play(self) -> None:

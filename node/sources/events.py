@@ -58,6 +58,7 @@ class Radio:
     """The logger could still log a QSO on a band that this radio has left."""
     may_freeze: bool = False
     """Its source goes on giving the last frequency when it has lost the radio."""
+    mode: str = ""
 
 
 @dataclass(frozen=True)

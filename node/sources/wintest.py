@@ -31,7 +31,11 @@ class WinTestSource(UdpSource):
         elif kind == "STATUS":
             frequency = _number(fields[8 if _number(fields[5]) else 6]) * 100
             yield Radio(
-                frequency or None, operator=tidy_call("".join(fields[11:12])), pc=pc, keying="unknown"
+                frequency or None,
+                operator=tidy_call("".join(fields[11:12])),
+                pc=pc,
+                keying="unknown",
+                mode=_MODES.get(_number(fields[4]), ""),
             )
         elif kind == "ADDQSO":  # one with an addressee is an old QSO, sent again
             yield _logged(pc, fields[3:6], fields[10:], edited=False, recovered=bool(fields[1]))
@@ -76,7 +80,14 @@ def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: 
         frequency=frequency * 100,
         mode=_MODES.get(mode, f"MODE {mode}"),
         call=call,
-        received=Exchange(report, zone=exchange, grid=rest[5], serial=exchange, area=rest[6]),
+        received=Exchange(
+            report,
+            zone=exchange,
+            grid=rest[5],
+            serial=exchange,
+            area=rest[6],
+            free=f"{exchange} {rest[6]}".strip()[:MAX_FIELD_LENGTH],
+        ),
         sent=Exchange(rest[3], serial=rest[1]),
         operator=tidy_call(rest[11]),
     )

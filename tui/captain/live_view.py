@@ -46,7 +46,7 @@ class LiveView(View):
 
     def show(self, status: Status) -> None:
         boxes, signals, count = self._boxes, live_lines.signals(status), status.violation_count
-        cost = f"{count:,}, costing {status.raw.score - status.checked.score:,}" if count else ""
+        cost = f"{count:,}, costing {wording.cost(status)}" if count else ""
         self._show_guidance(status)
         above = rows_for([[status.notice or ""]], self.size.width - 2) + _DESK_ROWS * bool(status.featured)
         self._board_box.styles.max_height = max(4, self.size.height - above - len(signals) - _OTHER_ROWS)

@@ -157,7 +157,16 @@ def _named(qso: LoggedQso) -> str:
 
 def _details(qso: LoggedQso) -> list[Line]:
     if qso.violation:
-        return [[(f"{qso.call}, costing {qso.cost:,}: ", BAD), qso.violation.message], [qso.violation.remedy]]
+        return [
+            [
+                (
+                    f"{qso.call}, costing {f'{qso.cost:,}' if qso.violation.removed else 'the category'}: ",
+                    BAD,
+                ),
+                qso.violation.message,
+            ],
+            [qso.violation.remedy],
+        ]
     where = f"{qso.frequency / 1000:.1f} kHz, by {qso.operator or 'an unnamed operator'} at {qso.position or 'an unknown position'}"
     return [
         [(f"{qso.call} ", "bold"), f"{qso.exchange}, {qso.time:%Y-%m-%d %H:%M:%S}, {where}"],

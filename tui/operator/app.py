@@ -102,7 +102,7 @@ class OperatorApp(StationApp):
                 self._position.view.frequency or 0,
             )
             self._position.type(
-                self._passed_on, typed_exchange(self._position.view.brief.exchange, rest.split())
+                self._passed_on, typed_exchange(self._position.view.brief.exchange_words, rest.split())
             )
 
     async def _keep_counting(self) -> None:
@@ -160,7 +160,9 @@ class OperatorApp(StationApp):
         boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] * (stale and status is not None)
-        self.ring_for([*lost, *(key for key, (level, _) in troubles.items() if level == "alarm")])
+        stake = [view.caution] if wording.is_grave(view.caution) else []
+        boxes["caution"].set_class(bool(stake), "-grave")
+        self.ring_for([*lost, *stake, *(key for key, (level, _) in troubles.items() if level == "alarm")])
 
     def _ring_if_wait_is_over(self, view: PositionView) -> None:
         """Not for one that the operator ended by tuning away, nor for a partner's over."""
@@ -226,16 +228,16 @@ class OperatorApp(StationApp):
     @work(exclusive=True, group="dialogs")
     async def action_log(self) -> None:
         view, (call, *words) = self._position.view, self._call.value.upper().split() or [""]
-        names = [name for name in view.brief.exchange if name != "report"]
+        names = [name for name in view.brief.exchange_words if name != "report"]
         if view.band is None:
             self.tell("The band is not known; set it first.", failed=True)
         elif not call or len(words) != len(names):
             self.tell(
-                f"Type the call and the {' and '.join(names)}, with a space between, and no report.",
+                f"Type the call and the {' and '.join(names).replace('/', ' or ')}, with a space between, and no report.",
                 failed=True,
             )
         elif await self.confirmed(f"Log {call} {' '.join(words)} on {spoken(view.band)} now?"):
-            self._position.log(tidy_call(call), typed_exchange(view.brief.exchange, words))
+            self._position.log(tidy_call(call), typed_exchange(view.brief.exchange_words, words))
             self._call.clear()
 
     @work(exclusive=True, group="dialogs")

@@ -9,7 +9,7 @@ _CLASS = {"operator": "ops", "transmitter": "transmitter", "power": "power", "as
 
 
 def announced(datagram: bytes) -> dict[str, str]:
-    """Any of `pc`, `call`, `contest`, `mode`, `zone`, `grid`, `location`, and Cabrillo's `operator`,
+    """Any of `pc`, `call`, `contest`, `mode`, `zone`, `itu`, `grid`, `location`, `area`, `sent`, and Cabrillo's `operator`,
     `transmitter`, `power` and `assisted`."""
     try:
         packet = Packet(datagram)
@@ -29,6 +29,7 @@ def announced(datagram: bytes) -> dict[str, str]:
     elif packet.root in ("appinfo", "radioinfo", "contactinfo", "lookupinfo"):
         facts = {"call": packet.text(*dialect_of(packet).own_call), "contest": packet.text("contestname")}
         facts |= {"pc": stated_name(packet), "mode": packet.text("mode")}
+        facts |= {"sent": packet.text(*dialect_of(packet).sent_exchange)}
     else:
         return {}
     return {fact: value if fact == "pc" else tidy_call(value) for fact, value in facts.items() if value}

@@ -4,7 +4,7 @@ import re
 
 from contest.bands import band_of, edge_of, rescaled
 from contest.judging.scoring import square_of
-from contest.qso import Exchange, Qso, tidy_call
+from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
 from node.sources.n1mm.dialects import Dialect
 from node.sources.n1mm.packet import Packet
 from node.sources.udp import MalformedError
@@ -35,7 +35,9 @@ def qso_of(packet: Packet, dialect: Dialect, edited: bool) -> Qso:
         call=call,
         received=received_of(packet, dialect, edited),
         sent=Exchange(
-            packet.text("snt"), serial=_number(packet.upper("sntnr")) or _number(packet.upper("nr"))
+            packet.text("snt"),
+            serial=_number(packet.upper("sntnr")) or _number(packet.upper("nr")),
+            free=packet.upper(*dialect.sent_exchange),
         ),
         operator=packet.upper("operator"),
         x_qso=packet.flag("isclaimedqso") is False or bool(packet.flag("xqso")),
@@ -57,6 +59,9 @@ def received_of(packet: Packet, dialect: Dialect, edited: bool = False) -> Excha
         grid=packet.upper("gridsquare") or next(filter(square_of, free), ""),
         serial=_number(packet.upper("rcvnr")) or first_number,
         area=packet.upper("section") or next(filter(str.isalpha, free), ""),
+        name=packet.upper("name"),
+        power=packet.upper("power"),
+        free=" ".join(filter(None, free))[:MAX_FIELD_LENGTH],
     )
 
 

@@ -20,6 +20,7 @@ class Dialect:
     """Where it names its PC as its radio does. Failing those, the name is the last that its host gave."""
     own_call: tuple[str, ...] = ("mycall",)
     zone: tuple[str, ...] = ("zone",)
+    sent_exchange: tuple[str, ...] = ("sentexchange",)
     no_zone: tuple[str, ...] = ()
     stale_in_new_qso: tuple[str, ...] = ()
     """Left over from the last QSO that was edited."""
@@ -43,6 +44,7 @@ _DIALECTS = {
         name_in_qso=(),
         own_call=("stationprefix",),
         zone=("zn", "zone"),  # before September 2026, "zone" was always 5
+        sent_exchange=("sntnr",),
         stale_in_new_qso=("exchange1",),
     ),
 }

@@ -141,6 +141,7 @@ def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterat
         pc=pc,
         keying=dialect.keying if packet.text("istransmitting") else "unknown",
         number=number,
+        mode=packet.upper("mode"),
     )
     active = packet.text("activeradionr") if packet.text("activeradionr") in ("1", "2") else number
     if active == number or (active != logger.active and logger.active):
