@@ -30,10 +30,11 @@ from contest.text import listed
 from coordinator.log.view import LogView
 from coordinator.permits.authority import Authority
 from coordinator.permits.cautions import caution
-from coordinator.permits.policy import SILENT, STOPPED, Policy
+from coordinator.permits.policy import STOPPED, Policy
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Grant, Seat, Told
 from coordinator.permits.snapshot import Snapshot
+from coordinator.permits.tracking import SILENT, Tracker
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
 from coordinator.storage.permit_book import Move, PermitBook, StandingOrders
@@ -72,11 +73,12 @@ class Arbiter:
         self._seating = Seating(entry, book.claims, now)
         self._orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
         self._policy = Policy(entry, positions, self._sites, self._orders, self._seating)
+        self._tracker = Tracker(self._policy, self._seating, self._sites)
         self._saved = self._offered = book
         self._started, self._replaying = False, replaying
         self._decided = 0
         self._set_time(now, clock)
-        self._policy.restore(book)
+        self._tracker.restore(book)
 
     def _set_time(self, now: float, clock: float) -> None:
         self._now, self._clock = now, clock
@@ -105,7 +107,7 @@ class Arbiter:
                 and position not in self._orders.moves
             ):
                 self.move(position, report.signal)  # the node remembers an order that this store never had
-        self._policy.on_report(seat, before, missed)
+        self._tracker.on_report(seat, before, missed)
         if not self._may_grant or authority.awaited or others != self._seating.changes:
             return self.step(now, clock), True
         if seat.gist(now) == gist:
@@ -127,7 +129,7 @@ class Arbiter:
 
     def on_log(self, log: LogView, now: float, clock: float) -> None:
         self._set_time(now, clock)
-        self._policy.on_log(log, learn_clocks=not self._replaying)
+        self._tracker.on_log(log, learn_clocks=not self._replaying)
 
     # Orders. Each takes effect at the next step.
 
@@ -142,10 +144,10 @@ class Arbiter:
 
     def assign(self, band: str, site: str) -> None:
         self._orders.plan[band] = site
-        self._policy.assign(band, site)
+        self._tracker.assign(band, site)
 
     def give(self, band: str, position: str) -> None:
-        self._policy.give(band, position)
+        self._tracker.give(band, position)
 
     def move(self, position: str, signal: str) -> None:
         self._orders.moves.pop(position, None)
@@ -156,14 +158,14 @@ class Arbiter:
         """The captain vouches that the position, which cannot say so itself, is off the air."""
         self._seating.release(position, now)
         self._authority.release(position)
-        self._policy.release(position)
+        self._tracker.release(position)
 
     def take(self, position: str, run: str) -> None:
         if (seat := self._seating.find(position, run)) and seat.band:
-            self._policy.take(seat)
+            self._tracker.take(seat)
 
     def dismiss(self, position: str) -> None:
-        self._policy.dismiss(position)
+        self._tracker.dismiss(position)
 
     # What others may know
 
@@ -184,7 +186,7 @@ class Arbiter:
             stopped=self._orders.stopped,
             awaited=frozenset(self._authority.awaited),
             log=policy.log,
-            provisional=policy.provisional(),
+            provisional=self._tracker.provisional(),
         )
 
     def granted(self) -> set[tuple[str, Permit, bool]]:
@@ -212,7 +214,7 @@ class Arbiter:
             allowances=dict(orders.allowances),
             plan=dict(orders.plan),
             gifts={band: gift.position for band, gift in self._policy.activity.gifts.items()},
-            provisional=self._policy.provisional(),
+            provisional=self._tracker.provisional(),
             met=frozenset(authority.met),
         )
         if self._started and book == self._saved == self._offered:
@@ -234,7 +236,7 @@ class Arbiter:
         self._set_time(now, clock)
         authority, policy = self._authority, self._policy
         if bands is None:
-            policy.age(now)
+            self._tracker.age(now)
             self._seating.tidy(now)
             self._end_outdated_moves()
             if authority.take_over(set(self._positions), now):
@@ -368,7 +370,7 @@ class Arbiter:
             self._decided += 1
             permit = Permit(self._authority.run, self._decided, signal, band, policy.lease(seat))
             seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
-            policy.on_grant(seat, signal, band)
+            self._tracker.on_grant(seat, signal, band)
         else:
             seat.refusal = Refusal(PENDING, "the coordinator is writing the permit to its disk")
 

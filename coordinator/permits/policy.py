@@ -2,13 +2,13 @@
 
 Three facts are kept apart. The dial says where a radio *listens*, and gives no right against anyone.
 *Use* (a key-down, a fresh QSO, or the operator's `take`) says where a signal is. The *permit* says who
-may key now.
+may key now. `coordinator.permits.tracking` gathers those facts; this only reads them.
 
 | Rule | Says | In |
 |---|---|---|
 | 1 Listening | Tuning earns a permit only where nobody is using, keeping or has just left the signal or the band. That permit yields to anyone's use | `earns` |
 | 2 Resting | A free signal rests with the position that used it last. An idle `stop` position hands it back to a `hold` partner | `_rests_with` |
-| 3 Keeping | Other signals wait for a band that is in use, or to which a rule binds a signal. But run may take mult's, and the captain may give any | `_kept` |
+| 3 Keeping | Other signals wait for a band that is in use, or to which a rule binds a signal. But run may take mult's, and the captain may give any | `kept` |
 | 4 Unlogged | A transmission on a new band is a provisional band change. It holds back a permit whose QSO would be removed if it were logged | `_held_back` |
 | 5 Away | Off its band a position's gate is closed, and it keeps the permit for a while, so that an outage finds it there | `may_keep` |
 | 6 Clocks | Time is the stamp that the logger will write. No band change may sort before the signal's last QSO | `_too_early` |
@@ -34,26 +34,21 @@ from contest.judging.signal_clock import SignalClock
 from contest.judging.summary import OPERATING_TIME
 from contest.rules.entry import Entry
 from contest.times import hhmm
-from coordinator.log.view import LogView, NewQso
+from coordinator.log.view import LogView
 from coordinator.permits.activity import Activity, Gift, Unlogged, Use
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
-from coordinator.storage.permit_book import PermitBook, Provisional, StandingOrders
+from coordinator.storage.permit_book import StandingOrders
 
 # All in seconds.
 LATELY, LATELY_UNSENSED = 60.0, 300.0
 JUST_LEFT = 30.0
 UNLOGGED_LASTS = 60.0
-LAST_OVER = 3.0
 STOP_IDLE = 4.0
-GIFT_LASTS = 300.0
-ASK_LASTS, TAKE_LASTS = 1.0, 30.0
-SILENT = 2.5
 LAGS_AGREE = 3.0
 CLOCK_WAY_OUT = 150.0
-UNDELIVERED_LASTS = 600.0
 
 SPARE_CHANGES = 4
 """With this many left, a QSO that nobody saw being made can cost a partner nothing."""
@@ -76,8 +71,6 @@ class Policy:
         self.time = self.clock = 0.0
         """The time by which a minute is measured, and the coordinator's time of day."""
         self._positions, self._sites, self._orders, self._seating = positions, sites, orders, seating
-        self._has_log = False
-        """Until then nothing is known of who had which band, so each stored QSO counts as use."""
         self._mult = entry.category.multiplier_signal
         self._run = entry.category.signals[0] if self._mult else ""
 
@@ -121,207 +114,6 @@ class Policy:
         runs = self.entry.category.limits_changes and stamp in self.entry.period
         return self.log.clocks.get(signal) if runs else None
 
-    # What happens: the facts
-
-    def on_report(self, seat: Seat, before: Report | None, missed: bool) -> None:
-        """`missed` is true if the node has been out of contact, and may have transmitted unseen."""
-        assert seat.report
-        name, report, activity = seat.position, seat.report, self.activity
-        habits, signal = activity.habits[name], self.signal_of(name) or seat.band
-        habits.heard, habits.sensed = self.time, report.readings.keying == "sensed"
-        if report.frequency:
-            habits.dial = seat.band
-            self._end_unlogged(seat)
-        if report.leaving:
-            activity.forget_uses(name)
-        if missed:
-            self._catch_up_with(seat)
-        if report.asking and not (seat.permit and seat.permit.band == seat.band):
-            seat.wants, seat.wants_until, seat.taking = seat.band, self.time + ASK_LASTS, False
-        if report.keyed or (before and before.keyed):
-            seat.keyed_at = self.time
-        if signal and seat.band and seat.on_air and (report.keyed or (before and before.keyed)):
-            if report.permit and report.permit.band == seat.band:
-                self._use(name, report.permit.signal, seat.band, self.time)
-            if report.keyed or (name, seat.band) in activity.unlogged:
-                self._transmits(seat, signal, seat.band, self.time)
-
-    def on_grant(self, seat: Seat, signal: str, band: str) -> None:
-        seat.granted_at = seat.on_band_at = self.time
-        if self.wants(seat):
-            seat.wants = None
-            self._use(seat.position, signal, band, self.time)
-            self._transmits(seat, signal, band, self.time)
-
-    def on_log(self, log: LogView, learn_clocks: bool) -> None:
-        for qso in log.new:
-            self._on_qso(qso, log)
-            if learn_clocks and not qso.late:
-                self._learn_clock(qso)
-        self.log, self._has_log = log, True
-
-    def take(self, seat: Seat) -> None:
-        assert seat.band
-        seat.wants, seat.wants_until, seat.taking = seat.band, self.time + TAKE_LASTS, True
-        if seat.permit and seat.permit.band == seat.band:
-            self.on_grant(seat, seat.permit.signal, seat.band)
-
-    def dismiss(self, position: str) -> None:
-        for unlogged in self.activity.forget_unlogged(position):
-            if unlogged.is_change:
-                self.activity.forget(position, unlogged.band)
-        for seat in self._seating.at(position):
-            seat.wants = None
-
-    def give(self, band: str, position: str) -> None:
-        self.activity.gifts[band] = Gift(position, self.time)
-        self._outrank(position, self.signal_of(position) or band, band, self.time)
-
-    def assign(self, band: str, site: str) -> None:
-        """Whoever had the band at another site keeps nothing of it."""
-        self.activity.gifts.pop(band, None)
-        for use in self.activity.on_band(band):
-            if site in self._sites and self.settings(use.position).site != site:
-                use.keeps = False
-
-    def release(self, position: str) -> None:
-        self.activity.forget_uses(position)
-        self.activity.forget_unlogged(position)
-
-    def restore(self, book: PermitBook) -> None:
-        for band, position in book.gifts.items():
-            self.activity.gifts[band] = Gift(position, self.time)
-        for each in book.provisional:
-            at = self.time + min(0, each.until - self.clock - UNLOGGED_LASTS)
-            self.activity.unlogged[each.position, each.band] = Unlogged(
-                each.position, each.signal, each.band, at, each.until, is_change=True, mode=each.mode
-            )
-
-    def provisional(self) -> frozenset[Provisional]:
-        changes = (each for each in self.activity.unlogged.values() if each.is_change)
-        return frozenset(
-            Provisional(each.position, each.signal, each.band, each.until, each.mode) for each in changes
-        )
-
-    def age(self, now: float) -> None:
-        """Let time pass: mark who is still where, and forget what is over."""
-        activity = self.activity
-        for seat in self._seating.seats:
-            if seat.grant and now - seat.heard > SILENT and not (seat.report and seat.report.leaving):
-                self._may_be_transmitting(seat, seat.grant.permit.signal, seat.grant.permit.band)
-            elif seat.band and seat.online(now):
-                self._mark_presence(seat, seat.band)
-        for key, unlogged in list(activity.unlogged.items()):
-            if self.time - unlogged.at > UNLOGGED_LASTS and not self._is_undelivered(unlogged):
-                del activity.unlogged[key]
-        for band, gift in list(activity.gifts.items()):
-            use = activity.use_of(gift.position, band)
-            used = use is not None and use.at >= gift.at
-            if not self.is_in_use(use) if use and used else self.time - gift.at > GIFT_LASTS:
-                del activity.gifts[band]
-
-    def _use(self, position: str, signal: str, band: str, at: float) -> None:
-        known = self.activity.use_of(position, band)
-        if known is None or at >= known.at:
-            self.activity.add(Use(position, signal, band, at, at))
-            self._outrank(position, signal, band, at)
-
-    def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
-        for use in self._rival_uses(position, signal, band):
-            use.keeps = use.keeps and use.at > at
-
-    def _transmits(self, seat: Seat, signal: str, band: str, at: float, supposed: bool = False) -> None:
-        """On the signal's own band it matters only with a call typed: a partner must not move the signal yet."""
-        stamp = self.stamp(seat) if seat.report else self.clock
-        clock, unlogged = self.signal_clock(signal, stamp), self.activity.unlogged
-        if clock is None:
-            return
-        others = (each for each in unlogged.values() if each.signal == signal and each.is_change)
-        slot = self.slot(seat, band)
-        is_change = clock.band(stamp) != slot or any(self.slot(each) != slot for each in others)
-        in_qso = seat.report is not None and seat.report.readings.typing and not seat.report.readings.cq
-        if is_change or in_qso:
-            until = math.ceil((self.clock + at - self.time + UNLOGGED_LASTS) / 10) * 10
-            unlogged[seat.position, band] = Unlogged(
-                seat.position, signal, band, at, until, is_change, supposed, seat.mode
-            )
-
-    def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
-        """It is out of contact, with a permit. After a restart even that is unknown."""
-        assert seat.grant
-        known, clock = self.activity.unlogged.get((seat.position, band)), self.log.clocks.get(signal)
-        moved = clock is not None and clock.band(self.clock) not in (None, self.slot(seat, band))
-        if known or (moved and not seat.grant.assumed):
-            self._transmits(seat, signal, band, self.time, supposed=known is None or known.supposed)
-
-    def _catch_up_with(self, seat: Seat) -> None:
-        assert seat.report
-        name, report = seat.position, seat.report
-        if report.readings.keying:  # a node that would say if it had transmitted
-            for key, unlogged in list(self.activity.unlogged.items()):
-                if unlogged.position == name and unlogged.supposed:
-                    del self.activity.unlogged[key]
-        if report.permit and seat.permit:
-            self._outrank(name, report.permit.signal, report.permit.band, self.time)
-            sent = report.last_sent
-            if sent and sent.band == report.permit.band:
-                self._use(name, report.permit.signal, sent.band, self.time - sent.ago)
-        if report.last_sent and report.last_sent.ago < UNLOGGED_LASTS:
-            band, at = report.last_sent.band, self.time - report.last_sent.ago
-            logged = self.activity.habits[name].logged.get(band, -math.inf) > at - LAST_OVER
-            if not logged and (band == seat.band or report.readings.logs_elsewhere):
-                self._transmits(seat, self.signal_of(name) or band, band, at)
-
-    def _end_unlogged(self, seat: Seat) -> None:
-        """A logger that can log only where it is tuned will log nothing on a band that it has left."""
-        assert seat.report
-        if self.activity.unlogged and not seat.report.readings.logs_elsewhere and self._drained(seat):
-            for position, band in list(self.activity.unlogged):
-                if position == seat.position and band != seat.band:
-                    del self.activity.unlogged[position, band]
-
-    def _mark_presence(self, seat: Seat, band: str) -> None:
-        if use := self.activity.use_of(seat.position, band):
-            use.there_at = self.time
-        if seat.permit and seat.permit.band == band:
-            seat.on_band_at = self.time
-
-    def _is_undelivered(self, unlogged: Unlogged) -> bool:
-        """Its node has logged something that has not come yet."""
-        waiting = not all(self._drained(seat) for seat in self._seating.at(unlogged.position))
-        return waiting and self.time - unlogged.at < UNDELIVERED_LASTS
-
-    def _on_qso(self, qso: NewQso, log: LogView) -> None:
-        habits = self.activity.habits[qso.position]
-        announced = self.time - max(0, self.clock - qso.at)
-        lag = qso.at + (qso.skew or 0) - qso.stamp - habits.logger_lag
-        is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
-        made = announced - lag if is_old else announced
-        habits.logged[qso.band] = max(made, habits.logged.get(qso.band, made))
-        unlogged, clock = self.activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
-        if unlogged and (
-            made > unlogged.at - UNLOGGED_LASTS or (clock and clock.bands[-1:] == (self.slot(unlogged),))
-        ):
-            del self.activity.unlogged[qso.position, qso.band]
-        if not qso.early and (
-            not self._has_log or not self._kept(qso.position, qso.signal, qso.band, qso.stamp, True)
-        ):
-            self._use(qso.position, qso.signal, qso.band, made)
-
-    def _learn_clock(self, qso: NewQso) -> None:
-        """Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends it."""
-        reports = [seat.report for seat in self._seating.at(qso.position) if seat.report]
-        skew = qso.skew if qso.skew is not None or not reports else reports[-1].clock_offset
-        if skew is None:
-            return
-        habits, lag = self.activity.habits[qso.position], qso.at + skew - qso.stamp
-        habits.lags.append((qso.band, lag))
-        bands, lags = zip(*habits.lags, strict=True)
-        if bands == (qso.band,) * 3 and max(lags) - min(lags) <= LAGS_AGREE:
-            habits.logger_lag = round(min(lags)) if abs(min(lags)) > LAGS_AGREE else 0.0
-        elif abs(lag) <= LAGS_AGREE or lag < habits.logger_lag - LAGS_AGREE > 0:
-            habits.logger_lag = 0.0
-
     # What stands against a position, whoever has a permit
 
     def bar(self, seat: Seat) -> Refusal | None:
@@ -353,7 +145,7 @@ class Policy:
         insists = taking or (seat.permit is not None and seat.permit.band == band)
         return (
             early
-            or self._kept(name, signal or band, band, self.stamp(seat), insists)
+            or self.kept(name, signal or band, band, self.stamp(seat), insists)
             or (None if allowed or not signal else self._held_back(seat, signal, band))
         )
 
@@ -417,7 +209,7 @@ class Policy:
         with_it = sum(abs(each - stamp) < CLOCK_WAY_OUT for each in stamps)
         return with_it <= 1 + sum(abs(each - self.clock) < CLOCK_WAY_OUT for each in stamps)
 
-    def _kept(self, name: str, signal: str, band: str, stamp: float, insists: bool) -> Refusal | None:
+    def kept(self, name: str, signal: str, band: str, stamp: float, insists: bool) -> Refusal | None:
         """Rule 3. Only a position that `insists`, by `take` or a QSO, gets an unsensed site's idle band."""
         where, site = spoken(band), self.settings(name).site
         if gift := self.activity.gifts.get(band):
@@ -429,7 +221,7 @@ class Policy:
         if signal == self._mult and self._is_runs_band(band, stamp):
             return Refusal("band-taken", f"{self._run} is on {where}; {signal} needs another band")
         outranked = self._mult if signal == self._run and self._is_free(signal, band, stamp) else None
-        for use in self._rival_uses(name, signal, band):
+        for use in self.rival_uses(name, signal, band):
             if use.signal == outranked or not self._stays(use, stamp):
                 continue
             what = spoken(use.band) if use.band == band else f"{signal} on {spoken(use.band)}"
@@ -489,7 +281,7 @@ class Policy:
         reason = f"{latest.position} may have an unlogged QSO on {spoken(self.slot(latest))}; it must log it, or dismiss it"
         return Refusal("unlogged", reason, round(seat.report.clock + left) if left > 0 else None)
 
-    def _rival_uses(self, name: str, signal: str, band: str) -> Iterator[Use]:
+    def rival_uses(self, name: str, signal: str, band: str) -> Iterator[Use]:
         """Those of the band or of the signal, by positions that are no partners."""
         uses = self.activity.on_band(band)
         if self._sites and signal != band:
@@ -540,7 +332,7 @@ class Policy:
             return True
         resting = self._rests_with(signal, name)
         if resting not in (None, name) or any(
-            self._just_left(use) for use in self._rival_uses(name, signal, band)
+            self._just_left(use) for use in self.rival_uses(name, signal, band)
         ):
             return False
         for holder, its_signal in holders:
@@ -608,7 +400,7 @@ class Policy:
         assert seat.report
         if seat.report.readings.reading_log:
             return "the logger's database is being read"
-        seat.caught_up = seat.caught_up or self._drained(seat)
+        seat.caught_up = seat.caught_up or seat.drained(self.log)
         clock = self.log.clocks.get(signal)
         moves = clock.band(self.stamp(seat)) != self.slot(seat, band) if clock else band != seat.last_band
         sharing = (
@@ -616,12 +408,9 @@ class Policy:
             for s in self._seating.seats
             if s is seat or (s.present and self.signal_of(s.position) == signal)
         )
-        if not seat.caught_up or (moves and not all(self._drained(each) for each in sharing)):
+        if not seat.caught_up or (moves and not all(each.drained(self.log) for each in sharing)):
             return "the log is catching up"
         return None
-
-    def _drained(self, seat: Seat) -> bool:
-        return seat.drained(self.log)
 
     def _rests_with(self, signal: str, asker: str) -> str | None:
         """Rule 2. The name is empty while its last user is between bands, and None if anyone may have it."""

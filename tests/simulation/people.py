@@ -21,26 +21,31 @@ class Operator:
         """Where nothing senses the key, F7 is a habit: at a gate, and before a band change."""
         post = self.bench[self.name]
         clock = self.bench.judge.clocks.get(post.holder.signal)
-        return post.gated or bool(clock and clock.band(self.bench.clock) != post.holder.band)
+        slot = self.bench.entry.slot(post.holder.band or "", post.holder.mode)
+        return post.gated or bool(clock and clock.band(self.bench.clock) != slot)
+
+    def tune(self, bands):
+        band, modes = self.random.choice(bands), self.bench.entry.contest.modes
+        self.bench.tune(self.name, band, self.random.choice(modes) if len(modes) > 1 else "")
 
     def listen_around(self):
         while True:
-            self.bench.tune(self.name, self.random.choice([*self.bands, *self.bands, None, 10_110_000]))
+            self.tune([*self.bands, *self.bands, None, 10_110_000])
             yield self.random.choice([2, 4, 10, 40])
 
     def life(self):
         bench, chance = self.bench, self.random
-        bench.tune(self.name, chance.choice(self.bands))
+        self.tune(self.bands)
         while True:
             yield chance.choice([2, 2, 4, 8])
             what = chance.choices(["tune", "drop", "sleep", "cq", "fail", "work"], [5, 1, 0.5, 2, 2, 8])[0]
             if what == "tune":
-                bench.tune(self.name, chance.choice(self.bands))
+                self.tune(self.bands)
             elif what == "drop":
-                frequency = bench[self.name].holder.frequency
+                frequency, mode = bench[self.name].holder.frequency, bench[self.name].holder.mode
                 bench.tune(self.name, None)
                 yield 2
-                bench.tune(self.name, frequency)
+                bench.tune(self.name, frequency, mode)
             elif what == "sleep":
                 yield chance.choice([30, 70, 320])
             elif what == "cq":

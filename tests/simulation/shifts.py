@@ -25,6 +25,9 @@ ENTRIES = [
     ("distributed", "cq-ww-cw"),
     ("multi-one", "cq-wpx-cw"),
     ("multi-single", "cq-ww-rtty"),
+    ("multi-two", "arrl-dx-cw"),
+    ("multi-two", "naqp-cw"),
+    ("multi-single", "iaru-hf"),
 ]
 BANDS = ("20m", "40m", "15m", "10m")
 SECONDS, TICK = 200, 2
@@ -66,7 +69,7 @@ class Shift:
                 "keying": chance.choice(["sensed", "sensed", "told", "unknown"]),
             }
         workers, self.listeners = "abcd"[: chance.choice([3, 4])], "yz"[:listeners]
-        start = self.entry.period.start + 13 * 3600 - chance.choice([100, 1800, 1800])
+        start = self.entry.period.start + 7 * 3600 - chance.choice([100, 1800, 1800])
         present = {name: positions[name] for name in workers + self.listeners}
         self.bench = bench = Bench(self.entry, start, sites=sites, alerting=False, **present)
         self._history(chance, start)
@@ -133,12 +136,13 @@ class Shift:
         bench.alive = False
         for name, band in holding.items():
             bench.key(name, False)
+            mode = bench[name].holder.mode
             for away in (None, "160m"):
                 bench.tune(name, away)
                 bench.wait(4, step=TICK)
                 if name in bench.open:
                     self.fail("c", f"{name}'s gate is open away from its band")
-                bench.tune(name, band)
+                bench.tune(name, band, mode)
                 if not bench.over(name):
                     self.fail("c", f"{name} is back on {band} in an outage, and silent")
                 self.counts["returns in an outage"] += 1

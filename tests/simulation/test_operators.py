@@ -4,6 +4,7 @@ from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_log
 from coordinator.permits.policy import Policy
+from coordinator.permits.tracking import Tracker
 from node.holder import Holder
 from tests.simulation.shifts import work_a_shift
 from tests.simulation.teams import Team, radios_for
@@ -29,20 +30,20 @@ def without_provisional_changes(patch):
 
 
 def with_the_dial_taken_for_use(patch):
-    on_grant = Policy.on_grant
+    on_grant = Tracker.on_grant
 
     def by_tuning(self, seat, signal, band):
         on_grant(self, seat, signal, band)
-        self._use(seat.position, signal, band, self.time)
+        self._use(seat.position, signal, band, self._policy.time)
 
-    patch.setattr(Policy, "on_grant", by_tuning)
+    patch.setattr(Tracker, "on_grant", by_tuning)
 
 
 def without_keeping_the_permit_while_away(patch):
     tune = Holder.tune
 
-    def giving_up(self, frequency):
-        tune(self, frequency)
+    def giving_up(self, frequency, mode=""):
+        tune(self, frequency, mode)
         if self.permit and self.permit.band != self.band:
             self.permit = None
 

@@ -168,8 +168,8 @@ class Bench:
 
     # What operators do
 
-    def tune(self, name, band):
-        self[name].holder.tune(hertz(band) if isinstance(band, str) else band)
+    def tune(self, name, band, mode=""):
+        self[name].holder.tune(hertz(band) if isinstance(band, str) else band, mode)
         self.settle()
 
     def key(self, name, down=True):
@@ -216,9 +216,8 @@ class Bench:
         """Log a QSO where the position is tuned. `lag` is how far its logger's clock is behind its node's."""
         post = self[name]
         call = call or f"K{len(self.records)}{name.upper()}"
-        made = qso(
-            "0:00", post.holder.band, post.holder.signal or "", call, zone, mode=self.entry.contest.mode
-        )
+        mode = post.holder.mode or self.entry.contest.mode
+        made = qso("0:00", post.holder.band, post.holder.signal or "", call, zone, mode=mode)
         return self.journal(name, structs.replace(made, time=int(self.clock + post.clock_error - lag)))
 
     def log(self, clock, band, signal, call="K1AA", zone="5"):
