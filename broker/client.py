@@ -51,7 +51,7 @@ class StationClient:
         self.link = Link(
             AiomqttSession,
             invite,
-            topics + [invite.topics.to_all(Bulletin)] * bool(on_status),
+            topics + ([invite.topics.to_all(Bulletin)] if on_status else []),
             self._receive,
             on_link,
         )

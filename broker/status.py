@@ -30,9 +30,9 @@ class SignalStatus(Struct, frozen=True):
         )
         if self.free_at and self.free_at > now:
             parts.append(
-                f"stays{f' on {self.mode}' * bool(self.mode)} until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
+                f"stays{f' on {self.mode}' if self.mode else ''} until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
             )
-        return "; ".join(parts) or "free to change band" + " or mode" * bool(self.mode)
+        return "; ".join(parts) or "free to change band" + (" or mode" if self.mode else "")
 
 
 class PositionStatus(Struct, frozen=True):

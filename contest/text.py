@@ -75,9 +75,7 @@ def read_as_saved(path: Path) -> str:
 
 def read_only_uri(path: PurePath) -> str:
     """For SQLite, which refuses a share's server in the place of a host."""
-    return (
-        f"file://{'/' * (not path.as_posix().startswith('/'))}{quote(os.fsencode(path.as_posix()))}?mode=ro"
-    )
+    return f"file://{'' if path.as_posix().startswith('/') else '/'}{quote(os.fsencode(path.as_posix()))}?mode=ro"
 
 
 def quoted(path: PurePath | str) -> str:

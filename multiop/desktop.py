@@ -71,7 +71,7 @@ def _menu() -> int:
                     _attempt(["invite", "shack", name, "--code"])
             case "6":
                 answer = _ask("Type b to begin it, or e to end it") or ""
-                _attempt(["rehearse", "shack", *["--end"] * answer.lower().startswith("e")])
+                _attempt(["rehearse", "shack", *(["--end"] if answer.lower().startswith("e") else [])])
             case "7":
                 _attempt(["next", "shack"])
             case _ if words := _words(choice):

@@ -97,7 +97,7 @@ class Node:
 
     @property
     def _aid(self) -> str:
-        return "band-waits" if self._gate.only_band_waits else "guarded" * bool(self._guard)
+        return "band-waits" if self._gate.only_band_waits else ("guarded" if self._guard else "")
 
     @property
     def gate_fault(self) -> str | None:

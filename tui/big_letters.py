@@ -34,4 +34,8 @@ def verdict(state: State, left: str) -> list[Line]:
         f"{row}   {' '.join(_DIGITS[sign][number] for sign in left)}"
         for number, row in enumerate(_BIG[state])
     ]
-    return [[rows[0]], [rows[1], (f"  {state.upper()}", "bold")], [rows[2], f"  {left} to go" * bool(left)]]
+    return [
+        [rows[0]],
+        [rows[1], (f"  {state.upper()}", "bold")],
+        [rows[2], (f"  {left} to go" if left else "")],
+    ]

@@ -30,7 +30,11 @@ def mosquitto_files(
         "retain_available false",
         "connection_messages false",
         f"listener {address.port} {address.everywhere.host}",
-        *[f"certfile {folder / 'certificate.pem'}", f"keyfile {folder / 'certificate-key.pem'}"] * tls,
+        *(
+            [f"certfile {folder / 'certificate.pem'}", f"keyfile {folder / 'certificate-key.pem'}"]
+            if tls
+            else []
+        ),
     ]
     acl = []
     for user in users:

@@ -147,7 +147,7 @@ def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
         distance = _kilometres(square_of(qso.sent.grid) or entry.grid, theirs) if theirs else 0
         return factor * (points.each + int(distance // (points.another_each_km or 1)))
     if country is None:
-        return factor * (points.maritime or points.other_continent) * _is_nowhere(entry, qso)
+        return factor * (points.maritime or points.other_continent) if _is_nowhere(entry, qso) else 0
     if home is None or home.continent != country.continent:
         return factor * points.other_continent
     if home.prefix == country.prefix or (points.dxcc_only and home.dxcc == country.dxcc):
@@ -168,8 +168,8 @@ def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarni
         if zone is None or (country and zone not in entry.countries.zones(country)):
             warnings += (_zone_mismatch(entry, qso, country),)
     if country is None and contest.needs_countries and not _is_nowhere(entry, qso):
-        message = f"{qso.call} is in no known country, so it gives no country" + " and no points" * (
-            contest.points.each is None
+        message = f"{qso.call} is in no known country, so it gives no country" + (
+            " and no points" if contest.points.each is None else ""
         )
         remedy = "Check the call. If it is right, use a newer country file or add a country override."
         warnings += (LogWarning("unknown-country", qso.line, message, remedy),)

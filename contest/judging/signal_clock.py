@@ -89,7 +89,9 @@ class SignalClock(Struct, frozen=True):
         if not stays or self.bands[stays - 1] == band:
             return None
         present, category = spoken(self.bands[stays - 1]), self.category
-        stake = f"; one QSO elsewhere makes the entry {category.breach_makes}" * bool(category.breach_makes)
+        stake = (
+            f"; one QSO elsewhere makes the entry {category.breach_makes}" if category.breach_makes else ""
+        )
         until = self.starts[stays - 1] + category.minimum_stay * 60
         if category.minimum_stay and time < until:  # CQ WW V.C.1
             return Wait("ten-minute", f"{self.signal} stays on {present} until {hhmm(until)}{stake}", until)

@@ -57,7 +57,7 @@ class Episode(Struct, frozen=True):
     @property
     def when(self) -> str:
         start, end = f"{self.first.time:%H:%M}", f"{self.last_time:%H:%M}"
-        return f"{self.first.time:%a} {start}" + f" to {end}" * (end != start)
+        return f"{self.first.time:%a} {start}" + (f" to {end}" if end != start else "")
 
 
 class LogWarning(Struct, frozen=True):
@@ -87,13 +87,13 @@ class OverlayClock(Struct, frozen=True):
         """A pause counts against the clock until it has grown into a break."""
         idle = int((now - self.last_qso).total_seconds() // 60) if now and self.last_qso else 0
         on_break = idle > self.break_minutes
-        used = self.used + max(0, idle) * (not on_break)
+        used = self.used + (0 if on_break else max(0, idle))
         text = f"{self.name}: {countdown(used)} of {countdown(self.allowed)} h used"
         if used > self.allowed:
             return f"{text}; no more QSOs score"
         if idle >= 5 and self.last_qso and not on_break:
             return f"{text}; this is a break if you wait until {self.last_qso + timedelta(minutes=self.break_minutes + 1):%H:%M}"
-        return text + "; on a break" * on_break
+        return f"{text}; on a break" if on_break else text
 
 
 class ClubScore(Struct, frozen=True):
@@ -139,7 +139,7 @@ class Summary(Struct):
             return None
         lines = [str(each.line) for each in blanks if each.line]
         where = (
-            f" (line{'s' * (len(lines) > 1)} {', '.join(lines[:3])}{', ...' * (len(lines) > 3)})"
+            f" (line{'s' if len(lines) > 1 else ''} {', '.join(lines[:3])}{', ...' if len(lines) > 3 else ''})"
             if lines
             else ""
         )

@@ -150,7 +150,9 @@ def qso_from_adif(
     received = Exchange(
         report=get("RST_RCVD"),
         zone=zone,
-        grid=next(filter(None, map(square_of, [*theirs, get("GRIDSQUARE")])), "ZZ00" * ("ZZ00" in theirs)),
+        grid=next(
+            filter(None, map(square_of, [*theirs, get("GRIDSQUARE")])), ("ZZ00" if "ZZ00" in theirs else "")
+        ),
         serial=get("SRX") or their_number,
         area=next(filter(str.isalpha, theirs), get("STATE", "VE_PROV", "ARRL_SECT")),
         name=get("NAME"),

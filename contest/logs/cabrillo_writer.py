@@ -48,7 +48,7 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "CATEGORY-STATION": category.station or "FIXED",
         "CATEGORY-OVERLAY": entry.overlay.id.upper() if entry.overlay else "",
         "GRID-LOCATOR": entry.grid,
-        "CLAIMED-SCORE": str(judge.summary().raw.score) * (category.operator != "CHECKLOG"),
+        "CLAIMED-SCORE": "" if category.operator == "CHECKLOG" else str(judge.summary().raw.score),
         "CREATED-BY": f"multiop {VERSION}",
         "NAME": spelled(paperwork.name)[:75],
         "EMAIL": paperwork.email,

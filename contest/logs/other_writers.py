@@ -42,7 +42,7 @@ def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
         "SRX_STRING": " ".join(theirs.values()),
         "CQZ": str(zone_of(theirs.get("zone", "")) or ""),
         "ITUZ": str(itu_zone_of(theirs.get("itu", "")) or ""),
-        "NAME": qso.received.name * ("name" in theirs),
+        "NAME": qso.received.name if "name" in theirs else "",
         "GRIDSQUARE": square_of(theirs.get("grid", "")) or "",
         "MY_GRIDSQUARE": sent.grid,
         "OPERATOR": qso.operator,
@@ -79,8 +79,8 @@ def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> st
         row += [verdict.signal or "", position, qso.operator, str(credit.points if credit else 0)]
         row += [
             ", ".join(credit.names if credit else ()),
-            "yes" * bool(credit and credit.dupe),
-            "yes" * qso.x_qso,
+            ("yes" if credit and credit.dupe else ""),
+            "yes" if qso.x_qso else "",
         ]
         writer.writerow(map(_inert, [*row, verdict.violation.rule if verdict.violation else ""]))
     return text.getvalue()

@@ -89,7 +89,7 @@ class Entry(Struct, frozen=True, dict=True):
     @property
     def title(self) -> str:
         extras = (self.single_band, self.overlay.id.capitalize() if self.overlay else None)
-        return "REHEARSAL of " * self.rehearsal + ", ".join(
+        return ("REHEARSAL of " if self.rehearsal else "") + ", ".join(
             (self.contest.name, self.category.name, *filter(None, extras))
         )
 

@@ -85,7 +85,7 @@ def _expected(annotation: Any) -> str:
         case msgspec.inspect.LiteralType(values=values):
             return listed((msgspec.json.encode(value).decode() for value in values), "or")
         case msgspec.inspect.IntType(ge=low, le=high) | msgspec.inspect.FloatType(ge=low, le=high):
-            return "a number" + f" from {low} to {high}" * (low is not None) + ", without quotes"
+            return "a number" + (f" from {low} to {high}" if low is not None else "") + ", without quotes"
         case msgspec.inspect.BoolType():
             return "true or false"
         case msgspec.inspect.DateTimeType():

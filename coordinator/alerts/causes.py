@@ -72,7 +72,7 @@ class Causes:
                     "band-request",
                     (name,),
                     "warning",
-                    f"{name}{f' at {site}' * bool(site)} asks for {spoken(band)}",
+                    f"{name}{f' at {site}' if site else ''} asks for {spoken(band)}",
                 )
 
     def _at_position(self, permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:

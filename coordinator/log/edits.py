@@ -85,8 +85,8 @@ def edits_to_make(log: StationLog) -> list[str]:
     for key in dict.fromkeys(mark.key for mark in ledger.marks.values() if mark.key in ledger):
         ours, theirs, first = ledger.qso(key), ledger.last(key).qso, ledger.first(key)[1].qso
         if ours and theirs and first:
-            which = f"{ours.call} of {hhmm(ours.time)}" + f" at {ledger.position(key)}" * bool(
-                ledger.position(key)
+            which = f"{ours.call} of {hhmm(ours.time)}" + (
+                f" at {ledger.position(key)}" if ledger.position(key) else ""
             )
             if ours.x_qso != theirs.x_qso:
                 edits.append(f"mark {which} X-QSO" if ours.x_qso else f"take the X-QSO mark off {which}")

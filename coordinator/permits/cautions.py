@@ -40,7 +40,7 @@ def _change(policy: Policy, seat: Seat, signal: str, band: str) -> Iterator[str]
     if after.changes_left(stamp) == 0:
         yield f"last change: you stay here until {hhmm(after.free_at(stamp) or 0)}"
     elif minutes := clock.category.minimum_stay:
-        where = f" on {spoken(slot)}" * (slot != band)
+        where = f" on {spoken(slot)}" if slot != band else ""
         yield f"starts {'ten minutes' if minutes == 10 else counted(minutes, 'minute')}{where}"
     if after.binds(slot, stamp):
         if stake:

@@ -71,9 +71,9 @@ def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
         if verdict.violation
         else "x-qso"
         if qso.x_qso
-        else "dupe" * bool(credit and credit.dupe)
+        else ("dupe" if credit and credit.dupe else "")
     )
-    state += " warning" * bool(verdict.warnings)
+    state += " warning" if verdict.warnings else ""
     text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {hhmm(qso.time)} {log.ledger.position(key)}".upper()
     return all(word in text for word in words)
 

@@ -66,7 +66,7 @@ def add_position(station: Station, name: str, position: Position) -> Station:
     path = station.folder / FILE_NAME
     if name.casefold() in map(str.casefold, station.positions):
         raise InputError(f'{path} has a position "{name}" already; choose another name')
-    new_site = [_site(position.site, Site())] * bool(position.site and position.site not in station.sites)
+    new_site = [_site(position.site, Site())] if position.site and position.site not in station.sites else []
     text = "\n".join([read_text(path), _position(name, position), *new_site])
     changed = parse_station(text, station.folder, "cannot add this position")
     write_whole(path, text.encode())

@@ -69,7 +69,7 @@ def build(target: Path, python_zip: Path | None, for_tests: bool) -> list[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(shutil.make_archive(str(work / "download"), "zip", work, "multiop"), target)
         installer = target.with_name(f"{target.stem}-setup.exe")
-        name = f"multiop {VERSION}" + " (for tests only)" * for_tests
+        name = f"multiop {VERSION}" + (" (for tests only)" if for_tests else "")
         _run(
             "makensis",
             f"-DSOURCE={folder}",
@@ -211,11 +211,11 @@ def main() -> None:
         "-o", "--output", metavar="FILE.zip", type=Path, help="the installer is put beside it"
     )
     given = parser.parse_args()
-    usual = ROOT / "dist" / f"multiop-{VERSION}-windows{'-for-tests' * given.test_python}.zip"
+    usual = ROOT / "dist" / f"multiop-{VERSION}-windows{'-for-tests' if given.test_python else ''}.zip"
     try:
         for file in build((given.output or usual).resolve(), given.python, given.test_python):
             print(
-                f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB){', for tests only' * given.test_python}"
+                f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB){', for tests only' if given.test_python else ''}"
             )
     except (InputError, OSError) as error:
         print(error, file=sys.stderr)

@@ -95,7 +95,10 @@ def _link(station: Station, name: str, host: str | None) -> None:
             f"this station shows no web pages; run it with: multiop start {quoted(station.folder)}"
         )
     page = f"position/{quote(name)}" if name in station.positions else ""
-    print(f"http://{parse_host(host, site.port) if host else site}/{page}" + f"?key={key}" * (name != VIEWER))
+    print(
+        f"http://{parse_host(host, site.port) if host else site}/{page}"
+        + (f"?key={key}" if name != VIEWER else "")
+    )
     if name != VIEWER:
         may = "take and dismiss" if page else "acknowledge"
         print_lines(

@@ -47,9 +47,8 @@ def gate_test(gate: str | None, free: bool, data: Path | None) -> int:
         with bench:
             test = _prove(bench)
     record_proof(spec, test)
-    notes = [
-        "The key is not sensed while the gate is closed, so press F7 before you key."
-    ] * test.blind_when_closed
+    blind = "The key is not sensed while the gate is closed, so press F7 before you key."
+    notes = [blind] if test.blind_when_closed else []
     print_lines(
         [
             f"The gate {test.in_words}.",
@@ -89,7 +88,7 @@ def _prove(bench: BenchGate) -> GateTest:
     for step, passed in _steps(bench, ask):
         bench.check()
         results[step] = passed
-        sensed += [bench.was_keyed] * (step in _WAYS and passed is not None)
+        sensed += [bench.was_keyed] if step in _WAYS and passed is not None else []
     return _concluded(
         results, round(median(delays) * 1000, 1), bench.gate.senses and bool(sensed) and not all(sensed)
     )

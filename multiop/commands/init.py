@@ -61,7 +61,7 @@ def init(
         steps = [
             f"Start it: multiop serve {quoted(folder)}",
             f"For each position: multiop invite {quoted(folder)} {next(iter(station.positions))}"
-            + " --code" * (not broker),
+            + (" --code" if not broker else ""),
         ]
     notes = [f"Note: {doubt}" for doubt in unchecked_conditions(station.entry, station.sites)]
     if station.entry.zone_is_guess:

@@ -117,7 +117,7 @@ def restore(folder: Path, backup: Path) -> None:
     station = load_station(folder)
     with sole_use(station.folder / "lock", f"multiop serve is running on {folder}; stop it first"):
         aside = backups.restore(station.folder, backup)
-    kept = [f"The file that it replaces is now {aside}"] * bool(aside)
+    kept = [f"The file that it replaces is now {aside}"] if aside else []
     print_lines([f"Restored {backup}. The nodes will send what is newer, once multiop serve runs.", *kept])
 
 

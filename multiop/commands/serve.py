@@ -36,7 +36,9 @@ def serve(folder: Path, headless: bool, **flags: str | None) -> None:
 
 
 def overruled(serving: Serving, flags: dict[str, str | None]) -> Serving:
-    given = {name: value * (value.lower() != OFF) for name, value in flags.items() if value is not None}
+    given = {
+        name: "" if value.lower() == OFF else value for name, value in flags.items() if value is not None
+    }
     if given.get("web"):
         parse_address(given["web"], "--web")
     return structs.replace(serving, **given)

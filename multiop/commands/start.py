@@ -51,7 +51,7 @@ def start(
             f"the station in {folder} is running already; for a screen: multiop tui {quoted(folder)}"
         )
     known = station.serving if station else Serving()
-    usual = Serving(n1mm=_N1MM * (not wintest), web=str(_free_site())) if known == Serving() else known
+    usual = Serving(n1mm="" if wintest else _N1MM, web=str(_free_site())) if known == Serving() else known
     serving = overruled(usual, {"n1mm": n1mm, "wintest": wintest, "web": web})
     sources = opened_sources(serving)
     heard = Overheard(station.folder if station else folder, sources)
@@ -118,7 +118,7 @@ def _set_up(
     if not all(_learned(heard.facts, given).values()):
         _say(
             "Waiting for them to say the call, the contest and the category."
-            + " Or press Enter to type those." * has_terminal()
+            + (" Or press Enter to type those." if has_terminal() else "")
         )
     _wait_for_facts(heard, given)
     while True:
@@ -189,7 +189,7 @@ def _plan(ask: Questions, facts: dict[str, str], given: dict[str, str | None]) -
     plan.zone = at_a_terminal.zone(zone_of(facts.get("zone", "")), call, contest, countries)
     said = placed(Exchange(free=facts.get("sent", ""), area=facts.get("area", "")), contest.fields)
     itu = next(filter(itu_zone_of, (facts.get("itu", ""), said.itu)), "")
-    known = {"name": said.name, "area": said.area, "power": said.power * ("sent" in facts), "itu": itu}
+    known = {"name": said.name, "area": said.area, "power": said.power if "sent" in facts else "", "itu": itu}
     plan.sent = at_a_terminal.sent(call, contest, countries, known)
     power = facts.get("power", "").lower()
     plan.power = power if power in category.powers else category.powers[0]

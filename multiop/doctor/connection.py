@@ -66,18 +66,21 @@ async def coordinator(invite: Invite) -> tuple[list[Finding], Status | None]:
     return [
         finding("coordinator", f"{status.call}, {status.title}; {status.phase}"),
         finding(
-            "versions", versions, "install the same on every PC" * (about.software != SOFTWARE), serious=False
+            "versions",
+            versions,
+            ("install the same on every PC" if about.software != SOFTWARE else ""),
+            serious=False,
         ),
         finding(
             "round trip",
             f"{trip * 1000:.0f} ms",
-            "use a cable, and stop large uploads" * (trip > _SLOW),
+            ("use a cable, and stop large uploads" if trip > _SLOW else ""),
             serious=False,
         ),
         finding(
             "clock",
             f"{offset:+.2f} s from the coordinator's",
-            "set both PCs' clocks right" * (abs(offset) > 2),
+            ("set both PCs' clocks right" if abs(offset) > 2 else ""),
         ),
         country_file(about.country_file, status.starts.timestamp()),
     ], status
@@ -89,5 +92,5 @@ def country_file(issued: int | None, start: float) -> Finding:
         return finding("country file", "it does not give its date", cure, serious=False)
     days = round((min(start, time.time()) - issued) / 86400)
     return finding(
-        "country file", f"{max(0, days)} days old", cure * (days > _OLD_COUNTRY_FILE), serious=False
+        "country file", f"{max(0, days)} days old", cure if days > _OLD_COUNTRY_FILE else "", serious=False
     )

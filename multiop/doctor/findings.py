@@ -27,5 +27,8 @@ def disk_space(folder: Path) -> Finding:
     existing = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
     free = shutil.disk_usage(existing).free // 10**6
     return finding(
-        "disk space", f"{free:,} MB free for {folder}", "free at least 500 MB" * (free < 500), free < 100
+        "disk space",
+        f"{free:,} MB free for {folder}",
+        ("free at least 500 MB" if free < 500 else ""),
+        free < 100,
     )

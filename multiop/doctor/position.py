@@ -52,10 +52,14 @@ def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
     heard = (
         f"last heard {position.logger_age:.0f} s ago" if position.logger_age is not None else "nothing heard"
     )
-    cure = "check that the logger sends to the node's port" * (position.logger_age is None)
-    yield finding(f"{name}logger", heard + f", {position.dropped:,} malformed" * bool(position.dropped), cure)
+    cure = "check that the logger sends to the node's port" if position.logger_age is None else ""
+    yield finding(
+        f"{name}logger", heard + (f", {position.dropped:,} malformed" if position.dropped else ""), cure
+    )
     tuned = kilohertz(position.frequency) if position.frequency else "the frequency is unknown"
-    yield finding(f"{name}rig", tuned, "check rig control, and turn the dial" * (not position.frequency))
+    yield finding(
+        f"{name}rig", tuned, ("check rig control, and turn the dial" if not position.frequency else "")
+    )
     if position.gate == "fault":
         yield Finding(f"{name}gate", "fail", position.reason)
     else:
@@ -67,7 +71,7 @@ def as_reported(position: PositionStatus, ours: bool) -> Iterator[Finding]:
 def _gate_test(check: str, test: GateTest | None) -> Finding:
     if test is None:
         return finding(check, "none is recorded; with a dummy load, run multiop gate-test at that position")
-    cure = "mend the gate, and run multiop gate-test again" * (test.result != "passed")
+    cure = "mend the gate, and run multiop gate-test again" if test.result != "passed" else ""
     return finding(check, test.in_words, cure, serious=test.result == "failed")
 
 

@@ -48,7 +48,7 @@ class Stage:
         if self._is_over:
             lost = f"{counted(status.violation_count, 'violation')} cost {wording.cost(status)}"
             status.notice = f"That is the end: {counted(status.qsos, 'QSO')}, and {lost}."
-            status.notice += " For your own station: multiop start" * bool(told)
+            status.notice += " For your own station: multiop start" if told else ""
 
     async def play(self) -> None:
         """Returns when every cue has been played, stored and judged. The clock then stands."""

@@ -30,7 +30,7 @@ class Narrator:
             self._console.say(line, status.time.timestamp())
 
     def _news(self, status: Status) -> list[str]:
-        lines = [f"Now {status.title}"] * (self._log not in (None, (status.log, status.title)))
+        lines = [f"Now {status.title}"] if self._log not in (None, (status.log, status.title)) else []
         if status.notice and status.notice != self._notice and not self._findings_only:
             lines.append(status.notice)
         self._log, self._notice = (status.log, status.title), status.notice

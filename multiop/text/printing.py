@@ -113,7 +113,7 @@ def _episode_lines(episode: Episode) -> Iterator[str]:
     yield f"  {first.rule}: {', '.join(str(part) for part in parts if part)}"
     yield from _indented(first.message)
     if len(calls) > 1:
-        yield from _indented(" ".join(calls[:12]) + " ..." * (len(calls) > 12))
+        yield from _indented(" ".join(calls[:12]) + (" ..." if len(calls) > 12 else ""))
 
 
 def _indented(text: str) -> list[str]:

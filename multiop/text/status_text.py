@@ -19,7 +19,7 @@ def status_lines(status: Status) -> Iterator[str]:
         yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
     for site in status.sites:
         names = " ".join(position.name for position in status.positions if position.site == site.name)
-        yield f"  site {site.name}: {names}" + f"; planned for {' '.join(site.bands)}" * bool(site.bands)
+        yield f"  site {site.name}: {names}" + (f"; planned for {' '.join(site.bands)}" if site.bands else "")
     yield from (f"  {alert_line(alert)}" for alert in status.alerts)
     for incident in status.past_incidents:
         yield f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: {incident.message}"

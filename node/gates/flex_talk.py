@@ -91,7 +91,10 @@ class FlexTalk:
             self._refusal, self._refused_at = f"it refuses the interlock, with the code {code:X}", now
         elif command == _CREATE:
             self._interlock = data if re.fullmatch(r"\w{1,20}", data) else ""
-            self._refusal, self._refused_at = "it gave the interlock no id" * (not self._interlock), now
+            self._refusal, self._refused_at = (
+                ("it gave the interlock no id" if not self._interlock else ""),
+                now,
+            )
 
     def _answer(self, now: float) -> None:
         """A "ready" that comes after the key is up would stand for the next key-down, and so is taken back."""

@@ -37,7 +37,9 @@ def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -
     axis = ""
     for tick in round_times(start, start + (columns - 9) * step, 11 * step):
         axis = axis.ljust(int((tick - start) // step)) + f"|{moment(tick):{form}}"
-    key = [f"{letter} {name}" for name, (letter, _) in letters.items()] + ["+ both"] * (len(named) > 1)
+    key = [f"{letter} {name}" for name, (letter, _) in letters.items()] + (
+        ["+ both"] if len(named) > 1 else []
+    )
     lines: list[Line] = [
         [cell(band, 4), *((c * len(list(run)), s) for (c, s), run in groupby(row))]
         for band, row in rows.items()
@@ -78,7 +80,7 @@ def multipliers(analysis: Analysis, status: Status, band: str, width: int) -> li
             else [f"{len(kind.worked.get(b, ())):>6} " for b in bands]
         )
         lines.append(
-            [cell(kind.kind, 9), *counts, (f" of {len(kind.possible)}" * bool(kind.possible), FAINT)]
+            [cell(kind.kind, 9), *counts, ((f" of {len(kind.possible)}" if kind.possible else ""), FAINT)]
         )
     for kind in analysis.multipliers:
         fits = 0 < len(kind.possible) <= _MOST_IN_A_GRID and "" not in kind.worked
@@ -93,7 +95,12 @@ def _grid(kind: Multipliers, bands: list[str], width: int) -> list[Line]:
     for first in range(0, len(kind.possible), across):
         values = kind.possible[first : first + across]
         lines.append(
-            [(f"{plural(kind.kind)}: a name is missing there, and ■ is worked" * (not first), "bold")]
+            [
+                (
+                    (f"{plural(kind.kind)}: a name is missing there, and ■ is worked" if not first else ""),
+                    "bold",
+                )
+            ]
         )
         for band in bands:
             worked = set(kind.worked.get(band, ()))

@@ -16,7 +16,7 @@ _STYLES = {"GO": GO, "TX": GO, "READY": READY, "NO-MULT": HEED, "HELD": HEED, "W
 def heading(status: Status) -> Line:
     return [
         (f" {status.call} ", "bold reverse"),
-        (" REHEARSAL " * status.rehearsal, HEED),
+        (" REHEARSAL " if status.rehearsal else "", HEED),
         (f" {status.time:%a %H:%M:%S} ", "bold"),
         f" {counted(status.qsos, 'QSO')}  score ",
         (f"{status.checked.score:,}", "bold"),
@@ -46,13 +46,15 @@ def _by_site(status: Status) -> Iterator[tuple[PositionStatus, list[Line]]]:
     for name in ("", *(site.name for site in status.sites)):
         positions = [position for position in status.positions if position.site == name]
         for number, position in enumerate(positions):
-            yield position, [[(name, FAINT)]] * (number == 0 and bool(name) and len(positions) > 1)
+            yield position, ([[(name, FAINT)]] if number == 0 and bool(name) and len(positions) > 1 else [])
 
 
 def _site_note(position: PositionStatus, status: Status) -> str:
     planned = next((site.bands for site in status.sites if site.name == position.site), [])
     delay = "" if position.delay is None else f" {position.delay * 1000:.0f} ms"
-    return f"  {position.site}{delay}" + f" [{' '.join(planned)}]" * bool(planned) if position.site else ""
+    return (
+        f"  {position.site}{delay}" + (f" [{' '.join(planned)}]" if planned else "") if position.site else ""
+    )
 
 
 def _state(position: PositionStatus) -> Span:
@@ -63,7 +65,7 @@ def _state(position: PositionStatus) -> Span:
 
 def _remark(position: PositionStatus, status: Status) -> Line:
     where = f"{position.frequency / 1000:7.1f} " if position.frequency else ""
-    who = f"{position.operator} " * bool(position.operator)
+    who = f"{position.operator} " if position.operator else ""
     caution: Span = (f"{position.caution} " if position.caution else "", CAUTION)
     if position.word in ("GO", "READY"):
         return [where, who, caution, (position.enforcement, FAINT)]
@@ -91,7 +93,7 @@ def desk(position: PositionStatus, status: Status) -> list[Line]:
     words: Line = [
         (f" {position.name} sees: ", "bold"),
         position.reason,
-        f"; {position.caution}" * bool(position.caution),
+        (f"; {position.caution}" if position.caution else ""),
     ]
     return [*big_letters.verdict(position.state, left), words]
 
@@ -111,7 +113,7 @@ def signals(status: Status) -> list[Line]:
 
 
 def _conflict(each: wording.Conflict) -> Line:
-    faint = FAINT * (each.label == "seen")
+    faint = FAINT if each.label == "seen" else ""
     label = each.label if each.label == "seen" else each.label.upper()
     return [(f" {label:<7} ", LEVELS[each.label]), (f" {each.since:%H:%M} ", FAINT), (each.message, faint)]
 
@@ -134,7 +136,7 @@ def incident(each: Incident) -> Line:
 def episodes(status: Status) -> list[Line]:
     lines: list[Line] = []
     for episode in reversed(status.costly_episodes):
-        first, more = episode.first, f" and {len(episode.calls) - 1} more" * (len(episode.calls) > 1)
+        first, more = episode.first, (f" and {len(episode.calls) - 1} more" if len(episode.calls) > 1 else "")
         lines += [[f"{first.time:%H:%M} {first.call}{more} ", (first.rule, BAD)], [(first.message, FAINT)]]
     if status.blanks_line:
         lines.append([(status.blanks_line, FAINT)])
@@ -153,8 +155,8 @@ LOG_HEADING: Line = [(" time      band call       exch.   sig. who      points, 
 def log_row(logged: LoggedQso, selected: bool) -> Line:
     when = f"{'>' if selected else ' '}{logged.time:%a %H:%M} {cell(logged.band or '-', 4)}{cell(logged.call, 10)}"
     who = f"{cell(logged.exchange, 7)}{cell(logged.signal or '', 4)}{cell(logged.operator or logged.position, 7)}"
-    cost = f" -{logged.cost:,}" * bool(logged.cost)
-    return [(when + who, "reverse" * selected), " ", qso_remark(logged, True), cost]
+    cost = f" -{logged.cost:,}" if logged.cost else ""
+    return [(when + who, "reverse" if selected else ""), " ", qso_remark(logged, True), cost]
 
 
 def qso_remark(logged: LoggedQso, in_full: bool) -> Span:
@@ -186,15 +188,15 @@ def links(status: Status) -> list[Line]:
     for p, _ in _by_site(status):
         values = [
             (p.name, "bold"),
-            *[(p.site, "")] * bool(status.sites),
+            *([(p.site, "")] if status.sites else []),
             ("up", GOOD) if p.online else ("DOWN", BAD),
             ("" if p.delay is None else f"{p.delay * 1000:.0f} ms", ""),
             ("" if p.clock_offset is None else f"{p.clock_offset + 0.001:+.1f} s", ""),
-            ("none" * p.online if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
+            (("none" if p.online else "") if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
             (str(p.backlog) * p.online, ""),
             (
                 "FAULT" if p.gate == "fault" else p.enforcement,
-                BAD * (p.gate == "fault"),
+                BAD if p.gate == "fault" else "",
             ),
             (str(p.dropped or ""), ""),
         ]

@@ -48,7 +48,9 @@ class LiveView(View):
         boxes, signals, count = self._boxes, live_lines.signals(status), status.violation_count
         cost = f"{count:,}, costing {wording.cost(status)}" if count else ""
         self._show_guidance(status)
-        above = rows_for([[status.notice or ""]], self.size.width - 2) + _DESK_ROWS * bool(status.featured)
+        above = rows_for([[status.notice or ""]], self.size.width - 2) + (
+            _DESK_ROWS if status.featured else 0
+        )
         self._board_box.styles.max_height = max(4, self.size.height - above - len(signals) - _OTHER_ROWS)
         boxes["board"].show(live_lines.board(status))
         boxes["signals"].show(signals)
@@ -72,7 +74,7 @@ class LiveView(View):
     def _show_guidance(self, status: Status) -> None:
         boxes = self._boxes
         featured = next((each for each in status.positions if each.name == status.featured), None)
-        web = f" Web pages: {status.web}" * bool(status.web and (status.featured or not status.qsos))
+        web = f" Web pages: {status.web}" if status.web and (status.featured or not status.qsos) else ""
         boxes["notice"].show([[f"{status.notice or ''}{web}".strip()]] if status.notice or web else [])
         boxes["desk"].show(live_lines.desk(featured, status) if featured else [])
         if featured and not boxes["desk"].has_class(f"-{featured.state}"):

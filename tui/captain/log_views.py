@@ -78,7 +78,7 @@ class LogView(View):
         rows = [
             live_lines.log_row(qso, row == cursor) for row, qso in enumerate(qsos[top : top + height], top)
         ]
-        more = f", the latest {len(qsos)} listed" * (self._page.total > len(qsos))
+        more = f", the latest {len(qsos)} listed" if self._page.total > len(qsos) else ""
         if self.TITLE == "Violations" and status.blanks_line:
             more += f"; {status.blanks_line}"
         count, unclaimed = f"{self._page.total:,}", self._page.total - status.qsos

@@ -18,7 +18,7 @@ class PositionsView(View):
 
     def show(self, status: Status) -> None:
         self._links.show(
-            live_lines.links(status), f"{status.dropped:,} messages dropped" * bool(status.dropped)
+            live_lines.links(status), (f"{status.dropped:,} messages dropped" if status.dropped else "")
         )
         self._conflicts.show(live_lines.conflicts(status))
 

@@ -159,7 +159,7 @@ class OperatorApp(StationApp):
         boxes["moves"].show(bands if _FIXED_ROWS + needed + len(bands) <= self.size.height else [])
         boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
-        lost = ["link lost"] * (stale and status is not None)
+        lost = ["link lost"] if stale and status is not None else []
         stake = [view.caution] if wording.is_grave(view.caution) else []
         boxes["caution"].set_class(bool(stake), "-grave")
         self.ring_for([*lost, *stake, *(key for key, (level, _) in troubles.items() if level == "alarm")])

@@ -13,11 +13,11 @@ _LABEL, _COLUMN = 9, 7
 
 def heading(view: PositionView, status: Status | None, now: float) -> Line:
     delay = next((p.delay for p in status.positions if p.name == view.name), None) if status else None
-    site = view.brief.site + f" {(delay or 0) * 1000:.0f} ms" * bool(view.brief.site and delay)
+    site = view.brief.site + (f" {(delay or 0) * 1000:.0f} ms" if view.brief.site and delay else "")
     parts = (site, view.signal, view.operator or "no operator", view.enforcement)
     return [
         (f" {view.name} ", "bold reverse"),
-        (" REHEARSAL " * (view.brief.rehearsal and now < view.brief.end), HEED),
+        ((" REHEARSAL " if view.brief.rehearsal and now < view.brief.end else ""), HEED),
         (f" {moment(now):%H:%M:%S} ", "bold"),
         " · ".join(filter(None, parts)),
     ]
@@ -51,7 +51,9 @@ def bands(
 
 def urgent(view: PositionView, status: Status | None, stale: bool) -> list[Line]:
     """What must be read in full, even if the bands have to make room."""
-    lines: list[Line] = [[(f" STALE: no coordinator; {counted(view.backlog, 'QSO')} to send ", STOP)]] * stale
+    lines: list[Line] = (
+        [[(f" STALE: no coordinator; {counted(view.backlog, 'QSO')} to send ", STOP)]] if stale else []
+    )
     found = troubles(view, None if stale else status).values()
     return lines + [
         [(f" {level.upper()} ", LEVELS[level]), f" {text}"] for level, text in found if text != view.reason

@@ -70,7 +70,11 @@ class N1mmDatabase(Source):
                 events = await asyncio.to_thread(self.poll, self._brief) if self._brief else []
                 trouble, polls = None, polls + bool(self._brief)
             except (sqlite3.Error, OSError) as error:
-                events = [Notice(f"cannot read {self._path} ({error}); trying on")] * (trouble != str(error))
+                events = (
+                    [Notice(f"cannot read {self._path} ({error}); trying on")]
+                    if trouble != str(error)
+                    else []
+                )
                 trouble = str(error)
             for number, event in enumerate(events):
                 emit(event)
