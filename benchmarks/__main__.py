@@ -10,6 +10,7 @@ NAMES = [
     "check",
     "verdict",
     "handover",
+    "closing",
     "busy",
     "crowd",
     "gates",

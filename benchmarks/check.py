@@ -17,4 +17,4 @@ def measure(station):
         for _ in range(12)
     ]
     ours, theirs = (median(times) for times in zip(*pairs[1:], strict=True))
-    yield Figure("check of K3LR, beside parsing it", ours / theirs, 1, f"{ms(ours)} / {ms(theirs)}")
+    yield Figure("check of K3LR, beside parsing it", ours / theirs, 0.75, f"{ms(ours)} / {ms(theirs)}")

@@ -13,6 +13,7 @@ from statistics import median
 
 from benchmarks.figures import Figure, ms
 from benchmarks.handover import Partners
+from benchmarks.onlookers import serve_with_pages
 from coordinator.station.settings import load_station
 from node.journal import Journal
 from node.service import Node
@@ -44,7 +45,7 @@ async def _crowd(folder):
 def _handover(root, positions):
     root.mkdir()
     with LiveStation(root) as station, Rack(2) as boxes:
-        station.init("multi-multi", [f"run{number}" for number in range(1, positions + 1)]).serve()
+        serve_with_pages(station.init("multi-multi", [f"run{n}" for n in range(1, positions + 1)]))
         station.spawn("crowd", [sys.executable, "-m", __name__, station.folder])
         partners = Partners(station, boxes)
         station.until(lambda status: all(position.band for position in status.positions), 90)

@@ -6,6 +6,7 @@ import psutil
 
 from benchmarks.figures import Figure
 from benchmarks.loaded import made_up_qsos
+from benchmarks.onlookers import serve_with_pages, web_server
 from benchmarks.terminal import Terminal
 from contest.bands import band_of
 from tests.support import n1mm
@@ -16,7 +17,7 @@ SECONDS = 20
 
 
 def measure(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node, now = serve_with_pages(station.init()).node("run1"), time.time()
     for number, qso in enumerate(made_up_qsos(13_000, now - 5 * 3600, now), 1):
         node.send(
             n1mm.contact(f"{number:032x}", qso.time, band_of(qso.frequency), qso.call, qso.received.zone)
@@ -24,7 +25,8 @@ def measure(station):
         if number % 100 == 0:
             eventually(lambda number=number: station.status().qsos == number, every=0)
     processes = {"coordinator": station.server.process, "headless node": node.process}
-    for (name, process), most in zip(processes.items(), (120, 60), strict=True):
+    processes["web server"] = web_server(station)
+    for (name, process), most in zip(processes.items(), (120, 60, 120), strict=True):
         yield Figure(
             f"Memory of the {name}, in MB",
             psutil.Process(process.pid).memory_info().rss / 1e6,

@@ -1,7 +1,10 @@
 """From key-down at one partner's box to that box being told to open."""
 
 import time
+from pathlib import Path
 from statistics import median
+
+import psutil
 
 from benchmarks.figures import Figure, ms, percentile
 from benchmarks.round_trip import RoundTrips
@@ -46,20 +49,45 @@ class Partners:
         return samples
 
 
+def processor_time(processes):
+    """Of all their threads, in seconds. Linux counts it to the nanosecond."""
+    return sum(
+        int(task.read_text().split()[0]) / 1e9
+        for process in processes
+        for task in Path(f"/proc/{process.pid}/task").glob("*/schedstat")
+    )
+
+
+def _shares(station, partners):
+    """What each part computes for one handover, less what it computes in as long a time without one."""
+    server = psutil.Process(station.server.process.pid)
+    parts = {
+        "the two nodes": [node.process for node in partners.nodes],
+        "the coordinator": [server],
+        "the broker": [each for each in server.children(recursive=True) if each.name().startswith("nats")],
+    }
+
+    def read():
+        return [processor_time(processes) for processes in parts.values()]
+
+    before, began = read(), time.monotonic()
+    partners.handovers(200)
+    between = read()
+    time.sleep(time.monotonic() - began)
+    used = (2 * middle - first - last for first, middle, last in zip(before, between, read(), strict=True))
+    return ", ".join(f"{name} {ms(each / 200)}" for name, each in zip(parts, used, strict=True))
+
+
 def measure(station):
     station.init(positions=("run1:run", "run2:run")).serve()
     with Rack(2) as boxes:
         partners, trips, samples = Partners(station, boxes), RoundTrips(station), []
-        for _ in range(5):
-            samples += partners.handovers(200)
-            trips.measure(200, PAUSE)
-    trip = median(trips.samples)
-    yield Figure(
-        "Handover, median, in round trips", median(samples) / trip, 4, f"{ms(median(samples))} / {ms(trip)}"
-    )
-    yield Figure(
-        "Handover, p99, in ms",
-        percentile(samples, 0.99) * 1000,
-        10,
-        f"{len(samples):,} handovers; the round trip's p99 is {ms(percentile(trips.samples, 0.99))}",
-    )
+        for _ in range(20):
+            samples += partners.handovers(50)
+            trips.measure(50, PAUSE)
+        shares = _shares(station, partners)
+    ours, trip = median(samples), median(trips.samples)
+    basis = f"{ms(ours)} / {ms(trip)}; processor time: {shares}"
+    yield Figure("Handover, median, in round trips", ours / trip, 3.5, basis)
+    ours, trip = percentile(samples, 0.99), percentile(trips.samples, 0.99)
+    yield Figure("Handover, p99, beside the round trip's", ours / trip, 2.5, f"{ms(ours)} / {ms(trip)}")

@@ -1,15 +1,11 @@
 """What thirty open web pages cost a handover, and how soon a change of state is on one."""
 
-import asyncio
-import sys
 import time
 from statistics import median
 
-import aiohttp
-
 from benchmarks.figures import Figure, ms, percentile
 from benchmarks.handover import Partners
-from system.running import run
+from benchmarks.onlookers import open_pages
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.browser import chromium
@@ -24,13 +20,6 @@ new MutationObserver(() => changes.at(-1)?.[0] === main.dataset.state || changes
 """
 
 
-def open_pages(station, site):
-    """One process takes all that the pages are sent. Browsers would be on other devices."""
-    pages = station.spawn("pages", [sys.executable, "-m", __name__, site])
-    pages.says("open")
-    return pages
-
-
 def measure(station):
     site = free_address()
     station.init(positions=("run1:run", "run2:run", "mult1:mult")).serve("--web", site)
@@ -38,7 +27,7 @@ def measure(station):
         partners, without, among = Partners(station, boxes), [], []
         for _ in range(5):
             without += partners.handovers(100)
-            pages = open_pages(station, site)
+            pages = open_pages(station, site, PAGES)
             among += partners.handovers(100)
             pages.kill()
         basis = f"{ms(median(among))} / {ms(median(without))}"
@@ -57,7 +46,7 @@ def measure(station):
 
 def _delays(station, site):
     node, delays = station.node("mult1"), []
-    open_pages(station, site)
+    open_pages(station, site, PAGES)
     with chromium(station.root) as browser:
         node.send(n1mm.radio("15m"))
         browser.get(f"http://{site}/position/mult1")
@@ -71,21 +60,3 @@ def _delays(station, site):
             probe = f"return changes.at(-1)?.[0] === '{state}' && changes.at(-1)[1]"
             delays.append(eventually(lambda probe=probe: browser.execute_script(probe)) / 1000 - began)
     return delays
-
-
-async def _look(site):
-    async def drain(socket):
-        async for _ in socket:
-            continue
-
-    names = ("", "run1", "run2", "mult1")
-    async with aiohttp.ClientSession() as client:
-        sockets = [
-            await client.ws_connect(f"http://{site}/feed?position={names[n % 4]}") for n in range(PAGES)
-        ]
-        print("open", flush=True)
-        await asyncio.gather(*map(drain, sockets))
-
-
-if __name__ == "__main__":
-    run(_look(sys.argv[1]))

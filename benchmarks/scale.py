@@ -5,8 +5,10 @@ from statistics import median
 
 from benchmarks.figures import Figure, seconds_for
 from benchmarks.loaded import fill
+from benchmarks.onlookers import open_pages
 from benchmarks.verdict import Logger
 from tests.support.live import MULTIOP, LiveStation, multiop
+from tests.support.ports import free_address
 
 
 def _times(root, qsos):
@@ -21,9 +23,10 @@ def _times(root, qsos):
         ]
         times = {"check": min(seconds_for(*MULTIOP, "check", *flags, status=[0]) for _ in range(3))}
         times["replay"] = seconds_for(*MULTIOP, "replay", *flags, "--speed", "max", "--headless", status=[0])
-        began = time.perf_counter()
-        station.serve()
+        site, began = free_address(), time.perf_counter()
+        station.serve("--web", site)
         times["restart"] = time.perf_counter() - began
+        open_pages(station, site, 4)
         assert station.status().qsos == qsos
         logger = Logger(station)
         logger.measure(300)

@@ -1,4 +1,7 @@
-"""K3LR's 48 hours in 20 minutes, through real processes with gates and screens, and a fault every 40 seconds."""
+"""K3LR's 48 hours in 20 minutes, through real processes, with a fault every 40 seconds.
+
+There are six positions with gates, two radios that only listen around, two screens and four web pages.
+"""
 
 import os
 import random
@@ -9,6 +12,7 @@ from collections import deque
 import psutil
 
 from benchmarks.figures import Figure
+from benchmarks.onlookers import serve_with_pages, web_server
 from benchmarks.terminal import Terminal
 from broker.status import Bulletin
 from contest.calls.country_files import read_countries
@@ -21,6 +25,7 @@ from tests.support.shared import real_log
 
 SECONDS = int(os.environ.get("SOAK_SECONDS", 1200))
 FAULT_EVERY = 40
+LISTENERS = ("ear1", "ear2")
 
 
 class Soak:
@@ -32,6 +37,7 @@ class Soak:
         self.nodes = {
             band: station.node(f"p{band}", "--gate", box.spec) for band, box in zip(bands, boxes, strict=True)
         }
+        self.listeners = [station.node(name) for name in LISTENERS]
         self.faults, self.backlog, self.samples = 0, 0, []
 
     def send(self, qso):
@@ -39,6 +45,8 @@ class Soak:
         self.nodes[band].send(
             n1mm.radio(band), n1mm.contact(f"k{qso.line}", qso.time, band, qso.call, qso.received.zone)
         )
+        if self.chance.random() < 0.1:
+            self.chance.choice(self.listeners).send(n1mm.radio(self.chance.choice(list(self.nodes))))
 
     def fault(self, early):
         self.faults += 1
@@ -70,6 +78,7 @@ class Soak:
             f"{name}'s memory": psutil.Process(each.process.pid).memory_info().rss
             for name, each in processes.items()
         }
+        sample["web server's memory"] = web_server(self.station).memory_info().rss
         files = sum(
             file.stat().st_size for file in self.station.root.rglob("*.db*") if "backups" not in file.parts
         )
@@ -100,7 +109,8 @@ def measure(station):
     path, cty, expected = real_log("cqww-cw-2024-k3lr-multi-multi.log")
     log = read_log(path, read_countries(cty), Given())
     flags = ["--call", "K3LR", "--start", "2024-11-23T00:00Z", "--cty", cty]
-    station.init("multi-multi", [f"p{band}" for band in log.entry.contest.bands], more=flags).serve()
+    names = [*(f"p{band}" for band in log.entry.contest.bands), *LISTENERS]
+    serve_with_pages(station.init("multi-multi", names, more=flags))
     tui = [*MULTIOP, "tui", station.folder]
     with Rack(6, one_signal=False) as boxes, Terminal(tui, 80, 24) as small, Terminal(tui, 200, 50) as large:
         soak = Soak(station, boxes, log)

@@ -7,6 +7,7 @@ from statistics import median
 
 from benchmarks.figures import Figure, ms, percentile
 from benchmarks.loaded import fill
+from benchmarks.onlookers import serve_with_pages
 from benchmarks.round_trip import RoundTrips
 from broker.status import Verdicts
 from tests.support import n1mm
@@ -50,7 +51,7 @@ def commits(folder, count):
 
 def measure(station):
     fill(station.init(), 13_000)
-    logger, trips, synced = Logger(station.serve()), RoundTrips(station), []
+    logger, trips, synced = Logger(serve_with_pages(station)), RoundTrips(station), []
     for _ in range(4):
         logger.measure(125)
         trips.measure(50, PAUSE)

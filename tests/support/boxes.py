@@ -22,6 +22,7 @@ class Box:
         self.commands = deque(maxlen=100)
         """When the last ones came."""
         self.openings, self.opened_at, self.opened = 0, 0.0, threading.Event()
+        self.closed_at, self.closed = 0.0, threading.Event()
 
     @property
     def band(self):
@@ -48,6 +49,9 @@ class Box:
                 self.openings, self.opened_at = self.openings + 1, now
                 self._rack.check(self)
                 self.opened.set()
+            elif before and not self._band:
+                self.closed_at = now
+                self.closed.set()
         self._answer()
 
     def _answer(self):
