@@ -1,6 +1,7 @@
 """The command line's entry point. It is argparse, because a framework's imports would double `check`'s time."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -70,7 +71,9 @@ def dispatch(words: list[str]) -> int:
         raise InputError(f'there is no command "{name[:80]}"{meant or "."} For the list: multiop --help')
     module, function = COMMANDS[name].work.split(".")
     arguments = _arguments(name, rest)
-    return int(getattr(importlib.import_module(f"multiop.commands.{module}"), function)(**arguments) or 0)
+    work = getattr(importlib.import_module(f"multiop.commands.{module}"), function)
+    gc.enable()
+    return int(work(**arguments) or 0)
 
 
 def _arguments(name: str, words: list[str]) -> dict[str, Any]:
@@ -116,4 +119,7 @@ def attempt(words: list[str]) -> int:
 
 def main() -> None:
     prepare_output()
-    sys.exit(attempt(sys.argv[1:]))
+    gc.disable()  # loading code makes no garbage; `dispatch` turns it on again
+    status = attempt(sys.argv[1:])
+    gc.freeze()  # or Python would walk every object once more on its way out
+    sys.exit(status)

@@ -186,9 +186,9 @@ class Countries:
         return (match and self._by_prefix(f"{match[1] or match[2]}{digit}")) or home
 
     def _by_prefix(self, call: str) -> Country | None:
-        if call.startswith("KG4") and len(call) not in (3, 5):
+        if call[:3] == "KG4" and len(call) not in (3, 5):
             call = "K4"  # Guantanamo Bay has only the calls with a two-letter suffix
-        for length in range(self._longest.get(call[:2], 1), 0, -1):
-            if country := self._prefixes.get(call[:length]):
-                return country
-        return None
+        prefix, prefixes = call[: self._longest.get(call[:2], 1)], self._prefixes
+        while prefix and prefix not in prefixes:
+            prefix = prefix[:-1]
+        return prefixes.get(prefix)

@@ -15,6 +15,7 @@ a breach of the timers costs the category, that QSO counts in every way.
 
 from collections import defaultdict
 from copy import copy
+from functools import lru_cache
 
 from msgspec import Struct, structs
 
@@ -64,7 +65,7 @@ class Judge:
         self.violations: list[Violation] = []
         self.warnings: list[LogWarning] = []
         self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
-        self._worth = Scorer(entry).worth
+        self._worth, self._band_of = Scorer(entry).worth, lru_cache(maxsize=4096)(entry.band_of)
         self._operating = None
         if entry.overlay and entry.overlay.hours:
             self._operating = OperatingTime(entry.overlay.id.capitalize(), entry.overlay, entry.period)
@@ -82,7 +83,7 @@ class Judge:
     def probe(self, qso: Qso) -> Verdict:
         entry, signals = self.entry, self.entry.category.signals
         call = entry.contact(qso) if self._by_mode else qso.call
-        band = entry.band_of(qso.frequency)
+        band = self._band_of(qso.frequency)
         signal = (qso.signal if qso.signal in signals else signals[0]) if signals else band
         if qso.x_qso:
             return Verdict(qso, band, signal, warnings=self._marked_breach(qso, band, signal))

@@ -63,7 +63,7 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
     if len(lines) > MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
         raise too_many
     for number, line in enumerate(lines, 1):
-        tag, value = _split(line)
+        tag, value = ("QSO", line[4:]) if line[:4] == "QSO:" else _split(line)
         if tag in ("QSO", "X-QSO"):
             started = True
             try:
@@ -90,8 +90,6 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
 
 def _split(line: str) -> tuple[str, str]:
     """The line's tag, which is empty if it has none, and the rest."""
-    if line.startswith("QSO:"):
-        return "QSO", line[4:]
     line = line.strip().strip("\x00\x1a\ufeff")
     if bare := _QSO_WITHOUT_COLON.match(line):
         return bare[1].upper(), line[bare.end() :]
@@ -111,15 +109,15 @@ def _has_qso(value: str) -> bool:
 
 
 def _qso_line(number: int, x_qso: bool, text: str) -> QsoLine:
-    words = text.upper().replace("Ø", "0").split()
+    words = tuple(text.upper().replace("Ø", "0").split())
     if len(words) < 7:
         raise UnreadableError(
             "it is too short for a frequency, mode, date, time, two calls and the exchanges"
         )
     if len("".join(words)) > MAX_FIELD_LENGTH and max(map(len, words)) > MAX_FIELD_LENGTH:
         raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
-    time = midnight_of(words[2]) + _time_of_day(words[3])
-    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], tuple(words[5:]))
+    time = _time(words[2], words[3])
+    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], words[5:])
 
 
 @lru_cache(maxsize=4096)
@@ -130,12 +128,12 @@ def _hertz(word: str) -> int:
     return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
 
 
-@lru_cache(maxsize=1440)
-def _time_of_day(word: str) -> int:
-    match = _TIME.fullmatch(word)
+@lru_cache(maxsize=16)
+def _time(date: str, word: str) -> int:
+    midnight, match = midnight_of(date), _TIME.fullmatch(word)
     if not match or int(match[1]) > 23 or int(match[2]) > 59:
         raise UnreadableError(f'"{word}" is not a time such as 0312')
-    return int(match[1]) * 3600 + int(match[2]) * 60
+    return midnight + int(match[1]) * 3600 + int(match[2]) * 60
 
 
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
@@ -148,7 +146,13 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str
     fields = exchange if plain else _fields(after, exchange, is_sent=False)
     width = len(fields)
     received, extra = _exchange(fields, after[:width]), after[width:]
-    if not sent or not received or len(extra) > 1 or not _LETTER.search(call) or call == "5NN":
+    if (
+        not sent
+        or not received
+        or len(extra) > 1
+        or not (call[-1].isalpha() or _LETTER.search(call))
+        or call == "5NN"
+    ):
         layout = " ".join(exchange)
         raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
     signal, number = signals.get(extra[0], extra[0]) if extra else "", line.number

@@ -37,7 +37,8 @@ class UsbBoxGate(Gate):
             thread.start()
 
     def set(self, band: str | None, now: float) -> None:
-        if self._port and (command := self._talk.command(band, now)):
+        """Also without a port, since only a command to close starts the wait for the last opening to lapse."""
+        if command := self._talk.command(band, now):
             self._unsent.put((encoded(command) + b"\n", now))
 
     def check_key(self) -> None:

@@ -142,6 +142,7 @@ def test_an_arduino_that_is_unplugged_is_a_fault_and_its_partner_goes_on(station
     nodes, _ = partners(station, boxes)
     boxes[0].process.kill()
     station.until(lambda status: "gate-fault" in alert_kinds(status))
+    nodes[0].says("could not open port")
     assert transmits(boxes[1], nodes[1])
 
 

@@ -162,7 +162,7 @@ def test_without_a_category_no_violation_is_invented_and_the_flag_is_named(check
     [
         ("", "is not a Cabrillo or ADIF log"),
         (bytes(range(256)) * 20, "is not a Cabrillo or ADIF log"),
-        (LOG.replace("CQ-WW-CW", "ARRL-DX-CW"), 'CONTEST is "ARRL-DX-CW"; give --contest'),
+        (LOG.replace("CQ-WW-CW", "ARRL-SS-CW"), 'CONTEST is "ARRL-SS-CW"; give --contest'),
         (LOG.replace("2026-11-28", "28.11.2026"), 'line 7 is left out: "28.11.2026" is not a date'),
         (LOG.replace("CALLSIGN: UT0XXX", "CALLSIGN: Q0XXX"), "--country Q0XXX=PREFIX"),
         (LOG + "x" * 10_001, "line 11 is over the limit of 10,000 characters"),

@@ -36,7 +36,7 @@ def test_the_command_runs_a_files_examples(rules):
         ),
         ("month = 6", "month = 13", "schedule.month is 13; it must be a number from 1 to 12"),
         ('"20m"]', '"30m"]', 'bands has "30m"; use 160m'),
-        ('"serial", "area"', '"serial", "name"', 'exchange[3] is "name"; it must be'),
+        ('"serial", "area"', '"serial", "age"', 'exchange[3] is "age"; it must be'),
         (', "area"]', "]", 'multipliers[1] counts each area; add "area" to exchange'),
         ("each = 1, ", "", "points needs either each"),
         ('signals = ["tx"]', "", "categories[1].signals is missing"),

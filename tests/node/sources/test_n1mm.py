@@ -36,7 +36,7 @@ def test_a_real_cq_ww_contact():
 
 def test_a_real_radio_without_rig_control_is_where_it_was_typed():
     (event,) = events(shared("packets/n1mm/radioinfo-manual-radio.xml").read_bytes())
-    assert event == Radio(14_059_460, operator="W7DM", stale_after=30, pc="WHAM")
+    assert event == Radio(14_059_460, operator="W7DM", stale_after=30, pc="WHAM", mode="USB")
 
 
 def test_edits_without_ids_leave_the_right_four_qsos():
