@@ -5,6 +5,7 @@ python run.py test        the tests; further arguments go to pytest
 python run.py lint        ruff, mypy and import-linter
 python run.py bench       the benchmarks
 python run.py simulate    the simulation of the interlock; try --help
+python run.py pictures    the pictures in docs/, from the demo
 python run.py windows     builds the Windows download; try --help
 """
 
@@ -24,7 +25,12 @@ VENV = ROOT / ".venv"
 PROGRAMS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 
-MODULES = {"test": "pytest", "bench": "benchmarks", "simulate": "tests.simulation"}
+MODULES = {
+    "test": "pytest",
+    "bench": "benchmarks",
+    "simulate": "tests.simulation",
+    "pictures": "docs.pictures",
+}
 LINT = [
     [PYTHON, "-m", "ruff", "check", "."],
     [PYTHON, "-m", "ruff", "format", "--check", "."],

@@ -11,10 +11,6 @@ from tests.support.live import MULTIOP, alert_kinds, eventually, multiop, positi
 from tests.support.ports import free_address, free_udp_port
 from tests.support.shared import shared
 
-SCORE = b"""<?xml version="1.0"?><dynamicresults><contest>CQ-WW-CW</contest><call>K1XXX</call><ops>K1AA K1AB</ops>
-<class power="LOW" assisted="ASSISTED" transmitter="ONE" ops="MULTI-OP" bands="ALL" mode="CW" overlay="N/A"></class>
-<qth><dxcccountry>K</dxcccountry><cqzone>4</cqzone><arrlsection>OH</arrlsection><stprvoth>OH</stprvoth></qth>
-<breakdown><qso band="total" mode="ALL">0</qso></breakdown><score>0</score></dynamicresults>"""
 APP_INFO = n1mm.packet("AppInfo", app="N1MM", contestname="CQWWCW", StationName="RUN-PC", mycall="K1XXX")
 
 
@@ -51,7 +47,10 @@ def test_it_learns_the_entry_keeps_early_qsos_through_a_kill_and_reaches_go(stat
     start.start()
     start.says("Waiting for them")
     send(
-        station.port, n1mm.radio("20m", StationName="RUN-PC"), n1mm.radio("15m", StationName="MULT-PC"), SCORE
+        station.port,
+        n1mm.radio("20m", StationName="RUN-PC"),
+        n1mm.radio("15m", StationName="MULT-PC"),
+        n1mm.SCORE,
     )
     start.says("Serving K1XXX, CQ WW CW, Multi-Single")
     assert f"http://{station.site}/" in start.output and "█" in start.output

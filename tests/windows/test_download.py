@@ -7,10 +7,13 @@ import subprocess
 import sys
 import time
 import zipfile
+from contextlib import suppress
+from urllib.request import ProxyHandler, build_opener
 
 from tests.support import n1mm
 from tests.support.boxes import Rack
-from tests.support.live import eventually, multiop
+from tests.support.live import eventually, multiop, send
+from tests.support.ports import free_address, free_udp_port
 from tests.support.shared import ROOT, real_log, shared_names
 
 LOG = """START-OF-LOG: 3.0
@@ -110,3 +113,19 @@ def test_the_installer_needs_no_administrator_and_its_uninstaller_spares_other_f
     multiop("/S", program=[*wine.wine, target / "uninstall.exe"])
     eventually(lambda: [path.name for path in target.iterdir()] == ["mine.txt"], 60)
     eventually(lambda: not list(users.glob("*/AppData/**/multiop*.lnk")))
+
+
+def test_start_learns_the_station_from_a_logger_and_its_page_says_go(wine, station):
+    port, site = free_udp_port(), free_address()
+    flags = ["--n1mm", port, "--web", site, "--listen", station.address, "--start", "now", "--headless"]
+    start = station.spawn("start", [*wine.program, "start", station.folder, *flags])
+    start.says("Waiting for them", 90)
+    send(port, n1mm.SCORE, n1mm.radio("20m", StationName="RUN-PC"))
+    start.says("The web pages are at", 90)
+
+    def states():
+        send(port, n1mm.radio("20m", StationName="RUN-PC"))
+        with suppress(OSError), build_opener(ProxyHandler({})).open(f"http://{site}/status.json") as page:
+            return [each["state"] for each in json.load(page)["positions"]]
+
+    eventually(lambda: states() == ["go"], 90)
