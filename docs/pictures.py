@@ -21,8 +21,9 @@ DOCS = Path(__file__).parent
 
 def shoot(browser, address, name, size, ready="true"):
     resize(browser, *size)
+    browser.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
     browser.get(address)
-    eventually(lambda: browser.execute_script(f"return {ready}"), 120)
+    eventually(lambda: browser.execute_script(f"return {ready}"), 60)
     browser.save_screenshot(DOCS / name)
 
 
@@ -39,11 +40,11 @@ async def captains_screen(stage):
 
 async def capture(browser, folder):
     site = free_address()
-    async with staged(demo_script(None, None, seed=1), speed=90) as stage:
+    async with staged(demo_script(None, None, seed=1), speed=60) as stage:
         station = stage.host.station
         async with web_pages(site, station.invite(VIEWER), station.folder):
             playing = asyncio.create_task(stage.play())
-            page, waits = f"http://{site}/position/run1", "/stays on/.test(main.innerText)"
+            page, waits = f"http://{site}/position/run-a", "/^[^?]*stays on[^?]*$/.test(main.innerText)"
             await asyncio.to_thread(shoot, browser, page, "operator.png", (640, 400), waits)
             await captains_screen(stage)
             await playing
@@ -51,7 +52,7 @@ async def capture(browser, folder):
         (report := folder / "report.html").write_text(
             report_html(stage.coordinator.log.judge, summary), "utf-8"
         )
-    shoot(browser, report.as_uri(), "report.png", (1000, 760))
+    shoot(browser, report.as_uri(), "report.png", (1000, 570))
 
 
 if __name__ == "__main__":

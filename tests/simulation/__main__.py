@@ -2,6 +2,7 @@ import argparse
 import os
 import sys
 from collections import Counter
+from functools import partial
 from multiprocessing import Pool
 
 from tests.simulation.scenario import simulate
@@ -9,9 +10,11 @@ from tests.simulation.shifts import work_a_shift
 from tests.simulation.world import BrokenPromiseError
 
 
-def outcome(seed):
+def outcome(seed, shift_every):
     try:
-        return simulate(seed) + work_a_shift(seed), None
+        return simulate(seed) + (
+            Counter() if seed % shift_every else work_a_shift(seed) + Counter(shifts=1)
+        ), None
     except BrokenPromiseError as broken:
         return Counter(), str(broken)
 
@@ -20,6 +23,9 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.simulation")
     parser.add_argument("--seeds", type=int, default=500)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument(
+        "--shift-every", type=int, default=1, metavar="N", help="a shift costs 25 fault trials"
+    )
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--replay", type=int, metavar="SEED")
     flags = parser.parse_args()
@@ -30,7 +36,9 @@ def main():
     totals, failures = Counter(), 0
     with Pool(flags.jobs) as pool:
         seeds = range(flags.first, flags.first + flags.seeds)
-        for done, (counts, failure) in enumerate(pool.imap(outcome, seeds, 10), 1):
+        for done, (counts, failure) in enumerate(
+            pool.imap(partial(outcome, shift_every=flags.shift_every), seeds, 10), 1
+        ):
             totals += counts
             failures += bool(failure)
             if failure or done % 10_000 == 0:
