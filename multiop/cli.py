@@ -14,7 +14,7 @@ from contest.errors import InputError
 from contest.text import plain, quoted
 from contest.version import VERSION
 from multiop.command_table import COMMANDS, GROUPS
-from system.console import as_typed, is_closed_pipe, prepare_output
+from system.output import as_typed, is_closed_pipe, prepare_output
 
 
 class _UsageError(Exception):

@@ -16,8 +16,9 @@ from contest.errors import InputError
 from contest.version import VERSION
 from multiop.cli import attempt
 from multiop.command_table import COMMANDS
-from system.console import prepare_output, window_closes_on_exit
+from system.console import window_closes_on_exit
 from system.files import make_folder
+from system.output import prepare_output
 from system.running import ending
 
 _MENU = """

@@ -1,10 +1,7 @@
 """The console: whether there is one, and printing to it without being held up."""
 
-import errno
-import io
 import os
 import queue
-import re
 import select
 import sys
 import threading
@@ -15,6 +12,7 @@ from typing import Any, Self, TextIO
 
 from contest.text import plain
 from contest.times import moment
+from system.output import as_typed
 
 if sys.platform == "win32":
     from system.win32 import end_quick_edit as _end_pausing
@@ -40,36 +38,9 @@ else:
         return False
 
 
-PROGRAM = "MULTIOP_PROGRAM"
-"""The variable that says how the user starts multiop, if not by that word."""
-_HINT = re.compile(
-    r"(?<![\w/\\.-])multiop(?= (?:start|join|rehearse|next|demo|check|rules|init|serve|invite|node|tui|status"
-    r"|doctor|import|export|report|add|revoke|broker-config|gate-test|--help|COMMAND)(?![\w-]))"
-)
-
-
-def as_typed(text: str) -> str:
-    """With each command in it as this user must type it."""
-    program = os.environ.get(PROGRAM)
-    return _HINT.sub(lambda _: program, text) if program else text
-
-
 def window_closes_on_exit() -> bool:
     """The program was started by a double click."""
     return _has_console_to_itself()
-
-
-def prepare_output() -> None:
-    """A console may lack a letter of somebody's name."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-
-
-def is_closed_pipe(error: OSError) -> bool:
-    """Windows calls that an invalid argument."""
-    is_invalid = error.errno == errno.EINVAL and error.filename is None
-    return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid)
 
 
 def was_key_pressed() -> bool:

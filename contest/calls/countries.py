@@ -36,7 +36,7 @@ _REGION_1_ASIA |= {"E4", "OD", "YK", "JY", "YI", "HZ", "9K", "A4", "A6", "A7", "
 _REGION_3_AFRICA = {"VQ9", "VK0H", "FT/x", "FT/z", "FT5X", "FT5Z"}
 
 
-class Country(Struct, frozen=True, gc=False):
+class Country(Struct, frozen=True, gc=False, cache_hash=True):
     """A country, with the continent and zone of the part of it that a call is in."""
 
     prefix: str
@@ -95,8 +95,8 @@ class Countries:
         table = self._calls if exact or "/" in alias else self._prefixes
         if alias not in table or country.starred:
             table[alias] = country
-        if table is self._prefixes:
-            self._longest[alias[:2]] = max(len(alias), self._longest.get(alias[:2], 0))
+        if table is self._prefixes and len(alias) > self._longest.get(alias[:2], 0):
+            self._longest[alias[:2]] = len(alias)
 
     def override(self, call: str, country: Country) -> None:
         self._overrides[call] = country

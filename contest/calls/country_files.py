@@ -61,6 +61,9 @@ def parse_countries(text: str, source: str) -> Countries:
         countries.add(country)
         parts: dict[tuple[str | None, ...], Country] = {(None, None, None): country}
         for alias in aliases:
+            if alias.isalnum() and alias.isascii():  # as most are
+                countries.add_alias(country, alias, False, False)
+                continue
             match = _ALIAS.fullmatch(alias)
             if match is None:
                 raise _damaged(source, number, f'{name} lists "{alias[:30]}", which is no prefix or call')

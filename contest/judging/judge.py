@@ -73,7 +73,7 @@ class Judge:
             self._operating = OperatingTime("Operating time", entry.category, entry.period)
         self._by_mode = bool(entry.contest.other_modes)
         self._limited_bands = {limit.band for limit in entry.contest.region_limits}
-        self._raw, self._checked = Tally(), Tally()
+        self._raw = self._checked = Tally()  # one serves as both, until a QSO counts differently in each
         self._qsos = 0
         self.violating: list[Verdict] = []
         self._earlier_clocks: list[SignalClock] = []
@@ -97,7 +97,8 @@ class Judge:
         if band in self._limited_bands:
             warnings += beyond_region_limit(entry, qso)
         entered = entry.single_band in (None, band)  # CQ WW X.2: any other is logged, and not scored
-        raw, late = self._raw.credit(band, call, worth if entered else _NOTHING), False
+        raw_worth, late = worth if entered else _NOTHING, False
+        raw = self._raw.credit(band, call, raw_worth)
         if not (entered or entry.overlay):
             worth = _NOTHING
         if self._operating and self._operating.is_late(qso):
@@ -106,7 +107,8 @@ class Judge:
                 violation = _violation(qso, band, signal, OPERATING_TIME, message, X_QSO)
                 return Verdict(qso, band, signal, raw, None, violation, warnings, late=True)
             worth, late, warnings = _NOTHING, True, warnings + self._operating.warnings(qso)
-        checked = self._checked.credit(band, call, worth)
+        is_alike = self._checked is self._raw and worth is raw_worth
+        checked = raw if is_alike else self._checked.credit(band, call, worth)
         if signals:
             if breach := self._breach(qso, band, signal, checked):
                 if entry.category.breach_makes and breach[0] in TIMER_RULES:
@@ -153,7 +155,9 @@ class Judge:
         if verdict.violation:
             self.violations.append(verdict.violation)
             self.violating.append(verdict)
-        if verdict.raw:
+        if self._raw is self._checked and verdict.raw is not verdict.checked:
+            self._raw = copy(self._checked)
+        if verdict.raw and self._raw is not self._checked:
             self._raw.add(band, call, verdict.raw)
         if self._operating and (verdict.checked or verdict.late):
             self._operating.add(qso)
@@ -175,7 +179,7 @@ class Judge:
         if verdict.violation:
             self.violations.pop()
             self.violating.pop()
-        if verdict.raw:
+        if verdict.raw and self._raw is not self._checked:
             self._raw.remove(band, call, verdict.raw)
         if self._operating and (verdict.checked or verdict.late):
             self._operating.undo()

@@ -23,7 +23,7 @@ def placed(exchange: Exchange, fields: Collection[str]) -> Exchange:
     begins_with_a_name = len(words) > 1 or (words and not name and len(words[0]) > _LONGEST_AREA)
     if "name" in fields and begins_with_a_name and not words[0].isdecimal():
         name = words.pop(0)
-        area *= area != name
+        area = "" if area == name else area
     last = words[-1] if words else ""
     letters = next(
         (word for word in (area, last, exchange.serial, zone) if word and not word.isdecimal()), ""

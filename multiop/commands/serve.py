@@ -24,7 +24,8 @@ from node.equipment import sources_for
 from node.settings import OFF
 from node.sources.udp import UdpSource
 from system.clock import Clock
-from system.console import Console, as_typed, has_terminal
+from system.console import Console, has_terminal
+from system.output import as_typed
 from system.running import alongside, run_until_stopped
 
 

@@ -17,9 +17,9 @@ from coordinator.storage.store import Store
 from multiop.hosts.pairing import Doorkeeper
 from multiop.hosts.reloading import Reloader
 from system.clock import Clock
-from system.console import as_typed
 from system.durable import DiskError
 from system.files import sole_use
+from system.output import as_typed
 from system.running import alongside
 
 _LOOK_EVERY = 0.25

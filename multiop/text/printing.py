@@ -11,7 +11,7 @@ import msgspec
 
 from contest.judging.summary import MOSTLY_VIOLATES, Episode, LogWarning, Score, Summary, Violation
 from contest.text import counted, plain, plural
-from system.console import as_typed
+from system.output import as_typed
 
 _WARNINGS_OF_A_KIND = 10
 
