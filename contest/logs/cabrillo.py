@@ -6,6 +6,7 @@ A line that cannot be read becomes a warning with its number, and the rest of th
 import re
 from collections.abc import Mapping
 from functools import lru_cache
+from sys import intern
 
 from msgspec import Struct
 
@@ -19,7 +20,7 @@ from contest.times import DATE, midnight_of
 _TAG = re.compile(r"[A-Z][A-Z0-9 _-]*")
 _QSO_WITHOUT_COLON = re.compile(r"(X-QSO|QSO)\s+(?=[0-9])", re.IGNORECASE)
 _FREQUENCY = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{1,6})?")
-_TIME = re.compile(r"([0-9]{1,2}):?([0-9]{2})(?::[0-5][0-9])?Z?")
+_TIME = re.compile(r"([01]?[0-9]|2[0-3]):?([0-5][0-9])(?::[0-5][0-9])?Z?")
 _REPORT = re.compile(r"R?[-+]?[0-9]{1,3}|5NN")
 _LETTER = re.compile(r"[^\W\d_]")
 
@@ -33,7 +34,7 @@ class QsoLine(Struct, frozen=True, gc=False):
     mode: str
     time: int
     own_call: str
-    rest: tuple[str, ...]
+    rest: str
 
 
 class Cabrillo(Struct):
@@ -109,15 +110,17 @@ def _has_qso(value: str) -> bool:
 
 
 def _qso_line(number: int, x_qso: bool, text: str) -> QsoLine:
-    words = tuple(text.upper().replace("Ø", "0").split())
-    if len(words) < 7:
+    text = text.upper().replace("Ø", "0").strip()
+    words = text.split(None, 5)
+    if len(words) < 6 or (" " not in words[5] and len(words[5].split()) < 2):
         raise UnreadableError(
             "it is too short for a frequency, mode, date, time, two calls and the exchanges"
         )
-    if len("".join(words)) > MAX_FIELD_LENGTH and max(map(len, words)) > MAX_FIELD_LENGTH:
+    frequency, mode, date, time, own_call, rest = words
+    if max(len(rest), len(text) - len(rest)) > MAX_FIELD_LENGTH < max(map(len, text.split())):
         raise UnreadableError(f"a field is longer than {MAX_FIELD_LENGTH} characters")
-    time = _time(words[2], words[3])
-    return QsoLine(number, x_qso, _hertz(words[0]), words[1], time, words[4], words[5:])
+    seconds = midnight_of(date) + _time_of_day(time)
+    return QsoLine(number, x_qso, _hertz(frequency), intern(mode), seconds, intern(own_call), rest)
 
 
 @lru_cache(maxsize=4096)
@@ -128,17 +131,16 @@ def _hertz(word: str) -> int:
     return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
 
 
-@lru_cache(maxsize=16)
-def _time(date: str, word: str) -> int:
-    midnight, match = midnight_of(date), _TIME.fullmatch(word)
-    if not match or int(match[1]) > 23 or int(match[2]) > 59:
+@lru_cache(maxsize=2048)
+def _time_of_day(word: str) -> int:
+    if not (match := _TIME.fullmatch(word)):
         raise UnreadableError(f'"{word}" is not a time such as 0312')
-    return midnight + int(match[1]) * 3600 + int(match[2]) * 60
+    return int(match[1]) * 3600 + int(match[2]) * 60
 
 
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
     """Finish reading a line, given the contest's exchange. A transmitter id that is not in `signals` stays as it is."""
-    words, plain = line.rest, exchange[0] != "grid" and exchange[-1] != "area"
+    words, plain = tuple(line.rest.split()), exchange[0] != "grid" and exchange[-1] != "area"
     fields = exchange if plain else _fields(words, exchange, is_sent=True)
     width = len(fields)
     sent, after = _exchange(fields, words[:width]), words[width + 1 :]

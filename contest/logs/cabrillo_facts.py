@@ -61,7 +61,7 @@ def header_facts(
 
 def _qsos(log: Cabrillo, contest: Contest, category: Category) -> list[Qso]:
     signals = category.signals
-    ids = {line.rest[-1] for line in log.lines}
+    ids = {line.rest.rsplit(None, 1)[-1] for line in log.lines}
     usual = {str(number): signal for number, signal in enumerate(signals)}
     is_usual = len(signals) < 2 or ids <= usual.keys()
     meanings = {each: usual.get(each, "") for each in ids} if is_usual else {}

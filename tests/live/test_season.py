@@ -45,7 +45,7 @@ def submitted(station, score):
     start = f"{station.status().starts:%Y-%m-%dT%H:%MZ}"
     assert json.loads(multiop("check", log, "--json", "--start", start).stdout)["checked"]["score"] == score
     assert multiop("report", station.folder, "-o", report).returncode == 0
-    assert f'<b id="checked">{score}</b>' in report.read_text()
+    assert f'<b id="checked">{score:,}</b>' in report.read_text()
     qsos = station.status().qsos
     assert multiop("import", station.folder, log).returncode == 0
     assert station.status().qsos == qsos
@@ -60,7 +60,7 @@ def test_arrl_dx_warns_of_the_last_change_and_keeps_the_gate_shut_after_it(stati
             "arrl-dx-cw",
             "multi-two",
             "one:tx0",
-            sent=[('sent_power = "KW"', 'sent_power = "K"')],
+            sent=[('# sent_power = "KW"', 'sent_power = "K"')],
         )
         for n in range(6):
             node.send(n1mm.contact(n, NOON - 600 + 60 * n, ("20m", "40m")[n % 2], f"K{n}AA", exchange1="MA"))

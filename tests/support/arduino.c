@@ -63,6 +63,8 @@ int main(int count, char **arguments) {
     avr_irq_register_notify(uart + UART_IRQ_OUTPUT, on_byte, NULL);
     avr_irq_register_notify(uart + UART_IRQ_OUT_XON, on_room, &has_room);
     avr_irq_register_notify(uart + UART_IRQ_OUT_XOFF, on_room, NULL);
+    set_key(avr, 0);
+    while (avr->cycle < HERTZ / 1000) avr_run(avr); /* what arrives before it has started is lost */
     fprintf(report, "%s\n", name);
 
     int relay = 0, key = 0;
