@@ -1,6 +1,7 @@
 """The running coordinator: joins the log, the permits and the alerts to the broker."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 
@@ -27,6 +28,8 @@ from coordinator.storage.store import Store
 from system.clock import Clock
 
 _TICK = 0.2
+_HANDOVER = 0.01
+"""For this long after a position has asked for a permit, the status waits."""
 
 
 class Coordinator:
@@ -59,7 +62,7 @@ class Coordinator:
             self.log, self.permits, self.alerts, store, clock, self.full_status, self._send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
-        self._changed = True
+        self._changed, self._asked_at = True, -math.inf
         self._troubles, self._checklist = troubles, Checklist(self.log)
         self.on_status: Callable[[Status], None] = lambda status: None
 
@@ -143,6 +146,8 @@ class Coordinator:
 
     def _on_report(self, position: str, report: Report) -> None:
         self._changed |= self.permits.on_report(position, report)
+        if report.asking:
+            self._asked_at = time.monotonic()
         if report.keyed:  # a short transmission must not slip between two ticks
             now = time.monotonic()
             self.alerts.alerts.glance(self._arbiter.snapshot(now, position), now, self._clock.now())
@@ -169,6 +174,8 @@ class Coordinator:
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
                 self.on_status(status)
             await asyncio.sleep(_TICK)
+            if (left := self._asked_at + _HANDOVER - time.monotonic()) > 0:
+                await asyncio.sleep(left)
 
     def _update_alerts(self) -> None:
         now = time.monotonic()

@@ -75,7 +75,7 @@ class UdpSource(Source):
     async def run(self, emit: Emit) -> None:
         """A burst is taken off the socket at once, before it overflows, and read a few datagrams at a time."""
         loop, arrived = asyncio.get_running_loop(), asyncio.Event()
-        loop.add_reader(self.socket, self._drain, emit, arrived)
+        loop.add_reader(self.socket, self._on_readable, emit, arrived)
         try:
             while True:
                 await arrived.wait()
@@ -85,18 +85,31 @@ class UdpSource(Source):
                     self._read_some(emit, _AT_A_TIME)
         finally:
             loop.remove_reader(self.socket)
-            self._drain(emit, arrived)
+            self._drain()
             self._read_some(emit, len(self._unread))
             self.socket.close()
 
-    def _drain(self, emit: Emit, arrived: asyncio.Event) -> None:
-        with suppress(OSError):
-            while self._unread_bytes < _BUFFER:
-                self._unread.append(received := self.socket.recvfrom(65535))
-                self._unread_bytes += len(received[0]) + _OVERHEAD
+    def _on_readable(self, emit: Emit, arrived: asyncio.Event) -> None:
+        """The first is read before looking for more, since a gate may be waiting on it."""
+        self._receive()
         self._read_some(emit, 1)
+        self._drain()
         if self._unread:
             arrived.set()
+
+    def _drain(self) -> None:
+        while self._receive():
+            pass
+
+    def _receive(self) -> bool:
+        if self._unread_bytes >= _BUFFER:
+            return False
+        try:
+            self._unread.append(received := self.socket.recvfrom(65535))
+        except OSError:
+            return False
+        self._unread_bytes += len(received[0]) + _OVERHEAD
+        return True
 
     def _read_some(self, emit: Emit, most: int) -> None:
         for _ in range(min(most, len(self._unread))):
