@@ -215,7 +215,7 @@ class Status(Summary):
     @property
     def phase(self) -> str:
         if self.rehearsal:
-            return f"REHEARSAL until {self.ends:%Y-%m-%d %H:%M}"
+            return f"timers run until {self.ends:%Y-%m-%d %H:%M}"
         if self.time < self.starts:
             return f"no timers until {self.starts:%Y-%m-%d %H:%M}"
         if self.time >= self.ends:

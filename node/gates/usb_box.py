@@ -67,10 +67,13 @@ class UsbBoxGate(Gate):
                 with serial.Serial(
                     self._device, _BAUD, timeout=0.1, write_timeout=0.05, exclusive=True
                 ) as port:
-                    self._port, self._failure, heard = port, None, b""
+                    self._port, heard = port, b""
+                    if self._failure:
+                        self._failure = f"the gate on {self._device} is back, but has not answered yet"
                     while not self._stopping:
                         *lines, heard = (heard[-200:] + port.read(port.in_waiting or 1)).split(b"\n")
                         for line in lines:
+                            self._failure = None
                             self._loop.call_soon_threadsafe(self._hear, line)
             except Exception as error:  # each driver has errors of its own, and any of them is a fault
                 self._port, self._failure = None, f"the gate on {self._device} has failed: {error}"[:400]

@@ -212,6 +212,7 @@ def test_in_watch_mode_a_role_is_unknown_until_it_logs(station):
 
 
 def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_broker(station):
+    station.broker = "embedded"  # each coordinator has its own
     station.init("multi-multi", ("gone@north", "other@south")).serve()
     spare, address = station.root / "spare", free_address()
     both = structs.replace(station.invite("other"), brokers=(station.address, Address(*address))).line()

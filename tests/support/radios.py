@@ -276,6 +276,7 @@ class Arduino(Transmitter):
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
         self.port = self.process.stdout.readline().decode().strip()
         self.spec = f"box:{self.port}"
+        os.open(self.port, os.O_RDONLY | os.O_NOCTTY)  # or, once it is unplugged, another test gets its name
         self._thread = threading.Thread(target=self._watch)
 
     def __enter__(self):
