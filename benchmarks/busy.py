@@ -4,9 +4,9 @@ import itertools
 import sys
 import time
 
-from benchmarks.figures import Figure, ms, percentile
 from benchmarks.handover import Partners
-from benchmarks.loaded import fill
+from benchmarks.support.figures import Figure, ms, percentile
+from benchmarks.support.loaded import fill
 from contest.bands import band_of
 from tests.support import n1mm
 from tests.support.boxes import Rack

@@ -3,7 +3,7 @@
 import sys
 from statistics import median
 
-from benchmarks.figures import Figure, ms, seconds_for
+from benchmarks.support.figures import Figure, ms, seconds_for
 from tests.support.live import MULTIOP
 from tests.support.shared import real_log
 

@@ -5,8 +5,8 @@ import sys
 import time
 from statistics import median
 
-from benchmarks.figures import Figure, ms
 from benchmarks.handover import PAUSE
+from benchmarks.support.figures import Figure, ms
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import eventually

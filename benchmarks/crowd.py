@@ -11,9 +11,9 @@ from contextlib import ExitStack
 from pathlib import Path
 from statistics import median
 
-from benchmarks.figures import Figure, ms
 from benchmarks.handover import Partners
-from benchmarks.onlookers import serve_with_pages
+from benchmarks.support.figures import Figure, ms
+from benchmarks.support.onlookers import serve_with_pages
 from coordinator.station.settings import load_station
 from node.journal import Journal
 from node.service import Node

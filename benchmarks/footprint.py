@@ -4,10 +4,10 @@ import time
 
 import psutil
 
-from benchmarks.figures import Figure
-from benchmarks.loaded import made_up_qsos
-from benchmarks.onlookers import serve_with_pages, web_server
-from benchmarks.terminal import Terminal
+from benchmarks.support.figures import Figure
+from benchmarks.support.loaded import made_up_qsos
+from benchmarks.support.onlookers import serve_with_pages, web_server
+from benchmarks.support.terminal import Terminal
 from contest.bands import band_of
 from tests.support import n1mm
 from tests.support.live import MULTIOP, eventually, send

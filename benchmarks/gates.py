@@ -4,7 +4,7 @@ import time
 from contextlib import ExitStack
 from statistics import median
 
-from benchmarks.figures import Figure, ms
+from benchmarks.support.figures import Figure, ms
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import position

@@ -6,8 +6,8 @@ from statistics import median
 
 import psutil
 
-from benchmarks.figures import Figure, ms, percentile
-from benchmarks.round_trip import RoundTrips
+from benchmarks.support.figures import Figure, ms, percentile
+from benchmarks.support.round_trip import RoundTrips
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import eventually

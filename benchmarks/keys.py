@@ -2,9 +2,9 @@
 
 from statistics import median
 
-from benchmarks.figures import Figure, ms, percentile
-from benchmarks.loaded import fill
-from benchmarks.terminal import Terminal
+from benchmarks.support.figures import Figure, ms, percentile
+from benchmarks.support.loaded import fill
+from benchmarks.support.terminal import Terminal
 from tests.support.live import MULTIOP
 
 DOWN, BACKSPACE = "\x1b[B", "\x7f"

@@ -4,7 +4,7 @@ import resource
 import subprocess
 import time
 
-from benchmarks.figures import Figure
+from benchmarks.support.figures import Figure
 from tests.support.live import MULTIOP
 from tests.support.logs import HEADER
 

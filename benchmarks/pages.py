@@ -3,9 +3,9 @@
 import time
 from statistics import median
 
-from benchmarks.figures import Figure, ms, percentile
 from benchmarks.handover import Partners
-from benchmarks.onlookers import open_pages
+from benchmarks.support.figures import Figure, ms, percentile
+from benchmarks.support.onlookers import open_pages
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.browser import chromium

@@ -3,9 +3,9 @@
 import time
 from statistics import median
 
-from benchmarks.figures import Figure, seconds_for
-from benchmarks.loaded import fill
-from benchmarks.onlookers import open_pages
+from benchmarks.support.figures import Figure, seconds_for
+from benchmarks.support.loaded import fill
+from benchmarks.support.onlookers import open_pages
 from benchmarks.verdict import Logger
 from tests.support.live import MULTIOP, LiveStation, multiop
 from tests.support.ports import free_address

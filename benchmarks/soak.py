@@ -11,9 +11,9 @@ from collections import deque
 
 import psutil
 
-from benchmarks.figures import Figure
-from benchmarks.onlookers import serve_with_pages, web_server
-from benchmarks.terminal import Terminal
+from benchmarks.support.figures import Figure
+from benchmarks.support.onlookers import serve_with_pages, web_server
+from benchmarks.support.terminal import Terminal
 from broker.status import Bulletin
 from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given

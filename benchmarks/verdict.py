@@ -5,10 +5,10 @@ import time
 from contextlib import closing
 from statistics import median
 
-from benchmarks.figures import Figure, ms, percentile
-from benchmarks.loaded import fill
-from benchmarks.onlookers import serve_with_pages
-from benchmarks.round_trip import RoundTrips
+from benchmarks.support.figures import Figure, ms, percentile
+from benchmarks.support.loaded import fill
+from benchmarks.support.onlookers import serve_with_pages
+from benchmarks.support.round_trip import RoundTrips
 from broker.status import Verdicts
 from tests.support import n1mm
 from tests.support.live import subscribed

@@ -45,7 +45,7 @@ def read_status(station: str | PathLike[str]) -> "Status":
     from concurrent.futures import ThreadPoolExecutor
 
     from broker.client import fetch_status
-    from multiop.commands.targets import invite_for
+    from multiop.commands.arguments.targets import invite_for
     from system.running import run
 
     invite = invite_for(fspath(station))
@@ -65,7 +65,7 @@ async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status |
     from broker.link import Link
     from broker.messages import Message
     from broker.status import Bulletin, Verdicts
-    from multiop.commands.targets import invite_for
+    from multiop.commands.arguments.targets import invite_for
 
     invite = invite_for(fspath(station))
     events: asyncio.Queue[Status | Verdicts] = asyncio.Queue(_MOST_UNREAD)

@@ -22,7 +22,7 @@ from coordinator.station.broker_settings import write_broker_files
 from coordinator.station.creation import add_position
 from coordinator.station.positions import Position, likely_signal
 from coordinator.station.settings import Station, load_station
-from multiop.commands.station_flags import parse_positions
+from multiop.commands.arguments.station_flags import parse_positions
 from multiop.hosts.station import is_running
 from multiop.hosts.watch_mode import was_heard
 from multiop.text.printing import print_json, print_lines

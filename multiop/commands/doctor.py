@@ -13,7 +13,7 @@ from broker.topics import CAPTAIN
 from contest.errors import InputError
 from coordinator.station.settings import FILE_NAME, Station, load_station
 from coordinator.station.sites import unchecked_conditions
-from multiop.commands.targets import invite_for
+from multiop.commands.arguments.targets import invite_for
 from multiop.doctor import connection, position
 from multiop.doctor.findings import Finding, disk_space, finding
 from multiop.text.printing import print_json, print_lines

@@ -10,7 +10,7 @@ from broker.messages import GateTest
 from contest.errors import InputError
 from contest.text import listed
 from contest.times import moment
-from multiop.commands.questions import Questions
+from multiop.commands.arguments.questions import Questions
 from multiop.hosts.bench_gate import BenchGate
 from multiop.text.printing import print_lines
 from node.gates.proofs import record_proof

@@ -14,8 +14,8 @@ from coordinator.station.positions import Position, name_problem, signal_problem
 from coordinator.station.settings import FILE_NAME
 from coordinator.station.sites import unchecked_conditions
 from multiop.commands.access import broker_files
-from multiop.commands.questions import Questions, period_lines, period_of
-from multiop.commands.station_flags import parse_positions, parse_sites
+from multiop.commands.arguments.questions import Questions, period_lines, period_of
+from multiop.commands.arguments.station_flags import parse_positions, parse_sites
 from multiop.text.printing import print_lines
 
 

@@ -11,9 +11,9 @@ from broker.pairing.codes import digits_of, is_code
 from broker.pairing.discovery import stations
 from broker.pairing.talk import redeem
 from contest.errors import InputError
+from multiop.commands.arguments.targets import read_invite
 from multiop.commands.node import equipment_for, options_in, run_node
 from multiop.commands.status import tui
-from multiop.commands.targets import read_invite
 from multiop.text.printing import print_lines
 from system.running import run
 

@@ -8,7 +8,7 @@ from typing import Any
 from contest.logs.log_file import LogFile
 from contest.logs.opening import load_log
 from contest.review.checking import checked
-from multiop.commands.flags import parse_overrides, parse_start
+from multiop.commands.arguments.flags import parse_overrides, parse_start
 from multiop.text.printing import print_json, print_lines, summary_lines
 
 

@@ -10,7 +10,7 @@ from broker.link import LinkError
 from broker.messages import NO_SOURCE
 from broker.pairing.codes import is_code
 from contest.errors import InputError
-from multiop.commands.targets import read_invite
+from multiop.commands.arguments.targets import read_invite
 from multiop.text.node_narration import NodeNarrator
 from node.equipment import has_logger, scouts_for, sources_for
 from node.gates.base import Gate

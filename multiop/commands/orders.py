@@ -6,7 +6,7 @@ from typing import Any
 from broker.client import StationClient
 from broker.status import GivenOrder
 from contest.errors import InputError
-from multiop.commands.targets import invite_for
+from multiop.commands.arguments.targets import invite_for
 from multiop.text.printing import print_json, print_lines
 from system.running import run
 

@@ -8,7 +8,7 @@ from typing import Any
 from broker.addresses import Address, free_address, parse_address
 from broker.status import Status
 from broker.topics import VIEWER
-from multiop.commands.flags import parse_speed
+from multiop.commands.arguments.flags import parse_speed
 from multiop.commands.logs import open_log
 from multiop.hosts.screen import show_screen
 from multiop.hosts.web import address_of, web_pages

@@ -19,10 +19,10 @@ from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import Plan, create_station, set_serving
 from coordinator.station.settings import FILE_NAME, Serving, Station, is_call, load_station
 from coordinator.station.switching import begin_rehearsal
-from multiop.commands.flags import parse_start
-from multiop.commands.questions import Questions, UnansweredError, period_lines, period_of
+from multiop.commands.arguments.flags import parse_start
+from multiop.commands.arguments.questions import Questions, UnansweredError, period_lines, period_of
+from multiop.commands.arguments.targets import usual_folder
 from multiop.commands.serve import opened_sources, overruled, run_station
-from multiop.commands.targets import usual_folder
 from multiop.hosts.overhearing import Overheard
 from multiop.hosts.station import is_running
 from multiop.hosts.web import address_of

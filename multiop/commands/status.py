@@ -2,7 +2,7 @@
 
 from broker.client import fetch_status
 from contest.errors import InputError
-from multiop.commands.targets import invite_for
+from multiop.commands.arguments.targets import invite_for
 from multiop.text.printing import print_json, print_lines
 from multiop.text.status_text import status_lines
 from system.console import has_terminal

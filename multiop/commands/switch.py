@@ -11,7 +11,7 @@ from contest.text import listed, quoted
 from contest.times import date_and_time
 from coordinator.station.settings import Station, load_station
 from coordinator.station.switching import begin_rehearsal, end_rehearsal, filed_folder, set_up_next, switching
-from multiop.commands.questions import Questions, period_lines, period_of
+from multiop.commands.arguments.questions import Questions, period_lines, period_of
 from multiop.hosts.station import is_running
 from multiop.text.printing import print_lines
 from system.running import run

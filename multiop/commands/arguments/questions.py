@@ -18,7 +18,7 @@ from contest.rules.sides import is_home
 from contest.text import listed, plain
 from contest.times import date_and_time
 from coordinator.station.settings import is_call
-from multiop.commands.flags import parse_start
+from multiop.commands.arguments.flags import parse_start
 
 T = TypeVar("T")
 

@@ -1,0 +1,1 @@
+"""What several benchmarks need: figures, baselines, and load."""
