@@ -1,4 +1,7 @@
-"""Handovers while 50 QSOs a second arrive and the first of 13,000 is edited every second, beside idle ones."""
+"""Handovers while 50 QSOs a second arrive and the first of 13,000 is edited every second, beside idle ones.
+
+Run logs, and mult's two radios hand over: a partner's own QSO would take the permit back.
+"""
 
 import itertools
 import sys
@@ -25,13 +28,13 @@ def _log_busily(port, first_time, first_band):
 
 
 def measure(station):
-    first = fill(station.init(positions=("run1:run", "run2:run")), 13_000)
-    station.serve()
+    first = fill(station.init(positions=("mult1:mult", "mult2:mult", "run1:run")), 13_000)
+    run1 = station.serve().node("run1")
     with Rack(2) as boxes:
-        partners, idle, busy = Partners(station, boxes), [], []
+        partners, idle, busy = Partners(station, boxes, "mult", "15m"), [], []
         for _ in range(3):
             idle += partners.handovers(250)
-            arguments = partners.nodes[0].port, first.time, band_of(first.frequency)
+            arguments = run1.port, first.time, band_of(first.frequency)
             logger = station.spawn("logger", [sys.executable, "-m", __name__, *arguments])
             logger.says("logging")
             busy += partners.handovers(250)

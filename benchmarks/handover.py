@@ -16,19 +16,19 @@ PAUSE = 0.02
 
 
 class Partners:
-    """The positions run1 and run2, each with a real node and a box, on 20 m."""
+    """A station's first two positions, each with a real node and a box, on one band."""
 
-    def __init__(self, station, boxes):
-        self._boxes = boxes
-        self.nodes = [station.node(f"run{n}", "--gate", box.spec) for n, box in enumerate(boxes, 1)]
+    def __init__(self, station, boxes, name="run", band="20m"):
+        self._boxes, self._band = boxes, band
+        self.nodes = [station.node(f"{name}{n}", "--gate", box.spec) for n, box in enumerate(boxes, 1)]
         self._tune()
         station.until(
-            lambda status: all(p.band == "20m" and p.gate != "closing" for p in status.positions[:2])
+            lambda status: all(p.band == band and p.gate != "closing" for p in status.positions[:2])
         )
 
     def _tune(self):
         for node in self.nodes:
-            node.send(n1mm.radio("20m"))
+            node.send(n1mm.radio(self._band))
 
     def handovers(self, count):
         samples = []

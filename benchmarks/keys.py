@@ -13,7 +13,7 @@ CAPTAIN = [
     *[(DOWN, ">")] * 3,
     ("4", "a column"),
     ("z", "a column"),
-    ("5", "missing on"),
+    ("5", "is worked"),
 ]
 CAPTAIN += [("b", "worked on"), ("6", "backlog"), ("2", "Selected"), ("1", "Recent QSOs")]
 OPERATOR = [("q", "Q "), ("z", "QZ "), (BACKSPACE, "Q "), (BACKSPACE, "ype a call")]

@@ -17,7 +17,7 @@ from web.pages.render import STALE, Picture, position_picture, wall_picture
 WALL = ""
 _OUTLOOK_EVERY, _OUTLOOK_GAP = 1.0, 0.3
 _ANALYSIS_EVERY, _ANALYSIS_SHARE = 2.0, 0.01
-"""The analysis walks the whole log, and may take no more than that share of the coordinator's time."""
+"""After an edit the analysis walks the whole log, and it may take no more than that share of the coordinator's time."""
 
 
 class Feed:

@@ -1,6 +1,7 @@
 """A judged log, summed up over time: where each signal was, rates, band changes, operators, multipliers."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_right
+from collections import defaultdict
 
 from msgspec import Struct
 
@@ -81,8 +82,13 @@ class Analysis(Struct):
 class Analyst:
     """Is given the verdicts one at a time, in order, so that the coordinator can pause between them."""
 
-    def __init__(self, judge: Judge, now: float) -> None:
-        self._judge, self._entry, self._now = judge, judge.entry, now
+    def __init__(self, judge: Judge) -> None:
+        self._judge, self._entry = judge, judge.entry
+        self._begin()
+
+    def _begin(self) -> None:
+        self._seen = 0
+        self._last: Verdict | None = None
         self._lost: list[Verdict] = []
         self._stays: list[Stay] = []
         self._present: dict[str, Stay] = {}
@@ -90,9 +96,18 @@ class Analyst:
         self._hours: dict[int, Hour] = {}
         self._operators: dict[str, OperatorScore] = {}
         self._worked: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-        self._lately: Counter[int] = Counter()
+        self._times: list[int] = []
+        """Of the valid QSOs."""
+
+    def unseen(self) -> list[Verdict]:
+        """What is still to be added. A change to the log renews every later verdict, and then that is all."""
+        verdicts = self._judge.verdicts
+        if self._seen and (len(verdicts) < self._seen or verdicts[self._seen - 1] is not self._last):
+            self._begin()
+        return verdicts[self._seen :]
 
     def add(self, verdict: Verdict) -> None:
+        self._seen, self._last = self._seen + 1, verdict
         qso, band, signal, credit = verdict.qso, verdict.band, verdict.signal, verdict.checked
         if band is None or signal is None or qso.time not in self._entry.period:
             return
@@ -115,8 +130,7 @@ class Analyst:
         score.multipliers += len(credit.multipliers)
         for counted_on, kind, value in credit.multipliers:
             self._worked[kind][counted_on].append(value)
-        if 0 <= (age := self._now - qso.time) < 3600:
-            self._lately.update(minutes for minutes in (10, 60) if age < minutes * 60)
+        self._times.append(qso.time)
 
     def _move(self, hour: Hour, signal: str, band: str, time: int) -> None:
         stay = self._present.get(signal)
@@ -127,10 +141,10 @@ class Analyst:
             self._stays.append(stay)
         stay.end, stay.qsos = time // 60 * 60 + 60, stay.qsos + 1
 
-    def analysis(self) -> Analysis:
+    def analysis(self, now: float) -> Analysis:
         possible = possible_multipliers(self._entry)
         return Analysis(
-            time=self._now,
+            time=now,
             stays=self._stays,
             marks=self._marks,
             hours=list(self._hours.values()),
@@ -138,14 +152,19 @@ class Analyst:
             multipliers=[
                 Multipliers(kind, values, dict(self._worked[kind])) for kind, values in possible.items()
             ],
-            rates={minutes: self._lately[minutes] * 60 // minutes for minutes in (10, 60)},
-            work_again=self._work_again(),
+            rates={minutes: self._rate(now, minutes) for minutes in (10, 60)},
+            work_again=self._work_again() if now < self._entry.period.end else [],
+        )
+
+    def _rate(self, now: float, minutes: int) -> int:
+        return (
+            (bisect_right(self._times, now) - bisect_right(self._times, now - minutes * 60)) * 60 // minutes
         )
 
     def _work_again(self) -> list[Wanted]:
         """The latest first."""
         wanted = {}
-        for verdict in reversed(self._lost[-_MOST_LOST:]) if self._now < self._entry.period.end else ():
+        for verdict in reversed(self._lost[-_MOST_LOST:]):
             if verdict.band and (names := self._judge.credit(verdict.qso, verdict.band).names):
                 wanted[verdict.qso.call, verdict.band] = Wanted(verdict.qso.call, verdict.band, names)
         return list(wanted.values())

@@ -32,13 +32,14 @@ async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
         await asyncio.sleep(0)
 
 
-async def analysis(log: LogService, clock: float) -> Analysis:
-    analyst = Analyst(log.judge, clock)
-    async for some in _slices(log):
-        for _, verdict in some:
-            analyst.add(verdict)
+async def analysis(log: LogService, analyst: Analyst, clock: float) -> Analysis:
     await log.settled()
-    return structs.replace(analyst.analysis(), edits=edits_to_make(log))
+    for number, verdict in enumerate(analyst.unseen(), 1):
+        analyst.add(verdict)
+        if number % _SLICE == 0:
+            await asyncio.sleep(0)
+    await log.settled()
+    return structs.replace(analyst.analysis(clock), edits=edits_to_make(log))
 
 
 async def search(log: LogService, query: Query, clock: float) -> LogPage:

@@ -10,6 +10,7 @@ from msgspec import structs
 from broker.messages import SOFTWARE, Answer, Order, Query, encode
 from broker.status import About, GivenOrder, Status
 from contest.errors import InputError
+from contest.review.analysis import Analyst
 from contest.times import moment
 from coordinator.alerts.service import AlertService
 from coordinator.log.service import LogService
@@ -38,6 +39,7 @@ class Questions:
         self._log, self._permits, self._alerts, self._store = log, permits, alerts, store
         self._clock, self._status, self._send = clock, status, send
         self.orders = Orders(permits.arbiter, alerts.alerts, log)
+        self._analyst = Analyst(log.judge)
         self._given = {given.order.id: given for given in store.orders()}
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
         self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
@@ -86,7 +88,7 @@ class Questions:
             case "log" | "violations":
                 return await lookups.search(self._log, query, self._clock.now())
             case "analysis":
-                return await lookups.analysis(self._log, self._clock.now())
+                return await lookups.analysis(self._log, self._analyst, self._clock.now())
             case "outlook":
                 return await lookups.outlook(
                     self._log, self._permits.arbiter, query.position or user, query.text

@@ -29,10 +29,10 @@ class InterlockRecord:
 
 def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:
     entry = judge.entry
-    analyst = Analyst(judge, entry.period.end)
+    analyst = Analyst(judge)
     for verdict in judge.verdicts:
         analyst.add(verdict)
-    analysis = analyst.analysis()
+    analysis = analyst.analysis(entry.period.end)
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
