@@ -50,6 +50,9 @@ def fill(station, count):
     qsos = list(made_up_qsos(count, load_station(station.folder).entry.period.start, time.time() - 60))
     with Store(station.folder) as store:
         store.add_records(
-            [(("run1", "earlier"), Record(n + 1, "add", f"old{n}", n, qso)) for n, qso in enumerate(qsos)]
+            [
+                (("run1", "earlier"), Record(n + 1, "add", f"old{n}", qso.time * 1000, qso))
+                for n, qso in enumerate(qsos)
+            ]
         )
     return qsos[0]
