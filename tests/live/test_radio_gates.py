@@ -84,6 +84,7 @@ def test_the_radio_is_also_the_source_of_the_frequency(station, make, kind):
 
 @pytest.mark.parametrize("mood", ["refusing", "late", "garbled", "off", "unplugged"])
 @pytest.mark.parametrize("kind", ["icom-tcp", "k4", "icom-rigctld"])
+@pytest.mark.faults
 def test_a_holder_whose_radio_is_at_fault_keeps_its_partner_closed(station, make, kind, mood):
     radios = [make(kind), make("icom-tcp")]
     nodes, since = partners(station, radios)
