@@ -100,7 +100,7 @@ class Analyst:
         """Of the valid QSOs."""
 
     def unseen(self) -> list[Verdict]:
-        """What is still to be added. A change to the log renews every later verdict, and then that is all."""
+        """What is still to be added. An edit renews every later verdict, and the analyst then starts over."""
         verdicts = self._judge.verdicts
         if self._seen and (len(verdicts) < self._seen or verdicts[self._seen - 1] is not self._last):
             self._begin()

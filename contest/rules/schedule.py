@@ -1,6 +1,7 @@
 """When a contest runs."""
 
-from datetime import date, datetime, time, timedelta
+import calendar
+from datetime import date, datetime, time
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
@@ -36,11 +37,12 @@ class Weekend(Struct, frozen=True, kw_only=True):
     saturday: _Week = 0
 
     def saturday_in(self, year: int) -> date:
-        first, which = date(year, self.month, 1), self.full_weekend or self.saturday
-        saturdays = (first + timedelta((5 - first.weekday()) % 7, weeks=week) for week in range(5))
-        more_days = timedelta(0 if self.saturday else 1)
-        within = [day for day in saturdays if (day + more_days).month == self.month]
-        return within[which - 1 if which > 0 else which]
+        weeks, which = (
+            calendar.Calendar().monthdayscalendar(year, self.month),
+            self.full_weekend or self.saturday,
+        )
+        days = [week[5] for week in weeks if week[5] and (week[6] or self.saturday)]
+        return date(year, self.month, days[which - 1 if which > 0 else which])
 
 
 class Schedule(Weekend, frozen=True, kw_only=True):
