@@ -83,6 +83,15 @@ class Wine:
             assert holder.stdout.readline().strip() == b"held"
             yield
 
+    @contextmanager
+    def desktop(self):
+        """Windows always has one. Wine closes it with its last window, and can take ten seconds over the next."""
+        code = "import ctypes, sys; print(bool(ctypes.WinDLL('user32').GetDesktopWindow())); sys.stdin.read()"
+        command = [*self.python, "-c", code]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as user:
+            assert user.stdout.readline().strip() == b"True"
+            yield
+
     def end(self):
         subprocess.run([*self.env, "wineserver", "--kill"])
 
@@ -94,7 +103,8 @@ def wine(tmp_path_factory):
         made = Wine(tmp_path_factory.mktemp("wine"), f":{int(xvfb.stdout.readline())}")
         try:
             made.set_up()
-            yield made
+            with made.desktop():
+                yield made
         finally:
             made.end()
             xvfb.terminate()

@@ -18,11 +18,12 @@ from tests.support.rigs import DummyRig
 
 # Ends a process's session as Windows does: with a message to each of its windows.
 LOG_OFF = """
-import ctypes
-user32 = ctypes.WinDLL('user32')
-window = user32.FindWindowW('STATIC', 'multiop')
-user32.PostMessageW(window, 0x16, 1, 0)
-assert window
+import ctypes, time
+user32, deadline = ctypes.WinDLL('user32'), time.monotonic() + 30
+while not (window := user32.FindWindowW('STATIC', 'multiop')):
+    assert time.monotonic() < deadline, 'the node has no window'
+    time.sleep(0.05)
+assert user32.PostMessageW(window, 0x16, 1, 0)
 """
 # Calls the console's handler from a thread, as Windows does, and ends the process when that returns.
 CLOSE_WINDOW = """
