@@ -48,6 +48,10 @@ class Habits:
     dial: str | None = None
     """The band of its last known frequency: a radio whose rig control drops has not moved."""
     sensed: bool = False
+    tells_calls: bool = False
+    """Its logger has told of a call being typed, so an over without one was no QSO."""
+    untyped: Unlogged | None = None
+    """Its last over on the signal's own band, where nothing tells a CQ from a QSO."""
     heard: float = -math.inf
     lags: deque[tuple[str, float]] = field(default_factory=lambda: deque(maxlen=3))
     """For each of its last QSOs, the band, and how long before it was announced it was stamped."""
@@ -90,4 +94,5 @@ class Activity:
             self.forget(position, band)
 
     def forget_unlogged(self, position: str) -> list[Unlogged]:
+        self.habits[position].untyped = None
         return [self.unlogged.pop(key) for key in list(self.unlogged) if key[0] == position]

@@ -414,12 +414,20 @@ class Policy:
 
     def _rests_with(self, signal: str, asker: str) -> str | None:
         """Rule 2. The name is empty while its last user is between bands, and None if anyone may have it."""
+        if last := self._last_user(signal, asker):
+            use, seat = last
+            return (self._hold_partner(seat, signal, use.at) or use.position) if seat else ""
+        holder = next((s for s in self._seating.seats if s.permit and s.permit.signal == signal), None)
+        return self._hold_partner(holder, signal, -math.inf) if holder and holder.present else None
+
+    def _last_user(self, signal: str, asker: str) -> tuple[Use, Seat | None] | None:
+        """The latest use whose position could go on, with its seat unless it is between bands."""
         for use in self.activity.of_signal(signal):
             seats = [seat for seat in self._seating.at(use.position) if seat.present]
             if seat := next(
                 (seat for seat in seats if use.position == asker or self._could_hold(seat, signal)), None
             ):
-                return self._hold_partner(seat, signal, use.at) or use.position
+                return use, seat
             same_signal = (self.signal_of(use.position) or signal) == signal
             if (
                 seats
@@ -427,17 +435,19 @@ class Policy:
                 and use.keeps
                 and self.time - max(use.there_at, seats[0].on_band_at) < JUST_LEFT
             ):
-                return ""
-        holder = next((s for s in self._seating.seats if s.permit and s.permit.signal == signal), None)
-        return self._hold_partner(holder, signal, -math.inf) if holder and holder.present else None
+                return use, None
+        return None
+
+    def _hands_back(self, seat: Seat, used_at: float) -> bool:
+        """It is a `stop` position, and idle."""
+        assert seat.report
+        blind = seat.gated and seat.report.readings.keying == "unknown"
+        idle = self.time - max(used_at, seat.granted_at) >= (LATELY if blind else STOP_IDLE)
+        return idle and self.lease(seat) is not None
 
     def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
         """The `hold` partner to which an idle `stop` position hands the signal back."""
-        assert seat.report
-        if self.lease(seat) is None:
-            return None
-        blind = seat.gated and seat.report.readings.keying == "unknown"
-        if self.time - max(used_at, seat.granted_at) < (LATELY if blind else STOP_IDLE):
+        if not self._hands_back(seat, used_at):
             return None
         partners = [
             other.position
@@ -466,14 +476,18 @@ class Policy:
         assert seat.report
         if seat.report.readings.keying != "unknown" or not self.is_costly_change(seat, signal, band):
             return None
-        users = (use.position for use in self.activity.of_signal(signal) if not self._is_silent(use.position))
-        last = next(users, None)
-        return last if last != seat.position else None
+        last = self._last_user(signal, seat.position)
+        if last is None or last[0].position == seat.position:
+            return None
+        use, user = last
+        handed_back = user and self.lease(seat) is None and self._hands_back(user, use.at)
+        return None if handed_back else use.position
 
     def is_costly_change(self, seat: Seat, signal: str, band: str) -> bool:
         stamp = self.stamp(seat)
         clock = self.signal_clock(signal, stamp)
-        if clock is None or (seat.position, band) in self.activity.unlogged:
+        unlogged = self.activity.unlogged.get((seat.position, band))
+        if clock is None or (unlogged and unlogged.is_change):
             return False
         left = clock.changes_left(stamp)
         scarce = bool(clock.category.minimum_stay) or (left is not None and left < SPARE_CHANGES)

@@ -34,6 +34,7 @@ class Tracker:
         name, report, activity = seat.position, seat.report, self._activity
         habits, signal = activity.habits[name], self._policy.signal_of(name) or seat.band
         habits.heard, habits.sensed = self._policy.time, report.readings.keying == "sensed"
+        habits.tells_calls = habits.tells_calls or report.readings.typing is not None
         if report.frequency:
             habits.dial = seat.band
             self._end_unlogged(seat)
@@ -64,6 +65,7 @@ class Tracker:
             if learn_clocks and not qso.late:
                 self._learn_clock(qso)
         self._policy.log, self._has_log = log, True
+        self._suspect_untyped()
 
     def take(self, seat: Seat) -> None:
         assert seat.band
@@ -144,12 +146,25 @@ class Tracker:
         others = (each for each in unlogged.values() if each.signal == signal and each.is_change)
         slot = self._policy.slot(seat, band)
         is_change = clock.band(stamp) != slot or any(self._policy.slot(each) != slot for each in others)
-        in_qso = seat.report is not None and seat.report.readings.typing and not seat.report.readings.cq
-        if is_change or in_qso:
-            until = math.ceil((self._policy.clock + at - self._policy.time + UNLOGGED_LASTS) / 10) * 10
-            unlogged[seat.position, band] = Unlogged(
-                seat.position, signal, band, at, until, is_change, supposed, seat.mode
-            )
+        until = math.ceil((self._policy.clock + at - self._policy.time + UNLOGGED_LASTS) / 10) * 10
+        over = Unlogged(seat.position, signal, band, at, until, is_change, supposed, seat.mode)
+        habits = self._activity.habits[seat.position]
+        readings = seat.report.readings if seat.report and not seat.report.readings.cq else None
+        if is_change or (readings and readings.typing):
+            unlogged[seat.position, band] = over
+        elif readings and not habits.tells_calls:
+            habits.untyped = over
+
+    def _suspect_untyped(self) -> None:
+        """Once a partner has moved the signal, such an over would use the last change if it were logged."""
+        for position, habits in self._activity.habits.items():
+            over = habits.untyped
+            if over is None or self._policy.time - over.at > UNLOGGED_LASTS:
+                continue
+            stamp = self._policy.clock
+            clock = self._policy.signal_clock(over.signal, stamp)
+            if clock and clock.changes_left(stamp) == 1 and clock.band(stamp) != self._policy.slot(over):
+                self._activity.unlogged.setdefault((position, over.band), over)
 
     def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
         """It is out of contact, with a permit. After a restart even that is unknown."""
@@ -183,14 +198,15 @@ class Tracker:
     def _end_unlogged(self, seat: Seat) -> None:
         """A logger that can log only where it is tuned will log nothing on a band that it has left."""
         assert seat.report
-        if (
-            self._activity.unlogged
-            and not seat.report.readings.logs_elsewhere
-            and seat.drained(self._policy.log)
-        ):
-            for position, band in list(self._activity.unlogged):
+        unlogged, habits = self._activity.unlogged, self._activity.habits[seat.position]
+        if seat.report.readings.logs_elsewhere:
+            return
+        if habits.untyped and habits.untyped.band != seat.band:
+            habits.untyped = None
+        if unlogged and seat.drained(self._policy.log):
+            for position, band in list(unlogged):
                 if position == seat.position and band != seat.band:
-                    del self._activity.unlogged[position, band]
+                    del unlogged[position, band]
 
     def _mark_presence(self, seat: Seat, band: str) -> None:
         if use := self._activity.use_of(seat.position, band):
@@ -210,6 +226,8 @@ class Tracker:
         is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
         made = announced - lag if is_old else announced
         habits.logged[qso.band] = max(made, habits.logged.get(qso.band, made))
+        if habits.untyped and habits.untyped.band == qso.band and made > habits.untyped.at - UNLOGGED_LASTS:
+            habits.untyped = None
         unlogged, clock = self._activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
         if unlogged and (
             made > unlogged.at - UNLOGGED_LASTS

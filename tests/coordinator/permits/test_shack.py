@@ -275,6 +275,50 @@ def test_a_partner_may_not_move_the_signal_while_the_runner_has_a_qso_to_log():
     assert bench.over("run2")
 
 
+def partner_moves_after_an_untyped_over(left=2):
+    """The runner's over on 20 m may have been a CQ or a QSO."""
+    bench = tuned(multi_two(left), second="15m")
+    assert bench.over("second")
+    bench.work("second")
+    return bench
+
+
+def test_an_untyped_over_that_would_use_the_last_change_holds_back_the_partner_that_has_moved():
+    bench = partner_moves_after_an_untyped_over()
+    assert not bench.over("second")
+    assert "runner may have an unlogged QSO on 20 m" in bench.advice("second").reason
+    assert partner_moves_after_an_untyped_over(left=3).over("second")
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        lambda b: b.dismiss("runner"),
+        lambda b: b.tune("runner", "10m"),
+        lambda b: b.wait(61, step=1),
+        lambda b: b.work("runner"),
+        lambda b: (b.type("runner", "DL1AA"), b.over("runner"), b.work("runner"), b.over("runner")),
+    ],
+    ids=["dismissed", "left", "a minute", "logged", "a CQ at a logger that tells of calls"],
+)
+def test_an_over_that_can_be_no_unlogged_qso_holds_back_no_partner(ending):
+    bench = multi_two(left=2)
+    ending(bench)
+    assert tuned(bench, second="15m").over("second")
+    bench.work("second")
+    assert bench.over("second")
+
+
+def test_a_listener_with_the_permit_makes_no_wait_of_a_caution_to_take():
+    bench = Bench(clock="12:20", gated=False, keying="unknown", run1="run", run2="run", idle="run")
+    bench.log("12:00", "20m", "run")
+    tuned(bench, run1="20m").work("run1")
+    tuned(bench, run1=10_110_000, idle="20m").wait(31, step=1)
+    tuned(bench, run2="40m")
+    assert (bench.words["idle"], bench.words["run2"]) == ("GO", "READY")
+    assert "press F7 first" in bench.advice("run2").caution
+
+
 def test_a_partner_whose_key_nothing_senses_must_take_before_it_moves_the_signal():
     bench = tuned(multi_single(gated=False, keying="unknown"), run2="40m")
     assert (bench.words["run2"], "press F7" in bench.advice("run2").reason) == ("WAIT", True)
