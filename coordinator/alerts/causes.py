@@ -217,9 +217,7 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
             yield Cause("two-nodes", (name,), "warning", message, delay=6.0)
     if permits.awaited:
         names = tuple(sorted(permits.awaited))
-        message = (
-            f"no new permits until {listed(names)} reported or released: the coordinator's records are new"
-        )
+        message = f"the coordinator's records are new: no new permits until it hears from {listed(names)}, or the captain releases them"
         yield Cause("roll-call", names, "alarm", message, delay=1.0)
     if permits.stopped:
         yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")

@@ -34,7 +34,7 @@ def notice(status: Status, station: Station, destinations: Sequence[str]) -> str
                 f"No logger is heard yet. Point each at {destinations[0]}, for its radio and its contacts."
             )
         elif status.positions:
-            lines.append(f"No node is connected yet. For each: multiop invite {folder} NAME --code")
+            lines.append(f"No node is connected yet. Run multiop invite {folder} NAME --code for each.")
     if status.time < status.starts:
         lines.append(f"The timers are off until the contest starts. To try them: multiop rehearse {folder}")
     elif status.time >= status.ends and not status.rehearsal:

@@ -11,6 +11,7 @@ import serial
 
 from node.gates.base import Gate
 from node.gates.box import BoxTalk, encoded
+from node.gates.failures import failure
 from node.gates.state import GateState
 
 _BAUD, _RETRY = 115_200, 0.5
@@ -76,7 +77,7 @@ class UsbBoxGate(Gate):
                             self._failure = None
                             self._loop.call_soon_threadsafe(self._hear, line)
             except Exception as error:  # each driver has errors of its own, and any of them is a fault
-                self._port, self._failure = None, f"the gate on {self._device} has failed: {error}"[:400]
+                self._port, self._failure = None, failure(self._device, error)
                 time.sleep(_RETRY)
 
     def _hear(self, line: bytes) -> None:

@@ -13,6 +13,7 @@ from contextlib import AbstractContextManager
 from typing import Protocol
 
 from node.gates.base import Gate
+from node.gates.failures import failure
 from node.gates.state import GateState, Stance
 
 _SENSE_EVERY = 0.005
@@ -72,7 +73,7 @@ class WiredGate(Gate):
                 with self._connect() as wires:
                     self._drive(wires)
             except Exception as error:  # each driver has errors of its own, and any of them is a fault
-                self._done, self._fault = None, f"the gate on {self._name} has failed: {error}"[:400]
+                self._done, self._fault = None, failure(self._name, error)
                 self._failed_at = time.monotonic()
                 self._tell()
                 time.sleep(self._retry)

@@ -143,7 +143,7 @@ def test_an_arduino_that_is_unplugged_is_a_fault_and_its_partner_goes_on(station
     nodes, _ = partners(station, boxes)
     boxes[0].process.kill()
     station.until(lambda status: "gate-fault" in alert_kinds(status))
-    nodes[0].says("could not open port")
+    nodes[0].says("no such port")
     assert transmits(boxes[1], nodes[1])
 
 
@@ -258,5 +258,6 @@ def test_gate_test_records_what_doctor_and_the_report_show(station, make, answer
 def test_gate_test_opens_nothing_without_a_dummy_load_and_names_a_dead_gate(make):
     box = make("arduino")
     assert "dummy load" in refusal("gate-test", "--gate", box.spec) and not box.openings
-    assert "has failed" in refusal("gate-test", "--gate", "cat:k4@/no/such/port")
+    for kind in ("cat:k4@", "box:", "serial:"):
+        assert "has failed: there is no such port" in refusal("gate-test", "--gate", f"{kind}/no/such/port")
     assert "only on Windows" in refusal("join", "123456789", "--guard")

@@ -251,3 +251,8 @@ for action in (lambda: wires.switch(False), wires.keyed):
 port.is_open = False
 """
     assert wine.script(code).split() == ["noticed", "noticed"]
+
+
+def test_a_com_port_that_is_not_there_is_named(wine):
+    done = wine.multiop("gate-test", "--gate", "box:COM99")
+    assert "the gate on COM99 has failed: there is no such port" in done.stderr

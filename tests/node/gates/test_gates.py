@@ -132,9 +132,7 @@ async def test_an_unplugged_gate_is_not_known_to_be_closed_until_it_is_back(port
 
 async def test_a_port_that_cannot_be_opened_is_a_fault(tmp_path):
     async with started(f"serial:{tmp_path / 'no-such-port'}") as becomes:
-        await becomes(
-            lambda state: state.stance == "closing" and "could not open port" in (state.fault or "")
-        )
+        await becomes(lambda state: state.stance == "closing" and "no such port" in (state.fault or ""))
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ async def test_a_box_that_is_plugged_in_is_a_fault_until_it_answers(tmp_path):
 
     gate.start(lambda: None)
     try:
-        await fault_becomes("could not open port")
+        await fault_becomes("no such port")
         (tmp_path / "COM3").symlink_to(os.ttyname(port))
         await fault_becomes("has not answered yet")
         os.write(box, b'{"seq":1,"ptt":false}\n')
