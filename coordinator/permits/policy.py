@@ -438,16 +438,13 @@ class Policy:
                 return use, None
         return None
 
-    def _hands_back(self, seat: Seat, used_at: float) -> bool:
-        """It is a `stop` position, and idle."""
-        assert seat.report
-        blind = seat.gated and seat.report.readings.keying == "unknown"
-        idle = self.time - max(used_at, seat.granted_at) >= (LATELY if blind else STOP_IDLE)
-        return idle and self.lease(seat) is not None
-
     def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
-        """The `hold` partner to which an idle `stop` position hands the signal back."""
-        if not self._hands_back(seat, used_at):
+        """The `hold` partner to which an idle `stop` position hands the signal back. None that must `take` first."""
+        assert seat.report
+        if self.lease(seat) is None:
+            return None
+        blind = seat.gated and seat.report.readings.keying == "unknown"
+        if self.time - max(used_at, seat.granted_at) < (LATELY if blind else STOP_IDLE):
             return None
         partners = [
             other.position
@@ -456,6 +453,7 @@ class Policy:
             and self.lease(other) is None
             and self._could_hold(other, signal)
             and self.are_partners(seat.position, signal, other.position, signal)
+            and not (other.band and self._unwarned_partner(other, signal, other.band))
         ]
         users = (use.position for use in self.activity.of_signal(signal) if use.position in partners)
         return next(users, min(partners, default=None))
@@ -477,11 +475,7 @@ class Policy:
         if seat.report.readings.keying != "unknown" or not self.is_costly_change(seat, signal, band):
             return None
         last = self._last_user(signal, seat.position)
-        if last is None or last[0].position == seat.position:
-            return None
-        use, user = last
-        handed_back = user and self.lease(seat) is None and self._hands_back(user, use.at)
-        return None if handed_back else use.position
+        return last[0].position if last and last[0].position != seat.position else None
 
     def is_costly_change(self, seat: Seat, signal: str, band: str) -> bool:
         stamp = self.stamp(seat)

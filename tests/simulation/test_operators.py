@@ -17,12 +17,18 @@ _EACH = 20
 
 @pytest.mark.parametrize(
     "first",
-    [pytest.param(first, marks=[pytest.mark.long] if first >= 40 else []) for first in range(0, 500, _EACH)],
+    [pytest.param(first, marks=[pytest.mark.long] if first else []) for first in range(0, 500, _EACH)],
 )
 def test_the_operators_promises_hold(first):
     counts = [work_a_shift(seed) for seed in range(first, first + _EACH)]
     for what in ("operators' QSOs", "returns in an outage"):
         assert sum(count[what] for count in counts) > _EACH, what
+
+
+@pytest.mark.parametrize("seed", [544, 2637, 4210, 5564, 27400])
+def test_the_promises_hold_in_rare_shifts(seed):
+    """A listener beside a position that must take first, and an untyped QSO that uses the last change."""
+    assert work_a_shift(seed)["operators' QSOs"]
 
 
 def without_provisional_changes(patch):

@@ -319,6 +319,16 @@ def test_a_listener_with_the_permit_makes_no_wait_of_a_caution_to_take():
     assert "press F7 first" in bench.advice("run2").caution
 
 
+def test_an_idle_stop_partner_hands_nothing_back_to_a_position_that_must_take_first():
+    bench = multi_single(run2=STOP)
+    bench["run1"].read(keying="unknown")
+    assert tuned(bench, run2="20m").over("run2")
+    tuned(bench, run1="40m").wait(10)
+    assert (bench.words["run2"], "press F7" in bench.advice("run1").reason) == ("GO", True)
+    tuned(bench, run1="20m").wait(1)
+    assert bench.words["run1"] == "GO"
+
+
 def test_a_partner_whose_key_nothing_senses_must_take_before_it_moves_the_signal():
     bench = tuned(multi_single(gated=False, keying="unknown"), run2="40m")
     assert (bench.words["run2"], "press F7" in bench.advice("run2").reason) == ("WAIT", True)
