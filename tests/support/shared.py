@@ -23,6 +23,12 @@ def shared_names(folder, pattern):
     return found or [pattern]
 
 
+def long_if_large(names):
+    """For parametrizing a test that takes seconds over a log of thousands of QSOs."""
+    large = {path.name for path in (SHARED / "logs").glob("*") if path.stat().st_size > 500_000}
+    return [pytest.param(name, marks=[pytest.mark.long] * (name in large)) for name in names]
+
+
 def real_log(name):
     """The log, its country file and its expected figures."""
     path = shared(f"logs/{name}")

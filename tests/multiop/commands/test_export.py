@@ -16,7 +16,7 @@ from coordinator.storage.store import Store
 from multiop import InputError, check_log
 from multiop.commands import records
 from tests.support.logs import SATURDAY, qso
-from tests.support.shared import real_log, shared_names
+from tests.support.shared import long_if_large, real_log, shared_names
 
 REAL = shared_names("logs", "*.log")
 
@@ -26,7 +26,7 @@ def outcome(summary):
     return summary.category, summary.qsos, summary.dupes, summary.raw, summary.checked, violations
 
 
-@pytest.mark.parametrize("name", REAL)
+@pytest.mark.parametrize("name", long_if_large(REAL))
 def test_import_then_export_reads_back_the_same_and_other_libraries_read_it(tmp_path, name):
     path, cty, _ = real_log(name)
     log = read_log(path, read_countries(cty), Given())

@@ -8,7 +8,7 @@ from multiop.playback.demo import demo_script
 from node.sources.events import Logged
 from tests.support.live import multiop
 from tests.support.logs import LOG
-from tests.support.shared import real_log
+from tests.support.shared import long_if_large, real_log
 
 CATEGORIES = [(name, category.id) for name in contest_ids() for category in load_contest(name).categories]
 
@@ -24,13 +24,15 @@ def assert_replay_ends_as_check(*arguments):
 
 @pytest.mark.parametrize(
     "name",
-    [
-        "cqww-cw-2016-p33w-multi-single.log",
-        "cqww-cw-2024-w3lpl-multi-two.log",
-        "cqww-cw-2024-k3lr-multi-multi.log",
-        "cqwpx-cw-2025-ni4w-multi-two.log",
-        "wwdigi-2023-ca3tsk-single-op.log",
-    ],
+    long_if_large(
+        [
+            "cqww-cw-2016-p33w-multi-single.log",
+            "cqww-cw-2024-w3lpl-multi-two.log",
+            "cqww-cw-2024-k3lr-multi-multi.log",
+            "cqwpx-cw-2025-ni4w-multi-two.log",
+            "wwdigi-2023-ca3tsk-single-op.log",
+        ]
+    ),
 )
 def test_replaying_a_real_log_ends_with_the_verdicts_and_score_of_check(name):
     path, cty, _ = real_log(name)
