@@ -8,12 +8,18 @@ from itertools import pairwise
 from msgspec import structs
 
 from broker.addresses import Address
+from coordinator.storage.store import Store
 from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import MULTIOP, SetClock, alert_kinds, eventually, multiop, position, refusal, send
 from tests.support.ports import free_address, free_udp_port
 from tests.support.rigs import DummyRig
 from tests.support.sources import LoggerDatabase
+
+
+def stored(station, read):
+    with Store(station.folder) as store:
+        return read(store)
 
 
 def states(status):
@@ -64,11 +70,12 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
     run2.send(n1mm.radio("40m", keyed=True), n1mm.radio("40m"))
     run1.says("unlogged QSO on 40 m")
     run2.kill()
-    time.sleep(0.5)
+    eventually(lambda: stored(station, Store.book).provisional)
     station.server.kill()
     station.server.start()
     station.until(lambda s: position(s, "run1").online and position(s, "run2").reason == "not connected")
-    assert "run2 may have an unlogged QSO on 40 m" in position(station.status(), "run1").reason
+    said = eventually(lambda: (reason := position(station.status(), "run1").reason) != "joining" and reason)
+    assert "run2 may have an unlogged QSO on 40 m" in said
 
 
 def test_a_restarted_node_gets_no_go_before_its_loggers_database_is_read(station):
@@ -256,7 +263,7 @@ def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(sta
     node.says("WAIT run stays on 20 m")
     node.send(n1mm.radio("40m", keyed=True), n1mm.radio("40m"), n1mm.contact("b", now, "40m", "K1AB"))
     station.until(lambda status: [bool(each.end) for each in status.incidents] == [True, False])
-    time.sleep(0.5)
+    eventually(lambda: [bool(each.end) for each in stored(station, Store.incidents)] == [True, False])
     station.server.kill()
     station.server.start()
     station.until(lambda status: position(status, "run1").online)
