@@ -429,14 +429,14 @@ class Policy:
             ):
                 return use, seat
             same_signal = (self.signal_of(use.position) or signal) == signal
-            if (
-                seats
-                and same_signal
-                and use.keeps
-                and self.time - max(use.there_at, seats[0].on_band_at) < JUST_LEFT
-            ):
+            if seats and same_signal and use.keeps and self._is_between_bands(seats[0], use):
                 return use, None
         return None
+
+    def _is_between_bands(self, seat: Seat, use: Use) -> bool:
+        """One that has lost its permit without leaving the band is not: it may sit there for good."""
+        stuck = seat.band == use.band and not seat.permit
+        return not stuck and self.time - max(use.there_at, seat.on_band_at) < JUST_LEFT
 
     def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
         """The `hold` partner to which an idle `stop` position hands the signal back. None that must `take` first."""

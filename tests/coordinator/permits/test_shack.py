@@ -178,6 +178,16 @@ def test_a_partner_is_ready_but_for_the_holders_overs():
     assert bench.words == {"run1": "GO", "run2": "WAIT", "mult1": "GO"}
 
 
+def test_a_signal_does_not_rest_with_a_last_user_that_must_wait_where_it_is():
+    """Its QSO came first, and one that was made before it then shows it to be too early."""
+    bench = tuned(Bench(clock="12:20", run1="run", run2="run"), run1="20m", run2="40m")
+    bench.work("run2")
+    bench.wait(1)
+    bench.journal("run1", qso("12:12", "20m", "run"))
+    bench.wait(1)
+    assert bench.words == {"run1": "GO", "run2": "WAIT"}
+
+
 def test_an_idle_stop_partner_hands_the_signal_back_for_an_outage_to_find():
     bench = tuned(multi_single(run2=STOP), run2="20m")
     assert bench.over("run2")
