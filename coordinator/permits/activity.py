@@ -39,6 +39,8 @@ class Unlogged:
 class Gift:
     position: str
     at: float
+    fresh: bool = True
+    """It brings the permit too, until the band or the signal is next used or given."""
 
 
 @dataclass

@@ -7,7 +7,7 @@ may key now. `coordinator.permits.tracking` gathers those facts; this only reads
 | Rule | Says | In |
 |---|---|---|
 | 1 Listening | Tuning earns a permit only where nobody is using, keeping or has just left the signal or the band. That permit yields to anyone's use | `earns` |
-| 2 Resting | A free signal rests with the position that used it last. An idle `stop` position hands it back to a `hold` partner | `_rests_with` |
+| 2 Resting | A free signal rests with the position that used it last, or was given a band since. An idle `stop` position hands it back to a `hold` partner | `_rests_with` |
 | 3 Keeping | Other signals wait for a band that is in use, or to which a rule binds a signal. But run may take mult's, and the captain may give any | `kept` |
 | 4 Unlogged | A transmission on a new band is a provisional band change. It holds back a permit whose QSO would be removed if it were logged | `_held_back` |
 | 5 Away | Off its band a position's gate is closed, and it keeps the permit for a while, so that an outage finds it there | `may_keep` |
@@ -35,7 +35,7 @@ from contest.judging.summary import OPERATING_TIME
 from contest.rules.entry import Entry
 from contest.times import hhmm
 from coordinator.log.view import LogView
-from coordinator.permits.activity import Activity, Gift, Unlogged, Use
+from coordinator.permits.activity import Activity, Unlogged, Use
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
 from coordinator.station.positions import Position
@@ -327,10 +327,10 @@ class Policy:
 
     def earns(self, seat: Seat, signal: str, band: str, holders: Sequence[tuple[Seat, str]]) -> bool:
         """Rule 1: whether tuning alone gets it a permit. `holders` are in its way, each with its signal."""
-        name, gift = seat.position, self.activity.gifts.get(band)
-        if gift and gift.position == name and not self._has_passed_on(gift, band):
-            return True
+        name = seat.position
         resting = self._rests_with(signal, name)
+        if resting == name and self._is_given(name, band):
+            return all(holder.grant for holder, _ in holders)  # whoever is next in line has keyed
         if resting not in (None, name) or any(
             self._just_left(use) for use in self.rival_uses(name, signal, band)
         ):
@@ -388,7 +388,7 @@ class Policy:
         if permit.signal != (self.signal_of(seat.position) or permit.band):
             return False
         if seat.bar is None:
-            return seat.band == permit.band
+            return seat.band == permit.band and not self._unwarned_partner(seat, permit.signal, permit.band)
         if not seat.report.readings.keying:  # a node of the first release would leave its gate open
             return False
         if seat.band == permit.band:
@@ -414,6 +414,10 @@ class Policy:
 
     def _rests_with(self, signal: str, asker: str) -> str | None:
         """Rule 2. The name is empty while its last user is between bands, and None if anyone may have it."""
+        for band, gift in self.activity.gifts.items():
+            there = (seat for seat in self._seating.at(gift.position) if seat.present and seat.band == band)
+            if gift.fresh and any(self._could_hold(seat, signal) for seat in there):
+                return gift.position
         if last := self._last_user(signal, asker):
             use, seat = last
             return (self._hold_partner(seat, signal, use.at) or use.position) if seat else ""
@@ -466,13 +470,16 @@ class Policy:
         away = self.activity.habits[use.position].dial != use.band and not self._is_silent(use.position)
         return away and self.time - use.there_at < JUST_LEFT
 
-    def _has_passed_on(self, gift: Gift, band: str) -> bool:
-        return any(use.at > gift.at for use in self.activity.on_band(band))
+    def _is_given(self, name: str, band: str) -> bool:
+        gift = self.activity.gifts.get(band)
+        return gift is not None and gift.position == name and gift.fresh
 
     def _unwarned_partner(self, seat: Seat, signal: str, band: str) -> str | None:
         """The partner whose QSOs could be removed if this position moved the signal with nobody knowing."""
         assert seat.report
         if seat.report.readings.keying != "unknown" or not self.is_costly_change(seat, signal, band):
+            return None
+        if self._is_given(seat.position, band):
             return None
         last = self._last_user(signal, seat.position)
         return last[0].position if last and last[0].position != seat.position else None

@@ -81,8 +81,8 @@ class Tracker:
             seat.wants = None
 
     def give(self, band: str, position: str) -> None:
-        self._activity.gifts[band] = Gift(position, self._policy.time)
         self._outrank(position, self._policy.signal_of(position) or band, band, self._policy.time)
+        self._activity.gifts[band] = Gift(position, self._policy.time)
 
     def assign(self, band: str, site: str) -> None:
         """Whoever had the band at another site keeps nothing of it."""
@@ -136,6 +136,9 @@ class Tracker:
     def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
         for use in self._policy.rival_uses(position, signal, band):
             use.keeps = use.keeps and use.at > at
+        for given, gift in self._activity.gifts.items():
+            if at >= gift.at and (given == band or self._policy.signal_of(gift.position) == signal):
+                gift.fresh = False
 
     def _transmits(self, seat: Seat, signal: str, band: str, at: float, supposed: bool = False) -> None:
         """On the signal's own band it matters only with a call typed: a partner must not move the signal yet."""

@@ -50,6 +50,28 @@ def work_a_shift(seed, trace=None):
     return alone.counts + Counter({"operators' QSOs": len(alone.qsos())})
 
 
+def give_orders(seed):
+    """A shift in which the captain meddles. Orders may cost QSOs, but the permits must come to rest, and never overlap."""
+    shift, chance = Shift(seed, None, listeners=2), random.Random(seed)
+    bench, signals, counts = shift.bench, shift.entry.category.signals, Counter()
+    for second in range(0, SECONDS // 2, TICK):
+        name = chance.choice(list(bench.posts))
+        order = chance.choices(["give", "move", "allow", "restart", None], [3, 1, 1, 1, 18])[0]
+        if order == "give":
+            bench.arbiter.give(bench[name].holder.band or BANDS[0], name)
+        elif order == "move" and signals:
+            bench.arbiter.move(name, chance.choice(signals))
+        elif order == "allow":
+            bench.arbiter.allow(name, bench.clock + 60)
+        elif order == "restart":
+            bench.restart()
+            bench.wait(TICK, step=1)  # until every node has reported, it rightly grants nothing
+        bench.settle()
+        shift.act(second)
+        counts[order] += 1
+    return counts
+
+
 class Shift:
     def __init__(self, seed, trace, listeners):
         self.seed, self.trace, self.counts = seed, trace, Counter()
@@ -104,6 +126,12 @@ class Shift:
         self._known = len(self.bench.records)
 
     def tick(self, second):
+        self.act(second)
+        for violation in self.bench.judge.violations:
+            if violation.rule in TIMER_RULES:
+                self.fail("a", f"{violation.call} is removed: {violation.message}")
+
+    def act(self, second):
         bench = self.bench
         for name, life in self._lives.items():
             if self._due[name] <= second:
@@ -120,9 +148,6 @@ class Shift:
                         f"{second:4} {name}: {' | '.join(posts)} | {len(self.qsos())} QSOs | {bench.advice(name)}"
                     )
         bench.wait(TICK, step=TICK)
-        for violation in bench.judge.violations:
-            if violation.rule in TIMER_RULES:
-                self.fail("a", f"{violation.call} is removed: {violation.message}")
 
     def qsos(self):
         return [

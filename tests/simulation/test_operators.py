@@ -6,7 +6,7 @@ from contest.logs.log_file import read_log
 from coordinator.permits.policy import Policy
 from coordinator.permits.tracking import Tracker
 from node.holder import Holder
-from tests.simulation.shifts import work_a_shift
+from tests.simulation.shifts import give_orders, work_a_shift
 from tests.simulation.teams import Team, radios_for
 from tests.simulation.world import BrokenPromiseError
 from tests.support.bench import Bench
@@ -25,10 +25,17 @@ def test_the_operators_promises_hold(first):
         assert sum(count[what] for count in counts) > _EACH, what
 
 
-@pytest.mark.parametrize("seed", [544, 2637, 4210, 5564, 27400])
+@pytest.mark.parametrize("seed", [544, 2637, 4210, 5564, 11150, 27400])
 def test_the_promises_hold_in_rare_shifts(seed):
     """A listener beside a position that must take first, and an untyped QSO that uses the last change."""
     assert work_a_shift(seed)["operators' QSOs"]
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(20), pytest.param(range(20, 300), marks=pytest.mark.long)], ids=["few", "many"]
+)
+def test_the_permits_come_to_rest_whatever_the_captain_orders(seeds):
+    assert sum(give_orders(seed)["give"] for seed in seeds) > len(seeds)
 
 
 def without_provisional_changes(patch):

@@ -346,6 +346,29 @@ def test_a_partner_whose_key_nothing_senses_must_take_before_it_moves_the_signal
     assert (bench.words["run1"], bench.words["run2"]) == ("WAIT", "GO")
 
 
+@pytest.mark.parametrize("band", ["20m", "40m"])
+@pytest.mark.parametrize("keying", ["sensed", "unknown"])
+def test_a_band_that_is_given_to_a_partner_brings_the_permit_until_the_signal_is_used(band, keying):
+    bench = tuned(multi_single(keying=keying), run2=band)
+    bench.arbiter.give(band, "run2")
+    bench.wait(2)
+    assert bench.open == {"run2": band, "mult1": "15m"}
+    bench.take("run1")
+    bench.wait(2)
+    assert bench.open == {"run1": "20m", "mult1": "15m"}
+
+
+@pytest.mark.parametrize("apart", [0, 1])
+def test_of_two_gifts_to_one_signal_the_later_brings_the_permit(apart):
+    bench = tuned(multi_two(), runner="10m", second="15m")
+    bench.wait(1)
+    bench.arbiter.give("10m", "runner")
+    bench.wait(apart)
+    bench.arbiter.give("15m", "second")
+    bench.wait(2)
+    assert bench.open == {"second": "15m", "other": "40m"}
+
+
 def test_no_permit_comes_before_the_positions_own_journal_and_database_are_judged():
     bench = multi_single()
     journal = bench["run1"].journal
