@@ -134,6 +134,7 @@ class Tracker:
             self._outrank(position, signal, band, at)
 
     def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
+        """What came before, a rival's use or the captain's gift, no longer goes first."""
         for use in self._policy.rival_uses(position, signal, band):
             use.keeps = use.keeps and use.at > at
         for given, gift in self._activity.gifts.items():

@@ -140,7 +140,15 @@ class Process:
         try:
             eventually(lambda: text in self.output, seconds)
         except AssertionError:
-            raise AssertionError(f"never said {text!r}:\n{self.output}") from None
+            raise AssertionError(f"never said {text!r} ({self._condition()}):\n{self.output}") from None
+
+    def _condition(self):
+        """Tells a process that has ended or hangs from one that a busy machine holds up."""
+        if self.process.poll() is not None:
+            return f"it exited with {self.process.returncode}"
+        process = psutil.Process(self.process.pid)
+        used, load = sum(process.cpu_times()[:2]), psutil.getloadavg()[0]
+        return f"it is {process.status()}, after {used:.1f} s of processor time, at a load of {load:.1f}"
 
     def kill(self):
         self.process.kill()

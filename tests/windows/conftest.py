@@ -74,22 +74,20 @@ class Wine:
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
 
-    @contextmanager
     def holding(self, path):
         """As a virus scanner or an editor has a file open."""
-        code = "import sys; file = open(sys.argv[1], 'rb'); print('held'); sys.stdin.read()"
-        command = [*self.python, "-c", code, path]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
-            assert holder.stdout.readline().strip() == b"held"
-            yield
+        return self._keeping("open(sys.argv[1], 'rb')", path)
 
-    @contextmanager
     def desktop(self):
         """Windows always has one. Wine closes it with its last window, and can take ten seconds over the next."""
-        code = "import ctypes, sys; print(bool(ctypes.WinDLL('user32').GetDesktopWindow())); sys.stdin.read()"
-        command = [*self.python, "-c", code]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as user:
-            assert user.stdout.readline().strip() == b"True"
+        return self._keeping("ctypes.WinDLL('user32').GetDesktopWindow()")
+
+    @contextmanager
+    def _keeping(self, expression, *arguments):
+        code = f"import ctypes, sys; kept = {expression}; print(bool(kept)); sys.stdin.read()"
+        command = [*self.python, "-c", code, *arguments]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as keeper:
+            assert keeper.stdout.readline().strip() == b"True"
             yield
 
     def end(self):

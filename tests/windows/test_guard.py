@@ -13,19 +13,27 @@ from tests.support.shared import program
 CODES = {"F1": 112, "F4": 115, "F10": 121, "F12": 123, "Escape": 27, "Return": 13, "a": 65}
 
 
+def xdotool(wine, *commands):
+    subprocess.run([*wine.env, program("xdotool"), *commands], check=True)
+
+
 def window_of(wine, station, name):
     wine.compile("logger.c", station.root / name)
     window = station.spawn(name, [*wine.wine, station.root / name])
     window.says("open")
-    time.sleep(1)
-    subprocess.run([*wine.env, program("xdotool"), "mousemove", "200", "200", "click", "1"], check=True)
+
+    def has_the_keyboard():
+        xdotool(wine, "mousemove", "200", "200", "click", "1", "key", "y")
+        return "key 89;" in window.output
+
+    eventually(has_the_keyboard, every=0.5)
     return window
 
 
 def passed(wine, window, *keys):
     """A last letter shows that the keys before it have had their turn."""
     before = len(window.output)
-    subprocess.run([*wine.env, program("xdotool"), "key", "--delay", "50", *keys, "z"], check=True)
+    xdotool(wine, "key", "--delay", "50", *keys, "z")
     eventually(lambda: "key 90;" in window.output[before:])
     codes = set(map(int, re.findall(r"key ([0-9]+);", window.output[before:])))
     return [key for key in keys if CODES[key] in codes]
