@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
-from contest.errors import InputError
+from contest.errors import InputError, file_error
 
 MAX_FILE_BYTES = 100_000_000
 MAX_LINE_LENGTH = 10_000
@@ -67,7 +67,7 @@ def read_as_saved(path: Path) -> str:
     except ValueError:
         raise InputError(f"{path!r} cannot be the name of a file") from None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; check the file's name and folder") from None
+        raise file_error(path, error) from None
     if too_big or len(data) > MAX_FILE_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB; is it the right file?")
     return decode(data)

@@ -7,10 +7,9 @@ import os
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NoReturn
 
-from contest.errors import InputError
+from contest.errors import InputError, file_error
 from contest.text import plain, quoted
 from contest.version import VERSION
 from multiop.command_table import COMMANDS, GROUPS
@@ -66,7 +65,7 @@ def dispatch(words: list[str]) -> int:
         return 0 if name else 2
     if name not in COMMANDS:
         meant = _did_you_mean(name, COMMANDS)
-        if os.path.isfile(name):  # noqa: PTH113 (pathlib's raises on a name too long)
+        if os.path.isfile(name):  # noqa: PTH113 (pathlib's raises on a name too long, or a closed folder)
             meant = f"; did you mean multiop check {quoted(name)}?"
         raise InputError(f'there is no command "{name[:80]}"{meant or "."} For the list: multiop --help')
     module, function = COMMANDS[name].work.split(".")
@@ -82,7 +81,7 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
         return vars(command.parse_args(words))
     except _UsageError as error:
         complaint = str(error)
-    here = next((folder for folder in (".", "shack") if Path(folder, "station.toml").is_file()), None)
+    here = next((each for each in (".", "shack") if os.path.isfile(f"{each}/station.toml")), None)  # noqa: PTH113
     has_one = any(os.path.isdir(word) for word in words)  # noqa: PTH112
     if here and COMMANDS[name].takes_a_station and name != "init" and "required" in complaint and not has_one:
         with suppress(_UsageError):
@@ -105,16 +104,22 @@ def attempt(words: list[str]) -> int:
         status = dispatch(words)
         sys.stdout.flush()
     except InputError as error:
-        print(as_typed("\n".join(map(plain, str(error).split("\n")))), file=sys.stderr)
-        return 2
+        return _refuse(error)
     except KeyboardInterrupt:
         return 130
     except OSError as error:
+        if error.filename is not None:
+            return _refuse(file_error(error.filename, error))
         if not is_closed_pipe(error):
             raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status
+
+
+def _refuse(error: InputError) -> int:
+    print(as_typed("\n".join(map(plain, str(error).split("\n")))), file=sys.stderr)
+    return 2
 
 
 def main() -> None:

@@ -74,7 +74,9 @@ def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot make the folder {folder}: {error.strerror}; choose another") from None
+        raise InputError(
+            f"cannot make the folder {folder}: {error.strerror}; choose another, or a user who may write there"
+        ) from None
 
 
 @contextmanager

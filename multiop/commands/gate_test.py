@@ -46,16 +46,16 @@ def gate_test(gate: str | None, free: bool, data: Path | None) -> int:
             return 0
         with bench:
             test = _prove(bench)
-    record_proof(spec, test)
-    blind = "The key is not sensed while the gate is closed, so press F7 before you key."
-    notes = [blind] if test.blind_when_closed else []
-    print_lines(
-        [
-            f"The gate {test.in_words}.",
-            *notes,
-            bench.last_words or "A node with this gate tells the station of that when it starts.",
-        ]
-    )
+    print_lines([f"The gate {test.in_words}."])
+    if test.blind_when_closed:
+        print_lines(["The key is not sensed while the gate is closed, so press F7 before you key."])
+    if bench.last_words:
+        print_lines([bench.last_words])
+    try:
+        record_proof(spec, test)
+    except InputError as error:
+        raise InputError(f"the result is not kept, so no node will tell the station: {error}") from None
+    print_lines(["A node with this gate tells the station the result when it starts."])
     return int(test.result != "passed")
 
 

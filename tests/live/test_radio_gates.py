@@ -255,6 +255,14 @@ def test_gate_test_records_what_doctor_and_the_report_show(station, make, answer
     assert words in (station.root / "report.html").read_text()
 
 
+def test_gate_test_tells_a_result_that_it_cannot_keep(make, tmp_path):
+    (tmp_path / "user-data").write_text("a file, where the data folder would be")
+    command, typed = [*MULTIOP, "gate-test", "--gate", make("k4").spec], "y\ny\nn\ny\ns\ns\n-\ny\n"
+    done = subprocess.run(command, input=typed, capture_output=True, text=True)
+    assert "it does NOT stop the paddle" in done.stdout and "tells the station" not in done.stdout
+    assert done.returncode == 2 and done.stderr.startswith("the result is not kept")
+
+
 def test_gate_test_opens_nothing_without_a_dummy_load_and_names_a_dead_gate(make):
     box = make("arduino")
     assert "dummy load" in refusal("gate-test", "--gate", box.spec) and not box.openings

@@ -11,7 +11,7 @@ from contest.text import read_text
 
 def read_invite(text: str) -> Invite:
     """The invite itself, or the name of a file that holds it."""
-    return parse_invite(read_text(Path(text)) if not is_invite(text) and os.path.isfile(text) else text)  # noqa: PTH113
+    return parse_invite(read_text(Path(text)) if _is_on_disk(text) else text)
 
 
 def invite_for(target: str) -> Invite:
@@ -20,9 +20,17 @@ def invite_for(target: str) -> Invite:
         from coordinator.station.settings import load_station
 
         return load_station(Path(target)).invite(CAPTAIN)
-    if not is_invite(target) and not os.path.isfile(target):  # noqa: PTH113
+    if not is_invite(target) and not _is_on_disk(target):
         raise InputError(f'"{target[:40]}" is not a folder, nor an invite, which begins with "{PREFIX}"')
     return read_invite(target)
+
+
+def _is_on_disk(text: str) -> bool:
+    """What lies in a folder that this user may not enter counts too, so that opening it says why not."""
+    try:
+        return not is_invite(text) and Path(text).is_file()
+    except OSError as error:
+        return isinstance(error, PermissionError)
 
 
 def usual_folder() -> Path:
