@@ -22,7 +22,8 @@ def closed(tmp_path):
 
 def refusal_to_a_user(*arguments, env=None):
     """Root gives up its right to open everything."""
-    humble = [] if os.geteuid() else [program("setpriv"), "--bounding-set=-dac_override,-dac_read_search"]
+    less = "-dac_override,-dac_read_search"
+    humble = [] if os.geteuid() else [program("setpriv"), f"--bounding-set={less}", f"--inh-caps={less}"]
     done = multiop(*arguments, env=env, program=[*humble, *MULTIOP])
     assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stdout + done.stderr
     return done.stderr
