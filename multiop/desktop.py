@@ -6,7 +6,6 @@ import signal
 import sys
 import tempfile
 import traceback
-import webbrowser
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from contest.errors import InputError
 from contest.version import VERSION
 from multiop.cli import attempt
 from multiop.command_table import COMMANDS
+from system.children import open_in_browser
 from system.console import window_closes_on_exit
 from system.files import make_folder
 from system.output import prepare_output
@@ -95,7 +95,7 @@ def _check(log: str) -> int:
         return status
     page = Path(tempfile.mkdtemp(prefix="multiop-")) / f"{Path(log).stem}.html"
     if _attempt(["report", log, "-o", str(page)]) == 0:
-        webbrowser.open(str(page))
+        open_in_browser(page)
     return status
 
 

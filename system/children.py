@@ -4,12 +4,16 @@ import os
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 if sys.platform == "win32":
     from system import win32
 
 Command = Sequence[str | Path]
+_PARENT = "MULTIOP_PARENT"
+# Becomes the command, under the same process id, once it reads a line. If the parent dies first, it just ends.
+_WHEN_TOLD = ["/bin/sh", "-c", 'read -r line && exec "$@"', "sh"]
 
 
 class Child:
@@ -18,8 +22,6 @@ class Child:
     def __init__(self, process: subprocess.Popen[bytes]) -> None:
         self.process = process
         self._keeper: subprocess.Popen[bytes] | None = None
-        if sys.platform == "win32":
-            win32.put_in_job(process.pid)
         self.is_running()
 
     def is_running(self) -> bool:
@@ -32,6 +34,10 @@ class Child:
             keeper = [sys.executable, "-I", "-S", str(Path(__file__).with_name("keeper.py"))]
             self._keeper = _apart([*keeper, str(self.process.pid)], subprocess.DEVNULL)
         return True
+
+    def never_ran(self) -> bool:
+        """The shell could not run the program, and printed why. On Windows `spawn` raises `OSError` instead."""
+        return sys.platform != "win32" and self.process.poll() in (126, 127)
 
     def kill(self) -> None:
         self._end_keeper()
@@ -49,15 +55,35 @@ class Child:
 
 def spawn(command: Command, environment: Mapping[str, str] | None = None) -> Child:
     """All that it prints comes out of `process.stdout`."""
-    return Child(_apart(command, subprocess.PIPE, environment))
+    if sys.platform == "win32":
+        win32.end_new_children_with_us(True)
+        return Child(_apart(command, subprocess.PIPE, environment))
+    child = Child(_apart([*_WHEN_TOLD, *command], subprocess.PIPE, environment))
+    assert child.process.stdin
+    with suppress(BrokenPipeError):
+        os.write(child.process.stdin.fileno(), b"\n")  # only now that it has a keeper
+    return child
 
 
 def spawn_on_this_console(command: Command, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
-    """Except on Windows, it must watch for its parent's end itself, since it has a terminal to put right."""
-    process = subprocess.Popen(command, env=environment)
+    """Except on Windows, it must ask `is_orphan` and end by itself, since it has a terminal to put right."""
     if sys.platform == "win32":
-        win32.put_in_job(process.pid)
-    return process
+        win32.end_new_children_with_us(True)
+    return subprocess.Popen(command, env={**environment, _PARENT: str(os.getpid())})
+
+
+def is_orphan() -> bool:
+    """For a child on its parent's console. The parent names itself, since it may be gone before the child can look."""
+    return sys.platform != "win32" and os.environ[_PARENT] != str(os.getppid())
+
+
+def open_in_browser(page: Path) -> None:
+    """The browser is the user's, and stays when we end."""
+    import webbrowser
+
+    if sys.platform == "win32":
+        win32.end_new_children_with_us(False)
+    webbrowser.open(str(page))
 
 
 def yield_the_processor() -> None:

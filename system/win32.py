@@ -15,10 +15,10 @@ assert sys.platform == "win32"
 kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 advapi32 = ctypes.WinDLL("advapi32", use_last_error=True)
 user32 = ctypes.WinDLL("user32", use_last_error=True)
-kernel32.CreateJobObjectW.restype = kernel32.OpenProcess.restype = wintypes.HANDLE
+kernel32.CreateJobObjectW.restype = wintypes.HANDLE
 kernel32.GetStdHandle.restype = user32.CreateWindowExW.restype = wintypes.HANDLE
 
-_EXTENDED_LIMITS, _KILL_ON_CLOSE, _SET_QUOTA_AND_TERMINATE = 9, 0x2000, 0x0101
+_EXTENDED_LIMITS, _KILL_ON_CLOSE, _SILENT_BREAKAWAY = 9, 0x2000, 0x1000
 _BELOW_NORMAL = 0x4000
 _TOKEN_QUERY, _TOKEN_USER, _PROTECTED_ACCESS_LIST = 8, 1, 0x8000_0004
 _CONTINUOUS, _SYSTEM_AND_DISPLAY = 0x8000_0000, 3
@@ -36,16 +36,15 @@ _callbacks: list[object] = []
 def _job() -> wintypes.HANDLE:
     """Its one handle closes when this process ends, and Windows then ends every process in it."""
     job = wintypes.HANDLE(kernel32.CreateJobObjectW(None, None))
-    limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
-    struct.pack_into("I", limits, 16, _KILL_ON_CLOSE)
-    kernel32.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, len(limits))
+    kernel32.AssignProcessToJobObject(job, wintypes.HANDLE(-1))
     return job
 
 
-def put_in_job(pid: int) -> None:
-    process = wintypes.HANDLE(kernel32.OpenProcess(_SET_QUOTA_AND_TERMINATE, False, pid))
-    kernel32.AssignProcessToJobObject(_job(), process)
-    kernel32.CloseHandle(process)
+def end_new_children_with_us(wanted: bool) -> None:
+    """This process is in the job itself, so a child is in it from birth and not only a moment later."""
+    limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
+    struct.pack_into("I", limits, 16, _KILL_ON_CLOSE if wanted else _KILL_ON_CLOSE | _SILENT_BREAKAWAY)
+    kernel32.SetInformationJobObject(_job(), _EXTENDED_LIMITS, limits, len(limits))
 
 
 def lower_priority() -> None:

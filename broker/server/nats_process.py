@@ -35,14 +35,18 @@ def nats_server() -> Path:
     )
 
 
+def _cannot_run(why: str) -> InputError:
+    return InputError(
+        f"cannot run the embedded broker {nats_server()}: {why}; does a virus scanner block it?"
+    )
+
+
 class NatsProcess:
     def __init__(self, config: Path, log: Path, admin: str) -> None:
         try:
             self.child = spawn([nats_server(), "-c", config])
         except OSError as error:
-            raise InputError(
-                f"cannot run the embedded broker: {error}; does a virus scanner block it?"
-            ) from None
+            raise _cannot_run(error.strerror or str(error)) from None
         self._admin, self._log = admin, log
         self._port, self._is_ready = 0, False
         self._troubles: deque[str] = deque(maxlen=1)
@@ -57,9 +61,11 @@ class NatsProcess:
         for _ in range(_PATIENCE * 100):
             if self._is_ready and self._port:
                 return
-            if not self._reading.is_alive():
+            if not self._reading.is_alive() and not self.child.is_running():
                 break
             await asyncio.sleep(0.01)
+        if self.child.never_ran():
+            raise _cannot_run(self.last_words)
         raise InputError(
             f"the embedded broker did not start: {self.last_words or f'{self._log} may say why'}"
         )

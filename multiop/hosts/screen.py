@@ -7,7 +7,7 @@ import sys
 from contextlib import suppress
 
 from broker.invites import Invite, parse_invite
-from system.children import spawn_on_this_console
+from system.children import is_orphan, spawn_on_this_console
 from system.running import alongside, run_until_stopped
 
 _INVITE, _ON_QUIT = "MULTIOP_SCREEN_INVITE", "MULTIOP_SCREEN_ON_QUIT"
@@ -35,10 +35,10 @@ async def show_screen(invite: Invite, on_quit: str = "") -> bool:
 async def _screen() -> bool:
     from tui.captain.app import CaptainApp
 
-    app, parent = CaptainApp(parse_invite(os.environ[_INVITE]), os.environ[_ON_QUIT]), os.getppid()
+    app = CaptainApp(parse_invite(os.environ[_INVITE]), os.environ[_ON_QUIT])
 
     async def end_with_parent() -> None:
-        while os.getppid() == parent:
+        while not is_orphan():
             await asyncio.sleep(1)
         app.exit(return_code=_NOT_ASKED_FOR)
         await asyncio.sleep(2)

@@ -9,7 +9,9 @@ import pytest
 
 from broker.addresses import Address
 from broker.link import problem_with
+from broker.server import nats_process
 from broker.session import TurnedAwayError
+from contest.errors import InputError
 from tests.support.live import MULTIOP, alert_kinds, eventually, multiop
 from tests.support.shared import program
 
@@ -61,6 +63,19 @@ def test_the_broker_dies_with_serve_even_after_its_keeper_was_killed(station):
     eventually(lambda: children(station, "keeper.py"))
     station.server.kill()
     eventually(lambda: not broker.is_running() or broker.status() == psutil.STATUS_ZOMBIE, 10)
+
+
+@pytest.mark.parametrize(("mode", "why"), [(0o644, "Permission denied"), (0o755, "Exec format error")])
+async def test_a_broker_that_cannot_be_run_is_named(tmp_path, monkeypatch, mode, why):
+    (damaged := tmp_path / "nats-server").write_bytes(b"\x7fELF\0\0\0\0")
+    damaged.chmod(mode)
+    monkeypatch.setattr(nats_process, "nats_server", lambda: damaged)
+    process = nats_process.NatsProcess(tmp_path / "nats.conf", tmp_path / "nats.log", "")
+    with pytest.raises(InputError) as refusal:
+        await process.ready()
+    process.child.kill()
+    assert str(refusal.value).startswith(f"cannot run the embedded broker {damaged}: ")
+    assert why in str(refusal.value)
 
 
 @pytest.mark.faults

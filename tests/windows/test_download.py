@@ -12,6 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 
 from tests.support import n1mm
 from tests.support.boxes import Rack
+from tests.support.children import all_end, processes_of
 from tests.support.live import eventually, multiop, send
 from tests.support.ports import free_address, free_udp_port
 from tests.support.shared import ROOT, real_log, shared_names
@@ -93,6 +94,29 @@ def test_a_dropped_log_is_checked_and_its_report_is_opened(wine, tmp_path):
     code = "import os, sys; os.startfile = lambda page: print('opened', open(page, encoding='utf-8').read().count('UT0XXX') > 0)\n"
     said = wine.script(f"{code}from multiop.desktop import main; main()", log)
     assert "1 QSO" in said and said.endswith("opened True")
+
+
+def test_a_reports_browser_stays_when_the_menu_ends_after_running_a_station(wine, station):
+    (log := station.root / "a.log").write_text(LOG)
+    code = """
+import os, subprocess, sys
+from multiop.desktop import main
+from system.children import spawn
+def sleeper(name):
+    return [sys.executable, '-c', 'import time; time.sleep(90)', sys.argv[1] + name]
+os.startfile = lambda page: subprocess.Popen(sleeper('browser'))
+spawn(sleeper('broker'))
+try:
+    main()
+finally:
+    spawn(sleeper('broker'))
+"""
+    menu = station.spawn("menu", [*wine.python, "-c", code, log])
+    assert menu.process.wait(60) == 0
+    all_end(f"{log}broker")
+    time.sleep(1)
+    (browser,) = processes_of(f"{log}browser")
+    browser.kill()
 
 
 def test_the_launcher_alone_says_to_unpack_the_zip(wine, tmp_path):

@@ -3,7 +3,6 @@
 import socket
 import subprocess
 
-import psutil
 import pytest
 
 from broker.addresses import Address
@@ -12,6 +11,7 @@ from broker.paho_session import PahoSession
 from broker.session import RefusedError
 from system.running import run
 from tests.support import n1mm
+from tests.support.children import SUDDEN_PARENT, all_end, processes_of
 from tests.support.live import alert_kinds, eventually, position, subscribed
 from tests.support.ports import free_udp_port
 from tests.support.rigs import DummyRig
@@ -37,10 +37,6 @@ threading.Thread(target=close, daemon=True).start()
 from multiop.cli import main
 main()
 """
-
-
-def processes_of(text):
-    return [each for each in psutil.process_iter(["cmdline"]) if text in " ".join(each.info["cmdline"] or [])]
 
 
 def on_the_air(station, node):
@@ -93,7 +89,14 @@ def test_no_child_outlives_a_killed_parent(wine, station):
     assert [each for each in processes_of(station.root.name) if "nats-server" in each.info["cmdline"][0]]
     station.server.kill()
     parent.kill()
-    eventually(lambda: not processes_of(station.root.name), 10)
+    all_end(station.root.name)
+
+
+@pytest.mark.parametrize("spawn", ["spawn", "spawn_on_this_console"])
+def test_no_child_outlives_a_parent_that_dies_as_it_starts_it(wine, station, spawn):
+    parent = station.spawn("parent", [*wine.python, "-c", SUDDEN_PARENT, spawn, station.root])
+    assert parent.process.wait(30) == 7
+    all_end(station.root)
 
 
 def test_add_and_revoke_disturb_nobody_else(wine, station):
