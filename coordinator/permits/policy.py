@@ -362,6 +362,8 @@ class Policy:
                 f"nothing senses your key, so {partner} would not be stopped; press F7 to take {spoken(band)}"
             )
             return Refusal("take-first", reason)
+        unsensed = seat.gated and seat.report is not None and seat.report.readings.keying == "unknown"
+        when = "when you press F7" if unsensed else "as you key"
         for holder, its_signal in holders:
             if holder.grant:
                 who = (
@@ -370,8 +372,8 @@ class Policy:
                     else ""
                 )
                 has = f"{who}{holder.position} has the permit on {spoken(holder.grant.permit.band)}"
-                return Refusal(PARTNER, f"{has}; it passes as you key", ready=True)
-        return Refusal(PARTNER, f"{spoken(band)} is yours as you key", ready=True)
+                return Refusal(PARTNER, f"{has}; it passes {when}", ready=True)
+        return Refusal(PARTNER, f"{spoken(band)} is yours {when}", ready=True)
 
     def cuts_in(self, seat: Seat, signal: str, holder: Seat, its_signal: str) -> bool:
         outranks = self.settings(seat.position).priority and not self.settings(holder.position).priority

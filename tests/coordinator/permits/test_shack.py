@@ -329,6 +329,17 @@ def test_a_listener_with_the_permit_makes_no_wait_of_a_caution_to_take():
     assert "press F7 first" in bench.advice("run2").caution
 
 
+def test_a_closed_gate_that_senses_no_key_is_not_promised_the_permit_for_keying():
+    bench = multi_single()
+    assert tuned(bench, run2="20m").advice("run2").reason.endswith("it passes as you key")
+    bench["run2"].read(keying="unknown")
+    bench.wait(1)
+    assert bench.words["run2"] == "READY"
+    assert bench.advice("run2").reason.endswith("it passes when you press F7")
+    bench.take("run2")
+    assert bench.words["run2"] == "GO"
+
+
 def test_an_idle_stop_partner_hands_nothing_back_to_a_position_that_must_take_first():
     bench = multi_single(run2=STOP)
     bench["run1"].read(keying="unknown")
