@@ -22,6 +22,7 @@ def processes_of(word):
 
 
 def all_end(word, seconds=10):
+    """It kills what is left, so the word must be this test's alone."""
     with suppress(AssertionError):
         eventually(lambda: not processes_of(word), seconds)
     left = processes_of(word)

@@ -2,6 +2,7 @@
 
 import socket
 import subprocess
+from uuid import uuid4
 
 import pytest
 
@@ -81,15 +82,16 @@ def test_closing_the_window_waits_for_the_farewell(wine, station):
 
 
 def test_no_child_outlives_a_killed_parent(wine, station):
+    station.folder = station.root / (word := uuid4().hex)
     station.init().serve(program=wine.program)
     code = "import os, sys, time; from system.children import *\n"
     code += "spawn_on_this_console([sys.executable, '-c', 'import time; time.sleep(90)', sys.argv[1] + 'screen'], os.environ); time.sleep(90)"
-    parent = station.spawn("parent", [*wine.python, "-c", code, station.root.name])
-    eventually(lambda: processes_of(f"{station.root.name}screen"))
-    assert [each for each in processes_of(station.root.name) if "nats-server" in each.info["cmdline"][0]]
+    parent = station.spawn("parent", [*wine.python, "-c", code, word])
+    eventually(lambda: processes_of(f"{word}screen"))
+    assert [each for each in processes_of(word) if "nats-server" in each.info["cmdline"][0]]
     station.server.kill()
     parent.kill()
-    all_end(station.root.name)
+    all_end(word)
 
 
 @pytest.mark.parametrize("spawn", ["spawn", "spawn_on_this_console"])
