@@ -97,7 +97,7 @@ def _take_first(
     """Where nothing senses the key, the operator must say so when it matters."""
     assert seat.report
     keying = seat.report.readings.keying
-    if keying == "unknown" and seat.gated and not seat.permit:
+    if seat.blind_gate and not seat.permit:
         yield "press F7 first: nothing senses your key"
     elif keying in ("unknown", "told") and policy.is_costly_change(seat, signal, band):
         shared = any(s is not seat and s.present and policy.signal_of(s.position) == signal for s in everyone)

@@ -362,8 +362,7 @@ class Policy:
                 f"nothing senses your key, so {partner} would not be stopped; press F7 to take {spoken(band)}"
             )
             return Refusal("take-first", reason)
-        unsensed = seat.gated and seat.report is not None and seat.report.readings.keying == "unknown"
-        when = "when you press F7" if unsensed else "as you key"
+        when = "when you press F7" if seat.blind_gate else "as you key"
         for holder, its_signal in holders:
             if holder.grant:
                 who = (
@@ -446,11 +445,9 @@ class Policy:
 
     def _hold_partner(self, seat: Seat, signal: str, used_at: float) -> str | None:
         """The `hold` partner to which an idle `stop` position hands the signal back. None that must `take` first."""
-        assert seat.report
         if self.lease(seat) is None:
             return None
-        blind = seat.gated and seat.report.readings.keying == "unknown"
-        if self.time - max(used_at, seat.granted_at) < (LATELY if blind else STOP_IDLE):
+        if self.time - max(used_at, seat.granted_at) < (LATELY if seat.blind_gate else STOP_IDLE):
             return None
         partners = [
             other.position

@@ -166,6 +166,11 @@ class Seat:
         )
 
     @property
+    def blind_gate(self) -> bool:
+        """It has a gate, and nothing senses its key, so keying cannot ask for the permit."""
+        return self.gated and self.report is not None and self.report.readings.keying == "unknown"
+
+    @property
     def closed(self) -> bool:
         """By its last report it has no permit, and its gate is known to be closed."""
         return (
