@@ -1,3 +1,3 @@
 """The release of multiop. It is here, in the lowest layer, because every layer states it."""
 
-VERSION = "0.1.0"
+VERSION = "0.3.0"

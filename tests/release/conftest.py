@@ -9,7 +9,7 @@ import pytest
 from tests.support.live import multiop
 from tests.support.shared import ROOT
 
-RELEASES = ["5e9b493"]
+RELEASES = ["5e9b493", "dd4b2bb"]
 
 
 @dataclass

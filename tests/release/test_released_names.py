@@ -46,7 +46,8 @@ def test_every_command_and_flag_remains(released):
     def flags(text):
         return set(re.findall(r"(?<![\w-])--?[a-z][a-z0-9-]*", text.partition("\noptions:")[2]))
 
-    commands = re.findall(r"^    ([a-z-]+)\b", released("--help"), re.MULTILINE)
+    listing = released("--help").partition("For example:")[0]
+    commands = re.findall(r"^(?:  |    )([a-z][a-z-]*)\b", listing, re.MULTILINE)
     assert len(commands) > 20
     for command in commands:
         assert {"--help"} <= flags(released(command, "--help")) <= flags(present(command, "--help")), command
