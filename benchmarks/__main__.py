@@ -17,6 +17,7 @@ NAMES = [
     "pages",
     "scale",
     "footprint",
+    "watching",
     "keys",
     "limits",
 ]

@@ -86,6 +86,12 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     skew: Seconds | None = None
     """How far the node's own clock was ahead of `at`."""
     was: Was | None = None
+    recovered: bool = False
+    """It was not heard when it was logged. It was found in a database, or was sent again."""
+    in_series: bool = False
+    """Its key ends in a number that its position raises by one for each QSO."""
+    position: Field = ""
+    """Where the QSO was made. Only the listener says so, because its one stream serves every logger."""
 
     def __post_init__(self) -> None:
         if (self.qso is None) != (self.action == "delete"):
@@ -269,6 +275,8 @@ class Readings(Struct, frozen=True, gc=False):
     aid: Field = ""
     """What helps an advised position, and is no gate: `guarded` or `band-waits`."""
     gate_test: GateTest | None = None
+    watched: bool = False
+    """The position has no node. The listener reports for its logger."""
 
 
 class Report(Message, frozen=True):

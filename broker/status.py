@@ -162,6 +162,34 @@ class GivenOrder(Struct, frozen=True):
     """For a mark, `time` in milliseconds, by which it sorts. The first release has 0."""
 
 
+class Gap(Struct, frozen=True):
+    """A time in which the log lacks QSOs, or may."""
+
+    start: datetime
+    end: datetime
+    missing: int | None
+    """How many QSOs are missing. None if it is only possible that any are."""
+
+
+class LoggerStatus(Struct, frozen=True):
+    """A logger that the listener knows."""
+
+    name: str
+    address: str
+    program: str
+    state: Literal["online", "silent", "set aside"]
+    waiting: int
+    """How many of its QSOs, edits and deletes wait for the captain to accept it."""
+
+
+class DeletedQso(Struct, frozen=True):
+    key: str
+    time: datetime
+    call: str
+    band: str | None
+    position: str
+
+
 class Status(Summary):
     time: datetime
     starts: datetime
@@ -188,6 +216,10 @@ class Status(Summary):
     """The address of the web pages."""
     featured: str | None = None
     """In the demo, the position that its story is about."""
+    gaps: list[Gap] = field(default_factory=list)
+    loggers: list[LoggerStatus] = field(default_factory=list)
+    database: str | None = None
+    """The file name of the logger's database that is being followed."""
 
     @property
     def named_signals(self) -> list[SignalStatus]:

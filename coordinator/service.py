@@ -14,7 +14,9 @@ from contest.judging.remedies import advise, tried_at_once
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
 from coordinator.alerts.causes import Cause
+from coordinator.alerts.gaps import gap_causes
 from coordinator.alerts.service import AlertService
+from coordinator.gaps.service import GapService
 from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.permits.snapshot import Snapshot
@@ -25,6 +27,7 @@ from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
 from coordinator.station.settings import Station
 from coordinator.storage.backups import Backups
 from coordinator.storage.store import Store
+from coordinator.storage.streams import NO_POSITION
 from system.clock import Clock
 
 _TICK = 0.2
@@ -54,17 +57,20 @@ class Coordinator:
             admit=self._admission.admit,
         )
         self.log = LogService(station.entry, store, station.sorter(), clock, self._send, self._judged)
+        self.gaps = GapService(self.log, store, clock)
         self.permits = PermitService(station, store, clock, self._send)
         self._arbiter = self.permits.arbiter
         self.permits.on_log(self.log.view)
         self.alerts = AlertService(self.log, store, clock)
         self.questions = Questions(
-            self.log, self.permits, self.alerts, store, clock, self.full_status, self._send
+            self.log, self.permits, self.alerts, self.gaps, store, clock, self.full_status, self._send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed, self._asked_at = True, -math.inf
         self._troubles, self._checklist = troubles, Checklist(self.log)
         self.on_status: Callable[[Status], None] = lambda status: None
+        self.deliver_locally: Callable[[Message], bool] = lambda message: False
+        """Offers a message to the listener, which is in this process. It returns whether it took it."""
 
     async def run(self) -> None:
         """Serve until cancelled."""
@@ -75,6 +81,7 @@ class Coordinator:
                 self.permits.keep_saving,
                 self.permits.keep_history,
                 self.alerts.keep_saving,
+                self.gaps.keep_reviewing,
             ):
                 tasks.create_task(work())
             tasks.create_task(self.log.keep_importing())
@@ -84,7 +91,7 @@ class Coordinator:
 
     async def full_status(self, concluded: bool = False) -> Status:
         """`concluded` is for the end of a replay, whose remedies must be those of `check`."""
-        await self.log.read_imports()
+        await self.gaps.look_for_imports()
         relabels, warning = await self.log.tried_remedies()
         await self.log.settled()
         self.log.summary()
@@ -110,7 +117,12 @@ class Coordinator:
             self._admit_retired(user, message)
         if type(message) not in may_send(user) or not (user in ROLES or user in self.station.positions):
             self.link.dropped += 1
-        elif isinstance(message, Report):
+        else:
+            self.handle(user, message)
+
+    def handle(self, user: str, message: Message) -> None:
+        """Act on a message that its sender is allowed to send."""
+        if isinstance(message, Report):
             self._on_report(user, message)
         elif self.standing_by:
             return
@@ -161,7 +173,8 @@ class Coordinator:
         self._changed = True
 
     def _send(self, user: str, message: Message) -> None:
-        self.link.send(self._topics.sent_to(user, type(message)), message)
+        if not self.deliver_locally(message) and user != NO_POSITION:
+            self.link.send(self._topics.sent_to(user, type(message)), message)
 
     async def _keep_publishing(self) -> None:
         second = None
@@ -181,16 +194,25 @@ class Coordinator:
         now = time.monotonic()
         fault = self.log.fault or self.permits.fault or self._backups.fault
         permits = self.snapshot()
+        self._close_delivered_gaps(permits)
         others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
+        others += gap_causes(self.gaps.gaps, self.station.folder)
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
         self.alerts.update(permits, others)
+
+    def _close_delivered_gaps(self, permits: Snapshot) -> None:
+        for position in {gap.awaits for gap in self.gaps.finder.book.gaps if gap.awaits}:
+            reports = [seat.report for seat in permits.at(position) if seat.online and seat.report]
+            if reports and not any(permits.log.backlog(position, report) for report in reports):
+                self.gaps.finder.on_delivered(position)
 
     def _status(self, summary: Summary) -> Status:
         alerts, clock = self.alerts.alerts, self._clock.now()
         status = status_of(
             summary, self.log, self.snapshot(), alerts, self._checklist, self.link.dropped, clock
         )
+        status.gaps = self.gaps.gaps
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)
         return status

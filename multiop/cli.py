@@ -34,7 +34,7 @@ def parser(name: str) -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    for flags, options in COMMANDS[name].arguments:
+    for flags, options in COMMANDS[name].all_arguments:
         command.add_argument(*flags, **options)
     return command
 
@@ -86,7 +86,7 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     if here and COMMANDS[name].takes_a_station and name != "init" and "required" in complaint and not has_one:
         with suppress(_UsageError):
             return vars(command.parse_args([here, *words]))
-    flags = [flag for names, _ in COMMANDS[name].arguments for flag in names]
+    flags = [flag for names, _ in COMMANDS[name].all_arguments for flag in names]
     unknown = [word.partition("=")[0] for word in words if word.startswith("--")]
     meant = "".join(_did_you_mean(word, flags) for word in unknown if word not in flags)
     raise InputError(f"{command.format_usage()}{command.prog}: error: {complaint}{meant}\n{command.epilog}")

@@ -1,5 +1,7 @@
 """Every command: the function in `multiop.commands` that does it, its help, and its arguments."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +12,12 @@ class Command(NamedTuple):
     work: str
     summary: str
     arguments: list[Argument]
+    logger_arguments: Callable[[], list[Argument]] = list
+    """Gives the options that the loggers declare. Their modules are loaded only for a command that has them."""
+
+    @property
+    def all_arguments(self) -> list[Argument]:
+        return [*self.arguments, *self.logger_arguments()]
 
     @property
     def takes_a_station(self) -> bool:
@@ -24,6 +32,13 @@ def _value(names: str, metavar: str, help: str = "", **options: Any) -> Argument
 
 def _switch(name: str, help: str, **options: Any) -> Argument:
     return (name,), {"action": "store_true", "help": help, **options}
+
+
+def _logger_options(watched: bool) -> list[Argument]:
+    from node.sources.loggers import LOGGERS, WATCHABLE
+
+    loggers = WATCHABLE if watched else LOGGERS
+    return [_value(logger.source.flag, "[HOST:]PORT", logger.help) for logger in loggers.values()]
 
 
 def _speed(default: str) -> Argument:
@@ -44,8 +59,9 @@ _START = _value("--start", "TIME", "in place of the contest's own: 2026-11-21T00
 _CALL = _value("--call", "CALL", "the station's call")
 _GRID = _value("--grid", "GRID", "the station's grid square")
 _DATA = _value("--data", "DIR", "where the node keeps its journal and options", type=Path)
-_N1MM = _value("--n1mm", "[HOST:]PORT", "hear N1MM, DXLog, Not1MM or TR4W here")
-_WINTEST = _value("--wintest", "[HOST:]PORT", "hear Win-Test here: 0.0.0.0:9871")
+_WATCHED_LOGGERS = partial(_logger_options, watched=True)
+_NODES_LOGGERS = partial(_logger_options, watched=False)
+_DATABASE = _value("--n1mm-db", "FILE|off", "N1MM's or Not1MM's database, if it is not found by itself")
 _HEADLESS = _switch("--headless", "write log lines in place of a screen")
 _WEB = _value("--web", "[HOST:]PORT", "show the web pages here; 0.0.0.0:8080 is for the whole network")
 _LISTEN = _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)")
@@ -57,10 +73,8 @@ _ABOUT_A_LOG = [
     _value("--country", "CALL=PREFIX", "puts a call in a country; repeatable", action="append", default=[]),
 ]
 _NODE_OPTIONS = [
-    *(_DATA, _HEADLESS, _N1MM),
+    *(_DATA, _HEADLESS),
     _value("--n1mm-db", "FILE", "the logger's database, to fill gaps from"),
-    _value("--wsjtx", "[HOST:]PORT", "hear WSJT-X, JTDX or MSHV here"),
-    _WINTEST,
     _value("--logger-name", "NAME", "which logger on the network is this position's"),
     _value("--rigctld", "HOST:PORT", "read the radio through rigctld"),
     _value("--flrig", "HOST:PORT", "read the radio through flrig"),
@@ -94,8 +108,9 @@ COMMANDS = {
         "run a station; the first time, learn the entry from the loggers",
         [
             _value("folder", "DIR", "the station's folder (this one, or shack)", type=Path, nargs="?"),
-            *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _N1MM, _WINTEST, _WEB, _LISTEN, _HEADLESS),
+            *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _DATABASE, _WEB, _LISTEN, _HEADLESS),
         ],
+        _WATCHED_LOGGERS,
     ),
     "join": Command(
         "join.join",
@@ -105,6 +120,7 @@ COMMANDS = {
             _value("--host", "HOST:PORT", "the captain's PC, if it is not found by itself"),
             *_NODE_OPTIONS,
         ],
+        _NODES_LOGGERS,
     ),
     "rehearse": Command(
         "switch.rehearse",
@@ -128,8 +144,14 @@ COMMANDS = {
     ),
     "replay": Command(
         "play.replay",
-        "feed a log through real nodes, a broker and a coordinator",
-        [_LOG, *_ABOUT_A_LOG, _speed("60"), _HEADLESS, _JSON],
+        "play a log, or a bundle from doctor, through a whole station",
+        [
+            _value("path", "LOG|FILE.zip", "a log as for check, or a bundle", type=Path),
+            *_ABOUT_A_LOG,
+            _speed("60"),
+            _HEADLESS,
+            _JSON,
+        ],
     ),
     "rules": Command(
         "rules.rules",
@@ -175,9 +197,9 @@ COMMANDS = {
             _FOLDER,
             _HEADLESS,
             _WEB,
-            _N1MM,
-            _WINTEST,
+            _DATABASE,
         ],
+        _WATCHED_LOGGERS,
     ),
     "invite": Command(
         "access.invite",
@@ -198,6 +220,7 @@ COMMANDS = {
             _value("given", "INVITE", "or a file that holds it; needed the first time only", nargs="?"),
             *_NODE_OPTIONS,
         ],
+        _NODES_LOGGERS,
     ),
     "gate-test": Command(
         "gate_test.gate_test",
@@ -209,7 +232,10 @@ COMMANDS = {
     "doctor": Command(
         "doctor.doctor",
         "say what is wrong and how to cure it; exits with 1 if a check fails",
-        [_TARGET, _DATA, _JSON],
+        [
+            *(_TARGET, _DATA, _JSON),
+            _value("--bundle", "FILE.zip", "pack what a bug report needs, without secrets", type=Path),
+        ],
     ),
     "import": Command(
         "records.merge",
@@ -287,6 +313,28 @@ COMMANDS = {
     ),
     "give": Command("orders.give", "pass a band to a position, whoever has it", [_TARGET, _BAND, _POSITION]),
     "acknowledge": Command("orders.acknowledge", "mark every incident as seen", [_TARGET]),
+    "set-aside": Command(
+        "loggers.set_aside",
+        "keep a logger's QSOs out of the log; --undo accepts a logger, with its QSOs",
+        [
+            _TARGET,
+            _value("logger", "LOGGER", "its name as the status shows it, or its address"),
+            _switch("--undo", "accept the logger, and all that it has sent"),
+        ],
+    ),
+    "undelete": Command(
+        "loggers.undelete",
+        "list the deleted QSOs, or bring one back",
+        [
+            _TARGET,
+            _value("call", "CALL", "the QSO to bring back", nargs="?"),
+            _value("time", "HH:MM", "its time, if there are several", nargs="?"),
+        ],
+    ),
+    "close-gaps": Command("orders.close_gaps", "say that nothing is missing from the log", [_TARGET]),
+    "follow": Command(
+        "orders.follow", "change to the call, contest and category that the loggers have", [_TARGET]
+    ),
     "take": Command("orders.take", "use your position's band now, as a key-down would", [_OWN_INVITE]),
     "dismiss": Command("orders.dismiss", "say that your last call came to nothing", [_OWN_INVITE]),
     "ask": Command("orders.ask", "ask the captain for a band", [_OWN_INVITE, _BAND]),
@@ -328,6 +376,12 @@ GROUPS = {
         "assign": "assign shack 20m north",
         "acknowledge": "acknowledge shack",
         "orders": "orders shack",
+    },
+    "Loggers and their QSOs": {
+        "set-aside": "set-aside shack GOTA-PC",
+        "undelete": "undelete shack K1ABC",
+        "close-gaps": "close-gaps shack",
+        "follow": "follow shack",
     },
     "An operator's": {
         "take": "take invite.txt",

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from broker.messages import MAX_NODE_MESSAGE_BYTES, Ack, Mark, Record, Records, digest_of, encode, some_of
-from node.journal import Change, Journal
+from node.changes import Change
+from node.journal import Journal
 from system.durable import DiskError
 
 _BATCH = 200

@@ -9,29 +9,20 @@ from broker.addresses import parse_address
 from broker.invites import Invite
 from contest.errors import InputError
 from node.sources.base import Source
+from node.sources.loggers import LOGGERS
 from node.sources.n1mm.database import N1mmDatabase
-from node.sources.n1mm.source import N1mmSource
 from node.sources.ownership import Ownership
 from node.sources.rigctld import Rigctld
 from node.sources.scout import Scout
-from node.sources.wintest import WinTestSource
-from node.sources.wsjtx import WsjtxSource
 
-_LISTENERS = {"n1mm": N1mmSource, "wintest": WinTestSource, "wsjtx": WsjtxSource}
-_USUAL = {
-    "n1mm": ("N1MM, DXLog, Not1MM or TR4W", ("12060", "12061", "12062", "12063")),
-    "wsjtx": ("WSJT-X, JTDX or MSHV", ("2237",)),
-    "wintest": ("Win-Test", ("0.0.0.0:9871",)),
-}
 _SCOUTING = 60.0
 
 
-def sources_for(options: dict[str, str], position: str | None) -> list[Source]:
-    """Without a position, they hear every logger."""
+def sources_for(options: dict[str, str], position: str) -> list[Source]:
     ownership = Ownership(options.get("logger-name", position), certain="logger-name" in options)
     sources: list[Source] = [
-        listener(parse_address(options[name], f"--{name}"), ownership)
-        for name, listener in _LISTENERS.items()
+        logger.source(parse_address(options[name], f"--{name}"), ownership)
+        for name, logger in LOGGERS.items()
         if name in options
     ]
     if "n1mm-db" in options:
@@ -50,7 +41,7 @@ def sources_for(options: dict[str, str], position: str | None) -> list[Source]:
 
 
 def has_logger(options: dict[str, str]) -> bool:
-    return any(name in options for name in _LISTENERS)
+    return any(name in options for name in LOGGERS)
 
 
 def scouts_for(
@@ -63,9 +54,10 @@ def scouts_for(
     ownership = Ownership(options.get("logger-name", invite.user), certain="logger-name" in options)
     likeliest = "wsjtx" if invite.brief.mode == "DG" else "n1mm"
     scouts, notes = list[Source](), []
-    for name, (programs, addresses) in _USUAL.items():
-        for address in addresses:
-            source = _LISTENERS[name](parse_address(address, f"--{name}"), ownership)
+    for name, logger in LOGGERS.items():
+        programs = logger.programs
+        for address in logger.usual_addresses:
+            source = logger.source(parse_address(address, f"--{name}"), ownership)
             with suppress(InputError):
                 source.open()
                 found = partial(remember, {name: address})
@@ -77,5 +69,5 @@ def scouts_for(
                     notes.append(f"no logger is heard yet; point {programs} at {source.address}")
                 break
     return scouts, notes or [
-        f"another program has the usual ports of {_USUAL[likeliest][0]}; choose one with --{likeliest}"
+        f"another program has the usual ports of {LOGGERS[likeliest].programs}; choose one with --{likeliest}"
     ]

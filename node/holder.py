@@ -218,7 +218,7 @@ class Holder:
     def _is_current(self, decision: Decision, now: float) -> bool:
         if decision.to != self.run:
             return False
-        stamp, last = decision.stamp, self._following
+        stamp, last = decision.stamp, self.following
         if last and stamp.run == last.run:
             return stamp.number > last.number
         if self.term is None:
@@ -235,7 +235,7 @@ class Holder:
     # What it says
 
     @property
-    def _following(self) -> Stamp | None:
+    def following(self) -> Stamp | None:
         return self._decision.stamp if self._decision else None
 
     def orphaned(self, now: float) -> bool:
@@ -292,7 +292,7 @@ class Holder:
             gate=gate.stance,
             gate_fault=gate.fault,
             term=self.term,
-            following=self._following,
+            following=self.following,
             orphaned=self.orphaned(now),
             stream=stream,
             journalled=journalled,

@@ -7,7 +7,7 @@ from msgspec import structs
 
 from broker.messages import SOFTWARE, Brief, Readings, Typing
 from contest.bands import EDGES, SAME_STATION, band_of
-from node.journal import Change
+from node.changes import Change
 from node.radio import RadioState
 from node.sources.base import Source
 from node.sources.events import Deleted, Event, Logged, Malformed, Notice, Radio, Typed
@@ -146,6 +146,7 @@ class Intake:
             late=event.recovered or elsewhere,
             was=event.was,
             keeps_frequency=event.keeps_frequency,
+            in_series=event.in_series,
         )
 
     def _note_signal(self, radio: str, in_focus: str, written: str | None) -> None:

@@ -2,18 +2,16 @@
 
 import secrets
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Literal
 
 import msgspec
 from sqlite_utils import Database, Migrations
 
-from broker.messages import Record, Was
+from broker.messages import Record
 from broker.topics import level
-from contest.bands import band_of
-from contest.modes import cabrillo_mode
-from contest.qso import Qso
+from node.changes import Change, record_of
 from system.durable import DurableFile, create_facts
 from system.files import whereabouts
 
@@ -24,28 +22,7 @@ _decode = msgspec.json.Decoder(Record).decode
 @_migrations()
 def version_1(db: Database) -> None:
     create_facts(db)
-    db.execute("CREATE TABLE records (seq INTEGER PRIMARY KEY, key TEXT NOT NULL, record TEXT NOT NULL)")
-    db.execute("CREATE INDEX records_by_key ON records (key)")
-
-
-@dataclass(frozen=True)
-class Change:
-    """What a logger says that a QSO now is. A `qso` of None deletes it."""
-
-    key: str
-    qso: Qso | None
-    at: int
-    edited: bool = False
-    replaces: str | None = None
-    """The key that the QSO had before this edit."""
-    relayed: bool = False
-    recovered: bool = False
-    relabels: bool = False
-    late: bool = False
-    clock: float | None = None
-    """This PC's own time, where `at` is the coordinator's."""
-    was: Was | None = None
-    keeps_frequency: bool = False
+    create_records(db)
 
 
 class _Identity(msgspec.Struct):
@@ -107,56 +84,34 @@ class Journal(DurableFile):
         return {key for (key,) in self.db.execute(query)}
 
     def _record(self, change: Change, seq: int, at: int) -> Record | None:
-        history = self._history(change.key)
-        if change.qso is None:
-            return (
-                None
-                if history and history[-1].qso is None
-                else Record(seq, "delete", change.key, at, was=change.was)
-            )
-        qso, relayed, relabels = change.qso, change.relayed, False
-        earlier = history or (self._history(change.replaces) if change.replaces else [])
-        if known := next((record for record in reversed(earlier) if record.qso), None):
-            assert known.qso
-            relabels = known.relabels or (change.relabels and qso.signal != known.qso.signal)
-            signal = qso.signal if change.relabels else known.qso.signal
-            operator = qso.operator or known.qso.operator
-            qso = msgspec.structs.replace(qso, signal=signal, order=known.qso.order, operator=operator)
-            if change.keeps_frequency and band_of(qso.frequency) == band_of(known.qso.frequency):
-                qso = msgspec.structs.replace(qso, frequency=known.qso.frequency)
-            relayed = known.relayed
-        last = history[-1].qso if history else None
-        # An edit is always news: another PC may have changed the QSO since this one last did.
-        if (
-            last
-            and not change.edited
-            and (_essentials(last) == _essentials(qso) if change.recovered else last == qso)
-        ):
-            return None
-        action: Literal["add", "edit"] = "edit" if history or change.edited else "add"
-        skew = None if change.clock is None else round(change.clock - at / 1000, 1)
-        return Record(seq, action, change.key, at, qso, relayed, relabels, change.late, skew, change.was)
-
-    def _history(self, key: str) -> list[Record]:
-        rows = self.db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])
-        return [_decode(record) for (record,) in rows]
+        return record_of(with_key_meant(self.db, change), partial(history_of, self.db), seq, at)
 
 
-def _essentials(qso: Qso) -> tuple[object, ...]:
-    """A logger's database and its datagrams word the rest differently."""
-    received = (
-        qso.received.zone.lstrip("0"),
-        qso.received.grid,
-        qso.received.serial.lstrip("0"),
-        qso.received.area,
-        qso.received.name if qso.received.area else "",
-    )
-    return (
-        qso.time,
-        band_of(qso.frequency),
-        cabrillo_mode(qso.mode),
-        qso.call,
-        received,
-        qso.x_qso,
-        qso.signal,
-    )
+def create_records(db: Database) -> None:
+    db.execute("CREATE TABLE records (seq INTEGER PRIMARY KEY, key TEXT NOT NULL, record TEXT NOT NULL)")
+    db.execute("CREATE INDEX records_by_key ON records (key)")
+
+
+def history_of(db: Database, key: str) -> list[Record]:
+    """Every record about one QSO, the oldest first."""
+    rows = db.execute("SELECT record FROM records WHERE key = ? ORDER BY seq", [key])
+    return [_decode(record) for (record,) in rows]
+
+
+def with_key_meant(db: Database, change: Change) -> Change:
+    """Find the QSO that a delete without an ID means, if no QSO has its call.
+
+    TR4W announces a corrected call as a delete and a new QSO, both with the new call and the old time.
+    If that logger has exactly one QSO at that second, the delete means that QSO.
+    """
+    was = change.was
+    has_no_id = was is not None and change.key == f"{was.time}-{was.call}"
+    if change.qso or was is None or not has_no_id:
+        return change
+    if any(record.qso for record in history_of(db, change.key)[-1:]):
+        return change
+    rows = db.execute("SELECT DISTINCT key FROM records WHERE key GLOB ?", [f"{was.time}-*"]).fetchall()
+    histories = [history_of(db, key) for (key,) in rows]
+    own = [each for each in histories if each[0].position == change.position and not each[0].relayed]
+    standing = [each[-1].key for each in own if each[-1].qso]
+    return replace(change, key=standing[0]) if len(standing) == 1 else change

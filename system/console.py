@@ -54,6 +54,18 @@ def was_key_pressed() -> bool:
     return bool(select.select([sys.stdin], [], [], 0)[0] and sys.stdin.readline())
 
 
+def is_input_waiting(seconds: float) -> bool:
+    """Wait a moment for the user to type. Input that is not a terminal cannot be asked, and counts as waiting."""
+    if not sys.stdin.isatty():
+        return True
+    if sys.platform == "win32":
+        import msvcrt
+
+        time.sleep(seconds)
+        return bool(msvcrt.kbhit())
+    return bool(select.select([sys.stdin], [], [], seconds)[0])
+
+
 def has_terminal() -> bool:
     return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 

@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and keeping a folder to one process."""
 
+import errno
 import hashlib
 import os
 import platform
@@ -18,6 +19,11 @@ if sys.platform == "win32":
 
 _DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])", re.IGNORECASE)
 _REPLACING = 2.0
+READ_ONLY = "it is read-only; copy the folder to a disk that can be written, and use the copy"
+
+
+class InUseError(InputError):
+    """Another process has the lock."""
 
 
 def write_whole(path: Path, data: bytes, private: bool = False) -> None:
@@ -34,6 +40,8 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
             os.fsync(file.fileno())
         move(draft, path)
     except OSError as error:
+        if error.errno == errno.EROFS:
+            raise InputError(f"cannot write {path}: {READ_ONLY}") from None
         raise InputError(
             f"cannot write {path}: {error.strerror}; check the folder and the free space"
         ) from None
@@ -88,8 +96,10 @@ def sole_use(lock_file: Path, refusal: str, wait: float = 0) -> Iterator[None]:
     try:
         lock.acquire()
     except Timeout:
-        raise InputError(refusal) from None
+        raise InUseError(refusal) from None
     except OSError as error:
+        if error.errno == errno.EROFS:
+            raise InputError(f"cannot write in {lock_file.parent}: {READ_ONLY}") from None
         raise InputError(
             f"cannot write in {lock_file.parent}: {error.strerror}; use a folder of your own"
         ) from None

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
@@ -23,6 +24,7 @@ from web.feed import WALL, Feed
 from web.pages.render import frame
 
 MOST_PAGES = 100
+MOST_PAGES_AT_ONE_ADDRESS = 32
 _SLOWEST_PAGE = 10
 _STATIC = Path(__file__).parent / "pages" / "static"
 _TYPES = {"page.css": "text/css", "page.js": "text/javascript"}
@@ -37,7 +39,8 @@ _HEADERS = {
 class Site:
     def __init__(self, address: Address, viewer: Invite, logins: Logins) -> None:
         self._address, self._feed, self._logins = address, Feed(viewer), logins
-        self._open_pages = 0
+        self._open_pages = Counter[str]()
+        """For each address."""
         self._asking, self._status = asyncio.Lock(), (-1.0, b"")
 
     @asynccontextmanager
@@ -109,11 +112,15 @@ class Site:
         return web.Response(body=self._status[1], content_type="application/json")
 
     async def _follow(self, request: web.Request) -> web.WebSocketResponse:
-        if self._open_pages >= MOST_PAGES:
+        address = request.remote or ""
+        if self._open_pages[address] >= MOST_PAGES_AT_ONE_ADDRESS:
+            text = f"This device has {MOST_PAGES_AT_ONE_ADDRESS} pages open already. Close some of them."
+            raise web.HTTPServiceUnavailable(text=text)
+        if self._open_pages.total() >= MOST_PAGES:
             raise web.HTTPServiceUnavailable(text=f"{MOST_PAGES} pages are open already.")
         socket = web.WebSocketResponse(heartbeat=_SLOWEST_PAGE, max_msg_size=1024, compress=False)
         page = request.query.get("position", WALL)[:64]
-        self._open_pages += 1
+        self._open_pages[address] += 1
         try:
             await socket.prepare(request)
             with self._feed.watched(page), suppress(OSError):
@@ -121,7 +128,7 @@ class Site:
                     async for _ in socket:
                         continue
         finally:
-            self._open_pages -= 1
+            self._open_pages -= Counter([address])
         return socket
 
     async def _keep_sending(self, socket: web.WebSocketResponse, page: str) -> None:
@@ -140,7 +147,7 @@ class Site:
         try:
             wish = await request.json()
             name, action, key = str(wish["position"]), wish["action"], wish["key"]
-        except (ValueError, KeyError, TypeError, RecursionError):
+        except (ValueError, LookupError, TypeError, RecursionError):
             raise web.HTTPBadRequest(text="That is not what a page sends.") from None
         is_offered = name not in ROLES and action in (("take", "dismiss") if name else ("acknowledge",))
         if not (is_offered and (login := login_for(self._logins, name or CAPTAIN, key))):

@@ -32,6 +32,15 @@ class Log:
         self._qsos, self._sound = qsos, 0
         self._places = sorted(_place(key, qso) for key, qso in qsos.items())
 
+    def get(self, key: str) -> Qso | None:
+        return self._qsos.get(key)
+
+    def keys_between(self, start: float, end: float) -> list[str]:
+        """The keys of the QSOs from `start` until just before `end`, whether or not they are judged yet."""
+        first = bisect_left(self._places, (start,))
+        after_last = bisect_left(self._places, (end,))
+        return [place[-1] for place in self._places[first:after_last]]
+
     def put(self, key: str, qso: Qso | None) -> None:
         """Add or replace the QSO with this key; None deletes it."""
         old = self._qsos.get(key)

@@ -3,6 +3,7 @@
 import math
 import sqlite3
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -51,9 +52,21 @@ def connect(path: Path) -> sqlite3.Connection:
 
 def read_rows(database: sqlite3.Connection, span: tuple[int, int] | None = None) -> list[Row]:
     """In the order of their times. With `span`, only those between two times."""
+    return [row_from(COLUMNS, raw) for raw in raw_rows(database, COLUMNS, span)]
+
+
+def raw_rows(
+    database: sqlite3.Connection, names: Sequence[str], span: tuple[int, int] | None
+) -> Iterator[tuple[object, ...]]:
+    """These columns of the QSOs as SQLite gives them, which is much quicker than `read_rows`."""
     ends = [f"{moment(time):%Y-%m-%d %H:%M:%S}" for time in span or ()]
     where = "WHERE TS BETWEEN ? AND ?" if span else ""
-    return _table(database, "DXLOG", COLUMNS, f"{where} ORDER BY TS, rowid LIMIT {4 * MAX_QSOS}", ends)
+    return _select(database, "DXLOG", names, f"{where} ORDER BY TS, rowid LIMIT {4 * MAX_QSOS}", ends)
+
+
+def row_from(names: Sequence[str], raw: Sequence[object]) -> Row:
+    texts = (str("" if value is None else value).strip().upper()[:MAX_FIELD_LENGTH] for value in raw)
+    return dict(zip(names, texts, strict=True))
 
 
 def qso_of(row: Row) -> Qso:
@@ -158,24 +171,19 @@ def _choose(log: Cabrillo, rows: list[Row], given: Given) -> tuple[Contest, Peri
     return found.popitem()[1]
 
 
-def _table(
-    database: sqlite3.Connection,
-    table: str,
-    names: list[str],
-    rest: str = "",
-    values: list[str] | None = None,
-) -> list[Row]:
+def _table(database: sqlite3.Connection, table: str, names: list[str]) -> list[Row]:
+    return [row_from(names, raw) for raw in _select(database, table, names)]
+
+
+def _select(
+    database: sqlite3.Connection, table: str, names: Sequence[str], rest: str = "", values: Sequence[str] = ()
+) -> Iterator[tuple[object, ...]]:
+    """A column that the table lacks is NULL, and only the table of QSOs must exist."""
     present = {row[1].lower() for row in database.execute(f"PRAGMA table_info({table})")}
     if not present and table != "DXLOG":
-        return []
+        return iter(())
     columns = ", ".join(name if name in present else "NULL" for name in names)
-    return [
-        {
-            name: str("" if value is None else value).strip().upper()[:MAX_FIELD_LENGTH]
-            for name, value in zip(names, row, strict=True)
-        }
-        for row in database.execute(f"SELECT {columns} FROM {table} {rest}", values or [])
-    ]
+    return database.execute(f"SELECT {columns} FROM {table} {rest}", values)
 
 
 def _number(text: str) -> float:

@@ -1,10 +1,21 @@
 """What no log shows: conflicts on the air, and positions that cannot be trusted. No I/O."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from broker.messages import NO_ROLE, NOT_A_MULTIPLIER, PARTNER, PENDING, REGION_LIMIT, Refusal, Report
+from broker.messages import (
+    NO_ROLE,
+    NOT_A_MULTIPLIER,
+    PARTNER,
+    PENDING,
+    REGION_LIMIT,
+    SOFTWARE,
+    Readings,
+    Refusal,
+    Report,
+)
 from broker.status import Severity
 from contest.bands import spoken
 from contest.text import counted, listed
@@ -120,6 +131,8 @@ class Causes:
             which = listed(f"{qso.call} at {hhmm(qso.time)}" for qso in gone)
             message = f"{name}'s logger no longer has {which}; mark each X-QSO, or import its file with --prefer-file"
             yield Cause("vanished-qso", names, "warning", message)
+        if _is_outdated(readings):
+            yield _old_node(name, readings)
         if readings.latched and name in permits.positions and permits.positions[name].lease:
             message = f'{name} cannot be stop, since its gate has no timer; it is treated as hold. Set on_link_loss = "hold"'
             yield Cause("station-file", names, "warning", message)
@@ -166,6 +179,28 @@ def _is_breach(seat: SeatState, report: Report, refusal: Refusal) -> bool:
     if refusal.kind in (PARTNER, PENDING, NO_ROLE, REGION_LIMIT, NOT_A_MULTIPLIER):
         return False
     return report.permit is None or (bool(report.frequency) and report.permit.band != seat.band)
+
+
+def _is_outdated(readings: Readings) -> bool:
+    """Whether a node is of an earlier release. The first two releases both call themselves 0.1.0."""
+    if readings.keying is None:
+        return True
+    return bool(readings.software) and _version(readings.software) < _version(SOFTWARE)
+
+
+def _version(software: str) -> list[int]:
+    return [int(number) for number in re.findall(r"[0-9]{1,9}", software)]
+
+
+def _old_node(name: str, readings: Readings) -> Cause:
+    upgrade = f"Install {SOFTWARE} on that PC when it is off the air"
+    is_first_release = readings.keying is None
+    if is_first_release:
+        message = f"{name} runs the first multiop, which drops names and powers from the exchange. {upgrade}"
+        return Cause("old-node", (name,), "warning", message)
+    return Cause(
+        "old-node", (name,), "notice", f"{name} runs {readings.software}, which still works. {upgrade}"
+    )
 
 
 def _clock_offset(name: str, clock: str, offset: float) -> Cause:

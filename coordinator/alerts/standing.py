@@ -44,7 +44,12 @@ class Alerts:
         return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
 
     def update(self, permits: Snapshot, now: float, clock: float, others: list[Cause]) -> None:
-        self._note([*others, *self.causes.everywhere(permits, now, clock)], now, clock)
+        """One of the `others` takes the place of a cause that has the same kind and positions."""
+        given = {(cause.kind, cause.positions) for cause in others}
+        found = self.causes.everywhere(permits, now, clock)
+        self._note(
+            [*others, *(each for each in found if (each.kind, each.positions) not in given)], now, clock
+        )
         self._standing = {
             key: standing
             for key, standing in self._standing.items()

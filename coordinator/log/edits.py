@@ -51,13 +51,13 @@ def _retimed(log: StationLog) -> Iterator[LogWarning]:
 
 
 def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) -> Iterator[LogWarning]:
-    """An import is no edit: it brings what the logger had all along."""
+    """An import is no edit, nor is a row of a database: each brings what the logger had all along."""
     entry = log.judge.entry
     at_the_end: dict[str, Record] = {}
     edited: set[str] = set()
     for stream, record in records:
         known = at_the_end.get(record.key)
-        if record.qso is None or stream == IMPORTED:
+        if record.qso is None or stream == IMPORTED or record.recovered:
             continue
         if record.action == "edit" and record.at >= entry.period.end * 1000 and known:
             edited.add(record.key)

@@ -31,7 +31,7 @@ from coordinator.log.ledger import IsOurs
 from coordinator.log.pairing import Pairing
 from coordinator.log.stand_ins import import_key
 from coordinator.log.station_log import StationLog
-from coordinator.storage.store import Store
+from coordinator.storage.store import Store, WholeImport
 from coordinator.storage.streams import IMPORTED
 
 _FEW = 5
@@ -90,7 +90,7 @@ def import_log(
             )
         if not options.dry_run:
             operators = [*store.operators(), *(() if entry.rehearsal else facts.operators)]
-            store.add_import(work.records, work.orders, list(dict.fromkeys(operators)))
+            store.add_import(work.records, work.orders, list(dict.fromkeys(operators)), work.as_whole_log())
     return work.outcome
 
 
@@ -143,6 +143,21 @@ class _Import:
             key = pairing.keys.get(place)
             predecessor = (self._compare(key, qso) if key else self._add(qso, predecessor)) or predecessor
         self._compare_the_rest()
+
+    def as_whole_log(self) -> WholeImport | None:
+        """Whether the file has the whole log, and up to when. One position's own log does not."""
+        pairing = self._pairing
+        if self.outcome.unplaced or pairing.offset or not pairing.qsos:
+            return None
+        last = pairing.qsos[-1].time
+        paired = set(pairing.keys.values())
+        lacking = [qso.time for key, qso in pairing.present.items() if key not in paired]
+        lacking_earlier = sum(time <= last for time in lacking)
+        if lacking_earlier > min(_FEW, len(pairing.present) // 10):
+            return None
+        is_out_of_date = len(lacking) > lacking_earlier
+        written_at = min(self._path.stat().st_mtime, self._now)
+        return WholeImport(self._now, last if is_out_of_date else max(last, written_at))
 
     def _add(self, qso: Qso, predecessor: Qso | None) -> Qso | None:
         qso = structs.replace(qso, signal=qso.signal or self._options.signal or "")

@@ -20,7 +20,7 @@ from contest.qso import Qso
 from contest.rules.contests import Contest
 from contest.rules.tidying import tidied
 from coordinator.log.stand_ins import StandIns
-from coordinator.storage.streams import IMPORTED, Stream
+from coordinator.storage.streams import IMPORTED, Stream, position_of
 
 IsOurs = Callable[[Stream, Record], bool]
 """The store also has the records of the station's other logs."""
@@ -32,6 +32,8 @@ class _Span(Struct, gc=False):
     stream: Stream
     first: Record
     last: Record
+    last_version: Record
+    """The last record that has a QSO, if any has."""
 
 
 @dataclass
@@ -88,10 +90,11 @@ class Ledger:
         spans = self._spans.setdefault(record.key, [])
         span = next((span for span in spans if span.stream == stream), None)
         if span is None:
-            spans.append(_Span(stream, record, record))
+            spans.append(_Span(stream, record, record, record))
         else:
             span.first = min(span.first, record, key=lambda first: (first.qso is None, first.seq))
             span.last = max(span.last, record, key=lambda last: last.seq)
+            span.last_version = max(span.last_version, record, key=lambda each: (bool(each.qso), each.seq))
         return [record.key, *self.stand_ins.add(record)]
 
     def qso(self, key: str) -> Qso | None:
@@ -120,6 +123,13 @@ class Ledger:
             else:
                 qso = structs.replace(qso, x_qso=mark.action == "x-qso")
         return qso
+
+    def deleted_version(self, key: str) -> Record | None:
+        """The last version of a QSO that is deleted. None if it stands, or if it was never more than a delete."""
+        if self.last(key).qso or self.stand_ins.is_superseded(key):
+            return None
+        versions = [span.last_version for span in self._spans[key] if span.last_version.qso]
+        return max(versions, key=lambda record: (record.action != "add", record.at), default=None)
 
     def marks_on(self, key: str) -> list[Mark]:
         """Those that stand, the oldest first."""
@@ -152,7 +162,7 @@ class Ledger:
     def position(self, key: str) -> str:
         """Where the QSO was made; empty if only another position's logger has told of it."""
         origin = self._origin(key)
-        return "" if origin.first.relayed else origin.stream[0]
+        return "" if origin.first.relayed else position_of(origin.stream, origin.first)
 
     def _origin(self, key: str) -> _Span:
         return min(self._spans[key], key=_directness)

@@ -10,14 +10,14 @@ from broker.status import GivenOrder, Verdicts
 from broker.topics import CAPTAIN
 from contest.judging.remedies import Relabels, advise, try_remedies
 from contest.judging.summary import LogWarning, Summary
-from contest.qso import MAX_QSOS
+from contest.qso import MAX_QSOS, Qso
 from contest.rules.entry import Entry
 from contest.times import moment
 from coordinator.log.station_log import StationLog
 from coordinator.log.timing import Timing
 from coordinator.storage.logs import Sorter
 from coordinator.storage.store import Store
-from coordinator.storage.streams import IMPORTED, Stream
+from coordinator.storage.streams import IMPORTED, UNDELETED, Stream
 from system.clock import Clock
 from system.durable import DiskError
 
@@ -42,6 +42,9 @@ class LogService(StationLog):
         self.sorter = sorter
         self._clock, self._timing = clock, Timing(self, clock.now())
         self.fault: str | None = None
+        self.on_change: Callable[[Qso | None, Qso | None], None] = lambda old, new: None
+        self.on_record: Callable[[Stream, Record], None] = lambda stream, record: None
+        self._undeleted = self.ledger.progress(UNDELETED).stored
         self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
         self._unstored: dict[tuple[Stream, int], Record] = {}
         self._digest, self._digests = digest_of(self.ledger.marks.values()), dict[Stream, int | None]()
@@ -72,6 +75,14 @@ class LogService(StationLog):
         if mark.key in self.ledger:
             self.refresh(mark.key)
 
+    def undelete(self, version: Record) -> None:
+        """Bring a deleted QSO back as it last was. A later edit or delete at a logger still counts."""
+        at = max(round(self._clock.now() * 1000), self.ledger.last(version.key).at + 1)
+        self._undeleted += 1
+        record = Record(self._undeleted, "edit", version.key, at, version.qso, True, version.relabels)
+        self._unstored[UNDELETED, record.seq] = record
+        self._arrived.set()
+
     def _restore(self, marks: list[Mark], position: str) -> None:
         for mark in marks:
             self.mark(mark)
@@ -93,7 +104,9 @@ class LogService(StationLog):
         return self._tried[1]
 
     def refresh(self, key: str) -> None:
-        self.put(key, self.ledger.qso(key))
+        qso = self.ledger.qso(key)
+        self.on_change(self.get(key), qso)
+        self.put(key, qso)
         self._timing.changed(key)
         self._unjudged[key] = None
         self._settled.clear()
@@ -127,9 +140,10 @@ class LogService(StationLog):
             try:
                 await self._store.in_turn(self._store.add_records, batch)
             except DiskError as error:  # nothing is acknowledged, so the nodes will send it again
-                self.fault = (
-                    f"the coordinator cannot store QSOs ({error}); free some disk space. The nodes keep them"
-                )
+                self.fault = f"the coordinator cannot store QSOs ({error}); free some disk space, and keep multiop running"
+                self._unstored |= {
+                    (UNDELETED, each.seq): each for stream, each in batch if stream == UNDELETED
+                }
                 continue
             self.fault = (
                 f"the log is at its limit of {MAX_QSOS:,} QSOs; the nodes keep the rest" if full else None
@@ -138,6 +152,7 @@ class LogService(StationLog):
                 self.refresh(key)
             for stream, record in batch:
                 self._timing.arrived(stream, record)
+                self.on_record(stream, record)
             self._changed.set()
             await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
             for stream in {stream for stream, _ in batch}:

@@ -14,7 +14,7 @@ from contest.judging.signal_clock import TIMER_RULES, SignalClock
 from contest.qso import Qso
 from coordinator.log.station_log import StationLog
 from coordinator.log.view import LogView, Misdated, NewQso
-from coordinator.storage.streams import IMPORTED, Stream
+from coordinator.storage.streams import IMPORTED, Stream, position_of
 
 AHEAD = 120
 """Seconds by which a QSO's time may be ahead of the clock of the PC that reported it."""
@@ -66,7 +66,8 @@ class Timing:
         self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
         self._misdated = {key: each for key, each in self._misdated.items() if each.stamp > forgotten}
         new, self._new = sorted(self._new, key=lambda pair: pair[1].at), []
-        for (position, _), record in new:
+        for stream, record in new:
+            position = position_of(stream, record)
             self._wrong_logs.pop(position, None)
             if record.qso and (what := self._log.judge.entry.wrong_log(record.qso)):
                 self._wrong_logs[position] = f"{record.qso.call} was logged with {what}"
@@ -123,7 +124,7 @@ class Timing:
         if not (record.qso and verdict and verdict.band and verdict.signal):
             return None
         return NewQso(
-            position=stream[0],
+            position=position_of(stream, record),
             signal=verdict.signal,
             band=verdict.band,
             stamp=record.qso.time,

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from broker.messages import Typing
+from broker.messages import Report, Typing
 from contest.judging.outlook import Prospect
 from contest.judging.signal_clock import SignalClock
 from contest.judging.summary import OverlayClock
 from contest.qso import Qso
+from coordinator.storage.streams import NO_POSITION
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,8 @@ class LogView:
     """The QSO with that key, unless it is deleted or an X-QSO."""
     prospect: Callable[[Typing, str, str], Prospect | None] = lambda typing, band, mode: None
     """What a call would be worth on a band and mode. None while the log is being judged again."""
+
+    def backlog(self, position: str, report: Report) -> int:
+        """How many of the records that a position has reported are not judged yet."""
+        writer = NO_POSITION if report.readings.watched else position
+        return max(0, report.journalled - self.judged.get((writer, report.stream), 0))

@@ -144,7 +144,7 @@ class Seat:
 
     def drained(self, log: LogView) -> bool:
         report = self.report
-        return report is None or log.judged.get((self.position, report.stream), 0) >= report.journalled
+        return report is None or log.backlog(self.position, report) == 0
 
     def answers_for_itself(self, now: float) -> bool:
         return self.online(now) and self.report is not None and not self.report.gate_fault

@@ -7,7 +7,8 @@ from collections.abc import AsyncIterator
 from msgspec import structs
 
 from broker.messages import Query, Typing
-from broker.status import BandOutlook, LogPage
+from broker.status import BandOutlook, DeletedQso, LogPage
+from contest.bands import band_of
 from contest.judging.exchanges import typed_exchange
 from contest.judging.judge import Verdict
 from contest.judging.summary import BLANK
@@ -63,6 +64,19 @@ async def search(log: LogService, query: Query, clock: float) -> LogPage:
             await log.settled()
         page.append(log.logged(key, verdict, clock, relabels))
     return LogPage(len(found), page)
+
+
+async def deleted(log: LogService) -> list[DeletedQso]:
+    """The QSOs that can be brought back, the one that was deleted last first."""
+    found = []
+    for number, key in enumerate(list(log.ledger)):
+        if number % (10 * _SLICE) == 0:
+            await asyncio.sleep(0)
+        version = None if log.get(key) else log.ledger.deleted_version(key)
+        if version and (qso := version.qso):
+            position = log.ledger.position(key)
+            found.append(DeletedQso(key, moment(qso.time), qso.call, band_of(qso.frequency), position))
+    return sorted(found, key=lambda qso: log.ledger.last(qso.key).at, reverse=True)
 
 
 def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:

@@ -10,10 +10,11 @@ from contest.errors import InputError
 from contest.text import counted, listed
 from contest.times import date_and_time, hhmm, moment
 from coordinator.alerts.standing import Alerts
+from coordinator.gaps.finder import GapFinder
 from coordinator.log.service import LogService
 from coordinator.log.station_log import marks_in
 from coordinator.permits.arbiter import Arbiter
-from coordinator.permits.snapshot import Snapshot
+from coordinator.permits.snapshot import SeatState, Snapshot
 from coordinator.station.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
@@ -30,10 +31,19 @@ class Effect:
     """For a mark, its place among the other words on its QSO."""
 
 
+Action = Callable[[Order, Snapshot, float, float], Effect]
+"""Checks one kind of order, given the permits, the monotonic time and the time of day."""
+
+
 class Orders:
-    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LogService) -> None:
-        self._arbiter, self._alerts, self._log = arbiter, alerts, log
-        self._actions = {
+    def __init__(self, arbiter: Arbiter, alerts: Alerts, log: LogService, gaps: GapFinder) -> None:
+        self._arbiter = arbiter
+        self._alerts = alerts
+        self._log = log
+        self._gaps = gaps
+        self._actions: dict[str, Action] = {
+            "close-gaps": self._close_gaps,
+            "undelete": self._undelete,
             "release": self._release,
             "move": self._move,
             "stop": self._stop,
@@ -47,6 +57,10 @@ class Orders:
             "acknowledge": self._acknowledge,
             **dict.fromkeys(("x-qso", "claim", "relabel"), self._amend),
         }
+
+    def offer(self, name: str, action: Action) -> None:
+        """Accept one more kind of order. The listener adds those that are about loggers."""
+        self._actions[name] = action
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
         """Raises `InputError` with the reason if the order cannot be carried out."""
@@ -66,9 +80,40 @@ class Orders:
             raise InputError(
                 f"{name} is connected and answers for its own gate; it frees a band by tuning away"
             )
-        return Effect(
-            f"{name} is released: it is taken to be off the air", lambda: arbiter.release(name, now)
-        )
+
+        def carry_out() -> None:
+            arbiter.release(name, now)
+            for seat in seats:
+                self._note_undelivered(seat, permits, now, clock)
+
+        return Effect(f"{name} is released: it is taken to be off the air", carry_out)
+
+    def _note_undelivered(self, seat: SeatState, permits: Snapshot, now: float, clock: float) -> None:
+        """A position that is out of contact may hold QSOs that never reached us."""
+        report = seat.report
+        if report is None or report.leaving or seat.online:
+            return
+        awaits = "" if report.readings.watched else seat.position
+        has_backlog = permits.log.backlog(seat.position, report) > 0
+        self._gaps.not_listening(clock - (now - seat.heard), clock, awaits, however_short=has_backlog)
+
+    def _close_gaps(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        gaps = self._gaps.book.gaps
+        if not gaps:
+            raise InputError("the log has no gap to close")
+        missing = sum(gap.missing or 0 for gap in gaps)
+        outcome = f"closed {counted(len(gaps), 'gap')} in the log"
+        if missing:
+            outcome += f"; the loggers still count {counted(missing, 'QSO')} more than multiop has"
+        return Effect(outcome, self._gaps.close_all)
+
+    def _undelete(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        key = order.key or ""
+        version = self._log.ledger.deleted_version(key) if key in self._log.ledger else None
+        if version is None or version.qso is None:
+            raise InputError("that QSO is not among the deleted ones")
+        outcome = f"{version.qso.call} at {date_and_time(version.qso.time)} is back in the log"
+        return Effect(outcome, lambda: self._log.undelete(version))
 
     def _move(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, signal, category = _position(order, permits), order.signal or "", permits.entry.category

@@ -13,6 +13,7 @@ from contest.errors import InputError
 from contest.review.analysis import Analyst
 from contest.times import moment
 from coordinator.alerts.service import AlertService
+from coordinator.gaps.service import GapService
 from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.queries import lookups
@@ -31,6 +32,7 @@ class Questions:
         log: LogService,
         permits: PermitService,
         alerts: AlertService,
+        gaps: GapService,
         store: Store,
         clock: Clock,
         status: Callable[[], Awaitable[Status]],
@@ -38,7 +40,8 @@ class Questions:
     ) -> None:
         self._log, self._permits, self._alerts, self._store = log, permits, alerts, store
         self._clock, self._status, self._send = clock, status, send
-        self.orders = Orders(permits.arbiter, alerts.alerts, log)
+        self.orders = Orders(permits.arbiter, alerts.alerts, log, gaps.finder)
+        self._gaps = gaps
         self._analyst = Analyst(log.judge)
         self._given = {given.order.id: given for given in store.orders()}
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
@@ -87,6 +90,8 @@ class Questions:
                 return [given for given in every if self._log.sorter.was_open(given.time.timestamp())]
             case "log" | "violations":
                 return await lookups.search(self._log, query, self._clock.now())
+            case "deleted":
+                return await lookups.deleted(self._log)
             case "analysis":
                 return await lookups.analysis(self._log, self._analyst, self._clock.now())
             case "outlook":
@@ -107,6 +112,7 @@ class Questions:
             )
             await self._permits.saved()
             await self._alerts.save()
+            await self._gaps.save()
             try:
                 await self._store.in_turn(self._store.add_order, given)
             except DiskError as error:

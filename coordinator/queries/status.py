@@ -111,7 +111,7 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         radio_age=report.readings.radio_age,
         logger_age=report.readings.logger_age,
         software=report.readings.software,
-        backlog=max(0, report.journalled - permits.log.judged.get((name, report.stream), 0)),
+        backlog=permits.log.backlog(name, report),
         dropped=report.readings.dropped,
         state=seat.state,
         caution=seat.caution,

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import tomlkit
-from msgspec import structs
 
 from contest.errors import InputError
 from contest.rules.loading import is_rule_file
@@ -39,6 +38,7 @@ class Plan:
     overlay: str | None = None
     assisted: bool = True
     location: str | None = None
+    club: str | None = None
     sent: dict[str, str] = field(default_factory=dict)
     """Of `area`, `name`, `power` and `itu`, those that are known."""
     serving: Serving = field(default_factory=Serving)
@@ -54,10 +54,12 @@ def create_station(folder: Path, plan: Plan) -> Station:
     if own_rules:  # the folder must be whole by itself, since it may be copied to a spare PC
         write_whole(folder / RULES, read_text(own_rules).encode())
         text = station_text(replace(plan, contest=RULES))
-    write_whole(folder / FILE_NAME, text.encode())
     station.credentials()
     station.certificate()
     Store.create(folder)
+    write_whole(
+        folder / FILE_NAME, text.encode()
+    )  # It comes last, so that a station appears whole or not at all.
     return station
 
 
@@ -77,7 +79,7 @@ def set_serving(station: Station, serving: Serving) -> None:
     """The rest of the file stays as it is."""
     path = station.folder / FILE_NAME
     settings = tomlkit.parse(read_text(path))
-    settings["serve"] = {key: value for key, value in structs.asdict(serving).items() if value}
+    settings["serve"] = serving.as_table()
     write_whole(path, tomlkit.dumps(settings).encode())
 
 
@@ -123,7 +125,7 @@ assisted = {_value(plan.assisted)}
 {_setting("sent_name", plan.sent.get("name"), "TOM")}         # the name and the power that you send, where
 {_setting("sent_power", plan.sent.get("power"), "KW")}         # the exchange has them
 # operators = ["UT0XXA"]    # any that the loggers do not name
-# club = "SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB"
+{_setting("club", plan.club, "SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB")}
 # name = ""
 # email = ""
 # address = ["", ""]
@@ -163,8 +165,9 @@ certificate = "own"
 
 
 def _serving(serving: Serving) -> str:
-    examples = {"n1mm": "0.0.0.0:12060", "wintest": "0.0.0.0:9871", "web": "0.0.0.0:8080"}
-    lines = [_setting(key, getattr(serving, key) or None, example) for key, example in examples.items()]
+    table = serving.as_table()
+    examples = {"n1mm": "0.0.0.0:12060", "n1mm_db": "off", "web": "0.0.0.0:8080"} | table
+    lines = [_setting(key, table.get(key), example) for key, example in examples.items()]
     heading = "# [serve]" if serving == Serving() else "[serve]"
     return "\n".join(
         ["# Where serve hears loggers that have no node, and shows its web pages.", heading, *lines, ""]

@@ -73,6 +73,10 @@ def signal_problem(signal: str | None, category: Category) -> str | None:
 
 
 def likely_signal(name: str, category: Category) -> str | None:
-    """The one that the name begins with, or the only one."""
-    named = (signal for signal in category.signals if name.lower().startswith(signal))
-    return next(named, category.signals[0] if len(category.signals) == 1 else None)
+    return signal_in_name(name, category.signals)
+
+
+def signal_in_name(name: str, signals: tuple[str, ...]) -> str | None:
+    """The signal that the name begins with, or the only one."""
+    named = (signal for signal in signals if name.lower().startswith(signal))
+    return next(named, signals[0] if len(signals) == 1 else None)

@@ -40,9 +40,15 @@ FILE_NAME = "station.toml"
 class Serving(Struct, frozen=True):
     """`[serve]`: what `serve` does without being given its flags."""
 
-    n1mm: str = ""
-    wintest: str = ""
+    loggers: dict[str, str] = {}
+    """Where each logger is heard, by the name of its option."""
     web: str = ""
+    n1mm_db: str = ""
+    """The logger's database, or `off`. If it is empty, the usual folders are searched."""
+
+    def as_table(self) -> dict[str, str]:
+        table = self.loggers | {"web": self.web, "n1mm_db": self.n1mm_db}
+        return {key: value for key, value in table.items() if value}
 
 
 class StationFile(Struct):
@@ -96,8 +102,13 @@ class Station:
         return self.logs.rehearsals[-1].name if self.real else self.contest_log.name
 
     @property
+    def log_start(self) -> int:
+        """When the open log began. A rehearsal's period begins earlier, for the sake of slow clocks."""
+        return int(self.logs.rehearsals[-1].start) if self.real else self.entry.period.start
+
+    @property
     def choice(self) -> str:
-        return f"{self.contest_log.name} {self.entry.category.id}"
+        return f"{self.contest_log.name} {self.entry.category.id} {self.entry.call}"
 
     def at(self, now: float, logs: Logs | None = None) -> "Station":
         """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
@@ -181,11 +192,8 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         brokers = broker_settings(broker) if broker else None
     positions = _positions(file, category, problems)
     paperwork = problems.convert(file.entry, Paperwork, "entry.")
-    serving = problems.convert(file.serve, Serving, "serve.")
-    for name, address in structs.asdict(serving).items() if serving else ():
-        with problems.about(""):
-            _ = address and parse_address(address, f"serve.{name}")
-    if not (contest and category and countries and brokers and paperwork and serving):
+    serving = _serving(file.serve, problems)
+    if not (contest and category and countries and brokers and paperwork):
         return None
     with problems.about("country_overrides"):
         apply_overrides(countries, file.country_overrides)
@@ -201,6 +209,22 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
     if not problems.found:
         problems.found += broken_conditions(entry, sites, paperwork.power)
     return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes, serving)
+
+
+def _serving(table: dict[str, Any], problems: Problems) -> Serving:
+    """Every key but two names a logger. Which loggers there are is checked when their ports are opened."""
+    values = {}
+    for key, value in table.items():
+        if not isinstance(value, str):
+            problems.found.append(f"serve.{key} is {value}; it must be text in quotes")
+        elif value:
+            values[key] = value
+    database = values.pop("n1mm_db", "")
+    for key, address in values.items():
+        with problems.about(""):
+            parse_address(address, f"serve.{key}")
+    web = values.pop("web", "")
+    return Serving(values, web, database)
 
 
 def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> Entry:

@@ -60,18 +60,26 @@ def end_rehearsal(station: Station, now: float) -> Station:
 
 def set_up_next(
     station: Station,
-    wanted: str,
+    wanted: str | None,
     contest: Contest,
     category: Category,
     start: int,
     now: float,
     sent: dict[str, str],
+    call: str | None = None,
 ) -> Station:
-    """Nothing changes unless all is well. It takes effect with the last file written, station.toml."""
+    """Nothing changes unless all is well. It takes effect with the last file written, station.toml.
+
+    `wanted` is the contest's id or rule file. If it or `call` is None, that stays as it is.
+    """
     old, path = station.at(math.inf), station.folder / FILE_NAME
     settings = tomlkit.parse(read_text(path))
-    own_rules = Path(wanted).resolve() if is_rule_file(wanted) else None
-    settings.update(contest=str(own_rules or contest.id), category=category.id, start=moment(start))
+    own_rules = Path(wanted).resolve() if wanted and is_rule_file(wanted) else None
+    settings.update(category=category.id, start=moment(start))
+    if wanted:
+        settings["contest"] = str(own_rules or contest.id)
+    if call:
+        settings["call"] = call
     _set_sent(settings, sent)
     _fit_to(settings, old, contest, category)
     new = parse_station(tomlkit.dumps(settings), station.folder, "cannot set up this contest")

@@ -16,6 +16,10 @@ from system.durable import DurableFile, create_facts
 from system.files import sole_use, whereabouts
 
 FILE_NAME = "station.db"
+_IF_DAMAGED = (
+    "move it away, and the nodes will refill the log, as will the recording of a station that watches. "
+    "To keep imports and orders too, put a backup in its place with multiop restore"
+)
 
 _migrations = Migrations("multiop-store")
 
@@ -48,14 +52,22 @@ class PermitChange(msgspec.Struct, frozen=True):
     gated: bool
 
 
+class WholeImport(msgspec.Struct, frozen=True):
+    """The last import of a file that had the station's whole log."""
+
+    at: float
+    until: float
+    """The time up to which the file is known to be whole."""
+
+
 class _Shelved(msgspec.Struct):
     whereabouts: str
     book: PermitBook
 
 
 class Store(DurableFile):
-    def __init__(self, folder: Path) -> None:
-        super().__init__(folder / FILE_NAME, _migrations, "move it away, and the nodes will refill the log")
+    def __init__(self, folder: Path, read_only: bool = False) -> None:
+        super().__init__(folder / FILE_NAME, _migrations, _IF_DAMAGED, read_only)
         self._whereabouts = whereabouts(self.path)
 
     @classmethod
@@ -86,10 +98,15 @@ class Store(DurableFile):
     def records(self) -> Iterator[tuple[Stream, Record]]:
         decode = msgspec.json.Decoder(Record).decode
         streams: dict[Stream, Stream] = {}
-        for position, stream, record in self.db.execute(
-            "SELECT position, stream, record FROM records ORDER BY rowid"
-        ):
-            yield streams.setdefault((position, stream), (position, stream)), decode(record)
+        query = "SELECT position, stream, record FROM records ORDER BY rowid"
+        with self.naming_damage():
+            for position, stream, record in self.db.execute(query):
+                yield streams.setdefault((position, stream), (position, stream)), decode(record)
+
+    def last_numbers(self) -> dict[Stream, int]:
+        """The number of each stream's last record."""
+        query = "SELECT position, stream, max(seq) FROM records GROUP BY position, stream"
+        return {(position, stream): seq for position, stream, seq in self.db.execute(query)}
 
     def imported_after(self, seq: int) -> list[Record]:
         """`multiop import` writes these from a process of its own."""
@@ -107,7 +124,11 @@ class Store(DurableFile):
             yield
 
     def add_import(
-        self, records: Sequence[Record], orders: Sequence[GivenOrder], operators: list[str]
+        self,
+        records: Sequence[Record],
+        orders: Sequence[GivenOrder],
+        operators: list[str],
+        whole: WholeImport | None = None,
     ) -> None:
         """All of it or none."""
         with self.db.atomic():
@@ -116,10 +137,15 @@ class Store(DurableFile):
                 self.add_order(given)
             if operators != self.operators():
                 self.set_fact("operators", operators)
+            if whole:
+                self.set_fact("whole import", whole)
 
     def operators(self) -> list[str]:
         """Those that imported files name in their headers."""
         return self.fact("operators", list[str]) or []
+
+    def whole_import(self) -> WholeImport | None:
+        return self.fact("whole import", WholeImport)
 
     def gate_tests(self) -> dict[str, GateTest]:
         """The last that each position's node has told of."""
@@ -134,7 +160,8 @@ class Store(DurableFile):
 
     def orders(self) -> list[GivenOrder]:
         rows = self.db.execute("SELECT given FROM orders ORDER BY rowid")
-        return [msgspec.json.decode(given, type=GivenOrder) for (given,) in rows]
+        with self.naming_damage():
+            return [msgspec.json.decode(given, type=GivenOrder) for (given,) in rows]
 
     def save_incidents(self, incidents: Sequence[Incident]) -> None:
         rows = [(incident.id, msgspec.json.encode(incident).decode()) for incident in incidents]
@@ -147,7 +174,8 @@ class Store(DurableFile):
     def incidents(self) -> list[Incident]:
         """The oldest first."""
         rows = self.db.execute("SELECT incident FROM incidents ORDER BY rowid")
-        found = [msgspec.json.decode(incident, type=Incident) for (incident,) in rows]
+        with self.naming_damage():
+            found = [msgspec.json.decode(incident, type=Incident) for (incident,) in rows]
         return sorted(found, key=lambda incident: incident.start)
 
     def history(

@@ -24,9 +24,9 @@ from coordinator.station.positions import Position, likely_signal
 from coordinator.station.settings import Station, load_station
 from multiop.commands.arguments.station_flags import parse_positions
 from multiop.hosts.station import is_running
-from multiop.hosts.watch_mode import was_heard
 from multiop.text.printing import print_json, print_lines
 from system.running import run
+from watch.opening import watched_positions
 
 _TAKING_UP = 15
 
@@ -68,7 +68,7 @@ def invite(folder: Path, name: str, host: str | None, as_json: bool, code: bool,
 
 def _with_position(station: Station, name: str) -> Station:
     """A logger that watch mode has heard goes into station.toml once it needs a password."""
-    if name in (*ROLES, *station.positions) or not was_heard(station, name):
+    if name in (*ROLES, *station.positions) or not _was_heard(station, name):
         return station
     category, signal = station.entry.category, None
     if category.signals:
@@ -78,6 +78,10 @@ def _with_position(station: Station, name: str) -> Station:
     add_position(station, name, Position(signal, follow_logger=True))
     _taken_up(station := load_station(station.folder), name)
     return station
+
+
+def _was_heard(station: Station, name: str) -> bool:
+    return name in watched_positions(station.folder)
 
 
 def _status(station: Station) -> Status | None:
@@ -128,7 +132,16 @@ def _code(station: Station, issued: Invite) -> None:
 
 def revoke(folder: Path, name: str) -> None:
     station = load_station(folder)
+    about_qsos = []
+    if _was_heard(station, name):
+        set_aside = f"multiop set-aside {quoted(folder)} {name}"
+        about_qsos = [
+            f"Revoking only cancels a link or an invite. To keep that logger's QSOs out, run: {set_aside}"
+        ]
     if _not_coordinator(name) not in station.credentials().passwords:
+        if about_qsos:
+            print_lines([f"{name} has no link and no invite.", *about_qsos])
+            return
         station.invite(name)  # for its refusal
     revoke_password(station.folder, name)
     codes.withdraw(station.folder, name, time.time())
@@ -140,6 +153,7 @@ def revoke(folder: Path, name: str) -> None:
     print_lines(
         [
             f"{name}'s invite is revoked. {own}. For a new one: multiop invite {quoted(folder)} {name}",
+            *about_qsos,
             *_taken_up(station, name),
         ]
     )

@@ -11,25 +11,45 @@ from broker.server.embedded import REACHED
 from broker.status import Status
 from broker.topics import CAPTAIN
 from contest.errors import InputError
+from contest.text import quoted
 from coordinator.station.settings import FILE_NAME, Station, load_station
 from coordinator.station.sites import unchecked_conditions
-from multiop.commands.arguments.targets import invite_for
+from multiop.commands.arguments.targets import invite_for, is_folder
 from multiop.doctor import connection, position
 from multiop.doctor.findings import Finding, disk_space, finding
 from multiop.text.printing import print_json, print_lines
 from node.settings import default_folder, load_settings
 from system.files import is_private, sole_use
 from system.running import run
+from watch.bundle import LEFT_OUT, PERSONAL_DETAILS, pack
+
+_ABOUT_HEARING = ("log-gap", "entry-mismatch", "stranger", "unreadable", "address", "old-node")
 
 
-def doctor(target: str, data: Path | None, as_json: bool) -> int:
+def doctor(target: str, data: Path | None, as_json: bool, bundle: Path | None) -> int:
     is_station = os.path.isfile(os.path.join(target, FILE_NAME))  # noqa: PTH113, PTH118 (an invite is too long for pathlib)
-    found = run(_station(Path(target)) if is_station else _remote(invite_for(target), data))
+    if bundle:
+        found = _bundled(target, bundle)
+    else:
+        found = run(_station(Path(target)) if is_station else _remote(invite_for(target), data))
     if as_json:
         print_json(found)
     else:
         print_lines(f"{each.result.upper():<5}{each.check}: {each.detail}" for each in found)
     return int(any(each.result == "fail" for each in found))
+
+
+def _bundled(target: str, output: Path) -> list[Finding]:
+    if not is_folder(target):
+        raise InputError("--bundle needs the station's folder; run it on the captain's PC")
+    if output.suffix.lower() != ".zip":
+        raise InputError(f'--bundle is "{output}"; name a file that ends in .zip')
+    about = pack(load_station(Path(target)), output)
+    return [
+        finding("bundle", f"wrote {output}. To play it again: multiop replay {quoted(output)}"),
+        finding("personal details", f"{PERSONAL_DETAILS} {LEFT_OUT}"),
+        *(Finding("bundle", "warn", problem) for problem in about.problems),
+    ]
 
 
 async def _reach(invite: Invite) -> tuple[list[Finding], Status | None]:
@@ -51,17 +71,25 @@ async def _station(folder: Path) -> list[Finding]:
     reach, status = await _reach(station.invite(CAPTAIN))
     found += [*reach, disk_space(folder)]
     found += _other_pcs(station)
-    found += [
-        Finding("sources", "fail", a.message)
-        for a in (status.alerts if status else ())
-        if a.kind == "no-source"
-    ]
+    found += _hearing(status) if status else []
     for secret in (folder / CREDENTIALS, station.certificate().key_file):
         if not is_private(secret):
             found.append(finding("secrets", f"others can read {secret}", f"run: chmod 600 {secret}"))
     if status is None:
         return [*found, connection.country_file(entry.countries.issued, entry.period.start)]
     return found + [each for one in status.positions for each in position.as_reported(one, ours=False)]
+
+
+def _hearing(status: Status) -> list[Finding]:
+    found = [
+        Finding("sources", "fail", alert.message) for alert in status.alerts if alert.kind == "no-source"
+    ]
+    found += [
+        Finding(alert.kind, "warn", alert.message) for alert in status.alerts if alert.kind in _ABOUT_HEARING
+    ]
+    if status.database:
+        found.append(finding("database", f"{status.database} is followed"))
+    return found
 
 
 def _other_pcs(station: Station) -> list[Finding]:

@@ -11,7 +11,7 @@ from multiop.text.printing import print_json, print_lines
 from system.running import run
 
 
-def _order(action: str, target: str, **details: Any) -> None:
+def give_order(action: str, target: str, **details: Any) -> None:
     async def exchange() -> str:
         async with StationClient(invite) as client:
             return await client.order(action, **details)
@@ -22,10 +22,12 @@ def _order(action: str, target: str, **details: Any) -> None:
     print_lines([run(exchange())])
 
 
-stop, resume, release = (partial(_order, action) for action in ("stop", "resume", "release"))
-move, allow, assign, give = (partial(_order, action) for action in ("move", "allow", "assign", "give"))
-acknowledge = partial(_order, "acknowledge")
-ask, take, dismiss = (partial(_order, action) for action in ("ask", "take", "dismiss"))
+stop, resume, release = (partial(give_order, action) for action in ("stop", "resume", "release"))
+move, allow, assign, give = (partial(give_order, action) for action in ("move", "allow", "assign", "give"))
+acknowledge = partial(give_order, "acknowledge")
+follow = partial(give_order, "follow")
+close_gaps = partial(give_order, "close-gaps")
+ask, take, dismiss = (partial(give_order, action) for action in ("ask", "take", "dismiss"))
 
 
 def history(target: str, as_json: bool) -> None:

@@ -2,24 +2,31 @@
 
 import math
 import sys
-from contextlib import AsyncExitStack
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager, AsyncExitStack
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from broker.addresses import Address, free_address, parse_address
 from broker.status import Status
 from broker.topics import VIEWER
+from contest.errors import InputError
 from multiop.commands.arguments.flags import parse_speed
 from multiop.commands.logs import open_log
 from multiop.hosts.screen import show_screen
 from multiop.hosts.web import address_of, web_pages
+from multiop.playback.bundle import BundleStage, staged_bundle
 from multiop.playback.demo import demo_script
 from multiop.playback.replay import replay_script
-from multiop.playback.script import Script
-from multiop.playback.stage import staged
+from multiop.playback.stage import Stage, staged
 from multiop.text.narration import Narrator
 from multiop.text.printing import print_json, print_lines, summary_lines
 from system.console import Console, has_terminal
 from system.running import alongside, run_until_stopped
+
+_Staging = Callable[[float], AbstractAsyncContextManager[Stage | BundleStage]]
+"""Sets a station up to be played at a speed."""
 
 
 def demo(
@@ -33,18 +40,31 @@ def demo(
 ) -> None:
     on_screen = has_terminal() and not (headless or as_json)
     site = parse_address(web, "--web") if web else free_address() if on_screen else None
-    _play(demo_script(contest, category, seed), parse_speed(speed), headless, as_json, site)
+    _play(partial(staged, demo_script(contest, category, seed)), parse_speed(speed), headless, as_json, site)
 
 
-def replay(speed: str, headless: bool, as_json: bool, **about_the_log: Any) -> int:
-    log = open_log(**about_the_log)
-    return 1 if _play(replay_script(log), parse_speed(speed), headless, as_json).violations else 0
+def replay(path: Path, speed: str, headless: bool, as_json: bool, **about_the_log: Any) -> int:
+    staging: _Staging
+    if path.suffix.lower() == ".zip":
+        _refuse_flags_for_a_log(about_the_log)
+        staging = partial(staged_bundle, path)
+    else:
+        staging = partial(staged, replay_script(open_log(path, **about_the_log)))
+    return 1 if _play(staging, parse_speed(speed), headless, as_json).violations else 0
 
 
-def _play(script: Script, speed: float, headless: bool, as_json: bool, site: Address | None = None) -> Status:
+def _refuse_flags_for_a_log(flags: dict[str, Any]) -> None:
+    for name, value in flags.items():
+        if value:
+            raise InputError(f"a bundle has its own settings; leave out --{name}")
+
+
+def _play(
+    staging: _Staging, speed: float, headless: bool, as_json: bool, site: Address | None = None
+) -> Status:
     with Console(sys.stderr if as_json else sys.stdout) as console:
         status = run_until_stopped(
-            _perform(script, speed, console, headless or as_json or not has_terminal(), site)
+            _perform(staging, speed, console, headless or as_json or not has_terminal(), site)
         )
     if status is None:
         raise SystemExit(130)
@@ -56,16 +76,17 @@ def _play(script: Script, speed: float, headless: bool, as_json: bool, site: Add
 
 
 async def _perform(
-    script: Script, speed: float, console: Console, headless: bool, site: Address | None
+    staging: _Staging, speed: float, console: Console, headless: bool, site: Address | None
 ) -> Status:
-    async with staged(script, speed) as stage, AsyncExitStack() as more:
+    async with staging(speed) as stage, AsyncExitStack() as more:
         if site:
             station, stage.web = stage.host.station, address_of(site)
             await more.enter_async_context(web_pages(site, station.invite(VIEWER), station.folder))
             console.say(f"The web pages are at {stage.web}")
         if headless:
             pace = "full" if math.isinf(speed) else f"{speed:g} times real"
-            console.say(f"Playing {script.entry.call}, {script.entry.title}, at {pace} speed")
+            entry = stage.host.station.entry
+            console.say(f"Playing {entry.call}, {entry.title}, at {pace} speed")
             stage.host.on_status = Narrator(console, findings_only=math.isinf(speed)).tell
             await stage.play()
         else:

@@ -2,17 +2,21 @@
 
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from msgspec import structs
 
 from broker.server.credentials import FILE_NAME as CREDENTIALS
+from broker.status import Gap
 from contest.errors import InputError
 from contest.judging.remedies import advised_summary
 from contest.logs.cabrillo_writer import cabrillo_text
 from contest.logs.other_writers import adif_text, csv_text
 from contest.text import counted, quoted
+from coordinator.alerts.gaps import gaps_in_words
+from coordinator.gaps.service import stored_gaps
 from coordinator.log.edits import edits_to_make, forbidden_edits
 from coordinator.log.importing import Options, import_log
 from coordinator.log.station_log import StationLog
@@ -26,6 +30,7 @@ from multiop.text.log_notes import export_notes, import_lines
 from multiop.text.printing import print_json, print_lines
 from system.durable import DiskError
 from system.files import sole_use, write_whole
+from watch.opening import stored_state, undelivered
 
 _FORMS = {".adi": "adif", ".adif": "adif", ".csv": "csv"}
 
@@ -58,9 +63,11 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     if form not in ("cabrillo", *_FORMS.values()):
         raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
     with _existing_store(station) as store:
-        stored = list(store.records())
+        problems: list[str] = []
+        stored = [*store.records(), *undelivered(station.folder, store, problems)]
         log = StationLog(station.entry, stored, store.orders(), station.sorter().is_wanted)
         stored = [pair for pair in stored if pair[1].key in log.ledger]
+        gaps = stored_gaps(log, store, station.sorter())
         paperwork = structs.replace(
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
@@ -77,6 +84,7 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         data = csv_text(log.judge, paperwork, positions).encode(
             "utf-8-sig" if output else "utf-8"
         )  # Excel needs the mark
+    notes += [*problems, *_about_what_is_missing(station, gaps)]
     if station.entry.rehearsal:
         notes.insert(
             0, f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(folder)} --end"
@@ -98,7 +106,8 @@ def report(source: Path, output: Path, **about_the_log: Any) -> None:
         station = load_station(source)
         with _existing_store(station) as store:
             sorter = station.sorter()
-            judge = StationLog(station.entry, store.records(), store.orders(), sorter.is_wanted).judge
+            records = [*store.records(), *undelivered(station.folder, store, [])]
+            judge = StationLog(station.entry, records, store.orders(), sorter.is_wanted).judge
             record = InterlockRecord(station.positions, *store.history(sorter.was_open), store.gate_tests())
         _write(
             output,
@@ -121,6 +130,16 @@ def restore(folder: Path, backup: Path) -> None:
     print_lines([f"Restored {backup}. The nodes will send what is newer, once multiop serve runs.", *kept])
 
 
+def _about_what_is_missing(station: Station, gaps: list[Gap]) -> Iterator[str]:
+    folder = quoted(station.folder)
+    if gaps:
+        yield f"{gaps_in_words(gaps)} Export the whole log from a logger, then run: multiop import {folder} FILE"
+    for sender in stored_state(station.folder).senders:
+        if sender.needs_ruling:
+            accept = f"multiop set-aside {folder} {sender.position} --undo"
+            yield f"What {sender.position} sent is set aside, and is not in this log. To accept it: {accept}"
+
+
 def _refuse_ineligible(station: Station) -> None:
     overlay = station.entry.overlay
     if overlay and overlay.unassisted and station.paperwork.assisted:
@@ -135,7 +154,7 @@ def _existing_store(station: Station) -> Store:
         raise InputError(
             f"there is no {station.folder / STORE}; restore a backup, or run serve so that the nodes refill it"
         )
-    return Store(station.folder)
+    return Store(station.folder, read_only=True)
 
 
 def _own_files(station: Station) -> list[Path]:

@@ -1,32 +1,37 @@
 """`serve`."""
 
 import asyncio
+import time
+from collections.abc import Iterator
 from contextlib import AsyncExitStack
 from pathlib import Path
-
-from msgspec import structs
 
 from broker.addresses import Address, parse_address
 from broker.status import Status
 from broker.topics import CAPTAIN, VIEWER
+from contest.errors import InputError
 from contest.text import listed, quoted
 from coordinator.alerts.causes import Cause
-from coordinator.station.settings import Serving, Station, load_station
+from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.sites import unchecked_conditions
-from multiop.hosts.overhearing import Overheard
+from multiop.hosts.listening import Listening
+from multiop.hosts.own_address import OwnAddress
 from multiop.hosts.screen import show_screen
 from multiop.hosts.station import Host, hosted
-from multiop.hosts.watch_mode import FOLDER, Watch
 from multiop.hosts.web import address_of, web_pages
 from multiop.text import guidance
 from multiop.text.narration import Narrator
-from node.equipment import sources_for
 from node.settings import OFF
+from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
 from system.clock import Clock
 from system.console import Console, has_terminal
 from system.output import as_typed
 from system.running import alongside, run_until_stopped
+from watch.database import check_database
+from watch.overhearing import Overheard
+from watch.reader import EVERY_LOGGER
+from watch.recording import FOLDER
 
 
 def serve(folder: Path, headless: bool, **flags: str | None) -> None:
@@ -37,77 +42,126 @@ def serve(folder: Path, headless: bool, **flags: str | None) -> None:
 
 
 def overruled(serving: Serving, flags: dict[str, str | None]) -> Serving:
-    given = {
-        name: "" if value.lower() == OFF else value for name, value in flags.items() if value is not None
-    }
-    if given.get("web"):
-        parse_address(given["web"], "--web")
-    return structs.replace(serving, **given)
+    """The settings with the flags in their place. The value `off` takes a setting away."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    database = _database_setting(given.pop("n1mm_db")) if "n1mm_db" in given else serving.n1mm_db
+    addresses = serving.loggers | {"web": serving.web} | given
+    addresses = {name: value for name, value in addresses.items() if value and value.lower() != OFF}
+    web = addresses.pop("web", "")
+    if web:
+        parse_address(web, "--web")
+    return Serving(addresses, web, database)
+
+
+def _database_setting(flag: str) -> str:
+    if flag.lower() == OFF:
+        return OFF
+    check_database(Path(flag))
+    return str(Path(flag).absolute())
 
 
 def opened_sources(serving: Serving) -> list[UdpSource]:
-    options = {name: address for name in ("n1mm", "wintest") if (address := getattr(serving, name))}
-    sources = [source for source in sources_for(options, None) if isinstance(source, UdpSource)]
-    for source in sources:
-        source.open()
+    sources = []
+    for option, address in serving.loggers.items():
+        if option not in WATCHABLE:
+            known = listed([*WATCHABLE, "n1mm_db", "web"], "or")
+            raise InputError(f"{FILE_NAME}: serve.{option} is not a setting; did you mean {known}?")
+        sources.append(WATCHABLE[option].source(parse_address(address, f"--{option}"), EVERY_LOGGER))
+        sources[-1].open()
     return sources
 
 
 def run_station(
     station: Station, serving: Serving, sources: list[UdpSource], heard: Overheard, headless: bool
 ) -> None:
-    site = parse_address(serving.web, "--web") if serving.web else None
     with Console() as console:
-        run_until_stopped(_serve(station, sources, heard, site, console, headless or not has_terminal()))
+        server = _Server(serving, sources, heard, console)
+        run_until_stopped(server.run(station, headless or not has_terminal()))
 
 
-async def _serve(
-    station: Station,
-    sources: list[UdpSource],
-    heard: Overheard,
-    site: Address | None,
-    console: Console,
-    headless: bool,
-) -> None:
-    async with AsyncExitStack() as running:
-        host = await running.enter_async_context(
-            hosted(station, Clock(), lambda new: _guide(new, sources, site))
-        )
-        for doubt in unchecked_conditions(station.entry, station.sites):
-            console.say(f"Note: {doubt}")
-        if sources:
-            await running.enter_async_context(alongside(Watch(host, list(sources), heard).run()))
-        if site:
-            await running.enter_async_context(web_pages(site, station.invite(VIEWER), station.folder))
-            console.say(f"The web pages are at {address_of(site)}")
-        if not headless:
-            if await show_screen(station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."):
-                return
+class _Server:
+    """A station with all that `serve` adds to it: the listener, the web pages, and advice for a newcomer."""
+
+    def __init__(
+        self, serving: Serving, sources: list[UdpSource], heard: Overheard, console: Console
+    ) -> None:
+        self._serving = serving
+        self._sources = sources
+        self._heard = heard
+        self._console = console
+        self._site = parse_address(serving.web, "--web") if serving.web else None
+        self._listening: Listening | None = None
+        self._note_addresses()
+
+    async def run(self, station: Station, headless: bool) -> None:
+        console = self._console
+        async with AsyncExitStack() as running:
+            host = await running.enter_async_context(hosted(station, Clock(), self._prepare))
+            for doubt in unchecked_conditions(station.entry, station.sites):
+                console.say(f"Note: {doubt}")
+            if self._listening:
+                await running.enter_async_context(self._listening.running(console.say))
+            if any(address.is_wildcard for address in self._own_ports()):
+                await running.enter_async_context(alongside(self._own_address.keep_looking()))
+            if self._site:
+                await running.enter_async_context(
+                    web_pages(self._site, station.invite(VIEWER), station.folder)
+                )
+                console.say(f"The web pages are at {self._web}")
+            if not headless:
+                if await show_screen(
+                    station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."
+                ):
+                    return
+                again = f"multiop tui {quoted(station.folder)}"
+                console.say(f"The screen has ended, and the station goes on. For another: {again}")
+            brokers = listed(map(str, station.broker.addresses))
             console.say(
-                f"The screen has ended, and the station goes on. For another: multiop tui {quoted(station.folder)}"
+                f"Serving {station.entry.call}, {station.entry.title}, on {brokers}. Ctrl+C stops it."
             )
-        brokers = listed(map(str, station.broker.addresses))
-        console.say(f"Serving {station.entry.call}, {station.entry.title}, on {brokers}. Ctrl+C stops it.")
-        host.on_status = Narrator(console).tell
-        await _tell_of_rivals(host, console)
+            host.on_status = Narrator(console).tell
+            await _tell_of_rivals(host, console)
 
+    def _prepare(self, host: Host) -> None:
+        self._host = host
+        self._has_watched = (host.station.folder / FOLDER).exists()
+        self._own_address = OwnAddress(host.store)
+        self._own_address.on_change = self._note_addresses
+        follows_a_file = self._serving.n1mm_db not in ("", OFF)
+        if self._sources or follows_a_file or self._has_watched:
+            self._listening = Listening(host, self._serving, self._sources, self._heard)
+        host.annotate = self._annotate
+        host.troubles = self._causes
 
-def _guide(host: Host, sources: list[UdpSource], site: Address | None) -> None:
-    web, has_watched = site and address_of(site), (host.station.folder / FOLDER).exists()
-    where = [guidance.destination(source.address) for source in sources]
+    def _own_ports(self) -> list[Address]:
+        """The ports to which other PCs are pointed by number. Nodes can also find the broker by this PC's name."""
+        return [*(source.address for source in self._sources), *filter(None, [self._site])]
 
-    def annotate(status: Status) -> None:
-        notice = guidance.notice(status, host.station, where)
-        status.notice, status.web = notice and as_typed(notice), web
+    def _note_addresses(self) -> None:
+        self._web = address_of(self._site) if self._site else None
+        self._destinations = [guidance.destination(source.address) for source in self._sources]
 
-    def troubles() -> list[Cause]:
-        if sources or (
-            host.station.positions and not (has_watched and not host.coordinator.snapshot().seats)
-        ):
-            return []
-        return [Cause("no-source", (), "warning", as_typed(guidance.deafness(host.station)))]
+    def _annotate(self, status: Status) -> None:
+        notice = guidance.notice(status, self._host.station, self._destinations)
+        status.notice = notice and as_typed(notice)
+        status.web = self._web
+        if self._listening:
+            self._listening.listener.annotate(status)
 
-    host.annotate, host.troubles = annotate, troubles
+    def _causes(self) -> Iterator[Cause]:
+        listener = self._listening.listener if self._listening else None
+        if listener:
+            yield from listener.causes()
+        yield from self._own_address.causes(
+            lambda when: listener is not None and listener.is_unheard_since(when), time.monotonic()
+        )
+        if not self._sources and self._is_deaf():
+            yield Cause("no-source", (), "warning", as_typed(guidance.deafness(self._host.station)))
+
+    def _is_deaf(self) -> bool:
+        """Whether a station that hears no logger itself has no nodes either."""
+        host = self._host
+        return not host.station.positions or (self._has_watched and not host.coordinator.snapshot().seats)
 
 
 async def _tell_of_rivals(host: Host, console: Console) -> None:

@@ -6,44 +6,36 @@ from contextlib import suppress
 from pathlib import Path
 
 from broker.addresses import Address, check_port, parse_address
-from contest.calls.country_files import read_countries
 from contest.errors import InputError
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
-from contest.modes import cabrillo_mode
-from contest.qso import Exchange
-from contest.rules.contests import CabrilloCategory, Contest
-from contest.rules.loading import contest_like, contest_named, is_rule_file, load_contest
-from contest.rules.placing import placed
+from contest.rules.loading import load_contest
 from contest.text import quoted
 from coordinator.station.broker_settings import DEFAULT_LISTEN
-from coordinator.station.creation import Plan, create_station, set_serving
-from coordinator.station.settings import FILE_NAME, Serving, Station, is_call, load_station
+from coordinator.station.creation import create_station, set_serving
+from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.switching import begin_rehearsal
 from multiop.commands.arguments.flags import parse_start
-from multiop.commands.arguments.questions import Questions, UnansweredError, period_lines, period_of
+from multiop.commands.arguments.learning import Learner
+from multiop.commands.arguments.questions import Questions, UnansweredError, period_lines
 from multiop.commands.arguments.targets import usual_folder
 from multiop.commands.serve import opened_sources, overruled, run_station
-from multiop.hosts.overhearing import Overheard
 from multiop.hosts.station import is_running
 from multiop.hosts.web import address_of
 from multiop.text.guidance import logger_settings
 from multiop.text.printing import print_lines
+from node.settings import OFF
+from node.sources.loggers import WATCHABLE
 from system.console import has_terminal, was_key_pressed
 from system.qr import qr_lines
+from watch.overhearing import Overheard
 
-_N1MM, _WEB = "0.0.0.0:12060", Address("0.0.0.0", 8080)
+_N1MM = "0.0.0.0:12060"
+_WEB = Address("0.0.0.0", 8080)
 _SCORE_EVERY = 12.0
 """N1MM sends its score, which alone has the category, every ten seconds."""
 
 
-def start(
-    folder: Path | None,
-    headless: bool,
-    n1mm: str | None,
-    wintest: str | None,
-    web: str | None,
-    **entry: str | None,
-) -> None:
+def start(folder: Path | None, headless: bool, **flags: str | None) -> None:
+    serving_flags = {name: flags.pop(name) for name in (*WATCHABLE, "n1mm_db", "web")}
     folder = folder or usual_folder()
     station = load_station(folder) if (folder / FILE_NAME).exists() or folder.name == FILE_NAME else None
     if station and is_running(station):
@@ -51,23 +43,28 @@ def start(
             f"the station in {folder} is running already; for a screen: multiop tui {quoted(folder)}"
         )
     known = station.serving if station else Serving()
-    usual = Serving(n1mm="" if wintest else _N1MM, web=str(_free_site())) if known == Serving() else known
-    serving = overruled(usual, {"n1mm": n1mm, "wintest": wintest, "web": web})
+    serving = overruled(_usual_serving(serving_flags) if known == Serving() else known, serving_flags)
     sources = opened_sources(serving)
     heard = Overheard(station.folder if station else folder, sources)
-    if serving.n1mm:
-        _say(*logger_settings(sources[0].address))
+    for source in sources:
+        _say(*logger_settings(source.address, WATCHABLE[source.option].set_up))
     if station is None:
-        with heard.listening(lambda name: _say(f"Heard the logger {name}")):
-            station = _set_up(folder, serving, heard, headless, entry)
+        with heard.listening(_say):
+            station = _set_up(folder, serving, heard, headless, flags)
     else:
-        _refuse_another_entry(station, entry)
+        _refuse_another_entry(station, flags)
         if serving != known:
             set_serving(station, serving)
     if serving.web:
         address = address_of(parse_address(serving.web, "--web"))
         _say(f"For every operator, and for the wall: {address}", *qr_lines(address, sys.stdout.encoding))
     run_station(station, serving, sources, heard, headless)
+
+
+def _usual_serving(flags: dict[str, str | None]) -> Serving:
+    """N1MM's port is opened unless the user names another logger."""
+    names_a_logger = any(flags[option] not in (None, OFF) for option in WATCHABLE)
+    return Serving({} if names_a_logger else {"n1mm": _N1MM}, str(_free_site()))
 
 
 def _say(*lines: str) -> None:
@@ -114,16 +111,18 @@ def _set_up(
     check_port(listen, "--listen")
     if start := given["start"]:  # "now" is when the user said so
         given = given | {"start": f"{time.strftime('%Y-%m-%dT%H:%M', time.gmtime(parse_start(start)))}"}
-    ask, complaint = Questions(can_ask=sys.stdin is not None), ""
-    if not all(_learned(heard.facts, given).values()):
+    learner = Learner(heard, given, _say)
+    ask = Questions(can_ask=sys.stdin is not None, meanwhile=learner.value_for)
+    complaint = ""
+    if not learner.knows_entry:
         _say(
             "Waiting for them to say the call, the contest and the category."
             + (" Or press Enter to type those." if has_terminal() else "")
         )
-    _wait_for_facts(heard, given)
+    _wait_for_entry(heard, learner)
     while True:
         try:
-            plan = _plan(ask, heard.facts, given)
+            plan = learner.plan(ask)
             break
         except UnansweredError as error:
             if str(error) != complaint:
@@ -147,52 +146,13 @@ def _set_up(
     return station
 
 
-def _wait_for_facts(heard: Overheard, given: dict[str, str | None]) -> None:
-    """Until all is known, or the loggers have had time to say all that they will."""
+def _wait_for_entry(heard: Overheard, learner: Learner) -> None:
+    """Wait until all is known, or the loggers have had time to say all that they will."""
     first_heard = None
-    while not all(_learned(heard.facts, given).values()) and not was_key_pressed():
-        first_heard = first_heard or (time.monotonic() if heard.loggers else None)
+    while not learner.knows_entry and not was_key_pressed():
+        learner.tell_of_disagreements()
+        if heard.loggers and first_heard is None:
+            first_heard = time.monotonic()
         if first_heard and time.monotonic() - first_heard > _SCORE_EVERY:
             return
         time.sleep(0.1)
-
-
-def _learned(facts: dict[str, str], given: dict[str, str | None]) -> dict[str, str | None]:
-    """A flag outranks a logger, and what a logger says is used only if it makes sense."""
-    contest, category = load_contest(given["contest"]) if given["contest"] else _contest_of(facts), None
-    if contest and "operator" in facts:
-        category = contest.category_stated(
-            CabrilloCategory.stated(facts["operator"], facts.get("transmitter", ""))
-        )
-    return {
-        "call": given["call"] or (facts["call"] if is_call(facts.get("call", "")) else None),
-        "contest": given["contest"] or (contest.id if contest else None),
-        "category": given["category"] or (category.id if category else None),
-    }
-
-
-def _contest_of(facts: dict[str, str]) -> Contest | None:
-    name, mode = facts.get("contest", ""), cabrillo_mode(facts.get("mode", ""))
-    return contest_named(name) or (contest_like(name, mode, int(time.time())) if len(name) > 3 else None)
-
-
-def _plan(ask: Questions, facts: dict[str, str], given: dict[str, str | None]) -> Plan:
-    if ask.can_ask and "contest" in facts and not _learned(facts, given)["contest"]:
-        _say(f'The logger has "{facts["contest"]}" open, which is no contest that multiop knows.')
-    call = ask.call(_learned(facts, given)["call"])
-    wanted, contest = ask.contest(_learned(facts, given)["contest"])
-    period = period_of(contest, given["start"])
-    category = ask.category(_learned(facts, given | {"contest": wanted})["category"], contest, period.year)
-    plan = Plan(call, wanted if is_rule_file(wanted) else contest.id, category.id, period.start)
-    plan.grid = ask.grid(given["grid"] or square_of(facts.get("grid", "")), contest)
-    at_a_terminal, countries = Questions(), read_countries()
-    plan.zone = at_a_terminal.zone(zone_of(facts.get("zone", "")), call, contest, countries)
-    said = placed(Exchange(free=facts.get("sent", ""), area=facts.get("area", "")), contest.fields)
-    itu = next(filter(itu_zone_of, (facts.get("itu", ""), said.itu)), "")
-    known = {"name": said.name, "area": said.area, "power": said.power if "sent" in facts else "", "itu": itu}
-    plan.sent = at_a_terminal.sent(call, contest, countries, known)
-    power = facts.get("power", "").lower()
-    plan.power = power if power in category.powers else category.powers[0]
-    plan.assisted = not (category.is_single_op and facts.get("assisted", "").startswith("NON"))
-    plan.location = facts.get("location") if facts.get("location") != "DX" else None
-    return plan

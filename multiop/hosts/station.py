@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 from broker.server.embedded import EmbeddedBroker
@@ -18,7 +18,7 @@ from multiop.hosts.pairing import Doorkeeper
 from multiop.hosts.reloading import Reloader
 from system.clock import Clock
 from system.durable import DiskError
-from system.files import sole_use
+from system.files import InUseError, sole_use
 from system.output import as_typed
 from system.running import alongside
 
@@ -28,13 +28,17 @@ _LATE_NEWS_LASTS = 600
 
 class Host:
     def __init__(self, station: Station, store: Store, clock: Clock, broker: EmbeddedBroker | None) -> None:
-        self._store, self._clock, self._broker = store, clock, broker
+        self.store = store
+        self._clock = clock
+        self._broker = broker
         self._files, self._door = Reloader(station, clock), Doorkeeper(station.folder)
         self._filed: dict[str, int] = {}
         self._late: dict[str, float] = {}
         self.annotate: Callable[[Status], None] = lambda status: None
-        self.troubles: Callable[[], list[Cause]] = list
+        self.troubles: Callable[[], Iterable[Cause]] = list
         self.on_status: Callable[[Status], None] = lambda status: None
+        self.on_coordinator: Callable[[Coordinator], None] = lambda coordinator: None
+        """Called with each new coordinator, before it runs."""
         self.coordinator = self._coordinator()
 
     @property
@@ -48,7 +52,7 @@ class Host:
 
     def _coordinator(self) -> Coordinator:
         made = Coordinator(
-            self._files.station, self._store, self._clock, lambda status: self.annotate(status), self._causes
+            self._files.station, self.store, self._clock, lambda status: self.annotate(status), self._causes
         )
         made.on_status = lambda status: self.on_status(status)
         return made
@@ -63,8 +67,9 @@ class Host:
                         await self._files.look()
                         if self._broker:
                             self._broker.admit(self._door.with_guest(self._files.credentials))
-                await self._store.in_turn(lambda: None)  # for the last writes to end
+                await self.store.in_turn(lambda: None)  # for the last writes to end
                 self.coordinator = self._coordinator()
+                self.on_coordinator(self.coordinator)
 
     async def _keep_filing(self) -> None:
         """A node that was offline may deliver a past contest's QSOs at any time."""
@@ -117,6 +122,9 @@ async def hosted(
 
 
 def is_running(station: Station) -> bool:
-    with suppress(InputError), sole_use(station.folder / "lock", "running"):
-        return False
-    return True
+    """A folder that cannot be written has no running station in it."""
+    try:
+        with sole_use(station.folder / "lock", "running"):
+            return False
+    except InputError as error:
+        return isinstance(error, InUseError)

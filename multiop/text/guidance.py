@@ -1,6 +1,6 @@
 """What a newcomer must know or do next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from broker.addresses import Address
 from broker.status import Status
@@ -12,14 +12,13 @@ def destination(address: Address) -> str:
     return str(next((each for each in address.as_others_reach_it() if each.is_numeric), address.local))
 
 
-def logger_settings(address: Address) -> list[str]:
-    return [
-        f"Point every logger at {destination(address)}:",
-        "  N1MM+    Config > Configure Ports > Broadcast Data: tick Application Info, Radio, Contacts,",
-        "           External Callsign Lookup and Score, and give each that address",
-        "  DXLog    Options > Broadcast: tick QSOs and Radio information, with that address",
-        "  Not1MM   Configuration > N1MM: tick every kind of packet, with that address",
-    ]
+def logger_settings(address: Address, set_up: Mapping[str, Sequence[str]]) -> list[str]:
+    """`set_up` has the lines of advice for each program that can send to this address."""
+    lines = [f"Point every logger at {destination(address)}:"]
+    for program, advice in set_up.items():
+        for number, line in enumerate(advice):
+            lines.append(f"  {'' if number else program:<9}{line.format(address=destination(address))}")
+    return lines
 
 
 def deafness(station: Station) -> str:

@@ -19,6 +19,7 @@ class Narrator:
         self._dropped = 0
         self._log: tuple[str, str] | None = None
         self._notice: str | None = None
+        self._database: str | None = None
 
     def tell(self, status: Status) -> None:
         lines = (
@@ -33,6 +34,9 @@ class Narrator:
         lines = [f"Now {status.title}"] if self._log not in (None, (status.log, status.title)) else []
         if status.notice and status.notice != self._notice and not self._findings_only:
             lines.append(status.notice)
+        if status.database and status.database != self._database:
+            lines.append(f"Following the logger's database {status.database}")
+        self._database = status.database
         self._log, self._notice = (status.log, status.title), status.notice
         return lines
 

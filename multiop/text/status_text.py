@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from broker import wording
 from broker.status import Alert, PositionStatus, Status
+from contest.text import counted
 from multiop.text.printing import summary_lines
 
 
@@ -17,6 +18,11 @@ def status_lines(status: Status) -> Iterator[str]:
     yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
     for position in status.positions if status.rehearsal else ():
         yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
+    for logger in status.loggers:
+        waiting = f", with {counted(logger.waiting, 'QSO')} kept apart" if logger.waiting else ""
+        yield f"  logger {logger.name} at {logger.address or 'an unknown address'}: {logger.state}{waiting}"
+    if status.database:
+        yield f"  following the logger's database {status.database}"
     for site in status.sites:
         names = " ".join(position.name for position in status.positions if position.site == site.name)
         yield f"  site {site.name}: {names}" + (f"; planned for {' '.join(site.bands)}" if site.bands else "")

@@ -30,6 +30,8 @@ class Logged:
     """Only its band is sure, so a frequency on that band that is already known stands."""
     confirmed_later: bool = False
     """It was made at its own time, which may be well before it was announced."""
+    in_series: bool = False
+    """Its key ends in a number that its position raises by one for each QSO."""
 
 
 @dataclass(frozen=True)

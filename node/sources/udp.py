@@ -4,13 +4,14 @@ import asyncio
 import ipaddress
 import socket
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 from broker.addresses import LOOPBACK, Address, cannot_listen
 from node.sources.base import Source
 from node.sources.events import Emit, Event, Malformed, Notice
+from node.sources.heard import Heard
 from node.sources.ownership import Ownership
 from system.ports import bind_alone, bind_shared
 
@@ -20,6 +21,10 @@ _BUFFER = 8 * 2**20
 _OVERHEAD = 200
 _AT_A_TIME = 5
 MOST_SENDERS = 256
+MOST_BYTES = 16_384
+"""The size of the largest datagram that is read. A logger's longest, its score, has about 5,000 bytes."""
+
+Receiver = Callable[[bytes, Address], None]
 
 
 class MalformedError(Exception):
@@ -37,8 +42,22 @@ class UdpSource(Source):
         self._unread_bytes = 0
         self._strangers: set[str] = set()
 
-    def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
+    @property
+    def option(self) -> str:
+        """The name of the setting, which is the flag without its dashes."""
+        return self.flag.removeprefix("--")
+
+    def hear(self, datagram: bytes, sender: Address) -> Heard:
+        """Read one datagram. Raises `MalformedError` if it cannot be read."""
         raise NotImplementedError
+
+    def hear_within_limits(self, datagram: bytes, sender: Address) -> Heard:
+        if len(datagram) > MOST_BYTES:
+            raise MalformedError(f"it has {len(datagram):,} bytes, and the limit is {MOST_BYTES:,}")
+        return self.hear(datagram, sender)
+
+    def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
+        return self.hear_within_limits(datagram, sender).events
 
     def stranger(self, pc: str) -> Iterator[Event]:
         """Say once that another position's logger was heard, in case it is really this one's."""
@@ -73,26 +92,41 @@ class UdpSource(Source):
         return False
 
     async def run(self, emit: Emit) -> None:
-        """A burst is taken off the socket at once, before it overflows, and read a few datagrams at a time."""
-        loop, arrived = asyncio.get_running_loop(), asyncio.Event()
-        loop.add_reader(self.socket, self._on_readable, emit, arrived)
+        def interpret(datagram: bytes, sender: Address) -> None:
+            try:
+                events = list(self.read(datagram, sender))
+            except MalformedError as error:
+                events = [Malformed(str(error))]
+            for event in events:
+                emit(event)
+
+        await self.listen(interpret)
+
+    async def listen(self, receiver: Receiver) -> None:
+        """Pass on each datagram as it came, until cancelled.
+
+        A burst is taken off the socket at once, before it overflows, and passed on a few datagrams at a time.
+        """
+        loop = asyncio.get_running_loop()
+        arrived = asyncio.Event()
+        loop.add_reader(self.socket, self._on_readable, receiver, arrived)
         try:
             while True:
                 await arrived.wait()
                 arrived.clear()
                 while self._unread:
                     await asyncio.sleep(0)
-                    self._read_some(emit, _AT_A_TIME)
+                    self._pass_on(receiver, _AT_A_TIME)
         finally:
             loop.remove_reader(self.socket)
             self._drain()
-            self._read_some(emit, len(self._unread))
+            self._pass_on(receiver, len(self._unread))
             self.socket.close()
 
-    def _on_readable(self, emit: Emit, arrived: asyncio.Event) -> None:
-        """The first is read before looking for more, since a gate may be waiting on it."""
+    def _on_readable(self, receiver: Receiver, arrived: asyncio.Event) -> None:
+        """The first is passed on before looking for more, since a gate may be waiting on it."""
         self._receive()
-        self._read_some(emit, 1)
+        self._pass_on(receiver, 1)
         self._drain()
         if self._unread:
             arrived.set()
@@ -111,16 +145,11 @@ class UdpSource(Source):
         self._unread_bytes += len(received[0]) + _OVERHEAD
         return True
 
-    def _read_some(self, emit: Emit, most: int) -> None:
+    def _pass_on(self, receiver: Receiver, most: int) -> None:
         for _ in range(min(most, len(self._unread))):
             datagram, sender = self._unread.popleft()
             self._unread_bytes -= len(datagram) + _OVERHEAD
-            try:
-                events = list(self.read(datagram, Address(*sender[:2])))
-            except MalformedError as error:
-                events = [Malformed(str(error))]
-            for event in events:
-                emit(event)
+            receiver(datagram, Address(*sender[:2]))
 
 
 def _multicast_group(host: str) -> bytes | None:

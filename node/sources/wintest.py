@@ -7,24 +7,60 @@ from broker.addresses import Address
 from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
 from contest.times import LATEST
 from node.sources.events import Event, Logged, Radio
+from node.sources.heard import Announcement, Heard
+from node.sources.logger import ExchangeTable, Logger, exchange_from
+from node.sources.ownership import Ownership
 from node.sources.udp import MalformedError, UdpSource
 
 _FIELD = re.compile(r'"((?:[^"\\]|\\.)*)"|([^\s"]+)', re.DOTALL)
 _ESCAPE = re.compile(r"\\([0-3][0-7]{2}|.)", re.DOTALL)
 _MODES = {0: "CW", 1: "SSB", 2: "RTTY"}
-_LENGTHS = {"ADDQSO": 23, "UPDQSO": 27, "STATUS": 11}
+_LENGTHS = {"ADDQSO": 23, "UPDQSO": 27, "STATUS": 11, "SUMMARY": 5}
+_QSO_COLUMN = "5"
+"""The code by which a summary's HEADERS message names the column of QSOs."""
+_EXCHANGE: ExchangeTable = {
+    "report": ("report",),
+    "zone": ("exchange",),
+    "serial": ("exchange",),
+    "grid": ("locator",),
+    "area": ("extra",),
+    "free": ("exchange", "extra"),
+}
 
 
 class WinTestSource(UdpSource):
     flag = "--wintest"
     hears_broadcasts = True
 
-    def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
+    def __init__(self, address: Address, ownership: Ownership) -> None:
+        super().__init__(address, ownership)
+        self._summary_columns: list[str] = []
+
+    def hear(self, datagram: bytes, sender: Address) -> Heard:
         kind, fields = _unframe(datagram)
         if kind not in _LENGTHS:
-            return
+            return Heard()
         if len(fields) < _LENGTHS[kind]:
             raise MalformedError(f"its {kind} is cut short")
+        if kind == "SUMMARY":
+            return self._summary(fields)
+        return Heard(list(self._events(kind, fields)), program="Win-Test", name=fields[0])
+
+    def _summary(self, fields: list[str]) -> Heard:
+        """The master sends its score in several messages: the station, the columns, and then each row."""
+        name, _, _, part, *values = fields
+        announcement = None
+        count = None
+        if part == "ID" and len(values) > 4:
+            announcement = Announcement(call=tidy_call(values[2]), grid=values[3].upper(), zone=values[4])
+        elif part == "HEADERS":
+            self._summary_columns = values
+        elif part == "ROW" and values[1:2] == ["TOTAL"]:
+            row = dict(zip(self._summary_columns, values[1:], strict=False))
+            count = _number(row[_QSO_COLUMN]) if _QSO_COLUMN in row else None
+        return Heard(program="Win-Test", name=name, announcement=announcement, count=count)
+
+    def _events(self, kind: str, fields: list[str]) -> Iterator[Event]:
         pc = fields[{"ADDQSO": 2, "UPDQSO": 7, "STATUS": 0}[kind]]
         if not self.ownership.is_named(pc):
             yield from self.stranger(pc)
@@ -80,16 +116,20 @@ def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: 
         frequency=frequency * 100,
         mode=_MODES.get(mode, f"MODE {mode}"),
         call=call,
-        received=Exchange(
-            report,
-            zone=exchange,
-            grid=rest[5],
-            serial=exchange,
-            area=rest[6],
-            free=f"{exchange} {rest[6]}".strip()[:MAX_FIELD_LENGTH],
+        received=exchange_from(
+            _EXCHANGE, {"report": report, "exchange": exchange, "locator": rest[5], "extra": rest[6]}
         ),
         sent=Exchange(rest[3], serial=rest[1]),
         operator=tidy_call(rest[11]),
     )
     key = f"wt-{pc.upper()}-{_number(rest[12])}-{_number(rest[0])}"
-    return Logged(key, qso, edited, recovered=recovered, pc=pc)
+    return Logged(key, qso, edited, recovered=recovered, pc=pc, in_series=True)
+
+
+LOGGER = Logger(
+    WinTestSource,
+    programs="Win-Test",
+    help="hear Win-Test here: 0.0.0.0:9871",
+    usual_addresses=("0.0.0.0:9871",),
+    set_up={"Win-Test": ("Nothing to set: it broadcasts to its whole network",)},
+)

@@ -17,6 +17,8 @@ from contest.qso import Exchange, Qso, logged_time, tidy_call
 from node.advice import LATE_GRANT, Advice
 from node.sources import wsjtx_wire as wire
 from node.sources.events import Event, Logged, Radio, Typed
+from node.sources.heard import Heard
+from node.sources.logger import Logger
 from node.sources.ownership import Ownership
 from node.sources.udp import MalformedError, UdpSource
 
@@ -55,7 +57,10 @@ class WsjtxSource(UdpSource):
         """The position is where this one is: the one that transmits, or did last."""
         self._logged: deque[str] = deque(maxlen=100)
 
-    def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
+    def hear(self, datagram: bytes, sender: Address) -> Heard:
+        return Heard(list(self._events(datagram, sender)))
+
+    def _events(self, datagram: bytes, sender: Address) -> Iterator[Event]:
         if datagram.startswith(b"<"):  # the secondary output is bare ADIF
             if self.ownership.owns("", sender.host):
                 yield from self._from_adif(datagram)
@@ -195,3 +200,12 @@ class WsjtxSource(UdpSource):
         if key not in self._logged:
             self._logged.append(key)
             yield Logged(key, qso, confirmed_later=True)
+
+
+LOGGER = Logger(
+    WsjtxSource,
+    programs="WSJT-X, JTDX or MSHV",
+    help="hear WSJT-X, JTDX or MSHV here",
+    usual_addresses=("2237",),
+    can_be_watched=False,
+)

@@ -19,7 +19,7 @@ def test_a_site_asks_for_a_planned_band_and_the_captain_passes_it(station):
     async def pass_it(pilot):
         screen = await shows(pilot, "b at south asks for 20 m", " ms [20m]")
         assert [line.split()[0] for line in screen.splitlines()[4:8]] == ["north", "a", "c", "b"]
-        await pilot.press("o", "end", "enter", "down", "down", "down", "enter", "down", "enter")
+        await pilot.press("o", "end", "up", "enter", "down", "down", "down", "enter", "down", "enter")
         await shows(pilot, "Give 20m to south?")
         await pilot.press("y")
         await shows(pilot, "20 m is now for south")

@@ -1,6 +1,7 @@
 import shutil
 
-from node.journal import Change, Journal
+from node.changes import Change
+from node.journal import Journal
 from tests.support.logs import qso
 
 

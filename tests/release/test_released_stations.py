@@ -1,7 +1,9 @@
 """What a release stored still opens, and its nodes still work. The release itself is run to show it."""
 
 import json
+import sqlite3
 import time
+from contextlib import closing
 
 import pytest
 
@@ -64,3 +66,42 @@ def test_its_running_node_gets_a_permit_shares_it_and_delivers_its_qsos(station,
         assert not boxes[0].band
     assert [(qso.call, qso.position) for qso in station.until(lambda s: s.qsos).recent] == [("K1AA", "run1")]
     assert json.loads(released("status", station.invite("viewer").line(), "--json"))["qsos"] == 1
+
+
+def test_a_station_that_it_watched_opens_whole_with_the_qsos_that_were_not_yet_delivered(station, released):
+    now = time.time()
+    port = free_udp_port()
+    start = time.strftime("%Y-%m-%dT%H:%MZ", time.gmtime(now - 6 * 3600))
+    entry = ["--call", "UT0XXX", "--contest", "cq-ww-cw", "--category", "multi-single", "--start", start]
+    released("init", station.folder, *entry, "--listen", station.address)
+    serve = [*released.program, "serve", station.folder, "--headless", "--n1mm", port]
+    server = station.spawn("old-serve", serve)
+    server.says("Serving")
+    send(port, n1mm.contact("a", now - 60, "20m", "K1AA", StationName="STN1", run1run2=1))
+    station.until(lambda status: status.qsos == 1)
+
+    # While the store is locked, the next QSO reaches its journal and goes no further.
+    with closing(sqlite3.connect(station.folder / "station.db")) as store:
+        store.execute("BEGIN IMMEDIATE")
+        send(port, n1mm.contact("unsent", now - 30, "15m", "JA1AA", 25, StationName="STN2", run1run2=2))
+        eventually(lambda: b"unsent" in bytes_in(station.folder / "watch"))
+        time.sleep(0.5)
+        server.kill()
+    assert len(qso_lines(released("export", station.folder))) == 1
+
+    assert len(qso_lines(multiop("export", station.folder).stdout)) == 2
+    station.serve("--n1mm", port)
+    status = station.until(lambda status: status.qsos == 2)
+    assert [(qso.call, qso.position, qso.signal) for qso in status.recent] == [
+        ("K1AA", "STN1", "run"),
+        ("JA1AA", "STN2", "mult"),
+    ]
+
+    # The loggers are known, so that one may correct a QSO before it has sent anything else.
+    correction = n1mm.contact("a", now - 60, "20m", "K1AB", root="contactreplace", StationName="STN2")
+    send(port, correction)
+    station.until(lambda status: [qso.call for qso in status.recent] == ["K1AB", "JA1AA"])
+
+
+def bytes_in(folder):
+    return b"".join(file.read_bytes() for file in folder.rglob("*") if file.is_file())

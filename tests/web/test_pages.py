@@ -14,7 +14,7 @@ from tests.support import n1mm
 from tests.support.browser import chromium, network_events, overflows, resize, urls_in
 from tests.support.live import eventually, multiop, position
 from tests.support.ports import free_address
-from web.server import MOST_PAGES
+from web.server import MOST_PAGES, MOST_PAGES_AT_ONE_ADDRESS
 
 MARKUP = "&lt;img src=x onerror=alert(1)&gt;"
 
@@ -200,19 +200,40 @@ def test_the_status_is_json_and_a_foreign_host_or_origin_is_refused(site):
     assert ask(site, "POST", "/act", ["nonsense"])[0] == 400
 
 
-def test_the_pages_are_capped_and_a_closed_one_makes_room(site):
+def test_the_pages_are_capped_for_each_address_and_in_all_and_a_closed_one_makes_room(site):
+    url = f"http://{site.site}/feed?position=run1"
+
     async def crowd():
-        async with (
-            aiohttp.ClientSession(connector=aiohttp.TCPConnector(limit=0)) as client,
-            AsyncExitStack() as pages,
-        ):
-            url = f"http://{site.site}/feed?position=run1"
-            sockets = [await pages.enter_async_context(client.ws_connect(url)) for _ in range(MOST_PAGES)]
+        async with AsyncExitStack() as pages:
+
+            async def device(number):
+                connector = aiohttp.TCPConnector(limit=0, local_addr=(f"127.0.0.{number}", 0))
+                return await pages.enter_async_context(aiohttp.ClientSession(connector=connector))
+
+            async def open_pages(client, count):
+                return [await pages.enter_async_context(client.ws_connect(url)) for _ in range(count)]
+
+            greedy = await device(2)
+            sockets = await open_pages(greedy, MOST_PAGES_AT_ONE_ADDRESS)
             with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
-                await client.ws_connect(url)
+                await greedy.ws_connect(url)
+            for number in range(MOST_PAGES - MOST_PAGES_AT_ONE_ADDRESS):
+                await open_pages(await device(3 + number), 1)
+            latecomer = await device(200)
+            with pytest.raises(aiohttp.WSServerHandshakeError, match="503"):
+                await latecomer.ws_connect(url)
             await sockets[0].close()
-            await client.get(f"http://{site.site}/status.json")
-            return await (await pages.enter_async_context(client.ws_connect(url))).receive_json()
+            await latecomer.get(f"http://{site.site}/status.json")
+            return await (await open_pages(latecomer, 1))[0].receive_json()
 
     assert run(crowd())["state"] in ("wait", "stale")
     assert not position(site.status(), "run1").online
+
+
+def test_a_post_in_an_unknown_charset_is_a_bad_request(site):
+    async def post():
+        headers = {"Content-Type": "application/json; charset=klingon"}
+        async with aiohttp.ClientSession() as client:
+            return (await client.post(f"http://{site.site}/act", data=b"{}", headers=headers)).status
+
+    assert run(post()) == 400

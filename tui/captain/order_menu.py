@@ -1,6 +1,7 @@
 """The captain's orders, as a few questions and a confirmation."""
 
 from broker.status import Status
+from tui.captain import logger_orders
 from tui.dialogs import Choose
 from tui.station_app import StationApp
 
@@ -16,8 +17,11 @@ async def ask_for_order(app: StationApp, status: Status) -> None:
     orders |= {"allow": "Let a position transmit despite its timer"} if signals else {}
     orders["give"] = "Give a band to a position"
     orders |= {"assign": "Give a band to a site"} if status.sites else {}
-    action = await app.push_screen_wait(Choose("Which order?", orders))
-    if action in ("stop", "resume"):
+    about_loggers = logger_orders.offered(status)
+    action = await app.push_screen_wait(Choose("Which order?", orders | about_loggers))
+    if action and action in about_loggers:
+        await logger_orders.ask_for_details(app, action, status)
+    elif action in ("stop", "resume"):
         await app.give(f"{orders[action]}?", action)
     elif action == "assign":
         await _assign(app, status)

@@ -19,6 +19,7 @@ from contest.text import listed, plain
 from contest.times import date_and_time
 from coordinator.station.settings import is_call
 from multiop.commands.arguments.flags import parse_start
+from system.console import is_input_waiting
 
 T = TypeVar("T")
 
@@ -30,8 +31,22 @@ class UnansweredError(InputError):
 
 
 class Questions:
-    def __init__(self, can_ask: bool | None = None) -> None:
+    def __init__(
+        self, can_ask: bool | None = None, meanwhile: Callable[[str], str | None] | None = None
+    ) -> None:
+        """`meanwhile` gives a flag's value if it has become known in another way, which ends the question."""
         self.can_ask = bool(sys.stdin and sys.stdin.isatty()) if can_ask is None else can_ask
+        self._meanwhile = meanwhile
+
+    def _answer(self, flag: str, prompt: str) -> str | None:
+        if self._meanwhile is None:
+            return input(prompt).strip()
+        print(prompt, end="", flush=True)
+        while not is_input_waiting(0.1):
+            if known := self._meanwhile(flag):
+                print(plain(f"{known} (from the logger)"))
+                return known
+        return input().strip() or self._meanwhile(flag)
 
     def ask(
         self, flag: str, given: str | None, question: str, read: Callable[[str], T], usual: str | None = None
@@ -41,7 +56,7 @@ class Questions:
             return read(given)
         while self.can_ask:
             try:
-                answer = input(f"{question}{f' [{usual}]' if usual else ''}: ").strip() or usual
+                answer = self._answer(flag, f"{question}{f' [{usual}]' if usual else ''}: ") or usual
                 if answer is not None:
                     return read(answer)
             except (EOFError, OSError, RuntimeError):

@@ -14,9 +14,13 @@ def read_invite(text: str) -> Invite:
     return parse_invite(read_text(Path(text)) if _is_on_disk(text) else text)
 
 
+def is_folder(target: str) -> bool:
+    return os.path.isdir(target) or target.endswith(".toml")  # noqa: PTH112 (pathlib's raises on a name too long)
+
+
 def invite_for(target: str) -> Invite:
     """Whoever has the station's folder is its captain."""
-    if os.path.isdir(target) or target.endswith(".toml"):  # noqa: PTH112 (pathlib's raises on a name too long)
+    if is_folder(target):
         from coordinator.station.settings import load_station
 
         return load_station(Path(target)).invite(CAPTAIN)

@@ -1,35 +1,62 @@
 """What a logger says of the entry itself, in its AppInfo, its score and its QSOs."""
 
 from contest.qso import tidy_call
-from node.sources.n1mm.dialects import dialect_of, stated_name
+from node.sources.heard import Announcement
+from node.sources.n1mm.dialects import Dialect
 from node.sources.n1mm.packet import Packet
-from node.sources.udp import MalformedError
 
-_CLASS = {"operator": "ops", "transmitter": "transmitter", "power": "power", "assisted": "assisted"}
+SCORES = ("dynamicresults", "scoreinfo", "rtc")
+"""The roots of a score. N1MM can wrap its `dynamicresults` in an `rtc`."""
+_OPERATOR_CLASSES = ("MULTI", "SINGLE", "CHECK")
 
 
-def announced(datagram: bytes) -> dict[str, str]:
-    """Any of `pc`, `call`, `contest`, `mode`, `zone`, `itu`, `grid`, `location`, `area`, `sent`, and Cabrillo's `operator`,
-    `transmitter`, `power` and `assisted`."""
-    try:
-        packet = Packet(datagram)
-    except MalformedError:
-        return {}
-    if packet.root in ("dynamicresults", "scoreinfo"):
-        facts = {fact: packet.attribute("class", name) or packet.upper(name) for fact, name in _CLASS.items()}
-        facts |= {
-            "call": packet.text("call"),
-            "contest": packet.text("contest"),
-            "zone": packet.text("cqzone"),
-        }
-        facts |= {"grid": packet.text("grid6"), "location": packet.text("arrlsection", "stprvoth")}
-        facts |= {"area": packet.text("stprvoth"), "itu": packet.text("iaruzone")}
-        if not facts["operator"].startswith(("MULTI", "SINGLE", "CHECK")):  # elsewhere `ops` is their calls
-            del facts["operator"]
-    elif packet.root in ("appinfo", "radioinfo", "contactinfo", "lookupinfo"):
-        facts = {"call": packet.text(*dialect_of(packet).own_call), "contest": packet.text("contestname")}
-        facts |= {"pc": stated_name(packet), "mode": packet.text("mode")}
-        facts |= {"sent": packet.text(*dialect_of(packet).sent_exchange)}
-    else:
-        return {}
-    return {fact: value if fact == "pc" else tidy_call(value) for fact, value in facts.items() if value}
+def announcement_in(packet: Packet, dialect: Dialect) -> Announcement:
+    if packet.root in SCORES:
+        return _in_score(packet)
+    return Announcement(
+        call=tidy_call(packet.text(*dialect.own_call)),
+        contest=packet.upper("contestname"),
+        mode=packet.upper("mode"),
+        sent=packet.upper(*dialect.sent_exchange),
+    )
+
+
+def _in_score(packet: Packet) -> Announcement:
+    def class_value(name: str) -> str:
+        """Not1MM writes the class as elements, and the others write it as attributes."""
+        value = packet.attribute("class", name) or packet.upper(name)
+        return "" if value == "N/A" else value
+
+    # Outside the class, `ops` holds the operators' calls.
+    operator = class_value("ops")
+    return Announcement(
+        call=tidy_call(packet.text("call")),
+        contest=packet.upper("contest"),
+        mode=class_value("mode"),
+        zone=packet.upper("cqzone"),
+        itu=packet.upper("iaruzone"),
+        grid=packet.upper("grid6", "grid4"),
+        location=packet.upper("arrlsection", "stprvoth"),
+        area=packet.upper("stprvoth"),
+        club=packet.upper("club"),
+        operator=operator if operator.startswith(_OPERATOR_CLASSES) else "",
+        transmitter=class_value("transmitter"),
+        station=class_value("station"),
+        power=class_value("power"),
+        assisted=class_value("assisted"),
+        bands=class_value("bands"),
+        overlay=class_value("overlay"),
+    )
+
+
+def count_in(packet: Packet) -> int | None:
+    """The number of QSOs in a score's breakdown, which may have a total for each mode and one for all."""
+    rows: dict[tuple[str, str], int] = {}
+    for attributes, text in packet.repeated("qso"):
+        if text.isascii() and text.isdecimal() and len(text) < 8:
+            rows[attributes.get("band", ""), attributes.get("mode", "")] = int(text)
+    if not rows:
+        return None
+    totals = {place: count for place, count in rows.items() if place[0] == "TOTAL"} or rows
+    for_all_modes = [count for (_, mode), count in totals.items() if mode == "ALL"]
+    return sum(for_all_modes or totals.values())

@@ -52,9 +52,12 @@ _OTHER = Dialect(no_zone=("255",))
 
 
 def dialect_of(packet: Packet) -> Dialect:
-    """N1MM did not name itself before 2020."""
-    name = packet.upper("app", "logger") or "N1MM"
+    name = program_of(packet) or "N1MM"  # N1MM did not name itself before 2020.
     return next((dialect for known, dialect in _DIALECTS.items() if name.startswith(known)), _OTHER)
+
+
+def program_of(packet: Packet) -> str:
+    return packet.upper("app", "logger")
 
 
 def stated_name(packet: Packet) -> str:

@@ -2,6 +2,8 @@
 
 import html
 import re
+from collections.abc import Iterator
+from itertools import pairwise
 
 from contest.errors import UnreadableError
 from contest.qso import MAX_FIELD_LENGTH
@@ -12,6 +14,9 @@ from node.sources.udp import MalformedError
 _TAG = re.compile(r"<(/?)([A-Za-z][A-Za-z0-9_]{0,40})(?:\s[^<>]{0,400}?)?(/?)>")
 _ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6});")
 _NUMBER = re.compile(r"[0-9]{1,12}(?:[.,][0-9]{1,9})?(?![0-9])")
+_ATTRIBUTE = re.compile(r"""\s([A-Za-z0-9_]{1,40})\s*=\s*["']([^"']*)""")
+MOST_DEPTH = 16
+"""How deeply elements may be nested. A logger's deepest datagram, its score, has four levels."""
 _TRUTH = {"true": True, "1": True, "-1": True, "false": False, "0": False}
 
 
@@ -29,6 +34,8 @@ class Packet:
         if not (tags[0][3] or (tags[-1][1] and tags[-1][2].lower() == self.root)):
             raise MalformedError(f"its <{self.root}> is cut short")
         self._tags, self._values = tags, dict[str, str]()
+        self._text = text
+        _check_depth(tags)
         opened: dict[str, int] = {}
         for tag in tags[1:-1]:
             name = tag[2].lower()
@@ -47,10 +54,15 @@ class Packet:
         return ""
 
     def attribute(self, element: str, name: str) -> str:
-        """In capitals."""
+        """An attribute of the first such element, in capitals."""
         tags = (tag[0] for tag in self._tags if tag[2].lower() == element)
-        match = re.search(rf"""\s{name}\s*=\s*["']([^"']*)""", next(tags, ""), re.IGNORECASE)
-        return match[1].strip().upper()[:MAX_FIELD_LENGTH] if match else ""
+        return _attributes(next(tags, "")).get(name, "")
+
+    def repeated(self, element: str) -> Iterator[tuple[dict[str, str], str]]:
+        """The attributes and the text of every such element."""
+        for tag, following in pairwise(self._tags):
+            if tag[2].lower() == element and not tag[1]:
+                yield _attributes(tag[0]), self._text[tag.end() : following.start()].strip()
 
     def upper(self, *names: str) -> str:
         return self.text(*names).upper()[:MAX_FIELD_LENGTH]
@@ -68,3 +80,22 @@ class Packet:
             return read_time(self.text(name))
         except UnreadableError as error:
             raise MalformedError(str(error)) from None
+
+
+def _attributes(tag: str) -> dict[str, str]:
+    """The names are in lower case, and the values are in capitals."""
+    pairs = _ATTRIBUTE.findall(tag)
+    return {name.lower(): value.strip().upper()[:MAX_FIELD_LENGTH] for name, value in pairs}
+
+
+def _check_depth(tags: list[re.Match[str]]) -> None:
+    depth = 0
+    for tag in tags:
+        is_closing = bool(tag[1])
+        is_empty = bool(tag[3])
+        if is_closing:
+            depth -= 1
+        elif not is_empty:
+            depth += 1
+        if depth > MOST_DEPTH:
+            raise MalformedError(f"its elements are nested deeper than the limit of {MOST_DEPTH}")

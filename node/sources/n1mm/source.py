@@ -8,13 +8,17 @@ from broker.messages import Was
 from contest.bands import band_of, is_nominal
 from contest.qso import Qso, tidy_call
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
+from node.sources.heard import Heard
+from node.sources.logger import Logger
+from node.sources.n1mm.announcements import SCORES, announcement_in, count_in
 from node.sources.n1mm.contact import hertz_of, key_of, labelled_band, qso_of, received_of, transmitter_of
-from node.sources.n1mm.dialects import Dialect, dialect_of, stated_name
+from node.sources.n1mm.dialects import Dialect, dialect_of, program_of, stated_name
 from node.sources.n1mm.packet import Packet
 from node.sources.ownership import Ownership
 from node.sources.udp import MOST_SENDERS, MalformedError, UdpSource
 
 _STALE_AFTER = 30.0
+_WITH_EVENTS = ("contactinfo", "contactreplace", "contactdelete", "radioinfo", "lookupinfo")
 
 
 @dataclass
@@ -33,14 +37,31 @@ class N1mmSource(UdpSource):
         """By host and name."""
         self._names: dict[str, str] = {}
 
-    def read(self, datagram: bytes, sender: Address) -> Iterator[Event]:
+    def hear(self, datagram: bytes, sender: Address) -> Heard:
         packet = Packet(datagram)
-        if packet.root not in ("contactinfo", "contactreplace", "contactdelete", "radioinfo", "lookupinfo"):
-            return
-        if max(len(self._loggers), len(self._names)) > MOST_SENDERS:
-            self._loggers, self._names = {}, {}
         dialect = dialect_of(packet)
-        pc = self._name(packet, dialect, sender.host)
+        if packet.root in SCORES:
+            return Heard(announcement=announcement_in(packet, dialect), count=count_in(packet))
+        if packet.root not in (*_WITH_EVENTS, "appinfo"):
+            return Heard()
+        name = _usual_name(packet, dialect)
+        events = list(self._events(packet, dialect, name, sender)) if packet.root in _WITH_EVENTS else []
+        return Heard(
+            events,
+            program=program_of(packet),
+            name=name,
+            other_name="" if name else stated_name(packet),
+            announcement=announcement_in(packet, dialect),
+            database=packet.text("dbname"),
+        )
+
+    def _events(self, packet: Packet, dialect: Dialect, name: str, sender: Address) -> Iterator[Event]:
+        if max(len(self._loggers), len(self._names)) > MOST_SENDERS:
+            self._loggers.clear()
+            self._names.clear()
+        if name:
+            self._names[sender.host] = name
+        pc = self._names.get(sender.host) or stated_name(packet)
         logger, own = (
             self._loggers.setdefault((sender.host, pc), _Logger()),
             self.ownership.owns(pc, sender.host),
@@ -62,17 +83,14 @@ class N1mmSource(UdpSource):
                 hertz_of(packet, "txfreq", "rxfreq") or None,
             )
 
-    def _name(self, packet: Packet, dialect: Dialect, host: str) -> str:
-        """Some loggers sign their QSOs otherwise than their radio, and some sign nothing."""
-        if packet.root == "radioinfo":
-            name = stated_name(packet)
-        else:
-            name = packet.text(
-                *(dialect.name_in_delete if packet.root == "contactdelete" else dialect.name_in_qso)
-            )
-        if name:
-            self._names[host] = name
-        return self._names.get(host) or stated_name(packet)
+
+def _usual_name(packet: Packet, dialect: Dialect) -> str:
+    """The name that the sender's radio reports have. Some loggers sign their QSOs otherwise, or not at all."""
+    if packet.root in ("radioinfo", "appinfo"):
+        return stated_name(packet)
+    if packet.root == "contactdelete":
+        return packet.text(*dialect.name_in_delete)
+    return packet.text(*dialect.name_in_qso)
 
 
 def _contact(packet: Packet, dialect: Dialect, logger: _Logger, pc: str, own: bool) -> Iterator[Event]:
@@ -148,3 +166,19 @@ def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterat
         bands = {band_of(radio.frequency) for radio in logger.radios.values() if radio.frequency}
         yield replace(logger.radios.get(active, Radio(None, pc=pc)), logs_elsewhere=len(bands) > 1)
     logger.active = active
+
+
+LOGGER = Logger(
+    N1mmSource,
+    programs="N1MM, DXLog, Not1MM or TR4W",
+    help="hear N1MM, DXLog, Not1MM or TR4W here",
+    usual_addresses=("12060", "12061", "12062", "12063"),
+    set_up={
+        "N1MM+": (
+            "Config > Configure Ports > Broadcast Data: tick Application Info, Radio, Contacts,",
+            "External Callsign Lookup and Score, and give each that address",
+        ),
+        "DXLog": ("Options > Broadcast: tick QSOs and Radio information, with that address",),
+        "Not1MM": ("Configuration > N1MM: tick every kind of packet, with that address",),
+    },
+)

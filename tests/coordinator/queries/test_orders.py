@@ -2,13 +2,17 @@ import pytest
 
 from broker.messages import Order, Request
 from contest.errors import InputError
+from contest.rules.schedule import Period
+from contest.times import LATEST
+from coordinator.gaps.finder import GapBook, GapFinder
 from coordinator.queries.orders import Orders
 from tests.support.bench import Bench
 
 
 def give(bench, action, user="captain", **details):
     order = (Order if user == "captain" else Request)("id", action, **details)
-    Orders(bench.arbiter, None, None).check(user, order, bench.now, bench.clock).carry_out()
+    gaps = GapFinder(GapBook(), Period(0, LATEST), False, log=None)
+    Orders(bench.arbiter, None, None, gaps).check(user, order, bench.now, bench.clock).carry_out()
     bench.settle()
 
 

@@ -1,0 +1,1 @@
+"""Finds the times in which the log lacks QSOs, and notices when they are filled."""

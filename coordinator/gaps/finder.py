@@ -1,0 +1,291 @@
+"""Opens and closes the gaps in the log. It does no I/O.
+
+A gap is *possible* when nobody was listening, and *certain* when a logger's own numbers show that QSOs
+are missing. Its times are those that the loggers would have written on the missing QSOs, widened to
+whole minutes.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Literal, NamedTuple, Protocol
+
+from msgspec import Struct, structs
+
+from contest.qso import Qso
+from contest.rules.schedule import Period
+from coordinator.gaps.counts import LoggerCount, Reading, Tallier, Tally
+
+SHORTEST = 60.0
+"""Seconds. A shorter break in listening opens no gap by itself. The loggers' counts still find what it lost."""
+_MARGIN = 60.0
+"""Seconds by which a logger's count can be older than its datagram."""
+_MOST_GAPS = 200
+_MOST_COUNTING_LOGGERS = 256
+
+
+class Census(NamedTuple):
+    """How many QSOs the log has between two times."""
+
+    total: int
+    recovered: int
+    """Those that were imported, were found in a database, or were sent again."""
+
+
+class OpenGap(Struct):
+    start: float
+    end: float
+    missing: int | None = None
+    """None while the gap is only possible."""
+    opened_at: float = 0.0
+    awaits: str = ""
+    """The position whose node may still hold the missing QSOs."""
+    census: Census = Census(0, 0)
+    """What the log had in this time when `missing` was last known to be right."""
+
+    def overlaps(self, start: float, end: float) -> bool:
+        return self.start < end and start < self.end
+
+
+class GapBook(Struct):
+    """What must outlast a restart. It is stored for each log."""
+
+    format: Literal[1] = 1
+    gaps: list[OpenGap] = []
+    counts: dict[str, LoggerCount] = {}
+    known_missing: int = 0
+    surplus: int = 0
+    """How many more QSOs than ours the loggers had when the contest began."""
+    lag: float | None = None
+    """How long before it arrived the latest new QSO was stamped."""
+
+
+class CountResult(Enum):
+    UNCLEAR = auto()
+    AGREES = auto()
+    INCLUDES_WAITING = auto()
+    """The logger is ahead by exactly the QSOs that wait for the captain, so those are in its log."""
+
+
+class LogFacts(Protocol):
+    """What the finder asks of the log."""
+
+    def census(self, start: float, end: float) -> Census: ...
+
+    def deleted_since(self, clock: float) -> list[int]:
+        """The times of the QSOs that have been deleted since then."""
+        ...
+
+
+class GapFinder:
+    def __init__(self, book: GapBook, period: Period, is_rehearsal: bool, log: LogFacts) -> None:
+        self.book = book
+        self.tallier = Tallier()
+        self.database_count: int | None = None
+        """How many QSOs the logger's database has, if one is followed."""
+        self._period = period
+        self._is_rehearsal = is_rehearsal
+        self._log = log
+        self._silences: deque[tuple[float, float]] = deque(maxlen=100)
+        """For each logger that has come back, when it did, and the stamp at which it had fallen silent."""
+
+    # Evidence
+
+    def on_new_qso(self, qso: Qso, clock: float) -> None:
+        """Take note of a QSO that was announced as it was logged."""
+        self.book.lag = clock - qso.time
+        is_only_qso = self._tally().total == 1
+        # Not1MM puts the whole exchange where the others put the number.
+        is_numbered_one = qso.sent.serial == "1" and qso.sent.free != "1"
+        if is_only_qso and is_numbered_one:
+            self._close(lambda gap: gap.missing is None)
+
+    def on_return(self, silent_for: float, clock: float) -> None:
+        """A logger is heard again. What it logged meanwhile reaches the others' counts only now."""
+        self._silences.append((clock, self._stamp(clock) - silent_for))
+
+    def not_listening(self, start: float, end: float, awaits: str = "", however_short: bool = False) -> None:
+        start = max(start, self._period.start)
+        end = min(end, self._period.end)
+        if end - start <= (0 if however_short else SHORTEST):
+            return
+        new = OpenGap(*self._whole_minutes(start, end), opened_at=end, awaits=awaits)
+        for gap in list(self.book.gaps):
+            if gap.missing is None and gap.awaits == awaits and gap.overlaps(new.start, new.end):
+                self.book.gaps.remove(gap)
+                new.start = min(new.start, gap.start)
+                new.end = max(new.end, gap.end)
+        self.book.gaps.append(new)
+        self._keep_within_limit()
+
+    def on_skip(self, skipped: int, after: float | None, before: float, clock: float) -> None:
+        """A position's own numbered series has skipped, between the QSOs of these two times."""
+        if after is None and self._is_rehearsal:
+            return
+        start = self._period.start if after is None else min(after, before)
+        reported = sum(gap.missing or 0 for gap in self.book.gaps if gap.overlaps(start, before + 1))
+        if skipped > reported:
+            self._open_certain(start, before + 1, skipped - reported, clock)
+
+    def on_count(self, logger: str, count: int, waiting: int, clock: float) -> CountResult:
+        """`waiting` is the number of QSOs from loggers that may or may not be ours."""
+        reading = Reading(count, self._tally())
+        known = self._counts_of(logger)
+        is_before_contest = clock < self._period.start
+        if is_before_contest:
+            self.book.surplus = max(0, count - reading.ours.total - reading.ours.known_missing)
+        if is_before_contest or (self._is_rehearsal and known.agreed_at is None):
+            known.agree(reading, clock, self._stamp(clock))
+            return CountResult.UNCLEAR
+        lasting = known.note_difference(reading) if known.excess(reading) else 0
+        if known.excess(reading) == 0 or (lasting > 0 and self._agrees_like_another(known, reading)):
+            self._agree(known, reading, clock)
+            return CountResult.AGREES
+        if lasting > 0 and known.excess(reading) == waiting:
+            return CountResult.INCLUDES_WAITING
+        if lasting > 0:
+            self._open_certain(self._start_for(known), self._latest_stamp(clock), lasting, clock)
+            if known.excess(Reading(count, self._tally())) == 0:
+                self._agree(known, Reading(count, self._tally()), clock)
+            else:
+                known.previous = None
+        elif lasting < 0:
+            self._on_fewer(known, reading, -lasting, clock)
+        return CountResult.UNCLEAR
+
+    # Closing
+
+    def review(self) -> None:
+        """Take the QSOs that have been recovered off the gaps in which they lie."""
+        for gap in self.book.gaps:
+            if gap.missing is None:
+                continue
+            census = self._log.census(gap.start, gap.end)
+            found = min(gap.missing, max(0, census.recovered - gap.census.recovered))
+            gap.census = Census(gap.census.total + found, census.recovered)
+            self._reduce(gap, found)
+        self._close(lambda gap: gap.missing == 0)
+
+    def on_whole_log(self, until: float, imported_at: float) -> None:
+        """A logger's file with the whole log up to `until` was imported."""
+        until += SHORTEST
+        self._close(lambda gap: gap.end <= until and (gap.missing is None or gap.opened_at <= imported_at))
+        for gap in self.book.gaps:
+            if gap.missing is None:
+                gap.start = max(gap.start, (until - SHORTEST) // 60 * 60)
+
+    def on_whole_database(self, written_at: float) -> None:
+        """A database with the whole log has been read. It speaks for the gaps during which it was in use."""
+        self._close(lambda gap: gap.missing is None and gap.end - 10 * SHORTEST <= written_at > gap.start)
+
+    def on_delivered(self, position: str) -> None:
+        self._close(lambda gap: gap.awaits == position)
+
+    def close_all(self) -> None:
+        self.book.gaps.clear()
+
+    def _close(self, is_over: Callable[[OpenGap], bool]) -> None:
+        self.book.gaps = [gap for gap in self.book.gaps if not is_over(gap)]
+
+    def _reduce(self, gap: OpenGap, found: int) -> None:
+        gap.missing = (gap.missing or 0) - found
+        self.book.known_missing -= found
+
+    # Counts
+
+    def _tally(self) -> Tally:
+        return self.tallier.tally(self.book.known_missing)
+
+    def _counts_of(self, logger: str) -> LoggerCount:
+        counts = self.book.counts
+        if logger not in counts and len(counts) >= _MOST_COUNTING_LOGGERS:
+            del counts[next(iter(counts))]
+        return counts.setdefault(logger, LoggerCount(Reading(self.book.surplus)))
+
+    def _agree(self, known: LoggerCount, reading: Reading, clock: float) -> None:
+        known.agree(reading, clock, self._stamp(clock))
+        self._close(lambda gap: gap.missing is None and not gap.awaits)
+        held = structs.replace(reading.ours, known_missing=0)
+        if held.total == self.database_count and held.as_counted(known.convention) == reading.count:
+            self._close(lambda gap: bool(gap.missing))
+        # The counts agree, so no QSO that has come into a gap's time until now is one of the missing ones.
+        for gap in self.book.gaps:
+            gap.census = gap.census._replace(total=self._log.census(gap.start, gap.end).total)
+
+    def _agrees_like_another(self, known: LoggerCount, reading: Reading) -> bool:
+        """Whether a logger that was behind the others has only caught up with one that agrees with us."""
+        was_behind = known.base.count < known.base.ours.as_counted(known.convention)
+        others = (each for each in self.book.counts.values() if each is not known and each.agreed_at)
+        return was_behind and any(other.previous is None and other.base == reading for other in others)
+
+    def _on_fewer(self, known: LoggerCount, reading: Reading, fewer: int, clock: float) -> None:
+        """We have gained on the logger. Either missing QSOs have arrived, or it lacks some of ours."""
+        certain = [gap for gap in self.book.gaps if gap.missing]
+        has_fallen = reading.count < known.base.count
+        all_are_deleted = has_fallen and fewer >= sum(gap.missing or 0 for gap in certain)
+        for gap in reversed(certain):
+            arrived = self._log.census(gap.start, gap.end).total - gap.census.total
+            found = min(gap.missing or 0, fewer, fewer if all_are_deleted else max(0, arrived))
+            gap.census = gap.census._replace(total=gap.census.total + found)
+            self._reduce(gap, found)
+            fewer -= found
+        self._close(lambda gap: gap.missing == 0)
+        others = (each for each in self.book.counts.values() if each is not known)
+        is_confirmed = any(other.previous == reading for other in others)
+        if fewer == 0 or known.has_fewer_for_good(reading, is_confirmed):
+            self._agree(known, Reading(reading.count, self._tally()), clock)
+
+    def _start_for(self, known: LoggerCount) -> float:
+        """The earliest time that a QSO can have which this logger has counted since it last agreed."""
+        possible = [gap.start for gap in self.book.gaps if gap.missing is None and not gap.awaits]
+        if known.agreed_at is None or known.agreed_stamp is None:
+            agreements = (
+                each.agreed_stamp - _MARGIN for each in self.book.counts.values() if each.agreed_stamp
+            )
+            return min([max(agreements, default=self._period.start), *possible])
+        since = known.agreed_at - _MARGIN
+        silences = [stamp for ended_at, stamp in self._silences if ended_at >= since - _MARGIN]
+        # An edit comes as a delete and then a replace, so a delete may be the only half that we heard.
+        half_edited = self._log.deleted_since(since)
+        return min([known.agreed_stamp - _MARGIN, *possible, *silences, *half_edited])
+
+    # Times
+
+    def _stamp(self, clock: float) -> float:
+        """The earliest time that the loggers may write on a QSO that is logged now."""
+        if self.book.lag is None:
+            return min(clock, self._period.start)
+        return min(clock, clock - self.book.lag)
+
+    def _latest_stamp(self, clock: float) -> float:
+        return max(clock, clock - (self.book.lag or 0))
+
+    def _whole_minutes(self, start: float, end: float) -> tuple[float, float]:
+        return max(start // 60 * 60, self._period.start), min(math.ceil(end / 60) * 60, self._period.end)
+
+    def _open_certain(self, start: float, end: float, missing: int, clock: float) -> None:
+        """Certain gaps that overlap become one, so that a QSO that is found can lie in only one."""
+        self.book.known_missing += missing
+        start, end = self._whole_minutes(start, end)
+        if start >= end:
+            return
+        for gap in list(self.book.gaps):
+            if gap.missing and gap.overlaps(start, end):
+                self.book.gaps.remove(gap)
+                start = min(start, gap.start)
+                end = max(end, gap.end)
+                missing += gap.missing
+        self._close(lambda gap: gap.missing is None and start <= gap.start and gap.end <= end)
+        self.book.gaps.append(OpenGap(start, end, missing, clock, census=self._log.census(start, end)))
+        self._keep_within_limit()
+
+    def _keep_within_limit(self) -> None:
+        gaps = self.book.gaps
+        gaps.sort(key=lambda gap: gap.start)
+        if len(gaps) > _MOST_GAPS:
+            first, second = gaps[:2]
+            missing = (first.missing or 0) + (second.missing or 0)
+            end = max(first.end, second.end)
+            census = self._log.census(first.start, end)
+            gaps[:2] = [OpenGap(first.start, end, missing or None, second.opened_at, census=census)]

@@ -1,0 +1,170 @@
+"""Gets what was heard onto the disk, and the records that were read from it into the coordinator's log."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+
+from broker.messages import Record, Records
+from coordinator.service import Coordinator
+from coordinator.storage.streams import Stream
+from system.durable import DiskError
+from watch.entries import Entry
+from watch.recording import Batch, Kind, Recording
+from watch.steps import Apply, Count, Hold, Step
+
+_WRITE_EVERY = 5.0
+"""Seconds between writes while nothing comes that can change the log."""
+_RETRY_AFTER = 0.5
+_MOST_UNWRITTEN_REPORTS = 2000
+_RECORDS_A_MESSAGE = 500
+_DELETE_WAIT = 1.0
+"""N1MM sends an edit as a delete and then a replace. Delivered together, they make no count flicker."""
+
+
+class Delivery:
+    def __init__(
+        self, recording: Recording, state: Callable[[], bytes], on_count: Callable[[Count], None]
+    ) -> None:
+        """`state` gives the listener's state in JSON, as it is after all that has been added."""
+        self.fault: str | None = None
+        self.waiting = recording.waiting()
+        self.unwritten = Batch()
+        self.earlier: deque[tuple[Stream, list[Record]]] = deque()
+        """The records in an earlier release's journals that the store lacks."""
+        self._recording = recording
+        self._state = state
+        self._on_count = on_count
+        self._written = recording.last
+        self._written_at = 0.0
+        self._unwritten_changes = 0
+        self._unwritten_reports = 0
+        self._counts: deque[tuple[int, Count]] = deque(maxlen=1000)
+        self._writing = asyncio.Lock()
+        self._to_write = asyncio.Event()
+        self._to_deliver = asyncio.Event()
+
+    def attach(self, coordinator: Coordinator) -> None:
+        """A stream's numbers must mean the same records here as in the store."""
+        self._coordinator = coordinator
+        progress = coordinator.log.ledger.progress(self._recording.stream)
+        ours = self._recording.read(progress.stored - 1, 1) if progress.stored else []
+        if progress.stored and [record.at for record in ours] != [progress.at]:
+            self._recording.begin_new_stream()
+        self._to_deliver.set()
+
+    @property
+    def last_record(self) -> int:
+        """The number that the last record will have, at most, once everything is written."""
+        return self._written + self._unwritten_changes
+
+    @property
+    def backlog(self) -> int:
+        undelivered = self._written - self._stored() + len(self._counts) + len(self.earlier)
+        return undelivered + len(self.unwritten.steps)
+
+    @property
+    def unwritten_qsos(self) -> int:
+        return len({step.change.key for step in self.unwritten.steps if isinstance(step, Apply | Hold)})
+
+    def add(self, entry: Entry, kind: Kind, steps: list[Step]) -> None:
+        """While the disk is full, what can change the log waits in memory, and reports are let go."""
+        if kind != Kind.LASTING:
+            if self._unwritten_reports >= _MOST_UNWRITTEN_REPORTS and self.fault:
+                return
+            self._unwritten_reports += 1
+        self.unwritten.entries.append((entry, kind))
+        self.unwritten.steps += steps
+        self._unwritten_changes += _changes_in(steps)
+        if steps or kind == Kind.LASTING or self._unwritten_reports >= _MOST_UNWRITTEN_REPORTS:
+            self._to_write.set()
+
+    def acknowledged(self) -> None:
+        self._to_deliver.set()
+
+    async def keep_writing(self) -> None:
+        while True:
+            await _wait(self._to_write, _RETRY_AFTER if self.fault else _WRITE_EVERY)
+            await self.write()
+
+    async def write(self) -> None:
+        """A write that has begun is seen through, even if its caller is cancelled, so that none is made twice."""
+        await asyncio.shield(self._write())
+
+    async def _write(self) -> None:
+        async with self._writing:
+            batch = Batch(list(self.unwritten.entries), list(self.unwritten.steps))
+            contest = self._coordinator.station.entry.contest
+            try:
+                written = await self._recording.in_turn(self._recording.write, batch, self._state(), contest)
+            except DiskError as error:
+                self.fault = (
+                    f"{self._recording.path} cannot be written ({error}). New QSOs are kept only in memory. "
+                    "Free some disk space, and do not stop multiop"
+                )
+                return
+            self.fault = None
+            del self.unwritten.entries[: len(batch.entries)]
+            del self.unwritten.steps[: len(batch.steps)]
+            self._unwritten_changes = _changes_in(self.unwritten.steps)
+            self._unwritten_reports = 0
+            if written.last != self._written:
+                self._written_at = time.monotonic()
+            self._written = written.last
+            self._counts += written.counts
+            if written.waiting is not None:
+                self.waiting = written.waiting
+            if self.backlog:
+                self._to_deliver.set()
+
+    async def keep_delivering(self) -> None:
+        """The ledger's progress says what to send next, so a message that was not stored is sent again."""
+        while True:
+            with suppress(DiskError):
+                await self._deliver_next()
+            await _wait(self._to_deliver, _RETRY_AFTER if self.backlog else None)
+
+    def _stored(self) -> int:
+        return self._coordinator.log.ledger.progress(self._recording.stream).stored
+
+    async def _deliver_next(self) -> None:
+        if self._deliver_earlier():
+            return
+        stored = self._stored()
+        while self._counts and self._counts[0][0] <= stored:
+            self._on_count(self._counts.popleft()[1])
+        until = self._counts[0][0] if self._counts else self._written
+        if until <= stored:
+            return
+        most = min(until - stored, _RECORDS_A_MESSAGE)
+        records = await self._recording.in_turn(self._recording.read, stored, most)
+        ends_with_delete = records[-1].seq == self._written and records[-1].action == "delete"
+        if ends_with_delete and time.monotonic() - self._written_at < _DELETE_WAIT:
+            records.pop()
+        if records:
+            self._send(self._recording.stream, records)
+
+    def _deliver_earlier(self) -> bool:
+        while self.earlier:
+            stream, records = self.earlier[0]
+            progress = self._coordinator.log.ledger.progress(stream)
+            if lacking := [record for record in records if not progress.has(record.seq)]:
+                self._send(stream, lacking[:_RECORDS_A_MESSAGE])
+                return True
+            self.earlier.popleft()
+        return False
+
+    def _send(self, stream: Stream, records: list[Record]) -> None:
+        self._coordinator.handle(stream[0], Records(stream[1], records))
+
+
+def _changes_in(steps: list[Step]) -> int:
+    return sum(not isinstance(step, Count | Hold) for step in steps)
+
+
+async def _wait(event: asyncio.Event, seconds: float | None) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()
+    event.clear()

@@ -1,0 +1,423 @@
+"""The running listener: joins the loggers' ports, their database and the recording to the coordinator.
+
+datagram or row -> entry -> reader -> steps -> recording -> one stream of records -> the log
+                                   -> each logger's radio -> its seat -> GO or WAIT
+"""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Literal
+
+import msgspec
+
+from broker.addresses import LOOPBACK, Address
+from broker.messages import SOFTWARE, Ack, Decision, Message, Order
+from broker.status import Gap, LoggerStatus, Status
+from contest.errors import InputError
+from contest.times import moment
+from coordinator.alerts.causes import Cause
+from coordinator.gaps.finder import SHORTEST, CountResult
+from coordinator.permits.snapshot import Snapshot
+from coordinator.queries.orders import Effect
+from coordinator.service import Coordinator
+from node.sources.events import Deleted, Logged
+from node.sources.heard import Announcement
+from node.sources.udp import UdpSource
+from system.clock import Clock
+from system.durable import DiskError
+from system.output import as_typed
+from system.ports import own_addresses
+from watch import alerts
+from watch.announcements import Announcements
+from watch.database import DatabaseFollower, Wanted
+from watch.delivery import Delivery
+from watch.earlier import earlier_journals, read_journal
+from watch.entries import (
+    Break,
+    DatabaseRows,
+    Datagram,
+    EarlierPosition,
+    Entry,
+    Happening,
+    PositionSetting,
+    Ruling,
+    Settings,
+    Started,
+)
+from watch.entry_check import Difference, differences
+from watch.following import announced_entry, change_entry
+from watch.reader import Meaning, Reader
+from watch.recording import Kind, Recording, State, have_one_source
+from watch.rulings import ruling_in_words, senders_meant
+from watch.seats import Seats
+from watch.senders import SILENT_AFTER, Sender, Senders
+from watch.steps import Count
+
+_TICK = 0.2
+_REVIEW_EVERY = 1.0
+_POLL_DATABASE_EVERY = 2.0
+_DATAGRAMS_HEAD_START = 0.5
+"""A row waits this long, so that its datagram, which knows more about the position, comes first."""
+_ROWS_AN_ENTRY = 100
+_FEW_QSOS = 5
+
+
+class Listener:
+    def __init__(
+        self,
+        recording: Recording,
+        clock: Clock,
+        is_in_file: Callable[[str], bool],
+        problems: Sequence[str] = (),
+    ) -> None:
+        """`is_in_file` says whether station.toml has a position. `problems` are about files, for the captain."""
+        state = recording.state()
+        self._recording = recording
+        self._clock = clock
+        self._listened_until = state.listened_until
+        self._senders = Senders(state.senders, state.last_sender_id)
+        self._reader = Reader(self._senders, state.settings)
+        self.delivery = Delivery(recording, self._state, self._on_count)
+        self.seats = Seats(self._reader, clock, is_in_file)
+        self._announcements = Announcements()
+        self._turned_away = alerts.TurnedAway()
+        self._problems = list(problems)
+        self._differences: list[Difference] = []
+        self._agreeing: dict[int, set[str]] = {}
+        """For each stranger, the loggers whose count has agreed with ours since its first QSO."""
+        self._database: DatabaseFollower | None = None
+        self._own_addresses: set[str] = set()
+        self._is_live = False
+
+    def attach(self, coordinator: Coordinator) -> None:
+        """Work with this coordinator. There is a new one whenever another log is opened."""
+        self._coordinator = coordinator
+        self.delivery.attach(coordinator)
+        self.seats.attach(coordinator)
+        self.seats.stream = self._recording.stream[1]
+        coordinator.deliver_locally = self._take
+        coordinator.questions.orders.offer("set-aside", partial(self._check_ruling, False))
+        coordinator.questions.orders.offer("accept", partial(self._check_ruling, True))
+        coordinator.questions.orders.offer("follow", self._check_follow)
+        if self._is_live:
+            self._record_settings(coordinator.snapshot())
+
+    # Running
+
+    def begin(self, overheard: Sequence[Datagram], is_listening: bool) -> None:
+        """Take up the work where the last run left it. `overheard` came before the recording was open."""
+        self._is_live = True
+        self._own_addresses = set(own_addresses())
+        self.seats.on_new_signal = lambda: self._record_settings(self._coordinator.snapshot())
+        self._record(Started(SOFTWARE))
+        self._read_earlier_journals()
+        self._record_settings(self._coordinator.snapshot())
+        if is_listening:
+            self._record(Break(self._listened_until or self._last_sign_of_life()))
+            self._listened_until = self._clock.now()
+        for datagram in overheard:
+            self.hear(datagram)
+        if is_listening:
+            self.review()
+        known = {sender.position for sender in self._senders.known}
+        self.seats.release_unattended(self._coordinator.snapshot(), known)
+
+    async def run(self, sources: Sequence[UdpSource], database: DatabaseFollower | None) -> None:
+        """Listen until cancelled."""
+        self._database = database
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self.delivery.keep_writing())
+            tasks.create_task(self.delivery.keep_delivering())
+            for source in sources:
+                tasks.create_task(source.listen(partial(self._on_datagram, source.option)))
+            if database:
+                tasks.create_task(self._keep_following(database))
+            if sources or database or not self._is_live:
+                tasks.create_task(self._keep_ticking())
+
+    async def finish(self) -> list[Datagram]:
+        """Write what is still in memory. Returns the datagrams that the disk would not take."""
+        self.seats.leave()
+        await self.delivery.write()
+        lasting = (entry.what for entry, kind in self.delivery.unwritten.entries if kind == Kind.LASTING)
+        return [each for each in lasting if isinstance(each, Datagram)]
+
+    async def _keep_ticking(self) -> None:
+        reviewed_at = time.monotonic()
+        while True:
+            await asyncio.sleep(_TICK)
+            self._note_listening()
+            if time.monotonic() - reviewed_at >= _REVIEW_EVERY:
+                reviewed_at = time.monotonic()
+                self.review()
+            self.seats.last_record = self.delivery.last_record
+            self.seats.tick()
+
+    def _note_listening(self) -> None:
+        """A jump of the clock between two ticks means that this PC was asleep."""
+        if not self._is_live:
+            return
+        now = self._clock.now()
+        if self._listened_until and now - self._listened_until > SHORTEST:
+            self._record(Break(self._listened_until))
+        self._listened_until = now
+
+    def review(self) -> None:
+        """Bring the positions, the check of the entry and the undecided gaps up to date."""
+        permits = self._coordinator.snapshot()
+        self.seats.last_record = self.delivery.last_record
+        if self._is_live:
+            self._record_settings(permits)
+        self.seats.review(permits)
+        entry = self._coordinator.station.entry
+        self._differences = differences(entry, self._announced(), self._clock.now())
+        self._coordinator.gaps.undecided = list(self._undecided_gaps())
+
+    def _last_sign_of_life(self) -> float:
+        """For a first run: when the last QSO reached the station by any way, or else when its log began."""
+        streams = self._coordinator.log.ledger.streams.items()
+        times = [progress.at / 1000 for (position, _), progress in streams if position]
+        return max([self._coordinator.station.log_start, *times])
+
+    def _read_earlier_journals(self) -> None:
+        streams = self._coordinator.log.ledger.streams
+        delivered = {stream: progress.stored for stream, progress in streams.items()}
+        is_first_run = self._listened_until is None and not self._senders.known
+        for path in earlier_journals(self._coordinator.station.folder):
+            try:
+                journal = read_journal(path, delivered)
+            except InputError as error:
+                self._problems.append(f"{error}.")
+                continue
+            self.delivery.earlier.append((journal.stream, journal.undelivered))
+            if is_first_run and journal.last_logged:
+                self._record(EarlierPosition(journal.stream[0], journal.last_logged))
+
+    # Entries
+
+    def _on_datagram(self, option: str, data: bytes, sender: Address) -> None:
+        self.hear(Datagram(option, sender.host, data))
+
+    def hear(self, datagram: Datagram) -> None:
+        """A logger on this PC is one sender, whichever of this PC's addresses it sends to."""
+        if datagram.host in self._own_addresses or datagram.host == "::1":
+            datagram = Datagram(datagram.option, LOOPBACK, datagram.data)
+        self._record(datagram)
+
+    def _record(self, what: Happening) -> None:
+        self.take_entry(Entry(self._clock.now(), time.monotonic(), what))
+
+    def take_entry(self, entry: Entry) -> None:
+        """The entry is recorded whatever becomes of reading it, so that a later release can read it again."""
+        try:
+            meaning = self._reader.read(entry)
+        except Exception as error:
+            logging.getLogger("multiop").exception("An entry could not be read")
+            meaning = Meaning(unreadable=f"of a fault in multiop ({error!r})")
+        self.delivery.add(entry, _kind_of(entry, meaning), meaning.steps)
+        self.seats.last_record = self.delivery.last_record
+        if isinstance(entry.what, Datagram):
+            self._after_datagram(entry.what, meaning)
+        elif isinstance(entry.what, Break):
+            self._coordinator.gaps.finder.not_listening(entry.what.since, entry.time)
+
+    def _after_datagram(self, datagram: Datagram, meaning: Meaning) -> None:
+        heard = meaning.heard
+        sender = meaning.sender
+        if heard is None:
+            self._coordinator.link.dropped += 1
+            self._turned_away.note_unreadable(datagram, meaning.unreadable, time.monotonic())
+            return
+        if meaning.is_crowded:
+            self._turned_away.note_crowded(datagram.host, time.monotonic())
+        if heard.announcement:
+            self._announcements.note(datagram.host, sender, heard.announcement, time.monotonic())
+        if heard.database and self._database and datagram.host == LOOPBACK:
+            self._database.announced = heard.database
+        if sender and sender.repeats_radio and meaning.silent_for > SILENT_AFTER:
+            self._coordinator.gaps.finder.on_return(meaning.silent_for, self._clock.now())
+        if meaning.changes_senders:
+            self.seats.review(self._coordinator.snapshot())
+        if sender and heard.events:
+            self.seats.heard(sender, has_logged=bool(meaning.steps))
+
+    def _record_settings(self, permits: Snapshot) -> None:
+        station = self._coordinator.station
+        reports = (seat.report for seat in permits.seats if seat.report and seat.online)
+        node_loggers = {each.readings.logger_name for each in reports if not each.readings.watched}
+        settings = Settings(
+            call=station.entry.call,
+            start=station.log_start,
+            signals=station.entry.category.signals,
+            positions={
+                name: PositionSetting(permits.signals[name], position.follow_logger, position.logger_name)
+                for name, position in permits.positions.items()
+            },
+            node_loggers=tuple(sorted(node_loggers - {""})),
+        )
+        if settings != self._reader.settings:
+            self._record(settings)
+
+    def _state(self) -> bytes:
+        senders = self._senders
+        return msgspec.json.encode(
+            State(senders.known, senders.last_id, self._reader.settings, self._listened_until)
+        )
+
+    def _take(self, message: Message) -> bool:
+        if isinstance(message, Ack):
+            self.delivery.acknowledged()
+        return isinstance(message, Decision) and self.seats.take(message)
+
+    # Counts and the database
+
+    def _on_count(self, count: Count) -> None:
+        contest = self._coordinator.station.entry.contest
+        if count.contest and not contest.may_be_called(count.contest):
+            return
+        gaps = self._coordinator.gaps
+        gaps.review()
+        undecided = [
+            each for each in self._senders.known if each.id in count.undecided and each.undecided_qsos
+        ]
+        waiting = count.undecided[undecided[0].id] if len(undecided) == 1 and self._is_live else 0
+        result = gaps.finder.on_count(count.logger, count.count, waiting, count.time)
+        if result is CountResult.INCLUDES_WAITING:
+            self._record(Ruling(undecided[0].name, undecided[0].host, accept=True))
+        elif result is CountResult.AGREES:
+            for sender in undecided:
+                self._note_agreement(sender, count.logger)
+
+    def _note_agreement(self, stranger: Sender, logger: str) -> None:
+        """The first count may have been made before the stranger's QSO could reach that logger."""
+        agreeing = self._agreeing.setdefault(stranger.id, set())
+        if logger in agreeing:
+            stranger.is_known_stranger = True
+            stranger.undecided_qsos = 0
+            del self._agreeing[stranger.id]
+        agreeing.add(logger)
+
+    def _undecided_gaps(self) -> Iterator[Gap]:
+        period = self._coordinator.station.entry.period
+        for sender in self._senders.known:
+            first, last = sender.undecided_times
+            if sender.undecided_qsos and last in period:
+                yield Gap(moment(first // 60 * 60), moment(last // 60 * 60 + 60), None)
+
+    async def _keep_following(self, database: DatabaseFollower) -> None:
+        while True:
+            station = self._coordinator.station
+            wanted = Wanted(
+                station.entry.call, station.entry.contest, station.log_start, station.entry.period.end
+            )
+            with suppress(DiskError):
+                if news := await asyncio.to_thread(database.poll, wanted):
+                    await asyncio.sleep(_DATAGRAMS_HEAD_START)
+                    for first in range(0, len(news.rows), _ROWS_AN_ENTRY):
+                        self._record(DatabaseRows(news.path.name, news.rows[first : first + _ROWS_AN_ENTRY]))
+                        await asyncio.sleep(0)
+                    self._coordinator.gaps.finder.database_count = news.standing
+                    if news.standing >= len(self._coordinator.log) - _FEW_QSOS:
+                        self._coordinator.gaps.finder.on_whole_database(news.written_at)
+                    del news
+            await asyncio.sleep(_POLL_DATABASE_EVERY)
+
+    # The captain's orders
+
+    def _check_ruling(
+        self, accept: bool, order: Order, permits: Snapshot, now: float, clock: float
+    ) -> Effect:
+        wanted = order.position or ""
+        ignored = self._turned_away.ignored
+        if not self._senders.at(wanted) and wanted in self._turned_away:
+            outcome = (
+                f"messages from {wanted} that cannot be read are {'shown again' if accept else 'ignored'}"
+            )
+            return Effect(outcome, partial(ignored.discard if accept else ignored.add, wanted))
+        senders = senders_meant(self._senders.known, wanted)
+
+        def carry_out() -> None:
+            (ignored.discard if accept else ignored.add)(wanted)
+            for sender in senders:
+                self._record(Ruling(sender.name, sender.host, accept))
+            self.review()
+
+        return Effect(ruling_in_words(senders, accept, self._qsos_affected(senders, accept)), carry_out)
+
+    def _qsos_affected(self, senders: Sequence[Sender], accept: bool) -> int:
+        if accept:
+            return sum(self.delivery.waiting.get(sender.id, 0) for sender in senders)
+        log = self._coordinator.log
+        positions = {sender.position for sender in senders}
+        origins = (log.ledger.first(place[-1]) for place in log.places())
+        return sum(
+            have_one_source(stream, self._recording.stream) and each.position in positions
+            for stream, each in origins
+        )
+
+    def _check_follow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
+        station = self._coordinator.station
+        wanted = announced_entry(station.real or station.entry, self._announced(), clock)
+        outcome = f"the station is now {wanted.call}, {wanted.contest.name}, {wanted.category.name}"
+        return Effect(outcome, partial(change_entry, station.folder, wanted, clock))
+
+    # What the screens show
+
+    def _announced(self) -> dict[str, Announcement]:
+        call = self._coordinator.station.entry.call
+        return self._announcements.of_our_loggers(self._senders, call, time.monotonic())
+
+    def is_unheard_since(self, when: float) -> bool:
+        """Whether a logger on another PC that was lately at work has been silent since a monotonic time."""
+        remote = (
+            each for each in self._senders.known if each.host != LOOPBACK and self.seats.has_position(each)
+        )
+        return any(self._senders.heard_at.get(sender.id, 0) < when for sender in remote)
+
+    def causes(self) -> Iterator[Cause]:
+        for cause in self._causes():
+            yield replace(cause, message=as_typed(cause.message))
+
+    def _causes(self) -> Iterator[Cause]:
+        station = self._coordinator.station
+        database_problem = self._database.problem if self._database else None
+        problems = [*self._problems, *filter(None, [database_problem])]
+        yield from self._turned_away.causes(problems, station.folder, time.monotonic())
+        if self.delivery.fault:
+            yield Cause("disk", (), "alarm", self.delivery.fault)
+        if self._differences:
+            yield alerts.mismatch_cause(self._differences, station.folder)
+        for sender in self._senders.known:
+            waiting = self.delivery.waiting.get(sender.id, 0)
+            owner = self._senders.with_id(sender.borrows_from)
+            if cause := alerts.stranger_cause(sender, waiting, owner, station.folder):
+                yield cause
+            elif self.seats.is_missed(sender):
+                yield alerts.silence_cause(sender, self._clock.now() in station.entry.period)
+
+    def annotate(self, status: Status) -> None:
+        status.loggers = [self._logger_status(sender) for sender in self._senders.known]
+        if self._database and self._database.followed:
+            status.database = self._database.followed.name
+
+    def _logger_status(self, sender: Sender) -> LoggerStatus:
+        waiting = self.delivery.waiting.get(sender.id, 0)
+        if sender.is_set_aside:
+            return LoggerStatus(sender.position, sender.host, sender.program, "set aside", waiting)
+        state: Literal["online", "silent"] = "online" if self.seats.is_online(sender) else "silent"
+        return LoggerStatus(sender.position, sender.host, sender.program, state, waiting)
+
+
+def _kind_of(entry: Entry, meaning: Meaning) -> Kind:
+    if not isinstance(entry.what, Datagram):
+        return Kind.LASTING
+    if meaning.heard is None:
+        return Kind.UNREADABLE
+    can_change_log = any(isinstance(event, Logged | Deleted) for event in meaning.heard.events)
+    introduces_a_logger = meaning.changes_senders and not meaning.is_crowded
+    return Kind.LASTING if can_change_log or introduces_a_logger else Kind.REPORT
