@@ -28,7 +28,7 @@ WEEKEND = 48 * 3600
 def measure(station):
     qsos = read_facts(real_log("cqww-cw-2024-k3lr-multi-multi.log")[0], Given()).qsos
     start = int(time.time() - WEEKEND + 3600) // 60 * 60
-    qsos = [shifted(qso, start - qsos[0].time) for qso in qsos]
+    qsos = [retimed(qso, start, qsos[0].time) for qso in qsos]
     entry = ("--call", "K3LR", "--start", f"{moment(start):%Y-%m-%dT%H:%MZ}")
     yield from _weekend(station, qsos, entry)
     (station.root / "late").mkdir()
@@ -36,8 +36,9 @@ def measure(station):
         yield _late_start(late, [qso for qso in qsos if qso.time < start + 6 * 3600], entry)
 
 
-def shifted(qso, seconds):
-    return structs.replace(qso, time=qso.time + seconds, x_qso=False)
+def retimed(qso, start, first):
+    """The 48 hours are pressed into 47, so that the contest is still on when the last QSO has been made."""
+    return structs.replace(qso, time=start + (qso.time - first) * 47 // 48, x_qso=False)
 
 
 def _weekend(station, qsos, entry):

@@ -29,8 +29,8 @@ from coordinator.storage.backups import Backups
 from coordinator.storage.store import Store
 from coordinator.storage.streams import NO_POSITION
 from system.clock import Clock
+from system.running import next_tick
 
-_TICK = 0.2
 _HANDOVER = 0.01
 """For this long after a position has asked for a permit, the status waits."""
 
@@ -186,7 +186,7 @@ class Coordinator:
                 status = self._status(self.log.summary())
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
                 self.on_status(status)
-            await asyncio.sleep(_TICK)
+            await next_tick()
             if (left := self._asked_at + _HANDOVER - time.monotonic()) > 0:
                 await asyncio.sleep(left)
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import math
 import signal
 import sys
 import threading
@@ -16,6 +17,7 @@ T = TypeVar("T")
 
 ending = threading.Event()
 """The window is closing or the user is logging off, so nothing may wait for an answer."""
+TICK = 0.2
 _GRACE = 4.8
 """Windows allows five seconds."""
 _stops: list[Callable[[], None]] = []
@@ -25,6 +27,16 @@ def run(work: Coroutine[Any, Any, T]) -> T:
     """The MQTT client needs a selector loop, which is not the default on Windows."""
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         return runner.run(work)
+
+
+async def next_tick(period: float = TICK) -> None:
+    """Sleep until the next multiple of a period, which should be a multiple of `TICK`.
+
+    Waking costs more than most periodic work does, and loops that sleep in this way all wake together.
+    """
+    now = asyncio.get_running_loop().time()
+    due = (math.floor(now / period + 0.1) + 1) * period
+    await asyncio.sleep(due - now)
 
 
 def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = lambda: None) -> T | None:

@@ -11,9 +11,11 @@ _LASTS = 900.0
 """Seconds for which a logger's word counts without being repeated."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Word:
+    latest: Announcement
     announcement: Announcement
+    """All that the logger has said, in which the latest values stand."""
     at: float
 
 
@@ -29,7 +31,12 @@ class Announcements:
             return
         if sender and announcement.operator:
             self._words.pop(host, None)
-        self._words[key] = _Word(known.announcement.updated(announcement) if known else announcement, now)
+        if known and known.latest == announcement:
+            known.at = now
+            return
+        self._words[key] = _Word(
+            announcement, known.announcement.updated(announcement) if known else announcement, now
+        )
 
     def of_our_loggers(self, senders: Senders, call: str, now: float) -> dict[str, Announcement]:
         """By the loggers' names. A stranger's word counts only while no logger uses the station's call."""

@@ -32,6 +32,7 @@ from system.clock import Clock
 from system.durable import DiskError
 from system.output import as_typed
 from system.ports import own_addresses
+from system.running import next_tick
 from watch import alerts
 from watch.announcements import Announcements
 from watch.database import DatabaseFollower, Wanted
@@ -58,7 +59,6 @@ from watch.seats import Seats
 from watch.senders import SILENT_AFTER, Sender, Senders
 from watch.steps import Count
 
-_TICK = 0.2
 _REVIEW_EVERY = 1.0
 _POLL_DATABASE_EVERY = 2.0
 _DATAGRAMS_HEAD_START = 0.5
@@ -88,6 +88,8 @@ class Listener:
         self._turned_away = alerts.TurnedAway()
         self._problems = list(problems)
         self._differences: list[Difference] = []
+        self._checked: object = None
+        """The entry and the announcements from which the differences were worked out."""
         self._agreeing: dict[int, set[str]] = {}
         """For each stranger, the loggers whose count has agreed with ours since its first QSO."""
         self._database: DatabaseFollower | None = None
@@ -150,7 +152,7 @@ class Listener:
     async def _keep_ticking(self) -> None:
         reviewed_at = time.monotonic()
         while True:
-            await asyncio.sleep(_TICK)
+            await next_tick()
             self._note_listening()
             if time.monotonic() - reviewed_at >= _REVIEW_EVERY:
                 reviewed_at = time.monotonic()
@@ -175,7 +177,10 @@ class Listener:
             self._record_settings(permits)
         self.seats.review(permits)
         entry = self._coordinator.station.entry
-        self._differences = differences(entry, self._announced(), self._clock.now())
+        announced = self._announced()
+        if self._checked != (id(entry), announced):
+            self._checked = (id(entry), announced)
+            self._differences = differences(entry, announced, self._clock.now())
         self._coordinator.gaps.undecided = list(self._undecided_gaps())
 
     def _last_sign_of_life(self) -> float:
@@ -325,7 +330,7 @@ class Listener:
                     if news.standing >= len(self._coordinator.log) - _FEW_QSOS:
                         self._coordinator.gaps.finder.on_whole_database(news.written_at)
                     del news
-            await asyncio.sleep(_POLL_DATABASE_EVERY)
+            await next_tick(_POLL_DATABASE_EVERY)
 
     # The captain's orders
 

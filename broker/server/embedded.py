@@ -25,6 +25,7 @@ from contest.errors import InputError
 from contest.times import hhmm
 from system.files import make_folder, write_whole
 from system.ports import is_this_pc
+from system.running import TICK, next_tick
 
 REACHED = "reached"
 """This file in its folder shows that another PC has connected."""
@@ -79,7 +80,7 @@ class EmbeddedBroker:
     async def _keep_well(self) -> None:
         due = time.monotonic() + _PROBE_EVERY
         while True:
-            await asyncio.sleep(1 if self._obstacle else 0.2)
+            await next_tick(1 if self._obstacle else TICK)
             if self._server is None:
                 await self._restart(self._cause)
             elif not self._server.child.is_running():

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import re
 import shutil
 import threading
@@ -16,6 +17,8 @@ from broker.server.nats_config import ADMIN
 from contest.errors import InputError
 from system.children import spawn
 
+_SMALL_HEAP = {"GOGC": "30"}
+"""Go lets its heap double before it collects garbage. This lets it grow by 30%."""
 _READY = "Listening for MQTT clients"
 _PORT = re.compile(r"Listening for client connections on \S+:([0-9]+)")
 _TROUBLE = re.compile(r"\[(?:FTL|ERR)\] (.*)|nats-server(?:\.exe)?: (.*)")
@@ -44,7 +47,7 @@ def _cannot_run(why: str) -> InputError:
 class NatsProcess:
     def __init__(self, config: Path, log: Path, admin: str) -> None:
         try:
-            self.child = spawn([nats_server(), "-c", config])
+            self.child = spawn([nats_server(), "-c", config], _SMALL_HEAP | os.environ)
         except OSError as error:
             raise _cannot_run(error.strerror or str(error)) from None
         self._admin, self._log = admin, log

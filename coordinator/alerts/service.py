@@ -1,6 +1,5 @@
 """Runs the alerts in real time, and keeps the incidents and what was acknowledged on disk."""
 
-import asyncio
 import math
 import time
 from contextlib import suppress
@@ -15,8 +14,7 @@ from coordinator.permits.snapshot import Snapshot
 from coordinator.storage.store import Store
 from system.clock import Clock
 from system.durable import DiskError
-
-_SAVE_EVERY = 0.2
+from system.running import next_tick
 
 
 class AlertService:
@@ -55,7 +53,7 @@ class AlertService:
     async def keep_saving(self) -> None:
         try:
             while True:
-                await asyncio.sleep(_SAVE_EVERY)
+                await next_tick()
                 await self.save()
         finally:
             await self.save()

@@ -1,6 +1,5 @@
 """Follows the gaps while the coordinator runs: gives the finder its evidence, and stores what it finds."""
 
-import asyncio
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,8 +18,9 @@ from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, Stream
 from system.clock import Clock
 from system.durable import DiskError
+from system.running import next_tick
 
-_REVIEW_EVERY = 0.5
+_REVIEW_EVERY = 0.4
 _SAVE_COUNTS_EVERY = 10.0
 
 
@@ -91,7 +91,7 @@ class GapService:
         since_saved = 0.0
         try:
             while True:
-                await asyncio.sleep(_REVIEW_EVERY)
+                await next_tick(_REVIEW_EVERY)
                 since_saved += _REVIEW_EVERY
                 if self.finder.book.gaps:
                     await self.look_for_imports()

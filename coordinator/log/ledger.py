@@ -19,6 +19,7 @@ from contest.bands import band_of, is_nominal
 from contest.qso import Qso
 from contest.rules.contests import Contest
 from contest.rules.tidying import tidied
+from coordinator.log.sharing import compact
 from coordinator.log.stand_ins import StandIns
 from coordinator.storage.streams import IMPORTED, Stream, position_of
 
@@ -61,7 +62,7 @@ class Ledger:
         self.marks: dict[str, Mark] = {}
         """By their ids."""
         self._contest, self._is_ours = contest, is_ours
-        self._spans: dict[str, list[_Span]] = {}
+        self._spans: dict[str, tuple[_Span, ...]] = {}
         self._marks_on: dict[str, list[Mark]] = {}
 
     def __iter__(self) -> Iterator[str]:
@@ -85,12 +86,12 @@ class Ledger:
         progress.add(record)
         if self._is_ours and not self._is_ours(stream, record):
             return []
-        if record.qso and (qso := tidied(record.qso, self._contest)) is not record.qso:
-            record = structs.replace(record, qso=qso)
-        spans = self._spans.setdefault(record.key, [])
+        if record.qso:
+            record = compact(record, tidied(record.qso, self._contest))
+        spans = self._spans.get(record.key, ())
         span = next((span for span in spans if span.stream == stream), None)
         if span is None:
-            spans.append(_Span(stream, record, record, record))
+            self._spans[record.key] = (*spans, _Span(stream, record, record, record))
         else:
             span.first = min(span.first, record, key=lambda first: (first.qso is None, first.seq))
             span.last = max(span.last, record, key=lambda last: last.seq)

@@ -20,6 +20,7 @@ from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, UNDELETED, Stream
 from system.clock import Clock
 from system.durable import DiskError
+from system.running import next_tick
 
 _SLICE = 20
 """QSOs judged before permits get a turn."""
@@ -168,7 +169,7 @@ class LogService(StationLog):
 
     async def keep_importing(self) -> None:
         while True:
-            await asyncio.sleep(2)
+            await next_tick(2)
             await self.read_imports()
             with suppress(DiskError):
                 while self._restored:

@@ -1,6 +1,5 @@
 """`serve`."""
 
-import asyncio
 import time
 from collections.abc import Iterator
 from contextlib import AsyncExitStack
@@ -27,7 +26,7 @@ from node.sources.udp import UdpSource
 from system.clock import Clock
 from system.console import Console, has_terminal
 from system.output import as_typed
-from system.running import alongside, run_until_stopped
+from system.running import alongside, next_tick, run_until_stopped
 from watch.database import check_database
 from watch.overhearing import Overheard
 from watch.reader import EVERY_LOGGER
@@ -174,4 +173,4 @@ async def _tell_of_rivals(host: Host, console: Console) -> None:
                 if standing_by
                 else "No longer standing by"
             )
-        await asyncio.sleep(1)
+        await next_tick(1)

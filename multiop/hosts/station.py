@@ -20,9 +20,9 @@ from system.clock import Clock
 from system.durable import DiskError
 from system.files import InUseError, sole_use
 from system.output import as_typed
-from system.running import alongside
+from system.running import alongside, next_tick
 
-_LOOK_EVERY = 0.25
+_LOOK_EVERY = 0.4
 _LATE_NEWS_LASTS = 600
 
 
@@ -63,7 +63,7 @@ class Host:
             while True:
                 async with alongside(self.coordinator.run(), self._keep_filing()):
                     while self._files.station is self.station:
-                        await asyncio.sleep(_LOOK_EVERY)
+                        await next_tick(_LOOK_EVERY)
                         await self._files.look()
                         if self._broker:
                             self._broker.admit(self._door.with_guest(self._files.credentials))

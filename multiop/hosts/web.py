@@ -11,11 +11,11 @@ from pathlib import Path
 from msgspec import structs
 
 from broker.addresses import Address, check_port, parse_address
-from broker.invites import Invite, parse_invite
+from broker.invites import PUBLIC, Invite, parse_invite
 from broker.server.credentials import load_credentials
 from contest.errors import InputError
 from system.children import Child, spawn, yield_the_processor
-from system.running import alongside, run
+from system.running import alongside, next_tick, run
 
 _INVITE = "MULTIOP_WEB_INVITE"
 _READY = b"ready"
@@ -31,14 +31,19 @@ async def web_pages(site: Address, viewer: Invite, folder: Path) -> AsyncIterato
     """The process is started again if it ends."""
     check_port(site, "--web")
     command = [sys.executable, "-P", "-m", __name__, str(site), str(folder)]
-    children = [spawn(command, os.environ | {_INVITE: viewer.line()})]
+    environment = os.environ | {_INVITE: viewer.line()}
+    if viewer.tls != PUBLIC:
+        environment["SSL_CERT_FILE"] = (
+            os.devnull
+        )  # aiohttp would load 2 MB of authorities that it never needs.
+    children = [spawn(command, environment)]
 
     async def keep_alive() -> None:
         while True:
-            await asyncio.sleep(1)
+            await next_tick(1)
             if not children[0].is_running():
                 children[0].kill()
-                children[0] = spawn(command, os.environ | {_INVITE: viewer.line()})
+                children[0] = spawn(command, environment)
 
     try:
         if (said := await asyncio.to_thread(_first_line, children[0])) != _READY:

@@ -1,7 +1,7 @@
 """Everything that one datagram says: its events, who sent it, and what it says about the entry."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from node.sources.events import Event
 
@@ -36,7 +36,7 @@ class Announcement:
 
     @property
     def is_empty(self) -> bool:
-        return not any(asdict(self).values())
+        return not any(vars(self).values())
 
 
 @dataclass(frozen=True)

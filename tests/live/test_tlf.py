@@ -46,7 +46,7 @@ class Tlf:
 @contextmanager
 def running_tlf(folder, letter):
     tlf = Tlf(folder, letter)
-    tlf.tmux("new-session", "-d", "-x", "80", "-y", "25", f"HOME='{tlf.folder}' {program('tlf')} -n")
+    tlf.tmux("new-session", "-d", "-x", "80", "-y", "25", f"HOME=. LINES=25 COLUMNS=80 {program('tlf')} -n")
     try:
         eventually(lambda: "== cqww ==" in tlf.screen or tlf.press("Escape"), 60, 1)
         yield tlf
