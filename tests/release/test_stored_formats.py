@@ -15,6 +15,7 @@ from node.journal import Journal
 from node.service import Node
 from node.settings import load_settings
 from system.clock import Clock
+from watch.opening import undelivered
 
 STATION = "ut0xxx-cq-ww-cw-202611280000"
 
@@ -60,3 +61,23 @@ def test_a_nodes_folder_opens_whole(folder):
             ("delete", "c"),
         ]
         assert Node(invite, journal, Clock()).has_met_coordinator
+
+
+def test_a_station_that_the_second_release_watched_opens_with_its_undelivered_qso(tmp_path):
+    saved = Path(__file__).parent / "watched-dd4b2bb"
+    shutil.copy(saved / "station.toml", tmp_path)
+    for dump in saved.rglob("*.sql"):
+        target = tmp_path / dump.relative_to(saved).with_suffix("")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(target)) as database:
+            database.executescript(dump.read_text())
+    (tmp_path / "watch" / "IDLE" / f"{STATION}.db").write_text("damaged")
+    problems = []
+    with Store(tmp_path, read_only=True) as store:
+        records = [*store.records(), *undelivered(tmp_path, store, problems)]
+    log = StationLog(load_station(tmp_path).entry, records, [])
+    assert [(verdict.qso.call, log.ledger.position(key)) for key, verdict in log.since(0)] == [
+        ("K1AA", "STN1"),
+        ("JA1AA", "STN2"),
+    ]
+    assert [f"{STATION}.db is damaged" in problem for problem in problems] == [True]
