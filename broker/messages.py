@@ -167,7 +167,8 @@ PENDING, PARTNER = "pending", "partner"
 REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
 NO_ROLE = "no-role"
 AT_STAKE = "CATEGORY AT STAKE"
-"""A caution that says so makes a sound, and is red."""
+GRAVE_CAUTION = "category-at-stake"
+"""A caution of this kind makes a sound, and is red."""
 NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871"
 
 
@@ -184,6 +185,8 @@ class NoMult(Struct, frozen=True, gc=False):
 
     call: Field
     reason: Sentence
+    what: Sentence = ""
+    """What the call is, such as "a dupe on 20 m"."""
 
 
 class Sent(Struct, frozen=True, gc=False):
@@ -338,6 +341,8 @@ class Decision(Message, frozen=True):
     no_mult: NoMult | None = None
     mode: Field = ""
     """The one that it is about, as `band` is."""
+    caution_kinds: tuple[Field, ...] = ()
+    """The kind of each caution, the gravest first."""
 
 
 class Gone(Message, frozen=True):

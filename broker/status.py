@@ -62,6 +62,10 @@ class PositionStatus(Struct, frozen=True):
     """The call in its logger's entry window."""
     seen: tuple[str, ...] = ()
     """In a rehearsal, which of `radio`, `qso` and `gate` have been seen to work."""
+    reason_kind: str = ""
+    """A stable name for the reason."""
+    caution_kinds: tuple[str, ...] = ()
+    """The same for each caution that applies, the gravest first."""
 
     @property
     def enforcement(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from broker.messages import AT_STAKE, PARTNER
+from broker.messages import GRAVE_CAUTION, PARTNER
 from broker.status import BandOutlook, PositionStatus, SignalStatus, Status
 from contest.bands import spoken
 from contest.judging.summary import BLANK
@@ -89,8 +89,8 @@ def board_word(position: PositionStatus) -> str:
     return position.word
 
 
-def is_grave(caution: str | None) -> bool:
-    return AT_STAKE in (caution or "")
+def is_grave(caution_kinds: Sequence[str]) -> bool:
+    return GRAVE_CAUTION in caution_kinds
 
 
 def occupants(status: Status | None, besides: str) -> dict[str | None, PositionStatus]:

@@ -113,6 +113,10 @@ class Holder:
         return bool(self.permit and decision and decision.give_way and decision.permit == self.permit)
 
     @property
+    def caution_kinds(self) -> tuple[str, ...]:
+        return self._decision.caution_kinds if self._decision else ()
+
+    @property
     def _usable(self) -> bool:
         if self.permit is None or self.permit.band != self.band or self._forbidden or self._in_another_mode:
             return False

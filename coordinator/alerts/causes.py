@@ -21,6 +21,7 @@ from contest.bands import spoken
 from contest.text import counted, listed
 from contest.times import date_and_time, hhmm
 from coordinator.permits.snapshot import SeatState, Snapshot
+from coordinator.rulebook.words import refusal_of
 
 _LINGER = 3.0
 _POLLING_LAG = 0.3
@@ -87,7 +88,10 @@ class Causes:
                 )
 
     def _at_position(self, permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
-        name, names, refusal, readings = seat.position, (seat.position,), seat.refusal, report.readings
+        name = seat.position
+        names = (name,)
+        refusal = refusal_of(seat.refusal)
+        readings = report.readings
         entry, signal = permits.entry, permits.signals[seat.position]
         if refusal and seat.band and refusal.kind in ("early-band", "band-taken"):
             yield Cause(
@@ -104,7 +108,7 @@ class Causes:
                 "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
             )
         if seat.no_mult:
-            message = f"{name} has typed {seat.no_mult.reason.replace(' is ', ', which is ', 1)}"
+            message = f"{name} has typed {seat.no_mult.call}, which is {seat.no_mult.what}"
             yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
         if report.frequency and (limit := entry.region_limit(report.frequency)):
             if report.keyed:

@@ -4,9 +4,9 @@ Reports, orders and the time go in; decisions, and a book to be saved, come out.
 its sender's whole position, so loss, repeats and reordering need no handling beyond their numbers.
 
 A `step` works the station out afresh, on each change and several times a second. Who *may* transmit is
-for `coordinator.permits.policy` to say; this is the protocol that makes it safe.
+for `coordinator.rulebook` to say; this is the protocol that makes it safe.
 
-1. A permit that the policy no longer allows is withdrawn. It still blocks its band and its signal
+1. A permit that the rules no longer allow is withdrawn. It still blocks its band and its signal
    until `coordinator.permits.seating` knows that the gate is closed.
 2. Positions without a permit are taken in order of right. One that is to have a permit, and that nothing
    blocks, gets a claim, and once that claim is on disk, the permit. If holders are in its way, they are
@@ -23,18 +23,20 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from broker.messages import PARTNER, PENDING, Decision, Permit, Refusal, Report, Stamp
-from contest.bands import spoken
+from broker.messages import PARTNER, PENDING, Decision, Permit, Report, Stamp
 from contest.rules.entry import Entry
 from contest.text import listed
 from coordinator.log.view import LogView
 from coordinator.permits.authority import Authority
-from coordinator.permits.cautions import caution
-from coordinator.permits.policy import STOPPED, Policy
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Grant, Seat, Told
 from coordinator.permits.snapshot import Snapshot
 from coordinator.permits.tracking import SILENT, Tracker
+from coordinator.rulebook import bars, turns
+from coordinator.rulebook.cautions import cautions_for
+from coordinator.rulebook.facts import Facts
+from coordinator.rulebook.rulings import Reason, Why
+from coordinator.rulebook.words import cautions_in_words, refusal_of
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
 from coordinator.storage.permit_book import Move, PermitBook, StandingOrders
@@ -72,8 +74,7 @@ class Arbiter:
         self._authority = Authority(book, run, now)
         self._seating = Seating(entry, book.claims, now)
         self._orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
-        self._policy = Policy(entry, positions, self._sites, self._orders, self._seating)
-        self._tracker = Tracker(self._policy, self._seating, self._sites)
+        self._tracker = Tracker(entry, positions, self._sites, self._orders, self._seating)
         self._saved = self._offered = book
         self._started, self._replaying = False, replaying
         self._decided = 0
@@ -82,7 +83,11 @@ class Arbiter:
 
     def _set_time(self, now: float, clock: float) -> None:
         self._now, self._clock = now, clock
-        self._policy.time, self._policy.clock = clock if self._replaying else now, clock
+        self._tracker.set_time(clock if self._replaying else now, clock)
+
+    @property
+    def _facts(self) -> Facts:
+        return self._tracker.facts
 
     # Events
 
@@ -118,9 +123,9 @@ class Arbiter:
         signal = report.readings.logger_signal
         if signal == (before.readings.logger_signal if before else None):
             signal = None
-        if signal is None and self._policy.signal_of(position) is None:
+        if signal is None and self._facts.signal_of(position) is None:
             signal = report.signal
-        if signal in self._entry.category.signals and self._policy.settings(position).follow_logger:
+        if signal in self._entry.category.signals and self._facts.settings(position).follow_logger:
             self.move(position, signal)
 
     def on_gone(self, position: str, run: str, connection: int) -> None:
@@ -171,7 +176,7 @@ class Arbiter:
 
     def snapshot(self, now: float, only: str | None = None) -> Snapshot:
         """With `only`, it is of that one position, which is quick enough for each key-down."""
-        policy = self._policy
+        facts = self._facts
         seats = self._seating.at(only) if only else self._seating.seats
         names = {*(() if only else self._positions), *(seat.position for seat in seats)}
         bands = self._entry.contest.bands if self._sites else ()
@@ -179,13 +184,13 @@ class Arbiter:
             entry=self._entry,
             positions=dict(self._positions),
             sites=tuple(self._sites),
-            seats=tuple(seat.state(now, policy.activity.habits[seat.position].logger_lag) for seat in seats),
-            signals={name: policy.signal_of(name) for name in names},
-            plan={band: site for band in bands if (site := policy.site_with(band))},
+            seats=tuple(seat.state(now, facts.history.habits(seat.position).logger_lag) for seat in seats),
+            signals={name: facts.signal_of(name) for name in names},
+            plan={band: site for band in bands if (site := facts.site_with(band))},
             allowances=dict(self._orders.allowances),
             stopped=self._orders.stopped,
             awaited=frozenset(self._authority.awaited),
-            log=policy.log,
+            log=facts.log,
             provisional=self._tracker.provisional(),
         )
 
@@ -213,7 +218,7 @@ class Arbiter:
             moves=dict(orders.moves),
             allowances=dict(orders.allowances),
             plan=dict(orders.plan),
-            gifts={band: gift.position for band, gift in self._policy.activity.gifts.items()},
+            gifts={band: gift.position for band, gift in self._facts.history.gifts.items()},
             provisional=self._tracker.provisional(),
             met=frozenset(authority.met),
         )
@@ -234,7 +239,7 @@ class Arbiter:
     def step(self, now: float, clock: float, bands: set[str | None] | None = None) -> Decisions:
         """With `bands`, only positions on those are reconsidered."""
         self._set_time(now, clock)
-        authority, policy = self._authority, self._policy
+        authority = self._authority
         if bands is None:
             self._tracker.age(now)
             self._seating.tidy(now)
@@ -251,7 +256,7 @@ class Arbiter:
         if authority.awaited:
             authority.awaited &= self._positions.keys()
             authority.awaited -= {
-                s.position for s in present if (s.closed or s.permit) and s.drained(policy.log)
+                s.position for s in present if (s.closed or s.permit) and s.drained(self._facts.log)
             }
         for seat in seats:
             self._review(seat)
@@ -259,26 +264,26 @@ class Arbiter:
         for seat in sorted((s for s in present if s.refusal is None and not s.grant), key=self._rank):
             self._consider(seat, places)
         for seat in present:
-            if seat.band and (seat.refusal is None or seat.refusal.kind == PARTNER):
-                seat.caution = caution(policy, seat, self._signal(seat, seat.band), seat.band, seats)
+            if seat.band and (seat.refusal is None or seat.refusal.wire_kind == PARTNER):
+                signal = self._signal(seat, seat.band)
+                seat.cautions = cautions_for(self._facts, seat, signal, seat.band, seats)
         return self._decisions(seats)
 
-    def outlook(self, position: str, run: str, band: str, taking: bool = False) -> Refusal | None:
+    def outlook(self, position: str, run: str, band: str, taking: bool = False) -> Reason | None:
         """What a seat of the snapshot would be told on this band. With `taking`, only what would stop a `take`."""
         seat = self._seating.find(position, run)
         assert seat
-        signal, policy = self._signal(seat, band), self._policy
+        facts = self._facts
+        signal = self._signal(seat, band)
         in_the_way = [place for place in _in_the_way(self._places(), signal, band) if place.seat is not seat]
-        holders = [(place.seat, place.signal) for place in in_the_way]
-        if (
-            refusal := policy.bar_from(seat, band, taking)
-            or self._roll_call()
-            or self._unreachable(in_the_way)
-        ):
+        bar = bars.first_bar(facts, bars.question_for(facts, seat, band, taking))
+        if refusal := bar or self._roll_call() or self._unreachable(in_the_way):
             return refusal
-        if taking or (seat.permit and seat.permit.band == band) or policy.earns(seat, signal, band, holders):
+        has_permit = seat.permit is not None and seat.permit.band == band
+        holders = _holders(in_the_way)
+        if taking or has_permit or turns.earns_by_tuning(facts, seat, signal, band, holders):
             return None
-        return policy.by_use(seat, signal, band, holders)
+        return turns.until_used(facts, seat, signal, band, holders)
 
     def _end_outdated_moves(self) -> None:
         """An edit of a position's signal in station.toml ends an order about it, for good."""
@@ -287,117 +292,116 @@ class Arbiter:
                 del self._orders.moves[name]
 
     def _signal(self, seat: Seat, band: str) -> str:
-        return self._policy.signal_of(seat.position) or band
+        return self._facts.signal_of(seat.position) or band
 
     def _places(self) -> list[_Place]:
         return [_Place(s, s.grant.permit.signal, s.grant.permit.band) for s in self._seating.seats if s.grant]
 
     def _review(self, seat: Seat) -> None:
         """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
-        policy = self._policy
-        seat.give_way, seat.caution = False, None
+        facts = self._facts
+        seat.give_way = False
+        seat.cautions = ()
         if seat.present:
-            seat.no_mult = policy.no_mult(seat)
-            seat.refusal = seat.bar = policy.bar(seat)
+            seat.no_mult = bars.worthless_call(facts, seat)
+            seat.bar = bars.bar_where_tuned(facts, seat)
         else:
-            seat.refusal = seat.bar = STOPPED if self._orders.stopped else None
+            seat.bar = Reason(Why.STOPPED) if self._orders.stopped else None
+        seat.refusal = seat.bar
         if seat.bar:
             seat.wants = None
         if seat.permit and seat.grant and not seat.grant.assumed:
-            seat.grant.withdrawn = not policy.may_keep(seat) if seat.present else self._orders.stopped
+            may_keep = turns.may_keep_permit(facts, seat) if seat.present else not self._orders.stopped
+            seat.grant.withdrawn = not may_keep
         if seat.present and not seat.permit:
             seat.refusal = seat.bar or self._not_yet(seat)
-            if not seat.grant and seat.refusal and seat.refusal.kind != PENDING:
+            if not seat.grant and seat.refusal and seat.refusal.wire_kind != PENDING:
                 seat.claim = None
 
-    def _not_yet(self, seat: Seat) -> Refusal | None:
+    def _not_yet(self, seat: Seat) -> Reason | None:
         """What holds back a new permit, although it would not end one."""
         assert seat.report and seat.band
         if seat.report.gate_fault:
-            return Refusal("gate-fault", seat.report.gate_fault)
+            return Reason(Why.GATE_FAULT, quoted=seat.report.gate_fault)
         if seat.grant or not seat.closed:
-            return Refusal(PENDING, "the gate is closing first")
+            return Reason(Why.GATE_CLOSING)
         if roll_call := self._roll_call():
             return roll_call
         if self._authority.listening(self._now):
-            return Refusal(PENDING, "the coordinator is making sure that it is the only one")
-        reason = self._policy.catching_up(seat, self._signal(seat, seat.band), seat.band)
-        return Refusal(PENDING, reason) if reason else None
+            return Reason(Why.LOOKING_FOR_RIVAL)
+        self._tracker.note_caught_up(seat)
+        return turns.log_not_ready(self._facts, seat, self._signal(seat, seat.band), seat.band)
 
-    def _roll_call(self) -> Refusal | None:
+    def _roll_call(self) -> Reason | None:
         if not self._authority.awaited:
             return None
         names = sorted(self._authority.awaited)
         who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
-        return Refusal(
-            "roll-call", f"the coordinator must hear from {who} first, or the captain must release them"
-        )
+        return Reason(Why.ROLL_CALL, other=who)
 
     def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
         """Those that want to transmit, run before mult and the first first. Then whoever keyed last."""
-        policy = self._policy
-        is_mult = policy.signal_of(seat.position) == self._entry.category.multiplier_signal
-        wants = policy.wants(seat)
-        cuts_in = wants and policy.settings(seat.position).priority
-        return (
-            not wants,
-            is_mult,
-            not cuts_in,
-            seat.asked_at if wants else -seat.asked_at,
-            seat.position,
-            seat.run,
-        )
+        facts = self._facts
+        is_mult = facts.signal_of(seat.position) == self._entry.category.multiplier_signal
+        wants = facts.wants_to_transmit(seat)
+        cuts_in = wants and facts.settings(seat.position).priority
+        when = seat.asked_at if wants else -seat.asked_at
+        return not wants, is_mult, not cuts_in, when, seat.position, seat.run
 
     def _consider(self, seat: Seat, places: list[_Place]) -> None:
         assert seat.band
-        policy, band, signal = self._policy, seat.band, self._signal(seat, seat.band)
-        in_the_way, wants = _in_the_way(places, signal, band), policy.wants(seat)
-        holders = [(place.seat, place.signal) for place in in_the_way]
+        facts = self._facts
+        band = seat.band
+        signal = self._signal(seat, band)
+        in_the_way = _in_the_way(places, signal, band)
         seat.refusal = self._unreachable(in_the_way)
-        seat.claim = None if seat.refusal else seat.claim_for(signal, band, policy.lease(seat))
+        seat.claim = None if seat.refusal else seat.claim_for(signal, band, facts.lease(seat))
         if seat.refusal:
             return
-        if wants and (first := next((place.seat for place in in_the_way if not place.seat.grant), None)):
-            seat.refusal = Refusal(PARTNER, f"{first.position} keyed first")
-            return
-        if not (wants or policy.earns(seat, signal, band, holders)):
-            seat.refusal = policy.by_use(seat, signal, band, holders)
+        if facts.wants_to_transmit(seat):
+            next_in_line = (place.seat for place in in_the_way if not place.seat.grant)
+            if first := next(next_in_line, None):
+                seat.refusal = Reason(Why.PARTNER_KEYED_FIRST, other=first.position)
+                return
+        elif not turns.earns_by_tuning(facts, seat, signal, band, _holders(in_the_way)):
+            seat.refusal = turns.until_used(facts, seat, signal, band, _holders(in_the_way))
             return
         places.append(_Place(seat, signal, band))
         if in_the_way:
-            seat.refusal = self._make_room(seat, signal, band, in_the_way)
+            seat.refusal = self._make_room(seat, signal, in_the_way)
         elif seat.claim in self._saved.claims and seat.claim in self._offered.claims:
-            self._decided += 1
-            permit = Permit(self._authority.run, self._decided, signal, band, policy.lease(seat))
-            seat.grant, seat.last_band = Grant.starting(permit, permit.number, self._now), band
-            self._tracker.on_grant(seat, signal, band)
+            self._grant(seat, signal, band)
         else:
-            seat.refusal = Refusal(PENDING, "the coordinator is writing the permit to its disk")
+            seat.refusal = Reason(Why.WRITING)
 
-    def _make_room(self, seat: Seat, signal: str, band: str, in_the_way: list[_Place]) -> Refusal:
-        policy = self._policy
+    def _grant(self, seat: Seat, signal: str, band: str) -> None:
+        self._decided += 1
+        permit = Permit(self._authority.run, self._decided, signal, band, self._facts.lease(seat))
+        seat.grant = Grant.starting(permit, permit.number, self._now)
+        seat.last_band = band
+        self._tracker.on_grant(seat, signal, band)
+
+    def _make_room(self, seat: Seat, signal: str, in_the_way: list[_Place]) -> Reason:
+        facts = self._facts
         for holder, its_signal, _ in in_the_way:
             assert holder.grant
             holder.give_way = True
-            if policy.wants(seat) and policy.cuts_in(seat, signal, holder, its_signal):
+            if facts.wants_to_transmit(seat) and facts.cuts_in(seat, signal, holder, its_signal):
                 holder.grant.withdrawn = True
-        holder, _, its_band = in_the_way[0]
-        at_once = not any(policy.is_sending(each.seat) for each in in_the_way)
-        reason = f"{holder.position} must first be off the air on {spoken(its_band)}"
-        return Refusal(PARTNER, reason, ready=at_once)
+        first = in_the_way[0]
+        at_once = not any(facts.is_sending(each.seat) for each in in_the_way)
+        return Reason(Why.PARTNER_MAKES_ROOM, first.band, other=first.seat.position, ready=at_once)
 
-    def _unreachable(self, in_the_way: list[_Place]) -> Refusal | None:
+    def _unreachable(self, in_the_way: list[_Place]) -> Reason | None:
         """A holder that cannot be asked to make room, or cannot show that it has."""
         for holder, _, band in in_the_way:
-            who, where = holder.position, spoken(band)
             if not holder.online(self._now):
-                has_lease = holder.grant and holder.grant.permit.lease
-                how = "its lease is running out" if has_lease else "the captain can release it"
-                return Refusal("band-taken", f"{who} may still be on {where} and is out of contact; {how}")
-            if holder.report and holder.report.gate_fault and holder.report.gate == "closing":
-                return Refusal(
-                    "band-taken", f"{who}'s gate has failed on {where}; the captain can release it"
+                has_lease = holder.held and holder.held.lease
+                return Reason(
+                    Why.HOLDERS_LEASE if has_lease else Why.HOLDER_UNREACHED, band, other=holder.position
                 )
+            if holder.report and holder.report.gate_fault and holder.report.gate == "closing":
+                return Reason(Why.HOLDERS_GATE_FAILED, band, other=holder.position)
         return None
 
     def _decisions(self, seats: list[Seat]) -> Decisions:
@@ -411,12 +415,13 @@ class Arbiter:
         grant = seat.grant if seat.grant and not seat.grant.assumed else None
         permit = grant.permit if grant and not grant.withdrawn else None
         withdrawn = grant.permit if grant and grant.withdrawn else None
-        signal, refusal = self._policy.signal_of(seat.position), seat.refusal
+        signal, refusal = self._facts.signal_of(seat.position), seat.refusal
         if seat.position in self._authority.awaited and not seat.seen:
             signal = seat.report.signal
-        gist = (refusal.kind, refusal.ready) if refusal and refusal.kind in (PARTNER, PENDING) else refusal
+        is_passing = refusal is not None and refusal.wire_kind in (PARTNER, PENDING)
+        gist = (refusal.wire_kind, refusal.ready) if refusal and is_passing else refusal
         told = Told(
-            permit, withdrawn, seat.give_way, gist, seat.caution, seat.no_mult, signal, seat.band, seat.mode
+            permit, withdrawn, seat.give_way, gist, seat.cautions, seat.no_mult, signal, seat.band, seat.mode
         )
         if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
@@ -424,7 +429,7 @@ class Arbiter:
             grant.renew(seat.heard)
         self._decided += 1
         seat.told, seat.told_at = told, self._now
-        settings = self._policy.settings(seat.position)
+        settings = self._facts.settings(seat.position)
         return Decision(
             stamp=Stamp(self._authority.term, self._saved.revision, self._authority.run, self._decided),
             to=seat.run,
@@ -437,9 +442,10 @@ class Arbiter:
             give_way=seat.give_way,
             hang_time=settings.hang_time_ms / 1000,
             withdrawn=withdrawn,
-            refusal=refusal,
+            refusal=refusal_of(refusal),
             brief=settings.brief(self._entry),
-            caution=seat.caution,
+            caution=cautions_in_words(seat.cautions),
+            caution_kinds=seat.ruling(self._now).caution_kinds,
             no_mult=seat.no_mult,
             mode=seat.mode,
         )
@@ -447,3 +453,7 @@ class Arbiter:
 
 def _in_the_way(places: list[_Place], signal: str, band: str) -> list[_Place]:
     return [place for place in places if place.signal == signal or place.band == band]
+
+
+def _holders(places: list[_Place]) -> list[turns.Holder]:
+    return [turns.Holder(place.seat, place.signal) for place in places]

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from broker.messages import NoMult, Permit, Refusal, Report, Typing
+from broker.messages import NoMult, Permit, Report, Typing
 from coordinator.log.view import LogView
 from coordinator.permits.snapshot import SeatState
+from coordinator.rulebook.rulings import Caution, Reason, Ruling, Why, ruling_of
 from coordinator.storage.permit_book import Claim
 
 OFFLINE_AFTER = 5.0
@@ -71,9 +72,9 @@ class Told(NamedTuple):
     permit: Permit | None
     withdrawn: Permit | None
     give_way: bool
-    refusal: Refusal | tuple[str, bool] | None
+    refusal: Reason | tuple[str, bool] | None
     """Of a passing one only the kind, and whether it is ready: its wording can wait for the next heartbeat."""
-    caution: str | None
+    cautions: tuple[Caution, ...]
     no_mult: NoMult | None
     signal: str | None
     band: str | None
@@ -109,7 +110,7 @@ class Seat:
     wants: str | None = None
     """The band for which it has keyed, or given `take`, and has no permit yet."""
     taking: bool = False
-    # These four are in the policy's time.
+    # These four are in the facts' time.
     wants_until: float = -math.inf
     keyed_at: float = -math.inf
     granted_at: float = -math.inf
@@ -117,10 +118,10 @@ class Seat:
     claim: Claim | None = None
     grant: Grant | None = None
     give_way: bool = False
-    bar: Refusal | None = None
+    bar: Reason | None = None
     """What stands against it, whoever has a permit."""
-    refusal: Refusal | None = None
-    caution: str | None = None
+    refusal: Reason | None = None
+    cautions: tuple[Caution, ...] = ()
     no_mult: NoMult | None = None
     told: Told | None = None
     told_at: float = -math.inf
@@ -148,6 +149,16 @@ class Seat:
 
     def answers_for_itself(self, now: float) -> bool:
         return self.online(now) and self.report is not None and not self.report.gate_fault
+
+    def want(self, until: float, taking: bool) -> None:
+        """It has keyed on its band without a permit, or has given `take`."""
+        self.wants = self.band
+        self.wants_until = until
+        self.taking = taking
+
+    @property
+    def held(self) -> Permit | None:
+        return self.grant.permit if self.grant else None
 
     @property
     def permit(self) -> Permit | None:
@@ -207,6 +218,17 @@ class Seat:
             typing=report.readings.typing,
         )
 
+    @property
+    def is_permitted(self) -> bool:
+        gate_works = self.report is not None and not self.report.gate_fault
+        has_this_band = self.permit is not None and self.permit.band == self.band
+        return gate_works and has_this_band and self.refusal is None
+
+    def ruling(self, now: float) -> Ruling:
+        if not self.online(now):
+            return Ruling("wait", Reason(Why.OFFLINE))
+        return ruling_of(self.band if self.is_permitted else None, self.refusal, self.no_mult, self.cautions)
+
     def state(self, now: float, logger_lag: float) -> SeatState:
         return SeatState(
             position=self.position,
@@ -217,10 +239,11 @@ class Seat:
             heard=self.heard,
             report=self.report,
             band=self.band,
-            held=self.grant.permit if self.grant else None,
+            held=self.held,
             permit=self.permit,
+            permitted=self.is_permitted,
             refusal=self.refusal,
-            caution=self.caution,
+            ruling=self.ruling(now),
             no_mult=self.no_mult,
             logger_lag=logger_lag,
         )

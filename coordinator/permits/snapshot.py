@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from broker.messages import NOT_A_MULTIPLIER, NoMult, Permit, Refusal, Report, State
+from broker.messages import NoMult, Permit, Report
 from contest.rules.entry import Entry
 from coordinator.log.view import LogView
+from coordinator.rulebook.rulings import Reason, Ruling
 from coordinator.station.positions import Position
 from coordinator.storage.permit_book import Provisional
 
@@ -27,29 +28,13 @@ class SeatState(Struct, frozen=True, gc=False):
     """The permit under which its gate may be open."""
     permit: Permit | None
     """The same, unless it has been withdrawn."""
-    refusal: Refusal | None
-    caution: str | None
+    permitted: bool
+    """It has the permit for the band that it is on, and nothing stands against it."""
+    refusal: Reason | None
+    ruling: Ruling
     no_mult: NoMult | None
     logger_lag: float
     """How far its logger's clock is known to be behind its node's."""
-
-    @property
-    def permitted(self) -> bool:
-        works = self.report is not None and not self.report.gate_fault
-        return works and self.permit is not None and self.permit.band == self.band and self.refusal is None
-
-    @property
-    def state(self) -> State:
-        refusal = self.refusal
-        if not self.online:
-            return "wait"
-        if self.no_mult and (
-            self.permitted or (refusal and (refusal.ready or refusal.kind == NOT_A_MULTIPLIER))
-        ):
-            return "no-mult"
-        if self.permitted:
-            return "go"
-        return "ready" if refusal and refusal.ready else "wait"
 
 
 class Snapshot(Struct, frozen=True):

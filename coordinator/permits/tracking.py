@@ -1,79 +1,125 @@
-"""Turns reports, QSOs, orders and the passing of time into the facts that the policy reads. It does no I/O."""
+"""Turns reports, QSOs, orders and the passing of time into the facts that the rules read. It does no I/O."""
 
 import math
 from collections.abc import Mapping
 
+from msgspec import structs
+
 from broker.messages import Report
+from contest.rules.entry import Entry
 from coordinator.log.view import LogView, NewQso
-from coordinator.permits.activity import Gift, Unlogged, Use
-from coordinator.permits.policy import LAGS_AGREE, LATELY, LATELY_UNSENSED, UNLOGGED_LASTS, Policy
+from coordinator.permits.activity import Activity
+from coordinator.permits.logger_clocks import LoggerClocks
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
+from coordinator.rulebook.bars import BAND_RULES, Question, first_bar
+from coordinator.rulebook.facts import LATELY, LATELY_UNSENSED, UNLOGGED_LASTS, Facts
+from coordinator.rulebook.history import Gift, Unlogged, Use
+from coordinator.station.positions import Position
 from coordinator.station.sites import Site
-from coordinator.storage.permit_book import PermitBook, Provisional
+from coordinator.storage.permit_book import PermitBook, Provisional, StandingOrders
 
 # All in seconds.
 LAST_OVER = 3.0
 GIFT_LASTS = 300.0
-ASK_LASTS, TAKE_LASTS = 1.0, 30.0
+ASK_LASTS = 1.0
+TAKE_LASTS = 30.0
 SILENT = 2.5
 UNDELIVERED_LASTS = 600.0
 
 
 class Tracker:
-    """It alone changes the policy's `activity` and `log`."""
+    """It alone makes the facts, and it alone changes their history."""
 
-    def __init__(self, policy: Policy, seating: Seating, sites: Mapping[str, Site]) -> None:
-        self._policy, self._activity, self._seating, self._sites = policy, policy.activity, seating, sites
+    def __init__(
+        self,
+        entry: Entry,
+        positions: Mapping[str, Position],
+        sites: Mapping[str, Site],
+        orders: StandingOrders,
+        seating: Seating,
+    ) -> None:
+        self._activity = Activity()
+        self._seating = seating
+        self.facts = Facts(entry, positions, sites, orders, seating, self._activity, LogView())
+        self._logger_clocks = LoggerClocks()
+        self._untyped: dict[str, Unlogged] = {}
+        """Each position's last over on its signal's own band, where nothing tells a CQ from a QSO."""
+        self._logged_at: dict[tuple[str, str], float] = {}
+        """When each position last logged a QSO on each band."""
         self._has_log = False
         """Until then nothing is known of who had which band, so each stored QSO counts as use."""
+
+    def set_time(self, time: float, clock: float) -> None:
+        self.facts = structs.replace(self.facts, time=time, clock=clock)
+
+    @property
+    def _time(self) -> float:
+        return self.facts.time
+
+    # Events
 
     def on_report(self, seat: Seat, before: Report | None, missed: bool) -> None:
         """`missed` is true if the node has been out of contact, and may have transmitted unseen."""
         assert seat.report
-        name, report, activity = seat.position, seat.report, self._activity
-        habits, signal = activity.habits[name], self._policy.signal_of(name) or seat.band
-        habits.heard, habits.sensed = self._policy.time, report.readings.keying == "sensed"
-        habits.tells_calls = habits.tells_calls or report.readings.typing is not None
-        if report.frequency:
-            habits.dial = seat.band
-            self._end_unlogged(seat)
+        report = seat.report
+        self._note_habits(seat, report)
         if report.leaving:
-            activity.forget_uses(name)
+            self._activity.forget_uses(seat.position)
         if missed:
             self._catch_up_with(seat)
         if report.asking and not (seat.permit and seat.permit.band == seat.band):
-            seat.wants, seat.wants_until, seat.taking = seat.band, self._policy.time + ASK_LASTS, False
+            seat.want(self._time + ASK_LASTS, taking=False)
         if report.keyed or (before and before.keyed):
-            seat.keyed_at = self._policy.time
-        if signal and seat.band and seat.on_air and (report.keyed or (before and before.keyed)):
-            if report.permit and report.permit.band == seat.band:
-                self._use(name, report.permit.signal, seat.band, self._policy.time)
-            if report.keyed or (name, seat.band) in activity.unlogged:
-                self._transmits(seat, signal, seat.band, self._policy.time)
+            self._on_key(seat, report)
 
     def on_grant(self, seat: Seat, signal: str, band: str) -> None:
-        seat.granted_at = seat.on_band_at = self._policy.time
-        if self._policy.wants(seat):
+        seat.granted_at = self._time
+        seat.on_band_at = self._time
+        if self.facts.wants_to_transmit(seat):
             seat.wants = None
-            self._use(seat.position, signal, band, self._policy.time)
-            self._transmits(seat, signal, band, self._policy.time)
+            self._use(seat.position, signal, band, self._time)
+            self._transmits(seat, signal, band, self._time)
 
     def on_log(self, log: LogView, learn_clocks: bool) -> None:
         for qso in log.new:
             self._on_qso(qso, log)
             if learn_clocks and not qso.late:
                 self._learn_clock(qso)
-        self._policy.log, self._has_log = log, True
+        self.facts = structs.replace(self.facts, log=log)
+        self._has_log = True
         self._suspect_untyped()
 
+    def note_caught_up(self, seat: Seat) -> None:
+        """Remember that the seat's journal has been judged, once its logger's database has been read."""
+        if seat.report and not seat.report.readings.reading_log:
+            seat.caught_up = seat.caught_up or seat.drained(self.facts.log)
+
+    def age(self, now: float) -> None:
+        """Let time pass: mark who is still where, and forget what is over."""
+        activity = self._activity
+        for seat in self._seating.seats:
+            is_leaving = seat.report is not None and seat.report.leaving
+            if seat.held and now - seat.heard > SILENT and not is_leaving:
+                self._may_be_transmitting(seat, seat.held.signal, seat.held.band)
+            elif seat.band and seat.online(now):
+                self._mark_presence(seat, seat.band)
+        for key, unlogged in list(activity.unlogged.items()):
+            if self._time - unlogged.at > UNLOGGED_LASTS and not self._is_undelivered(unlogged):
+                del activity.unlogged[key]
+        for band, gift in list(activity.gifts.items()):
+            if self._is_over(gift, band):
+                del activity.gifts[band]
+
+    # Orders
+
     def take(self, seat: Seat) -> None:
-        assert seat.band
-        seat.wants, seat.wants_until, seat.taking = seat.band, self._policy.time + TAKE_LASTS, True
+        seat.want(self._time + TAKE_LASTS, taking=True)
         if seat.permit and seat.permit.band == seat.band:
-            self.on_grant(seat, seat.permit.signal, seat.band)
+            self.on_grant(seat, seat.permit.signal, seat.permit.band)
 
     def dismiss(self, position: str) -> None:
+        self._untyped.pop(position, None)
         for unlogged in self._activity.forget_unlogged(position):
             if unlogged.is_change:
                 self._activity.forget(position, unlogged.band)
@@ -81,25 +127,28 @@ class Tracker:
             seat.wants = None
 
     def give(self, band: str, position: str) -> None:
-        self._outrank(position, self._policy.signal_of(position) or band, band, self._policy.time)
-        self._activity.gifts[band] = Gift(position, self._policy.time)
+        self._outrank(position, self.facts.signal_of(position) or band, band, self._time)
+        self._activity.gifts[band] = Gift(position, self._time)
 
     def assign(self, band: str, site: str) -> None:
         """Whoever had the band at another site keeps nothing of it."""
         self._activity.gifts.pop(band, None)
         for use in self._activity.on_band(band):
-            if site in self._sites and self._policy.settings(use.position).site != site:
-                use.keeps = False
+            if site in self.facts.sites and self.facts.settings(use.position).site != site:
+                self._activity.change_use(use, keeps=False)
 
     def release(self, position: str) -> None:
+        self._untyped.pop(position, None)
         self._activity.forget_uses(position)
         self._activity.forget_unlogged(position)
 
+    # The book
+
     def restore(self, book: PermitBook) -> None:
         for band, position in book.gifts.items():
-            self._activity.gifts[band] = Gift(position, self._policy.time)
+            self._activity.gifts[band] = Gift(position, self._time)
         for each in book.provisional:
-            at = self._policy.time + min(0, each.until - self._policy.clock - UNLOGGED_LASTS)
+            at = self._time + min(0, each.until - self.facts.clock - UNLOGGED_LASTS)
             self._activity.unlogged[each.position, each.band] = Unlogged(
                 each.position, each.signal, each.band, at, each.until, is_change=True, mode=each.mode
             )
@@ -110,22 +159,30 @@ class Tracker:
             Provisional(each.position, each.signal, each.band, each.until, each.mode) for each in changes
         )
 
-    def age(self, now: float) -> None:
-        """Let time pass: mark who is still where, and forget what is over."""
-        activity = self._activity
-        for seat in self._seating.seats:
-            if seat.grant and now - seat.heard > SILENT and not (seat.report and seat.report.leaving):
-                self._may_be_transmitting(seat, seat.grant.permit.signal, seat.grant.permit.band)
-            elif seat.band and seat.online(now):
-                self._mark_presence(seat, seat.band)
-        for key, unlogged in list(activity.unlogged.items()):
-            if self._policy.time - unlogged.at > UNLOGGED_LASTS and not self._is_undelivered(unlogged):
-                del activity.unlogged[key]
-        for band, gift in list(activity.gifts.items()):
-            use = activity.use_of(gift.position, band)
-            used = use is not None and use.at >= gift.at
-            if not self._policy.is_in_use(use) if use and used else self._policy.time - gift.at > GIFT_LASTS:
-                del activity.gifts[band]
+    # Use
+
+    def _note_habits(self, seat: Seat, report: Report) -> None:
+        habits = self._activity.habits(seat.position)
+        self._activity.change_habits(
+            seat.position,
+            dial=seat.band if report.frequency else habits.dial,
+            sensed=report.readings.keying == "sensed",
+            tells_calls=habits.tells_calls or report.readings.typing is not None,
+            heard=self._time,
+        )
+        if report.frequency:
+            self._end_unlogged(seat)
+
+    def _on_key(self, seat: Seat, report: Report) -> None:
+        """The key is down, or has just been lifted."""
+        seat.keyed_at = self._time
+        signal = self.facts.signal_of(seat.position) or seat.band
+        if not (signal and seat.band and seat.on_air):
+            return
+        if report.permit and report.permit.band == seat.band:
+            self._use(seat.position, report.permit.signal, seat.band, self._time)
+        if report.keyed or (seat.position, seat.band) in self._activity.unlogged:
+            self._transmits(seat, signal, seat.band, self._time)
 
     def _use(self, position: str, signal: str, band: str, at: float) -> None:
         known = self._activity.use_of(position, band)
@@ -135,124 +192,136 @@ class Tracker:
 
     def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
         """What came before, a rival's use or the captain's gift, no longer goes first."""
-        for use in self._policy.rival_uses(position, signal, band):
-            use.keeps = use.keeps and use.at > at
+        for use in self.facts.rival_uses(position, signal, band):
+            if use.at <= at:
+                self._activity.change_use(use, keeps=False)
         for given, gift in self._activity.gifts.items():
-            if at >= gift.at and (given == band or self._policy.signal_of(gift.position) == signal):
-                gift.fresh = False
+            if at >= gift.at and (given == band or self.facts.signal_of(gift.position) == signal):
+                self._activity.gifts[given] = structs.replace(gift, fresh=False)
+
+    def _mark_presence(self, seat: Seat, band: str) -> None:
+        if use := self._activity.use_of(seat.position, band):
+            self._activity.change_use(use, there_at=self._time)
+        if seat.permit and seat.permit.band == band:
+            seat.on_band_at = self._time
+
+    def _is_over(self, gift: Gift, band: str) -> bool:
+        """A gift lasts while its band is in use, or for five minutes if it is never used."""
+        use = self._activity.use_of(gift.position, band)
+        if use and use.at >= gift.at:
+            return not self.facts.is_in_use(use)
+        return self._time - gift.at > GIFT_LASTS
+
+    # Transmissions that may be QSOs that are not logged yet
 
     def _transmits(self, seat: Seat, signal: str, band: str, at: float, supposed: bool = False) -> None:
         """On the signal's own band it matters only with a call typed: a partner must not move the signal yet."""
-        stamp = self._policy.stamp(seat) if seat.report else self._policy.clock
-        clock, unlogged = self._policy.signal_clock(signal, stamp), self._activity.unlogged
+        facts = self.facts
+        stamp = facts.stamp(seat) if seat.report else facts.clock
+        clock = facts.signal_clock(signal, stamp)
         if clock is None:
             return
-        others = (each for each in unlogged.values() if each.signal == signal and each.is_change)
-        slot = self._policy.slot(seat, band)
-        is_change = clock.band(stamp) != slot or any(self._policy.slot(each) != slot for each in others)
-        until = math.ceil((self._policy.clock + at - self._policy.time + UNLOGGED_LASTS) / 10) * 10
+        unlogged = self._activity.unlogged
+        changes = (each for each in unlogged.values() if each.signal == signal and each.is_change)
+        slot = facts.slot(seat, band)
+        is_change = clock.band(stamp) != slot or any(facts.slot(each) != slot for each in changes)
+        until = math.ceil((facts.clock + at - facts.time + UNLOGGED_LASTS) / 10) * 10
         over = Unlogged(seat.position, signal, band, at, until, is_change, supposed, seat.mode)
-        habits = self._activity.habits[seat.position]
-        readings = seat.report.readings if seat.report and not seat.report.readings.cq else None
-        if is_change or (readings and readings.typing):
+        readings = seat.report.readings if seat.report else None
+        may_be_a_call = readings is not None and not readings.cq
+        if is_change or (may_be_a_call and readings and readings.typing):
             unlogged[seat.position, band] = over
-        elif readings and not habits.tells_calls:
-            habits.untyped = over
+        elif may_be_a_call and not self._activity.habits(seat.position).tells_calls:
+            self._untyped[seat.position] = over
 
     def _suspect_untyped(self) -> None:
         """Once a partner has moved the signal, such an over would use the last change if it were logged."""
-        for position, habits in self._activity.habits.items():
-            over = habits.untyped
-            if over is None or self._policy.time - over.at > UNLOGGED_LASTS:
+        facts = self.facts
+        for position, over in self._untyped.items():
+            clock = facts.signal_clock(over.signal, facts.clock)
+            if clock is None or facts.time - over.at > UNLOGGED_LASTS:
                 continue
-            stamp = self._policy.clock
-            clock = self._policy.signal_clock(over.signal, stamp)
-            if clock and clock.changes_left(stamp) == 1 and clock.band(stamp) != self._policy.slot(over):
+            if clock.changes_left(facts.clock) == 1 and clock.band(facts.clock) != facts.slot(over):
                 self._activity.unlogged.setdefault((position, over.band), over)
 
     def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
-        """It is out of contact, with a permit. After a restart even that is unknown."""
+        """The seat is out of contact, with a permit. After a restart even that is unknown."""
         assert seat.grant
-        known, clock = self._activity.unlogged.get((seat.position, band)), self._policy.log.clocks.get(signal)
-        moved = clock is not None and clock.band(self._policy.clock) not in (
-            None,
-            self._policy.slot(seat, band),
-        )
-        if known or (moved and not seat.grant.assumed):
-            self._transmits(seat, signal, band, self._policy.time, supposed=known is None or known.supposed)
+        known = self._activity.unlogged.get((seat.position, band))
+        clock = self.facts.log.clocks.get(signal)
+        signals_slot = clock.band(self.facts.clock) if clock else None
+        is_elsewhere = signals_slot not in (None, self.facts.slot(seat, band))
+        if known or (is_elsewhere and not seat.grant.assumed):
+            self._transmits(seat, signal, band, self._time, supposed=known is None or known.supposed)
 
     def _catch_up_with(self, seat: Seat) -> None:
         assert seat.report
-        name, report = seat.position, seat.report
-        if report.readings.keying:  # a node that would say if it had transmitted
-            for key, unlogged in list(self._activity.unlogged.items()):
-                if unlogged.position == name and unlogged.supposed:
-                    del self._activity.unlogged[key]
+        name = seat.position
+        report = seat.report
+        sent = report.last_sent
+        would_have_told = bool(report.readings.keying)
+        for key, unlogged in list(self._activity.unlogged.items()):
+            if would_have_told and unlogged.position == name and unlogged.supposed:
+                del self._activity.unlogged[key]
         if report.permit and seat.permit:
-            self._outrank(name, report.permit.signal, report.permit.band, self._policy.time)
-            sent = report.last_sent
+            self._outrank(name, report.permit.signal, report.permit.band, self._time)
             if sent and sent.band == report.permit.band:
-                self._use(name, report.permit.signal, sent.band, self._policy.time - sent.ago)
-        if report.last_sent and report.last_sent.ago < UNLOGGED_LASTS:
-            band, at = report.last_sent.band, self._policy.time - report.last_sent.ago
-            logged = self._activity.habits[name].logged.get(band, -math.inf) > at - LAST_OVER
-            if not logged and (band == seat.band or report.readings.logs_elsewhere):
-                self._transmits(seat, self._policy.signal_of(name) or band, band, at)
+                self._use(name, report.permit.signal, sent.band, self._time - sent.ago)
+        if sent and sent.ago < UNLOGGED_LASTS:
+            at = self._time - sent.ago
+            is_logged = self._logged_at.get((name, sent.band), -math.inf) > at - LAST_OVER
+            if not is_logged and (sent.band == seat.band or report.readings.logs_elsewhere):
+                self._transmits(seat, self.facts.signal_of(name) or sent.band, sent.band, at)
 
     def _end_unlogged(self, seat: Seat) -> None:
         """A logger that can log only where it is tuned will log nothing on a band that it has left."""
         assert seat.report
-        unlogged, habits = self._activity.unlogged, self._activity.habits[seat.position]
         if seat.report.readings.logs_elsewhere:
             return
-        if habits.untyped and habits.untyped.band != seat.band:
-            habits.untyped = None
-        if unlogged and seat.drained(self._policy.log):
+        untyped = self._untyped.get(seat.position)
+        if untyped and untyped.band != seat.band:
+            del self._untyped[seat.position]
+        unlogged = self._activity.unlogged
+        if unlogged and seat.drained(self.facts.log):
             for position, band in list(unlogged):
                 if position == seat.position and band != seat.band:
                     del unlogged[position, band]
 
-    def _mark_presence(self, seat: Seat, band: str) -> None:
-        if use := self._activity.use_of(seat.position, band):
-            use.there_at = self._policy.time
-        if seat.permit and seat.permit.band == band:
-            seat.on_band_at = self._policy.time
-
     def _is_undelivered(self, unlogged: Unlogged) -> bool:
-        """Its node has logged something that has not come yet."""
-        waiting = not all(seat.drained(self._policy.log) for seat in self._seating.at(unlogged.position))
-        return waiting and self._policy.time - unlogged.at < UNDELIVERED_LASTS
+        """Whether its node has logged something that has not come yet."""
+        has_backlog = not all(seat.drained(self.facts.log) for seat in self._seating.at(unlogged.position))
+        return has_backlog and self._time - unlogged.at < UNDELIVERED_LASTS
+
+    # QSOs
 
     def _on_qso(self, qso: NewQso, log: LogView) -> None:
-        habits = self._activity.habits[qso.position]
-        announced = self._policy.time - max(0, self._policy.clock - qso.at)
-        lag = qso.at + (qso.skew or 0) - qso.stamp - habits.logger_lag
-        is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
-        made = announced - lag if is_old else announced
-        habits.logged[qso.band] = max(made, habits.logged.get(qso.band, made))
-        if habits.untyped and habits.untyped.band == qso.band and made > habits.untyped.at - UNLOGGED_LASTS:
-            habits.untyped = None
-        unlogged, clock = self._activity.unlogged.get((qso.position, qso.band)), log.clocks.get(qso.signal)
-        if unlogged and (
-            made > unlogged.at - UNLOGGED_LASTS
-            or (clock and clock.bands[-1:] == (self._policy.slot(unlogged),))
-        ):
-            del self._activity.unlogged[qso.position, qso.band]
-        if not qso.early and (
-            not self._has_log or not self._policy.kept(qso.position, qso.signal, qso.band, qso.stamp, True)
-        ):
+        made = self._when_made(qso)
+        place = (qso.position, qso.band)
+        self._logged_at[place] = max(made, self._logged_at.get(place, made))
+        untyped = self._untyped.get(qso.position)
+        if untyped and untyped.band == qso.band and made > untyped.at - UNLOGGED_LASTS:
+            del self._untyped[qso.position]
+        if unlogged := self._activity.unlogged.get(place):
+            clock = log.clocks.get(qso.signal)
+            has_moved_there = clock is not None and clock.bands[-1:] == (self.facts.slot(unlogged),)
+            if made > unlogged.at - UNLOGGED_LASTS or has_moved_there:
+                del self._activity.unlogged[place]
+        question = Question(qso.position, qso.signal, qso.band, qso.stamp, insists=True)
+        if not qso.early and not (self._has_log and first_bar(self.facts, question, BAND_RULES)):
             self._use(qso.position, qso.signal, qso.band, made)
 
+    def _when_made(self, qso: NewQso) -> float:
+        """A QSO counts from when it was announced, unless its stamp shows that it is an old one."""
+        announced = self._time - max(0, self.facts.clock - qso.at)
+        lag = qso.at + (qso.skew or 0) - qso.stamp - self._activity.habits(qso.position).logger_lag
+        is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)
+        return announced - lag if is_old else announced
+
     def _learn_clock(self, qso: NewQso) -> None:
-        """Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends it."""
         reports = [seat.report for seat in self._seating.at(qso.position) if seat.report]
         skew = qso.skew if qso.skew is not None or not reports else reports[-1].clock_offset
         if skew is None:
             return
-        habits, lag = self._activity.habits[qso.position], qso.at + skew - qso.stamp
-        habits.lags.append((qso.band, lag))
-        bands, lags = zip(*habits.lags, strict=True)
-        if bands == (qso.band,) * 3 and max(lags) - min(lags) <= LAGS_AGREE:
-            habits.logger_lag = round(min(lags)) if abs(min(lags)) > LAGS_AGREE else 0.0
-        elif abs(lag) <= LAGS_AGREE or lag < habits.logger_lag - LAGS_AGREE > 0:
-            habits.logger_lag = 0.0
+        known = self._activity.habits(qso.position).logger_lag
+        lag = self._logger_clocks.learn(qso.position, qso.band, qso.at + skew - qso.stamp, known)
+        self._activity.change_habits(qso.position, logger_lag=lag)

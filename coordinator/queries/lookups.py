@@ -115,7 +115,7 @@ async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) 
         outlooks.append(
             BandOutlook(
                 band,
-                refusal.kind if refusal else None,
+                refusal.wire_kind if refusal else None,
                 until,
                 typing.call if typing else "",
                 worth,

@@ -15,6 +15,7 @@ from coordinator.log.service import LogService
 from coordinator.log.station_log import marks_in
 from coordinator.permits.arbiter import Arbiter
 from coordinator.permits.snapshot import SeatState, Snapshot
+from coordinator.rulebook.words import reason_in_words
 from coordinator.station.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
@@ -196,7 +197,7 @@ class Orders:
         if seat.band is None:
             raise InputError(f"{name} is on no band; tune the radio, or set the band with F4")
         if refusal := self._arbiter.outlook(name, seat.run, seat.band, taking=True):
-            raise InputError(f"{name} cannot take {spoken(seat.band)}: {refusal.reason}")
+            raise InputError(f"{name} cannot take {spoken(seat.band)}: {reason_in_words(refusal)}")
         return Effect(f"{name} takes {spoken(seat.band)}", lambda: self._arbiter.take(name, seat.run))
 
     def _dismiss(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:

@@ -10,6 +10,8 @@ from coordinator.alerts.standing import Alerts
 from coordinator.log.service import LogService
 from coordinator.permits.snapshot import SeatState, Snapshot
 from coordinator.queries.checklist import Checklist
+from coordinator.rulebook.rulings import Reason, Why
+from coordinator.rulebook.words import cautions_in_words, reason_in_words
 
 
 def status_of(
@@ -82,22 +84,24 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
     signal, site = permits.signals[name], permits.positions[name].site
     if seat is None or seat.report is None or not seat.online:
         kept = seat.held.band if seat and seat.held else None
-        reason = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
-        return PositionStatus(name, False, signal or kept, kept, kept is not None, reason, site=site)
-    report, refusal = seat.report, seat.refusal
-    reason = f"may transmit on {spoken(seat.band)}" if seat.permitted and seat.band else "joining"
-    if seat.no_mult and seat.state == "no-mult":
-        reason = seat.no_mult.reason
-    elif refusal:
-        reason = refusal.reason
+        absence = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
+        is_held = kept is not None
+        return PositionStatus(
+            name, False, signal or kept, kept, is_held, absence, site=site, reason_kind=Why.OFFLINE
+        )
+    report = seat.report
+    ruling = seat.ruling
+    reason = Reason(Why.GATE_FAULT, quoted=report.gate_fault) if report.gate_fault else ruling.reason
+    until = seat.refusal.until if seat.refusal else None
     return PositionStatus(
         name=name,
         online=True,
         signal=signal if permits.entry.category.signals else seat.band,
         band=seat.band,
         permit=seat.permitted,
-        reason=report.gate_fault or reason,
-        until=moment(refusal.until) if refusal and refusal.until else None,
+        reason=reason_in_words(reason),
+        reason_kind=reason.why,
+        until=moment(until) if until else None,
         site=site,
         frequency=report.frequency,
         keyed=report.keyed,
@@ -113,7 +117,8 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         software=report.readings.software,
         backlog=permits.log.backlog(name, report),
         dropped=report.readings.dropped,
-        state=seat.state,
-        caution=seat.caution,
+        state=ruling.word,
+        caution=cautions_in_words(ruling.cautions),
+        caution_kinds=ruling.caution_kinds,
         typed=report.readings.typing.call if report.readings.typing else "",
     )

@@ -105,6 +105,7 @@ class HostedPosition:
             enforcement=node.enforcement,
             state=advice.state,
             caution=advice.caution,
+            caution_kinds=node.holder.caution_kinds if advice.caution else (),
             is_brief=advice.hopeful,
             reason=advice.reason,
             until=advice.until,

@@ -3,8 +3,8 @@ import pytest
 from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_log
-from coordinator.permits.policy import Policy
 from coordinator.permits.tracking import Tracker
+from coordinator.rulebook import bars
 from node.holder import Holder
 from tests.simulation.shifts import give_orders, work_a_shift
 from tests.simulation.teams import Team, radios_for
@@ -39,7 +39,7 @@ def test_the_permits_come_to_rest_whatever_the_captain_orders(seeds):
 
 
 def without_provisional_changes(patch):
-    patch.setattr(Policy, "_held_back", lambda *_: None)
+    patch.setattr(bars, "RULES", [rule for rule in bars.RULES if rule is not bars.unlogged_elsewhere])
 
 
 def with_the_dial_taken_for_use(patch):
@@ -47,7 +47,7 @@ def with_the_dial_taken_for_use(patch):
 
     def by_tuning(self, seat, signal, band):
         on_grant(self, seat, signal, band)
-        self._use(seat.position, signal, band, self._policy.time)
+        self._use(seat.position, signal, band, self.facts.time)
 
     patch.setattr(Tracker, "on_grant", by_tuning)
 

@@ -160,7 +160,7 @@ class OperatorApp(StationApp):
         boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] if stale and status is not None else []
-        stake = [view.caution] if wording.is_grave(view.caution) else []
+        stake = [view.caution] if wording.is_grave(view.caution_kinds) else []
         boxes["caution"].set_class(bool(stake), "-grave")
         self.ring_for([*lost, *stake, *(key for key, (level, _) in troubles.items() if level == "alarm")])
 

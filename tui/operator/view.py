@@ -19,6 +19,7 @@ class PositionView:
     enforcement: str
     state: State
     caution: str | None
+    caution_kinds: tuple[str, ...]
     is_brief: bool
     """If it is a wait, it is one for an answer or for a partner's over."""
     reason: str

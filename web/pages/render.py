@@ -75,7 +75,7 @@ def position_picture(status: Status, name: str, outlooks: Sequence[BandOutlook],
         troubles=troubles.values(),
     )
     alarms = [str(key) for key, (level, _) in troubles.items() if level == "alarm"]
-    alarms += [position.caution or ""] if wording.is_grave(position.caution) else []
+    alarms += [position.caution or ""] if wording.is_grave(position.caution_kinds) else []
     waits = position.state == "wait" and position.online
     return Picture(position.state, pieces, alarms, position.band if waits else None, position.band)
 

@@ -610,7 +610,7 @@ def test_a_typed_call_that_would_be_removed_is_no_mult(gating):
         "NO-MULT",
         "JA2BB is no new multiplier on 15 m",
     )
-    assert (bench.arbiter.snapshot(bench.now).at("mult1")[0].state, bench.over("mult1")) == (
+    assert (bench.arbiter.snapshot(bench.now).at("mult1")[0].ruling.word, bench.over("mult1")) == (
         "no-mult",
         not gating,
     )

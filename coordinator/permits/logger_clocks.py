@@ -1,0 +1,28 @@
+"""Learns how far each logger's clock is from its node's, from the stamps on its fresh QSOs. It does no I/O."""
+
+from collections import defaultdict, deque
+
+from coordinator.rulebook.facts import LAGS_AGREE
+
+_QSOS_THAT_AGREE = 3
+
+
+class LoggerClocks:
+    def __init__(self) -> None:
+        self._lags: defaultdict[str, deque[tuple[str, float]]] = defaultdict(
+            lambda: deque(maxlen=_QSOS_THAT_AGREE)
+        )
+
+    def learn(self, position: str, band: str, lag: float, known_lag: float) -> float:
+        """Take in how long before it was announced a QSO was stamped, and return the logger's lag.
+
+        Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends the offset.
+        """
+        self._lags[position].append((band, lag))
+        bands, lags = zip(*self._lags[position], strict=True)
+        if bands == (band,) * _QSOS_THAT_AGREE and max(lags) - min(lags) <= LAGS_AGREE:
+            return round(min(lags)) if abs(min(lags)) > LAGS_AGREE else 0.0
+        is_on_time = abs(lag) <= LAGS_AGREE
+        was_slow = known_lag > LAGS_AGREE
+        is_less_slow = lag < known_lag - LAGS_AGREE
+        return 0.0 if is_on_time or (was_slow and is_less_slow) else known_lag

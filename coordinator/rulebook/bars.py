@@ -1,0 +1,342 @@
+"""What stands against a radio on a band, whoever has a permit.
+
+`RULES` is the list in docs/interlock.md, in the same order. The first rule that gives a reason decides.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import permutations
+
+from msgspec import Struct
+
+from broker.messages import NoMult, Report
+from contest.bands import spoken
+from contest.judging.signal_clock import SignalClock
+from coordinator.rulebook.facts import LAGS_AGREE, UNLOGGED_LASTS, Facts
+from coordinator.rulebook.history import Use
+from coordinator.rulebook.radio import Radio, report_of
+from coordinator.rulebook.rulings import Reason, Why
+
+CLOCK_WAY_OUT = 150.0
+"""Seconds by which a logger's clock must be wrong before it may not change band."""
+
+
+class Question(Struct, frozen=True, gc=False):
+    """May this position transmit on this band, as this signal?"""
+
+    position: str
+    signal: str | None
+    """None where each band is a signal."""
+    band: str
+    stamp: float
+    """The time that its logger would write on a QSO now."""
+    insists: bool
+    """It has the band's permit already, or has given `take`, or has logged a QSO there."""
+    mode: str = ""
+    own_clock: float = 0.0
+    """The time at its own PC."""
+
+    @property
+    def as_signal(self) -> str:
+        return self.signal or self.band
+
+
+Rule = Callable[[Facts, Question], Reason | None]
+
+
+def question_for(facts: Facts, radio: Radio, band: str, taking: bool = False) -> Question:
+    has_permit = radio.permit is not None and radio.permit.band == band
+    signal = facts.signal_of(radio.position)
+    own_clock = report_of(radio).clock
+    return Question(
+        radio.position, signal, band, facts.stamp(radio), taking or has_permit, radio.mode, own_clock
+    )
+
+
+def first_bar(facts: Facts, question: Question, rules: Iterable[Rule] | None = None) -> Reason | None:
+    for rule in RULES if rules is None else rules:
+        if reason := rule(facts, question):
+            return reason
+    return None
+
+
+def bar_where_tuned(facts: Facts, radio: Radio) -> Reason | None:
+    """Why the radio may not transmit where it is. That ends a permit too."""
+    report = report_of(radio)
+    if not (radio.band and report.frequency):
+        return _not_on_a_band(report)
+    taking = radio.taking and facts.wants_to_transmit(radio)
+    if reason := first_bar(facts, question_for(facts, radio, radio.band, taking)):
+        return reason
+    if facts.entry.closed_frequencies and (limit := facts.entry.region_limit(report.frequency)):
+        return Reason(Why.REGION_LIMIT, quoted=limit)
+    if radio.no_mult and facts.settings(radio.position).gate_non_multipliers:
+        return Reason(Why.NOT_A_MULTIPLIER, quoted=radio.no_mult.reason)
+    return None
+
+
+def _not_on_a_band(report: Report) -> Reason:
+    if report.frequency:
+        return Reason(Why.OUT_OF_BAND, number=report.frequency)
+    if report.readings.radio == "stale":
+        return Reason(Why.RADIO_STALE)
+    return Reason(Why.BAND_UNKNOWN if report.readings.has_source else Why.NO_SOURCE)
+
+
+# The rules
+
+
+def stopped(facts: Facts, question: Question) -> Reason | None:
+    return Reason(Why.STOPPED) if facts.orders.stopped else None
+
+
+def signal_unknown(facts: Facts, question: Question) -> Reason | None:
+    return Reason(Why.NO_ROLE) if question.signal is None and facts.entry.category.signals else None
+
+
+def hours_used(facts: Facts, question: Question) -> Reason | None:
+    """A pause that is too short for a break can use up the last minutes. They are back once it is one."""
+    hours = facts.log.hours
+    if hours is None or hours.last_qso is None or _is_allowed(facts, question):
+        return None
+    if hours.left(question.stamp) >= 0 or question.stamp not in facts.entry.period:
+        return None
+    if hours.used >= hours.allowed:
+        return Reason(Why.HOURS_USED, number=hours.allowed // 60)
+    until = hours.last_qso.timestamp() + (hours.break_minutes + 1) * 60
+    return Reason(Why.PAUSE_TOO_SHORT, time=int(until), number=hours.allowed // 60, until=until)
+
+
+def timer(facts: Facts, question: Question) -> Reason | None:
+    """The ten minutes, or the hour's band changes. The judge asks the same clock about each QSO."""
+    clock = _own_clock(facts, question)
+    wait = clock and clock.wait(_slot(facts, question), question.stamp)
+    if not wait:
+        return None
+    return Reason(Why.TIMER, time=wait.until, quoted=wait.reason, until=wait.until + _lag(facts, question))
+
+
+def clock_way_out(facts: Facts, question: Question) -> Reason | None:
+    """The logger's clock is minutes from the coordinator's, and no more PCs agree with it than with that."""
+    error = question.stamp - facts.clock
+    if abs(error) < CLOCK_WAY_OUT or not _is_band_change(facts, question):
+        return None
+    stamps = [facts.stamp(radio) for radio in facts.radios.seats if radio.report]
+    with_it = sum(abs(each - question.stamp) < CLOCK_WAY_OUT for each in stamps)
+    with_coordinator = 1 + sum(abs(each - facts.clock) < CLOCK_WAY_OUT for each in stamps)
+    if with_it > with_coordinator:
+        return None
+    return Reason(Why.CLOCK_SLOW if error < 0 else Why.CLOCK_FAST, number=round(abs(error) / 60))
+
+
+def would_sort_earlier(facts: Facts, question: Question) -> Reason | None:
+    """No band change may be stamped before the signal's last QSO, which it would then make too early."""
+    last = facts.log.last_stamps.get(question.as_signal, 0)
+    if question.stamp + LAGS_AGREE >= last or not _is_band_change(facts, question):
+        return None
+    until = last + _lag(facts, question)
+    return Reason(Why.WOULD_SORT_EARLIER, signal=question.as_signal, time=last, until=until)
+
+
+def given_to_another(facts: Facts, question: Question) -> Reason | None:
+    gift = facts.history.gifts.get(question.band)
+    if gift is None or _is_given_to_us(facts, question):
+        return None
+    return Reason(Why.GIVEN_AWAY, question.band, other=gift.position)
+
+
+def planned_for_another_site(facts: Facts, question: Question) -> Reason | None:
+    planned = facts.site_with(question.band) if facts.sites else None
+    if planned in (None, facts.settings(question.position).site) or _is_given_to_us(facts, question):
+        return None
+    return Reason(Why.PLANNED, question.band, other=planned or "")
+
+
+def mult_on_runs_band(facts: Facts, question: Question) -> Reason | None:
+    if question.signal != facts.mult or _is_given_to_us(facts, question):
+        return None
+    if not _is_runs_band(facts, question.band, question.stamp):
+        return None
+    return Reason(Why.RUNS_BAND, question.band, facts.mult, facts.run)
+
+
+def in_use_by_another(facts: Facts, question: Question) -> Reason | None:
+    """Only a position that insists gets the idle band of another site whose key is not sensed."""
+    if _is_given_to_us(facts, question):
+        return None
+    for use in facts.rival_uses(question.position, question.as_signal, question.band):
+        if use.signal == _outranked(facts, question) or not _could_go_on(facts, use, question.stamp):
+            continue
+        is_same_band = use.band == question.band
+        if facts.is_in_use(use):
+            why = Why.BAND_IN_USE if is_same_band else Why.SIGNAL_IN_USE
+            return Reason(why, use.band, question.as_signal, use.position)
+        is_remote = facts.settings(use.position).site != facts.settings(question.position).site
+        if is_remote and not question.insists and facts.is_unseen(use.position):
+            why = Why.BAND_MAYBE_IN_USE if is_same_band else Why.SIGNAL_MAYBE_IN_USE
+            return Reason(why, use.band, question.as_signal, use.position)
+    return None
+
+
+def another_must_stay(facts: Facts, question: Question) -> Reason | None:
+    """Where the log has two signals on one band, the one that is using it, or is bound there too, goes on."""
+    band = question.band
+    own = facts.signal_clock(question.as_signal, question.stamp)
+    if own is None or _is_given_to_us(facts, question):
+        return None
+    for other in facts.entry.category.signals:
+        clock = facts.signal_clock(other, question.stamp)
+        if other == question.signal or not (clock and clock.binds(band, question.stamp)):
+            continue
+        uses = facts.history.on_band(band)
+        is_using_it = any(use.signal == question.signal and facts.is_in_use(use) for use in uses)
+        if not (is_using_it or own.binds(band, question.stamp) or other == _outranked(facts, question)):
+            free_at = clock.free_at(question.stamp) or 0
+            until = free_at + _lag(facts, question)
+            return Reason(Why.OTHER_MUST_STAY, band, other=other, time=free_at, until=until)
+    return None
+
+
+def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
+    """A transmission on a new band is a provisional band change. It holds back a QSO that it would remove."""
+    clock = _own_clock(facts, question) if facts.history.unlogged else None
+    if clock is None:
+        return None
+    slot = _slot(facts, question)
+    of_signal = (each for each in facts.history.unlogged.values() if each.signal == question.signal)
+    others = [each for each in of_signal if (each.position, facts.slot(each)) != (question.position, slot)]
+    elsewhere = [each for each in others if facts.slot(each) != slot]
+    slots = sorted(map(facts.slot, others), key=lambda each: each == slot)[:3]
+    if not elsewhere or not _costs_a_qso(clock, question.stamp, slot, slots):
+        return None
+    latest = max(elsewhere, key=lambda each: each.at)
+    left = latest.at + UNLOGGED_LASTS - facts.history.habits(question.position).heard
+    until = round(question.own_clock + left) if left > 0 else None
+    return Reason(Why.UNLOGGED, facts.slot(latest), other=latest.position, until=until)
+
+
+BAND_RULES: tuple[Rule, ...] = (
+    given_to_another,
+    planned_for_another_site,
+    mult_on_runs_band,
+    in_use_by_another,
+    another_must_stay,
+)
+"""The rules by which a band is somebody else's."""
+RULES: tuple[Rule, ...] = (
+    stopped,
+    signal_unknown,
+    hours_used,
+    timer,
+    clock_way_out,
+    would_sort_earlier,
+    *BAND_RULES,
+    unlogged_elsewhere,
+)
+
+
+# What the rules share
+
+
+def _slot(facts: Facts, question: Question) -> str:
+    return facts.entry.slot(question.band, question.mode)
+
+
+def _lag(facts: Facts, question: Question) -> float:
+    return facts.history.habits(question.position).logger_lag
+
+
+def _is_allowed(facts: Facts, question: Question) -> bool:
+    """Whether the captain lets the position ignore its timers for now."""
+    return facts.orders.allowances.get(question.position, 0) > facts.clock
+
+
+def _own_clock(facts: Facts, question: Question) -> SignalClock | None:
+    """The clock that binds the position. None if none does."""
+    if question.signal is None or _is_allowed(facts, question):
+        return None
+    return facts.signal_clock(question.signal, question.stamp)
+
+
+def _is_band_change(facts: Facts, question: Question) -> bool:
+    clock = _own_clock(facts, question)
+    return clock is not None and clock.band(question.stamp) not in (None, _slot(facts, question))
+
+
+def _is_given_to_us(facts: Facts, question: Question) -> bool:
+    """Whether the captain has given the band to this position, or to a partner of it."""
+    gift = facts.history.gifts.get(question.band)
+    if gift is None:
+        return False
+    its_signal = facts.signal_of(gift.position) or question.band
+    return facts.are_partners(question.position, question.as_signal, gift.position, its_signal)
+
+
+def _outranked(facts: Facts, question: Question) -> str | None:
+    """The signal whose band this one may take. Run may take mult's, if its own timer allows."""
+    is_run = question.signal == facts.run
+    return facts.mult if is_run and facts.may_be_on(facts.run, question.band, question.stamp) else None
+
+
+def _is_runs_band(facts: Facts, band: str, stamp: float) -> bool:
+    """Run is on the band of its last QSO, until it is free to leave and has used another."""
+    clock = facts.signal_clock(facts.run, stamp)
+    if clock is None or clock.band(stamp) != band:
+        return False
+    latest = next(iter(facts.history.of_signal(facts.run)), None)
+    if clock.binds(band, stamp) or latest is None or latest.band == band:
+        return True
+    mult_has_taken_it = any(use.signal == facts.mult and use.keeps for use in facts.history.on_band(band))
+    is_still_on_new_band = facts.history.habits(latest.position).dial == latest.band
+    return not (mult_has_taken_it or is_still_on_new_band)
+
+
+def _could_go_on(facts: Facts, use: Use, stamp: float) -> bool:
+    """Whether a position has neither tuned away nor changed signal, and its signal has not moved on."""
+    is_there = facts.history.habits(use.position).dial == use.band or facts.is_silent(use.position)
+    is_same_signal = (facts.signal_of(use.position) or use.band) == use.signal
+    return is_there and is_same_signal and facts.may_be_on(use.signal, use.band, stamp)
+
+
+def _costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:
+    """Whether, in some order of logging, a QSO on `band` is removed or has one of the `unlogged` removed."""
+    for count in range(1, len(unlogged) + 1):
+        for order in permutations(unlogged, count):
+            if not _is_last_legal(clock, stamp, (*order, band)):
+                return True
+            *earlier, last = order
+            with_ours = ((*earlier[:place], band, *earlier[place:], last) for place in range(count))
+            would_be_legal = _is_last_legal(clock, stamp, order)
+            if would_be_legal and not all(_is_last_legal(clock, stamp, each) for each in with_ours):
+                return True
+    return False
+
+
+def _is_last_legal(clock: SignalClock, stamp: float, bands: Iterable[str]) -> bool:
+    is_legal = True
+    for band in bands:
+        is_legal = clock.wait(band, stamp) is None
+        if is_legal:
+            clock = clock.after(band, int(stamp))
+    return is_legal
+
+
+# The typed call
+
+
+def worthless_call(facts: Facts, radio: Radio) -> NoMult | None:
+    """The typed call, if a QSO with it would be removed."""
+    typing = report_of(radio).readings.typing
+    is_mult = bool(facts.mult) and facts.signal_of(radio.position) == facts.mult
+    if not (typing and radio.band and (is_mult or facts.entry.contest.home)):
+        return None
+    prospect = facts.log.prospect(typing, radio.band, radio.mode)
+    is_being_judged = prospect is None
+    if is_being_judged:
+        return radio.no_mult if radio.no_mult and radio.no_mult.call == typing.call else None
+    if prospect == "not-workable":
+        what = f"not a station that {facts.entry.call} may work"
+    elif is_mult and prospect in ("dupe", "new"):
+        what = f"{'a dupe' if prospect == 'dupe' else 'no new multiplier'} on {spoken(radio.band)}"
+    else:
+        return None
+    return NoMult(typing.call, f"{typing.call} is {what}", what)

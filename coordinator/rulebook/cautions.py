@@ -1,0 +1,139 @@
+"""What would follow if a radio transmitted where it may: each consequence, told before the act."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from contest.judging.signal_clock import SignalClock
+from coordinator.rulebook.facts import Facts
+from coordinator.rulebook.radio import Radio, report_of
+from coordinator.rulebook.rulings import Caution, CautionKind
+from coordinator.rulebook.turns import is_costly_change
+
+# Both in minutes.
+_LONG_PAUSE = 10
+_FEW_MINUTES = 30
+
+
+class Act(NamedTuple):
+    """A radio that is about to transmit."""
+
+    radio: Radio
+    signal: str
+    band: str
+    stamp: float
+    others: Sequence[Radio]
+    """The radios that it could affect. It may be among them itself."""
+
+
+def cautions_for(
+    facts: Facts, radio: Radio, signal: str, band: str, others: Sequence[Radio]
+) -> tuple[Caution, ...]:
+    act = Act(radio, signal, band, facts.stamp(radio), others)
+    return tuple(dict.fromkeys(caution for rule in _RULES for caution in rule(facts, act)))
+
+
+def _band_change(facts: Facts, act: Act) -> Iterator[Caution]:
+    clock = _clock_after_partners(facts, act)
+    slot = facts.slot(act.radio, act.band)
+    if clock is None or clock.band(act.stamp) == slot:
+        return
+    becomes = clock.category.breach_makes
+    if clock.wait(slot, act.stamp):
+        kind = CautionKind.CATEGORY_AT_STAKE if becomes else CautionKind.ALLOWED_BUT_REMOVED
+        yield Caution(kind, category=becomes, is_allowed=True)
+        return
+    after = clock.after(slot, int(act.stamp))
+    if after.changes_left(act.stamp) == 0:
+        yield Caution(CautionKind.LAST_CHANGE, time=after.free_at(act.stamp) or 0)
+    elif minutes := clock.category.minimum_stay:
+        yield Caution(CautionKind.STARTS_STAY, band=slot if slot != act.band else "", number=minutes)
+    if after.binds(slot, act.stamp):
+        if becomes:
+            yield Caution(CautionKind.CATEGORY_AT_STAKE, category=becomes)
+        yield from _partners_left_behind(facts, act, clock.band(act.stamp))
+
+
+def _clock_after_partners(facts: Facts, act: Act) -> SignalClock | None:
+    """The signal's clock as it will be once the partners have logged what they have called elsewhere."""
+    clock = facts.signal_clock(act.signal, act.stamp)
+    if clock is None:
+        return None
+    for unlogged in sorted(facts.history.unlogged.values(), key=lambda each: each.at):
+        slot = facts.slot(unlogged)
+        is_partners = unlogged.signal == act.signal and unlogged.position != act.radio.position
+        if is_partners and slot != facts.slot(act.radio, act.band) and not clock.wait(slot, act.stamp):
+            clock = clock.after(slot, int(act.stamp))
+    return clock
+
+
+def _partners_left_behind(facts: Facts, act: Act, present_slot: str | None) -> Iterator[Caution]:
+    if present_slot is None:
+        return
+    band = present_slot.split()[0]
+    uses = (use for use in facts.history.on_band(band) if use.signal == act.signal and facts.is_in_use(use))
+    if partners := tuple(use.position for use in uses if use.position != act.radio.position):
+        yield Caution(CautionKind.STOPS_PARTNERS, partners, present_slot)
+
+
+def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
+    if not facts.mult or act.signal == facts.mult:
+        return
+    uses = facts.history.on_band(act.band)
+    if (free_at := _mult_stays_until(facts, act)) is not None:
+        yield Caution(CautionKind.STRANDS, (facts.mult,), time=free_at)
+    elif any(use.signal == facts.mult and facts.is_in_use(use) for use in uses):
+        yield Caution(CautionKind.CUTS_OFF, (facts.mult,))
+
+
+def _mult_stays_until(facts: Facts, act: Act) -> int | None:
+    """When mult may leave this band, if it is bound to it."""
+    clock = facts.signal_clock(facts.mult, act.stamp)
+    return (clock.free_at(act.stamp) or 0) if clock and clock.binds(act.band, act.stamp) else None
+
+
+def _holders(facts: Facts, act: Act) -> Iterator[Caution]:
+    for other in act.others:
+        permit = other.permit
+        if other is act.radio or permit is None:
+            continue
+        if facts.cuts_in(act.radio, act.signal, other, permit.signal) and facts.is_sending(other):
+            yield Caution(CautionKind.CUTS_OFF, (other.position,))
+        is_partner = facts.are_partners(act.radio.position, act.signal, other.position, permit.signal)
+        if permit.band != act.band or is_partner:
+            continue
+        if permit.signal == facts.mult and _mult_stays_until(facts, act) is None:
+            yield Caution(CautionKind.CUTS_OFF, (facts.mult,))
+        if facts.is_unseen(other.position):
+            yield Caution(CautionKind.LISTEN_FIRST, (other.position,))
+
+
+def _hours(facts: Facts, act: Act) -> Iterator[Caution]:
+    hours = facts.log.hours
+    if not (hours and hours.last_qso and act.stamp in facts.entry.period):
+        return
+    last = int(hours.last_qso.timestamp())
+    if _LONG_PAUSE <= act.stamp // 60 - last // 60 <= hours.break_minutes:
+        yield Caution(CautionKind.ENDS_THE_PAUSE, time=last + (hours.break_minutes + 1) * 60)
+    if 0 <= (left := hours.left(act.stamp)) <= _FEW_MINUTES:
+        yield Caution(CautionKind.HOURS_LEFT, number=left)
+
+
+def _unsensed_key(facts: Facts, act: Act) -> Iterator[Caution]:
+    """Where nothing senses the key, the operator must say so when it matters."""
+    radio = act.radio
+    keying = report_of(radio).readings.keying
+    if radio.blind_gate and not radio.permit:
+        yield Caution(CautionKind.TAKE_FIRST)
+    elif keying in ("unknown", "told") and is_costly_change(facts, radio, act.signal, act.band):
+        others = (each for each in act.others if each is not radio and each.present)
+        if any(facts.signal_of(each.position) == act.signal for each in others):
+            yield Caution(CautionKind.TAKE_FIRST if keying == "unknown" else CautionKind.TAKE_FIRST_BY_HAND)
+
+
+_RULES: tuple[Callable[[Facts, Act], Iterator[Caution]], ...] = (
+    _band_change,
+    _mults_band,
+    _holders,
+    _hours,
+    _unsensed_key,
+)

@@ -1,0 +1,75 @@
+"""What the positions have done lately. Times are in the facts' `time`, unless they say otherwise."""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+from msgspec import Struct
+
+
+class Use(Struct, frozen=True, gc=False):
+    """A position has keyed, logged or taken this band for this signal."""
+
+    position: str
+    signal: str
+    band: str
+    at: float
+    there_at: float
+    """When the position was last on the band, or had the signal's permit."""
+    keeps: bool = True
+    """False once somebody who is no partner has used the band or the signal since."""
+
+
+class Unlogged(Struct, frozen=True, gc=False):
+    """A transmission that may have been a QSO that is not in the log yet."""
+
+    position: str
+    signal: str
+    band: str
+    at: float
+    until: int
+    """Its end on the coordinator's clock, rounded up so that it is seldom written."""
+    is_change: bool
+    supposed: bool = False
+    """No transmission was seen: the position went silent with a permit there."""
+    mode: str = ""
+
+
+class Gift(Struct, frozen=True, gc=False):
+    """The captain has given a band to a position."""
+
+    position: str
+    at: float
+    fresh: bool = True
+    """It brings the permit too, until the band or the signal is next used or given."""
+
+
+class Habits(Struct, frozen=True, gc=False):
+    """What is known of one position, whichever run of its node is there."""
+
+    dial: str | None = None
+    """The band of its last known frequency: a radio whose rig control drops has not moved."""
+    sensed: bool = False
+    """Every key-down is seen, by a wire or by rig control."""
+    tells_calls: bool = False
+    """Its logger has told of a call being typed, so an over without one was no QSO."""
+    heard: float = -math.inf
+    logger_lag: float = 0.0
+    """How far its logger's clock is known to be behind its node's."""
+
+
+class History(Protocol):
+    @property
+    def unlogged(self) -> Mapping[tuple[str, str], Unlogged]:
+        """By position and band."""
+
+    @property
+    def gifts(self) -> Mapping[str, Gift]:
+        """By band."""
+
+    def habits(self, position: str) -> Habits: ...
+
+    def on_band(self, band: str) -> list[Use]: ...
+
+    def of_signal(self, signal: str) -> list[Use]:
+        """The latest first."""
