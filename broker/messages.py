@@ -166,6 +166,8 @@ PENDING, PARTNER = "pending", "partner"
 # Kinds that are about the frequency or the call, and not about the band.
 REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
 NO_ROLE = "no-role"
+Doubt = Literal["signal", "band", "log", "clock", "entry"]
+"""What is not known, where knowing it could change a position's word."""
 AT_STAKE = "CATEGORY AT STAKE"
 GRAVE_CAUTION = "category-at-stake"
 """A caution of this kind makes a sound, and is red."""
@@ -216,6 +218,9 @@ class Brief(Struct, frozen=True, gc=False):
     modes: tuple[Field, ...] = ()
     """If there are several."""
     stay_by_mode: bool = False
+    signal_is_guess: bool = False
+    overruled: Field | None = None
+    """What the logger said before an order gave the position another signal. It is not followed in that."""
 
     @property
     def exchange_words(self) -> tuple[str, ...]:
@@ -278,6 +283,13 @@ class Readings(Struct, frozen=True, gc=False):
     aid: Field = ""
     """What helps an advised position, and is no gate: `guarded` or `band-waits`."""
     gate_test: GateTest | None = None
+    statements: Count = 0
+    """Rises whenever the logger says something about its signal that the coordinator must act on."""
+    other_frequency: Hertz | None = None
+    other_mode: Field = ""
+    """These two are of the logger's second radio or VFO, which does not have the transmit focus."""
+    band_from_log: bool = False
+    """The radio's data has failed, and the frequency is that of its last QSO."""
     watched: bool = False
     """The position has no node. The listener reports for its logger."""
 
@@ -376,6 +388,10 @@ class Order(Message, frozen=True):
     site: Field | None = None
     key: Annotated[str, Meta(max_length=4000)] | None = None
     """Of a QSO, or the id of an alert or an incident."""
+    always: bool = False
+    """A move pins the signal, whatever the logger says."""
+    by_page: bool = False
+    """The web server gives the order for the operator of a watched position."""
 
 
 class Request(Order, frozen=True):

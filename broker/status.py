@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct, field, structs
 
-from broker.messages import GateTest, Message, Order, State
+from broker.messages import Doubt, GateTest, Message, Order, State
 from contest.judging.summary import Summary, Violation
 from contest.text import counted
 from contest.times import countdown
@@ -66,6 +66,13 @@ class PositionStatus(Struct, frozen=True):
     """A stable name for the reason."""
     caution_kinds: tuple[str, ...] = ()
     """The same for each caution that applies, the gravest first."""
+    doubt: Doubt | None = None
+    """When it is set, `caution` explains it."""
+    signal_is_guess: bool = False
+    watched: bool = False
+    """It has no node, and is heard through its logger's datagrams alone."""
+    in_use: bool = False
+    """It has lately transmitted or logged on its band."""
 
     @property
     def enforcement(self) -> str:

@@ -40,14 +40,14 @@ MEANINGS = {
 BAND_MEANINGS = {
     "now, on key": "You may move there; it would be GO, or READY.",
     "busy, taken": "A partner is sending; another signal has the band.",
-    "F7": "Listen, then take the band.",
+    "take": "Listen, then take the band.",
     "MULT, mult?": "The typed call is needed there; it may be.",
 }
 CHECKS = {"radio": "radio", "qso": "QSO", "gate": "gate"}
 
 _REFUSED = {
     PARTNER: Phrase("busy", "caution"),
-    "take-first": Phrase("F7", "caution"),
+    "take-first": Phrase("take", "caution"),
     "band-taken": Phrase("taken", "bad"),
 }
 _WORTH = {
@@ -91,6 +91,11 @@ def board_word(position: PositionStatus) -> str:
 
 def is_grave(caution_kinds: Sequence[str]) -> bool:
     return GRAVE_CAUTION in caution_kinds
+
+
+def is_quiet_doubt(position: PositionStatus) -> bool:
+    """A doubt is shown loudly only where somebody is about to act on a GO, or operators would learn to ignore it."""
+    return position.doubt is not None and (position.state == "wait" or not position.in_use)
 
 
 def occupants(status: Status | None, besides: str) -> dict[str | None, PositionStatus]:

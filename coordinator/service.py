@@ -21,6 +21,7 @@ from coordinator.log.service import LogService
 from coordinator.permits.service import PermitService
 from coordinator.permits.snapshot import Snapshot
 from coordinator.queries.checklist import Checklist
+from coordinator.queries.explained import spare_explained
 from coordinator.queries.questions import Questions
 from coordinator.queries.status import status_of
 from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
@@ -69,6 +70,8 @@ class Coordinator:
         self._changed, self._asked_at = True, -math.inf
         self._troubles, self._checklist = troubles, Checklist(self.log)
         self.on_status: Callable[[Status], None] = lambda status: None
+        self.loggers_differ = False
+        """A watched logger announces another entry. The listener keeps this up to date."""
         self.deliver_locally: Callable[[Message], bool] = lambda message: False
         """Offers a message to the listener, which is in this process. It returns whether it took it."""
 
@@ -107,6 +110,11 @@ class Coordinator:
     def standing_by(self) -> bool:
         """Another coordinator has the station, so this one keeps silent."""
         return self._arbiter.standing_by(time.monotonic())
+
+    def step(self) -> None:
+        """Work out every position's word again, with the log's gaps as they now are."""
+        self._arbiter.on_hearing(self.gaps.for_permits(), self.loggers_differ)
+        self.permits.step()
 
     def snapshot(self) -> Snapshot:
         return self._arbiter.snapshot(time.monotonic())
@@ -179,7 +187,7 @@ class Coordinator:
     async def _keep_publishing(self) -> None:
         second = None
         while True:
-            self.permits.step()
+            self.step()
             self._update_alerts()
             if (self._changed or second != int(time.time())) and not self.standing_by:
                 self._changed, second = False, int(time.time())
@@ -196,7 +204,8 @@ class Coordinator:
         permits = self.snapshot()
         self._close_delivered_gaps(permits)
         others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
-        others += gap_causes(self.gaps.gaps, self.station.folder)
+        has_rehearsed = bool(self.station.logs.rehearsals) and not self.station.entry.rehearsal
+        others += gap_causes(self.gaps.gaps, self.station.folder, has_rehearsed)
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
         self.alerts.update(permits, others)
@@ -213,6 +222,7 @@ class Coordinator:
             summary, self.log, self.snapshot(), alerts, self._checklist, self.link.dropped, clock
         )
         status.gaps = self.gaps.gaps
+        spare_explained(status, self.log)
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)
         return status

@@ -242,7 +242,9 @@ COMMANDS = {
         "reconcile the log with a logger's file: add what is missing, and list every difference",
         [
             *(_FOLDER, _LOG),
-            _value("--signal", "SIGNAL", "for QSOs whose signal the file does not give"),
+            _value(
+                "--signal", "SIGNAL", "for QSOs whose signal the file does not give; else it is worked out"
+            ),
             _value("--call", "CALL", "take the QSOs that the file has under this call"),
             _switch("--dry-run", "change nothing"),
             _switch("--prefer-file", "take the file's word where it differs, and remove what it lacks"),
@@ -295,7 +297,10 @@ COMMANDS = {
     "move": Command(
         "orders.move",
         "move a position to another signal; operators may move their own",
-        [_TARGET, _POSITION, _value("signal", "SIGNAL", type=str.lower)],
+        [
+            *(_TARGET, _POSITION, _value("signal", "SIGNAL", type=str.lower)),
+            _switch("--always", "keep it there, whatever its logger says"),
+        ],
     ),
     "allow": Command(
         "orders.allow",
@@ -331,9 +336,18 @@ COMMANDS = {
             _value("time", "HH:MM", "its time, if there are several", nargs="?"),
         ],
     ),
-    "close-gaps": Command("orders.close_gaps", "say that nothing is missing from the log", [_TARGET]),
+    "country": Command(
+        "switch.country",
+        "say which country a call is in, if the country file lacks it",
+        [
+            _FOLDER,
+            _value("call", "CALL"),
+            _value("prefix", "PREFIX", "the country's main prefix, or its name"),
+        ],
+    ),
+    "close-gaps": Command("loggers.close_gaps", "say that nothing is missing from the log", [_TARGET]),
     "follow": Command(
-        "orders.follow", "change to the call, contest and category that the loggers have", [_TARGET]
+        "loggers.follow", "change to the call, contest and category that the loggers have", [_TARGET]
     ),
     "take": Command("orders.take", "use your position's band now, as a key-down would", [_OWN_INVITE]),
     "dismiss": Command("orders.dismiss", "say that your last call came to nothing", [_OWN_INVITE]),
@@ -353,7 +367,7 @@ GROUPS = {
     "Run a station": {
         "start": "start",
         "rehearse": "rehearse shack",
-        "next": "next shack --category multi-two",
+        "next": "next shack --contest ID --category multi-two",
         "status": "status shack",
         "tui": "tui shack",
         "doctor": "doctor shack",
@@ -382,6 +396,7 @@ GROUPS = {
         "undelete": "undelete shack K1ABC",
         "close-gaps": "close-gaps shack",
         "follow": "follow shack",
+        "country": "country shack TX8F FO",
     },
     "An operator's": {
         "take": "take invite.txt",

@@ -59,6 +59,9 @@ class _Urgent(NamedTuple):
     calls_cq: bool
     typing: Typing | None
     logger_signal: str | None
+    statements: int
+    other_band: str | None
+    band_from_log: bool
     reading_log: bool
     stance: Stance
     gate_fault: str | None
@@ -264,6 +267,9 @@ class Holder:
             calls_cq=self.keyed and readings.cq,
             typing=readings.typing,
             logger_signal=readings.logger_signal,
+            statements=readings.statements,
+            other_band=band_of(readings.other_frequency or 0),
+            band_from_log=readings.band_from_log,
             reading_log=readings.reading_log,
             stance=gate.stance,
             gate_fault=gate.fault,

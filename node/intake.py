@@ -7,12 +7,15 @@ from msgspec import structs
 
 from broker.messages import SOFTWARE, Brief, Readings, Typing
 from contest.bands import EDGES, SAME_STATION, band_of
+from contest.qso import Qso
 from node.changes import Change
+from node.logger_signals import LoggerSignals
 from node.radio import RadioState
 from node.sources.base import Source
 from node.sources.events import Deleted, Event, Logged, Malformed, Notice, Radio, Typed
 
 _TYPING_LASTS = 60.0
+_QSO_SHOWS_BAND_FOR = 300.0
 _NO_FREQUENCY = 100_000
 """Less than this is nothing, or just the audio offset of a program without rig control."""
 
@@ -22,18 +25,18 @@ class Intake:
         self.brief = brief
         self.radio = RadioState()
         self.operator = ""
-        self.logger_signal: str | None = None
+        self.signals = LoggerSignals()
         self.dropped, self.last_dropped = 0, ""
         self.notices: deque[str] = deque(maxlen=20)
         self.heard_logger = False
         self.logger_name = self._logger_operator = ""
-        self._typed: Typed | None = None
-        self._typed_at = 0.0
+        self._typed: dict[str, tuple[Typed, float]] = {}
+        """For each of the logger's radios, the call that was typed for it, and when."""
+        self._last_qso: tuple[Qso, float] | None = None
         self._heard_at: float | None = None
         self._last_order = 0
         self._earlier_signals: deque[tuple[int, str]] = deque(maxlen=50)
         """Each that the position has had, with the time at which it left it."""
-        self._signal_of_radio: dict[str, str] = {}
 
     def apply(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
         """`stamp` is the coordinator's time in milliseconds, so that edits made at different PCs sort rightly."""
@@ -46,11 +49,9 @@ class Intake:
             case Deleted():
                 return Change(event.key, None, stamp, was=event.was)
             case Radio():
-                self._tune(event, now)
+                self._tune(event, signal, now)
             case Typed():
-                self._typed, self._typed_at = event if event.call else None, now
-                if self.brief.follow_logger:
-                    self.logger_signal = self._written(event.transmitter) or self.logger_signal
+                self._type(event, signal, now)
             case Malformed():
                 self.dropped, self.last_dropped = self.dropped + 1, event.why
             case Notice():
@@ -58,8 +59,19 @@ class Intake:
         return None
 
     def typing(self, now: float) -> Typing | None:
-        typed = self._typed if now - self._typed_at < _TYPING_LASTS else None
-        return Typing(typed.call, typed.received) if typed else None
+        """The call that is typed for the radio that has the transmit focus."""
+        typed, at = self._typed.get(self._focus, (None, now))
+        return Typing(typed.call, typed.received) if typed and now - at < _TYPING_LASTS else None
+
+    def radio_by_last_qso(self, now: float) -> Radio | None:
+        """Where the radio was when it last logged, if that was a moment ago."""
+        if self._last_qso is None or now - self._last_qso[1] > _QSO_SHOWS_BAND_FOR:
+            return None
+        qso = self._last_qso[0]
+        return Radio(qso.frequency, mode=qso.mode, keying="unknown")
+
+    def on_new_signal(self, signal: str | None) -> None:
+        self.signals.on_new_signal(signal, self._focus, self.brief)
 
     def left_signal(self, signal: str | None, clock: float) -> None:
         if signal:
@@ -67,7 +79,7 @@ class Intake:
 
     def set_band(self, band: str | None) -> None:
         self.radio.set_by_hand(EDGES[band][0] if band else None)
-        self._typed = None
+        self._typed.clear()
 
     def readings(
         self, now: float, wired: bool, sources: Sequence[Source], also_dropped: int, fault: str | None
@@ -82,7 +94,10 @@ class Intake:
             cq=radio.cq,
             operator=self.operator,
             logger_name=self.logger_name,
-            logger_signal=self.logger_signal,
+            logger_signal=self.signals.in_focus,
+            statements=self.signals.statements,
+            other_frequency=radio.other_frequency,
+            other_mode=radio.other_mode,
             typing=self.typing(now),
             dropped=self.dropped + also_dropped,
             fault=fault,
@@ -94,16 +109,37 @@ class Intake:
             vanished=max((source.vanished for source in sources), default=()),
         )
 
-    def _tune(self, event: Radio, now: float) -> None:
+    @property
+    def _focus(self) -> str:
+        return self.radio.of_logger().number
+
+    def _radio_meant(self, number: str) -> str:
+        """A logger's number for a radio counts only once it has reported two."""
+        has_two = self.radio.of_logger().other_frequency is not None
+        return number if has_two and number in ("1", "2") else self._focus
+
+    def _tune(self, event: Radio, signal: str | None, now: float) -> None:
         before = self.radio.current(now)
+        focus_before = self._focus
         self.radio.update(event, now)
         self._note_names(event.operator, event.pc)
         after = self.radio.current(now)
-        moved = before.frequency and after.frequency and before.frequency != after.frequency
-        if moved and self._typed and _is_away(self._typed, before.frequency or 0, after.frequency or 0):
-            self._typed = None
-        if before.number != after.number and after.frequency and self.brief.follow_logger:
-            self.logger_signal = self._signal_of_radio.get(after.number, self.logger_signal)
+        if self._focus != focus_before:
+            self.signals.move_focus(self._focus, signal, self.brief)
+        elif before.frequency and after.frequency and before.frequency != after.frequency:
+            typed, _ = self._typed.get(self._focus, (None, now))
+            if typed and _is_away(typed, before.frequency, after.frequency):
+                del self._typed[self._focus]
+        if self.brief.follow_logger and (said := self._written(event.transmitter)):
+            self.signals.note(said, self._focus, True, signal, self.brief)
+
+    def _type(self, event: Typed, signal: str | None, now: float) -> None:
+        radio = self._radio_meant(event.radio)
+        self._typed.pop(radio, None)
+        if event.call:
+            self._typed[radio] = (event, now)
+        if self.brief.follow_logger and (said := self._written(event.transmitter)):
+            self.signals.note(said, radio, radio == self._focus, signal, self.brief)
 
     def _written(self, transmitter: int | None) -> str | None:
         signals = self.brief.signals
@@ -116,24 +152,23 @@ class Intake:
             self.operator = self._logger_operator = operator
 
     def _log(self, event: Logged, signal: str | None, now: float, stamp: int) -> Change:
-        qso, radio, written = event.qso, self.radio.current(now), self._written(event.transmitter)
+        qso = event.qso
+        radio = self.radio.current(now)
+        said = self._written(event.transmitter)
+        if not (event.relayed or event.recovered or event.edited):
+            qso = self._take_fresh(event, said, signal, now)
         if event.confirmed_later:
             signal = next((had for until, had in self._earlier_signals if qso.time < until), signal)
+        written = said if said != self.brief.overruled else None
         follows = bool(written) and self.brief.follow_logger
         if follows or event.relayed or event.recovered:
             signal = written or (None if event.relayed else signal)
-        if not (event.relayed or event.recovered or event.edited):
-            if signal is None and self.brief.signals:  # in watch mode, a logger that knows no roles
-                signal = written = self.brief.signals[0]
-            self._note_names(qso.operator, event.pc)
-            self._note_signal(event.radio or radio.number, radio.number, written)
-            self._typed = None
-            qso = structs.replace(qso, operator=self.operator)
-            if qso.frequency < _NO_FREQUENCY and (band := band_of(radio.frequency or 0)):
-                qso = structs.replace(qso, frequency=EDGES[band][0])
+        if self.brief.signal_is_guess and not written:
+            signal = None  # The coordinator works it out from the log, and can think again.
         self._last_order = max(self._last_order + 1, stamp)
         qso = structs.replace(qso, signal=qso.signal or signal or "", order=qso.order or self._last_order)
-        elsewhere = bool(radio.frequency) and band_of(radio.frequency or 0) != band_of(qso.frequency)
+        tuned = [band_of(each) for each in (radio.frequency, radio.other_frequency) if each]
+        elsewhere = bool(radio.frequency) and band_of(qso.frequency) not in tuned
         return Change(
             event.key,
             qso,
@@ -149,12 +184,18 @@ class Intake:
             in_series=event.in_series,
         )
 
-    def _note_signal(self, radio: str, in_focus: str, written: str | None) -> None:
-        """Each of a logger's two radios keeps the signal of its last QSO."""
-        if written and radio in ("1", "2"):
-            self._signal_of_radio[radio] = written
-        if not (self.brief.follow_logger and radio != in_focus and in_focus in self._signal_of_radio):
-            self.logger_signal = written
+    def _take_fresh(self, event: Logged, said: str | None, signal: str | None, now: float) -> Qso:
+        """Note what a QSO that was just made here says about the position, and complete it."""
+        self._note_names(event.qso.operator, event.pc)
+        radio = self._radio_meant(event.radio)
+        self.signals.note(said, radio, radio == self._focus, signal, self.brief)
+        self._typed.pop(radio, None)
+        qso = structs.replace(event.qso, operator=self.operator)
+        if qso.frequency < _NO_FREQUENCY and (band := band_of(self.radio.current(now).frequency or 0)):
+            qso = structs.replace(qso, frequency=EDGES[band][0])
+        if band_of(qso.frequency):
+            self._last_qso = (qso, now)
+        return qso
 
 
 def _is_away(typed: Typed, before: int, after: int) -> bool:

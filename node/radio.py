@@ -64,6 +64,10 @@ class RadioState:
         self._outranked = told and (self._outranked or now - self._wire_quiet_since > _WIRE_OUTRANKS_AFTER)
         return bool(wire) or (told and not self._outranked)
 
+    def of_logger(self) -> Radio:
+        """The logger's last word about its radios, however old it is."""
+        return self._heard[False][0] if False in self._heard else _UNKNOWN
+
     def age(self, now: float) -> float | None:
         return round(now - self._heard[self._has_rig][1], 1) if self._heard else None
 

@@ -144,11 +144,12 @@ class Node:
         self._step()
 
     def on_event(self, event: Event) -> None:
-        clock, filed_as = self.clock.now(), self.intake.logger_signal
+        clock = self.clock.now()
+        said = self.intake.signals.summary
         stamp = max(0, round((clock - (self.holder.clock_offset or 0)) * 1000))
         if change := self.intake.apply(event, self.holder.signal, time.monotonic(), stamp):
             self.courier.enqueue(replace(change, clock=clock))
-        if not change or filed_as != self.intake.logger_signal:
+        if not change or said != self.intake.signals.summary:
             self._step()
 
     def _receive(self, topic: str, message: Message) -> None:
@@ -167,7 +168,7 @@ class Node:
         if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
             holder.clock_offset = None
         if holder.signal != signal:
-            self.intake.logger_signal = None
+            self.intake.on_new_signal(holder.signal)
             self.intake.left_signal(signal, self.clock.now())
         if holder.told_to_give_way and holder.keyed:  # word of the key-up may have been lost
             self._gate.check_key()

@@ -27,6 +27,8 @@ class _Unreadable:
     why: str
     likely: Logger | None
     at: float
+    logger: str
+    """The known logger at that address, if there is one."""
 
 
 class TurnedAway:
@@ -41,11 +43,12 @@ class TurnedAway:
     def __contains__(self, host: str) -> bool:
         return host in self._unreadable or host in self._crowded
 
-    def note_unreadable(self, datagram: Datagram, why: str, now: float) -> None:
+    def note_unreadable(self, datagram: Datagram, why: str, logger: str, now: float) -> None:
         known = self._unreadable.get(datagram.host)
         if known or len(self._unreadable) < MOST_SENDERS:
             likely = (known.likely if known else None) or _likely_logger(datagram)
-            self._unreadable[datagram.host] = _Unreadable(known.count + 1 if known else 1, why, likely, now)
+            count = known.count + 1 if known else 1
+            self._unreadable[datagram.host] = _Unreadable(count, why, likely, now, logger)
 
     def note_crowded(self, host: str, now: float) -> None:
         if host in self._crowded or len(self._crowded) < MOST_SENDERS:
@@ -80,15 +83,16 @@ def _likely_logger(datagram: Datagram) -> Logger | None:
 
 
 def _unreadable_in_words(host: str, seen: _Unreadable, folder: Path) -> str:
-    fact = f"{counted(seen.count, 'message')} from {host} could not be read"
+    fact = f"{counted(seen.count, 'message')} from {seen.logger or host} could not be read."
     if seen.likely and seen.likely.can_be_watched:
         flag = seen.likely.source.flag
-        return f"{fact}. It looks like {seen.likely.programs}, which needs its own port: start multiop with {flag}."
+        return f"{fact} It looks like {seen.likely.programs}, which needs its own port: start multiop with {flag}."
     if seen.likely:
-        return f"{fact}. It looks like {seen.likely.programs}, which needs multiop join on its own PC."
-    return (
-        f"{fact}, because {seen.why}. If that is not a logger, run: multiop set-aside {quoted(folder)} {host}"
-    )
+        return f"{fact} It looks like {seen.likely.programs}, which needs multiop join on its own PC."
+    if seen.logger:
+        return f"{fact} The last failed because {seen.why}. Check that the log here has that logger's latest QSOs."
+    ignore = f"multiop set-aside {quoted(folder)} {host}"
+    return f"{fact} The last failed because {seen.why}. If that is not a logger, {ignore} ignores it."
 
 
 def stranger_cause(sender: Sender, waiting: int, owner: Sender | None, folder: Path) -> Cause | None:

@@ -25,6 +25,8 @@ class PositionSetting(Struct, frozen=True):
     signal: str | None
     follow_logger: bool
     logger_name: str = ""
+    is_guess: bool = False
+    overruled: str | None = None
 
 
 class Settings(Struct, frozen=True, tag="settings"):
@@ -45,6 +47,8 @@ class Ruling(Struct, frozen=True, tag="ruling"):
     name: str
     host: str
     accept: bool
+    undeleted: tuple[str, ...] = ()
+    """The keys of the QSOs that the captain has brought back, which the recording knows only as deleted."""
 
 
 class EarlierPosition(Struct, frozen=True, tag="earlier"):

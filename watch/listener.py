@@ -181,6 +181,7 @@ class Listener:
         if self._checked != (id(entry), announced):
             self._checked = (id(entry), announced)
             self._differences = differences(entry, announced, self._clock.now())
+        self._coordinator.loggers_differ = bool(self._differences)
         self._coordinator.gaps.undecided = list(self._undecided_gaps())
 
     def _last_sign_of_life(self) -> float:
@@ -236,7 +237,8 @@ class Listener:
         sender = meaning.sender
         if heard is None:
             self._coordinator.link.dropped += 1
-            self._turned_away.note_unreadable(datagram, meaning.unreadable, time.monotonic())
+            known = next((f"{each.position} at {each.host}" for each in self._senders.at(datagram.host)), "")
+            self._turned_away.note_unreadable(datagram, meaning.unreadable, known, time.monotonic())
             return
         if meaning.is_crowded:
             self._turned_away.note_crowded(datagram.host, time.monotonic())
@@ -259,10 +261,7 @@ class Listener:
             call=station.entry.call,
             start=station.log_start,
             signals=station.entry.category.signals,
-            positions={
-                name: PositionSetting(permits.signals[name], position.follow_logger, position.logger_name)
-                for name, position in permits.positions.items()
-            },
+            positions={name: _setting_of(name, permits) for name in permits.positions},
             node_loggers=tuple(sorted(node_loggers - {""})),
         )
         if settings != self._reader.settings:
@@ -349,7 +348,9 @@ class Listener:
         def carry_out() -> None:
             (ignored.discard if accept else ignored.add)(wanted)
             for sender in senders:
-                self._record(Ruling(sender.name, sender.host, accept))
+                self._record(
+                    Ruling(sender.name, sender.host, accept, self._coordinator.log.ledger.undeleted())
+                )
             self.review()
 
         return Effect(ruling_in_words(senders, accept, self._qsos_affected(senders, accept)), carry_out)
@@ -426,3 +427,11 @@ def _kind_of(entry: Entry, meaning: Meaning) -> Kind:
     can_change_log = any(isinstance(event, Logged | Deleted) for event in meaning.heard.events)
     introduces_a_logger = meaning.changes_senders and not meaning.is_crowded
     return Kind.LASTING if can_change_log or introduces_a_logger else Kind.REPORT
+
+
+def _setting_of(name: str, permits: Snapshot) -> PositionSetting:
+    role = permits.roles[name]
+    logger_name = permits.positions[name].logger_name
+    return PositionSetting(
+        permits.signals[name], role.follows_logger, logger_name, role.is_guess, role.overruled
+    )

@@ -5,13 +5,10 @@ It knows nothing that is not in the entries, so that a recording which is played
 
 from dataclasses import dataclass, field, replace
 
-from msgspec import structs
-
 from broker.addresses import LOOPBACK, Address
 from broker.messages import Brief
 from contest.errors import UnreadableError
 from contest.logs.database import DELETED, Row, qso_of, transmitter_of
-from contest.qso import Qso
 from contest.rules.tidying import repaired_call
 from coordinator.station.positions import MAX_POSITIONS, signal_in_name
 from node.changes import Change
@@ -76,9 +73,11 @@ class Reader:
                     self._read_row(file, digest, row, meaning)
             case Settings() as settings:
                 self._change_settings(settings, meaning)
-            case Ruling(name, host, accept):
-                meant = [each for each in self.senders.at(host) if each.name == name]
-                meaning.steps += map(self._accept if accept else self._set_aside, meant)
+            case Ruling(name, host, accept, undeleted):
+                for sender in [each for each in self.senders.at(host) if each.name == name]:
+                    meaning.steps.append(
+                        self._accept(sender) if accept else self._set_aside(sender, undeleted)
+                    )
             case EarlierPosition(name, last_heard):
                 self.senders.add_earlier(name, last_heard)
             case Started():
@@ -100,7 +99,8 @@ class Reader:
         signals = self.settings.signals
         last_known = (each.signal for each in self.senders.known if each.position == position)
         signal = next((each for each in last_known if each in signals), None)
-        return PositionSetting(signal or signal_in_name(position, signals), follow_logger=True)
+        signal = signal or signal_in_name(position, signals)
+        return PositionSetting(signal, follow_logger=True, is_guess=signal is None)
 
     def has_node(self, name: str) -> bool:
         return bool(name) and name in self.settings.node_loggers
@@ -110,7 +110,13 @@ class Reader:
         return max(0, round(self._time * 1000))
 
     def _brief(self, position: str) -> Brief:
-        return Brief(signals=self.settings.signals, follow_logger=self.setting_of(position).follow_logger)
+        setting = self.setting_of(position)
+        return Brief(
+            signals=self.settings.signals,
+            follow_logger=setting.follow_logger,
+            signal_is_guess=setting.is_guess,
+            overruled=setting.overruled,
+        )
 
     def _drop_unused_intakes(self) -> None:
         if len(self._intakes) > 4 * MAX_POSITIONS:
@@ -125,10 +131,11 @@ class Reader:
         for position, intake in self._intakes.items():
             intake.brief = self._brief(position)
             if self.setting_of(position).signal != signals_before[position]:
-                intake.logger_signal = None
+                intake.on_new_signal(self.setting_of(position).signal)
         for sender in self.senders.known:
             self._follow_logger_name(sender)
-            sender.signal = self.setting_of(sender.position).signal
+            setting = self.setting_of(sender.position)
+            sender.signal = None if setting.is_guess else setting.signal
             is_our_call_now = repaired_call(sender.other_call) == settings.call
             if sender.is_stranger and is_our_call_now and not sender.is_set_aside_by_captain:
                 meaning.steps.append(self._accept(sender))
@@ -148,12 +155,14 @@ class Reader:
         sender.undecided_qsos = 0
         return Release(sender.id, self._stamp)
 
-    def _set_aside(self, sender: Sender) -> Step:
+    def _set_aside(self, sender: Sender, undeleted: tuple[str, ...]) -> Step:
         sender.is_set_aside_by_captain = True
         sender.is_accepted = sender.needs_ruling = False
         sender.undecided_qsos = 0
         positions = tuple(filter(None, (sender.position, sender.former_position)))
-        return Withdraw(sender.id, positions if sender.has_logged else (), self.settings.start, self._stamp)
+        return Withdraw(
+            sender.id, positions if sender.has_logged else (), self.settings.start, self._stamp, undeleted
+        )
 
     # Datagrams
 
@@ -214,7 +223,8 @@ class Reader:
         if isinstance(event, Radio | Typed) and sender:
             if isinstance(event, Radio) and event.frequency:
                 sender.repeats_radio = event.stale_after is not None
-            self.intake_of(sender.position).apply(event, None, self.now, self._stamp)
+            signal = self.setting_of(sender.position).signal
+            self.intake_of(sender.position).apply(event, signal, self.now, self._stamp)
         elif isinstance(event, Logged | Deleted) and sender is None:
             self._read_change_without_sender(event, meaning)
         elif isinstance(event, Logged | Deleted) and sender and not self.has_node(sender.name):
@@ -242,7 +252,7 @@ class Reader:
             self._vouch_for(owner if is_new_qso else None, change, meaning)
             is_copy = isinstance(event, Logged) and (event.relayed or event.recovered)
             may_not_edit = not self.senders.may_change_qsos(sender, self.now)
-            meaning.steps.append(Apply(change, is_copy or may_not_edit))
+            meaning.steps.append(Apply(change, is_copy or may_not_edit, None if is_new_qso else sender.id))
 
     def _vouch_for(self, owner: Sender | None, change: Change, meaning: Meaning) -> None:
         """A QSO is in our loggers' log, so the PC that made it is ours, whatever call it is set to."""
@@ -294,20 +304,12 @@ class Reader:
             owner = None
         position = owner.position if owner else position_named(name, self.settings)
         change = self._change(Logged(key, qso, transmitter=transmitter_of(row), recovered=True), position)
-        if change.qso and not change.qso.signal and self.settings.signals:
-            change = replace(change, qso=_with_signal(change, self.settings.signals[0]))
         if self.has_node(owner.name if owner else name):
             change = replace(change, relayed=True)
         is_held = owner is not None and owner.is_set_aside_by_captain
         if not is_held:
             self._vouch_for(owner, change, meaning)
         meaning.steps.append(ApplyRow(change, file, digest, owner.id if owner and is_held else None))
-
-
-def _with_signal(change: Change, signal: str) -> Qso:
-    """A logger that knows no roles logs as the first signal, as its datagrams would have."""
-    assert change.qso
-    return structs.replace(change.qso, signal=signal)
 
 
 def _is_report(event: Event) -> bool:

@@ -45,6 +45,7 @@ def version_1(db: Database) -> None:
     )
     db.execute("CREATE INDEX entries_by_kind ON entries (kind)")
     db.execute("CREATE TABLE held (sender INTEGER NOT NULL, key TEXT NOT NULL, change TEXT NOT NULL)")
+    db.execute("CREATE TABLE authors (seq INTEGER PRIMARY KEY, sender INTEGER NOT NULL)")
     db.execute("CREATE INDEX held_by_key ON held (key)")
     db.execute(
         "CREATE TABLE database_rows (key TEXT PRIMARY KEY, file TEXT NOT NULL, digest INTEGER NOT NULL)"
@@ -193,8 +194,8 @@ class _LogWriter:
 
     def carry_out(self, step: Step) -> None:
         match step:
-            case Apply(change, is_copy):
-                self._apply(change, is_copy)
+            case Apply(change, is_copy, author):
+                self._apply(change, is_copy, author)
             case ApplyRow():
                 self._apply_row(step)
             case Hold(sender, change):
@@ -206,11 +207,14 @@ class _LogWriter:
             case Count():
                 self.counts.append((self.last, step))
 
-    def _apply(self, change: Change, is_copy: bool) -> None:
+    def _apply(self, change: Change, is_copy: bool, author: int | None) -> None:
         change = with_key_meant(self._db, change)
+        before = self.last
         if not is_repeat(change, is_copy, self._history_of(change.key), self._contest):
             # A second delete is news too, because the captain may have brought the QSO back in between.
             self._append(replace(change, edited=change.edited or change.qso is None))
+        if author is not None and self.last != before:
+            self._db.execute("INSERT INTO authors VALUES (?, ?)", [self.last, author])
 
     def _apply_row(self, step: ApplyRow) -> None:
         change = step.change
@@ -259,14 +263,22 @@ class _LogWriter:
         self.has_changed_held = True
         for (text,) in rows:
             change = replace(_decode_change(text), at=at, clock=at / 1000, late=True, recovered=True)
-            self._apply(change, is_copy=False)
+            self._apply(change, is_copy=False, author=sender)
 
     def _withdraw(self, step: Withdraw) -> None:
-        query = (
-            "SELECT record FROM records WHERE seq IN (SELECT max(seq) FROM records GROUP BY key) ORDER BY seq"
-        )
-        for (text,) in self._db.execute(query).fetchall():
-            record = _decode_record(text)
-            if record.qso and record.position in step.positions and record.qso.time >= step.since:
-                self._append(Change(record.key, None, step.at, position=record.position))
-                self._hold(step.sender, Change(record.key, record.qso, step.at, edited=True))
+        written = self._db.execute("SELECT seq FROM authors WHERE sender = ?", [step.sender])
+        its_changes = {seq for (seq,) in written}
+        for (key,) in self._db.execute("SELECT key FROM records GROUP BY key ORDER BY min(seq)").fetchall():
+            history = self._history_of(key)
+            versions = [record for record in history if record.qso and record.qso.time >= step.since]
+            if not versions:
+                continue
+            present = versions[-1].qso if key in step.undeleted else history[-1].qso
+            if versions[0].position in step.positions:
+                restored = None
+            else:
+                by_others = (record for record in reversed(history) if record.seq not in its_changes)
+                restored = next(by_others, versions[0]).qso if history[-1].seq in its_changes else present
+            if restored != present:
+                self._append(Change(key, restored, step.at, edited=True))
+                self._hold(step.sender, Change(key, present, step.at, edited=True))

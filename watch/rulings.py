@@ -25,12 +25,8 @@ def ruling_in_words(senders: Sequence[Sender], accept: bool, qsos: int) -> str:
     who = listed(sender.position for sender in senders)
     verb = "is" if len(senders) == 1 else "are"
     if accept:
-        return f"{who} {verb} accepted" + (
-            f", with {counted(qsos, 'QSO')} or changes that waited" if qsos else ""
-        )
-    leaving = (
-        f"{counted(qsos, 'QSO')} from there {'leaves' if qsos == 1 else 'leave'} the log, and "
-        if qsos
-        else ""
-    )
-    return f"{who} {verb} set aside: {leaving}what comes from there is kept apart. Accepting undoes this"
+        return f"{who} {verb} accepted, with {counted(qsos, 'QSO')} to add or change"
+    outcome = f"{who} {verb} set aside"
+    if qsos:
+        outcome += f". {counted(qsos, 'QSO')} from there {'leaves' if qsos == 1 else 'leave'} the log"
+    return f"{outcome}. Its changes to other QSOs are undone. To accept it again, add --undo"

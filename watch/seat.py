@@ -34,8 +34,9 @@ class WatchedSeat:
         return self._holder.run
 
     @property
-    def signal(self) -> str | None:
-        return self._holder.signal
+    def role(self) -> tuple[str | None, Brief]:
+        """The signal that the coordinator last gave it, and how sure that is."""
+        return self._holder.signal, self._holder.brief
 
     def obey(self, decision: Decision, now: float, clock: float) -> None:
         if self._holder.decide(decision, now, clock):
@@ -52,7 +53,10 @@ class WatchedSeat:
         holder = self._holder
         radio = intake.radio.current(intake_now)
         readings = intake.readings(intake_now, wired=False, sources=(), also_dropped=0, fault=None)
-        readings = structs.replace(readings, has_source=True, watched=True)
+        # Nothing but advice depends on a watched radio's band, so its last QSO will do when its data fails.
+        by_log = None if radio.frequency else intake.radio_by_last_qso(intake_now)
+        radio = by_log or radio
+        readings = structs.replace(readings, has_source=True, watched=True, band_from_log=by_log is not None)
         holder.tune(radio.frequency, radio.mode)
         holder.typed = readings.typing.call if readings.typing else ""
         holder.key(radio.keyed, now)

@@ -63,7 +63,8 @@ class Seats:
                 seat.end(is_leaving=sender is None or position in self._node_positions)
         for position in sorted(wanted):
             self._seat_of(wanted[position])
-        self._remove_positions(self._added - wanted.keys(), permits)
+        if unwanted := self._added - wanted.keys():
+            self._remove_positions(unwanted, self._coordinator.snapshot())
 
     def release_unattended(self, permits: Snapshot, known_positions: set[str]) -> None:
         """After a crash, the book still has the permits of loggers that are not coming back."""
@@ -105,9 +106,9 @@ class Seats:
     def _obey(self, seat: WatchedSeat, decision: Decision) -> None:
         if self._seats.get(seat.position) is not seat:
             return
-        signal_before = seat.signal
+        role_before = seat.role
         seat.obey(decision, time.monotonic(), self._clock.now())
-        if seat.signal != signal_before:
+        if seat.role != role_before:
             self.on_new_signal()
         self._report(seat)
 

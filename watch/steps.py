@@ -10,6 +10,8 @@ class Apply:
     change: Change
     is_copy: bool = False
     """A logger passed on what another logged, so it may be out of date."""
+    author: int | None = None
+    """The sender that made an edit or a delete."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,13 @@ class Release:
 
 @dataclass(frozen=True)
 class Withdraw:
-    """Take a sender's QSOs out of the open log, and hold them."""
+    """Take a sender's QSOs out of the open log, undo its changes to the others' QSOs, and hold all that."""
 
     sender: int
     positions: tuple[str, ...]
     since: int
     at: int
+    undeleted: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

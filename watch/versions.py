@@ -22,6 +22,8 @@ def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], contest:
         return is_copy and bool(history) and not change.edited
     if change.qso and not change.edited:
         is_deleted = history[-1].qso is None
+        if history[-1].recovered and not is_deleted and _outline(change.qso) == _outline(versions[-1]):
+            return True  # Its row came first, and may have more of the exchange.
         is_earlier = _is_among(change.qso, versions[:-1], contest)
         is_outdated = is_earlier and not _is_among(change.qso, versions[-1:], contest)
         return is_copy or (is_outdated and not is_deleted)

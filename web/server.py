@@ -25,6 +25,7 @@ from web.pages.render import frame
 
 MOST_PAGES = 100
 MOST_PAGES_AT_ONE_ADDRESS = 32
+_OPERATORS_ACTIONS = ("signal", "take", "dismiss")
 _SLOWEST_PAGE = 10
 _STATIC = Path(__file__).parent / "pages" / "static"
 _TYPES = {"page.css": "text/css", "page.js": "text/javascript"}
@@ -86,7 +87,7 @@ class Site:
         may_act = name not in ROLES and login_for(self._logins, name or CAPTAIN, key) is not None
         is_unknown = name and status and name not in [each.name for each in status.positions]
         return web.Response(
-            text=frame(name and name[:64], may_act, bool(key)),
+            text=frame(name and name[:64], may_act, bool(key), self._is_watched(name)),
             content_type="text/html",
             status=404 if is_unknown else 200,
         )
@@ -146,14 +147,34 @@ class Site:
     async def _act(self, request: web.Request) -> web.Response:
         try:
             wish = await request.json()
-            name, action, key = str(wish["position"]), wish["action"], wish["key"]
+            name = str(wish["position"])
+            action = wish["action"]
+            key = wish["key"]
+            signal = str(wish.get("signal", ""))
         except (ValueError, LookupError, TypeError, RecursionError):
             raise web.HTTPBadRequest(text="That is not what a page sends.") from None
-        is_offered = name not in ROLES and action in (("take", "dismiss") if name else ("acknowledge",))
-        if not (is_offered and (login := login_for(self._logins, name or CAPTAIN, key))):
-            raise web.HTTPForbidden(text="This page only looks. The captain can give you a link with a key.")
+        login, details = self._authority(name, action, key)
+        if action == "signal":
+            action = "move"
+            details["signal"] = signal
         try:
             async with StationClient(login) as client:
-                return web.Response(text=await client.order(action))
+                return web.Response(text=await client.order(action, **details))
         except InputError as error:
             raise web.HTTPConflict(text=str(error)) from None
+
+    def _authority(self, name: str, action: object, key: object) -> tuple[Invite, dict[str, object]]:
+        """Whose login gives a page's order, and what the order needs besides.
+
+        A watched position's page needs no key. Whoever can open it could also imitate that position's logger.
+        """
+        is_offered = name not in ROLES and action in (_OPERATORS_ACTIONS if name else ("acknowledge",))
+        if is_offered and (login := login_for(self._logins, name or CAPTAIN, key)):
+            return login, {}
+        if is_offered and self._is_watched(name) and (login := self._logins(CAPTAIN)):
+            return login, {"position": name, "by_page": True}
+        raise web.HTTPForbidden(text="This page only looks. The captain can give you a link with a key.")
+
+    def _is_watched(self, name: str | None) -> bool:
+        status = self._feed.client.status
+        return status is not None and any(each.name == name and each.watched for each in status.positions)

@@ -17,8 +17,8 @@ from broker.server.nats_config import ADMIN
 from contest.errors import InputError
 from system.children import spawn
 
-_SMALL_HEAP = {"GOGC": "30"}
-"""Go lets its heap double before it collects garbage. This lets it grow by 30%."""
+_SMALL_HEAP = {"GOGC": "15"}
+"""Go lets its heap double before it collects garbage. This lets it grow by 15%."""
 _READY = "Listening for MQTT clients"
 _PORT = re.compile(r"Listening for client connections on \S+:([0-9]+)")
 _TROUBLE = re.compile(r"\[(?:FTL|ERR)\] (.*)|nats-server(?:\.exe)?: (.*)")

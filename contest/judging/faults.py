@@ -39,6 +39,13 @@ def missing_transmitter(qso: Qso, signals: tuple[str, ...]) -> LogWarning:
     return LogWarning("missing-transmitter", qso.line, message, f"End the line with its transmitter: {ids}.")
 
 
+def unknown_country_remedy(qso: Qso) -> str:
+    return (
+        f"The country file lacks {qso.call}, so it may be a real multiplier. Which country is it in? "
+        f"Give its prefix with: multiop country DIR {qso.call} PREFIX. For check, use --country {qso.call}=PREFIX."
+    )
+
+
 def beyond_region_limit(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
     limit = entry.region_limit(qso.frequency)
     remedy = f"If you were split, log the transmit frequency. Otherwise: {X_QSO}"

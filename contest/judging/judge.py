@@ -29,6 +29,7 @@ from contest.judging.faults import (
     marked_breach,
     missing_transmitter,
     repairs,
+    unknown_country_remedy,
 )
 from contest.judging.operating_time import OperatingTime
 from contest.judging.scoring import Scorer, Worth
@@ -116,7 +117,11 @@ class Judge:
                         _violation(qso, band, signal, *breach, breach_remedy(entry)), removed=False
                     )
                     return Verdict(qso, band, signal, raw, checked, violation, warnings, late)
-                violation = _violation(qso, band, signal, *breach, X_QSO)
+                is_unplaced = breach[0] not in TIMER_RULES and any(
+                    each.kind == "unknown-country" for each in warnings
+                )
+                remedy = unknown_country_remedy(qso) if is_unplaced and not checked.dupe else X_QSO
+                violation = _violation(qso, band, signal, *breach, remedy)
                 return Verdict(qso, band, signal, raw, None, violation, warnings)
             warnings += self._same_band(qso, band, signal)
         return Verdict(qso, band, signal, raw, checked, None, warnings, late)
@@ -256,12 +261,24 @@ class Judge:
     def operating_time(self) -> OverlayClock | None:
         return self._operating.clock() if self._operating else None
 
+    def _is_mult(self, signal: str | None) -> bool:
+        return signal == self.entry.category.multiplier_signal
+
     def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
-        """Warn when another signal logged on this band between two of this signal's QSOs there."""
-        on_band, own = self._valid_on_band.get(band), self.valid_of_signal.get(signal)
-        if not on_band or not own or on_band[-1].signal == signal or own[-1].band != band:
+        """Warn when two signals are on one band: they log there in turn, or mult logs while run must stay there."""
+        on_band = self._valid_on_band.get(band)
+        if not on_band or on_band[-1].signal == signal:
             return ()
-        if qso.time // 60 - own[-1].qso.time // 60 > _INTERLEAVED // 60:
+        if any(each.kind == "same-band" for each in on_band[-1].warnings) and self._is_mult(
+            on_band[-1].signal
+        ):
+            return ()  # That was said when mult logged here.
+        last_here = [each for each in self.valid_of_signal.get(signal, [])[-1:] if each.band == band]
+        is_back_soon = any(qso.time // 60 - each.qso.time // 60 <= _INTERLEAVED // 60 for each in last_here)
+        category = self.entry.category
+        if not (
+            is_back_soon or (self._is_mult(signal) and self.clocks[category.signals[0]].binds(band, qso.time))
+        ):
             return ()
         message = f"{signal} and {on_band[-1].signal} both log on {spoken(band)} around {hhmm(qso.time)}"
         remedy = "Check each QSO's signal. A log cannot prove overlap, but the two belong on different bands."

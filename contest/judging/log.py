@@ -10,14 +10,14 @@ from contest.judging.judge import Judge, Verdict
 from contest.qso import Qso
 from contest.rules.entry import Entry
 
-_Place = tuple[int, int, int, str]
+Place = tuple[int, int, int, str]
 
 
 class Log:
     def __init__(self, entry: Entry) -> None:
         self.judge = Judge(entry)
         self._qsos: dict[str, Qso] = {}
-        self._places: list[_Place] = []
+        self._places: list[Place] = []
         self._sound = 0  # how many of the judge's verdicts still stand
 
     def __len__(self) -> int:
@@ -30,7 +30,7 @@ class Log:
     def fill(self, qsos: dict[str, Qso]) -> None:
         """Replace the whole log."""
         self._qsos, self._sound = qsos, 0
-        self._places = sorted(_place(key, qso) for key, qso in qsos.items())
+        self._places = sorted(place_of(key, qso) for key, qso in qsos.items())
 
     def get(self, key: str) -> Qso | None:
         return self._qsos.get(key)
@@ -41,6 +41,12 @@ class Log:
         after_last = bisect_left(self._places, (end,))
         return [place[-1] for place in self._places[first:after_last]]
 
+    def count_before(self, place: Place) -> int:
+        return bisect_left(self._places, place)
+
+    def keys_from(self, index: int) -> list[str]:
+        return [place[-1] for place in self._places[index:]]
+
     def put(self, key: str, qso: Qso | None) -> None:
         """Add or replace the QSO with this key; None deletes it."""
         old = self._qsos.get(key)
@@ -50,7 +56,7 @@ class Log:
             del self._places[self._disturb(key, old)]
             del self._qsos[key]
         if qso is not None:
-            self._places.insert(self._disturb(key, qso), _place(key, qso))
+            self._places.insert(self._disturb(key, qso), place_of(key, qso))
             self._qsos[key] = qso
 
     def catch_up(self, steps: int | None = None) -> None:
@@ -68,9 +74,9 @@ class Log:
     def verdict(self, key: str) -> Verdict | None:
         """The verdict on a QSO of a log that is judged."""
         qso = self._qsos.get(key)
-        return self.judge.verdicts[bisect_left(self._places, _place(key, qso))] if qso else None
+        return self.judge.verdicts[bisect_left(self._places, place_of(key, qso))] if qso else None
 
-    def places(self, latest: int | None = None) -> list[_Place]:
+    def places(self, latest: int | None = None) -> list[Place]:
         """In the order of the verdicts. Each ends with its QSO's key."""
         return self._places[-latest if latest else None :]
 
@@ -87,10 +93,10 @@ class Log:
         return self._places[index][-1]
 
     def _disturb(self, key: str, qso: Qso) -> int:
-        index = bisect_left(self._places, _place(key, qso))
+        index = bisect_left(self._places, place_of(key, qso))
         self._sound = min(self._sound, index)
         return index
 
 
-def _place(key: str, qso: Qso) -> _Place:
+def place_of(key: str, qso: Qso) -> Place:
     return qso.time, qso.order, qso.after, key

@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import structs
 
 from contest.bands import EDGES
+from contest.calls.countries import is_maritime
 from contest.judging.judge import Judge
 from contest.judging.scoring import square_of, zone_of
 from contest.qso import Exchange, Qso
@@ -42,4 +43,7 @@ def prospect(judge: Judge, call: str, received: Exchange, band: str, mode: str =
         "area": sends_an_area and not received.area,
         "itu-zone": not received.itu,
     }
+    is_unplaced = entry.contest.needs_countries and country is None and "country" in entry.kinds
+    if is_unplaced and not is_maritime(call):
+        return "maybe"
     return "maybe" if any(map(unknown.get, entry.kinds)) or any(c.multipliers for c in credits) else "new"

@@ -195,7 +195,7 @@ def _word_warnings(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
         "zone": "zone" not in entry.contest.exchange and not zone_of(received.zone) and "CQ zone",
         "itu": not (itu_zone_of(received.itu) or _society(received.itu)) and "ITU zone or society",
     }
-    remedy = "Enter what was received, or import the logger's own file. With Not1MM, give its node --n1mm-db."
+    remedy = "Enter what was received, or import the logger's own file. With Not1MM, have multiop read its database: see --n1mm-db."
     missing = filter(None, map(lacks.get, entry.fields_of(qso)))
     return tuple(LogWarning("no-exchange", qso.line, f"{qso.call} has no {what}", remedy) for what in missing)
 
@@ -212,7 +212,7 @@ def _area_warnings(
             LogWarning("area-mismatch", qso.line, message, "Check the call and the area that were copied."),
         )
     if stated in ("", "DX"):
-        message = f"{qso.call} has no state or province; if Not1MM logged it, give its node --n1mm-db"
+        message = f"{qso.call} has no state or province; if Not1MM logged it, have multiop read its database: see --n1mm-db"
     else:
         message = f'{qso.call} has "{stated}" for a state or province, so it gives no area'
     return (

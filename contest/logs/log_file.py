@@ -18,6 +18,7 @@ from contest.logs.cabrillo import parse_cabrillo
 from contest.logs.cabrillo_facts import cabrillo_facts
 from contest.logs.entry_checks import entry_warnings
 from contest.logs.log_facts import Given, LogFacts
+from contest.logs.worked_out import with_every_signal
 from contest.qso import Qso
 from contest.rules.entry import Entry
 from contest.rules.tidying import tidied
@@ -92,8 +93,9 @@ def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
             f"{path}: the station's call, {entry.call}, is in no known country, so points cannot be "
             f"counted; give --call, or --country {entry.call}=PREFIX"
         )
-    qsos = sorted(facts.qsos, key=attrgetter("time"))
-    return LogFile(entry, qsos, facts.claimed, facts.warnings + entry_warnings(entry, facts.declared, qsos))
+    qsos, about_signals = with_every_signal(entry, sorted(facts.qsos, key=attrgetter("time")))
+    warnings = [*facts.warnings, *about_signals, *entry_warnings(entry, facts.declared, qsos)]
+    return LogFile(entry, qsos, facts.claimed, warnings)
 
 
 def apply_overrides(countries: Countries, overrides: Mapping[str, str]) -> None:

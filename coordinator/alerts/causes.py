@@ -60,6 +60,7 @@ class Causes:
         live = [(s, s.report) for s in permits.seats if s.report and s.online]
         causes = [
             *_absences(permits),
+            *_own_clock(permits),
             *_budgets(permits, clock),
             *_misdated(permits, clock),
             *_wrong_logs(permits),
@@ -102,7 +103,7 @@ class Causes:
                 "keys its closed gate" if report.gate == "closed" and not report.gate_fault else "transmits"
             )
             message = f"{name} {what} without a permit: {refusal.reason}"
-            yield Cause("no-permit-tx", names, "alarm", message, linger=_LINGER)
+            yield Cause("no-permit-tx", names, _severity(seat), message, linger=_LINGER)
         if readings.cq and report.keyed and signal and signal == entry.category.multiplier_signal:
             yield Cause(
                 "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
@@ -115,17 +116,11 @@ class Causes:
                 yield Cause("region-limit", names, "alarm", f"{name}: {limit}", linger=_LINGER)
             else:
                 yield Cause("region-limit", names, "notice", f"{name}: {limit}")
-        if (
-            abs(offset := (report.clock_offset or 0) - seat.logger_lag) > _LOGGER_TOLERANCE
-            and seat.logger_lag
-        ):
-            yield _clock_offset(name, f"by its stamps, the clock of {name}'s logger", offset)
-        elif abs(offset := report.clock_offset or 0) > _CLOCK_TOLERANCE:
-            yield _clock_offset(name, f"{name}'s clock", offset)
+        yield from _clock_causes(permits, seat, report)
         if readings.radio == "stale":
             message = f"{name}'s radio has stopped reporting, so its band is unknown; check the rig control"
             yield Cause("stale-radio", names, "warning", message)
-        if signal and readings.logger_signal not in (None, signal):
+        if signal and readings.logger_signal not in (None, signal) and not permits.roles[name].is_guess:
             message = f"{name} is {signal}, but its logger filed the last QSO as {readings.logger_signal}"
             yield Cause("signal-mismatch", names, "warning", f"{message}; correct one of them")
         if readings.programs:
@@ -156,8 +151,10 @@ class Causes:
             if one.band == other.band or (signal and signal == permits.signals[other.position]):
                 where = f"on {spoken(one.band or '')}" if one.band == other.band else f"as {signal}"
                 message = f"{one.position} and {other.position} transmit at once {where}"
+                is_guess = any(permits.roles[each.position].is_guess for each in (one, other))
+                severity: Severity = "warning" if is_guess and one.band != other.band else "alarm"
                 yield Cause(
-                    "two-signals", (one.position, other.position), "alarm", message, _POLLING_LAG, _LINGER
+                    "two-signals", (one.position, other.position), severity, message, _POLLING_LAG, _LINGER
                 )
         for seat, report in sending:
             if (
@@ -183,6 +180,43 @@ def _is_breach(seat: SeatState, report: Report, refusal: Refusal) -> bool:
     if refusal.kind in (PARTNER, PENDING, NO_ROLE, REGION_LIMIT, NOT_A_MULTIPLIER):
         return False
     return report.permit is None or (bool(report.frequency) and report.permit.band != seat.band)
+
+
+def _severity(seat: SeatState) -> Severity:
+    """An alarm needs every reading to agree."""
+    return "warning" if seat.ruling.doubt else "alarm"
+
+
+def _common_lag(permits: Snapshot) -> float | None:
+    """How far behind this PC the loggers' clocks are, if several have been seen to be out by the same."""
+    lags = [
+        seat.logger_lag
+        for seat in permits.seats
+        if seat.logger_lag and seat.report and seat.report.readings.watched
+    ]
+    is_common = len(lags) > 1 and max(lags) - min(lags) <= 2 * _CLOCK_TOLERANCE + 2
+    return min(lags, key=abs) if is_common and abs(lags[0]) > _LOGGER_TOLERANCE else None
+
+
+def _own_clock(permits: Snapshot) -> Iterator[Cause]:
+    if lag := _common_lag(permits):
+        side = "ahead of" if lag > 0 else "behind"
+        message = (
+            f"the clock of the PC that runs multiop is {abs(lag):.0f} s {side} the loggers'; set it right"
+        )
+        yield Cause("clock-offset", (), "warning", message)
+
+
+def _clock_causes(permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
+    name = seat.position
+    own_offset = report.clock_offset or 0
+    if seat.logger_lag and abs(own_offset - seat.logger_lag) > _LOGGER_TOLERANCE:
+        if not (report.readings.watched and _common_lag(permits)):
+            yield _clock_offset(
+                name, f"by its stamps, the clock of {name}'s logger", own_offset - seat.logger_lag
+            )
+    elif abs(own_offset) > _CLOCK_TOLERANCE:
+        yield _clock_offset(name, f"{name}'s clock", own_offset)
 
 
 def _is_outdated(readings: Readings) -> bool:
@@ -249,7 +283,7 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
             restarted = not any(seat.report for seat in own)  # the coordinator, whose nodes are on their way
             delay = _RECONNECTING if restarted else 2.0 if online else 0.0
             yield Cause("offline", (name,), "alarm", message, delay)
-        elif not online:
+        elif not online and name in permits.positions:
             yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
         if len({seat.node for seat in online}) > 1:
             message = f"two nodes are running as {name}; stop one, or give it another position's invite"

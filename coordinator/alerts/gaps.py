@@ -11,7 +11,7 @@ from system.output import as_typed
 _MOST_LISTED = 3
 
 
-def gap_causes(gaps: Sequence[Gap], folder: Path) -> Iterator[Cause]:
+def gap_causes(gaps: Sequence[Gap], folder: Path, has_rehearsed: bool) -> Iterator[Cause]:
     if not gaps:
         return
     cure = (
@@ -19,6 +19,8 @@ def gap_causes(gaps: Sequence[Gap], folder: Path) -> Iterator[Cause]:
         f"If nothing is missing, run: multiop close-gaps {quoted(folder)}"
     )
     is_certain = any(gap.missing for gap in gaps)
+    if is_certain and has_rehearsed:
+        cure = f"If the loggers still have the rehearsal's QSOs, delete those. Otherwise: {cure}"
     yield Cause(
         "log-gap", (), "warning" if is_certain else "notice", as_typed(f"{gaps_in_words(gaps)} {cure}")
     )
@@ -27,6 +29,7 @@ def gap_causes(gaps: Sequence[Gap], folder: Path) -> Iterator[Cause]:
 def gaps_in_words(gaps: Sequence[Gap]) -> str:
     certain = [gap for gap in gaps if gap.missing]
     possible = [gap for gap in gaps if not gap.missing]
+    possible = [gap for gap in possible if not any(_lies_within(gap, other) for other in possible)]
     sentences = []
     if certain:
         missing = sum(gap.missing or 0 for gap in certain)
@@ -34,6 +37,10 @@ def gaps_in_words(gaps: Sequence[Gap]) -> str:
     if possible:
         sentences.append(f"QSOs {_times(possible)} may be missing.")
     return " ".join(sentences)
+
+
+def _lies_within(gap: Gap, other: Gap) -> bool:
+    return gap != other and other.start <= gap.start and gap.end <= other.end
 
 
 def _times(gaps: Sequence[Gap]) -> str:

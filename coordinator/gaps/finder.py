@@ -43,6 +43,8 @@ class OpenGap(Struct):
     """The position whose node may still hold the missing QSOs."""
     census: Census = Census(0, 0)
     """What the log had in this time when `missing` was last known to be right."""
+    last_possible: float | None = None
+    """The end, before it was rounded up to a whole minute."""
 
     def overlaps(self, start: float, end: float) -> bool:
         return self.start < end and start < self.end
@@ -110,12 +112,13 @@ class GapFinder:
         end = min(end, self._period.end)
         if end - start <= (0 if however_short else SHORTEST):
             return
-        new = OpenGap(*self._whole_minutes(start, end), opened_at=end, awaits=awaits)
+        new = OpenGap(*self._whole_minutes(start, end), opened_at=end, awaits=awaits, last_possible=end)
         for gap in list(self.book.gaps):
             if gap.missing is None and gap.awaits == awaits and gap.overlaps(new.start, new.end):
                 self.book.gaps.remove(gap)
                 new.start = min(new.start, gap.start)
                 new.end = max(new.end, gap.end)
+                new.last_possible = max(end, gap.last_possible or gap.end)
         self.book.gaps.append(new)
         self._keep_within_limit()
 
@@ -267,6 +270,7 @@ class GapFinder:
     def _open_certain(self, start: float, end: float, missing: int, clock: float) -> None:
         """Certain gaps that overlap become one, so that a QSO that is found can lie in only one."""
         self.book.known_missing += missing
+        last_possible = end
         start, end = self._whole_minutes(start, end)
         if start >= end:
             return
@@ -275,9 +279,11 @@ class GapFinder:
                 self.book.gaps.remove(gap)
                 start = min(start, gap.start)
                 end = max(end, gap.end)
+                last_possible = max(last_possible, gap.last_possible or gap.end)
                 missing += gap.missing
         self._close(lambda gap: gap.missing is None and start <= gap.start and gap.end <= end)
-        self.book.gaps.append(OpenGap(start, end, missing, clock, census=self._log.census(start, end)))
+        census = self._log.census(start, end)
+        self.book.gaps.append(OpenGap(start, end, missing, clock, census=census, last_possible=last_possible))
         self._keep_within_limit()
 
     def _keep_within_limit(self) -> None:

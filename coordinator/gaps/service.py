@@ -9,10 +9,11 @@ import msgspec
 from broker.messages import Record
 from broker.status import Gap
 from contest.qso import Qso
-from contest.times import moment
+from contest.times import moment, seconds_of
 from coordinator.gaps.finder import Census, GapBook, GapFinder, OpenGap
 from coordinator.log.service import LogService
 from coordinator.log.station_log import StationLog
+from coordinator.log.view import LogGap
 from coordinator.storage.logs import Sorter
 from coordinator.storage.store import Store
 from coordinator.storage.streams import IMPORTED, Stream
@@ -81,6 +82,14 @@ class GapService:
     @property
     def gaps(self) -> list[Gap]:
         return sorted([*shown(self.finder.book.gaps), *self.undecided], key=lambda gap: gap.start)
+
+    def for_permits(self) -> list[LogGap]:
+        known = [
+            LogGap(int(gap.start), int(gap.end), gap.missing, gap.last_possible or gap.end)
+            for gap in self.finder.book.gaps
+        ]
+        spans = ((seconds_of(gap.start), seconds_of(gap.end)) for gap in self.undecided)
+        return known + [LogGap(start, end, None, end) for start, end in spans]
 
     def review(self) -> None:
         if self._reviewed_revision != self._log.revision or not self._log.judged:

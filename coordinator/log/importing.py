@@ -22,6 +22,7 @@ from contest.judging.faults import repairs
 from contest.judging.summary import LogWarning
 from contest.logs.log_facts import Given, LogFacts
 from contest.logs.log_file import read_facts
+from contest.logs.worked_out import states_nothing, worked_out_warning
 from contest.modes import cabrillo_mode
 from contest.qso import MAX_QSOS, Exchange, Qso, tidy_call
 from contest.rules.entry import Entry
@@ -34,6 +35,7 @@ from coordinator.log.station_log import StationLog
 from coordinator.storage.store import Store, WholeImport
 from coordinator.storage.streams import IMPORTED
 
+_QUIET_BEFORE_EXPORT = 1800
 _FEW = 5
 """More QSOs than this after the file's last, or before its first, show a file that is not the whole log."""
 
@@ -84,7 +86,7 @@ def import_log(
     facts = _read(entry, path, options)
     with store.sole_writer():
         work = _Import(entry, store, path, options, now, facts, is_ours)
-        if len(work.log) + len(work.outcome.added) > MAX_QSOS:
+        if work.size_before + len(work.outcome.added) > MAX_QSOS:
             raise InputError(
                 f"with {path} the log would be over its limit of {MAX_QSOS:,} QSOs; nothing was added"
             )
@@ -108,6 +110,8 @@ def _read(entry: Entry, path: Path, options: Options) -> LogFacts:
             f"{path} is the log of {facts.call}, and this station is {entry.call}; "
             f"if it is the right file all the same, add --call {facts.call}"
         )
+    if states_nothing(entry, sorted(facts.qsos, key=lambda qso: qso.time)):
+        return structs.replace(facts, qsos=[structs.replace(qso, signal="") for qso in facts.qsos])
     return facts
 
 
@@ -127,6 +131,7 @@ class _Import:
         self._entry, self._path, self._options, self._now = entry, path, options, now
         stored = list(store.records())
         self.log = StationLog(entry, stored, store.orders(), is_ours)
+        self.size_before = len(self.log)
         stored = [pair for pair in stored if pair[1].key in self.log.ledger]
         self._pairing = pairing = Pairing(
             self.log, stored, sorted(facts.qsos, key=lambda qso: qso.time // 60)
@@ -143,6 +148,22 @@ class _Import:
             key = pairing.keys.get(place)
             predecessor = (self._compare(key, qso) if key else self._add(qso, predecessor)) or predecessor
         self._compare_the_rest()
+        self._say_what_is_worked_out()
+
+    def _say_what_is_worked_out(self) -> None:
+        """Such a QSO is stored without a signal, so that the station never takes its label for a stated one."""
+        signals = self._entry.category.signals
+        added = self.outcome.added
+        unstated = sum(not each.signal and not each.x_qso for each in added)
+        if len(signals) < 2 or not unstated:
+            return
+        keys = [record.key for record in self.records if record.action == "add"]
+        for key in keys:
+            self.log.take_from_ledger(key)
+        self.log.relabel()
+        for contact, key in zip(added, keys, strict=True):
+            contact.signal = qso.signal if (qso := self.log.get(key)) else ""
+        self.outcome.warnings.append(worked_out_warning(signals, unstated))
 
     def as_whole_log(self) -> WholeImport | None:
         """Whether the file has the whole log, and up to when. One position's own log does not."""
@@ -156,7 +177,8 @@ class _Import:
         if lacking_earlier > min(_FEW, len(pairing.present) // 10):
             return None
         is_out_of_date = len(lacking) > lacking_earlier
-        written_at = min(self._path.stat().st_mtime, self._now)
+        # A copied file has a new date, so its date counts only for a while after its last QSO.
+        written_at = min(self._path.stat().st_mtime, self._now, last + _QUIET_BEFORE_EXPORT)
         return WholeImport(self._now, last if is_out_of_date else max(last, written_at))
 
     def _add(self, qso: Qso, predecessor: Qso | None) -> Qso | None:
@@ -185,13 +207,10 @@ class _Import:
         return qso
 
     def _obstacle(self, qso: Qso) -> str | None:
-        signals = self._entry.category.signals
         if self._pairing.offset:
             return "the file's times are not the station's"
         if not self._entry.period.is_near(qso.time):
             return f"{date_and_time(qso.time)} is outside the contest"
-        if len(signals) > 1 and not qso.signal:
-            return f"the file does not give its signal; add --signal {listed(signals, 'or')}"
         return None
 
     def _compare(self, key: str, theirs: Qso) -> Qso | None:

@@ -21,7 +21,7 @@ from contest.rules.contests import Contest
 from contest.rules.tidying import tidied
 from coordinator.log.sharing import compact
 from coordinator.log.stand_ins import StandIns
-from coordinator.storage.streams import IMPORTED, Stream, position_of
+from coordinator.storage.streams import IMPORTED, UNDELETED, Stream, position_of
 
 IsOurs = Callable[[Stream, Record], bool]
 """The store also has the records of the station's other logs."""
@@ -56,7 +56,16 @@ class Progress:
 
 
 class Ledger:
-    def __init__(self, contest: Contest, is_ours: IsOurs | None = None) -> None:
+    def __init__(
+        self, contest: Contest, is_ours: IsOurs | None = None, signals: tuple[str, ...] = ()
+    ) -> None:
+        """With `signals`, a signal of another of the contest's categories becomes the one with its transmitter id."""
+        self._renamed = {
+            name: signals[min(number, len(signals) - 1)]
+            for category in contest.categories
+            for number, name in enumerate(category.signals)
+            if signals and name not in signals
+        }
         self.streams: dict[Stream, Progress] = {}
         self.stand_ins = StandIns(self._versions, self._was_added)
         self.marks: dict[str, Mark] = {}
@@ -100,6 +109,12 @@ class Ledger:
 
     def qso(self, key: str) -> Qso | None:
         """None if it is deleted."""
+        qso = self._as_recorded(key)
+        if qso and qso.signal in self._renamed:
+            return structs.replace(qso, signal=self._renamed[qso.signal])
+        return qso
+
+    def _as_recorded(self, key: str) -> Qso | None:
         last, origin = self.last(key), self._origin(key).first
         qso, first = last.qso, origin.qso
         if qso is None or first is None or self.stand_ins.is_superseded(key):
@@ -131,6 +146,13 @@ class Ledger:
             return None
         versions = [span.last_version for span in self._spans[key] if span.last_version.qso]
         return max(versions, key=lambda record: (record.action != "add", record.at), default=None)
+
+    def undeleted(self) -> tuple[str, ...]:
+        """The keys of the QSOs that are in the log because the captain brought them back."""
+        brought_back = (
+            key for key, spans in self._spans.items() if any(each.stream == UNDELETED for each in spans)
+        )
+        return tuple(key for key in brought_back if self.last(key).qso)
 
     def marks_on(self, key: str) -> list[Mark]:
         """Those that stand, the oldest first."""

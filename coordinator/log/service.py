@@ -105,9 +105,9 @@ class LogService(StationLog):
         return self._tried[1]
 
     def refresh(self, key: str) -> None:
-        qso = self.ledger.qso(key)
-        self.on_change(self.get(key), qso)
-        self.put(key, qso)
+        before = self.get(key)
+        self.take_from_ledger(key)
+        self.on_change(before, self.get(key))
         self._timing.changed(key)
         self._unjudged[key] = None
         self._settled.clear()
@@ -179,15 +179,21 @@ class LogService(StationLog):
     async def keep_judging(self) -> None:
         while True:
             await self._changed.wait()
-            self.catch_up(_SLICE)
+            self._judge_some()
             while not self.judged:
                 await asyncio.sleep(0)
-                self.catch_up(_SLICE)
+                self._judge_some()
             self._changed.clear()
             self._renew_view()
             keys, self._unjudged = list(self._unjudged), {}
             batches = (keys[at : at + _VERDICTS_A_MESSAGE] for at in range(0, len(keys), _VERDICTS_A_MESSAGE))
             self._on_judged([self._verdicts(batch) for batch in batches])
+
+    def _judge_some(self) -> None:
+        for key in self.relabel():
+            self._timing.changed(key)
+            self._unjudged[key] = None
+        self.catch_up(_SLICE)
 
     def _renew_view(self) -> None:
         self.view = self._timing.view(self._clock.now())

@@ -27,7 +27,12 @@ class Timing:
         self._log = log
         self._set_aside: dict[str, int] = {}
         self._misdated: dict[str, Misdated] = {}
-        self._wrong_logs: dict[str, str] = {}
+        self._wrong_logs: dict[str, tuple[str, str]] = {}
+        """For each position whose last QSO names another call or contest, its key and what it names."""
+        self._x_qsos: dict[str, int] = {}
+        """Where a breach costs the category, an X-QSO is no known cure, so its band changes still count."""
+        self._last_keys: dict[str, str] = {}
+        """The key of each position's latest QSO."""
         self._new: list[tuple[Stream, Record]] = []
         for key, _ in log.since(int(clock) - _MEMORY):
             self.changed(key)
@@ -46,7 +51,10 @@ class Timing:
         ledger = self._log.ledger
         self._set_aside.pop(key, None)
         self._misdated.pop(key, None)
-        qso = ledger.qso(key)
+        self._x_qsos.pop(key, None)
+        qso = self._log.get(key)
+        if qso and qso.x_qso and self._log.judge.entry.category.breach_makes:
+            self._x_qsos[key] = qso.time
         if qso is None or qso.x_qso:
             return
         first, last = ledger.first(key)[1], ledger.last(key)
@@ -64,13 +72,15 @@ class Timing:
         """The log must be wholly judged."""
         forgotten = clock - _MEMORY
         self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
+        self._x_qsos = {key: time for key, time in self._x_qsos.items() if time > forgotten}
         self._misdated = {key: each for key, each in self._misdated.items() if each.stamp > forgotten}
         new, self._new = sorted(self._new, key=lambda pair: pair[1].at), []
         for stream, record in new:
             position = position_of(stream, record)
             self._wrong_logs.pop(position, None)
+            self._note_latest(position, record.key)
             if record.qso and (what := self._log.judge.entry.wrong_log(record.qso)):
-                self._wrong_logs[position] = f"{record.qso.call} was logged with {what}"
+                self._wrong_logs[position] = (record.key, f"{record.qso.call} was logged with {what}")
         clocks = self._clocks()
         return LogView(
             clocks=clocks,
@@ -79,7 +89,8 @@ class Timing:
             hours=self._log.judge.operating_time if self._log.judge.entry.category.hours else None,
             new=[qso for stream, record in new if (qso := self._new_qso(stream, record))],
             misdated=list(self._misdated.values()),
-            wrong_logs=dict(self._wrong_logs),
+            wrong_logs={name: what for name, (key, what) in self._wrong_logs.items() if self._log.get(key)},
+            worked_out=self._worked_out(),
             claimed=self._claimed,
             prospect=self.prospect,
         )
@@ -88,22 +99,33 @@ class Timing:
         log = self._log
         return prospect(log.judge, typing.call, typing.received, band, mode) if log.judged else None
 
+    def _note_latest(self, position: str, key: str) -> None:
+        qso = self._log.get(key)
+        known = self._log.get(self._last_keys.get(position, ""))
+        if qso and (known is None or qso.time >= known.time):
+            self._last_keys[position] = key
+
+    def _worked_out(self) -> dict[str, str]:
+        unstated = (
+            (position, key) for position, key in self._last_keys.items() if key in self._log.labels.unstated
+        )
+        return {position: qso.signal for position, key in unstated if (qso := self._log.get(key))}
+
     def _claimed(self, key: str) -> Qso | None:
         qso = self._log.ledger.qso(key) if key in self._log.ledger else None
         return qso if qso and not qso.x_qso else None
 
     def _clocks(self) -> dict[str, SignalClock]:
         clocks = dict(self._log.judge.clocks)
-        if not self._set_aside:
+        if not (self._set_aside or self._x_qsos):
             return clocks
-        entry, minute = self._log.judge.entry, min(self._set_aside.values()) // 60 * 60
+        entry = self._log.judge.entry
+        minute = min([*self._set_aside.values(), *self._x_qsos.values()]) // 60 * 60
         clocks = {signal: each.before(minute) for signal, each in clocks.items()}
         for key, verdict in self._log.since(minute):
             clock, band, time = clocks.get(verdict.signal or ""), verdict.band or "", verdict.qso.time
-            counts, slot = (
-                verdict.checked is not None or _is_early(verdict),
-                entry.slot(band, verdict.qso.mode),
-            )
+            counts = verdict.checked is not None or _is_early(verdict) or (key in self._x_qsos and bool(band))
+            slot = entry.slot(band, verdict.qso.mode)
             if clock and counts and key not in self._set_aside:
                 moves = entry.category.breach_makes or not clock.wait(slot, time)
                 clocks[clock.signal] = clock.after(slot, time) if moves else clock

@@ -38,6 +38,17 @@ class Misdated:
 
 
 @dataclass(frozen=True)
+class LogGap:
+    """A time in which the log lacks QSOs, or may."""
+
+    start: int
+    end: int
+    missing: int | None
+    last_possible: float
+    """The end, before it was rounded up to a whole minute."""
+
+
+@dataclass(frozen=True)
 class LogView:
     """The log as it was when it was last wholly judged."""
 
@@ -53,6 +64,8 @@ class LogView:
     misdated: Sequence[Misdated] = ()
     wrong_logs: Mapping[str, str] = field(default_factory=dict)
     """For each position whose last QSO names another call or contest, what it names."""
+    worked_out: Mapping[str, str] = field(default_factory=dict)
+    """For each position whose last QSO had no stated signal, the signal that is worked out for that QSO."""
     claimed: Callable[[str], Qso | None] = lambda key: None
     """The QSO with that key, unless it is deleted or an X-QSO."""
     prospect: Callable[[Typing, str, str], Prospect | None] = lambda typing, band, mode: None

@@ -18,28 +18,29 @@ conflicts with it, and a grant outlasts its gate. `coordinator.permits.authority
 and to other coordinators.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec import structs
 
-from broker.messages import PARTNER, PENDING, Decision, Permit, Report, Stamp
+from broker.messages import PARTNER, PENDING, Brief, Decision, Permit, Report, Stamp
 from contest.rules.entry import Entry
 from contest.text import listed
-from coordinator.log.view import LogView
+from coordinator.log.view import LogGap, LogView
 from coordinator.permits.authority import Authority
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Grant, Seat, Told
-from coordinator.permits.snapshot import Snapshot
+from coordinator.permits.snapshot import Role, SeatState, Snapshot
 from coordinator.permits.tracking import SILENT, Tracker
 from coordinator.rulebook import bars, turns
 from coordinator.rulebook.cautions import cautions_for
+from coordinator.rulebook.doubts import doubt_for, wait_for_doubt
 from coordinator.rulebook.facts import Facts
-from coordinator.rulebook.rulings import Reason, Why
+from coordinator.rulebook.rulings import Caution, Reason, Why
 from coordinator.rulebook.words import cautions_in_words, refusal_of
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
-from coordinator.storage.permit_book import Move, PermitBook, StandingOrders
+from coordinator.storage.permit_book import PermitBook, StandingOrders
 
 _REPLY_GAP = 0.2
 """A report that changes nothing is not answered sooner than this after the last decision."""
@@ -101,17 +102,12 @@ class Arbiter:
         if seat is None:
             return [], False
         authority.check_term(position, report, now)
-        self._follow_logger(position, before, report)
         others = self._seating.changes
         if seat.seen and authority.leading:
             awaited = position in authority.awaited
             self._seating.settle(seat, now, self._decided, roll_call=awaited)
-            if (
-                awaited
-                and report.signal in self._entry.category.signals
-                and position not in self._orders.moves
-            ):
-                self.move(position, report.signal)  # the node remembers an order that this store never had
+            if awaited:
+                self._recall_order(position, report)
         self._tracker.on_report(seat, before, missed)
         if not self._may_grant or authority.awaited or others != self._seating.changes:
             return self.step(now, clock), True
@@ -119,14 +115,12 @@ class Arbiter:
             return self._decisions([seat]), False
         return self.step(now, clock, None if self._entry.category.signals else bands | seat.bands), True
 
-    def _follow_logger(self, position: str, before: Report | None, report: Report) -> None:
-        signal = report.readings.logger_signal
-        if signal == (before.readings.logger_signal if before else None):
-            signal = None
-        if signal is None and self._facts.signal_of(position) is None:
-            signal = report.signal
-        if signal in self._entry.category.signals and self._facts.settings(position).follow_logger:
-            self.move(position, signal)
+    def _recall_order(self, position: str, report: Report) -> None:
+        """At a roll call, a node may remember an order that this store never had."""
+        settings = self._facts.settings(position)
+        is_known = position in self._orders.moves or report.signal == settings.signal
+        if report.signal in self._entry.category.signals and not is_known and not report.readings.watched:
+            self.move(position, report.signal)
 
     def on_gone(self, position: str, run: str, connection: int) -> None:
         if seat := self._seating.find(position, run):
@@ -135,6 +129,10 @@ class Arbiter:
     def on_log(self, log: LogView, now: float, clock: float) -> None:
         self._set_time(now, clock)
         self._tracker.on_log(log, learn_clocks=not self._replaying)
+
+    def on_hearing(self, gaps: Sequence[LogGap], loggers_differ: bool) -> None:
+        """Take in the log's gaps, and whether a logger announces another entry."""
+        self._tracker.on_hearing(gaps, loggers_differ)
 
     # Orders. Each takes effect at the next step.
 
@@ -154,10 +152,8 @@ class Arbiter:
     def give(self, band: str, position: str) -> None:
         self._tracker.give(band, position)
 
-    def move(self, position: str, signal: str) -> None:
-        self._orders.moves.pop(position, None)
-        if signal != self._positions[position].signal:
-            self._orders.moves[position] = Move(signal, self._positions[position].signal)
+    def move(self, position: str, signal: str, always: bool = False) -> None:
+        self._tracker.move(position, signal, always)
 
     def release(self, position: str, now: float) -> None:
         """The captain vouches that the position, which cannot say so itself, is off the air."""
@@ -184,8 +180,9 @@ class Arbiter:
             entry=self._entry,
             positions=dict(self._positions),
             sites=tuple(self._sites),
-            seats=tuple(seat.state(now, facts.history.habits(seat.position).logger_lag) for seat in seats),
+            seats=tuple(self._state_of(seat, now) for seat in seats),
             signals={name: facts.signal_of(name) for name in names},
+            roles={name: self._role_of(name) for name in names},
             plan={band: site for band in bands if (site := facts.site_with(band))},
             allowances=dict(self._orders.allowances),
             stopped=self._orders.stopped,
@@ -193,6 +190,19 @@ class Arbiter:
             log=facts.log,
             provisional=self._tracker.provisional(),
         )
+
+    def _state_of(self, seat: Seat, now: float) -> SeatState:
+        facts = self._facts
+        uses = (use for use in facts.history.on_band(seat.band or "") if use.position == seat.position)
+        return seat.state(
+            now, facts.history.habits(seat.position).logger_lag, any(map(facts.is_in_use, uses))
+        )
+
+    def _role_of(self, position: str) -> Role:
+        facts = self._facts
+        has_choice = len(self._entry.category.signals) > 1
+        is_guess = has_choice and (position in facts.assumed or facts.stated_signal(position) is None)
+        return Role(is_guess, facts.follows_logger(position), facts.overruled(position))
 
     def granted(self) -> set[tuple[str, Permit, bool]]:
         """Each permit that is known to be out, with its position and whether that has a gate."""
@@ -221,6 +231,8 @@ class Arbiter:
             gifts={band: gift.position for band, gift in self._facts.history.gifts.items()},
             provisional=self._tracker.provisional(),
             met=frozenset(authority.met),
+            log=self._saved.log,
+            signals=self._saved.signals,
         )
         if self._started and book == self._saved == self._offered:
             return None
@@ -258,16 +270,24 @@ class Arbiter:
             authority.awaited -= {
                 s.position for s in present if (s.closed or s.permit) and s.drained(self._facts.log)
             }
+        self._tracker.review_signals(present)
         for seat in seats:
             self._review(seat)
         places = self._places()
         for seat in sorted((s for s in present if s.refusal is None and not s.grant), key=self._rank):
             self._consider(seat, places)
         for seat in present:
-            if seat.band and (seat.refusal is None or seat.refusal.wire_kind == PARTNER):
-                signal = self._signal(seat, seat.band)
-                seat.cautions = cautions_for(self._facts, seat, signal, seat.band, seats)
+            if seat.band:
+                seat.cautions = self._cautions(seat, seat.band, seats)
         return self._decisions(seats)
+
+    def _cautions(self, seat: Seat, band: str, others: list[Seat]) -> tuple[Caution, ...]:
+        """The doubt, if there is one, and then what would follow from transmitting."""
+        doubt = doubt_for(self._facts, seat, band, seat.refusal)
+        cautions: tuple[Caution, ...] = (doubt,) if doubt else ()
+        if seat.refusal is None or seat.refusal.wire_kind == PARTNER:
+            cautions += cautions_for(self._facts, seat, self._signal(seat, band), band, others)
+        return cautions
 
     def outlook(self, position: str, run: str, band: str, taking: bool = False) -> Reason | None:
         """What a seat of the snapshot would be told on this band. With `taking`, only what would stop a `take`."""
@@ -276,7 +296,9 @@ class Arbiter:
         facts = self._facts
         signal = self._signal(seat, band)
         in_the_way = [place for place in _in_the_way(self._places(), signal, band) if place.seat is not seat]
-        bar = bars.first_bar(facts, bars.question_for(facts, seat, band, taking))
+        bar = bars.first_bar(facts, bars.question_for(facts, seat, band, taking)) or wait_for_doubt(
+            facts, seat, band
+        )
         if refusal := bar or self._roll_call() or self._unreachable(in_the_way):
             return refusal
         has_permit = seat.permit is not None and seat.permit.band == band
@@ -305,6 +327,8 @@ class Arbiter:
         if seat.present:
             seat.no_mult = bars.worthless_call(facts, seat)
             seat.bar = bars.bar_where_tuned(facts, seat)
+            if seat.band and not seat.bar:
+                seat.bar = wait_for_doubt(facts, seat, seat.band)
         else:
             seat.bar = Reason(Why.STOPPED) if self._orders.stopped else None
         seat.refusal = seat.bar
@@ -418,10 +442,20 @@ class Arbiter:
         signal, refusal = self._facts.signal_of(seat.position), seat.refusal
         if seat.position in self._authority.awaited and not seat.seen:
             signal = seat.report.signal
+        role = self._role_of(seat.position)
         is_passing = refusal is not None and refusal.wire_kind in (PARTNER, PENDING)
         gist = (refusal.wire_kind, refusal.ready) if refusal and is_passing else refusal
         told = Told(
-            permit, withdrawn, seat.give_way, gist, seat.cautions, seat.no_mult, signal, seat.band, seat.mode
+            permit,
+            withdrawn,
+            seat.give_way,
+            gist,
+            seat.cautions,
+            seat.no_mult,
+            signal,
+            role,
+            seat.band,
+            seat.mode,
         )
         if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
@@ -443,7 +477,7 @@ class Arbiter:
             hang_time=settings.hang_time_ms / 1000,
             withdrawn=withdrawn,
             refusal=refusal_of(refusal),
-            brief=settings.brief(self._entry),
+            brief=_brief(settings.brief(self._entry), role),
             caution=cautions_in_words(seat.cautions),
             caution_kinds=seat.ruling(self._now).caution_kinds,
             no_mult=seat.no_mult,
@@ -457,3 +491,9 @@ def _in_the_way(places: list[_Place], signal: str, band: str) -> list[_Place]:
 
 def _holders(places: list[_Place]) -> list[turns.Holder]:
     return [turns.Holder(place.seat, place.signal) for place in places]
+
+
+def _brief(brief: Brief, role: Role) -> Brief:
+    return structs.replace(
+        brief, follow_logger=role.follows_logger, signal_is_guess=role.is_guess, overruled=role.overruled
+    )

@@ -9,18 +9,25 @@ _QSOS_THAT_AGREE = 3
 
 class LoggerClocks:
     def __init__(self) -> None:
-        self._lags: defaultdict[str, deque[tuple[str, float]]] = defaultdict(
-            lambda: deque(maxlen=_QSOS_THAT_AGREE)
-        )
+        self._lags: defaultdict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_QSOS_THAT_AGREE))
 
-    def learn(self, position: str, band: str, lag: float, known_lag: float) -> float:
+    def is_seen(self, position: str) -> bool:
+        """Whether the last QSOs show what the logger's clock reads: they agree, or the latest was on time."""
+        lags = self._lags[position]
+        return self._agree(lags) or (bool(lags) and abs(lags[-1]) <= LAGS_AGREE)
+
+    @staticmethod
+    def _agree(lags: deque[float]) -> bool:
+        return len(lags) == _QSOS_THAT_AGREE and max(lags) - min(lags) <= LAGS_AGREE
+
+    def learn(self, position: str, lag: float, known_lag: float) -> float:
         """Take in how long before it was announced a QSO was stamped, and return the logger's lag.
 
         Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends the offset.
         """
-        self._lags[position].append((band, lag))
-        bands, lags = zip(*self._lags[position], strict=True)
-        if bands == (band,) * _QSOS_THAT_AGREE and max(lags) - min(lags) <= LAGS_AGREE:
+        lags = self._lags[position]
+        lags.append(lag)
+        if self._agree(lags):
             return round(min(lags)) if abs(min(lags)) > LAGS_AGREE else 0.0
         is_on_time = abs(lag) <= LAGS_AGREE
         was_slow = known_lag > LAGS_AGREE

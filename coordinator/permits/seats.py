@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from broker.messages import NoMult, Permit, Report, Typing
+from contest.bands import band_of
 from coordinator.log.view import LogView
-from coordinator.permits.snapshot import SeatState
+from coordinator.permits.snapshot import Role, SeatState
 from coordinator.rulebook.rulings import Caution, Reason, Ruling, Why, ruling_of
 from coordinator.storage.permit_book import Claim
 
@@ -63,6 +64,10 @@ class Gist(NamedTuple):
     journalled: int
     reading_log: bool
     logger_signal: str | None
+    statements: int
+    calls_cq: bool
+    other_band: str | None
+    band_from_log: bool
     typing: Typing | None
 
 
@@ -77,6 +82,7 @@ class Told(NamedTuple):
     cautions: tuple[Caution, ...]
     no_mult: NoMult | None
     signal: str | None
+    role: Role
     band: str | None
     mode: str
 
@@ -215,6 +221,10 @@ class Seat:
             journalled=report.journalled,
             reading_log=report.readings.reading_log,
             logger_signal=report.readings.logger_signal,
+            statements=report.readings.statements,
+            calls_cq=report.keyed and report.readings.cq,
+            other_band=band_of(report.readings.other_frequency or 0),
+            band_from_log=report.readings.band_from_log,
             typing=report.readings.typing,
         )
 
@@ -229,7 +239,7 @@ class Seat:
             return Ruling("wait", Reason(Why.OFFLINE))
         return ruling_of(self.band if self.is_permitted else None, self.refusal, self.no_mult, self.cautions)
 
-    def state(self, now: float, logger_lag: float) -> SeatState:
+    def state(self, now: float, logger_lag: float, in_use: bool) -> SeatState:
         return SeatState(
             position=self.position,
             node=self.node,
@@ -246,6 +256,7 @@ class Seat:
             ruling=self.ruling(now),
             no_mult=self.no_mult,
             logger_lag=logger_lag,
+            in_use=in_use,
         )
 
     def claim_for(self, signal: str, band: str, lease: float | None) -> Claim:

@@ -24,7 +24,7 @@ class PermitService:
         self.arbiter = Arbiter(
             station.entry,
             station.positions,
-            store.book(),
+            store.book().for_log(station.log_name, station.entry.category.signals),
             run,
             now,
             clock.now(),

@@ -12,6 +12,15 @@ from coordinator.station.positions import Position
 from coordinator.storage.permit_book import Provisional
 
 
+class Role(Struct, frozen=True, gc=False):
+    """How sure a position's signal is."""
+
+    is_guess: bool
+    follows_logger: bool
+    overruled: str | None
+    """What its logger said before an order gave it another signal."""
+
+
 class SeatState(Struct, frozen=True, gc=False):
     """One run of one node."""
 
@@ -35,6 +44,8 @@ class SeatState(Struct, frozen=True, gc=False):
     no_mult: NoMult | None
     logger_lag: float
     """How far its logger's clock is known to be behind its node's."""
+    in_use: bool
+    """It has lately transmitted or logged on its band."""
 
 
 class Snapshot(Struct, frozen=True):
@@ -44,6 +55,7 @@ class Snapshot(Struct, frozen=True):
     seats: tuple[SeatState, ...]
     signals: Mapping[str, str | None]
     """Each position's. None where each band is a signal."""
+    roles: Mapping[str, Role]
     plan: Mapping[str, str]
     """The site for which each planned band is kept."""
     allowances: Mapping[str, float]

@@ -1,17 +1,19 @@
 """Turns reports, QSOs, orders and the passing of time into the facts that the rules read. It does no I/O."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from msgspec import structs
 
 from broker.messages import Report
+from contest.modes import mode_on
 from contest.rules.entry import Entry
-from coordinator.log.view import LogView, NewQso
+from coordinator.log.view import LogGap, LogView, NewQso
 from coordinator.permits.activity import Activity
 from coordinator.permits.logger_clocks import LoggerClocks
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
+from coordinator.permits.statements import Statements
 from coordinator.rulebook.bars import BAND_RULES, Question, first_bar
 from coordinator.rulebook.facts import LATELY, LATELY_UNSENSED, UNLOGGED_LASTS, Facts
 from coordinator.rulebook.history import Gift, Unlogged, Use
@@ -41,7 +43,9 @@ class Tracker:
     ) -> None:
         self._activity = Activity()
         self._seating = seating
-        self.facts = Facts(entry, positions, sites, orders, seating, self._activity, LogView())
+        self._statements = Statements(orders)
+        assumed = self._statements.assumed
+        self.facts = Facts(entry, positions, sites, orders, seating, self._activity, LogView(), assumed)
         self._logger_clocks = LoggerClocks()
         self._untyped: dict[str, Unlogged] = {}
         """Each position's last over on its signal's own band, where nothing tells a CQ from a QSO."""
@@ -64,6 +68,8 @@ class Tracker:
         assert seat.report
         report = seat.report
         self._note_habits(seat, report)
+        self._statements.on_report(self.facts, seat.position, before, report)
+        self._statements.review(self.facts, [seat])
         if report.leaving:
             self._activity.forget_uses(seat.position)
         if missed:
@@ -90,6 +96,12 @@ class Tracker:
         self._has_log = True
         self._suspect_untyped()
 
+    def on_hearing(self, gaps: Sequence[LogGap], loggers_differ: bool) -> None:
+        self.facts = structs.replace(self.facts, gaps=gaps, loggers_differ=loggers_differ)
+
+    def review_signals(self, seats: Iterable[Seat]) -> None:
+        self._statements.review(self.facts, seats)
+
     def note_caught_up(self, seat: Seat) -> None:
         """Remember that the seat's journal has been judged, once its logger's database has been read."""
         if seat.report and not seat.report.readings.reading_log:
@@ -112,6 +124,9 @@ class Tracker:
                 del activity.gifts[band]
 
     # Orders
+
+    def move(self, position: str, signal: str, always: bool) -> None:
+        self._statements.on_order(self.facts, position, signal, always)
 
     def take(self, seat: Seat) -> None:
         seat.want(self._time + TAKE_LASTS, taking=True)
@@ -166,6 +181,7 @@ class Tracker:
         self._activity.change_habits(
             seat.position,
             dial=seat.band if report.frequency else habits.dial,
+            other_dial=self.facts.entry.band_of(report.readings.other_frequency or 0),
             sensed=report.readings.keying == "sensed",
             tells_calls=habits.tells_calls or report.readings.typing is not None,
             heard=self._time,
@@ -200,8 +216,9 @@ class Tracker:
                 self._activity.gifts[given] = structs.replace(gift, fresh=False)
 
     def _mark_presence(self, seat: Seat, band: str) -> None:
-        if use := self._activity.use_of(seat.position, band):
-            self._activity.change_use(use, there_at=self._time)
+        for tuned in filter(None, (band, self._activity.habits(seat.position).other_dial)):
+            if use := self._activity.use_of(seat.position, tuned):
+                self._activity.change_use(use, there_at=self._time)
         if seat.permit and seat.permit.band == band:
             seat.on_band_at = self._time
 
@@ -274,18 +291,32 @@ class Tracker:
                 self._transmits(seat, self.facts.signal_of(name) or sent.band, sent.band, at)
 
     def _end_unlogged(self, seat: Seat) -> None:
-        """A logger that can log only where it is tuned will log nothing on a band that it has left."""
+        """A logger that can log only where a radio is tuned will log nothing where none is any longer."""
         assert seat.report
-        if seat.report.readings.logs_elsewhere:
+        readings = seat.report.readings
+        if readings.logs_elsewhere and readings.other_frequency is None:
             return
         untyped = self._untyped.get(seat.position)
-        if untyped and untyped.band != seat.band:
-            del self._untyped[seat.position]
         unlogged = self._activity.unlogged
-        if unlogged and seat.drained(self.facts.log):
-            for position, band in list(unlogged):
-                if position == seat.position and band != seat.band:
-                    del unlogged[position, band]
+        if untyped is None and not unlogged:
+            return
+        tuned = self._tuned_slots(seat, seat.report)
+        if untyped and self.facts.slot(untyped) not in tuned:
+            del self._untyped[seat.position]
+        if seat.drained(self.facts.log):
+            for place, over in list(unlogged.items()):
+                if over.position == seat.position and self.facts.slot(over) not in tuned:
+                    del unlogged[place]
+
+    def _tuned_slots(self, seat: Seat, report: Report) -> list[str]:
+        entry = self.facts.entry
+        slots = [self.facts.slot(seat)]
+        frequency = report.readings.other_frequency
+        if frequency and (band := entry.band_of(frequency)):
+            slots.append(
+                entry.slot(band, mode_on(frequency, report.readings.other_mode, entry.contest.modes))
+            )
+        return slots
 
     def _is_undelivered(self, unlogged: Unlogged) -> bool:
         """Whether its node has logged something that has not come yet."""
@@ -306,6 +337,11 @@ class Tracker:
             has_moved_there = clock is not None and clock.bands[-1:] == (self.facts.slot(unlogged),)
             if made > unlogged.at - UNLOGGED_LASTS or has_moved_there:
                 del self._activity.unlogged[place]
+        is_fresh = self._has_log and self._time - made < LATELY
+        if is_fresh:
+            self._statements.on_use(self.facts, qso.position, qso.signal, qso.band)
+        if is_fresh and qso.stamp not in self.facts.entry.period:
+            self.facts = structs.replace(self.facts, logged_outside_at=self._time)
         question = Question(qso.position, qso.signal, qso.band, qso.stamp, insists=True)
         if not qso.early and not (self._has_log and first_bar(self.facts, question, BAND_RULES)):
             self._use(qso.position, qso.signal, qso.band, made)
@@ -323,5 +359,7 @@ class Tracker:
         if skew is None:
             return
         known = self._activity.habits(qso.position).logger_lag
-        lag = self._logger_clocks.learn(qso.position, qso.band, qso.at + skew - qso.stamp, known)
-        self._activity.change_habits(qso.position, logger_lag=lag)
+        lag = self._logger_clocks.learn(qso.position, qso.at + skew - qso.stamp, known)
+        self._activity.change_habits(
+            qso.position, logger_lag=lag, is_clock_seen=self._logger_clocks.is_seen(qso.position)
+        )

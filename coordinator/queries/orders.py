@@ -124,7 +124,8 @@ class Orders:
             )
         if problem := signal_problem(signal, category):
             raise InputError(f"the signal {problem}")
-        return Effect(f"{name} is now {signal}", lambda: self._arbiter.move(name, signal))
+        outcome = f"{name} is now {signal}" + (", whatever its logger says" if order.always else "")
+        return Effect(outcome, lambda: self._arbiter.move(name, signal, order.always))
 
     def _stop(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         unreached = sorted({s.position for s in permits.seats if s.held and not s.online})
@@ -172,6 +173,7 @@ class Orders:
 
     def _give(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, band = _position(order, permits), _band(order, permits)
+        _refuse_mult_on_runs_band(name, band, permits, clock)
         outcome = f"{spoken(band)} is given to {name}"
         for seat in permits.seats:
             if seat.held and seat.held.band == band and seat.position != name and not seat.online:
@@ -195,7 +197,7 @@ class Orders:
         if seat is None:
             raise InputError(f"{name} is not connected; start its node first")
         if seat.band is None:
-            raise InputError(f"{name} is on no band; tune the radio, or set the band with F4")
+            raise InputError(f"{name} is on no band; tune the radio")
         if refusal := self._arbiter.outlook(name, seat.run, seat.band, taking=True):
             raise InputError(f"{name} cannot take {spoken(seat.band)}: {reason_in_words(refusal)}")
         return Effect(f"{name} takes {spoken(seat.band)}", lambda: self._arbiter.take(name, seat.run))
@@ -247,6 +249,18 @@ class Orders:
             f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}",
             lambda: self._log.mark(mark),
             mark.at,
+        )
+
+
+def _refuse_mult_on_runs_band(name: str, band: str, permits: Snapshot, clock: float) -> None:
+    category = permits.entry.category
+    if not category.multiplier_signal or permits.signals[name] != category.multiplier_signal:
+        return
+    run = permits.log.clocks.get(category.signals[0])
+    if run and clock in permits.entry.period and run.binds(band, clock):
+        raise InputError(
+            f"{run.signal} must stay on {spoken(band)} until {hhmm(run.free_at(clock) or 0)}, and the rules keep "
+            f"{category.multiplier_signal} off its band. Let {run.signal} work that station"
         )
 
 

@@ -9,6 +9,7 @@ from msgspec import structs
 
 from broker.messages import SOFTWARE, Answer, Order, Query, encode
 from broker.status import About, GivenOrder, Status
+from broker.topics import CAPTAIN
 from contest.errors import InputError
 from contest.review.analysis import Analyst
 from contest.times import moment
@@ -107,8 +108,9 @@ class Questions:
             clock = self._clock.now()
             effect = self.orders.check(user, order, time.monotonic(), clock)
             effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
+            by = f"{order.position}'s page" if order.by_page and user == CAPTAIN else user
             given = self._given[order.id] = GivenOrder(
-                moment(clock), user, Order(**structs.asdict(order)), effect.outcome, effect.at
+                moment(clock), by, Order(**structs.asdict(order)), effect.outcome, effect.at
             )
             await self._permits.saved()
             await self._alerts.save()

@@ -120,5 +120,9 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         state=ruling.word,
         caution=cautions_in_words(ruling.cautions),
         caution_kinds=ruling.caution_kinds,
+        doubt=ruling.doubt,
+        signal_is_guess=permits.roles[name].is_guess,
+        watched=report.readings.watched,
+        in_use=seat.in_use,
         typed=report.readings.typing.call if report.readings.typing else "",
     )

@@ -43,9 +43,12 @@ class Question(Struct, frozen=True, gc=False):
 Rule = Callable[[Facts, Question], Reason | None]
 
 
-def question_for(facts: Facts, radio: Radio, band: str, taking: bool = False) -> Question:
+def question_for(
+    facts: Facts, radio: Radio, band: str, taking: bool = False, signal: str | None = None
+) -> Question:
+    """Without a `signal`, the radio is asked about as the one that it is likeliest to be."""
+    signal = signal or facts.signal_of(radio.position)
     has_permit = radio.permit is not None and radio.permit.band == band
-    signal = facts.signal_of(radio.position)
     own_clock = report_of(radio).clock
     return Question(
         radio.position, signal, band, facts.stamp(radio), taking or has_permit, radio.mode, own_clock
@@ -120,7 +123,7 @@ def clock_way_out(facts: Facts, question: Question) -> Reason | None:
     error = question.stamp - facts.clock
     if abs(error) < CLOCK_WAY_OUT or not _is_band_change(facts, question):
         return None
-    stamps = [facts.stamp(radio) for radio in facts.radios.seats if radio.report]
+    stamps = facts.seen_stamps()
     with_it = sum(abs(each - question.stamp) < CLOCK_WAY_OUT for each in stamps)
     with_coordinator = 1 + sum(abs(each - facts.clock) < CLOCK_WAY_OUT for each in stamps)
     if with_it > with_coordinator:
@@ -154,7 +157,7 @@ def planned_for_another_site(facts: Facts, question: Question) -> Reason | None:
 def mult_on_runs_band(facts: Facts, question: Question) -> Reason | None:
     if question.signal != facts.mult or _is_given_to_us(facts, question):
         return None
-    if not _is_runs_band(facts, question.band, question.stamp):
+    if not _is_runs_band(facts, question.band, facts.stamp_of_signal(facts.run)):
         return None
     return Reason(Why.RUNS_BAND, question.band, facts.mult, facts.run)
 
@@ -164,7 +167,7 @@ def in_use_by_another(facts: Facts, question: Question) -> Reason | None:
     if _is_given_to_us(facts, question):
         return None
     for use in facts.rival_uses(question.position, question.as_signal, question.band):
-        if use.signal == _outranked(facts, question) or not _could_go_on(facts, use, question.stamp):
+        if use.signal == _outranked(facts, question) or not _could_go_on(facts, use):
             continue
         is_same_band = use.band == question.band
         if facts.is_in_use(use):
@@ -173,7 +176,8 @@ def in_use_by_another(facts: Facts, question: Question) -> Reason | None:
         is_remote = facts.settings(use.position).site != facts.settings(question.position).site
         if is_remote and not question.insists and facts.is_unseen(use.position):
             why = Why.BAND_MAYBE_IN_USE if is_same_band else Why.SIGNAL_MAYBE_IN_USE
-            return Reason(why, use.band, question.as_signal, use.position)
+            has_no_node = facts.is_watched(question.position)
+            return Reason(why, use.band, question.as_signal, use.position, has_no_node=has_no_node)
     return None
 
 
@@ -184,14 +188,17 @@ def another_must_stay(facts: Facts, question: Question) -> Reason | None:
     if own is None or _is_given_to_us(facts, question):
         return None
     for other in facts.entry.category.signals:
-        clock = facts.signal_clock(other, question.stamp)
-        if other == question.signal or not (clock and clock.binds(band, question.stamp)):
+        if other == question.signal:
+            continue
+        its_stamp = facts.stamp_of_signal(other)
+        clock = facts.signal_clock(other, its_stamp)
+        if not (clock and clock.binds(band, its_stamp)):
             continue
         uses = facts.history.on_band(band)
         is_using_it = any(use.signal == question.signal and facts.is_in_use(use) for use in uses)
         if not (is_using_it or own.binds(band, question.stamp) or other == _outranked(facts, question)):
-            free_at = clock.free_at(question.stamp) or 0
-            until = free_at + _lag(facts, question)
+            free_at = clock.free_at(its_stamp) or 0
+            until = free_at + _clocks_apart(question, its_stamp)
             return Reason(Why.OTHER_MUST_STAY, band, other=other, time=free_at, until=until)
     return None
 
@@ -203,10 +210,13 @@ def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
         return None
     slot = _slot(facts, question)
     of_signal = (each for each in facts.history.unlogged.values() if each.signal == question.signal)
+    if clock.band(question.stamp) == slot:
+        # A radio that is only guessed to be this signal cannot move the signal away from under its own band.
+        of_signal = (each for each in of_signal if each.position not in facts.assumed)
     others = [each for each in of_signal if (each.position, facts.slot(each)) != (question.position, slot)]
     elsewhere = [each for each in others if facts.slot(each) != slot]
     slots = sorted(map(facts.slot, others), key=lambda each: each == slot)[:3]
-    if not elsewhere or not _costs_a_qso(clock, question.stamp, slot, slots):
+    if not elsewhere or not costs_a_qso(clock, question.stamp, slot, slots):
         return None
     latest = max(elsewhere, key=lambda each: each.at)
     left = latest.at + UNLOGGED_LASTS - facts.history.habits(question.position).heard
@@ -243,6 +253,12 @@ def _slot(facts: Facts, question: Question) -> str:
 
 def _lag(facts: Facts, question: Question) -> float:
     return facts.history.habits(question.position).logger_lag
+
+
+def _clocks_apart(question: Question, other_stamp: float) -> float:
+    """How far the asker's PC is ahead of another logger's clock. Reports come at different moments, so it is rounded."""
+    apart = question.own_clock - other_stamp
+    return 0 if abs(apart) <= LAGS_AGREE else round(apart / 5) * 5
 
 
 def _is_allowed(facts: Facts, question: Question) -> bool:
@@ -286,18 +302,21 @@ def _is_runs_band(facts: Facts, band: str, stamp: float) -> bool:
     if clock.binds(band, stamp) or latest is None or latest.band == band:
         return True
     mult_has_taken_it = any(use.signal == facts.mult and use.keeps for use in facts.history.on_band(band))
-    is_still_on_new_band = facts.history.habits(latest.position).dial == latest.band
+    is_still_on_new_band = facts.history.habits(latest.position).is_on(latest.band)
     return not (mult_has_taken_it or is_still_on_new_band)
 
 
-def _could_go_on(facts: Facts, use: Use, stamp: float) -> bool:
+def _could_go_on(facts: Facts, use: Use) -> bool:
     """Whether a position has neither tuned away nor changed signal, and its signal has not moved on."""
-    is_there = facts.history.habits(use.position).dial == use.band or facts.is_silent(use.position)
+    habits = facts.history.habits(use.position)
+    is_there = habits.dial == use.band or facts.is_silent(use.position)
     is_same_signal = (facts.signal_of(use.position) or use.band) == use.signal
-    return is_there and is_same_signal and facts.may_be_on(use.signal, use.band, stamp)
+    is_on_other_radio = habits.other_dial == use.band != habits.dial
+    may_go_on = facts.may_be_on(use.signal, use.band, facts.stamp_of_signal(use.signal))
+    return ((is_there and is_same_signal) or is_on_other_radio) and may_go_on
 
 
-def _costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:
+def costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:
     """Whether, in some order of logging, a QSO on `band` is removed or has one of the `unlogged` removed."""
     for count in range(1, len(unlogged) + 1):
         for order in permutations(unlogged, count):

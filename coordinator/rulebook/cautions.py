@@ -1,17 +1,21 @@
 """What would follow if a radio transmitted where it may: each consequence, told before the act."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from contest.judging.signal_clock import SignalClock
+from coordinator.rulebook.bars import costs_a_qso
 from coordinator.rulebook.facts import Facts
 from coordinator.rulebook.radio import Radio, report_of
 from coordinator.rulebook.rulings import Caution, CautionKind
 from coordinator.rulebook.turns import is_costly_change
 
-# Both in minutes.
+# These two are in minutes.
 _LONG_PAUSE = 10
 _FEW_MINUTES = 30
+_LAST_MINUTE = 60
+"""Seconds."""
 
 
 class Act(NamedTuple):
@@ -78,6 +82,9 @@ def _partners_left_behind(facts: Facts, act: Act, present_slot: str | None) -> I
 def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
     if not facts.mult or act.signal == facts.mult:
         return
+    clock = facts.signal_clock(act.signal, act.stamp)
+    if clock and clock.band(act.stamp) == facts.slot(act.radio, act.band):
+        return  # It has logged here, so mult is cut off already.
     uses = facts.history.on_band(act.band)
     if (free_at := _mult_stays_until(facts, act)) is not None:
         yield Caution(CautionKind.STRANDS, (facts.mult,), time=free_at)
@@ -87,8 +94,9 @@ def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
 
 def _mult_stays_until(facts: Facts, act: Act) -> int | None:
     """When mult may leave this band, if it is bound to it."""
-    clock = facts.signal_clock(facts.mult, act.stamp)
-    return (clock.free_at(act.stamp) or 0) if clock and clock.binds(act.band, act.stamp) else None
+    stamp = facts.stamp_of_signal(facts.mult)
+    clock = facts.signal_clock(facts.mult, stamp)
+    return (clock.free_at(stamp) or 0) if clock and clock.binds(act.band, stamp) else None
 
 
 def _holders(facts: Facts, act: Act) -> Iterator[Caution]:
@@ -127,10 +135,45 @@ def _unsensed_key(facts: Facts, act: Act) -> Iterator[Caution]:
     elif keying in ("unknown", "told") and is_costly_change(facts, radio, act.signal, act.band):
         others = (each for each in act.others if each is not radio and each.present)
         if any(facts.signal_of(each.position) == act.signal for each in others):
-            yield Caution(CautionKind.TAKE_FIRST if keying == "unknown" else CautionKind.TAKE_FIRST_BY_HAND)
+            kind = CautionKind.TAKE_FIRST if keying == "unknown" else CautionKind.TAKE_FIRST_BY_HAND
+            yield Caution(kind, has_no_node=report_of(radio).readings.watched)
+
+
+def _partner_calling(facts: Facts, act: Act) -> Iterator[Caution]:
+    """Where the key is not seen, a call that a partner has typed may be a QSO in the making."""
+    clock = facts.signal_clock(act.signal, act.stamp)
+    if clock is None:
+        return
+    slot = facts.slot(act.radio, act.band)
+    for other in act.others:
+        readings = other.report.readings if other.report and other.present else None
+        if (
+            readings is None
+            or not readings.typing
+            or readings.keying == "sensed"
+            or other.bar
+            or other.no_mult
+        ):
+            continue
+        is_partner = other is not act.radio and facts.signal_of(other.position) == act.signal
+        its_slot = facts.slot(other)
+        if is_partner and its_slot != slot and costs_a_qso(clock, act.stamp, slot, [its_slot]):
+            yield Caution(CautionKind.PARTNER_CALLING, (other.position,), its_slot)
+
+
+def _end_of_contest(facts: Facts, act: Act) -> Iterator[Caution]:
+    left = facts.entry.period.end - act.stamp
+    if facts.entry.rehearsal or left > _LAST_MINUTE:
+        return
+    if left > 0:
+        yield Caution(CautionKind.CONTEST_ENDS, number=math.ceil(left))
+    else:
+        yield Caution(CautionKind.CONTEST_OVER)
 
 
 _RULES: tuple[Callable[[Facts, Act], Iterator[Caution]], ...] = (
+    _end_of_contest,
+    _partner_calling,
     _band_change,
     _mults_band,
     _holders,

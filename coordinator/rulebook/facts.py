@@ -3,14 +3,15 @@
 Only `coordinator.permits.tracking` makes facts. They are frozen, and their parts are typed as read-only.
 """
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 from msgspec import Struct
 
 from contest.judging.signal_clock import SignalClock
 from contest.rules.entry import Entry
-from coordinator.log.view import LogView
+from coordinator.log.view import LogGap, LogView
 from coordinator.rulebook.history import History, Unlogged, Use
 from coordinator.rulebook.radio import Radio, Radios, report_of
 from coordinator.station.positions import Position
@@ -54,6 +55,13 @@ class Facts(Struct, frozen=True):
     radios: Radios
     history: History
     log: LogView
+    assumed: Mapping[str, str]
+    """The likeliest signal of each position whose signal is a guess."""
+    gaps: Sequence[LogGap] = ()
+    loggers_differ: bool = False
+    """A logger announces another call, contest or category than the station's."""
+    logged_outside_at: float = -math.inf
+    """When a QSO was last logged while the timers were off."""
     time: float = 0.0
     """The time by which a minute is measured. It is monotonic, except in a replay."""
     clock: float = 0.0
@@ -75,12 +83,28 @@ class Facts(Struct, frozen=True):
         return self.positions.get(position, _UNSET)
 
     def signal_of(self, position: str) -> str | None:
-        """None where each band is a signal. An edit of station.toml outranks an earlier order."""
-        settings = self.settings(position)
+        """The signal that a position is, or is likeliest to be. None where each band is a signal."""
+        return self.assumed.get(position) or self.stated_signal(position)
+
+    def stated_signal(self, position: str) -> str | None:
+        move = self._move_of(position)
+        return move.signal if move else self.settings(position).signal
+
+    def overruled(self, position: str) -> str | None:
+        """What the position's logger said before an order gave it another signal."""
+        move = self._move_of(position)
+        return move.despite if move else None
+
+    def follows_logger(self, position: str) -> bool:
+        move = self._move_of(position)
+        return self.settings(position).follow_logger and not (move and move.always)
+
+    def _move_of(self, position: str) -> Move | None:
+        """An edit of station.toml outranks an earlier order."""
         move = self.orders.moves.get(position)
-        if move and move.instead_of == settings.signal and move.signal in self.entry.category.signals:
-            return move.signal
-        return settings.signal
+        if move and move.instead_of == self.settings(position).signal:
+            return move if move.signal in self.entry.category.signals else None
+        return None
 
     def site_with(self, band: str) -> str | None:
         """The site for which the band is planned, if it is."""
@@ -99,6 +123,9 @@ class Facts(Struct, frozen=True):
     def is_silent(self, position: str) -> bool:
         return not any(radio.present for radio in self.radios.at(position))
 
+    def is_watched(self, position: str) -> bool:
+        return any(each.report.readings.watched for each in self.radios.at(position) if each.report)
+
     def is_unseen(self, position: str) -> bool:
         """Whether a position is in contact, and could be transmitting without our knowing."""
         return not self.history.habits(position).sensed and not self.is_silent(position)
@@ -108,6 +135,28 @@ class Facts(Struct, frozen=True):
     def stamp(self, radio: Radio) -> float:
         """The time that the radio's logger would write on a QSO now."""
         return report_of(radio).clock - self.history.habits(radio.position).logger_lag
+
+    def stamp_of_signal(self, signal: str) -> float:
+        """The time by the clock of the logger that last used a signal, by which that signal's timer runs."""
+        users = [use.position for use in self.history.of_signal(signal)[:1]]
+        radios = (each for position in users for each in self.radios.at(position) if each.present)
+        return next(map(self.stamp, radios), self.clock)
+
+    def seen_stamps(self) -> list[float]:
+        """The time at each PC whose clock is known. A node reports its own, and a watched logger's shows in its QSOs."""
+        radios = (each for each in self.radios.seats if each.report)
+        return [
+            self.stamp(radio)
+            for radio in radios
+            if not report_of(radio).readings.watched or self.history.habits(radio.position).is_clock_seen
+        ]
+
+    def is_clock_agreed(self, radio: Radio) -> bool:
+        """Whether more PCs agree with this logger's clock than with the coordinator's."""
+        stamp = self.stamp(radio)
+        stamps = self.seen_stamps()
+        with_it = sum(abs(each - stamp) <= 2 * LAGS_AGREE for each in stamps)
+        return with_it > 1 + sum(abs(each - self.clock) <= 2 * LAGS_AGREE for each in stamps)
 
     def slot(self, sender: Radio | Unlogged, band: str | None = None) -> str:
         """What a signal's clock knows a band as, in the sender's mode."""
@@ -142,7 +191,7 @@ class Facts(Struct, frozen=True):
         habits = self.history.habits(use.position)
         is_silent = self.is_silent(use.position)
         lately = LATELY if habits.sensed or is_silent else LATELY_UNSENSED
-        return use.keeps and self.time - use.at < lately and (is_silent or habits.dial == use.band)
+        return use.keeps and self.time - use.at < lately and (is_silent or habits.is_on(use.band))
 
     def wants_to_transmit(self, radio: Radio) -> bool:
         """Whether the radio is using its band now without a permit, or has asked to."""

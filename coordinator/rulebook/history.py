@@ -49,6 +49,8 @@ class Habits(Struct, frozen=True, gc=False):
 
     dial: str | None = None
     """The band of its last known frequency: a radio whose rig control drops has not moved."""
+    other_dial: str | None = None
+    """The band of its logger's second radio."""
     sensed: bool = False
     """Every key-down is seen, by a wire or by rig control."""
     tells_calls: bool = False
@@ -56,6 +58,11 @@ class Habits(Struct, frozen=True, gc=False):
     heard: float = -math.inf
     logger_lag: float = 0.0
     """How far its logger's clock is known to be behind its node's."""
+    is_clock_seen: bool = False
+    """Its logger's stamps have shown what its clock reads."""
+
+    def is_on(self, band: str) -> bool:
+        return band in (self.dial, self.other_dial)
 
 
 class History(Protocol):

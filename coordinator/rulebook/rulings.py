@@ -10,6 +10,7 @@ from broker.messages import (
     PARTNER,
     PENDING,
     REGION_LIMIT,
+    Doubt,
     NoMult,
     State,
 )
@@ -38,6 +39,7 @@ class Why(StrEnum):
     CLOCK_SLOW = "clock-slow"
     CLOCK_FAST = "clock-fast"
     WOULD_SORT_EARLIER = "would-sort-earlier"
+    DOUBT_AT_STAKE = "doubt-with-category-at-stake"
     # The band is somebody else's.
     GIVEN_AWAY = "given-away"
     PLANNED = "planned"
@@ -76,7 +78,7 @@ _WIRE_KINDS = {
     NOT_A_MULTIPLIER: (Why.NOT_A_MULTIPLIER,),
     "gate-fault": (Why.GATE_FAULT,),
     OPERATING_TIME: (Why.HOURS_USED, Why.PAUSE_TOO_SHORT),
-    "early-band": (Why.TIMER,),
+    "early-band": (Why.TIMER, Why.DOUBT_AT_STAKE),
     "clock": (Why.CLOCK_SLOW, Why.CLOCK_FAST, Why.WOULD_SORT_EARLIER),
     "band-taken": (
         *(
@@ -121,6 +123,8 @@ class Reason(Struct, frozen=True, gc=False):
     """The radio may transmit all the same, because the permit passes to it as it keys."""
     must_take: bool = False
     """Keying cannot ask for the permit, so the operator must."""
+    has_no_node: bool = False
+    """The operator has a page, and none of a node's keys."""
 
     @property
     def wire_kind(self) -> str:
@@ -131,6 +135,15 @@ class CautionKind(StrEnum):
     """The gravest first. The values are the status's `caution_kinds`, so they must not change."""
 
     CATEGORY_AT_STAKE = "category-at-stake"
+    SIGNAL_IN_DOUBT = "signal-in-doubt"
+    BAND_IN_DOUBT = "band-in-doubt"
+    ENTRY_IN_DOUBT = "entry-in-doubt"
+    TIMERS_OFF = "timers-off"
+    LOG_IN_DOUBT = "log-in-doubt"
+    CLOCK_IN_DOUBT = "clock-in-doubt"
+    CONTEST_OVER = "contest-over"
+    CONTEST_ENDS = "contest-ends"
+    PARTNER_CALLING = "partner-calling"
     ALLOWED_BUT_REMOVED = "allowed-but-removed"
     STRANDS = "strands"
     CUTS_OFF = "cuts-off"
@@ -144,8 +157,18 @@ class CautionKind(StrEnum):
     STARTS_STAY = "starts-stay"
 
 
+_DOUBTS: dict[CautionKind, Doubt] = {
+    CautionKind.SIGNAL_IN_DOUBT: "signal",
+    CautionKind.BAND_IN_DOUBT: "band",
+    CautionKind.ENTRY_IN_DOUBT: "entry",
+    CautionKind.TIMERS_OFF: "entry",
+    CautionKind.LOG_IN_DOUBT: "log",
+    CautionKind.CLOCK_IN_DOUBT: "clock",
+}
+
+
 class Caution(Struct, frozen=True, gc=False):
-    """What would follow if the radio transmitted where it may."""
+    """What would follow if the radio transmitted where it may, or a doubt about its word."""
 
     kind: CautionKind
     others: tuple[str, ...] = ()
@@ -155,7 +178,10 @@ class Caution(Struct, frozen=True, gc=False):
     category: str = ""
     """What the entry would become."""
     is_allowed: bool = False
-    """The captain has lifted the timer that a QSO here would break."""
+    """The captain has lifted the timer that a QSO here would break. In a doubt: the other reading allows it."""
+    span: tuple[int, int] = (0, 0)
+    has_no_node: bool = False
+    """The operator has a page, and none of a node's keys."""
 
 
 class Ruling(Struct, frozen=True, gc=False):
@@ -164,6 +190,10 @@ class Ruling(Struct, frozen=True, gc=False):
     word: State
     reason: Reason
     cautions: tuple[Caution, ...] = ()
+
+    @property
+    def doubt(self) -> Doubt | None:
+        return next((_DOUBTS[each.kind] for each in self.cautions if each.kind in _DOUBTS), None)
 
     @property
     def caution_kinds(self) -> tuple[CautionKind, ...]:

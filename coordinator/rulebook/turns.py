@@ -170,7 +170,7 @@ def _could_hold(facts: Facts, radio: Radio, signal: str) -> bool:
 
 
 def _has_just_left(facts: Facts, use: Use) -> bool:
-    is_away = facts.history.habits(use.position).dial != use.band and not facts.is_silent(use.position)
+    is_away = not facts.history.habits(use.position).is_on(use.band) and not facts.is_silent(use.position)
     return is_away and facts.time - use.there_at < JUST_LEFT
 
 
@@ -186,7 +186,12 @@ def _is_freshly_given(facts: Facts, position: str, band: str) -> bool:
 
 
 def _unwarned_partner(facts: Facts, radio: Radio, signal: str, band: str) -> str | None:
-    """The partner whose QSOs could be removed if this radio moved the signal with nobody knowing."""
+    """The partner whose QSOs could be removed if this radio moved the signal with nobody knowing.
+
+    A watched radio gets only a caution, because its operator may not have the page at hand to take with.
+    """
+    if report_of(radio).readings.watched:
+        return None
     if report_of(radio).readings.keying != "unknown" or not is_costly_change(facts, radio, signal, band):
         return None
     if _is_freshly_given(facts, radio.position, band):

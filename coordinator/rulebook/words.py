@@ -27,6 +27,7 @@ _REASONS = {
     Why.HOURS_USED: "the {number} hours of operating are used, so no more QSOs count",
     Why.PAUSE_TOO_SHORT: "the {number} hours of operating are used, unless this pause lasts until {time}",
     Why.TIMER: "{quoted}",
+    Why.DOUBT_AT_STAKE: "this band change may be one too many, which would make the entry {other}; stay where you were",
     Why.CLOCK_SLOW: "this logger's clock is {number} minutes slow; set it before changing band",
     Why.CLOCK_FAST: "this logger's clock is {number} minutes fast; set it before changing band",
     Why.WOULD_SORT_EARLIER: "this logger's clock is slow: a QSO would sort before {signal}'s last, at {time}",
@@ -35,9 +36,9 @@ _REASONS = {
     Why.RUNS_BAND: "{other} is on {band}; {signal} needs another band",
     Why.BAND_IN_USE: "{other} is using {band}",
     Why.SIGNAL_IN_USE: "{other} is using {signal} on {band}",
-    Why.BAND_MAYBE_IN_USE: "{other} may still be using {band}, unseen; listen, then press F7 to take it",
+    Why.BAND_MAYBE_IN_USE: "{other} may still be using {band}, unseen; listen, then press {take} to take it",
     Why.SIGNAL_MAYBE_IN_USE: (
-        "{other} may still be using {signal} on {band}, unseen; listen, then press F7 to take it"
+        "{other} may still be using {signal} on {band}, unseen; listen, then press {take} to take it"
     ),
     Why.OTHER_MUST_STAY: "{other} must stay on {band} until {time}",
     Why.UNLOGGED: "{other} may have an unlogged QSO on {band}; it must log it, or dismiss it",
@@ -61,12 +62,20 @@ _REASONS = {
 
 _CAUTIONS = {
     CautionKind.CATEGORY_AT_STAKE: AT_STAKE + ": leaving early makes the entry {category}",
+    CautionKind.BAND_IN_DOUBT: "The radio sends no frequency. This is for {band}, where you logged last. Check the rig control",
+    CautionKind.ENTRY_IN_DOUBT: "A logger has another call, contest or category, so these may be the wrong rules. Tell the captain",
+    CautionKind.TIMERS_OFF: "The contest that is set up here is not on, so no timers run. If you are in a contest, tell the captain",
+    CautionKind.LOG_IN_DOUBT: "QSOs from {start} to {end} may be missing. If {signal} changed band then, wait until {time}",
+    CautionKind.CLOCK_IN_DOUBT: "This logger's clock seems {seconds} s {side}, and the timer goes by it. Set it right",
+    CautionKind.CONTEST_OVER: "The contest is over. QSOs no longer count",
+    CautionKind.CONTEST_ENDS: "The contest ends in {number} s",
+    CautionKind.PARTNER_CALLING: "{others} may be calling on {band}. Only one of your two QSOs can count, so agree who goes first",
     CautionKind.ALLOWED_BUT_REMOVED: "the captain allows it, but a QSO here will be removed",
     CautionKind.STRANDS: "cuts {others} off, and strands it until {time}",
     CautionKind.CUTS_OFF: "cuts {others} off",
     CautionKind.STOPS_PARTNERS: "stops {others} on {band}",
-    CautionKind.TAKE_FIRST: "press F7 first: nothing senses your key",
-    CautionKind.TAKE_FIRST_BY_HAND: "press F7 first if you key by hand",
+    CautionKind.TAKE_FIRST: "press {take} first: nothing senses your key",
+    CautionKind.TAKE_FIRST_BY_HAND: "press {take} first if you key by hand",
     CautionKind.LISTEN_FIRST: "{others} may be transmitting here unseen: listen first",
     CautionKind.LAST_CHANGE: "last change: you stay here until {time}",
     CautionKind.HOURS_LEFT: "{minutes} of operating left",
@@ -86,6 +95,7 @@ def reason_in_words(reason: Reason) -> str:
         number=reason.number,
         frequency=kilohertz(reason.number),
         quoted=reason.quoted,
+        take=_take_key(reason.has_no_node),
         when="when you press F7" if reason.must_take else "as you key",
     )
 
@@ -103,6 +113,8 @@ def cautions_in_words(cautions: Sequence[Caution]) -> str | None:
 
 @lru_cache(maxsize=1024)
 def _caution_in_words(caution: Caution) -> str:
+    if caution.kind is CautionKind.SIGNAL_IN_DOUBT:
+        return _signal_doubt(caution)
     minutes = counted(caution.number, "minute")
     stay = "ten minutes" if caution.number == 10 else minutes
     template = _ALLOWED_AT_STAKE if caution.is_allowed and caution.category else _CAUTIONS[caution.kind]
@@ -113,4 +125,25 @@ def _caution_in_words(caution: Caution) -> str:
         minutes=minutes,
         stay=f"{stay} on {spoken(caution.band)}" if caution.band else stay,
         category=caution.category,
+        take=_take_key(caution.has_no_node),
+        signal=listed(caution.others).upper(),
+        start=hhmm(caution.span[0]),
+        end=hhmm(caution.span[1]),
+        number=caution.number,
+        seconds=abs(caution.number),
+        side="slow" if caution.number > 0 else "fast",
     )
+
+
+def _signal_doubt(caution: Caution) -> str:
+    likeliest, other = (signal.upper() for signal in caution.others)
+    if caution.is_allowed:
+        outcome = "you may transmit"
+    else:
+        outcome = f"wait until {hhmm(caution.time)}" if caution.time else "do not transmit here"
+    return f"Is this radio {likeliest}? If it is {other}, {outcome}"
+
+
+def _take_key(has_no_node: bool) -> str:
+    """In N1MM, F7 sends a message, so only a node's screen names it."""
+    return '"Take the band"' if has_no_node else "F7"

@@ -86,6 +86,7 @@ class Station:
     """During a rehearsal, the entry that `entry` stands in for."""
     retired: set[str] = field(default_factory=set)
     """Of `positions`, those that have left station.toml, and whose nodes are still at work."""
+    country_overrides: dict[str, str] = field(default_factory=dict)
 
     @property
     def contest_log(self) -> Span:
@@ -108,7 +109,9 @@ class Station:
 
     @property
     def choice(self) -> str:
-        return f"{self.contest_log.name} {self.entry.category.id} {self.entry.call}"
+        """All that a command can change while the station runs, and that needs a new coordinator."""
+        overrides = (f"{call}={country}" for call, country in self.country_overrides.items())
+        return " ".join([self.contest_log.name, self.entry.category.id, self.entry.call, *overrides])
 
     def at(self, now: float, logs: Logs | None = None) -> "Station":
         """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
@@ -208,7 +211,17 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
     sites = _sites(file, entry, positions, problems)
     if not problems.found:
         problems.found += broken_conditions(entry, sites, paperwork.power)
-    return Station(folder, entry, positions, brokers, sites, paperwork, file.backup_minutes, serving)
+    return Station(
+        folder,
+        entry,
+        positions,
+        brokers,
+        sites,
+        paperwork,
+        file.backup_minutes,
+        serving,
+        country_overrides=file.country_overrides,
+    )
 
 
 def _serving(table: dict[str, Any], problems: Problems) -> Serving:

@@ -27,6 +27,8 @@ from system.files import make_folder, sole_use, write_whole
 _MARGIN = 300
 """Seconds before the contest at which a rehearsal ends, so that no PC's clock can put a real QSO into it."""
 _AFTER_THE_CONTEST = 86400
+REOPENED = "reopened"
+"""This file in a filed log's folder shows that the station has gone back to that log."""
 
 
 @contextmanager
@@ -89,12 +91,26 @@ def set_up_next(
         logs = structs.replace(logs, filed=(*logs.filed, filed))
         _file_away(old)
         refile(replace(new, logs=logs), filed.name)
+        if filed_folder(new, new.contest_log.name).is_dir():
+            write_whole(filed_folder(new, new.contest_log.name) / REOPENED, b"")
     if own_rules:
         write_whole(station.folder / RULES, read_text(own_rules).encode())
         settings["contest"] = RULES
     save_logs(station.folder, logs)
     write_whole(path, tomlkit.dumps(settings).encode())
     return replace(new, logs=logs)
+
+
+def set_country(station: Station, call: str, country: str) -> Station:
+    """Put a call in a country. A running station judges its log again."""
+    path = station.folder / FILE_NAME
+    settings = tomlkit.parse(read_text(path))
+    overrides: Any = settings.setdefault("country_overrides", {})
+    overrides[call] = country
+    new = parse_station(tomlkit.dumps(settings), station.folder, "cannot set this country")
+    save_logs(station.folder, structs.replace(station.logs, chosen=new.choice))
+    write_whole(path, tomlkit.dumps(settings).encode())
+    return new
 
 
 def _set_sent(settings: Any, sent: dict[str, str]) -> None:
@@ -139,6 +155,7 @@ def filed_folder(station: Station, name: str) -> Path:
 def _file_away(station: Station) -> None:
     """As a station's folder of its own, from which `export`, `report` and `import` work."""
     make_folder(folder := filed_folder(station, station.contest_log.name))
+    (folder / REOPENED).unlink(missing_ok=True)
     settings = tomlkit.parse(read_text(station.folder / FILE_NAME))
     if is_rule_file(rules := str(settings["contest"])):
         write_whole(folder / RULES, read_text(station.folder / rules).encode())

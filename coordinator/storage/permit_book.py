@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from broker.messages import Term
 
@@ -28,6 +28,10 @@ class Move(Struct, frozen=True):
 
     signal: str
     instead_of: str | None
+    despite: str | None = None
+    """What its logger said before this order, and is not followed in."""
+    always: bool = False
+    by_logger: bool = False
 
 
 class Provisional(Struct, frozen=True):
@@ -57,6 +61,30 @@ class PermitBook(Struct, frozen=True):
     provisional: frozenset[Provisional] = frozenset()
     met: frozenset[str] = frozenset()
     """Positions that have reported to this store."""
+    log: str = ""
+    """The log to which the orders belong. An earlier release did not say."""
+    signals: tuple[str, ...] = ()
+    """The signals of the category in which the orders were given."""
+
+    def for_log(self, log: str, signals: tuple[str, ...]) -> "PermitBook":
+        """Orders end with their log, except a stop. In another category, each signal keeps its transmitter id."""
+        book = structs.replace(self, log=log, signals=signals)
+        if self.log not in ("", log):
+            return structs.replace(book, moves={}, allowances={}, plan={}, gifts={}, provisional=frozenset())
+        if self.signals in ((), signals):
+            return book
+        renamed: dict[str | None, str] = dict(zip(self.signals, signals, strict=False))
+        moves = {
+            position: structs.replace(
+                move,
+                signal=renamed[move.signal],
+                instead_of=renamed.get(move.instead_of),
+                despite=renamed.get(move.despite),
+            )
+            for position, move in self.moves.items()
+            if move.signal in renamed
+        }
+        return structs.replace(book, moves=moves, provisional=frozenset())
 
 
 @dataclass

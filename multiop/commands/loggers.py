@@ -1,4 +1,4 @@
-"""`set-aside` and `undelete`: the captain's orders about what the loggers have sent."""
+"""`set-aside`, `undelete`, `follow` and `close-gaps`: the captain's orders about what the loggers have sent."""
 
 from pathlib import Path
 
@@ -30,6 +30,23 @@ def set_aside(target: str, logger: str, undo: bool) -> None:
         print_lines([rule_offline(station, logger, accept=undo)])
 
 
+def follow(target: str) -> None:
+    _need_running(target)
+    give_order("follow", target)
+
+
+def close_gaps(target: str) -> None:
+    _need_running(target)
+    give_order("close-gaps", target)
+
+
+def _need_running(target: str) -> None:
+    if is_folder(target) and not is_running(load_station(Path(target))):
+        raise InputError(
+            f"the station is not running; first run, in another window: multiop start {quoted(target)}"
+        )
+
+
 def undelete(target: str, call: str | None, time: str | None) -> None:
     async def exchange() -> list[str]:
         async with StationClient(invite_for(target)) as client:
@@ -38,6 +55,7 @@ def undelete(target: str, call: str | None, time: str | None) -> None:
                 return _listing(deleted, target)
             return [await client.order("undelete", key=_meant(deleted, call, time).key)]
 
+    _need_running(target)
     print_lines(run(exchange()))
 
 

@@ -25,8 +25,6 @@ def give_order(action: str, target: str, **details: Any) -> None:
 stop, resume, release = (partial(give_order, action) for action in ("stop", "resume", "release"))
 move, allow, assign, give = (partial(give_order, action) for action in ("move", "allow", "assign", "give"))
 acknowledge = partial(give_order, "acknowledge")
-follow = partial(give_order, "follow")
-close_gaps = partial(give_order, "close-gaps")
 ask, take, dismiss = (partial(give_order, action) for action in ("ask", "take", "dismiss"))
 
 

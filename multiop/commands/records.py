@@ -22,6 +22,7 @@ from coordinator.log.importing import Options, import_log
 from coordinator.log.station_log import StationLog
 from coordinator.station.settings import FILE_NAME as STATION_FILE
 from coordinator.station.settings import Station, load_station
+from coordinator.station.switching import REOPENED
 from coordinator.storage import backups
 from coordinator.storage.store import FILE_NAME as STORE
 from coordinator.storage.store import Store
@@ -84,6 +85,16 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         data = csv_text(log.judge, paperwork, positions).encode(
             "utf-8-sig" if output else "utf-8"
         )  # Excel needs the mark
+    if worked_out := len(log.labels.unstated):
+        notes.append(
+            f"No logger stated the transmitter of {counted(worked_out, 'QSO')}, so it is worked out from the log. "
+            "The sponsor wants to know which really made each, so correct any that you know to be wrong"
+        )
+    if (station.folder / REOPENED).exists():
+        notes.insert(
+            0,
+            "This log was opened again after it was filed here, so this copy may lack QSOs. Export the station's own folder",
+        )
     notes += [*problems, *_about_what_is_missing(station, gaps)]
     if station.entry.rehearsal:
         notes.insert(

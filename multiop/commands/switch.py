@@ -1,4 +1,4 @@
-"""`rehearse` and `next`."""
+"""`rehearse`, `next` and `country`."""
 
 import time
 from contextlib import suppress
@@ -7,16 +7,27 @@ from pathlib import Path
 from broker.client import fetch_status
 from broker.topics import VIEWER
 from contest.errors import InputError
+from contest.qso import tidy_call
+from contest.rules.contests import Contest
+from contest.rules.schedule import Period
 from contest.text import listed, quoted
-from contest.times import date_and_time
-from coordinator.station.settings import Station, load_station
-from coordinator.station.switching import begin_rehearsal, end_rehearsal, filed_folder, set_up_next, switching
+from contest.times import date_and_time, moment
+from coordinator.station.settings import Station, is_call, load_station
+from coordinator.station.switching import (
+    begin_rehearsal,
+    end_rehearsal,
+    filed_folder,
+    set_country,
+    set_up_next,
+    switching,
+)
 from multiop.commands.arguments.questions import Questions, period_lines, period_of
 from multiop.hosts.station import is_running
 from multiop.text.printing import print_lines
 from system.running import run
 
 _FOLLOWING = 30
+_JUDGED_AGAIN_WITHIN = 60 * 86400
 
 
 def rehearse(folder: Path, end: bool) -> None:
@@ -40,7 +51,8 @@ def next_contest(
 ) -> None:
     ask, known = Questions(), load_station(folder)
     wanted, rules = ask.contest(contest)
-    period = period_of(rules, start)
+    period = _period_meant(known, rules, category, start)
+    leaves_a_contest = _confirm_leaving(known, rules, period, ask)
     entered, grid = (
         ask.category(category, rules, period.year),
         ask.grid(grid or known.entry.grid or None, rules),
@@ -56,17 +68,61 @@ def next_contest(
     sent = ask.sent(known.entry.call, rules, known.entry.countries, has) | ({"grid": grid} if grid else {})
     with switching(folder) as old:
         station = set_up_next(old, wanted, rules, entered, period.start, time.time(), sent)
-    lines = [f"Now {station.entry.call}, {station.entry.title}", *period_lines(period)]
+    is_same_log = station.contest_log.name == old.contest_log.name
+    about_the_log = ["The log stays, and is judged again."] if is_same_log else period_lines(period)
+    lines = [f"Now {station.entry.call}, {station.entry.title}", *about_the_log]
     if signals := [f"{name} is {each.signal}" for name, each in station.positions.items() if each.signal]:
         lines.append(listed(signals))
     if station.paperwork.power != old.paperwork.power:
         lines.append(
             f"Note: {entered.name} has no {old.paperwork.power} power class, so it is now {station.paperwork.power}"
         )
-    if station.contest_log.name != old.contest_log.name:
+    if leaves_a_contest:
+        lines.append(_way_back(old, folder))
+    if not is_same_log:
         filed = quoted(filed_folder(old, old.contest_log.name))
         lines.append(f"The last log is filed away. To submit it: multiop export {filed}")
     print_lines([*lines, *_followed(station)])
+
+
+def country(folder: Path, call: str, prefix: str) -> None:
+    call = tidy_call(call)
+    if not is_call(call):
+        raise InputError(f'the call is "{call}"; write it as it is logged, such as TX8F')
+    with switching(folder) as old:
+        station = set_country(old, call, prefix)
+    place = station.entry.countries.locate(call)
+    print_lines([f"{call} is now in {place.name if place else prefix}, and the log is judged again."])
+
+
+def _period_meant(station: Station, contest: Contest, category: str | None, start: str | None) -> Period:
+    """Another category for the same contest is about the log that is open, until that log is long past."""
+    entry = station.real or station.entry
+    is_same_contest = start is None and contest.id == entry.contest.id
+    is_same_category = (
+        category is not None and contest.category(category, entry.period.year) == entry.category
+    )
+    is_recent = time.time() < entry.period.end + _JUDGED_AGAIN_WITHIN
+    if is_same_contest and (time.time() in entry.period or (is_recent and not is_same_category)):
+        return entry.period
+    return period_of(contest, start)
+
+
+def _confirm_leaving(station: Station, contest: Contest, period: Period, ask: Questions) -> bool:
+    """Returns whether a contest that is on would be left. At a terminal, the user must agree to that."""
+    entry = station.real or station.entry
+    if time.time() not in entry.period or (contest.id, period) == (entry.contest.id, entry.period):
+        return False
+    question = f"{entry.contest.name} is on. Its timers will stop. File its log away all the same?"
+    if ask.can_ask and not ask.yes("The answer", None, question, "no"):
+        raise InputError("nothing is changed")
+    return True
+
+
+def _way_back(old: Station, folder: Path) -> str:
+    entry = old.real or old.entry
+    flags = f"--contest {entry.contest.id} --category {entry.category.id} --start {moment(entry.period.start):%Y-%m-%dT%H:%MZ}"
+    return f"Warning: {entry.contest.name} is on, and its timers have stopped. To go back: multiop next {quoted(folder)} {flags}"
 
 
 def _followed(station: Station) -> list[str]:

@@ -19,7 +19,11 @@ def status_lines(status: Status) -> Iterator[str]:
     for position in status.positions if status.rehearsal else ():
         yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
     for logger in status.loggers:
-        waiting = f", with {counted(logger.waiting, 'QSO')} kept apart" if logger.waiting else ""
+        waiting = (
+            f", and what it sent about {counted(logger.waiting, 'QSO')} is kept apart"
+            if logger.waiting
+            else ""
+        )
         yield f"  logger {logger.name} at {logger.address or 'an unknown address'}: {logger.state}{waiting}"
     if status.database:
         yield f"  following the logger's database {status.database}"

@@ -61,6 +61,11 @@ class Radio:
     may_freeze: bool = False
     """Its source goes on giving the last frequency when it has lost the radio."""
     mode: str = ""
+    other_frequency: int | None = None
+    other_mode: str = ""
+    """These two are of the logger's radio that does not have the transmit focus."""
+    transmitter: int | None = None
+    """The signal that the logger says this radio is, as a Cabrillo transmitter id."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,8 @@ class Typed:
     transmitter: int | None = None
     frequency: int | None = None
     """Where the call was heard. Without it, the call stands for the whole band."""
+    radio: str = ""
+    """Which of the logger's radios it was typed for."""
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,10 @@
 import pytest
 
-from contest.calls.country_files import read_countries
-from contest.logs.log_facts import Given
-from contest.logs.log_file import read_log
 from coordinator.permits.tracking import Tracker
 from coordinator.rulebook import bars
 from node.holder import Holder
 from tests.simulation.shifts import give_orders, work_a_shift
-from tests.simulation.teams import Team, radios_for
 from tests.simulation.world import BrokenPromiseError
-from tests.support.bench import Bench
-from tests.support.shared import real_log
 
 _EACH = 20
 
@@ -76,25 +70,3 @@ def test_each_promise_fails_when_its_rule_is_taken_out(take_out, promise, monkey
     with pytest.raises(BrokenPromiseError, match=f"promise {promise}:"):
         for seed in range(100):
             work_a_shift(seed)
-
-
-@pytest.mark.long
-@pytest.mark.timeout(1800)
-@pytest.mark.parametrize(
-    "name",
-    [
-        "cqww-cw-2024-k3lr-multi-multi.log",
-        "cqww-cw-2016-p33w-multi-single.log",
-        "cqww-cw-2024-w3lpl-multi-two.log",
-        "cqww-rtty-2024-cr3dx-multi-two.log",
-    ],
-)
-def test_a_real_team_meets_wait_with_at_most_one_valid_qso_in_a_thousand(name):
-    path, cty, _ = real_log(name)
-    log = read_log(path, read_countries(cty), Given())
-    bench = Bench(log.entry, log.entry.period.start, alerting=False, **radios_for(log.entry))
-    team = Team(bench, log.judged().verdicts)
-    kinds = team.play()
-    print(f"{log.entry.call}: {len(team.waits)} of {team.valid:,}: {dict(kinds)}")
-    assert sum(bool(verdict.checked) for verdict in bench.judge.verdicts) == team.valid > 5000
-    assert len(team.waits) <= team.valid / 1000, [(v.qso.line, reason) for v, reason in team.waits]

@@ -144,9 +144,11 @@ class Bench:
         self.records += records
         for stream, record in records:
             for key in log.ledger.add(stream, record):
-                log.put(key, log.ledger.qso(key))
+                log.take_from_ledger(key)
                 self._timing.changed(key)
             self._timing.arrived(stream, record)
+        for key in log.relabel():
+            self._timing.changed(key)
         log.catch_up()
         self.arbiter.on_log(self._timing.view(self.clock), self.now, self.clock)
 

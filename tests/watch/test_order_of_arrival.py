@@ -140,3 +140,9 @@ def test_old_reports_make_room_and_what_can_change_the_log_never_does(hearing, r
     kept = list(hearing.recording.packed_entries())
     assert [unpacked(each) for each in kept[: len(lasting)]] == lasting
     assert 1000 < sum(map(len, kept[len(lasting) :])) <= 2000
+
+
+def test_a_datagram_that_comes_after_its_row_does_not_wipe_what_only_the_row_has(hearing, run):
+    read_row(hearing, "VE3AA", "b", exchange1="ON")
+    run.log("b", WHEN, "20m", "VE3AA")
+    assert hearing.ledger.qso("b").received.area == "ON"

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import n1mm
 from tests.support.shared import shared
-from watch.entries import EarlierPosition, PositionSetting, Settings
+from watch.entries import EarlierPosition, PositionSetting, Ruling, Settings
 from watch.senders import MOST_AT_ONE_ADDRESS, SILENT_AFTER
 
 WHEN = 1_795_827_000
@@ -157,3 +157,26 @@ def test_a_datagram_that_cannot_be_read_says_why_and_is_still_recorded(hearing, 
     assert why in hearing.hear(datagram).unreadable
     assert hearing.positions == []
     assert len(list(hearing.recording.packed_entries())) == 2
+
+
+def test_setting_a_logger_aside_undoes_what_it_did_to_the_others_qsos(hearing, ours):
+    ours.log("b", WHEN, "20m", "K2AA")
+    ours.log("c", WHEN, "20m", "K3AA")
+    kid = hearing.pc("KID", 7)
+    kid.tune("40m")
+    kid.correct("a", WHEN, "20m", "K1AA", "XX1XX", ours)
+    kid.delete("b", WHEN, "K2AA")
+    kid.correct("c", WHEN, "20m", "K3AA", "XX3XX", ours)
+    ours.correct("c", WHEN, "20m", "XX3XX", "K3AB")
+    hearing.rule(kid, accept=False)
+    assert hearing.calls == ["K1AA", "K2AA", "K3AB"]
+    hearing.rule(kid, accept=True)
+    assert hearing.calls == ["XX1XX", "K3AB"]
+
+
+def test_a_qso_that_the_captain_brought_back_is_held_with_the_rest(hearing, ours):
+    ours.delete("a", WHEN, "K1AA")
+    hearing.take(Ruling(ours.name, ours.host, accept=False, undeleted=("a",)))
+    assert [record.action for record in hearing.recording.read(0, 9)] == ["add", "delete", "delete"]
+    hearing.rule(ours, accept=True)
+    assert hearing.calls == ["K1AA"]

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from broker import wording
+from broker.messages import GRAVE_CAUTION
 from broker.status import BandOutlook, Status
 from contest.review.analysis import Analysis
 from contest.text import counted, plain, plural
@@ -49,11 +50,13 @@ class Picture:
     waits_on: str | None = None
     """The band of a wait whose end is worth a sound."""
     band: str | None = None
+    doubt: str | None = None
 
 
-def frame(name: str | None, may_act: bool, had_key: bool) -> str:
+def frame(name: str | None, may_act: bool, had_key: bool, is_watched: bool = False) -> str:
     """A page without its pieces. It is stale until its script has heard from the station."""
-    return _environment.get_template("frame.html").render(name=name, may_act=may_act, had_key=had_key)
+    template = _environment.get_template("frame.html")
+    return template.render(name=name, may_act=may_act, had_key=had_key, is_watched=is_watched)
 
 
 def position_picture(status: Status, name: str, outlooks: Sequence[BandOutlook], unsure: bool) -> Picture:
@@ -75,9 +78,11 @@ def position_picture(status: Status, name: str, outlooks: Sequence[BandOutlook],
         troubles=troubles.values(),
     )
     alarms = [str(key) for key, (level, _) in troubles.items() if level == "alarm"]
-    alarms += [position.caution or ""] if wording.is_grave(position.caution_kinds) else []
+    alarms += [GRAVE_CAUTION] if wording.is_grave(position.caution_kinds) else []
     waits = position.state == "wait" and position.online
-    return Picture(position.state, pieces, alarms, position.band if waits else None, position.band)
+    return Picture(
+        position.state, pieces, alarms, position.band if waits else None, position.band, position.doubt
+    )
 
 
 def wall_picture(status: Status, analysis: Analysis | None) -> Picture:

@@ -81,6 +81,7 @@ class N1mmSource(UdpSource):
                 pc,
                 transmitter_of(packet),
                 hertz_of(packet, "txfreq", "rxfreq") or None,
+                packet.text("radionr"),
             )
 
 
@@ -150,6 +151,7 @@ def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterat
     number = "2" if packet.text("radionr") == "2" else "1"
     lost = packet.flag("isconnected") is False and packet.upper("radioname") not in ("", "MANUAL")
     caption = packet.upper("functionkeycaption")
+    before = logger.radios.get(number)
     logger.radios[number] = Radio(
         frequency=None if lost else hertz_of(packet, "txfreq", "freq") or None,
         keyed=bool(packet.flag("istransmitting")),
@@ -160,12 +162,24 @@ def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterat
         keying=dialect.keying if packet.text("istransmitting") else "unknown",
         number=number,
         mode=packet.upper("mode"),
+        transmitter=transmitter_of(packet),
     )
     active = packet.text("activeradionr") if packet.text("activeradionr") in ("1", "2") else number
-    if active == number or (active != logger.active and logger.active):
+    has_focus_moved = bool(logger.active) and active != logger.active
+    has_other_moved = active in logger.radios and _place(before) != _place(logger.radios[number])
+    if active == number or has_focus_moved or has_other_moved:
+        in_focus = logger.radios.get(active, Radio(None, pc=pc))
+        other = logger.radios.get("1" if active == "2" else "2", Radio(None))
         bands = {band_of(radio.frequency) for radio in logger.radios.values() if radio.frequency}
-        yield replace(logger.radios.get(active, Radio(None, pc=pc)), logs_elsewhere=len(bands) > 1)
+        yield replace(
+            in_focus, logs_elsewhere=len(bands) > 1, other_frequency=other.frequency, other_mode=other.mode
+        )
     logger.active = active
+
+
+def _place(radio: Radio | None) -> tuple[str | None, str] | None:
+    """A radio's band and mode."""
+    return (band_of(radio.frequency or 0), radio.mode) if radio else None
 
 
 LOGGER = Logger(

@@ -87,14 +87,9 @@ def test_what_cannot_be_placed_is_listed_with_the_reason(station):
         .replace("END-", "QSO: x\nEND-")
     )
     added, matched, unplaced = station.merge(text)
-    assert (added, matched) == ([], 1)
-    for reason, line in zip(
-        ("line 10 is left out", "outside the contest", "add --signal run or mult"),
-        unplaced,
-        strict=True,
-    ):
+    assert (added, matched) == (["JA1AA"], 1)
+    for reason, line in zip(("line 10 is left out", "outside the contest"), unplaced, strict=True):
         assert reason in line
-    assert station.merge(text, "mult")[0] == ["JA1AA"]
 
 
 def test_another_stations_log_is_refused(station):

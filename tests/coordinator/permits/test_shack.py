@@ -520,15 +520,13 @@ def test_an_edit_of_station_toml_ends_an_order_for_good():
     assert bench["a"].holder.signal == "run"
 
 
-def test_a_position_whose_role_is_unknown_raises_no_alarm():
+def test_a_position_whose_role_is_unknown_is_taken_for_the_free_signal_and_raises_no_alarm():
     unknown = Position(None, follow_logger=True)
     bench = tuned(Bench(gated=False, run1="run", pc2=unknown), run1="20m", pc2="15m")
     bench.key("run1")
     bench.over("pc2")
-    assert (bench.alerts, bench.open) == (set(), {"run1": "20m"})
-    bench.arbiter.move("pc2", "mult")
-    bench.wait(1)
-    assert bench.open == {"run1": "20m", "pc2": "15m"}
+    assert (bench.alerts, bench.open) == (set(), {"run1": "20m", "pc2": "15m"})
+    assert bench["pc2"].holder.signal == "mult"
 
 
 def test_a_relayed_qso_without_a_signal_moves_no_clock():

@@ -47,6 +47,8 @@ function hear(message) {
   if (message.state === "stale") return goStale();
   for (const animation of document.getElementById("veil").getAnimations()) animation.currentTime = age;
   main.dataset.state = message.state;
+  if (message.doubt) main.dataset.doubt = message.doubt;
+  else delete main.dataset.doubt;
   document.title = position ? `${message.state.toUpperCase()} ${position}` : "multiop";
   soundFor(message);
 }
@@ -54,6 +56,7 @@ function hear(message) {
 function goStale() {
   if (main.dataset.state !== "stale") beep([330, 220]);
   main.dataset.state = "stale";
+  delete main.dataset.doubt;
   const word = document.getElementById("word");
   word.textContent = word.shown = "STALE";
   document.title = `STALE ${position || "multiop"}`;
@@ -91,9 +94,9 @@ function keepAwake() {
   navigator.wakeLock?.request("screen").catch(() => {});
 }
 
-async function act(action) {
+async function act({ action, signal }) {
   const outcome = document.getElementById("outcome");
-  const body = JSON.stringify({ action, position, key: new URLSearchParams(location.search).get("key") });
+  const body = JSON.stringify({ action, signal, position, key: new URLSearchParams(location.search).get("key") });
   try {
     const answer = await fetch("/act", { method: "POST", body, headers: { "Content-Type": "application/json" } });
     outcome.className = answer.ok ? "good" : "bad";
@@ -114,7 +117,10 @@ document.getElementById("sound").onclick = (event) => {
   beep([660]);
   keepAwake();
 };
-for (const button of document.querySelectorAll("[data-action]")) button.onclick = () => act(button.dataset.action);
+main.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-action]");
+  if (button) act(button.dataset);
+});
 document.addEventListener("keydown", (event) => {
   const button = document.querySelector(`[data-action="${{ F7: "take", F8: "dismiss" }[event.key]}"]`);
   if (button) event.preventDefault();

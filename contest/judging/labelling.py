@@ -1,0 +1,271 @@
+"""Works out which signal made each QSO, where the logger does not say.
+
+A greedy choice fails badly, because a QSO that is legal as either signal can make a later one illegal.
+So a few readings of the log are kept side by side, and each is ranked by its violations, then by a cost
+for what teams seldom do. This explains real breaches away too, so a clean result proves little.
+"""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import NamedTuple
+
+from contest.bands import is_nominal
+from contest.judging.faults import fault_of
+from contest.judging.scoring import Scorer
+from contest.judging.signal_clock import SignalClock
+from contest.qso import Qso
+from contest.rules.entry import Entry
+
+_READINGS = 4
+_SETTLES_EVERY = 1800
+"""Seconds. At each such boundary the labels before the previous one become final."""
+_CHECKPOINT_EVERY = 64
+_INTERLEAVED_WITHIN = 600
+_CALLING_WITHIN = 120
+_HOP_WITHIN = 600
+
+_VIOLATION = 1000
+"""The rank is one number, in which a violation outweighs any difference in cost between close readings."""
+_BAND_CHANGE = 1
+_RUNS_BAND_CHANGE = 2
+_MULT_ON_RUNS_BAND = 2
+_RADIO_CHANGES_SIGNAL = 3
+_MULT_ON_A_CQ_FREQUENCY = 4
+
+_Path = tuple[int, "_Path"] | None
+"""The signal of the latest QSO, by its number, and the path before it."""
+
+
+class _Facts(NamedTuple):
+    """What is known of one QSO whichever signal made it."""
+
+    time: int
+    slot: str | None
+    """None if the QSO moves no clock, as an X-QSO does not."""
+    stated: int | None
+    radio: str
+    is_multiplier: bool = False
+    is_on_cq_frequency: bool = False
+    """The QSO before it on this band was on the same frequency, as QSOs are when somebody calls CQ."""
+    has_hopped: bool = False
+    """Its radio's last QSO was a moment ago on another band."""
+
+
+class _Reading(NamedTuple):
+    rank: int
+    clocks: tuple[SignalClock, ...]
+    latest: tuple[int, ...]
+    """For each signal, the place of its last QSO, or -1."""
+    radios: dict[str, int]
+    """The signal of each radio's last QSO. It is copied before it is changed."""
+    path: _Path
+    settled_path: _Path
+    """The path as it was at the last boundary."""
+
+
+class Labeller:
+    """It keeps its work, so that a QSO at the end of a long log costs no more than one at the end of a short one."""
+
+    def __init__(self, entry: Entry) -> None:
+        self.labels: list[str] = []
+        """The signal of each QSO that has been given."""
+        self._entry = entry
+        self._signals = entry.category.signals
+        mult = entry.category.multiplier_signal
+        self._mult = self._signals.index(mult) if mult else None
+        self._worth = Scorer(entry).worth
+        self._facts: list[_Facts] = []
+        self._frequencies: list[int] = []
+        self._first_worked: dict[object, int] = {}
+        clocks = tuple(SignalClock(signal, entry.category) for signal in self._signals)
+        self._checkpoints = [[_Reading(0, clocks, (-1,) * len(clocks), {}, None, None)]]
+        self._readings = self._checkpoints[0]
+        self._shown: list[_Path] = []
+
+    def keep_first(self, count: int) -> int:
+        """Forget all but the first QSOs. Returns how many were kept, which may be a few fewer than asked."""
+        if count >= len(self._facts):
+            return len(self._facts)
+        del self._checkpoints[count // _CHECKPOINT_EVERY + 1 :]
+        kept = (len(self._checkpoints) - 1) * _CHECKPOINT_EVERY
+        self._readings = self._checkpoints[-1]
+        for each in (self._facts, self._frequencies, self.labels, self._shown):
+            del each[kept:]
+        self._first_worked = {what: place for what, place in self._first_worked.items() if place < kept}
+        return kept
+
+    def extend(self, qsos: Sequence[tuple[Qso, str]]) -> int:
+        """Add QSOs in time order, each with the name of its radio or none. Returns the first place whose label is new."""
+        for qso, radio in qsos:
+            facts = self._facts_of(qso, radio)
+            if self._facts and facts.time // _SETTLES_EVERY != self._facts[-1].time // _SETTLES_EVERY:
+                self._settle()
+            self._facts.append(facts)
+            self._frequencies.append(qso.frequency)
+            self._readings = self._advanced(facts)
+            if len(self._facts) % _CHECKPOINT_EVERY == 0:
+                self._checkpoints.append(self._readings)
+        return self._show(self._readings[0].path)
+
+    def _show(self, path: _Path) -> int:
+        """Copy the best reading into `labels`, as far back as it differs from what is there."""
+        place = len(self._facts)
+        new = place - len(self.labels)
+        self.labels += [""] * new
+        self._shown += [None] * new
+        while path and self._shown[place - 1] is not path:
+            place -= 1
+            self._shown[place] = path
+            self.labels[place] = self._signals[path[0]]
+            path = path[1]
+        return place
+
+    def _settle(self) -> None:
+        best = self._readings[0].settled_path
+        agreeing = (each for each in self._readings if each.settled_path is best)
+        self._readings = [each._replace(settled_path=each.path) for each in agreeing]
+
+    # What is known of a QSO
+
+    def _facts_of(self, qso: Qso, radio: str) -> _Facts:
+        entry = self._entry
+        band = entry.band_of(qso.frequency)
+        stated = self._signals.index(qso.signal) if qso.signal in self._signals else None
+        if band is None or qso.x_qso or fault_of(entry, qso, band):
+            return _Facts(qso.time, None, stated, radio)
+        slot = entry.slot(band, qso.mode)
+        has_hopped = bool(radio) and self._has_hopped(radio, slot, qso.time)
+        if self._mult is None:
+            return _Facts(qso.time, slot, stated, radio, has_hopped=has_hopped)
+        is_multiplier = self._note_multipliers(qso, band)
+        is_on_cq_frequency = is_multiplier and self._follows_on_frequency(qso, slot)
+        return _Facts(qso.time, slot, stated, radio, is_multiplier, is_on_cq_frequency, has_hopped)
+
+    def _note_multipliers(self, qso: Qso, band: str) -> bool:
+        new = [each for each in self._worth(qso, band).multipliers if each not in self._first_worked]
+        for each in new:
+            self._first_worked[each] = len(self._facts)
+        return bool(new)
+
+    def _recent(self, time: int, seconds: int) -> range:
+        """The places of the QSOs of the last seconds, the latest first."""
+        first = len(self._facts)
+        while first and time - self._facts[first - 1].time <= seconds:
+            first -= 1
+        return range(len(self._facts) - 1, first - 1, -1)
+
+    def _follows_on_frequency(self, qso: Qso, slot: str) -> bool:
+        for place in self._recent(qso.time, _CALLING_WITHIN):
+            if self._facts[place].slot == slot:
+                return self._frequencies[place] == qso.frequency and not is_nominal(qso.frequency)
+        return False
+
+    def _has_hopped(self, radio: str, slot: str, time: int) -> bool:
+        for earlier in reversed(self._facts):
+            if time - earlier.time > _HOP_WITHIN:
+                break
+            if earlier.radio == radio and earlier.slot:
+                return earlier.slot != slot
+        return False
+
+    # The readings
+
+    def _advanced(self, qso: _Facts) -> list[_Reading]:
+        """The best readings once this QSO is added. Of those that would go on alike, only the best is kept."""
+        found = [
+            self._with(reading, qso, signal)
+            for reading in self._readings
+            for signal in self._choices(reading, qso)
+        ]
+        if len(found) == 1:
+            return found
+        found.sort(key=attrgetter("rank"))
+        if len(found) == len(self._readings):
+            return found
+        distinct: dict[object, _Reading] = {}
+        for reading in found:
+            stays = tuple(
+                (clock.bands[-1:], clock.free_at(qso.time), clock.changes_left(qso.time))
+                for clock in reading.clocks
+            )
+            distinct.setdefault((stays, *reading.radios.values()), reading)
+        return _best_of(list(distinct.values()))
+
+    def _choices(self, reading: _Reading, qso: _Facts) -> Sequence[int]:
+        """Most QSOs are on a signal's own band, and no other signal is worth trying for them."""
+        if qso.stated is not None:
+            return (qso.stated,)
+        usual = reading.radios.get(qso.radio)
+        if qso.slot is None:
+            return (usual or 0,)
+        there = [
+            signal
+            for signal, clock in enumerate(reading.clocks)
+            if clock.bands and clock.bands[-1] == qso.slot
+        ]
+        if self._mult is not None and not qso.is_multiplier and usual != self._mult:
+            running_there = [signal for signal in there if signal != self._mult]
+            if running_there:
+                return running_there
+        if self._mult is None and len(there) == 1 and usual in (None, there[0]):
+            return there
+        return range(len(self._signals))
+
+    def _with(self, reading: _Reading, qso: _Facts, signal: int) -> _Reading:
+        rank, clocks, latest, radios, path, settled_path = reading
+        path = (signal, path)
+        if qso.slot is None:
+            return _Reading(rank, clocks, latest, radios, path, settled_path)
+        clock = clocks[signal]
+        if qso.radio and radios.get(qso.radio) != signal:
+            if qso.radio in radios:
+                # A radio that has just changed band keeps its signal, or every breach would pass for a swap.
+                rank += _RADIO_CHANGES_SIGNAL + _VIOLATION * (qso.has_hopped and qso.stated is None)
+            radios = radios | {qso.radio: signal}
+        is_change = not clock.bands or clock.bands[-1] != qso.slot
+        is_early = is_change and clock.wait(qso.slot, qso.time) is not None
+        is_no_multiplier = signal == self._mult and not qso.is_multiplier
+        if is_no_multiplier or (is_early and not self._entry.category.breach_makes):
+            return _Reading(rank + _VIOLATION, clocks, latest, radios, path, settled_path)
+        rank += _VIOLATION * is_early + self._cost(reading, qso, signal, is_change)
+        if is_change:
+            clocks = (*clocks[:signal], clock.after(qso.slot, qso.time), *clocks[signal + 1 :])
+        latest = (*latest[:signal], len(self._facts) - 1, *latest[signal + 1 :])
+        return _Reading(rank, clocks, latest, radios, path, settled_path)
+
+    def _cost(self, reading: _Reading, qso: _Facts, signal: int, is_change: bool) -> int:
+        """The cost of a legal QSO."""
+        is_mult = signal == self._mult
+        cost = _MULT_ON_A_CQ_FREQUENCY if is_mult and qso.is_on_cq_frequency else 0
+        own = reading.latest[signal]
+        if is_change:
+            is_run_moving = self._mult is not None and not is_mult and own >= 0
+            cost += _RUNS_BAND_CHANGE if is_run_moving else _BAND_CHANGE
+        for other, place in enumerate(reading.latest):
+            if other == signal or place < 0 or self._facts[place].slot != qso.slot:
+                continue
+            if is_change and is_mult:
+                cost += _MULT_ON_RUNS_BAND
+            is_back_soon = not is_change and qso.time - self._facts[own].time <= _INTERLEAVED_WITHIN + 59
+            if is_back_soon and place > own:
+                cost += _VIOLATION
+        return cost
+
+
+def _best_of(readings: list[_Reading]) -> list[_Reading]:
+    """The best few, and the best one in which the first signal is on another band than in any of those.
+
+    Without that one, a single mistake by mult would be read as a move by run, and every QSO of run's
+    next ten minutes as a violation.
+    """
+    best = readings[:_READINGS]
+    bands = {reading.clocks[0].bands[-1:] for reading in best}
+    elsewhere = [reading for reading in readings[_READINGS:] if reading.clocks[0].bands[-1:] not in bands]
+    return best + elsewhere[:1]
+
+
+def with_worked_out_signals(entry: Entry, qsos: Sequence[Qso]) -> list[str]:
+    """The signal of each QSO of a log in time order, in which no radio is known."""
+    labeller = Labeller(entry)
+    labeller.extend([(qso, "") for qso in qsos])
+    return labeller.labels

@@ -1,0 +1,142 @@
+"""What is not known, where knowing it could change a radio's word.
+
+A radio is judged under each reading that the evidence allows. If all the readings agree, there is no
+doubt to show. If they differ, the radio gets the word of the likeliest reading, and the doubt.
+"""
+
+from collections.abc import Callable
+
+from msgspec import structs
+
+from broker.messages import PARTNER, PENDING
+from coordinator.log.view import LogGap
+from coordinator.rulebook.bars import Question, first_bar, question_for, timer
+from coordinator.rulebook.facts import LAGS_AGREE, Facts
+from coordinator.rulebook.radio import Radio, report_of
+from coordinator.rulebook.rulings import Caution, CautionKind, Reason, Why
+from coordinator.rulebook.signals import is_on_its_band
+
+_CHANGES_A_QSO = 2
+"""One QSO that we lack can hide two band changes: there and back."""
+_NEAR_THE_CONTEST = 600.0
+"""Seconds for which a QSO that was logged while the timers were off keeps the entry in doubt."""
+
+
+def doubt_for(facts: Facts, radio: Radio, band: str, refusal: Reason | None) -> Caution | None:
+    """The gravest doubt about a radio on its band. `refusal` is what it is told under the likeliest reading."""
+    question = question_for(facts, radio, band)
+    if refusal and refusal.why is Why.DOUBT_AT_STAKE:
+        refusal = None
+    for rule in _RULES:
+        if doubt := rule(facts, radio, question, refusal):
+            return doubt
+    return None
+
+
+def wait_for_doubt(facts: Facts, radio: Radio, band: str) -> Reason | None:
+    """Where one wrong QSO costs the category, a doubt keeps a radio off a new band."""
+    if not facts.entry.category.breach_makes or facts.orders.allowances.get(radio.position, 0) > facts.clock:
+        return None
+    question = question_for(facts, radio, band)
+    clock = facts.signal_clock(question.as_signal, question.stamp)
+    if clock is None or clock.band(question.stamp) in (None, facts.slot(radio, band)):
+        return None
+    doubt = _signal(facts, radio, question, None) or _log(facts, radio, question, None)
+    if doubt is None:
+        return None
+    return Reason(Why.DOUBT_AT_STAKE, other=facts.entry.category.breach_makes)
+
+
+def _may_transmit(refusal: Reason | None) -> bool:
+    """A permit that is on its way is as good as there."""
+    return refusal is None or refusal.ready or refusal.wire_kind == PENDING
+
+
+def _signal(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    signal = question.signal
+    if radio.position not in facts.assumed or signal is None:
+        return None
+    stated = facts.stated_signal(radio.position)
+    # On a signal's own band, a radio whose logger states nothing else can be filed under that signal.
+    is_at_home = stated in (None, signal) and is_on_its_band(facts, radio, signal, question.band)
+    if _may_transmit(refusal) and is_at_home:
+        return None
+    for other in facts.entry.category.signals:
+        if other == signal:
+            continue
+        bar = first_bar(facts, structs.replace(question, signal=other))
+        may_not_call_cq = other == facts.mult and report_of(radio).keyed and report_of(radio).readings.cq
+        if _may_transmit(refusal) and (bar or may_not_call_cq):
+            return Caution(
+                CautionKind.SIGNAL_IN_DOUBT, (signal, other), time=bar.time if bar and bar.until else 0
+            )
+        is_for_the_signal = refusal is not None and (
+            refusal.wire_kind == PARTNER or first_bar(facts, question)
+        )
+        if not _may_transmit(refusal) and is_for_the_signal and bar is None:
+            return Caution(CautionKind.SIGNAL_IN_DOUBT, (signal, other), is_allowed=True)
+    return None
+
+
+def _band(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    if report_of(radio).readings.band_from_log:
+        return Caution(CautionKind.BAND_IN_DOUBT, band=question.band)
+    return None
+
+
+def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    """A gap matters if it could hold a band change that the signal's timer would still feel."""
+    clock = facts.signal_clock(question.as_signal, question.stamp) if facts.gaps else None
+    if clock is None or not _may_transmit(refusal):
+        return None
+    is_on_own_band = clock.band(question.stamp) == facts.slot(radio, question.band)
+    last_qso = facts.log.last_stamps.get(question.as_signal, 0)
+    felt = [gap for gap in facts.gaps if _felt_until(facts, gap, question) > question.stamp]
+    if is_on_own_band:
+        # A QSO that is later than a gap shows where the signal is, whatever it did in the gap.
+        felt = [gap for gap in felt if last_qso < gap.last_possible]
+    changes_left = clock.changes_left(question.stamp)
+    could_hide = sum(_CHANGES_A_QSO * (gap.missing or 1000) for gap in felt)
+    if not felt or (changes_left is not None and changes_left > could_hide):
+        return None
+    latest = max(felt, key=lambda gap: gap.end)
+    until = _felt_until(facts, latest, question)
+    return Caution(
+        CautionKind.LOG_IN_DOUBT, (question.as_signal,), time=until, span=(latest.start, latest.end)
+    )
+
+
+def _felt_until(facts: Facts, gap: LogGap, question: Question) -> int:
+    """When a band change at the very end of a gap would stop mattering."""
+    minutes = facts.entry.category.minimum_stay
+    last_minute = (gap.end - 1) // 60 * 60
+    return last_minute + minutes * 60 if minutes else last_minute // 3600 * 3600 + 3600
+
+
+def _clock(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    """The logger's clock is known only from its stamps, and may have been put right since."""
+    lag = facts.history.habits(radio.position).logger_lag
+    if abs(lag) <= LAGS_AGREE or facts.is_clock_agreed(radio):
+        return None
+    if_put_right = structs.replace(question, stamp=question.stamp + lag)
+    if (timer(facts, question) is None) == (timer(facts, if_put_right) is None):
+        return None
+    return Caution(CautionKind.CLOCK_IN_DOUBT, number=round(lag))
+
+
+def _entry(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    if facts.loggers_differ:
+        return Caution(CautionKind.ENTRY_IN_DOUBT)
+    are_timers_off = facts.entry.category.limits_changes and question.stamp not in facts.entry.period
+    if are_timers_off and facts.time - facts.logged_outside_at < _NEAR_THE_CONTEST:
+        return Caution(CautionKind.TIMERS_OFF)
+    return None
+
+
+_RULES: tuple[Callable[[Facts, Radio, Question, Reason | None], Caution | None], ...] = (
+    _signal,
+    _band,
+    _entry,
+    _log,
+    _clock,
+)
