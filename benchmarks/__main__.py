@@ -21,7 +21,7 @@ NAMES = [
     "keys",
     "limits",
 ]
-ON_REQUEST = ["soak"]
+ON_REQUEST = ["soak", "trust"]
 
 
 def main(names):

@@ -117,10 +117,9 @@ class Judge:
                         _violation(qso, band, signal, *breach, breach_remedy(entry)), removed=False
                     )
                     return Verdict(qso, band, signal, raw, checked, violation, warnings, late)
-                is_unplaced = breach[0] not in TIMER_RULES and any(
-                    each.kind == "unknown-country" for each in warnings
-                )
-                remedy = unknown_country_remedy(qso) if is_unplaced and not checked.dupe else X_QSO
+                has_no_country = any(each.kind == "unknown-country" for each in warnings)
+                may_be_multiplier = has_no_country and breach[0] not in TIMER_RULES and not checked.dupe
+                remedy = unknown_country_remedy(qso) if may_be_multiplier else X_QSO
                 violation = _violation(qso, band, signal, *breach, remedy)
                 return Verdict(qso, band, signal, raw, None, violation, warnings)
             warnings += self._same_band(qso, band, signal)
@@ -269,16 +268,14 @@ class Judge:
         on_band = self._valid_on_band.get(band)
         if not on_band or on_band[-1].signal == signal:
             return ()
-        if any(each.kind == "same-band" for each in on_band[-1].warnings) and self._is_mult(
-            on_band[-1].signal
-        ):
-            return ()  # That was said when mult logged here.
+        was_warned = any(each.kind == "same-band" for each in on_band[-1].warnings)
+        if was_warned and self._is_mult(on_band[-1].signal):
+            return ()
         last_here = [each for each in self.valid_of_signal.get(signal, [])[-1:] if each.band == band]
         is_back_soon = any(qso.time // 60 - each.qso.time // 60 <= _INTERLEAVED // 60 for each in last_here)
-        category = self.entry.category
-        if not (
-            is_back_soon or (self._is_mult(signal) and self.clocks[category.signals[0]].binds(band, qso.time))
-        ):
+        run = self.clocks[self.entry.category.signals[0]]
+        is_on_runs_band = self._is_mult(signal) and run.binds(band, qso.time)
+        if not (is_back_soon or is_on_runs_band):
             return ()
         message = f"{signal} and {on_band[-1].signal} both log on {spoken(band)} around {hhmm(qso.time)}"
         remedy = "Check each QSO's signal. A log cannot prove overlap, but the two belong on different bands."

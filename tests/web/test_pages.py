@@ -14,6 +14,7 @@ from tests.support import n1mm
 from tests.support.browser import chromium, network_events, overflows, resize, urls_in
 from tests.support.live import eventually, multiop, position
 from tests.support.ports import free_address
+from tests.support.watching import minutes_ago, watching
 from web.server import MOST_PAGES, MOST_PAGES_AT_ONE_ADDRESS
 
 MARKUP = "&lt;img src=x onerror=alert(1)&gt;"
@@ -237,3 +238,22 @@ def test_a_post_in_an_unknown_charset_is_a_bad_request(site):
             return (await client.post(f"http://{site.site}/act", data=b"{}", headers=headers)).status
 
     assert run(post()) == 400
+
+
+def test_a_watched_operator_settles_a_doubt_with_one_tap_and_no_key(station, browser):
+    station.site = free_address()
+    pc = watching(station, "--web", station.site.port)
+    run_pc = pc("STN1", 2)
+    run_pc.tune("20m")
+    run_pc.log("a", minutes_ago(0), "20m", "K1AA")
+    unknown = pc("STN2", 3)
+    unknown.tune("15m")
+    station.until(lambda status: len(status.positions) == 2 and position(status, "STN2").doubt == "signal")
+    browser.get(f"http://{station.site}/position/STN2")
+    shows(browser, "go", "Is this radio MULT? If it is RUN, wait until")
+    assert ask(station, "POST", "/act", {"position": "STN2", "action": "stop", "key": None})[0] == 403
+
+    browser.find_element("css selector", "[data-action=signal][data-signal=run]").click()
+    shows(browser, "wait", "run stays on 20 m")
+    settled = position(station.until(lambda status: not position(status, "STN2").doubt), "STN2")
+    assert (settled.signal, settled.signal_is_guess) == ("run", False)

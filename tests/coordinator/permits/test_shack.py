@@ -614,3 +614,13 @@ def test_a_typed_call_that_would_be_removed_is_no_mult(gating):
     )
     bench.type("mult1", "ZL1AA")
     assert (bench.words["mult1"], bench.over("mult1")) == ("GO", True)
+
+
+def test_where_the_log_binds_both_signals_to_one_band_both_are_not_stopped_for_the_other():
+    bench = Bench("multi-two", a="tx0", b="tx1")
+    for number in range(9):
+        for signal, bands in (("tx0", ("20m", "40m")), ("tx1", ("20m", "15m"))):
+            bench.log(f"12:0{number}", bands[number % 2], signal, f"K{number}{signal[-1]}AA")
+    bench.wait_until("12:10")
+    bench.tune("a", "20m")
+    assert bench.over("a")
