@@ -122,3 +122,27 @@ def test_next_without_serve_can_change_just_the_category_or_go_back(shack):
     assert multiop("next", made.folder, *same, "--category", "multi-single").returncode == 0
     assert calls(made.folder) == ["K1AA"]
     assert "# One table for each operating position" in (made.folder / "station.toml").read_text()
+
+
+def test_a_move_ends_with_its_log_and_a_stop_does_not(station):
+    station.init().serve()
+    assert multiop("move", station.folder, "run1", "mult").returncode == 0
+    assert multiop("stop", station.folder).returncode == 0
+    station.until(lambda status: position(status, "run1").signal == "mult")
+    entered = ["--contest", "cq-ww-ssb", "--category", "multi-single"]
+    done = multiop("next", station.folder, *entered, *starting(time.time() - 60))
+    assert "is on, and its timers have stopped. To go back: multiop next" in done.stdout
+    station.node("run1").send(n1mm.radio("20m"))
+    status = station.until(lambda status: "stopped" in position(status, "run1").reason)
+    assert position(status, "run1").signal == "run"
+
+
+def test_a_country_that_the_captain_gives_makes_a_multiplier_of_an_unknown_call(station):
+    mult1 = station.init().serve().node("mult1")
+    now = time.time()
+    mult1.send(n1mm.radio("20m"), n1mm.contact("a", now - 2, "20m", "K1AA"))
+    mult1.send(n1mm.contact("b", now - 1, "20m", "QQ1QQ"))
+    (violation,) = station.until(lambda status: status.violations).violations
+    assert "multiop country" in violation.remedy
+    assert "is now in Japan" in multiop("country", station.folder, "qq1qq", "JA").stdout
+    station.until(lambda status: status.qsos == 2 and not status.violations)
