@@ -21,14 +21,14 @@ class LoggerSignals:
             self._of_radio[radio] = signal if signal and said == brief.overruled else said
         if not has_focus and brief.follow_logger:
             return
+        is_news = self._is_news(said, signal, brief) or brief.overruled is not None
         self.in_focus = said
-        is_news = said != signal or brief.signal_is_guess or brief.overruled is not None
         if said and said != brief.overruled and is_news and brief.follow_logger:
             self.statements += 1
 
     def move_focus(self, radio: str, signal: str | None, brief: Brief) -> None:
         """Each radio keeps its own signal. One that has stated none makes the position's signal a guess."""
-        if brief.follow_logger and (self._of_radio.get(radio) != signal or brief.signal_is_guess):
+        if brief.follow_logger and self._is_news(self._of_radio.get(radio), signal, brief):
             self.in_focus = self._of_radio.get(radio)
             self.statements += 1
 
@@ -37,3 +37,7 @@ class LoggerSignals:
         self.in_focus = None
         if signal and not brief.signal_is_guess:
             self._of_radio[radio] = signal
+
+    def _is_news(self, said: str | None, signal: str | None, brief: Brief) -> bool:
+        """The position's signal may be about to change, if the coordinator has not yet answered the last statement."""
+        return said != signal or brief.signal_is_guess or self.in_focus not in (None, said)

@@ -157,7 +157,9 @@ def planned_for_another_site(facts: Facts, question: Question) -> Reason | None:
 def mult_on_runs_band(facts: Facts, question: Question) -> Reason | None:
     if question.signal != facts.mult or _is_given_to_us(facts, question):
         return None
-    if not _is_runs_band(facts, question.band, facts.stamp_of_signal(facts.run)):
+    # Run's timer goes by run's clock, and mult's QSO will be judged by mult's.
+    stamps = (facts.stamp_of_signal(facts.run), question.stamp)
+    if not any(_is_runs_band(facts, question.band, stamp) for stamp in stamps):
         return None
     return Reason(Why.RUNS_BAND, question.band, facts.mult, facts.run)
 

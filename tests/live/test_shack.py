@@ -201,7 +201,7 @@ def test_each_radio_of_one_logger_keeps_the_signal_of_its_last_qso(station):
         )
 
 
-def test_in_watch_mode_a_role_is_unknown_until_it_logs(station):
+def test_in_watch_mode_a_role_is_a_guess_until_it_logs(station):
     port = free_udp_port()
     station.init(positions=()).serve("--n1mm", port)
     send(
@@ -213,9 +213,11 @@ def test_in_watch_mode_a_role_is_unknown_until_it_logs(station):
     station.until(lambda status: [each.keyed for each in status.positions] == [True, True])
     time.sleep(1)
     status = station.status()
-    assert (signals(status), status.incidents) == ({"A": "run", "B": None}, [])
+    assert (signals(status), status.incidents) == ({"A": "run", "B": "mult"}, [])
+    assert [each.signal_is_guess for each in status.positions] == [False, True]
     send(port, n1mm.contact("b", time.time(), "15m", "JA1AA", 25, StationName="B", run1run2=2))
-    station.until(lambda status: position(status, "B").signal == "mult" and position(status, "B").permit)
+    station.until(lambda status: not position(status, "B").signal_is_guess and position(status, "B").permit)
+    assert position(station.status(), "B").signal == "mult"
 
 
 def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_broker(station):

@@ -136,11 +136,9 @@ def test_watch_mode_shows_each_logger_as_an_advised_position(station):
     assert ([v.rule for v in status.violations], status.dropped) == (["ten-minute"], 1)
     station.server.kill()
     station.server.start()
-    station.until(
-        lambda s: (
-            [(p.signal, p.online) for p in s.positions] == [("mult", True), ("run", True), ("run", True)]
-        )
-    )
+    # Statements outlive a restart. Win-Test has made none, and nothing is guessed until its band is known.
+    after_restart = [("mult", True), ("run", True), (None, True)]
+    station.until(lambda status: [(p.signal, p.online) for p in status.positions] == after_restart)
 
 
 def test_watch_mode_leaves_a_logger_to_its_own_node(station):
