@@ -10,7 +10,7 @@ from tests.simulation.loggers import LOGGERS
 from tests.simulation.teams import LAYOUTS, LOGS, act_out
 
 HOURS = float(os.environ.get("MULTIOP_TRUST_HOURS", "1"))
-"""How much of each log is played. An hour of all of them takes about five minutes."""
+"""How much of each log is played."""
 
 
 def counts_of(name, logger, layout, is_lossy):
@@ -24,7 +24,7 @@ def most_doubt(logger, name):
 
 
 def share(counts, part, whole, scale):
-    return scale * counts[part] / counts[whole], f"{counts[part]:,.0f} of {counts[whole]:,.0f}"
+    return scale * counts[part] / max(1, counts[whole]), f"{counts[part]:,.0f} of {counts[whole]:,.0f}"
 
 
 def false_go(label, counts):
@@ -60,7 +60,7 @@ def figures_with_loss(label, logger, by_log):
 
 def measure(station):
     with ProcessPoolExecutor() as pool:
-        for logger, layout, is_lossy in product(LOGGERS, LAYOUTS, (False, True)):
+        for is_lossy, logger, layout in product((False, True), LOGGERS, LAYOUTS):
             runs = {name: pool.submit(counts_of, name, logger, layout, is_lossy) for name in LOGS}
             by_log = {name: run.result() for name, run in runs.items()}
             figures = figures_with_loss if is_lossy else figures_without_loss

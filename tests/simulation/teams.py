@@ -279,11 +279,12 @@ def read_team(name):
 def act_out(name, logger, layout, hours, is_lossy=False):
     """Play the first hours of a log. Returns the team, with its figures."""
     log = read_team(name)
-    first = max(log.qsos[0].time, log.entry.period.start)
-    qsos = [v.qso for v in log.judged().verdicts if v.raw and v.qso.time < first + hours * 3600]
+    first = next(each.qso.time for each in log.judged().verdicts if each.raw)
+    scored = [each for each in log.judged().verdicts if each.raw and each.qso.time < first + hours * 3600]
+    qsos = [structs.replace(each.qso, signal=each.signal) for each in scored]
 
     async def play(folder):
-        async with watcher_of(log.entry, folder, log.entry.period.start - 1) as watcher:
+        async with watcher_of(log.entry, folder, first // 60 * 60 - 1) as watcher:
             team = Team(watcher, log.entry, LOGGERS[logger], layout, is_lossy)
             await team.play(qsos)
             return team
