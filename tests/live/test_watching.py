@@ -72,8 +72,7 @@ def test_our_own_pc_with_a_wrong_call_is_accepted_when_the_count_rises_with_its_
 
 
 def test_any_deleted_qso_can_be_brought_back_by_command_or_on_the_screen(station):
-    pc = watching(station)("STN1", 2)
-    said("add", station.folder, "mult1:mult")
+    pc = watching(station, positions=["mult1:mult"])("STN1", 2)
     node = station.node("mult1")
     when = minutes_ago(5)
     pc.log("a", when, "20m", "K1AA")
@@ -289,9 +288,8 @@ def test_export_and_a_bundle_write_nothing_in_a_stopped_station(station):
 
 
 def test_a_bundle_has_no_secrets_and_is_played_to_the_same_verdicts(station):
-    pc = watching(station)
+    pc = watching(station, positions=["remote:mult"])
     station.edit('# email = ""', 'email = "captain@example.org"')
-    said("add", station.folder, "remote:mult")
     node = station.node("remote")
     run = pc("STN1", 2)
     other = pc("STN2", 3, role=None)

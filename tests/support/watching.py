@@ -79,10 +79,10 @@ class Pc:
             self.send(score(qsos, self.call, **more))
 
 
-def watching(station, *flags, category="multi-single", contest="cq-ww-cw", init=(), **options):
+def watching(station, *flags, category="multi-single", contest="cq-ww-cw", init=(), positions=(), **options):
     """Serve a new station that hears N1MM, and return a function that makes a PC."""
     station.port = free_udp_port()
-    station.init(category, (), contest, init).serve("--n1mm", station.port, *flags, **options)
+    station.init(category, positions, contest, init).serve("--n1mm", station.port, *flags, **options)
     return lambda name, number, **more: Pc(name, number, station.port, **more)
 
 
