@@ -290,7 +290,7 @@ class Listener:
             each for each in self._senders.known if each.id in count.undecided and each.undecided_qsos
         ]
         waiting = count.undecided[undecided[0].id] if len(undecided) == 1 and self._is_live else 0
-        result = gaps.finder.on_count(count.logger, count.count, waiting, count.time)
+        result = gaps.finder.on_count(count.logger, count.count, waiting, count.time, count.by_band)
         if result is CountResult.INCLUDES_WAITING:
             self._record(Ruling(undecided[0].name, undecided[0].host, accept=True))
         elif result is CountResult.AGREES:

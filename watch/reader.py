@@ -215,7 +215,14 @@ class Reader:
             contest = heard.announcement.contest if heard.announcement else ""
             undecided = {each.id: each.undecided_qsos for each in self.senders.known if each.undecided_qsos}
             meaning.steps.append(
-                Count(f"{datagram.host} {heard.name}".strip(), heard.count, contest, self._time, undecided)
+                Count(
+                    f"{datagram.host} {heard.name}".strip(),
+                    heard.count,
+                    heard.count_by_band,
+                    contest,
+                    self._time,
+                    undecided,
+                )
             )
 
     def _read_event(self, event: Event, heard: Heard, meaning: Meaning) -> None:

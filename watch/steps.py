@@ -1,5 +1,6 @@
 """What the reader asks of the recording. The steps are carried out in order, together with their entries."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from node.changes import Change
@@ -58,6 +59,7 @@ class Count:
 
     logger: str
     count: int
+    by_band: Mapping[str, int]
     contest: str
     time: float
     undecided: dict[int, int]

@@ -7,7 +7,9 @@ for what teams seldom do. This explains real breaches away too, so a clean resul
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import TypeVar
+
+from msgspec import Struct, structs
 
 from contest.bands import is_nominal
 from contest.judging.faults import fault_of
@@ -26,17 +28,20 @@ _HOP_WITHIN = 600
 
 _VIOLATION = 1000
 """The rank is one number, in which a violation outweighs any difference in cost between close readings."""
+_HOPELESS = 2 * _VIOLATION + _VIOLATION // 2
+"""A reading that is this far behind the best is dropped."""
 _BAND_CHANGE = 1
 _RUNS_BAND_CHANGE = 2
 _MULT_ON_RUNS_BAND = 2
 _RADIO_CHANGES_SIGNAL = 3
 _MULT_ON_A_CQ_FREQUENCY = 4
 
+_Value = TypeVar("_Value")
 _Path = tuple[int, "_Path"] | None
 """The signal of the latest QSO, by its number, and the path before it."""
 
 
-class _Facts(NamedTuple):
+class _Facts(Struct, frozen=True, gc=False):
     """What is known of one QSO whichever signal made it."""
 
     time: int
@@ -51,9 +56,11 @@ class _Facts(NamedTuple):
     """Its radio's last QSO was a moment ago on another band."""
 
 
-class _Reading(NamedTuple):
+class _Reading(Struct, frozen=True, gc=False):
     rank: int
     clocks: tuple[SignalClock, ...]
+    slots: tuple[str | None, ...]
+    """Where each clock is."""
     latest: tuple[int, ...]
     """For each signal, the place of its last QSO, or -1."""
     radios: dict[str, int]
@@ -78,7 +85,9 @@ class Labeller:
         self._frequencies: list[int] = []
         self._first_worked: dict[object, int] = {}
         clocks = tuple(SignalClock(signal, entry.category) for signal in self._signals)
-        self._checkpoints = [[_Reading(0, clocks, (-1,) * len(clocks), {}, None, None)]]
+        self._checkpoints = [
+            [_Reading(0, clocks, (None,) * len(clocks), (-1,) * len(clocks), {}, None, None)]
+        ]
         self._readings = self._checkpoints[0]
         self._shown: list[_Path] = []
 
@@ -123,7 +132,7 @@ class Labeller:
     def _settle(self) -> None:
         best = self._readings[0].settled_path
         agreeing = (each for each in self._readings if each.settled_path is best)
-        self._readings = [each._replace(settled_path=each.path) for each in agreeing]
+        self._readings = [structs.replace(each, settled_path=each.path) for each in agreeing]
 
     # What is known of a QSO
 
@@ -172,37 +181,46 @@ class Labeller:
 
     def _advanced(self, qso: _Facts) -> list[_Reading]:
         """The best readings once this QSO is added. Of those that would go on alike, only the best is kept."""
-        found = [
-            self._with(reading, qso, signal)
-            for reading in self._readings
-            for signal in self._choices(reading, qso)
-        ]
+        found = []
+        for reading in self._readings:
+            if routine := self._with_routine(reading, qso):
+                found.append(routine)
+            else:
+                found += [self._with(reading, qso, signal) for signal in self._choices(reading, qso)]
         if len(found) == 1:
             return found
+        has_branched = len(found) > len(self._readings)
         found.sort(key=attrgetter("rank"))
-        if len(found) == len(self._readings):
+        while found[-1].rank - found[0].rank > _HOPELESS:
+            found.pop()
+        if not has_branched:
             return found
+        minute = qso.time - qso.time % 60
         distinct: dict[object, _Reading] = {}
         for reading in found:
-            stays = tuple(
-                (clock.bands[-1:], clock.free_at(qso.time), clock.changes_left(qso.time))
-                for clock in reading.clocks
-            )
-            distinct.setdefault((stays, *reading.radios.values()), reading)
+            stays = [_stay_of(clock, minute) for clock in reading.clocks]
+            distinct.setdefault((*stays, *reading.radios.values()), reading)
         return _best_of(list(distinct.values()))
 
+    def _with_routine(self, reading: _Reading, qso: _Facts) -> _Reading | None:
+        """A short cut for most QSOs: a signal that is alone on its band goes on there, at no cost."""
+        if qso.is_multiplier or qso.slot is None or reading.slots.count(qso.slot) != 1:
+            return None
+        signal = reading.slots.index(qso.slot)
+        is_usual_radio = not qso.radio or reading.radios.get(qso.radio) == signal
+        if signal == self._mult or qso.stated not in (None, signal) or not is_usual_radio:
+            return None
+        latest = _replaced(reading.latest, signal, len(self._facts) - 1)
+        return structs.replace(reading, latest=latest, path=(signal, reading.path))
+
     def _choices(self, reading: _Reading, qso: _Facts) -> Sequence[int]:
-        """Most QSOs are on a signal's own band, and no other signal is worth trying for them."""
+        """For a QSO on a signal's own band, another signal is seldom worth trying."""
         if qso.stated is not None:
             return (qso.stated,)
         usual = reading.radios.get(qso.radio)
         if qso.slot is None:
             return (usual or 0,)
-        there = [
-            signal
-            for signal, clock in enumerate(reading.clocks)
-            if clock.bands and clock.bands[-1] == qso.slot
-        ]
+        there = [signal for signal, slot in enumerate(reading.slots) if slot == qso.slot]
         if self._mult is not None and not qso.is_multiplier and usual != self._mult:
             running_there = [signal for signal in there if signal != self._mult]
             if running_there:
@@ -212,26 +230,27 @@ class Labeller:
         return range(len(self._signals))
 
     def _with(self, reading: _Reading, qso: _Facts, signal: int) -> _Reading:
-        rank, clocks, latest, radios, path, settled_path = reading
+        rank, clocks, slots, latest, radios, path, settled_path = structs.astuple(reading)
         path = (signal, path)
         if qso.slot is None:
-            return _Reading(rank, clocks, latest, radios, path, settled_path)
+            return _Reading(rank, clocks, slots, latest, radios, path, settled_path)
         clock = clocks[signal]
         if qso.radio and radios.get(qso.radio) != signal:
             if qso.radio in radios:
                 # A radio that has just changed band keeps its signal, or every breach would pass for a swap.
                 rank += _RADIO_CHANGES_SIGNAL + _VIOLATION * (qso.has_hopped and qso.stated is None)
             radios = radios | {qso.radio: signal}
-        is_change = not clock.bands or clock.bands[-1] != qso.slot
+        is_change = slots[signal] != qso.slot
         is_early = is_change and clock.wait(qso.slot, qso.time) is not None
         is_no_multiplier = signal == self._mult and not qso.is_multiplier
         if is_no_multiplier or (is_early and not self._entry.category.breach_makes):
-            return _Reading(rank + _VIOLATION, clocks, latest, radios, path, settled_path)
+            return _Reading(rank + _VIOLATION, clocks, slots, latest, radios, path, settled_path)
         rank += _VIOLATION * is_early + self._cost(reading, qso, signal, is_change)
         if is_change:
-            clocks = (*clocks[:signal], clock.after(qso.slot, qso.time), *clocks[signal + 1 :])
-        latest = (*latest[:signal], len(self._facts) - 1, *latest[signal + 1 :])
-        return _Reading(rank, clocks, latest, radios, path, settled_path)
+            clocks = _replaced(clocks, signal, clock.after(qso.slot, qso.time))
+            slots = _replaced(slots, signal, qso.slot)
+        latest = _replaced(latest, signal, len(self._facts) - 1)
+        return _Reading(rank, clocks, slots, latest, radios, path, settled_path)
 
     def _cost(self, reading: _Reading, qso: _Facts, signal: int, is_change: bool) -> int:
         """The cost of a legal QSO."""
@@ -252,6 +271,17 @@ class Labeller:
         return cost
 
 
+def _replaced(values: tuple[_Value, ...], place: int, value: _Value) -> tuple[_Value, ...]:
+    changed = list(values)
+    changed[place] = value
+    return tuple(changed)
+
+
+def _stay_of(clock: SignalClock, time: int) -> object:
+    """All that a clock's future depends on."""
+    return clock.bands[-1:], clock.free_at(time), clock.changes_left(time)
+
+
 def _best_of(readings: list[_Reading]) -> list[_Reading]:
     """The best few, and the best one in which the first signal is on another band than in any of those.
 
@@ -259,8 +289,8 @@ def _best_of(readings: list[_Reading]) -> list[_Reading]:
     next ten minutes as a violation.
     """
     best = readings[:_READINGS]
-    bands = {reading.clocks[0].bands[-1:] for reading in best}
-    elsewhere = [reading for reading in readings[_READINGS:] if reading.clocks[0].bands[-1:] not in bands]
+    bands = {reading.slots[0] for reading in best}
+    elsewhere = [reading for reading in readings[_READINGS:] if reading.slots[0] not in bands]
     return best + elsewhere[:1]
 
 

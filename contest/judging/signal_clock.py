@@ -73,6 +73,10 @@ class SignalClock(Struct, frozen=True):
         """The signal is on that band, and may not leave it yet."""
         return self.band(time) == band and (self.free_at(time) or 0) > time
 
+    def has_moved(self, start: float, end: float) -> bool:
+        """Whether a stay began in or between the minutes of two times."""
+        return bisect_left(self.starts, start - start % 60) < bisect_right(self.starts, end)
+
     def changes_left(self, time: float) -> int | None:
         limit = self.category.changes_per_hour
         return max(0, limit - self._changes(self._stays(time), time)) if limit else None

@@ -52,6 +52,7 @@ class Tallier:
     """Keeps our own numbers up to date, one QSO at a time. A dupe here is a dupe as a logger sees it."""
 
     def __init__(self) -> None:
+        self.by_band = Counter[str]()
         self._total = 0
         self._x_qsos = 0
         self._contacts = Counter[int]()
@@ -61,6 +62,7 @@ class Tallier:
             if qso is None:
                 continue
             self._total += step
+            self.by_band[band_of(qso.frequency) or ""] += step
             if qso.x_qso:
                 self._x_qsos += step
                 continue

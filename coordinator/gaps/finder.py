@@ -7,7 +7,7 @@ whole minutes.
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum, auto
 from typing import Literal, NamedTuple, Protocol
 
@@ -15,6 +15,7 @@ from msgspec import Struct, structs
 
 from contest.qso import Qso
 from contest.rules.schedule import Period
+from coordinator.gaps.bands import BandComparison
 from coordinator.gaps.counts import LoggerCount, Reading, Tallier, Tally
 
 SHORTEST = 60.0
@@ -45,6 +46,8 @@ class OpenGap(Struct):
     """What the log had in this time when `missing` was last known to be right."""
     last_possible: float | None = None
     """The end, before it was rounded up to a whole minute."""
+    bands: tuple[str, ...] = ()
+    """The bands of the missing QSOs, if a logger's counts show them."""
 
     def overlaps(self, start: float, end: float) -> bool:
         return self.start < end and start < self.end
@@ -89,6 +92,7 @@ class GapFinder:
         self._period = period
         self._is_rehearsal = is_rehearsal
         self._log = log
+        self._by_band: dict[str, BandComparison] = {}
         self._silences: deque[tuple[float, float]] = deque(maxlen=100)
         """For each logger that has come back, when it did, and the stamp at which it had fallen silent."""
 
@@ -131,10 +135,22 @@ class GapFinder:
         if skipped > reported:
             self._open_certain(start, before + 1, skipped - reported, clock)
 
-    def on_count(self, logger: str, count: int, waiting: int, clock: float) -> CountResult:
+    def on_count(
+        self, logger: str, count: int, waiting: int, clock: float, by_band: Mapping[str, int] | None = None
+    ) -> CountResult:
         """`waiting` is the number of QSOs from loggers that may or may not be ours."""
-        reading = Reading(count, self._tally())
         known = self._counts_of(logger)
+        comparison = self._by_band.setdefault(logger, BandComparison())
+        comparison.note(by_band or {}, self.tallier.by_band)
+        result = self._compare(known, comparison, count, waiting, clock)
+        if known.previous is None:
+            comparison.settle()
+        return result
+
+    def _compare(
+        self, known: LoggerCount, comparison: BandComparison, count: int, waiting: int, clock: float
+    ) -> CountResult:
+        reading = Reading(count, self._tally())
         is_before_contest = clock < self._period.start
         if is_before_contest:
             self.book.surplus = max(0, count - reading.ours.total - reading.ours.known_missing)
@@ -148,7 +164,8 @@ class GapFinder:
         if lasting > 0 and known.excess(reading) == waiting:
             return CountResult.INCLUDES_WAITING
         if lasting > 0:
-            self._open_certain(self._start_for(known), self._latest_stamp(clock), lasting, clock)
+            bands = comparison.bands_of(known.excess(reading))
+            self._open_certain(self._start_for(known), self._latest_stamp(clock), lasting, clock, bands)
             if known.excess(Reading(count, self._tally())) == 0:
                 self._agree(known, Reading(count, self._tally()), clock)
             else:
@@ -203,7 +220,9 @@ class GapFinder:
     def _counts_of(self, logger: str) -> LoggerCount:
         counts = self.book.counts
         if logger not in counts and len(counts) >= _MOST_COUNTING_LOGGERS:
-            del counts[next(iter(counts))]
+            oldest = next(iter(counts))
+            del counts[oldest]
+            self._by_band.pop(oldest, None)
         return counts.setdefault(logger, LoggerCount(Reading(self.book.surplus)))
 
     def _agree(self, known: LoggerCount, reading: Reading, clock: float) -> None:
@@ -267,7 +286,9 @@ class GapFinder:
     def _whole_minutes(self, start: float, end: float) -> tuple[float, float]:
         return max(start // 60 * 60, self._period.start), min(math.ceil(end / 60) * 60, self._period.end)
 
-    def _open_certain(self, start: float, end: float, missing: int, clock: float) -> None:
+    def _open_certain(
+        self, start: float, end: float, missing: int, clock: float, bands: tuple[str, ...] = ()
+    ) -> None:
         """Certain gaps that overlap become one, so that a QSO that is found can lie in only one."""
         self.book.known_missing += missing
         last_possible = end
@@ -281,9 +302,12 @@ class GapFinder:
                 end = max(end, gap.end)
                 last_possible = max(last_possible, gap.last_possible or gap.end)
                 missing += gap.missing
+                bands = tuple(sorted({*bands, *gap.bands})) if bands and gap.bands else ()
         self._close(lambda gap: gap.missing is None and start <= gap.start and gap.end <= end)
         census = self._log.census(start, end)
-        self.book.gaps.append(OpenGap(start, end, missing, clock, census=census, last_possible=last_possible))
+        self.book.gaps.append(
+            OpenGap(start, end, missing, clock, census=census, last_possible=last_possible, bands=bands)
+        )
         self._keep_within_limit()
 
     def _keep_within_limit(self) -> None:

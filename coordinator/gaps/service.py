@@ -85,7 +85,7 @@ class GapService:
 
     def for_permits(self) -> list[LogGap]:
         known = [
-            LogGap(int(gap.start), int(gap.end), gap.missing, gap.last_possible or gap.end)
+            LogGap(int(gap.start), int(gap.end), gap.missing, gap.last_possible or gap.end, gap.bands)
             for gap in self.finder.book.gaps
         ]
         spans = ((seconds_of(gap.start), seconds_of(gap.end)) for gap in self.undecided)

@@ -46,6 +46,8 @@ class LogGap:
     missing: int | None
     last_possible: float
     """The end, before it was rounded up to a whole minute."""
+    bands: tuple[str, ...] = ()
+    """The bands of the missing QSOs, if a logger's counts show them."""
 
 
 @dataclass(frozen=True)

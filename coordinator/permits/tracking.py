@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from msgspec import structs
 
 from broker.messages import Report
+from contest.bands import SAME_STATION
 from contest.modes import mode_on
 from contest.rules.entry import Entry
 from coordinator.log.view import LogGap, LogView, NewQso
@@ -15,7 +16,7 @@ from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
 from coordinator.permits.statements import Statements
 from coordinator.rulebook.bars import BAND_RULES, Question, first_bar
-from coordinator.rulebook.facts import LATELY, LATELY_UNSENSED, UNLOGGED_LASTS, Facts
+from coordinator.rulebook.facts import LATELY, LATELY_UNSENSED, LOGGED_WITHIN, UNLOGGED_LASTS, Facts
 from coordinator.rulebook.history import Gift, Unlogged, Use
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
@@ -117,7 +118,8 @@ class Tracker:
             elif seat.band and seat.online(now):
                 self._mark_presence(seat, seat.band)
         for key, unlogged in list(activity.unlogged.items()):
-            if self._time - unlogged.at > UNLOGGED_LASTS and not self._is_undelivered(unlogged):
+            lasts = LOGGED_WITHIN if unlogged.is_given_up else UNLOGGED_LASTS
+            if self._time - unlogged.at > lasts and not self._is_undelivered(unlogged):
                 del activity.unlogged[key]
         for band, gift in list(activity.gifts.items()):
             if self._is_over(gift, band):
@@ -188,6 +190,8 @@ class Tracker:
         )
         if report.frequency:
             self._end_unlogged(seat)
+        if report.frequency and report.readings.watched:
+            self._note_given_up(seat.position, (report.frequency, report.readings.other_frequency or 0))
 
     def _on_key(self, seat: Seat, report: Report) -> None:
         """The key is down, or has just been lifted."""
@@ -239,11 +243,13 @@ class Tracker:
         if clock is None:
             return
         unlogged = self._activity.unlogged
-        changes = (each for each in unlogged.values() if each.signal == signal and each.is_change)
+        likely = filter(facts.is_likely_a_qso, unlogged.values())
+        changes = (each for each in likely if each.signal == signal and each.is_change)
         slot = facts.slot(seat, band)
         is_change = clock.band(stamp) != slot or any(facts.slot(each) != slot for each in changes)
         until = math.ceil((facts.clock + at - facts.time + UNLOGGED_LASTS) / 10) * 10
-        over = Unlogged(seat.position, signal, band, at, until, is_change, supposed, seat.mode)
+        frequency = (seat.report and seat.report.frequency) or 0
+        over = Unlogged(seat.position, signal, band, at, until, is_change, supposed, seat.mode, frequency)
         readings = seat.report.readings if seat.report else None
         may_be_a_call = readings is not None and not readings.cq
         if is_change or (may_be_a_call and readings and readings.typing):
@@ -307,6 +313,14 @@ class Tracker:
             for place, over in list(unlogged.items()):
                 if over.position == seat.position and self.facts.slot(over) not in tuned:
                     del unlogged[place]
+
+    def _note_given_up(self, position: str, dials: tuple[int, int]) -> None:
+        """An operator who tunes on without logging has most likely had no answer."""
+        unlogged = self._activity.unlogged
+        for place, over in unlogged.items():
+            if over.position == position and over.frequency and not over.is_given_up:
+                has_left = all(abs(dial - over.frequency) > SAME_STATION for dial in dials)
+                unlogged[place] = structs.replace(over, is_given_up=has_left)
 
     def _tuned_slots(self, seat: Seat, report: Report) -> list[str]:
         entry = self.facts.entry

@@ -12,8 +12,8 @@ from coordinator.log.station_log import StationLog
 _GAP_MATTERS_FOR = timedelta(hours=1)
 _AFTER_A_GAP = "QSOs before this one are missing here, so it may be legal. Import a logger's whole log before you mark it."
 _GUESSED_SIGNAL = (
-    "No logger said that {signal} made this QSO. If another transmitter made it, relabel it. "
-    "Only if {signal} did is it a violation."
+    "Did {signal} make this QSO? No logger said so. If another transmitter made it, relabel it. "
+    "It is a violation only if {signal} made it."
 )
 
 

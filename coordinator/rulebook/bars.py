@@ -3,7 +3,7 @@
 `RULES` is the list in docs/interlock.md, in the same order. The first rule that gives a reason decides.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import permutations
 
 from msgspec import Struct
@@ -11,8 +11,8 @@ from msgspec import Struct
 from broker.messages import NoMult, Report
 from contest.bands import spoken
 from contest.judging.signal_clock import SignalClock
-from coordinator.rulebook.facts import LAGS_AGREE, UNLOGGED_LASTS, Facts
-from coordinator.rulebook.history import Use
+from coordinator.rulebook.facts import LAGS_AGREE, LOGGED_WITHIN, UNLOGGED_LASTS, Facts
+from coordinator.rulebook.history import Unlogged, Use
 from coordinator.rulebook.radio import Radio, report_of
 from coordinator.rulebook.rulings import Reason, Why
 
@@ -207,11 +207,17 @@ def another_must_stay(facts: Facts, question: Question) -> Reason | None:
 
 def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
     """A transmission on a new band is a provisional band change. It holds back a QSO that it would remove."""
-    clock = _own_clock(facts, question) if facts.history.unlogged else None
+    likely = [over for over in facts.history.unlogged.values() if facts.is_likely_a_qso(over)]
+    return held_back_by(facts, question, likely)
+
+
+def held_back_by(facts: Facts, question: Question, overs: Collection[Unlogged]) -> Reason | None:
+    """The reason to wait, if these transmissions were QSOs that are still to be logged."""
+    clock = _own_clock(facts, question) if overs else None
     if clock is None:
         return None
     slot = _slot(facts, question)
-    of_signal = (each for each in facts.history.unlogged.values() if each.signal == question.signal)
+    of_signal = (each for each in overs if each.signal == question.signal)
     if clock.band(question.stamp) == slot:
         # A radio that is only guessed to be this signal cannot move the signal away from under its own band.
         of_signal = (each for each in of_signal if each.position not in facts.assumed)
@@ -221,7 +227,8 @@ def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
     if not elsewhere or not costs_a_qso(clock, question.stamp, slot, slots):
         return None
     latest = max(elsewhere, key=lambda each: each.at)
-    left = latest.at + UNLOGGED_LASTS - facts.history.habits(question.position).heard
+    lasts = LOGGED_WITHIN if facts.is_watched(latest.position) else UNLOGGED_LASTS
+    left = latest.at + lasts - facts.history.habits(question.position).heard
     until = round(question.own_clock + left) if left > 0 else None
     return Reason(Why.UNLOGGED, facts.slot(latest), other=latest.position, until=until)
 

@@ -10,7 +10,7 @@ from msgspec import structs
 
 from broker.messages import PARTNER, PENDING
 from coordinator.log.view import LogGap
-from coordinator.rulebook.bars import Question, first_bar, question_for, timer
+from coordinator.rulebook.bars import Question, first_bar, held_back_by, question_for, timer
 from coordinator.rulebook.facts import LAGS_AGREE, Facts
 from coordinator.rulebook.radio import Radio, report_of
 from coordinator.rulebook.rulings import Caution, CautionKind, Reason, Why
@@ -42,6 +42,7 @@ def wait_for_doubt(facts: Facts, radio: Radio, band: str) -> Reason | None:
     if clock is None or clock.band(question.stamp) in (None, facts.slot(radio, band)):
         return None
     doubt = _signal(facts, radio, question, None) or _log(facts, radio, question, None)
+    doubt = doubt or _unlogged(facts, radio, question, None)
     if doubt is None:
         return None
     return Reason(Why.DOUBT_AT_STAKE, other=facts.entry.category.breach_makes)
@@ -92,6 +93,7 @@ def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None)
     is_on_own_band = clock.band(question.stamp) == facts.slot(radio, question.band)
     last_qso = facts.log.last_stamps.get(question.as_signal, 0)
     felt = [gap for gap in facts.gaps if _felt_until(facts, gap, question) > question.stamp]
+    felt = [gap for gap in felt if not _is_on_bands_in_use(facts, gap)]
     if is_on_own_band:
         # A QSO that is later than a gap shows where the signal is, whatever it did in the gap.
         felt = [gap for gap in felt if last_qso < gap.last_possible]
@@ -104,6 +106,26 @@ def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None)
     return Caution(
         CautionKind.LOG_IN_DOUBT, (question.as_signal,), time=until, span=(latest.start, latest.end)
     )
+
+
+def _is_on_bands_in_use(facts: Facts, gap: LogGap) -> bool:
+    """Whether the counts by band put all the missing QSOs where a signal stayed throughout the gap."""
+    staying = (clock for clock in facts.log.clocks.values() if not clock.has_moved(gap.start, gap.end))
+    in_use = {clock.before(gap.start).band(gap.start) for clock in staying}
+    return bool(gap.bands) and in_use.issuperset(gap.bands)
+
+
+def _unlogged(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    """A watched partner has called on another band, and nothing tells whether the call was answered."""
+    if refusal and refusal.why is Why.UNLOGGED:
+        reason: Reason | None = refusal
+    elif _may_transmit(refusal):
+        reason = held_back_by(facts, question, facts.history.unlogged.values())
+    else:
+        return None
+    if reason is None or not facts.is_watched(reason.other):
+        return None
+    return Caution(CautionKind.QSO_IN_DOUBT, (reason.other,), reason.band, is_allowed=reason is refusal)
 
 
 def _felt_until(facts: Facts, gap: LogGap, question: Question) -> int:
@@ -138,5 +160,6 @@ _RULES: tuple[Callable[[Facts, Radio, Question, Reason | None], Caution | None],
     _band,
     _entry,
     _log,
+    _unlogged,
     _clock,
 )

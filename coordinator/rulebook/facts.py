@@ -25,6 +25,8 @@ LATELY_UNSENSED = 300.0
 """The same where some key-downs are not seen."""
 JUST_LEFT = 30.0
 UNLOGGED_LASTS = 60.0
+LOGGED_WITHIN = 20.0
+"""How soon after its last over a QSO is nearly always logged."""
 LAGS_AGREE = 3.0
 """Clocks that differ by no more than this are the same."""
 
@@ -192,6 +194,11 @@ class Facts(Struct, frozen=True):
         is_silent = self.is_silent(use.position)
         lately = LATELY if habits.sensed or is_silent else LATELY_UNSENSED
         return use.keeps and self.time - use.at < lately and (is_silent or habits.is_on(use.band))
+
+    def is_likely_a_qso(self, over: Unlogged) -> bool:
+        """A node's operator has a key to dismiss a call that failed. At a watched logger, hardly anyone does."""
+        has_likely_failed = over.is_given_up or self.time - over.at > LOGGED_WITHIN
+        return not (has_likely_failed and self.is_watched(over.position))
 
     def wants_to_transmit(self, radio: Radio) -> bool:
         """Whether the radio is using its band now without a permit, or has asked to."""

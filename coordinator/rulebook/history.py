@@ -33,6 +33,9 @@ class Unlogged(Struct, frozen=True, gc=False):
     supposed: bool = False
     """No transmission was seen: the position went silent with a permit there."""
     mode: str = ""
+    frequency: int = 0
+    is_given_up: bool = False
+    """A watched radio has since tuned away from that frequency."""
 
 
 class Gift(Struct, frozen=True, gc=False):

@@ -140,6 +140,7 @@ class CautionKind(StrEnum):
     ENTRY_IN_DOUBT = "entry-in-doubt"
     TIMERS_OFF = "timers-off"
     LOG_IN_DOUBT = "log-in-doubt"
+    QSO_IN_DOUBT = "qso-in-doubt"
     CLOCK_IN_DOUBT = "clock-in-doubt"
     CONTEST_OVER = "contest-over"
     CONTEST_ENDS = "contest-ends"
@@ -163,6 +164,7 @@ _DOUBTS: dict[CautionKind, Doubt] = {
     CautionKind.ENTRY_IN_DOUBT: "entry",
     CautionKind.TIMERS_OFF: "entry",
     CautionKind.LOG_IN_DOUBT: "log",
+    CautionKind.QSO_IN_DOUBT: "log",
     CautionKind.CLOCK_IN_DOUBT: "clock",
 }
 

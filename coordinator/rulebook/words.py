@@ -66,6 +66,7 @@ _CAUTIONS = {
     CautionKind.ENTRY_IN_DOUBT: "A logger has another call, contest or category, so these may be the wrong rules. Tell the captain",
     CautionKind.TIMERS_OFF: "The contest that is set up here is not on, so no timers run. If you are in a contest, tell the captain",
     CautionKind.LOG_IN_DOUBT: "QSOs from {start} to {end} may be missing. If {signal} changed band then, wait until {time}",
+    CautionKind.QSO_IN_DOUBT: "{others} called on {band} and has logged nothing. If that was a QSO, wait until it is logged",
     CautionKind.CLOCK_IN_DOUBT: "This logger's clock seems {seconds} s {side}, and the timer goes by it. Set it right",
     CautionKind.CONTEST_OVER: "The contest is over. QSOs no longer count",
     CautionKind.CONTEST_ENDS: "The contest ends in {number} s",
@@ -82,6 +83,7 @@ _CAUTIONS = {
     CautionKind.ENDS_THE_PAUSE: "a QSO before {time} makes this pause count as operating",
     CautionKind.STARTS_STAY: "starts {stay}",
 }
+_ALLOWED_IF_NO_QSO = "If {others} made no QSO on {band}, you may transmit"
 _ALLOWED_AT_STAKE = "the captain allows it, but a QSO here makes the entry {category}: " + AT_STAKE
 
 
@@ -117,8 +119,7 @@ def _caution_in_words(caution: Caution) -> str:
         return _signal_doubt(caution)
     minutes = counted(caution.number, "minute")
     stay = "ten minutes" if caution.number == 10 else minutes
-    template = _ALLOWED_AT_STAKE if caution.is_allowed and caution.category else _CAUTIONS[caution.kind]
-    return template.format(
+    return _template_of(caution).format(
         others=listed(caution.others),
         band=spoken(caution.band),
         time=hhmm(caution.time),
@@ -133,6 +134,14 @@ def _caution_in_words(caution: Caution) -> str:
         seconds=abs(caution.number),
         side="slow" if caution.number > 0 else "fast",
     )
+
+
+def _template_of(caution: Caution) -> str:
+    if caution.is_allowed and caution.category:
+        return _ALLOWED_AT_STAKE
+    if caution.is_allowed and caution.kind is CautionKind.QSO_IN_DOUBT:
+        return _ALLOWED_IF_NO_QSO
+    return _CAUTIONS[caution.kind]
 
 
 def _signal_doubt(caution: Caution) -> str:

@@ -1,7 +1,7 @@
 """Everything that one datagram says: its events, who sent it, and what it says about the entry."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from node.sources.events import Event
 
@@ -51,5 +51,6 @@ class Heard:
     announcement: Announcement | None = None
     count: int | None = None
     """How many QSOs the logger says that the whole log has."""
+    count_by_band: Mapping[str, int] = field(default_factory=dict)
     database: str = ""
     """The file name of the database that the logger has open."""

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from broker.addresses import Address
+from contest.bands import EDGES
 from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
 from contest.times import LATEST
 from node.sources.events import Event, Logged, Radio
@@ -35,6 +36,7 @@ class WinTestSource(UdpSource):
     def __init__(self, address: Address, ownership: Ownership) -> None:
         super().__init__(address, ownership)
         self._summary_columns: list[str] = []
+        self._count_by_band: dict[str, int] = {}
 
     def hear(self, datagram: bytes, sender: Address) -> Heard:
         kind, fields = _unframe(datagram)
@@ -55,10 +57,25 @@ class WinTestSource(UdpSource):
             announcement = Announcement(call=tidy_call(values[2]), grid=values[3].upper(), zone=values[4])
         elif part == "HEADERS":
             self._summary_columns = values
-        elif part == "ROW" and values[1:2] == ["TOTAL"]:
-            row = dict(zip(self._summary_columns, values[1:], strict=False))
-            count = _number(row[_QSO_COLUMN]) if _QSO_COLUMN in row else None
-        return Heard(program="Win-Test", name=name, announcement=announcement, count=count)
+            self._count_by_band = {}
+        elif part == "ROW":
+            count = self._total_in(values[1:])
+        by_band = dict(self._count_by_band) if count is not None else {}
+        return Heard(
+            program="Win-Test", name=name, announcement=announcement, count=count, count_by_band=by_band
+        )
+
+    def _total_in(self, cells: list[str]) -> int | None:
+        """The number of QSOs in the last row. The number in a band's row is kept until then."""
+        row = dict(zip(self._summary_columns, cells, strict=False))
+        if _QSO_COLUMN not in row:
+            return None
+        if cells[0] == "TOTAL":
+            return _number(row[_QSO_COLUMN])
+        band = f"{cells[0]}m"
+        if band in EDGES and row[_QSO_COLUMN].isdecimal():
+            self._count_by_band[band] = self._count_by_band.get(band, 0) + _number(row[_QSO_COLUMN])
+        return None
 
     def _events(self, kind: str, fields: list[str]) -> Iterator[Event]:
         pc = fields[{"ADDQSO": 2, "UPDQSO": 7, "STATUS": 0}[kind]]

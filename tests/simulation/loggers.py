@@ -14,7 +14,14 @@ class Pc:
         self.entry = entry
         self.transmitter = 0
         self.frequency = None
+        self.caption = None
         self.qsos = 0
+
+
+def _rows(by_band):
+    """The rows of a score: each band in metres, and then the total."""
+    bands = [(band.removesuffix("m"), count) for band, count in by_band.items()]
+    return [*bands, ("total", sum(by_band.values()))]
 
 
 class N1mm:
@@ -38,8 +45,9 @@ class N1mm:
     def logged(self, pc, qso):
         return self._contact("contactinfo", pc, qso, ID=f"{pc.name}-{pc.qsos}")
 
-    def counts(self, pc, count):
-        return [f'<dynamicresults><qso band="total" mode="ALL">{count}</qso></dynamicresults>'.encode()]
+    def counts(self, pc, by_band):
+        rows = "".join(f'<qso band="{name}" mode="ALL">{count}</qso>' for name, count in _rows(by_band))
+        return [f"<dynamicresults><breakdown>{rows}</breakdown></dynamicresults>".encode()]
 
     def _signed(self, pc):
         return {"app": "N1MM", "StationName": pc.name}
@@ -99,9 +107,10 @@ class WinTest:
             f'ADDQSO: "{pc.name}" "" "{pc.name}" {numbers} "{qso.call}" {exchange} "" 0 "" "" "" 7'
         )
 
-    def counts(self, pc, count):
+    def counts(self, pc, by_band):
         summary = f'SUMMARY: "{pc.name}" "" 1'
-        return [wintest(f'{summary} "HEADERS" 1 5'), wintest(f'{summary} "ROW" 0 "TOTAL" {count}')]
+        rows = [f'"ROW" 0 "{name.upper()}" {count}' for name, count in _rows(by_band)]
+        return [wintest(f"{summary} {part}") for part in ('"HEADERS" 1 5', *rows)]
 
 
 LOGGERS = {"N1MM": N1mm(), "DXLog": DxLog(), "Win-Test": WinTest()}

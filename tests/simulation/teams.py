@@ -34,8 +34,9 @@ LOGS = (
 )
 LAYOUTS = ("a PC for each signal", "a PC for each band", "two that swap")
 _LATEST_LOGGING = 15
+_OVER = 3
 _REPORT_EVERY = 10
-_TEMPTED_EVERY = 10
+_TEMPTED_EVERY = 8
 _FAILS_EVERY = 50
 _SWAPS_EVERY = 100
 _IN_USE_FOR = 60
@@ -62,6 +63,7 @@ class Team:
         self._pc_of = dict(zip(self._signals, self._pcs, strict=False))
         self._logged_at = {}
         """By signal, and by PC."""
+        self._logged_on = Counter()
         self._unlogged = 0
         self._reported_at = 0.0
         self._violated_at = -_AFTER_A_VIOLATION
@@ -91,11 +93,19 @@ class Team:
                 begun = max(
                     minute, free_at.get(qso.signal, 0), logged - self._chance.uniform(2, _LATEST_LOGGING)
                 )
+                if self._chance.randrange(_FAILS_EVERY) == 0:
+                    yield (
+                        max(free_at.get(qso.signal, 0), begun - _LATEST_LOGGING),
+                        order,
+                        self._call_in_vain,
+                        qso,
+                    )
                 free_at[qso.signal] = logged
                 qso = structs.replace(qso, time=int(logged))
-                yield begun, order, self._begin, qso
-                yield logged, order + 1, self._log, qso
-                order += 2
+                yield begun, order + 1, self._begin, qso
+                yield min(begun + _OVER, logged), order + 2, self._end_over, qso
+                yield logged, order + 3, self._log, qso
+                order += 4
 
     # What the operators do
 
@@ -105,10 +115,9 @@ class Team:
         if may_swap and self._chance.randrange(_SWAPS_EVERY) == 0:
             await self._swap()
         self._unlogged += 1
-        if self._chance.randrange(_TEMPTED_EVERY) == 0:
+        # Often no move is illegal, so the chances that were missed are made up for later.
+        if self.counts["illegal"] * _TEMPTED_EVERY <= self.counts["valid"]:
             await self._tempt(qso)
-        if self._chance.randrange(_FAILS_EVERY) == 0:
-            await self._call_in_vain(qso)
         pc = self._take_place(qso.signal, band)
         is_running = pc.frequency == qso.frequency and qso.signal != self._entry.category.multiplier_signal
         await self._tune(pc, qso.frequency)
@@ -117,14 +126,19 @@ class Team:
         if self._truth.probe(qso).checked and not self._is_asleep:
             self._count_valid(qso, pc, await self._watcher.seat(pc.name))
         if is_running:
-            await self._over(pc, "F1 CQ")
+            await self._key(pc, "F1 CQ")
+            await self._key(pc, None)
             await self._send(pc, self._logger.typed(pc, qso))
-        await self._over(pc, "F2 Exch")
+        await self._key(pc, "F2 Exch")
+
+    async def _end_over(self, qso):
+        await self._key(self._pc_of[qso.signal], None)
 
     async def _log(self, qso):
         pc = self._pc_of[qso.signal]
         self._unlogged -= 1
         pc.qsos += 1
+        self._logged_on[self._entry.band_of(qso.frequency)] += 1
         pc.transmitter = self._signals.index(qso.signal)
         self._logged_at[pc.name] = self._now
         if self._truth.add(qso).violation:
@@ -154,7 +168,10 @@ class Team:
         async with self._visiting(qso, band) as (pc, seat):
             if seat and seat.ruling.word in ("go", "ready") and not seat.ruling.doubt:
                 self.counts["calls that failed"] += 1
-                await self._over(pc, "F4 Call")
+                await self._key(pc, "F4 Call")
+                await self._wait_until(self._now + 1)
+                await self._key(pc, None)
+        await self._wait_until(self._now + 1)
 
     async def _tempt(self, qso):
         bands = [band for band in self._entry.contest.bands if self._is_illegal(qso.signal, band)]
@@ -205,9 +222,10 @@ class Team:
         pc.frequency = frequency
         await self._send(pc, self._logger.radio(pc))
 
-    async def _over(self, pc, caption):
+    async def _key(self, pc, caption):
+        """Begin to send a function key's message. Without a caption, stop sending."""
+        pc.caption = caption
         await self._send(pc, self._logger.radio(pc, caption))
-        await self._send(pc, self._logger.radio(pc))
 
     # The network and the time
 
@@ -234,9 +252,9 @@ class Team:
     async def _report(self):
         tuned = [pc for pc in self._pcs if pc.frequency]
         for pc in tuned:
-            await self._send(pc, self._logger.radio(pc))
+            await self._send(pc, self._logger.radio(pc, pc.caption))
         if tuned and self._is_lossy and self._logger.sends_count:
-            for datagram in self._logger.counts(tuned[0], len(self._truth.verdicts)):
+            for datagram in self._logger.counts(tuned[0], self._logged_on):
                 await self._send(tuned[0], datagram)
 
     # The figures

@@ -137,10 +137,10 @@ def test_an_order_stands_until_the_logger_says_something_new(play, always, in_th
 def test_a_gap_is_a_doubt_on_a_new_band_until_the_timer_would_not_feel_it(play):
     async def story(shack):
         await shack.log(0, "20m", "K1AA")
-        await shack.send(0, shack.logger.counts(shack.pcs[0], 1)[0])
+        await shack.send(0, shack.logger.counts(shack.pcs[0], {"20m": 1})[0])
         await shack.wait(660)
         for _ in range(3):
-            await shack.send(0, shack.logger.counts(shack.pcs[0], 3)[0])
+            await shack.send(0, shack.logger.counts(shack.pcs[0], {"20m": 1, "15m": 2})[0])
             await shack.wait(15)
         await shack.tune(0, "40m")
         await shack.wait(5)
@@ -149,3 +149,62 @@ def test_a_gap_is_a_doubt_on_a_new_band_until_the_timer_would_not_feel_it(play):
         assert await shack.told(0) == ("go", None, "run")
 
     play(story)
+
+
+@pytest.mark.parametrize("logger", ["N1MM", "Win-Test"])
+@pytest.mark.parametrize(("counted", "doubt"), [({"20m": 4}, None), ({"20m": 3, "10m": 1}, "log")])
+def test_missing_qsos_on_the_band_that_was_in_use_hide_no_band_change(play, logger, counted, doubt):
+    async def count(shack, by_band):
+        for datagram in shack.logger.counts(shack.pcs[0], by_band):
+            await shack.send(0, datagram)
+        await shack.wait(15)
+
+    async def story(shack):
+        await shack.log(0, "20m", "K1AA")
+        await shack.move(0, "run")
+        await shack.wait(660)
+        await shack.log(0, "20m", "K2AA")
+        await count(shack, {"20m": 2})
+        for _ in range(3):
+            await count(shack, counted)
+        await shack.tune(0, "40m")
+        await shack.wait(5)
+        assert [gap.missing for gap in shack.watcher.coordinator.gaps.gaps] == [2]
+        assert await shack.told(0) == ("go", doubt, "run")
+
+    play(story, logger)
+
+
+async def partner_calls_on_another_band(shack):
+    shack.pcs[1].transmitter = 0
+    await shack.log(0, "20m", "K1AA")
+    await shack.wait(660)
+    await shack.tune(1, "15m")
+    await shack.wait(5)
+    await shack.tune(1, "15m", "F4 Call")
+    await shack.tune(1, "15m")
+    await shack.wait(5)
+
+
+def test_a_partners_unlogged_call_is_first_taken_for_a_qso_and_then_for_a_failure(play):
+    async def story(shack):
+        await partner_calls_on_another_band(shack)
+        assert (await shack.told(0))[:2] == ("wait", "log")
+        await shack.wait(20)
+        assert (await shack.told(0))[:2] == ("ready", "log")
+        await shack.wait(40)
+        assert (await shack.told(0))[:2] == ("ready", None)
+
+    play(story, "DXLog")
+
+
+def test_a_partner_that_tunes_on_without_logging_holds_nobody_back(play):
+    async def story(shack):
+        await partner_calls_on_another_band(shack)
+        shack.pcs[1].frequency += 2000
+        await shack.wait(10)
+        assert (await shack.told(0))[:2] == ("ready", "log")
+        await shack.wait(15)
+        assert (await shack.told(0))[:2] == ("ready", None)
+
+    play(story, "DXLog")

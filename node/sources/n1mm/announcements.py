@@ -1,5 +1,6 @@
 """What a logger says of the entry itself, in its AppInfo, its score and its QSOs."""
 
+from contest.bands import EDGES
 from contest.qso import tidy_call
 from node.sources.heard import Announcement
 from node.sources.n1mm.dialects import Dialect
@@ -49,14 +50,15 @@ def _in_score(packet: Packet) -> Announcement:
     )
 
 
-def count_in(packet: Packet) -> int | None:
-    """The number of QSOs in a score's breakdown, which may have a total for each mode and one for all."""
-    rows: dict[tuple[str, str], int] = {}
+def counts_in(packet: Packet) -> tuple[int | None, dict[str, int]]:
+    """The number of QSOs in a score's breakdown, and the number on each band."""
+    rows: dict[str, dict[str, int]] = {}
     for attributes, text in packet.repeated("qso"):
         if text.isascii() and text.isdecimal() and len(text) < 8:
-            rows[attributes.get("band", ""), attributes.get("mode", "")] = int(text)
-    if not rows:
-        return None
-    totals = {place: count for place, count in rows.items() if place[0] == "TOTAL"} or rows
-    for_all_modes = [count for (_, mode), count in totals.items() if mode == "ALL"]
-    return sum(for_all_modes or totals.values())
+            rows.setdefault(attributes.get("band", ""), {})[attributes.get("mode", "")] = int(text)
+    # A band can have a row for each mode, and one for all of them.
+    counts = {band: by_mode.get("ALL", sum(by_mode.values())) for band, by_mode in rows.items()}
+    if not counts:
+        return None, {}
+    by_band = {f"{metres}m": count for metres, count in counts.items() if f"{metres}m" in EDGES}
+    return counts.get("TOTAL", sum(counts.values())), by_band

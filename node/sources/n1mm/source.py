@@ -10,7 +10,7 @@ from contest.qso import Qso, tidy_call
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
 from node.sources.heard import Heard
 from node.sources.logger import Logger
-from node.sources.n1mm.announcements import SCORES, announcement_in, count_in
+from node.sources.n1mm.announcements import SCORES, announcement_in, counts_in
 from node.sources.n1mm.contact import hertz_of, key_of, labelled_band, qso_of, received_of, transmitter_of
 from node.sources.n1mm.dialects import Dialect, dialect_of, program_of, stated_name
 from node.sources.n1mm.packet import Packet
@@ -41,7 +41,8 @@ class N1mmSource(UdpSource):
         packet = Packet(datagram)
         dialect = dialect_of(packet)
         if packet.root in SCORES:
-            return Heard(announcement=announcement_in(packet, dialect), count=count_in(packet))
+            count, by_band = counts_in(packet)
+            return Heard(announcement=announcement_in(packet, dialect), count=count, count_by_band=by_band)
         if packet.root not in (*_WITH_EVENTS, "appinfo"):
             return Heard()
         name = _usual_name(packet, dialect)
