@@ -10,6 +10,7 @@ NAMES = [
     "check",
     "verdict",
     "handover",
+    "doubts",
     "closing",
     "busy",
     "crowd",

@@ -30,7 +30,8 @@ def share(counts, part, whole, scale):
 def false_go(label, counts):
     basis = (
         f"of {counts['illegal']} illegal moves; "
-        f"{counts['GO after an unannounced swap']} more after {counts['swaps']} swaps that nothing had announced"
+        f"{counts['GO after an unannounced swap']} more after {counts['swaps']} swaps that nothing had announced; "
+        f"{counts['lost radio reports']} not counted, as the report of the move was lost"
     )
     return Figure(f"{label}: GO without a doubt", counts["GO without a doubt"], 0, basis)
 

@@ -24,7 +24,7 @@ PLACES = [
 BANDS = ("40m", "80m", "15m", "10m", "160m", "20m")
 
 
-def made_up_qsos(count, start, end):
+def made_up_qsos(count, start, end, signal="run"):
     """All on run, which moves every quarter of an hour and spends the last half hour on 20 m."""
     chance = random.Random(count)
     for number in range(count):
@@ -39,15 +39,17 @@ def made_up_qsos(count, start, end):
             call,
             Exchange("599", str(zone)),
             Exchange("599"),
-            "run",
+            signal,
             "UT0XXA",
             order=number,
         )
 
 
-def fill(station, count):
+def fill(station, count, signal="run"):
     """Returns the first QSO, whose key is `old0`."""
-    qsos = list(made_up_qsos(count, load_station(station.folder).entry.period.start, time.time() - 60))
+    qsos = list(
+        made_up_qsos(count, load_station(station.folder).entry.period.start, time.time() - 60, signal)
+    )
     with Store(station.folder) as store:
         store.add_records(
             [

@@ -11,7 +11,7 @@ from msgspec import structs
 from broker.messages import PARTNER, PENDING
 from coordinator.log.view import LogGap
 from coordinator.rulebook.bars import Question, first_bar, held_back_by, question_for, timer
-from coordinator.rulebook.facts import LAGS_AGREE, Facts
+from coordinator.rulebook.facts import LAGS_AGREE, LATELY, Facts
 from coordinator.rulebook.radio import Radio, report_of
 from coordinator.rulebook.rulings import Caution, CautionKind, Reason, Why
 from coordinator.rulebook.signals import is_on_its_band
@@ -108,6 +108,20 @@ def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None)
     )
 
 
+def _start_of_stay(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
+    """The first QSO on the signal's band may be in a gap, so that its minutes there are already over."""
+    stay = facts.entry.category.minimum_stay * 60
+    if not (stay and refusal and refusal.why is Why.TIMER):
+        return None
+    seen_from = refusal.time - stay
+    for gap in facts.gaps:
+        could_hold_it = gap.start < seen_from <= gap.end + LATELY
+        if could_hold_it and gap.start + stay <= question.stamp:
+            span = (gap.start, gap.end)
+            return Caution(CautionKind.LOG_IN_DOUBT, (question.as_signal,), is_allowed=True, span=span)
+    return None
+
+
 def _is_on_bands_in_use(facts: Facts, gap: LogGap) -> bool:
     """Whether the counts by band put all the missing QSOs where a signal stayed throughout the gap."""
     staying = (clock for clock in facts.log.clocks.values() if not clock.has_moved(gap.start, gap.end))
@@ -160,6 +174,7 @@ _RULES: tuple[Callable[[Facts, Radio, Question, Reason | None], Caution | None],
     _band,
     _entry,
     _log,
+    _start_of_stay,
     _unlogged,
     _clock,
 )

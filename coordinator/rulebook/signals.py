@@ -1,5 +1,7 @@
 """Which signal a radio most likely is, when nothing that is still believed says so."""
 
+from collections.abc import Callable
+
 from coordinator.rulebook.bars import first_bar, question_for
 from coordinator.rulebook.facts import LATELY, Facts
 from coordinator.rulebook.radio import Radio, report_of
@@ -13,22 +15,23 @@ def likeliest_signal(facts: Facts, radio: Radio, band: str, ruled_out: str | Non
     worked_out = facts.log.worked_out.get(position)
     assumed = facts.assumed.get(position)
 
-    def rank(signal: str) -> tuple[bool, ...]:
-        """The likeliest signal has the lowest rank. The last two tests only break ties."""
-        is_its_own_band = is_on_its_band(facts, radio, signal, band) and not _is_used_by_another(
-            facts, radio, signal
-        )
-        return (
-            signal == ruled_out,
-            not is_its_own_band,
-            signal != stated,
-            signal != worked_out,
-            is_barred_as(facts, radio, signal, band),
-            _is_taken_elsewhere(facts, radio, signal, band),
-            signal != assumed,
-        )
+    def is_its_own_band(signal: str) -> bool:
+        return is_on_its_band(facts, radio, signal, band) and not _is_used_by_another(facts, radio, signal)
 
-    return min(signals, key=rank)
+    weightiest_first: tuple[Callable[[str], bool], ...] = (
+        lambda signal: signal != ruled_out,
+        is_its_own_band,
+        lambda signal: signal == stated,
+        lambda signal: signal == worked_out,
+        lambda signal: not is_barred_as(facts, radio, signal, band),
+        lambda signal: not _is_taken_elsewhere(facts, radio, signal, band),
+        lambda signal: signal == assumed,
+    )
+    for speaks_for in weightiest_first:
+        signals = tuple(filter(speaks_for, signals)) or signals
+        if len(signals) == 1:
+            break
+    return signals[0]
 
 
 def contradicted_by_keying(facts: Facts, radio: Radio, band: str) -> str | None:

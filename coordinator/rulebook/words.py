@@ -83,7 +83,13 @@ _CAUTIONS = {
     CautionKind.ENDS_THE_PAUSE: "a QSO before {time} makes this pause count as operating",
     CautionKind.STARTS_STAY: "starts {stay}",
 }
-_ALLOWED_IF_NO_QSO = "If {others} made no QSO on {band}, you may transmit"
+_DOUBTS_UNDER_WAIT = {
+    CautionKind.QSO_IN_DOUBT: "If {others} made no QSO on {band}, you may transmit",
+    CautionKind.LOG_IN_DOUBT: (
+        "QSOs from {start} to {end} may be missing. If {signal} changed band then, your wait may be over. "
+        "Look in your logger"
+    ),
+}
 _ALLOWED_AT_STAKE = "the captain allows it, but a QSO here makes the entry {category}: " + AT_STAKE
 
 
@@ -139,8 +145,8 @@ def _caution_in_words(caution: Caution) -> str:
 def _template_of(caution: Caution) -> str:
     if caution.is_allowed and caution.category:
         return _ALLOWED_AT_STAKE
-    if caution.is_allowed and caution.kind is CautionKind.QSO_IN_DOUBT:
-        return _ALLOWED_IF_NO_QSO
+    if caution.is_allowed and caution.kind in _DOUBTS_UNDER_WAIT:
+        return _DOUBTS_UNDER_WAIT[caution.kind]
     return _CAUTIONS[caution.kind]
 
 

@@ -274,6 +274,9 @@ class Team:
         is_after_violation = self._now - self._violated_at < _AFTER_A_VIOLATION
         if unreported > 0 or (is_after_violation and not self._logger.states_signal):
             return
+        if seat.band != self._band_of(pc):
+            self.counts["lost radio reports"] += 1  # The page still speaks of the old band, and names it.
+            return
         self.counts["illegal"] += 1
         if seat.ruling.word in ("go", "ready") and not seat.ruling.doubt:
             is_unannounced = (

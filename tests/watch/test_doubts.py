@@ -208,3 +208,20 @@ def test_a_partner_that_tunes_on_without_logging_holds_nobody_back(play):
         assert (await shack.told(0))[:2] == ("ready", None)
 
     play(story, "DXLog")
+
+
+def test_a_wait_is_in_doubt_if_the_stay_may_have_begun_in_a_gap(play):
+    async def story(shack):
+        await shack.log(0, "20m", "K1AA")
+        await shack.send(0, shack.logger.counts(shack.pcs[0], {"20m": 1})[0])
+        await shack.wait(1500)
+        await shack.log(0, "40m", "K2AA")
+        await shack.tune(0, "15m")
+        await shack.wait(5)
+        assert await shack.told(0) == ("wait", None, "run")
+        for _ in range(3):
+            await shack.send(0, shack.logger.counts(shack.pcs[0], {"20m": 1, "40m": 9})[0])
+            await shack.wait(15)
+        assert await shack.told(0) == ("wait", "log", "run")
+
+    play(story)
