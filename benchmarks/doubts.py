@@ -14,23 +14,23 @@ from tests.support.live import LiveStation
 
 
 def handover_in_doubt(station):
-    """Two partners on mult's band last said that they were run. Run has since logged on another band."""
-    station.init(positions=("stn1:run", "stn2:run", "run1:run", "mult1:mult"))
+    """Run's partners pass 20 m to and fro. Two more radios, which last said that they were run, are in doubt."""
+    station.init(positions=("run1:run", "run2:run", "stn1:run", "stn2:run"))
     for name in ("stn1", "stn2"):
         station.edit(f"[positions.{name}]", f"[positions.{name}]\nfollow_logger = true")
     station.serve()
-    station.node("mult1").send(n1mm.contact("earlier", time.time() - 900, "20m"))
-    station.until(lambda status: status.qsos == 1)
+    doubted = {band: station.node(name) for name, band in (("stn1", "15m"), ("stn2", "10m"))}
     with Rack(2) as boxes:
-        partners = Partners(station, boxes, name="stn")
-        station.node("run1").send(n1mm.radio("40m"), n1mm.contact("fresh", time.time(), "40m"))
-        station.until(lambda status: all(each.doubt for each in status.positions[:2]))
+        partners = Partners(station, boxes)
+        partners.nodes[0].send(n1mm.contact("first", time.time(), "20m"))
         trips = RoundTrips(station)
         samples = []
         for _ in range(20):
+            for band, node in doubted.items():
+                node.send(n1mm.radio(band))
             samples += partners.handovers(50)
             trips.measure(50, PAUSE)
-            assert [position.doubt for position in station.status().positions[:2]] == ["signal"] * 2
+            assert [position.doubt for position in station.status().positions[2:]] == ["signal"] * 2
     ours = median(samples)
     trip = median(trips.samples)
     return Figure("Handover in doubt, median, in round trips", ours / trip, 3.5, f"{ms(ours)} / {ms(trip)}")

@@ -207,6 +207,8 @@ def another_must_stay(facts: Facts, question: Question) -> Reason | None:
 
 def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
     """A transmission on a new band is a provisional band change. It holds back a QSO that it would remove."""
+    if not facts.history.unlogged:
+        return None
     likely = [over for over in facts.history.unlogged.values() if facts.is_likely_a_qso(over)]
     return held_back_by(facts, question, likely)
 
