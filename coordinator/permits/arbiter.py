@@ -113,7 +113,23 @@ class Arbiter:
             return self.step(now, clock), True
         if seat.gist(now) == gist:
             return self._decisions([seat]), False
+        if bands == seat.bands and (report.asking or seat.give_way):
+            return self._pass_permit(seat), True
         return self.step(now, clock, None if self._entry.category.signals else bands | seat.bands), True
+
+    def _pass_permit(self, seat: Seat) -> Decisions:
+        """An operator's key is down, so reconsider only the seats that have or want a permit.
+
+        The other seats, and everyone's cautions, are brought up to date by the next full step.
+        """
+        signal = self._facts.signal_of(seat.position)
+        involved = [
+            each
+            for each in self._seating.seats
+            if not seat.bands.isdisjoint(each.bands) or (signal and (each.grant or each.wants))
+        ]
+        self._settle_permits(involved)
+        return self._decisions(involved)
 
     def _recall_order(self, position: str, report: Report) -> None:
         """At a roll call, a node may remember an order that this store never had."""
@@ -262,8 +278,15 @@ class Arbiter:
             return []
         everyone = self._seating.seats
         seats = everyone if bands is None else [seat for seat in everyone if not bands.isdisjoint(seat.bands)]
+        self._settle_permits(seats)
         for seat in seats:
-            seat.present = bool(seat.seen) and seat.online(now)
+            seat.cautions = self._cautions(seat, seat.band, seats) if seat.present and seat.band else ()
+        return self._decisions(seats)
+
+    def _settle_permits(self, seats: list[Seat]) -> None:
+        authority = self._authority
+        for seat in seats:
+            seat.present = bool(seat.seen) and seat.online(self._now)
         present = [seat for seat in seats if seat.present]
         if authority.awaited:
             authority.awaited &= self._positions.keys()
@@ -276,10 +299,6 @@ class Arbiter:
         places = self._places()
         for seat in sorted((s for s in present if s.refusal is None and not s.grant), key=self._rank):
             self._consider(seat, places)
-        for seat in present:
-            if seat.band:
-                seat.cautions = self._cautions(seat, seat.band, seats)
-        return self._decisions(seats)
 
     def _cautions(self, seat: Seat, band: str, others: list[Seat]) -> tuple[Caution, ...]:
         """The doubt, if there is one, and then what would follow from transmitting."""
@@ -323,7 +342,6 @@ class Arbiter:
         """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
         facts = self._facts
         seat.give_way = False
-        seat.cautions = ()
         if seat.present:
             seat.no_mult = bars.worthless_call(facts, seat)
             seat.bar = bars.bar_where_tuned(facts, seat)
