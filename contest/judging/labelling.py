@@ -235,12 +235,15 @@ class Labeller:
         if qso.slot is None:
             return _Reading(rank, clocks, slots, latest, radios, path, settled_path)
         clock = clocks[signal]
+        is_change = slots[signal] != qso.slot
         if qso.radio and radios.get(qso.radio) != signal:
             if qso.radio in radios:
                 # A radio that has just changed band keeps its signal, or every breach would pass for a swap.
-                rank += _RADIO_CHANGES_SIGNAL + _VIOLATION * (qso.has_hopped and qso.stated is None)
+                # It may take over a signal that is on its new band already, as it does when run and mult swap.
+                takes_over = self._mult is not None and not is_change
+                hides_a_move = qso.has_hopped and qso.stated is None and not takes_over
+                rank += _RADIO_CHANGES_SIGNAL + _VIOLATION * hides_a_move
             radios = radios | {qso.radio: signal}
-        is_change = slots[signal] != qso.slot
         is_early = is_change and clock.wait(qso.slot, qso.time) is not None
         is_no_multiplier = signal == self._mult and not qso.is_multiplier
         if is_no_multiplier or (is_early and not self._entry.category.breach_makes):

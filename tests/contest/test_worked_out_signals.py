@@ -7,6 +7,7 @@ from contest.judging.judge import Judge
 from contest.judging.labelling import Labeller, with_worked_out_signals
 from contest.logs.worked_out import with_every_signal
 from tests.simulation.teams import LOGS, read_team
+from tests.support.logs import entry, qso
 
 MULTI_SINGLE, MULTI_TWO = LOGS[0], LOGS[2]
 
@@ -77,3 +78,17 @@ def test_labels_do_not_depend_on_how_the_qsos_arrived_and_freeze_after_an_hour(n
     kept = labeller.keep_first(700)
     labeller.extend([(qso, "") for qso in qsos[kept:]])
     assert labeller.labels == with_worked_out_signals(log.entry, qsos)
+
+
+def test_two_radios_that_swap_bands_have_swapped_run_and_mult():
+    labeller = Labeller(entry())
+    labeller.extend(
+        [
+            (qso("12:00", "20m", "", "DL1AA", "14"), "STN1"),
+            (qso("12:01", "15m", "", "JA1AA", "25"), "STN2"),
+            (qso("12:02", "20m", "", "DL2AA", "14"), "STN1"),
+            (qso("12:03", "20m", "", "DL3AA", "14"), "STN2"),
+            (qso("12:04", "15m", "", "VK2AA", "30"), "STN1"),
+        ]
+    )
+    assert labeller.labels == ["run", "mult", "run", "run", "mult"]
