@@ -9,6 +9,7 @@ from msgspec import structs
 from benchmarks.support.figures import Figure
 from benchmarks.support.onlookers import open_pages, web_server
 from contest.bands import band_of
+from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_facts
 from contest.times import moment
@@ -26,7 +27,7 @@ WEEKEND = 48 * 3600
 
 
 def measure(station):
-    qsos = read_facts(real_log("cqww-cw-2024-k3lr-multi-multi.log")[0], Given()).qsos
+    qsos = read_facts(real_log("cqww-cw-2024-k3lr-multi-multi.log")[0], Given(), read_countries()).qsos
     start = int(time.time() - WEEKEND + 3600) // 60 * 60
     qsos = [retimed(qso, start, qsos[0].time) for qso in qsos]
     entry = ("--call", "K3LR", "--start", f"{moment(start):%Y-%m-%dT%H:%MZ}")

@@ -1,5 +1,6 @@
 """A QSO as a logger or a log file states it."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 from msgspec import Meta, Struct
@@ -11,6 +12,28 @@ MAX_FIELD_LENGTH = 64
 
 Field = Annotated[str, Meta(max_length=MAX_FIELD_LENGTH)]
 Hertz = Annotated[int, Meta(ge=0, le=10**12)]
+
+
+_Meanings = Annotated[tuple[Annotated[str, Meta(max_length=16)], ...], Meta(max_length=16)]
+_Remark = Annotated[str, Meta(max_length=300)]
+
+
+class Contents(Struct, frozen=True, omit_defaults=True, gc=False):
+    """What one of a logger's fields may hold, in the order of trust. `contest.rules.offers` names the meanings."""
+
+    copied: _Meanings = ()
+    """The logger keeps here what the operator typed."""
+    spare: _Meanings = ()
+    """The logger keeps it here when it is in none of the usual fields."""
+    looked_up: _Meanings = ()
+    """The logger fills it in from the call, so it need not be what the station sent."""
+
+
+class Offer(Struct, frozen=True, gc=False):
+    """The text of one of a logger's fields."""
+
+    text: Field
+    contents: Contents
 
 
 class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -27,7 +50,16 @@ class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
     itu: Field = ""
     """An ITU zone, or the letters that a society's station sends in its place."""
     free: Field = ""
-    """The words of a logger's own exchange fields, which mean what the contest says: see `contest.rules.placing`."""
+    """The words of a logger's own exchange fields, which mean what the contest says."""
+    offers: Annotated[tuple[Offer, ...], Meta(max_length=16)] = ()
+    """If there are any, the exchange is read from these. The fields above are then only the node's guess."""
+    doubt: _Remark = ""
+    """Why the reading may be wrong, as the end of a sentence about the QSO."""
+
+
+def exchange_of(fields: Mapping[str, str]) -> Exchange:
+    """An exchange with these fields, which are given by their names."""
+    return Exchange(offers=(), **fields)
 
 
 class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -49,7 +81,7 @@ class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
     own_call: Field = ""
     contest: Field = ""
     """These two are as the logger or the file named them, if it did."""
-    repairs: tuple[Annotated[str, Meta(max_length=300)], ...] = ()
+    repairs: tuple[_Remark, ...] = ()
     """Each value that was missing or was mended, as the end of a sentence about the QSO."""
 
 

@@ -95,9 +95,9 @@ class Delivery:
     async def _write(self) -> None:
         async with self._writing:
             batch = Batch(list(self.unwritten.entries), list(self.unwritten.steps))
-            contest = self._coordinator.station.entry.contest
+            reader = self._coordinator.station.entry.reader
             try:
-                written = await self._recording.in_turn(self._recording.write, batch, self._state(), contest)
+                written = await self._recording.in_turn(self._recording.write, batch, self._state(), reader)
             except DiskError as error:
                 self.fault = (
                     f"{self._recording.path} cannot be written ({error}). New QSOs are kept only in memory. "

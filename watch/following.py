@@ -6,10 +6,10 @@ from functools import reduce
 from pathlib import Path
 
 from contest.errors import InputError
-from contest.judging.scoring import square_of
 from contest.rules.contests import Category, Contest
 from contest.rules.entry import Entry
 from contest.rules.tidying import repaired_call
+from contest.rules.values import square_of
 from coordinator.station.switching import set_up_next, switching
 from node.sources.heard import Announcement
 from watch.entry_check import category_announced, contest_announced, differences, who_says_what

@@ -30,7 +30,7 @@ def rule_offline(station: Station, wanted: str, accept: bool) -> str:
             batch.steps += reader.read(entry).steps
         before = recording.last
         try:
-            recording.write(batch, msgspec.json.encode(state), station.entry.contest)
+            recording.write(batch, msgspec.json.encode(state), station.entry.reader)
         except DiskError as error:
             raise InputError(f"cannot write {recording.path} ({error}); check the free space") from None
         changed = {record.key for record in recording.read(before, recording.last)}

@@ -17,7 +17,7 @@ from msgspec import Struct
 from sqlite_utils import Database, Migrations
 
 from broker.messages import Record
-from contest.rules.contests import Contest
+from contest.rules.reading import ExchangeReader
 from coordinator.storage.streams import NO_POSITION, Stream
 from node.changes import Change, record_of
 from node.journal import create_records, history_of, with_key_meant
@@ -142,9 +142,9 @@ class Recording(DurableFile):
             self.db.execute("SELECT sender, count(DISTINCT key) FROM held GROUP BY sender").fetchall()
         )
 
-    def write(self, batch: Batch, state: bytes, contest: Contest) -> Written:
+    def write(self, batch: Batch, state: bytes, reader: ExchangeReader) -> Written:
         """Write all of a batch or none of it. `state` is a `State` in JSON."""
-        log = _LogWriter(self.db, self._last, contest)
+        log = _LogWriter(self.db, self._last, reader)
         sizes = self._bytes.copy()
         with self.db.atomic():
             for entry, kind in batch.entries:
@@ -184,12 +184,12 @@ def unpacked(packed: bytes) -> Entry:
 class _LogWriter:
     """Carries out the steps of one transaction."""
 
-    def __init__(self, db: Database, last: int, contest: Contest) -> None:
+    def __init__(self, db: Database, last: int, reader: ExchangeReader) -> None:
         self.last = last
         self.counts: list[tuple[int, Count]] = []
         self.has_changed_held = False
         self._db = db
-        self._contest = contest
+        self._reader = reader
         self._history_of = partial(history_of, db)
 
     def carry_out(self, step: Step) -> None:
@@ -210,7 +210,7 @@ class _LogWriter:
     def _apply(self, change: Change, is_copy: bool, author: int | None) -> None:
         change = with_key_meant(self._db, change)
         before = self.last
-        if not is_repeat(change, is_copy, self._history_of(change.key), self._contest):
+        if not is_repeat(change, is_copy, self._history_of(change.key), self._reader):
             # A second delete is news too, because the captain may have brought the QSO back in between.
             self._append(replace(change, edited=change.edited or change.qso is None))
         if author is not None and self.last != before:
@@ -226,7 +226,7 @@ class _LogWriter:
         history = self._history_of(change.key)
         if step.hold_for is not None:
             self._hold(step.hold_for, change)
-        elif row_is_news(change.qso, before is not None, history, self._contest):
+        elif row_is_news(change.qso, before is not None, history, self._reader):
             self._append(replace(change, edited=bool(history)))
         elif before and self._is_relabelled(change, history):
             self._append(replace(change, edited=True))

@@ -10,12 +10,12 @@ from broker.messages import Record
 from contest.bands import band_of
 from contest.modes import cabrillo_mode
 from contest.qso import Qso
-from contest.rules.contests import Contest
+from contest.rules.reading import ExchangeReader
 from contest.rules.tidying import tidied
 from node.changes import Change
 
 
-def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], contest: Contest) -> bool:
+def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], reader: ExchangeReader) -> bool:
     """Whether a datagram only says again what has been heard, and perhaps been corrected since."""
     versions = [record.qso for record in history if record.qso]
     if not versions:
@@ -24,8 +24,8 @@ def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], contest:
         is_deleted = history[-1].qso is None
         if history[-1].recovered and not is_deleted and _outline(change.qso) == _outline(versions[-1]):
             return True  # Its row came first, and may have more of the exchange.
-        is_earlier = _is_among(change.qso, versions[:-1], contest)
-        is_outdated = is_earlier and not _is_among(change.qso, versions[-1:], contest)
+        is_earlier = _is_among(change.qso, versions[:-1], reader)
+        is_outdated = is_earlier and not _is_among(change.qso, versions[-1:], reader)
         return is_copy or (is_outdated and not is_deleted)
     if change.was is None:
         return False
@@ -36,10 +36,12 @@ def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], contest:
     # The change is about a version that the QSO no longer has.
     if change.qso is None:
         return True
-    return was != (change.qso.call, change.qso.time) and _is_among(change.qso, versions, contest)
+    return was != (change.qso.call, change.qso.time) and _is_among(change.qso, versions, reader)
 
 
-def row_is_news(row: Qso | None, has_changed: bool, history: Sequence[Record], contest: Contest) -> bool:
+def row_is_news(
+    row: Qso | None, has_changed: bool, history: Sequence[Record], reader: ExchangeReader
+) -> bool:
     """Whether a row of a database says more than the datagrams have. A `row` of None is a deleted QSO.
 
     A row that has changed between two reads is news. At its first read, it is news only if it cannot be
@@ -50,29 +52,29 @@ def row_is_news(row: Qso | None, has_changed: bool, history: Sequence[Record], c
     last = history[-1].qso
     if row is None:
         return last is not None
-    if last and _is_among(row, [last], contest):
+    if last and _is_among(row, [last], reader):
         return False
     if has_changed:
         return True
     first_version_is_known = history[0].action == "add"
     versions = [record.qso for record in history if record.qso]
-    if not first_version_is_known or _is_among(row, versions, contest):
+    if not first_version_is_known or _is_among(row, versions, reader):
         return False
     # A database can hold more of the exchange than a datagram, so an old row may differ in that alone.
     was_corrected = len(history) > 1
     return not (was_corrected and _outline(row) in map(_outline, versions))
 
 
-def _is_among(qso: Qso, versions: Sequence[Qso], contest: Contest) -> bool:
-    return _substance(qso, contest) in (_substance(each, contest) for each in versions)
+def _is_among(qso: Qso, versions: Sequence[Qso], reader: ExchangeReader) -> bool:
+    return _substance(qso, reader) in (_substance(each, reader) for each in versions)
 
 
 def _outline(qso: Qso) -> tuple[object, ...]:
     return qso.time, qso.call, band_of(qso.frequency), cabrillo_mode(qso.mode), qso.x_qso
 
 
-def _substance(qso: Qso, contest: Contest) -> tuple[object, ...]:
+def _substance(qso: Qso, reader: ExchangeReader) -> tuple[object, ...]:
     """All that the contest asks about a QSO."""
-    received = tidied(qso, contest).received
-    exchange = [getattr(received, field).lstrip("0") for field in contest.fields if field != "report"]
-    return *_outline(qso), *exchange
+    received = tidied(qso, reader).received
+    exchange = [getattr(received, field).lstrip("0") for field in reader.contest.fields if field != "report"]
+    return *_outline(qso), *exchange, bool(received.doubt)

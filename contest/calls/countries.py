@@ -28,6 +28,28 @@ _WIDE_COUNTRIES = {
     "CE9": {12, 13, 29, 30, 32, 38, 39},
 }
 
+# The same holds for these countries' ITU zones.
+_WIDE_ITU_COUNTRIES = {
+    "K": {6, 7, 8},
+    "KL": {1, 2},
+    "VE": {2, 3, 4, 9, 75},
+    "OX": {5, 75},
+    "PY": {12, 13, 15},
+    "CP": {12, 14},
+    "LU": {14, 16},
+    "CE": {14, 16},
+    "UA": {19, 20, 29, 30},
+    "UA9": {*range(20, 27), *range(29, 36), 75},
+    "UN": {29, 30, 31},
+    "EX": {30, 31},
+    "JT": {32, 33},
+    "BY": {33, 42, 43, 44},
+    "ST": {47, 48},
+    "YB": {51, 54},
+    "VK": {55, 58, 59},
+    "CE9": {67, *range(69, 75)},
+}
+
 _PART_OF = {"4U1V": "OE", "GM/s": "GM", "IG9": "I", "IT9": "I", "JW/b": "JW", "TA1": "TA"}
 
 # ITU Region 1 is Europe and Africa, with these parts of Asia and without these islands.
@@ -72,6 +94,7 @@ class Countries:
         """The day of the file's release, which it gives as a mock call."""
         self._countries: dict[str, Country] = {}
         self._zones: dict[str, set[int]] = {}
+        self._itu_zones: dict[str, set[int]] = {}
         self._calls: dict[str, Country] = {}
         self._prefixes: dict[str, Country] = {}
         self._longest: dict[str, int] = {}
@@ -84,11 +107,13 @@ class Countries:
     def add(self, country: Country) -> None:
         self._countries[country.prefix] = country
         self._zones[country.prefix] = {country.zone} | _WIDE_COUNTRIES.get(country.prefix, set())
+        self._itu_zones[country.prefix] = {country.itu_zone} | _WIDE_ITU_COUNTRIES.get(country.prefix, set())
 
     def add_alias(self, country: Country, alias: str, exact: bool, is_part: bool) -> None:
         """With `is_part`, the country has another zone or continent than the one that was added."""
         if is_part and not is_maritime(alias):
             self._zones[country.prefix].add(country.zone)
+            self._itu_zones[country.prefix].add(country.itu_zone)
         if len(alias) == 11 and alias.startswith("VER"):
             with suppress(UnreadableError):
                 self.issued = midnight_of(alias[3:])
@@ -121,6 +146,10 @@ class Countries:
     def zones(self, country: Country) -> set[int]:
         """Every zone that a station in the country can be in."""
         return self._zones[country.prefix]
+
+    def itu_zones(self, country: Country) -> set[int]:
+        """Every ITU zone that a station in the country can be in. It is empty if the country file does not say."""
+        return self._itu_zones[country.prefix] - {0}
 
     def locate(self, call: str) -> Country | None:
         """None for an unknown prefix, and for a ship, which is in no country."""

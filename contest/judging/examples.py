@@ -17,10 +17,10 @@ from contest.calls.countries import Countries
 from contest.errors import InputError
 from contest.judging.exchanges import typed_exchange
 from contest.judging.judge import Judge
-from contest.judging.scoring import square_of
 from contest.qso import Qso
 from contest.rules.contests import Category, Contest, Example
 from contest.rules.entry import Entry
+from contest.rules.values import square_of
 from contest.text import listed
 from contest.times import moment
 

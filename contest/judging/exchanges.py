@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from msgspec import structs
 
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.modes import cabrillo_mode
-from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso
+from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, exchange_of
 from contest.rules.entry import Entry
 from contest.rules.paperwork import Paperwork
 from contest.rules.sides import area_of
+from contest.rules.values import itu_zone_of, square_of, zone_of
 
 Words = dict[str, str]
 """One for each field, in the order of a Cabrillo line. What was not copied gets the usual stand-in."""
@@ -76,4 +76,4 @@ def is_sound(entry: Entry, words: Words, country: str | None) -> bool:
 def typed_exchange(names: Sequence[str], words: Sequence[str]) -> Exchange:
     """From what an operator types after the call, which leaves out the report."""
     pairs = zip((name for name in names if name != "report"), words, strict=False)
-    return Exchange(**{field: word[:MAX_FIELD_LENGTH] for name, word in pairs for field in name.split("/")})
+    return exchange_of({field: word[:MAX_FIELD_LENGTH] for name, word in pairs for field in name.split("/")})

@@ -7,10 +7,9 @@ from msgspec import structs
 from contest.bands import EDGES
 from contest.calls.countries import is_maritime
 from contest.judging.judge import Judge
-from contest.judging.scoring import square_of, zone_of
 from contest.qso import Exchange, Qso
-from contest.rules.placing import placed
 from contest.rules.tidying import repaired_call
+from contest.rules.values import square_of, zone_of
 
 Prospect = Literal["dupe", "new", "maybe", "multiplier", "not-workable"]
 """`maybe` is a new call that is a multiplier or not according to the exchange that it sends."""
@@ -19,7 +18,7 @@ Prospect = Literal["dupe", "new", "maybe", "multiplier", "not-workable"]
 def prospect(judge: Judge, call: str, received: Exchange, band: str, mode: str = "") -> Prospect:
     entry, call = judge.entry, repaired_call(call)
     if entry.contest.needs_placing:
-        received = placed(received, entry.contest.fields)
+        received = entry.reader.received(call, received).exchange
     qso = Qso(0, EDGES[band][0], mode or entry.contest.mode, call, received)
     country, guesses = entry.country_of(qso), [received]
     areas = [rule for rule in entry.contest.multipliers if rule.kind == "area"]

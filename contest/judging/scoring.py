@@ -1,25 +1,23 @@
 """What one QSO is worth, whatever else is in the log: the rule file's points and kinds of multiplier."""
 
-import re
 from collections.abc import Callable
 from functools import lru_cache
 
 from msgspec import Struct
 
-from contest.calls.countries import Country, is_afloat_or_aloft, is_maritime
+from contest.calls.countries import Country, is_afloat_or_aloft
 from contest.calls.prefixes import prefix_of
+from contest.judging.exchange_checks import exchange_warnings
 from contest.judging.summary import LogWarning
 from contest.qso import Qso
 from contest.rules.contests import MultiplierRule
 from contest.rules.entry import Entry
-from contest.rules.sides import area_given, area_of, is_home
-from contest.text import listed
+from contest.rules.sides import area_given, is_home, is_nowhere
+from contest.rules.values import is_serial, itu_zone_of, society_of, square_of, zone_of
 
 Multiplier = tuple[str, str, str]
 """The band that it counts on, or "" for all; its kind; and its value: `("20m", "zone", "5")`."""
 
-_GRID = re.compile(r"[A-R]{2}[0-9]{2}")
-_ZONES = {text: zone for zone in range(1, 41) for text in (f"{zone}", f"{zone:02}", f"{zone:03}")}
 _FIELD_LETTERS = "ABCDEFGHIJKLMNOPQR"
 
 
@@ -27,24 +25,6 @@ class Worth(Struct, frozen=True, gc=False):
     points: int
     multipliers: tuple[Multiplier, ...]
     warnings: tuple[LogWarning, ...] = ()
-
-
-def zone_of(text: str) -> int | None:
-    return _ZONES.get(text)
-
-
-def square_of(text: str) -> str | None:
-    """The four-character grid square. RR73 is a farewell that loggers mistake for one."""
-    square = text[:4].upper()
-    return square if _GRID.fullmatch(square) and square != "RR73" else None
-
-
-def itu_zone_of(text: str) -> int | None:
-    return int(text) if re.fullmatch(r"[0-9]{1,3}", text) and 1 <= int(text) <= 90 else None
-
-
-def _society(text: str) -> str | None:
-    return text.upper() if re.fullmatch(r"[A-Za-z][A-Za-z0-9/]*", text) else None
 
 
 def _area(entry: Entry, rule: MultiplierRule, qso: Qso) -> str | None:
@@ -65,7 +45,7 @@ _VALUES: dict[str, Callable[[Entry, MultiplierRule, Qso, Country | None], object
     "field": lambda entry, rule, qso, country: (square_of(qso.received.grid) or "")[:2],
     "area": lambda entry, rule, qso, country: _area(entry, rule, qso),
     "itu-zone": lambda entry, rule, qso, country: itu_zone_of(qso.received.itu),
-    "society": lambda entry, rule, qso, country: _society(qso.received.itu),
+    "society": lambda entry, rule, qso, country: society_of(qso.received.itu),
 }
 
 
@@ -97,7 +77,7 @@ class Scorer:
             bool(kinds & {"prefix", "area"}),
             bool(entry.contest.points.another_each_km),
         )
-        self._by_serial = "serial" in entry.contest.exchange
+        self._by_serial = "serial" in entry.contest.fields
         self._by_sides, self._by_words = entry.contest.home is not None, entry.contest.needs_placing
         self._known: dict[object, Worth] = {}
 
@@ -114,8 +94,9 @@ class Scorer:
             received.area,
             prefix,
             own_grid,
-            self._by_serial and not received.serial.strip("0"),
-            self._by_words and (received.itu, qso.sent.itu, not received.name, not received.power),
+            self._by_serial and is_serial(received.serial),
+            self._by_words and (received.itu, qso.sent.itu, received.name, received.power),
+            received.doubt,
         )
         worth = self._known.get(case)
         if worth is None:
@@ -137,7 +118,7 @@ def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
 def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
     points, home = entry.contest.points, entry.home
     factor = 2 if band in points.doubled_on else 1
-    if points.society is not None and _society(qso.received.itu):
+    if points.society is not None and society_of(qso.received.itu):
         return factor * points.society
     own_zone = itu_zone_of(qso.sent.itu) or entry.itu_zone or (home and home.itu_zone)
     if points.own_zone is not None and own_zone and itu_zone_of(qso.received.itu) == own_zone:
@@ -147,7 +128,9 @@ def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
         distance = _kilometres(square_of(qso.sent.grid) or entry.grid, theirs) if theirs else 0
         return factor * (points.each + int(distance // (points.another_each_km or 1)))
     if country is None:
-        return factor * (points.maritime or points.other_continent) if _is_nowhere(entry, qso) else 0
+        return (
+            factor * (points.maritime or points.other_continent) if is_nowhere(entry.contest, qso.call) else 0
+        )
     if home is None or home.continent != country.continent:
         return factor * points.other_continent
     if home.prefix == country.prefix or (points.dxcc_only and home.dxcc == country.dxcc):
@@ -156,79 +139,16 @@ def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
     return factor * (within_north_america or points.own_continent)
 
 
-def _is_nowhere(entry: Entry, qso: Qso) -> bool:
-    return is_afloat_or_aloft(qso.call) if entry.contest.home else is_maritime(qso.call)
-
-
 def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarning, ...]:
-    contest, received = entry.contest, qso.received
-    warnings: tuple[LogWarning, ...] = ()
-    if "zone" in contest.exchange:
-        zone = zone_of(received.zone)
-        if zone is None or (country and zone not in entry.countries.zones(country)):
-            warnings += (_zone_mismatch(entry, qso, country),)
-    if country is None and contest.needs_countries and not _is_nowhere(entry, qso):
-        message = f"{qso.call} is in no known country, so it gives no country" + (
-            " and no points" if contest.points.each is None else ""
-        )
+    warnings = tuple(exchange_warnings(entry, qso, country))
+    contest = entry.contest
+    if country is None and contest.needs_countries and not is_nowhere(contest, qso.call):
+        message = f"{qso.call} is in no known country, so it gives no country"
+        if contest.points.each is None:
+            message += " and no points"
         remedy = "Check the call. If it is right, use a newer country file or add a country override."
         warnings += (LogWarning("unknown-country", qso.line, message, remedy),)
-    if "grid" in contest.exchange and received.grid != "ZZ00" and not square_of(received.grid):
-        message = f'{qso.call} has "{received.grid}" for a grid, so it gives no distance and no field'
-        warnings += (LogWarning("no-grid", qso.line, message, "Enter the grid that was received, or ZZ00."),)
-    for rule in entry.multipliers:
-        if rule.by_country and not (contest.home and country and country.prefix not in rule.by_country):
-            warnings += _area_warnings(entry, rule, qso, country)
-    if contest.needs_placing:
-        warnings += _word_warnings(entry, qso)
-    if "serial" in contest.exchange and not received.serial.strip("0"):
-        message = f"{qso.call} has no serial, so the sponsor will remove it"
-        warnings += (LogWarning("no-serial", qso.line, message, "Enter the serial that was received."),)
     return warnings
-
-
-def _word_warnings(entry: Entry, qso: Qso) -> tuple[LogWarning, ...]:
-    received = qso.received
-    lacks = {
-        "name": not received.name and "name",
-        "power": not received.power and "power",
-        "zone": "zone" not in entry.contest.exchange and not zone_of(received.zone) and "CQ zone",
-        "itu": not (itu_zone_of(received.itu) or _society(received.itu)) and "ITU zone or society",
-    }
-    remedy = "Enter what was received, or import the logger's own file. With Not1MM, have multiop read its database: see --n1mm-db."
-    missing = filter(None, map(lacks.get, entry.fields_of(qso)))
-    return tuple(LogWarning("no-exchange", qso.line, f"{qso.call} has no {what}", remedy) for what in missing)
-
-
-def _area_warnings(
-    entry: Entry, rule: MultiplierRule, qso: Qso, country: Country | None
-) -> tuple[LogWarning, ...]:
-    stated, sends_one = qso.received.area, country is not None and country.prefix in rule.by_country
-    if _area(entry, rule, qso) or _is_nowhere(entry, qso) or not (sends_one or area_of(rule, stated)):
-        return ()
-    if area_of(rule, stated):
-        message = f"{qso.call} cannot be in {stated}, so it gives no area"
-        return (
-            LogWarning("area-mismatch", qso.line, message, "Check the call and the area that were copied."),
-        )
-    if stated in ("", "DX"):
-        message = f"{qso.call} has no state or province; if Not1MM logged it, have multiop read its database: see --n1mm-db"
-    else:
-        message = f'{qso.call} has "{stated}" for a state or province, so it gives no area'
-    return (
-        LogWarning(
-            "no-area", qso.line, message, "Enter the one that was received, or import the logger's own file."
-        ),
-    )
-
-
-def _zone_mismatch(entry: Entry, qso: Qso, country: Country | None) -> LogWarning:
-    if country and zone_of(qso.received.zone):
-        zones = listed(map(str, sorted(entry.countries.zones(country))), "or")
-        message = f"{qso.call} is logged in zone {qso.received.zone}, but {country.name} is in zone {zones}"
-    else:
-        message = f'{qso.call} has "{qso.received.zone}" for a zone, so it gives no zone multiplier'
-    return LogWarning("zone-mismatch", qso.line, message, "Check the call and the zone that were copied.")
 
 
 @lru_cache(maxsize=32_400)

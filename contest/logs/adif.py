@@ -7,8 +7,20 @@ from msgspec import Struct
 
 from contest.bands import EDGES, band_of, kilohertz, rescaled
 from contest.errors import InputError, UnreadableError
-from contest.judging.scoring import square_of, zone_of
-from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, logged_time, tidy_call
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Contents, Exchange, Qso, logged_time, tidy_call
+from contest.rules.offers import (
+    AREA,
+    DX_ZONE,
+    GENERAL_FIELD,
+    ITU,
+    NAME,
+    POWER,
+    SERIAL,
+    ZONE,
+    OfferTable,
+    offers_from,
+)
+from contest.rules.values import square_of, zone_of
 from contest.text import MAX_LINE_LENGTH
 from contest.times import midnight_of
 
@@ -54,9 +66,26 @@ _USED = frozenset(
         "CONTEST_ID",
         "APP_N1MM_RUN1RUN2",
         "APP_N1MM_EXCHANGE1",
+        "APP_N1MM_HQ",
+        "APP_TR4W_HQ",
         "APP_MULTIOP_CATEGORY",
     ]
 )
+_OFFERS: OfferTable = {
+    "APP_N1MM_HQ": Contents(copied=(ITU,)),
+    "APP_TR4W_HQ": Contents(copied=(ITU,)),
+    "CQZ": Contents(copied=(ZONE,), spare=(DX_ZONE,)),
+    "SRX": Contents(copied=(SERIAL,)),
+    "exchange": GENERAL_FIELD,
+    "STATE": Contents(spare=(AREA,)),
+    "VE_PROV": Contents(spare=(AREA,)),
+    "ITUZ": Contents(spare=(ITU,)),
+    "ARRL_SECT": Contents(spare=(AREA, ITU)),
+    "NAME": Contents(spare=(NAME,)),
+    "RX_PWR": Contents(spare=(POWER,)),
+    "SRX again": Contents(spare=(ZONE, DX_ZONE, ITU, POWER)),
+}
+"""A logbook fills most of ADIF's own fields from a callbook, so the exchange as it was typed comes first."""
 
 
 class AdifRecord(Struct, frozen=True):
@@ -159,6 +188,7 @@ def qso_from_adif(
         power="".join(theirs[-1:]) or get("RX_PWR"),
         itu="".join(theirs[-1:]) or get("ITUZ", "ARRL_SECT", "SRX"),
         free=" ".join(theirs),
+        offers=offers_from(_OFFERS, {**fields, "exchange": " ".join(theirs), "SRX again": get("SRX")}),
     )
     sent = Exchange(
         report=get("RST_SENT"),

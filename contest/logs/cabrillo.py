@@ -13,7 +13,7 @@ from msgspec import Struct
 from contest.errors import InputError, UnreadableError
 from contest.judging.summary import LogWarning
 from contest.logs.log_facts import unreadable_line
-from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, exchange_of
 from contest.text import lines_of
 from contest.times import DATE, midnight_of
 
@@ -195,6 +195,6 @@ def _fields(words: tuple[str, ...], exchange: tuple[str, ...], is_sent: bool) ->
 def _exchange(fields: tuple[str, ...], words: tuple[str, ...]) -> Exchange | None:
     if len(words) != len(fields):
         return None
-    return Exchange(
-        **{field: word for name, word in zip(fields, words, strict=True) for field in name.split("/")}
+    return exchange_of(
+        {field: word for name, word in zip(fields, words, strict=True) for field in name.split("/")}
     )

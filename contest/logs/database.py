@@ -15,9 +15,21 @@ from contest.logs.cabrillo import Cabrillo
 from contest.logs.cabrillo_facts import header_facts
 from contest.logs.log_facts import Given, LogFacts
 from contest.modes import cabrillo_mode
-from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Exchange, Qso, tidy_call
+from contest.qso import MAX_FIELD_LENGTH, MAX_QSOS, Contents, Exchange, Qso, tidy_call
 from contest.rules.contests import Category, Contest
 from contest.rules.loading import contest_like, contest_named
+from contest.rules.offers import (
+    AREA,
+    DX_ZONE,
+    GENERAL_FIELD,
+    ITU,
+    NAME,
+    POWER,
+    SERIAL,
+    ZONE,
+    OfferTable,
+    offers_from,
+)
 from contest.rules.schedule import Period
 from contest.text import counted, listed, read_only_uri
 from contest.times import moment, read_time
@@ -39,6 +51,15 @@ _HEADERS = {
     "operators": "OPERATORS",
     "soapbox": "SOAPBOX",
 }
+_OFFERS: OfferTable = {
+    "sect": Contents(copied=(AREA, ITU)),
+    "name": Contents(copied=(NAME,)),
+    "power": Contents(copied=(POWER,)),
+    "nr": Contents(copied=(SERIAL, AREA, POWER, ITU)),
+    "zn": Contents(copied=(ZONE,), spare=(DX_ZONE,)),
+    "exchange1": GENERAL_FIELD,
+}
+"""The columns in which N1MM or Not1MM may keep each part of the exchange."""
 
 Row = dict[str, str]
 """By column, in small letters. A column that the database lacks is empty."""
@@ -75,6 +96,8 @@ def qso_of(row: Row) -> Qso:
         raise UnreadableError("it has no time or no call")
     zone, serial, sent = (next(iter(row[name].split()), "") for name in ("zn", "nr", "sentnr"))
     zone, serial, sent = (number if number.strip("0") else "" for number in (zone, serial, sent))
+    # Not1MM keeps the whole of the sent exchange there. A lone number may be only N1MM's count of its QSOs.
+    sent_words = "" if row["sentnr"].isdecimal() else row["sentnr"]
     transmitted = _number(row["qsxfreq"]) or _number(row["freq"])
     return Qso(
         time=time,
@@ -90,8 +113,9 @@ def qso_of(row: Row) -> Qso:
             row["name"],
             row["power"],
             free=row["exchange1"],
+            offers=offers_from(_OFFERS, row),
         ),
-        sent=Exchange(row["snt"], serial=sent),
+        sent=Exchange(row["snt"], serial=sent, free=sent_words),
         operator=row["operator"],
         x_qso=row["claimedqso"] in ("0", "FALSE"),
     )

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from contest.bands import EDGES, band_of, spoken
-from contest.judging.scoring import zone_of
 from contest.judging.summary import LogWarning
 from contest.logs.log_facts import Declared
 from contest.qso import Qso
 from contest.rules.entry import Entry
+from contest.rules.values import zone_of
 from contest.text import counted, listed
 from contest.times import date_and_time
 

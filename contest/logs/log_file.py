@@ -12,7 +12,6 @@ from msgspec import Struct, structs
 from contest.calls.countries import Countries, is_maritime
 from contest.errors import InputError
 from contest.judging.judge import Judge
-from contest.judging.scoring import square_of
 from contest.judging.summary import LogWarning, Summary
 from contest.logs.cabrillo import parse_cabrillo
 from contest.logs.cabrillo_facts import cabrillo_facts
@@ -21,7 +20,9 @@ from contest.logs.log_facts import Given, LogFacts
 from contest.logs.worked_out import with_every_signal
 from contest.qso import Qso
 from contest.rules.entry import Entry
+from contest.rules.reading import ExchangeReader
 from contest.rules.tidying import tidied
+from contest.rules.values import square_of
 from contest.text import read_as_saved, with_newlines
 
 
@@ -45,9 +46,10 @@ class LogFile(Struct, frozen=True):
         summary.warnings = sorted(self.warnings + summary.warnings, key=lambda warning: warning.line or 0)
 
 
-def read_facts(path: Path, given: Given) -> LogFacts:
+def read_facts(path: Path, given: Given, countries: Countries) -> LogFacts:
     facts = _as_written(path, given)
-    return structs.replace(facts, qsos=[tidied(qso, facts.contest) for qso in facts.qsos])
+    reader = ExchangeReader(facts.contest, countries, facts.call)
+    return structs.replace(facts, qsos=[tidied(qso, reader) for qso in facts.qsos])
 
 
 def _is_database(path: Path) -> bool:
@@ -75,7 +77,7 @@ def _as_written(path: Path, given: Given) -> LogFacts:
 
 
 def read_log(path: Path, countries: Countries, given: Given) -> LogFile:
-    facts = read_facts(path, given)
+    facts = read_facts(path, given, countries)
     entry = Entry(
         call=facts.call,
         contest=facts.contest,

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from contest.judging.exchanges import received_words, sent_exchange, sent_words
 from contest.judging.judge import Judge, Verdict
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.modes import cabrillo_mode
 from contest.rules.paperwork import Paperwork
+from contest.rules.values import itu_zone_of, square_of, zone_of
 from contest.text import plain
 from contest.times import moment
 

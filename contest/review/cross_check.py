@@ -27,7 +27,7 @@ def read_other_logs(folder: Path, entry: Entry) -> tuple[dict[str, list[Qso]], l
     skipped, given = [], Given(entry.contest, entry.category.id, entry.period.start)
     for path in sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")):
         try:
-            facts = read_facts(path, given)
+            facts = read_facts(path, given, entry.countries)
             qsos = [
                 q
                 for q in facts.qsos

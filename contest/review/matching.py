@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from contest.bands import band_of, spoken
 from contest.judging.judge import Judge
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.modes import cabrillo_mode
 from contest.qso import Exchange, Qso
 from contest.rules.sides import area_of
+from contest.rules.values import itu_zone_of, square_of, zone_of
 from contest.times import hhmm
 
 TOLERANCE = 5

@@ -10,6 +10,7 @@ from contest.modes import cabrillo_mode
 from contest.qso import Qso
 from contest.rules.clubs import Share
 from contest.rules.contests import Category, Contest, MultiplierRule, Overlay
+from contest.rules.reading import ExchangeReader
 from contest.rules.schedule import Period
 from contest.rules.sides import is_home, whereabouts
 from contest.rules.tidying import repaired_call
@@ -36,6 +37,10 @@ class Entry(Struct, frozen=True, dict=True):
     def home(self) -> Country | None:
         """The station's own country."""
         return whereabouts(self.contest, self.countries, self.call, self.area)
+
+    @cached_property
+    def reader(self) -> ExchangeReader:
+        return ExchangeReader(self.contest, self.countries, self.call)
 
     @cached_property
     def is_home(self) -> bool:

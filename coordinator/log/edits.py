@@ -65,11 +65,11 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
             at_the_end[record.key] = record
 
     def words(qso: Qso) -> str:
-        return " ".join([qso.call, *received_words(entry, tidied(qso, entry.contest)).values()])
+        return " ".join([qso.call, *received_words(entry, tidied(qso, entry.reader)).values()])
 
     for key in sorted(edited, key=lambda key: at_the_end[key].at):
         then, qso = at_the_end[key].qso, log.ledger.qso(key)
-        if then and qso and not qso.x_qso and (was := words(tidied(then, entry.contest))) != words(qso):
+        if then and qso and not qso.x_qso and (was := words(tidied(then, entry.reader))) != words(qso):
             message = f"{was} at {date_and_time(qso.time)} became {words(qso)} after the end"
             yield LogWarning(
                 "late-edit",

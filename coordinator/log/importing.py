@@ -102,9 +102,8 @@ def _read(entry: Entry, path: Path, options: Options) -> LogFacts:
         raise InputError(
             f'--signal is "{options.signal}"; {category.name} has {listed(category.signals) or "only bands"}'
         )
-    facts = read_facts(
-        path, Given(entry.contest, category.id, entry.period.start, call=call, expected_call=entry.call)
-    )
+    given = Given(entry.contest, category.id, entry.period.start, call=call, expected_call=entry.call)
+    facts = read_facts(path, given, entry.countries)
     if facts.call != entry.call and not call:
         raise InputError(
             f"{path} is the log of {facts.call}, and this station is {entry.call}; "
@@ -225,7 +224,10 @@ class _Import:
         for field, here, there in differences:
             if not (field == "time" and self._pairing.offset):
                 self._differ(ours, field, here, there, self._prefers, key)
-        return self._edit(key, _merged(self._entry, ours, theirs)) if differences and self._prefers else ours
+        settles_a_doubt = bool(ours.received.doubt) and not theirs.received.doubt
+        if self._prefers and (differences or settles_a_doubt):
+            return self._edit(key, _merged(self._entry, ours, theirs))
+        return ours
 
     def _compare_the_rest(self) -> None:
         """What the file lacks is removed only if the file looks like the whole of its positions' log."""
@@ -287,9 +289,8 @@ def _merged(entry: Entry, ours: Qso, theirs: Qso) -> Qso:
 
 
 def _filled(entry: Entry, theirs: Exchange, ours: Exchange) -> Exchange:
-    return structs.replace(
-        ours, free="", **{name: value for name in entry.contest.fields if (value := getattr(theirs, name))}
-    )
+    stated = {name: value for name in entry.contest.fields if (value := getattr(theirs, name))}
+    return structs.replace(ours, free="", doubt=theirs.doubt, **stated)
 
 
 def _differences(entry: Entry, ours: Qso, theirs: Qso) -> Iterator[tuple[str, str, str]]:

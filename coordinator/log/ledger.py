@@ -17,7 +17,7 @@ from msgspec import Struct, structs
 from broker.messages import Mark, Record
 from contest.bands import band_of, is_nominal
 from contest.qso import Qso
-from contest.rules.contests import Contest
+from contest.rules.reading import ExchangeReader
 from contest.rules.tidying import tidied
 from coordinator.log.sharing import compact
 from coordinator.log.stand_ins import StandIns
@@ -57,12 +57,12 @@ class Progress:
 
 class Ledger:
     def __init__(
-        self, contest: Contest, is_ours: IsOurs | None = None, signals: tuple[str, ...] = ()
+        self, reader: ExchangeReader, is_ours: IsOurs | None = None, signals: tuple[str, ...] = ()
     ) -> None:
         """With `signals`, a signal of another of the contest's categories becomes the one with its transmitter id."""
         self._renamed = {
             name: signals[min(number, len(signals) - 1)]
-            for category in contest.categories
+            for category in reader.contest.categories
             for number, name in enumerate(category.signals)
             if signals and name not in signals
         }
@@ -70,7 +70,8 @@ class Ledger:
         self.stand_ins = StandIns(self._versions, self._was_added)
         self.marks: dict[str, Mark] = {}
         """By their ids."""
-        self._contest, self._is_ours = contest, is_ours
+        self._reader = reader
+        self._is_ours = is_ours
         self._spans: dict[str, tuple[_Span, ...]] = {}
         self._marks_on: dict[str, list[Mark]] = {}
 
@@ -96,7 +97,7 @@ class Ledger:
         if self._is_ours and not self._is_ours(stream, record):
             return []
         if record.qso:
-            record = compact(record, tidied(record.qso, self._contest))
+            record = compact(record, tidied(record.qso, self._reader))
         spans = self._spans.get(record.key, ())
         span = next((span for span in spans if span.stream == stream), None)
         if span is None:

@@ -26,13 +26,13 @@ class Pairing:
     """
 
     def __init__(self, log: StationLog, records: Iterable[tuple[Stream, Record]], qsos: list[Qso]) -> None:
-        ledger, contest = log.ledger, log.judge.entry.contest
+        ledger = log.ledger
         self._ledger, self._entry = ledger, log.judge.entry
         self.present = {key: qso for key in ledger if (qso := ledger.qso(key))}
         self._versions: defaultdict[str, list[tuple[str, Qso]]] = defaultdict(list)
         for _, record in records:
             if record.qso and not ledger.stand_ins.is_superseded(record.key):
-                qso = tidied(record.qso, contest)
+                qso = tidied(record.qso, self._entry.reader)
                 self._versions[qso.call].append((record.key, qso))
         self.offset = self._steady_offset(qsos)
         """Minutes by which the file's times are later than the station's."""

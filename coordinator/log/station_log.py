@@ -33,7 +33,7 @@ class StationLog(Log):
         is_ours: IsOurs | None = None,
     ) -> None:
         super().__init__(entry)
-        self.ledger = Ledger(entry.contest, is_ours, entry.category.signals)
+        self.ledger = Ledger(entry.reader, is_ours, entry.category.signals)
         self.labels = Labels(self, self.ledger.position)
         for stream, record in records:
             self.ledger.add(stream, record)

@@ -18,7 +18,6 @@ from broker.topics import ROLES
 from contest.calls.countries import Countries, is_maritime
 from contest.calls.country_files import read_countries
 from contest.errors import InputError
-from contest.judging.scoring import square_of
 from contest.logs.log_file import apply_overrides
 from contest.rules.clubs import shares_of
 from contest.rules.contests import Category, Contest
@@ -27,6 +26,7 @@ from contest.rules.loading import load_contest
 from contest.rules.paperwork import Paperwork
 from contest.rules.schedule import Period
 from contest.rules.tables import Problems, parse_toml
+from contest.rules.values import square_of
 from contest.text import listed, read_text
 from contest.times import moment, seconds_of
 from coordinator.station.broker_settings import BrokerSettings, BrokerTable, broker_settings

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from contest.qso import MAX_FIELD_LENGTH, Exchange
+from contest.rules.offers import OfferTable, offers_from
 from node.sources.udp import UdpSource
 
 ExchangeTable = Mapping[str, tuple[str, ...]]
@@ -32,10 +33,10 @@ class Logger:
         return self.source.flag.removeprefix("--")
 
 
-def exchange_from(table: ExchangeTable, values: Mapping[str, str]) -> Exchange:
+def exchange_from(table: ExchangeTable, offers: OfferTable, values: Mapping[str, str]) -> Exchange:
     """Build an exchange from the values of a logger's own fields."""
     fields = {}
     for name, sources in table.items():
         words = " ".join(values[source] for source in sources)
         fields[name] = words.strip()[:MAX_FIELD_LENGTH]
-    return Exchange(**fields)
+    return Exchange(offers=offers_from(offers, values), **fields)

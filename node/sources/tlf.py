@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from broker.addresses import Address
 from contest.bands import EDGES, band_of
 from contest.qso import Exchange, Qso, tidy_call
+from contest.rules.offers import WHOLE_EXCHANGE, OfferTable
 from contest.times import LATEST, seconds_of
 from node.sources.events import Event, Logged, Radio
 from node.sources.heard import Heard
@@ -39,6 +40,7 @@ _EXCHANGE: ExchangeTable = {
     "area": ("letters word",),
     "free": ("exchange",),
 }
+_OFFERS: OfferTable = {"exchange": WHOLE_EXCHANGE}
 _MODES = {"DIG": "RTTY"}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _OTHER_BANDS = {"60": 5_351_500, "30": 10_100_000, "17": 18_068_000, "12": 24_890_000}
@@ -80,7 +82,7 @@ def _logged(name: str, line: str, relayed: bool) -> Logged:
         frequency=_frequency(values["band"], line),
         mode=_MODES.get(values["mode"], values["mode"]),
         call=call,
-        received=exchange_from(_EXCHANGE, values),
+        received=exchange_from(_EXCHANGE, _OFFERS, values),
         sent=Exchange(values["report sent"], serial=number),
     )
     return Logged(f"{name.lower()}-{number}-{time}-{call}", qso, relayed=relayed, pc=name)

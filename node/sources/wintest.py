@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from broker.addresses import Address
 from contest.bands import EDGES
-from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
+from contest.qso import MAX_FIELD_LENGTH, Contents, Exchange, Qso, tidy_call
+from contest.rules.offers import AREA, DX_ZONE, ITU, NAME, POWER, SERIAL, ZONE, OfferTable
 from contest.times import LATEST
 from node.sources.events import Event, Logged, Radio
 from node.sources.heard import Announcement, Heard
@@ -26,6 +27,10 @@ _EXCHANGE: ExchangeTable = {
     "grid": ("locator",),
     "area": ("extra",),
     "free": ("exchange", "extra"),
+}
+_OFFERS: OfferTable = {
+    "exchange": Contents(copied=(ZONE, DX_ZONE, SERIAL, AREA, POWER, ITU)),
+    "extra": Contents(copied=(NAME,), spare=(AREA, ITU, POWER)),
 }
 
 
@@ -134,7 +139,7 @@ def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: 
         mode=_MODES.get(mode, f"MODE {mode}"),
         call=call,
         received=exchange_from(
-            _EXCHANGE, {"report": report, "exchange": exchange, "locator": rest[5], "extra": rest[6]}
+            _EXCHANGE, _OFFERS, {"report": report, "exchange": exchange, "locator": rest[5], "extra": rest[6]}
         ),
         sent=Exchange(rest[3], serial=rest[1]),
         operator=tidy_call(rest[11]),

@@ -11,9 +11,9 @@ from broker.addresses import Address
 from broker.messages import Brief
 from contest.bands import band_of
 from contest.errors import InputError, UnreadableError
-from contest.judging.scoring import square_of
 from contest.logs.adif import parse_adif, qso_from_adif
 from contest.qso import Exchange, Qso, logged_time, tidy_call
+from contest.rules.values import square_of
 from node.advice import LATE_GRANT, Advice
 from node.sources import wsjtx_wire as wire
 from node.sources.events import Event, Logged, Radio, Typed

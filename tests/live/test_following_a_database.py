@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 from msgspec import structs
 
+from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_facts
 from tests.support.live import multiop, refusal
@@ -31,7 +32,7 @@ def home(station):
 def test_a_watcher_that_starts_six_hours_late_finds_the_right_database_and_has_the_whole_log(
     station, databases
 ):
-    qsos = read_facts(real_log("cqww-cw-2024-k3lr-multi-multi.log")[0], Given()).qsos
+    qsos = read_facts(real_log("cqww-cw-2024-k3lr-multi-multi.log")[0], Given(), read_countries()).qsos
     shift = minutes_ago(6 * 60 - 1) - qsos[0].time
     qsos = [structs.replace(qso, time=qso.time + shift) for qso in qsos if qso.time + shift < minutes_ago(1)]
     fill_database(LoggerDatabase(databases / "contest.s3db"), qsos, "UT0XXX", lambda band: f"PC{band}")

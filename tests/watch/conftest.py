@@ -1,7 +1,9 @@
 import msgspec
 import pytest
 
+from contest.calls.countries import Countries
 from contest.rules.loading import load_contest
+from contest.rules.reading import ExchangeReader
 from coordinator.log.ledger import Ledger
 from system.files import make_folder
 from tests.support.watching import Pc
@@ -18,7 +20,7 @@ class Hearing:
 
     def __init__(self, folder):
         make_folder(folder / FOLDER)
-        self.contest = load_contest("cq-ww-cw")
+        self.exchange_reader = ExchangeReader(load_contest("cq-ww-cw"), Countries(), "")
         self.recording = Recording(folder)
         self.now = START + 3600
         self.reader = Reader(Senders([], 0), Settings())
@@ -38,7 +40,7 @@ class Hearing:
         meaning = self.reader.read(entry)
         senders = self.reader.senders
         state = msgspec.json.encode(State(senders.known, senders.last_id, self.reader.settings))
-        self.recording.write(Batch([(entry, Kind.LASTING)], meaning.steps), state, self.contest)
+        self.recording.write(Batch([(entry, Kind.LASTING)], meaning.steps), state, self.exchange_reader)
         return meaning
 
     def restart(self):
@@ -48,7 +50,7 @@ class Hearing:
 
     @property
     def ledger(self):
-        ledger = Ledger(self.contest)
+        ledger = Ledger(self.exchange_reader)
         for record in self.recording.read(0, 10_000):
             ledger.add(self.recording.stream, record)
         return ledger

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import pytest
 
 from contest.bands import band_of
+from contest.calls.country_files import read_countries
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_facts
 from contest.times import moment
@@ -97,7 +98,9 @@ class Network:
 
 def play(station, database):
     """Returns the loggers' network once the log has been sent, and the watcher is running."""
-    qsos = [qso for qso in read_facts(real_log(LOG)[0], Given()).qsos if not qso.x_qso][:QSOS]
+    qsos = [qso for qso in read_facts(real_log(LOG)[0], Given(), read_countries()).qsos if not qso.x_qso][
+        :QSOS
+    ]
     clock = SetClock(station.root / "clock")
     clock.set(qsos[0].time - 30)
     entry = ("--call", "K3LR", "--start", f"{moment(qsos[0].time):%Y-%m-%dT%H:%MZ}")

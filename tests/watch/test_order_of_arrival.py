@@ -5,6 +5,7 @@ import pytest
 from contest.logs.database import COLUMNS
 from contest.times import moment
 from tests.support import n1mm
+from tests.support.logs import entry
 from watch import recording
 from watch.entries import DatabaseRows
 from watch.recording import Batch, Kind, unpacked
@@ -136,13 +137,14 @@ def test_old_reports_make_room_and_what_can_change_the_log_never_does(hearing, r
     monkeypatch.setitem(recording.MOST_BYTES, Kind.REPORT, 2000)
     lasting = [unpacked(each) for each in hearing.recording.packed_entries()]
     reports = [(lasting[-1], Kind.REPORT)] * 100
-    hearing.recording.write(Batch(reports), b"{}", hearing.contest)
+    hearing.recording.write(Batch(reports), b"{}", hearing.exchange_reader)
     kept = list(hearing.recording.packed_entries())
     assert [unpacked(each) for each in kept[: len(lasting)]] == lasting
     assert 1000 < sum(map(len, kept[len(lasting) :])) <= 2000
 
 
 def test_a_datagram_that_comes_after_its_row_does_not_wipe_what_only_the_row_has(hearing, run):
+    hearing.exchange_reader = entry("multi-two", "cq-ww-rtty").reader
     read_row(hearing, "VE3AA", "b", exchange1="ON")
     run.log("b", WHEN, "20m", "VE3AA")
     assert hearing.ledger.qso("b").received.area == "ON"

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 
 from contest.calls.country_files import read_countries
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.qso import Exchange
 from contest.rules.clubs import shares_of
 from contest.rules.contests import Category, Contest
 from contest.rules.loading import is_rule_file, load_contest
-from contest.rules.placing import placed
+from contest.rules.reading import ExchangeReader
 from contest.rules.tidying import repaired_call
+from contest.rules.values import itu_zone_of, square_of, zone_of
 from coordinator.station.creation import Plan
 from coordinator.station.settings import is_call
 from multiop.commands.arguments.questions import Questions, period_of
@@ -102,7 +102,8 @@ def _add_exchange(plan: Plan, contest: Contest, said: Announcement) -> None:
     at_a_terminal = Questions()
     countries = read_countries()
     plan.zone = at_a_terminal.zone(zone_of(said.zone), plan.call, contest, countries)
-    sent = placed(Exchange(free=said.sent, area=said.area), contest.fields)
+    reader = ExchangeReader(contest, countries, plan.call)
+    sent = reader.sent(Exchange(free=said.sent, area=said.area))
     known = {
         "name": sent.name,
         "area": sent.area,

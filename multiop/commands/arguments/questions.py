@@ -9,12 +9,12 @@ from typing import TypeVar
 
 from contest.calls.countries import Countries
 from contest.errors import InputError
-from contest.judging.scoring import itu_zone_of, square_of, zone_of
 from contest.logs.entry_checks import NEED_A_LOCATION
 from contest.rules.contests import Category, Contest
 from contest.rules.loading import contest_ids, load_contest
 from contest.rules.schedule import Period
 from contest.rules.sides import is_home
+from contest.rules.values import itu_zone_of, square_of, zone_of
 from contest.text import listed, plain
 from contest.times import date_and_time
 from coordinator.station.settings import is_call

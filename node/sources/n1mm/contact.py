@@ -3,14 +3,15 @@
 import re
 
 from contest.bands import band_of, edge_of, rescaled
-from contest.judging.scoring import square_of
 from contest.qso import MAX_FIELD_LENGTH, Exchange, Qso, tidy_call
+from contest.rules.offers import offers_from
+from contest.rules.values import square_of
 from node.sources.n1mm.dialects import Dialect
 from node.sources.n1mm.packet import Packet
 from node.sources.udp import MalformedError
 
 _STATION_TYPES = {"R": 0, "R1": 0, "M": 1, "R2": 1}
-_FREE_FIELDS = (("exch1", "exchange1", "exchangel"), ("exch2",), ("exch3",))
+_FREE_FIELDS = (("exch1", "exchange1", "exchangel"), ("exch2",), ("exch3",), ("exch4",))
 _NUMBER = re.compile(r"[0-9A-Z]+")
 
 
@@ -48,20 +49,24 @@ def qso_of(packet: Packet, dialect: Dialect, edited: bool) -> Qso:
 
 
 def received_of(packet: Packet, dialect: Dialect, edited: bool = False) -> Exchange:
-    """Numbered exchange fields mean what the contest says, so each is offered as all that it could be."""
+    """The exchange as offers. Its other fields are filled for a coordinator or a program that knows no offers."""
     stale = () if edited else dialect.stale_in_new_qso
     free = [packet.upper(*(name for name in names if name not in stale)) for names in _FREE_FIELDS]
-    first_number = _number(free[0]) if any(map(str.isdecimal, free[0])) and not square_of(free[0]) else ""
+    values = {name: packet.upper(name) for name in ("section", "name", "power", "rcvnr") if name not in stale}
+    values["exchange"] = " ".join(filter(None, free))[:MAX_FIELD_LENGTH]
     zone = _number(packet.upper(*dialect.zone))
+    values["zone"] = "" if zone in dialect.no_zone else zone
+    first_number = _number(free[0]) if any(map(str.isdecimal, free[0])) and not square_of(free[0]) else ""
     return Exchange(
         report=packet.text("rcv"),
-        zone=(zone if zone not in dialect.no_zone else "") or first_number,
+        zone=values["zone"] or first_number,
         grid=packet.upper("gridsquare") or next(filter(square_of, free), ""),
-        serial=_number(packet.upper("rcvnr")) or first_number,
-        area=packet.upper("section") or next(filter(str.isalpha, free), ""),
-        name=packet.upper("name"),
-        power=packet.upper("power"),
-        free=" ".join(filter(None, free))[:MAX_FIELD_LENGTH],
+        serial=_number(values["rcvnr"]) or first_number,
+        area=values["section"] or next(filter(str.isalpha, free), ""),
+        name=values.get("name", ""),
+        power=values["power"],
+        free=values["exchange"],
+        offers=offers_from(dialect.offers, values),
     )
 
 

@@ -1,11 +1,37 @@
 """Each logger's habits, where they differ from N1MM's. The parser asks here, and names no program."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from broker.messages import Keying
+from contest.qso import Contents
+from contest.rules.offers import AREA, DX_ZONE, GENERAL_FIELD, ITU, NAME, POWER, SERIAL, ZONE, OfferTable
 from node.sources.n1mm.packet import Packet
 
 _NAME = ("stationname", "station", "stationid")
+
+_N1MM_OFFERS: OfferTable = {
+    "section": Contents(copied=(AREA, ITU)),
+    "name": Contents(copied=(NAME,)),
+    "power": Contents(copied=(POWER,)),
+    "rcvnr": Contents(copied=(SERIAL,)),
+    "zone": Contents(copied=(ZONE,), spare=(DX_ZONE,)),
+    "exchange": GENERAL_FIELD,
+}
+"""N1MM's `zone` is a CQ zone even in IARU. "exchange" stands for the numbered exchange fields, joined."""
+_TR4W_OFFERS: OfferTable = {**_N1MM_OFFERS, "zone": Contents(copied=(ZONE,), spare=(DX_ZONE, ITU))}
+_NOT1MM_OFFERS: OfferTable = {
+    "rcvnr": Contents(copied=(SERIAL, AREA, POWER, ITU)),
+    "section": Contents(copied=(AREA,)),
+    "name": Contents(copied=(NAME,)),
+    "zone": Contents(copied=(ZONE,), looked_up=(DX_ZONE,)),
+    "exchange": Contents(copied=(AREA, DX_ZONE)),
+}
+_OTHER_OFFERS: OfferTable = {
+    **_N1MM_OFFERS,
+    "rcvnr": Contents(copied=(SERIAL, AREA, POWER, ITU, DX_ZONE), spare=(ZONE, NAME)),
+    "zone": Contents(copied=(ZONE,), looked_up=(DX_ZONE, ITU)),
+}
+"""For a logger that has never been seen, any field that could hold the exchange is tried."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +45,8 @@ class Dialect:
     name_in_delete: tuple[str, ...] = _NAME
     """Where it names its PC as its radio does. Failing those, the name is the last that its host gave."""
     own_call: tuple[str, ...] = ("mycall",)
+    offers: OfferTable = field(default_factory=lambda: _N1MM_OFFERS)
+    """Where it may keep each part of the exchange."""
     zone: tuple[str, ...] = ("zone",)
     sent_exchange: tuple[str, ...] = ("sentexchange",)
     no_zone: tuple[str, ...] = ()
@@ -36,6 +64,7 @@ _DIALECTS = {
         running_means_cq=False,
         name_in_qso=("netbiosname",),
         name_in_delete=("netbiosname",),
+        offers=_TR4W_OFFERS,
         no_zone=("255",),
         frequency_is_radios=True,
     ),
@@ -43,12 +72,13 @@ _DIALECTS = {
         keying="unknown",
         name_in_qso=(),
         own_call=("stationprefix",),
+        offers=_NOT1MM_OFFERS,
         zone=("zn", "zone"),  # before September 2026, "zone" was always 5
         sent_exchange=("sntnr",),
-        stale_in_new_qso=("exchange1",),
+        stale_in_new_qso=("exchange1", "name"),
     ),
 }
-_OTHER = Dialect(no_zone=("255",))
+_OTHER = Dialect(offers=_OTHER_OFFERS, no_zone=("255",))
 
 
 def dialect_of(packet: Packet) -> Dialect:

@@ -7,7 +7,6 @@ from msgspec import structs
 
 from contest.qso import Exchange
 from contest.rules.loading import load_contest
-from contest.rules.placing import placed
 from contest.times import date_and_time
 from multiop import check_log
 from tests.support.logs import entry, judged, qso
@@ -25,7 +24,11 @@ def test_a_real_log_gets_its_expected_figures(name):
         expected["raw"]["score"],
         expected["checked"]["score"],
     )
-    assert not summary.warnings
+    # N9NB copied a few ITU zones that their calls cannot be in, such as 29 for Ireland.
+    miscopied = ["KP4MD/P", "KN4FMH", "EI7A", "US9AT", "KP4MD/P", "PJ2F"] if "n9nb" in name else []
+    assert [(each.kind, each.message.split()[0]) for each in summary.warnings] == [
+        ("zone-mismatch", call) for call in miscopied
+    ]
 
 
 @pytest.mark.parametrize(
@@ -46,25 +49,6 @@ def test_the_dates_of_2026(contest, starts):
     runnings = schedule.runnings(2026)
     assert [date_and_time(period.start) for period in runnings] == starts
     assert schedule.next_running(runnings[0].end) == [*runnings, schedule.in_year(2027)][1]
-
-
-@pytest.mark.parametrize(
-    ("contest", "logged", "meant"),
-    [
-        ("naqp-cw", Exchange(name="ANN", area="MA"), {"name": "ANN", "area": "MA"}),
-        ("naqp-cw", Exchange(free="ANN MA", area="ANN"), {"name": "ANN", "area": "MA"}),
-        ("naqp-cw", Exchange(free="MA", name="ANN SMITH"), {"name": "ANN", "area": "MA"}),
-        ("arrl-dx-cw", Exchange(serial="MA"), {"area": "MA"}),
-        ("arrl-dx-cw", Exchange(free="KW"), {"power": "KW"}),
-        ("arrl-dx-cw", Exchange(serial="100"), {"power": "100"}),
-        ("cq-160-cw", Exchange(zone="5", free="15"), {"zone": "15", "area": ""}),
-        ("iaru-hf", Exchange(zone="28"), {"itu": "28"}),
-        ("iaru-hf", Exchange(zone="28", area="DARC"), {"itu": "DARC"}),
-    ],
-)
-def test_each_word_is_found_wherever_a_logger_keeps_it(contest, logged, meant):
-    found = placed(logged, load_contest(contest).fields)
-    assert {field: getattr(found, field) for field in meant} == meant
 
 
 def made(contest, minute, band, call, mode="CW", signal="tx", **more):

@@ -45,7 +45,7 @@ def histories(draw):
 @given(histories())
 def test_any_arrival_order_with_repeats_edits_and_deletes_gives_the_verdicts_of_the_final_log(history):
     rules, arrivals, final, random = history
-    ledger, log = Ledger(entry().contest), Log(rules)
+    ledger, log = Ledger(entry().reader), Log(rules)
     for stream, record in arrivals:
         for key in ledger.add(stream, record):
             log.put(key, ledger.qso(key))
@@ -86,7 +86,7 @@ def test_an_in_order_qso_costs_one_step():
 
 
 def test_an_acknowledgement_stops_at_a_gap():
-    ledger, stream = Ledger(entry().contest), ("run1", "journal")
+    ledger, stream = Ledger(entry().reader), ("run1", "journal")
     stored = []
     for seq in (1, 3, 4, 2):
         ledger.add(stream, Record(seq, "delete", "key", seq))
@@ -95,7 +95,7 @@ def test_an_acknowledgement_stops_at_a_gap():
 
 
 def test_a_late_copy_of_an_add_neither_revives_nor_relabels_a_qso():
-    ledger, made = Ledger(entry().contest), qso("12:00", "20m", "mult")
+    ledger, made = Ledger(entry().reader), qso("12:00", "20m", "mult")
     ledger.add(("run1", "a"), Record(1, "add", "key", 5, structs.replace(made, signal="run"), relayed=True))
     ledger.add(("mult1", "b"), Record(1, "add", "key", 9, made))
     assert (ledger.qso("key").signal, ledger.position("key")) == ("mult", "mult1")
