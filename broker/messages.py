@@ -236,6 +236,16 @@ class Typing(Struct, frozen=True, gc=False):
     received: Exchange = Exchange()
 
 
+class LoggerScore(Struct, frozen=True, gc=False):
+    """The score that a logger has worked out for itself."""
+
+    score: Annotated[int, Meta(ge=0, le=10**12)]
+    qsos: Count | None = None
+    call: Field = ""
+    contest: Field = ""
+    """These two are as the logger names them, if it does."""
+
+
 class GateTest(Struct, frozen=True, gc=False):
     """What `gate-test` found."""
 
@@ -292,6 +302,8 @@ class Readings(Struct, frozen=True, gc=False):
     """The radio's data has failed, and the frequency is that of its last QSO."""
     watched: bool = False
     """The position has no node. The listener reports for its logger."""
+    score: LoggerScore | None = None
+    """The logger's own score, for a few seconds after the logger has sent it."""
 
 
 class Report(Message, frozen=True):

@@ -73,6 +73,8 @@ class PositionStatus(Struct, frozen=True):
     """It has no node, and is heard through its logger's datagrams alone."""
     in_use: bool = False
     """It has lately transmitted or logged on its band."""
+    last_line: str = ""
+    """In a rehearsal, its last QSO as the Cabrillo line that it would become."""
 
     @property
     def enforcement(self) -> str:

@@ -136,6 +136,11 @@ def checklist(position: PositionStatus) -> list[Phrase]:
     ]
 
 
+def last_line(position: PositionStatus) -> str:
+    """In a rehearsal, what an operator must compare with the QSO as it was typed."""
+    return f"Check that this is what you logged. {position.last_line}" if position.last_line else ""
+
+
 def troubles(name: str, status: Status) -> dict[object, tuple[str, str]]:
     """One position's alarms and warnings, each with its level, under a key that lasts as long as it does."""
     found: dict[object, tuple[str, str]] = {}

@@ -14,6 +14,7 @@ from contest.judging.remedies import advise, tried_at_once
 from contest.judging.summary import Summary
 from coordinator.alerts.admission import Admission
 from coordinator.alerts.causes import Cause
+from coordinator.alerts.exchanges import ExchangeWatch
 from coordinator.alerts.gaps import gap_causes
 from coordinator.alerts.service import AlertService
 from coordinator.gaps.service import GapService
@@ -63,12 +64,14 @@ class Coordinator:
         self._arbiter = self.permits.arbiter
         self.permits.on_log(self.log.view)
         self.alerts = AlertService(self.log, store, clock)
+        self.exchanges = ExchangeWatch(self.log)
         self.questions = Questions(
             self.log, self.permits, self.alerts, self.gaps, store, clock, self.full_status, self._send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed, self._asked_at = True, -math.inf
-        self._troubles, self._checklist = troubles, Checklist(self.log)
+        self._troubles = troubles
+        self._checklist = Checklist(self.log, station.paperwork)
         self.on_status: Callable[[Status], None] = lambda status: None
         self.loggers_differ = False
         """A watched logger announces another entry. The listener keeps this up to date."""
@@ -166,6 +169,8 @@ class Coordinator:
 
     def _on_report(self, position: str, report: Report) -> None:
         self._changed |= self.permits.on_report(position, report)
+        if report.readings.score:
+            self.exchanges.on_score(position, report.readings.score, time.monotonic())
         if report.asking:
             self._asked_at = time.monotonic()
         if report.keyed:  # a short transmission must not slip between two ticks
@@ -206,6 +211,7 @@ class Coordinator:
         others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
         has_rehearsed = bool(self.station.logs.rehearsals) and not self.station.entry.rehearsal
         others += gap_causes(self.gaps.gaps, self.station.folder, has_rehearsed)
+        others += self.exchanges.causes(self.log.summary(), self.log.revision, now, self._clock.now())
         if fault:
             others.append(Cause("disk", (), "alarm", fault))
         self.alerts.update(permits, others)

@@ -107,6 +107,7 @@ class Intake:
             reading_log=any(source.catching_up for source in sources),
             programs=max((source.programs for source in sources), default=()),
             vanished=max((source.vanished for source in sources), default=()),
+            score=next(filter(None, (source.fresh_score() for source in sources)), None),
         )
 
     @property

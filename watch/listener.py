@@ -244,6 +244,9 @@ class Listener:
             self._turned_away.note_crowded(datagram.host, time.monotonic())
         if heard.announcement:
             self._announcements.note(datagram.host, sender, heard.announcement, time.monotonic())
+        if heard.score and self._is_live and not (sender and sender.is_set_aside):
+            logger = sender.position if sender else datagram.host
+            self._coordinator.exchanges.on_score(logger, heard.score, time.monotonic())
         if heard.database and self._database and datagram.host == LOOPBACK:
             self._database.announced = heard.database
         if sender and sender.repeats_radio and meaning.silent_for > SILENT_AFTER:

@@ -84,6 +84,11 @@ def is_maritime(call: str) -> bool:
     return "/MM" in call and "MM" in call.split("/")[1:]
 
 
+def is_american(call: str) -> bool:
+    """Whether the USA issued the call, for the mainland or for one of its islands."""
+    return _US_CALL.match(call) is not None
+
+
 def is_afloat_or_aloft(call: str) -> bool:
     return "/" in call and not {"MM", "AM"}.isdisjoint(call.split("/")[1:])
 
@@ -168,8 +173,8 @@ class Countries:
     def may_be_in(self, call: str, prefix: str) -> bool:
         """A US call says nothing of where its holder lives: many from the islands are on the mainland."""
         country = self.locate(call)
-        is_american = prefix == "K" and "/" not in call and _US_CALL.match(call) is not None
-        return is_american or (country is not None and country.prefix == prefix)
+        may_be_on_mainland = prefix == "K" and "/" not in call and is_american(call)
+        return may_be_on_mainland or (country is not None and country.prefix == prefix)
 
     def parts(self, call: str) -> list[str]:
         """Without those that say no place, such as /P, /YOTA or a province."""

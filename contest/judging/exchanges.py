@@ -27,7 +27,9 @@ def sent_exchange(entry: Entry, paperwork: Paperwork, qso: Qso) -> Exchange:
         area=sent.area or paperwork.area or paperwork.location,
         name=sent.name or paperwork.sent_name,
         power=sent.power or paperwork.sent_power,
-        itu=sent.itu or str(entry.itu_zone or (entry.home and entry.home.itu_zone) or ""),
+        itu=sent.itu
+        or paperwork.society
+        or str(entry.itu_zone or (entry.home and entry.home.itu_zone) or ""),
     )
 
 

@@ -8,11 +8,16 @@ from contest.times import hhmm, moment
 
 
 class OperatingTime:
-    """A pause too short to be a break counts as operating, as does one at the start."""
+    """A pause too short to be a break counts as operating.
+
+    An overlay's hours run from the start of the contest, and a category's from its first QSO.
+    """
 
     def __init__(self, name: str, limit: Overlay | Category, period: Period) -> None:
         self._name, self._limit, self._allowed = name, limit, limit.hours * 60
-        self._steps = [(period.start // 60 - 1, 0)]
+        starts_with_first_qso = isinstance(limit, Category)
+        break_before = limit.break_minutes if starts_with_first_qso else 0
+        self._steps = [(period.start // 60 - 1 - break_before, 0)]
         """The minute of each valid QSO, and the minutes used by the end of it."""
 
     def __copy__(self) -> "OperatingTime":

@@ -58,6 +58,7 @@ _USED = frozenset(
         "MY_STATE",
         "NAME",
         "RX_PWR",
+        "TX_PWR",
         "ITUZ",
         "MY_ITU_ZONE",
         "OPERATOR",
@@ -176,6 +177,10 @@ def qso_from_adif(
         repairs += (
             f"has zone {zone} in CQZ and {their_number} in its exchange as first typed; taken as {zone}",
         )
+    if get("MODE") == "PKT":
+        repairs += (
+            "has the mode PKT, which in ADIF is packet radio; it counts only if it was really the contest's mode",
+        )
     received = Exchange(
         report=get("RST_RCVD"),
         zone=zone,
@@ -197,6 +202,7 @@ def qso_from_adif(
         serial=get("STX") or our_number,
         area=next(filter(str.isalpha, ours), get("MY_STATE")),
         itu="".join(ours[-1:]) or get("MY_ITU_ZONE"),
+        power=get("TX_PWR"),
         free=" ".join(ours),
     )
     return Qso(

@@ -13,7 +13,7 @@ from contest.logs.log_facts import Given, LogFacts, unreadable_line
 from contest.modes import cabrillo_mode, true_mode
 from contest.qso import Qso, tidy_call
 from contest.rules.contests import Contest
-from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.loading import OTHER_CONTESTS, contest_ids, contest_like, contest_named
 from contest.rules.schedule import Period
 from contest.rules.tidying import repaired_call
 from contest.text import counted, listed
@@ -100,6 +100,11 @@ def _contest(source: str, everything: list[_Read], warnings: list[LogWarning]) -
         message = f'CONTEST_ID is "{middle.tag}"; taken as {like.name}'
         warnings.append(LogWarning("header", None, message, "If that is wrong, give --contest."))
         return like
+    if not named and middle.tag:
+        raise InputError(
+            f'{source}: CONTEST_ID is "{middle.tag}"; give --contest {listed(contest_ids(), "or")} '
+            f"if it is one of them. {OTHER_CONTESTS}"
+        )
     if len(named) != 1:
         what = "has QSOs of several contests" if named else "does not say which contest it is"
         raise InputError(f"{source} {what}; give --contest {listed(sorted(named) or contest_ids(), 'or')}")

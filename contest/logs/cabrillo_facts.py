@@ -12,7 +12,7 @@ from contest.modes import cabrillo_mode
 from contest.qso import Qso, tidy_call
 from contest.rules.clubs import Share, shares_of
 from contest.rules.contests import CabrilloCategory, Category, Contest
-from contest.rules.loading import contest_ids, contest_like, contest_named
+from contest.rules.loading import OTHER_CONTESTS, contest_ids, contest_like, contest_named
 from contest.rules.schedule import Period
 from contest.rules.tidying import repaired_call
 from contest.text import listed
@@ -32,7 +32,9 @@ def header_facts(
         if given.category
         else _category(log, contest, period.year)
     )
-    if log.lines or log.header("START-OF-LOG"):
+    is_cabrillo = bool(log.lines or log.header("START-OF-LOG"))
+    operators = tuple(log.header("OPERATORS").replace(",", " ").split())
+    if is_cabrillo:
         _warn_of_missing_operators(log, category)
     old = log.header("CATEGORY").split()
     return LogFacts(
@@ -43,7 +45,7 @@ def header_facts(
         qsos=qsos(category),
         warnings=log.warnings,
         grid=log.header("GRID-LOCATOR"),
-        operators=tuple(log.header("OPERATORS").replace(",", " ").split()),
+        operators=operators,
         overlay=contest.overlay(log.header("CATEGORY-OVERLAY")) if category.is_single_op else None,
         clubs=_clubs(log),
         claimed=_claimed_score(log),
@@ -55,6 +57,10 @@ def header_facts(
             assisted=log.header("CATEGORY-ASSISTED") == "ASSISTED",
             soapbox=log.header("SOAPBOX"),
             address_lines=log.address_lines,
+            band=log.header("CATEGORY-BAND"),
+            overlay=log.header("CATEGORY-OVERLAY"),
+            operators=operators,
+            is_cabrillo=is_cabrillo,
         ),
     )
 
@@ -112,7 +118,8 @@ def _contest(log: Cabrillo) -> Contest:
     what = f'CONTEST is "{stated}"' if stated else "there is no CONTEST line"
     if likely is None:
         raise InputError(
-            f"{log.source}: {what}; give --contest {listed(contest_ids(), 'or')} if it is one of them"
+            f"{log.source}: {what}; give --contest {listed(contest_ids(), 'or')} if it is one of them. "
+            + OTHER_CONTESTS
         )
     log.warn_of_header("CONTEST", f"{what}; taken as {likely.name}", f"Write CONTEST: {likely.id.upper()}")
     return likely

@@ -10,7 +10,7 @@ from contest.calls.countries import Country
 from contest.judging.exchanges import is_sound, received_words, sent_words
 from contest.judging.judge import Judge, Verdict
 from contest.judging.summary import BLANK
-from contest.logs.entry_checks import NEED_A_LOCATION
+from contest.logs.header_checks import NEED_A_LOCATION
 from contest.logs.spelling import in_ascii
 from contest.modes import cabrillo_mode
 from contest.rules.entry import Entry
@@ -27,7 +27,7 @@ _CALL = re.compile(r"(?=.*[A-Z])(?=.*[0-9])[A-Z0-9/]{3,20}")
 
 def cabrillo_text(judge: Judge, paperwork: Paperwork) -> str:
     headers = [f"{tag}: {text}" for tag, value in _headers(judge, paperwork) if (text := in_ascii(value))]
-    qsos = [_qso_line(judge.entry, paperwork, verdict) for verdict in judge.verdicts]
+    qsos = [qso_line(judge.entry, paperwork, verdict) for verdict in judge.verdicts]
     return "\r\n".join([*headers, *qsos, "END-OF-LOG:", ""])
 
 
@@ -55,13 +55,13 @@ def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
         "CLUB": spelled(paperwork.club),
     }.items()
     yield from (("ADDRESS", spelled(line)[:45]) for line in paperwork.address[: entry.contest.address_lines])
-    yield from (("OPERATORS", line) for line in textwrap.wrap(" ".join(_operators(judge, paperwork)), 64))
+    yield from (("OPERATORS", line) for line in textwrap.wrap(" ".join(operators_of(judge, paperwork)), 64))
     yield from (
         ("SOAPBOX", line) for line in textwrap.wrap(spelled(paperwork.soapbox), 75 - len("SOAPBOX: "))
     )
 
 
-def _operators(judge: Judge, paperwork: Paperwork) -> list[str]:
+def operators_of(judge: Judge, paperwork: Paperwork) -> list[str]:
     logged = dict.fromkeys(verdict.qso.operator for verdict in judge.verdicts)
     names = [*(name.upper() for name in paperwork.operators), *filter(None, logged)]
     return list(dict.fromkeys(_word(repaired_call(name)) for name in names))
@@ -71,7 +71,7 @@ def _location(entry: Entry, paperwork: Paperwork) -> str:
     return paperwork.location.upper() or ("" if entry.home and entry.home.prefix in NEED_A_LOCATION else "DX")
 
 
-def _qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
+def qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
     qso, signals = verdict.qso, entry.category.signals
     sent, received = (
         " ".join(f"{_word(word):<3}" for word in words.values())
@@ -108,7 +108,7 @@ def respellings(entry: Entry, paperwork: Paperwork) -> Iterator[tuple[str, str, 
 
 def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     """What the robot would reject, and what the committee would remove."""
-    entry, operators = judge.entry, _operators(judge, paperwork)
+    entry, operators = judge.entry, operators_of(judge, paperwork)
     claimed = [verdict.qso for verdict in judge.verdicts if not verdict.qso.x_qso]
     if not claimed:
         yield "the log has no QSOs"
@@ -120,7 +120,12 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
     if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
         yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
-    if "itu" in entry.own_fields and not entry.itu_zone and not all(qso.sent.itu for qso in claimed):
+    lacks_itu = (
+        "itu" in entry.own_fields and not paperwork.society and not all(qso.sent.itu for qso in claimed)
+    )
+    if lacks_itu and entry.category.cabrillo.station == "HQ":
+        yield "a headquarters station sends its society's letters; set entry.society in station.toml"
+    elif lacks_itu and not entry.itu_zone:
         yield f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; set itu_zone in station.toml"
     for setting, text, spelled in respellings(entry, paperwork):
         if spelled.count("?") > text.count("?") or setting == "entry.email":
@@ -161,6 +166,14 @@ def _prefix(country: Country | None) -> str | None:
 
 
 def deadline(entry: Entry) -> str:
+    """When and where to send the log."""
+    if entry.rehearsal:
+        return "This is a rehearsal's log. Do not send it to the sponsor"
+    upload = entry.contest.upload
+    return _due(entry) + (f". Upload it at {upload}" if upload else "")
+
+
+def _due(entry: Entry) -> str:
     rules = [rule for rule in entry.contest.deadlines if rule.from_year <= entry.period.year]
     if not rules:
         return "See the sponsor's rules for the deadline"

@@ -1,20 +1,18 @@
 """What is wrong with an entry as a whole. `check` and `export` both ask, and each kind gets one line."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from contest.bands import EDGES, band_of, spoken
 from contest.judging.summary import LogWarning
+from contest.logs.header_checks import header_faults
 from contest.logs.log_facts import Declared
 from contest.qso import Qso
 from contest.rules.entry import Entry
-from contest.rules.values import zone_of
+from contest.rules.values import square_of, watts_of, zone_of
 from contest.text import counted, listed
 from contest.times import date_and_time
 
-NEED_A_LOCATION = ("K", "VE", "KL", "KH6")
-_YEAR = re.compile(r"(?<![0-9])(?:19|20)[0-9]{2}(?![0-9])|[0-9]{1,2}[-/.][0-9]{1,2}[-/.][0-9]{2}")
 _OUT_OF_SERIES = 50
 """Radios that share a series reserve their numbers, so the log is a few out of order."""
 
@@ -22,38 +20,19 @@ _OUT_OF_SERIES = 50
 def entry_warnings(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> list[LogWarning]:
     """The QSOs are in time order."""
     claimed = [qso for qso in qsos if not qso.x_qso]
-    headers = [LogWarning("header", None, message, remedy) for message, remedy in _headers(entry, declared)]
-    return [*headers, *_changes(entry, claimed), *_band_edges(entry, claimed), *_serials(entry, claimed)]
+    headers = [LogWarning("header", None, *fault) for fault in header_faults(entry, declared, claimed)]
+    return [
+        *headers,
+        *_wrong_logs(entry, claimed),
+        *_sent_zones(entry, claimed),
+        *_sent_grids(entry, claimed),
+        *_logged_powers(entry, declared, claimed),
+        *_band_edges(entry, claimed),
+        *_serials(entry, claimed),
+    ]
 
 
-def _headers(entry: Entry, declared: Declared) -> Iterator[tuple[str, str]]:
-    category, overlay, power = entry.category, entry.overlay, declared.power.lower()
-    classes = listed((each.upper() for each in category.powers), "or")
-    if power and power not in entry.contest.watts:
-        yield f'the power is "{declared.power}", which is no class', f"Write {classes}."
-    elif power and power not in category.powers:
-        yield (
-            f"{category.name} has no {power} power class",
-            f"It will be listed as {classes}; check the category.",
-        )
-    if declared.location.upper() == "DX" and entry.home and entry.home.prefix in NEED_A_LOCATION:
-        yield f"LOCATION is DX, and {entry.call} is in {entry.home.name}", "Give your state or section."
-    if overlay and overlay.unassisted and declared.assisted:
-        yield (
-            f"the {overlay.id.capitalize()} overlay is not open to an assisted entry",
-            "Correct one of the two.",
-        )
-    if overlay and overlay.soapbox and not _YEAR.search(declared.soapbox):
-        message = f"the {overlay.id.capitalize()} overlay needs {overlay.soapbox} in the soapbox"
-        yield message, "Add it, with the year in figures."
-    if declared.address_lines > (most := entry.contest.address_lines):
-        yield (
-            f"there are {declared.address_lines} ADDRESS lines, and {entry.contest.name} allows {most}",
-            "Join some.",
-        )
-
-
-def _changes(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
+def _wrong_logs(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
     for call, contest in sorted({(qso.own_call, qso.contest) for qso in qsos} - {(entry.call, ""), ("", "")}):
         alike = [qso for qso in qsos if (qso.own_call, qso.contest) == (call, contest)]
         if what := entry.wrong_log(alike[0]):
@@ -63,22 +42,59 @@ def _changes(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
                 f"logged with {what}",
                 "If they were made under another call or in another contest, mark them X-QSO.",
             )
-    zones = Counter(qso.sent.zone for qso in qsos) if "zone" in entry.contest.exchange else Counter()
-    if len({zone_of(zone) for zone in zones if zone}) > 1:
-        usual = zone_of(next(zone for zone, _ in zones.most_common() if zone))
+
+
+def _sent_zones(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
+    if "zone" not in entry.own_fields:
+        return
+    rule = entry.contest.cited("exchange")
+    zones = Counter(qso.sent.zone for qso in qsos)
+    del zones[""]
+    usual = zone_of(zones.most_common(1)[0][0]) if zones else entry.zone
+    if len(set(map(zone_of, zones))) > 1:
         odd = [qso for qso in qsos if qso.sent.zone and zone_of(qso.sent.zone) != usual]
-        yield _about(
-            odd,
-            "sent-zone",
-            f"sent zone {odd[0].sent.zone} in place of {usual}",
-            "A station sends one zone; correct the log.",
+        what = f"sent zone {odd[0].sent.zone} in place of {usual}"
+        yield _about(odd, "sent-zone", what, f"A station sends one zone{rule}; correct the log.")
+    home = entry.home
+    if home and usual and usual not in entry.countries.zones(home):
+        possible = listed(map(str, sorted(entry.countries.zones(home))), "or")
+        message = (
+            f"the zone sent is {usual}, but {entry.call} is in {home.name}, which is in zone {possible}{rule}"
         )
+        yield LogWarning("sent-zone", None, message, "Correct the zone that is sent, or the call.")
+
+
+def _sent_grids(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
+    if "grid" not in entry.own_fields:
+        return
+    squares = Counter(filter(None, (square_of(qso.sent.grid) for qso in qsos)))
+    if len(squares) > 1:
+        usual = squares.most_common(1)[0][0]
+        odd = [qso for qso in qsos if square_of(qso.sent.grid) not in (None, usual)]
+        remedy = (
+            f"A station sends one grid square{entry.contest.cited('exchange')}; set it alike on every PC."
+        )
+        yield _about(odd, "sent-grid", f"sent grid {odd[0].sent.grid} in place of {usual}", remedy)
+
+
+def _logged_powers(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
+    """Where no power class is stated, the limit is that of the category's highest."""
+    watts = entry.contest.watts
+    power = declared.power.lower()
+    limit = watts.get(power) or max((watts[each] for each in entry.category.powers), default=watts["high"])
+    too_much = [qso for qso in qsos if qso.sent.power and (watts_of(qso.sent.power) or 0) > limit]
+    if too_much:
+        what = f"logged with more than the entry's {limit} W, such as {too_much[0].sent.power}"
+        remedy = (
+            f"Enter the power class that was used{entry.contest.cited('power')}, or correct the logged power."
+        )
+        yield _about(too_much, "power", what, remedy)
 
 
 def _band_edges(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
     edges = {low for low, _ in EDGES.values()}
     if entry.contest.exact_frequencies and (rough := [qso for qso in qsos if qso.frequency in edges]):
-        remedy = "World and continent awards need true frequencies (X.1). Any other entry may leave them."
+        remedy = f"The top awards need true frequencies{entry.contest.cited('frequencies')}. Any other entry may leave them."
         yield _about(rough, "band-edge", "with the band's edge for a frequency", remedy)
 
 

@@ -36,6 +36,11 @@ class Declared(Struct, frozen=True):
     assisted: bool = False
     soapbox: str = ""
     address_lines: int = 0
+    band: str = ""
+    overlay: str = ""
+    operators: tuple[str, ...] = ()
+    is_cabrillo: bool = False
+    """Only in a Cabrillo file is a missing header a fault."""
 
 
 class LogFacts(Struct, frozen=True):

@@ -17,6 +17,7 @@ from contest.logs.cabrillo import parse_cabrillo
 from contest.logs.cabrillo_facts import cabrillo_facts
 from contest.logs.entry_checks import entry_warnings
 from contest.logs.log_facts import Given, LogFacts
+from contest.logs.minutes import in_likeliest_order
 from contest.logs.worked_out import with_every_signal
 from contest.qso import Qso
 from contest.rules.entry import Entry
@@ -49,7 +50,8 @@ class LogFile(Struct, frozen=True):
 def read_facts(path: Path, given: Given, countries: Countries) -> LogFacts:
     facts = _as_written(path, given)
     reader = ExchangeReader(facts.contest, countries, facts.call)
-    return structs.replace(facts, qsos=[tidied(qso, reader) for qso in facts.qsos])
+    qsos = [tidied(qso, reader) for qso in facts.qsos]
+    return structs.replace(facts, qsos=in_likeliest_order(qsos) if facts.category.whole_minutes else qsos)
 
 
 def _is_database(path: Path) -> bool:

@@ -8,8 +8,8 @@ from contest.bands import band_of, spoken
 from contest.judging.judge import Judge
 from contest.modes import cabrillo_mode
 from contest.qso import Exchange, Qso
-from contest.rules.sides import area_of
-from contest.rules.values import itu_zone_of, square_of, zone_of
+from contest.rules.sides import area_given
+from contest.rules.values import itu_zone_of, square_of, watts_of, zone_of
 from contest.times import hhmm
 
 TOLERANCE = 5
@@ -92,7 +92,8 @@ class Matcher:
             )
         if theirs.station != qso.call:
             return "busted-call", f"{qso.call} was really {theirs.station}, whose log has this QSO"
-        copied, sent = (self._comparable(exchange) for exchange in (qso.received, theirs.qso.sent))
+        copied = self._comparable(qso.call, qso.received)
+        sent = self._comparable(qso.call, theirs.qso.sent)
         for name in self._entry.fields_of(qso):
             if sent.get(name) and sent[name] != copied[name] and qso.received.grid != "ZZ00":
                 return (
@@ -101,16 +102,21 @@ class Matcher:
                 )
         return None
 
-    def _comparable(self, exchange: Exchange) -> dict[str, object]:
-        """Reports and powers are not checked."""
-        areas = (area_of(rule, exchange.area) for rule in self._entry.contest.multipliers)
+    def _comparable(self, sender: str, exchange: Exchange) -> dict[str, object]:
+        """Each field as the sponsor compares it. Reports are not checked."""
+        entry = self._entry
+        areas = (
+            area_given(rule, entry.countries, sender, exchange.area)[0] for rule in entry.contest.multipliers
+        )
         area = next(filter(None, areas), None)
+        watts = watts_of(exchange.power)
         return {
             "zone": zone_of(exchange.zone),
             "grid": square_of(exchange.grid),
             "serial": exchange.serial.lstrip("0"),
             "area": area,
             "name": exchange.name,
+            "power": f"{watts:g}" if watts else None,
             "itu": itu_zone_of(exchange.itu) or exchange.itu,
         }
 

@@ -76,6 +76,8 @@ class Category(Struct, frozen=True):
     """Minutes from a signal's first QSO on a band until it may use another."""
     stay_by_mode: bool = False
     """A change of mode counts as a change of band."""
+    whole_minutes: bool = False
+    """In a file without seconds, the order of the QSOs within a minute does not count."""
     changes_per_hour: Small = 0
     breach_makes: str = ""
     """What the whole entry becomes if it changes band too early or too often, in which case no QSO is removed."""
@@ -167,6 +169,8 @@ class Overlay(Struct, frozen=True):
     unassisted: bool = False
     soapbox: str = ""
     """The date or year that its entrants must give there, such as "the year of your birth"."""
+    within_years: Small = 0
+    """That year can be at most this many before the contest's."""
 
 
 class Example(Struct, frozen=True):
@@ -182,6 +186,17 @@ class Example(Struct, frozen=True):
 
 
 Mode = Literal["CW", "PH", "RY", "DG"]
+EntryRule = Literal[
+    "location",
+    "multi_op",
+    "one_operator",
+    "one_club",
+    "one_band",
+    "overlays",
+    "exchange",
+    "power",
+    "frequencies",
+]
 FIELDS = ("report", "zone", "grid", "serial", "area", "name", "power", "itu")
 
 
@@ -212,6 +227,10 @@ class Contest(Struct, frozen=True, dict=True):
     address_lines: Small = 6
     exact_frequencies: bool = False
     """Its top awards need each QSO's true frequency."""
+    upload: str = ""
+    """The web address at which the sponsor takes logs."""
+    sections: dict[EntryRule, str] = {}
+    """Where the sponsor's rules say each of these things. A warning about the entry cites the section."""
     examples: tuple[Example, ...] = ()
 
     @cached_property
@@ -239,13 +258,20 @@ class Contest(Struct, frozen=True, dict=True):
     def overlay(self, wanted: str) -> Overlay | None:
         return next((overlay for overlay in self.overlays if overlay.id == wanted.lower()), None)
 
+    def cited(self, rule: EntryRule) -> str:
+        """The end of a sentence, such as " (rule X.3)". It is empty if the rule file gives no section."""
+        return f" (rule {self.sections[rule]})" if rule in self.sections else ""
+
     def is_called(self, name: str) -> bool:
         return gist(name) in map(gist, (self.id, *self.also_called))
 
     def may_be_called(self, name: str) -> bool:
-        """Also by a name that leaves the mode out, or adds to it."""
-        wanted, names = gist(name), [gist(each) for each in (self.id, self.name, *self.also_called)]
-        return len(wanted) > 2 and any(each.startswith(wanted) or wanted.startswith(each) for each in names)
+        """Also by a name that leaves the mode out, or adds one. `IARU-R1-FD` is not a name of `IARU`."""
+        wanted = gist(name)
+        names = [gist(each) for each in (self.id, self.name, *self.also_called)]
+        is_shortened = any(each.startswith(wanted) for each in names)
+        additions = (wanted.removeprefix(each) for each in names if wanted.startswith(each))
+        return len(wanted) > 2 and (is_shortened or any(map(_HARMLESS_ADDITION.fullmatch, additions)))
 
     def category(self, wanted: str, year: int) -> Category:
         choices = listed((c.id for c in self.categories if c.exists_in(year)), "or")
@@ -269,6 +295,12 @@ class Contest(Struct, frozen=True, dict=True):
         )
 
 
+_HARMLESS_ADDITION = re.compile(
+    r"(?:CW|SSB|PH|RTTY|MIXED|DIGI(?:TAL)?|FT[48]|HF|LOG|TEST|MULTI[A-Z]*|M[SM2])*"
+)
+_YEAR = re.compile(r"(?:19|20)[0-9]{2}(?![0-9])")
+_METRES = re.compile(r"160[-_ ]?M(?:ET(?:ER|RE)S?)?(?![A-BD-QT-Z])")
+
 _SYNONYMS = (
     ("multisingle", "multione", "ms", "m1", "most", "multi1", "multiop"),
     ("multitwo", "m2", "mo2t", "multi2"),
@@ -288,9 +320,6 @@ def _category_names(wanted: str) -> tuple[str, ...]:
 
 def gist(name: str) -> str:
     """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
-    letters = (
-        re.sub(r"[^A-Z]", "", name.upper().replace("160", "TOPBAND"))
-        .replace("WORLDWIDE", "WW")
-        .replace("PHONE", "SSB")
-    )
+    words = _METRES.sub("160", _YEAR.sub("", name.upper()))
+    letters = re.sub(r"[^A-Z0-9]", "", words).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
     return re.sub(r"^THE|CONTEST|DX", "", letters)

@@ -15,6 +15,8 @@ from contest.text import listed, read_text
 
 _RULE_FILES = Path(__file__).parent / "files"
 _FIRST = ("cq-ww-cw", "cq-ww-ssb", "ww-digi")
+_NOT_INHERITED = ("examples", "also_called", "upload")
+OTHER_CONTESTS = "Another contest needs a rule file of its own, which docs/rule-files.md describes."
 _NEEDS = {"zone": "zone", "field": "grid", "area": "area", "itu-zone": "itu", "society": "itu"}
 
 
@@ -77,7 +79,7 @@ def _table(path: Path) -> dict[str, Any]:
         base = _table(_path(table.pop("based_on")))
     except InputError as error:
         raise InputError(f"{path}: based_on: {error}") from None
-    inherited = {key: value for key, value in base.items() if key not in ("examples", "also_called")}
+    inherited = {key: value for key, value in base.items() if key not in _NOT_INHERITED}
     if isinstance(bands := table.get("bands"), list):
         inherited["region_limits"] = [each for each in base.get("region_limits", ()) if each["band"] in bands]
     return inherited | table

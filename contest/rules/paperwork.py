@@ -14,7 +14,8 @@ class Paperwork(Struct, frozen=True):
     """The state or province that is sent, where it is not the location."""
     sent_name: str = ""
     sent_power: str = ""
-    """These two are for the contests whose exchange has them."""
+    society: str = ""
+    """These three are for the contests whose exchange has them. A society is sent in place of the ITU zone."""
     band: str = "all"
     overlay: str = ""
     operators: list[str] = []

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from contest.judging.judge import Judge
 from contest.judging.summary import LogWarning
-from contest.logs.cabrillo_writer import deadline, objections, respellings
+from contest.logs.cabrillo_writer import deadline, objections, operators_of, respellings
 from contest.logs.entry_checks import entry_warnings
 from contest.logs.log_facts import Declared
 from contest.rules.paperwork import Paperwork
@@ -45,7 +45,14 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
 def export_notes(judge: Judge, paperwork: Paperwork, edits: Iterable[LogWarning]) -> Iterator[str]:
     entry, qsos = judge.entry, [verdict.qso for verdict in judge.verdicts]
     declared = Declared(
-        paperwork.power, paperwork.location, paperwork.assisted, paperwork.soapbox, len(paperwork.address)
+        power=paperwork.power,
+        location=paperwork.location,
+        assisted=paperwork.assisted,
+        soapbox=paperwork.soapbox,
+        address_lines=len(paperwork.address),
+        band=paperwork.band,
+        overlay=paperwork.overlay,
+        operators=tuple(operators_of(judge, paperwork)),
     )
     for setting, text, spelled in respellings(entry, paperwork):
         yield f'Note: {setting} is transliterated from "{text}" to "{spelled}"'

@@ -18,6 +18,8 @@ def status_lines(status: Status) -> Iterator[str]:
     yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
     for position in status.positions if status.rehearsal else ():
         yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
+        if position.last_line:
+            yield f"  {'':<10} {wording.last_line(position)}"
     for logger in status.loggers:
         waiting = (
             f", and what it sent about {counted(logger.waiting, 'QSO')} is kept apart"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from broker.messages import Brief
+from broker.messages import Brief, LoggerScore
 from node.advice import Advice
 from node.sources.events import Emit
 
@@ -14,6 +14,10 @@ class Source:
     """The names of the programs that it hears, if there are several and each can transmit."""
     vanished: tuple[str, ...] = ()
     """The keys of QSOs that the journal has, and the logger no longer."""
+
+    def fresh_score(self) -> LoggerScore | None:
+        """The logger's own score, if it has just sent one."""
+        return None
 
     def open(self) -> None:
         """Take the port or file. Raises `InputError` if the user must act."""

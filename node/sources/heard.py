@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from broker.messages import LoggerScore
 from node.sources.events import Event
 
 
@@ -52,5 +53,6 @@ class Heard:
     count: int | None = None
     """How many QSOs the logger says that the whole log has."""
     count_by_band: Mapping[str, int] = field(default_factory=dict)
+    score: LoggerScore | None = None
     database: str = ""
     """The file name of the database that the logger has open."""

@@ -3,12 +3,14 @@
 import asyncio
 import ipaddress
 import socket
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 from broker.addresses import LOOPBACK, Address, cannot_listen
+from broker.messages import LoggerScore
 from node.sources.base import Source
 from node.sources.events import Emit, Event, Malformed, Notice
 from node.sources.heard import Heard
@@ -26,6 +28,8 @@ MOST_BYTES = 16_384
 
 Receiver = Callable[[bytes, Address], None]
 
+_SCORE_IS_FRESH_FOR = 15.0
+
 
 class MalformedError(Exception):
     """A datagram that is meant for us cannot be read."""
@@ -41,6 +45,8 @@ class UdpSource(Source):
         self._unread: deque[tuple[bytes, Any]] = deque()
         self._unread_bytes = 0
         self._strangers: set[str] = set()
+        self._score: LoggerScore | None = None
+        self._score_heard_at = 0.0
 
     @property
     def option(self) -> str:
@@ -57,7 +63,14 @@ class UdpSource(Source):
         return self.hear(datagram, sender)
 
     def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
-        return self.hear_within_limits(datagram, sender).events
+        heard = self.hear_within_limits(datagram, sender)
+        if heard.score:
+            self._score = heard.score
+            self._score_heard_at = time.monotonic()
+        return heard.events
+
+    def fresh_score(self) -> LoggerScore | None:
+        return self._score if time.monotonic() - self._score_heard_at < _SCORE_IS_FRESH_FOR else None
 
     def stranger(self, pc: str) -> Iterator[Event]:
         """Say once that another position's logger was heard, in case it is really this one's."""

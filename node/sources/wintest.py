@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from broker.addresses import Address
+from broker.messages import LoggerScore
 from contest.bands import EDGES
 from contest.qso import MAX_FIELD_LENGTH, Contents, Exchange, Qso, tidy_call
 from contest.rules.offers import AREA, DX_ZONE, ITU, NAME, POWER, SERIAL, ZONE, OfferTable
@@ -42,6 +43,7 @@ class WinTestSource(UdpSource):
         super().__init__(address, ownership)
         self._summary_columns: list[str] = []
         self._count_by_band: dict[str, int] = {}
+        self._total: int | None = None
 
     def hear(self, datagram: bytes, sender: Address) -> Heard:
         kind, fields = _unframe(datagram)
@@ -58,6 +60,7 @@ class WinTestSource(UdpSource):
         name, _, _, part, *values = fields
         announcement = None
         count = None
+        score = None
         if part == "ID" and len(values) > 4:
             announcement = Announcement(call=tidy_call(values[2]), grid=values[3].upper(), zone=values[4])
         elif part == "HEADERS":
@@ -65,9 +68,18 @@ class WinTestSource(UdpSource):
             self._count_by_band = {}
         elif part == "ROW":
             count = self._total_in(values[1:])
+        elif part == "SCORE" and len(values) > 2 and re.fullmatch(r"[0-9]{1,12}", values[2]):
+            score = LoggerScore(int(values[2]), self._total)
+        if count is not None:
+            self._total = count
         by_band = dict(self._count_by_band) if count is not None else {}
         return Heard(
-            program="Win-Test", name=name, announcement=announcement, count=count, count_by_band=by_band
+            program="Win-Test",
+            name=name,
+            announcement=announcement,
+            count=count,
+            count_by_band=by_band,
+            score=score,
         )
 
     def _total_in(self, cells: list[str]) -> int | None:

@@ -160,7 +160,7 @@ class WsjtxSource(UdpSource):
             fields.text(),
             fields.number("Q"),
         )
-        mode, sent, received, _power, _comments, _name = (fields.text() for _ in range(6))
+        mode, sent, received, power, _comments, _name = (fields.text() for _ in range(6))
         start, operator, own_call, own_grid = (
             fields.time() or end,
             fields.text(),
@@ -171,7 +171,7 @@ class WsjtxSource(UdpSource):
         if not (start and call and mode):
             raise MalformedError("its QSO has no time, call or mode")
         theirs = Exchange(received, grid=square_of(exchange) or square_of(grid) or "")
-        ours = Exchange(sent, grid=square_of(own_grid) or "")
+        ours = Exchange(sent, grid=square_of(own_grid) or "", power=power)
         qso = Qso(
             logged_time(start, end),
             min(frequency, 10**12),

@@ -7,7 +7,8 @@ from contest.judging.judge import Judge
 from contest.judging.labelling import Labeller, with_worked_out_signals
 from contest.logs.worked_out import with_every_signal
 from tests.simulation.teams import LOGS, read_team
-from tests.support.logs import entry, qso
+from tests.support.logs import entry
+from tests.support.logs import qso as made
 
 MULTI_SINGLE, MULTI_TWO = LOGS[0], LOGS[2]
 
@@ -84,11 +85,11 @@ def test_two_radios_that_swap_bands_have_swapped_run_and_mult():
     labeller = Labeller(entry())
     labeller.extend(
         [
-            (qso("12:00", "20m", "", "DL1AA", "14"), "STN1"),
-            (qso("12:01", "15m", "", "JA1AA", "25"), "STN2"),
-            (qso("12:02", "20m", "", "DL2AA", "14"), "STN1"),
-            (qso("12:03", "20m", "", "DL3AA", "14"), "STN2"),
-            (qso("12:04", "15m", "", "VK2AA", "30"), "STN1"),
+            (made("12:00", "20m", "", "DL1AA", "14"), "STN1"),
+            (made("12:01", "15m", "", "JA1AA", "25"), "STN2"),
+            (made("12:02", "20m", "", "DL2AA", "14"), "STN1"),
+            (made("12:03", "20m", "", "DL3AA", "14"), "STN2"),
+            (made("12:04", "15m", "", "VK2AA", "30"), "STN1"),
         ]
     )
     assert labeller.labels == ["run", "mult", "run", "run", "mult"]

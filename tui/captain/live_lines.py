@@ -78,13 +78,13 @@ def _remark(position: PositionStatus, status: Status) -> Line:
 
 def checklist(status: Status) -> list[Line]:
     width = max((len(position.name) for position in status.positions), default=0)
-    return [
-        [
-            (cell(each.name, width), "bold"),
-            *(part for check in wording.checklist(each) for part in (span(check), "  ")),
-        ]
-        for each in status.positions
-    ]
+    lines: list[Line] = []
+    for position in status.positions:
+        checks = [part for check in wording.checklist(position) for part in (span(check), "  ")]
+        lines.append([(cell(position.name, width), "bold"), *checks])
+        if position.last_line:
+            lines.append([cell("", width), position.last_line])
+    return lines
 
 
 def desk(position: PositionStatus, status: Status) -> list[Line]:

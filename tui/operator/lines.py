@@ -84,6 +84,7 @@ def remarks(
         lines += [[status.overlay.reading(moment(now))]] if status.overlay else []
         for own in (each for each in status.positions if each.name == view.name and status.rehearsal):
             lines.append([part for check in wording.checklist(own) for part in (span(check), "  ")])
+            lines += [[wording.last_line(own)]] if own.last_line else []
     if view.backlog > 1 and not stale:
         lines.append([(f"{counted(view.backlog, 'QSO')} to send", CAUTION)])
     return [*lines, [(view.notice, FAINT)]]

@@ -9,7 +9,7 @@ from contest.calls.country_files import read_countries
 from contest.qso import Exchange
 from contest.rules.clubs import shares_of
 from contest.rules.contests import Category, Contest
-from contest.rules.loading import is_rule_file, load_contest
+from contest.rules.loading import OTHER_CONTESTS, is_rule_file, load_contest
 from contest.rules.reading import ExchangeReader
 from contest.rules.tidying import repaired_call
 from contest.rules.values import itu_zone_of, square_of, zone_of
@@ -63,7 +63,9 @@ class Learner:
         self.tell_of_disagreements()
         announced = self._combined().contest
         if announced and not self.value_for("--contest") and not disagreements(self._heard.announcements, 0):
-            self._say_once(f'The logger has "{announced}" open, which is no contest that multiop knows.')
+            self._say_once(
+                f'The logger has "{announced}" open, which is no contest that multiop knows. {OTHER_CONTESTS}'
+            )
         call = ask.call(self.value_for("--call"))
         self._given["call"] = call
         wanted, contest = ask.contest(self.value_for("--contest"))

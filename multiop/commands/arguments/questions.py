@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from contest.calls.countries import Countries
 from contest.errors import InputError
-from contest.logs.entry_checks import NEED_A_LOCATION
+from contest.logs.header_checks import NEED_A_LOCATION
 from contest.rules.contests import Category, Contest
 from contest.rules.loading import contest_ids, load_contest
 from contest.rules.schedule import Period

@@ -1,5 +1,8 @@
 """What a logger says of the entry itself, in its AppInfo, its score and its QSOs."""
 
+import re
+
+from broker.messages import LoggerScore
 from contest.bands import EDGES
 from contest.qso import tidy_call
 from node.sources.heard import Announcement
@@ -48,6 +51,13 @@ def _in_score(packet: Packet) -> Announcement:
         bands=class_value("bands"),
         overlay=class_value("overlay"),
     )
+
+
+def score_in(packet: Packet, announcement: Announcement, count: int | None) -> LoggerScore | None:
+    score = packet.text("score")
+    if not re.fullmatch(r"[0-9]{1,12}", score):
+        return None
+    return LoggerScore(int(score), count, announcement.call, announcement.contest)
 
 
 def counts_in(packet: Packet) -> tuple[int | None, dict[str, int]]:

@@ -10,7 +10,7 @@ from contest.qso import Qso, tidy_call
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
 from node.sources.heard import Heard
 from node.sources.logger import Logger
-from node.sources.n1mm.announcements import SCORES, announcement_in, counts_in
+from node.sources.n1mm.announcements import SCORES, announcement_in, counts_in, score_in
 from node.sources.n1mm.contact import hertz_of, key_of, labelled_band, qso_of, received_of, transmitter_of
 from node.sources.n1mm.dialects import Dialect, dialect_of, program_of, stated_name
 from node.sources.n1mm.packet import Packet
@@ -42,7 +42,9 @@ class N1mmSource(UdpSource):
         dialect = dialect_of(packet)
         if packet.root in SCORES:
             count, by_band = counts_in(packet)
-            return Heard(announcement=announcement_in(packet, dialect), count=count, count_by_band=by_band)
+            announcement = announcement_in(packet, dialect)
+            score = score_in(packet, announcement, count)
+            return Heard(announcement=announcement, count=count, count_by_band=by_band, score=score)
         if packet.root not in (*_WITH_EVENTS, "appinfo"):
             return Heard()
         name = _usual_name(packet, dialect)

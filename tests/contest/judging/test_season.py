@@ -25,7 +25,7 @@ def test_a_real_log_gets_its_expected_figures(name):
         expected["checked"]["score"],
     )
     # N9NB copied a few ITU zones that their calls cannot be in, such as 29 for Ireland.
-    miscopied = ["KP4MD/P", "KN4FMH", "EI7A", "US9AT", "KP4MD/P", "PJ2F"] if "n9nb" in name else []
+    miscopied = ["KN4FMH", "EI7A", "US9AT", "PJ2F"] if "n9nb" in name else []
     assert [(each.kind, each.message.split()[0]) for each in summary.warnings] == [
         ("zone-mismatch", call) for call in miscopied
     ]
