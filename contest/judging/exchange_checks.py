@@ -75,12 +75,7 @@ def _area(entry: Entry, qso: Qso, country: Country | None) -> _Fault:
         what = f"cannot be in {stated}, so it gives no area"
         return "area-mismatch", what, "Check the call and the area that were copied."
     if not must_send_area(contest, country):
-        is_exported_as_it_is = bool(stated) and contest.home is not None
-        return (
-            ("no-area", f'has "{stated}" in place of DX or its prefix', _MEND)
-            if is_exported_as_it_is
-            else None
-        )
+        return ("no-area", f'has "{stated}" in place of DX or its prefix', _MEND) if stated else None
     if stated in ("", "DX"):
         what = "has no state or province; if Not1MM logged it, have multiop read its database: see --n1mm-db"
         return "no-area", what, _MEND

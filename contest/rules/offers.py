@@ -67,4 +67,5 @@ def offers_in(exchange: Exchange, may_be_misplaced: bool) -> tuple[Offer, ...]:
         return offers_from(_OWN_FIELDS, values)
     if exchange.zone.isalpha():
         values["letters in zone"] = exchange.zone
+        values["free"] = exchange.free.removeprefix(f"{exchange.zone} ")
     return offers_from(_ANY_FIELD, values)

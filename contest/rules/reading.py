@@ -181,9 +181,10 @@ class _Reading:
         taken = candidates[0]
         self._taken[field] = taken
         self._rivals[field] = candidates
-        for text in {taken.text, *self._copied_texts(field)}:
-            if taken.word in text.words:
-                text.words.remove(taken.word)
+        # A logger may have the area twice, and the second must not be left to pass for a name.
+        repeats = [each for each in candidates if field == AREA and each.word == taken.word]
+        for text in {taken.text, *(each.text for each in repeats)}:
+            text.words.remove(taken.word)
 
     def _put_back(self, field: str) -> None:
         if taken := self._taken.pop(field, None):
@@ -267,13 +268,9 @@ class _Reading:
         if not is_copied and meaning not in taken.text.contents.spare:
             return f"has only the {name} that the logger looked up, {taken.value}, and not the one that was copied"
         used = {other.word for other in self._taken.values()}
-        others = [
-            rival.word
-            for rival in self._rivals[field]
-            if rival.word not in used
-            and not self._is_alike(field, rival, taken)
-            and not (field == NAME and rival.text is taken.text)
-        ]
+        others = [rival.word for rival in self._rivals[field] if self._contradicts(field, rival)]
+        if field == AREA:
+            others += self._words_of_the_other_side()
         if not is_copied:
             left_over = (word for text in self._copied_texts(field) for word in text.words)
             others += [word for word in left_over if word not in used and word.strip("0")]
@@ -283,10 +280,28 @@ class _Reading:
             else ""
         )
 
-    def _is_alike(self, field: str, one: _Candidate, other: _Candidate) -> bool:
+    def _words_of_the_other_side(self) -> list[str]:
+        """What a call such as KH6AA may have sent, if its state was the only sign that it is on the mainland."""
+        contest = self._contest
+        by_call = contest.fields_sent(is_home(contest.home, self._countries.locate(self._call)))
+        if AREA in by_call:
+            return []
+        fields = [field for field in by_call if field in FIELD_NAMES and field not in self._taken]
+        return [each.word for field in fields for each in self._candidates(field, self._copied_texts(field))]
+
+    def _contradicts(self, field: str, rival: _Candidate) -> bool:
+        """Whether a word of the same rank as the field's value says something else, and belongs to no other field."""
+        taken = self._taken[field]
+        is_surname = field == NAME and rival.text is taken.text
+        is_misfiled = any(
+            other.word == rival.word and rival.text not in self._copied_texts(other_field)
+            for other_field, other in self._taken.items()
+        )
+        if is_surname or is_misfiled or rival.word not in rival.text.words:
+            return False
         if field == POWER:
-            return watts_of(one.value) == watts_of(other.value)
-        return one.value.lstrip("0") == other.value.lstrip("0")
+            return watts_of(rival.value) != watts_of(taken.value)
+        return rival.value.lstrip("0") != taken.value.lstrip("0")
 
     def _repair(self, repair: str) -> None:
         if repair not in self._repairs:

@@ -54,8 +54,7 @@ class ExchangeWatch:
         is_our_contest = not score.contest or entry.contest.may_be_called(score.contest)
         known = self._heard.get(logger)
         is_repeat = known is not None and known.score == score and now - known.at < _MAY_BE_LATE_BY
-        is_settling = known is not None and not known.has_agreed and now - known.at < 2 * _SETTLES_IN
-        if is_our_call and is_our_contest and not is_repeat and not is_settling:
+        if is_our_call and is_our_contest and not is_repeat:
             self._heard[logger] = _HeardScore(score, now)
 
     def causes(self, summary: Summary, revision: int, now: float, clock: float) -> list[Cause]:

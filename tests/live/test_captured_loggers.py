@@ -2,12 +2,14 @@
 
 import os
 import shutil
+import time
 from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
-from tests.support.live import SetClock
+from tests.support import n1mm
+from tests.support.live import SetClock, multiop
 from tests.support.ports import free_udp_port
 from tests.support.shared import shared
 from tests.support.watching import Pc, alert, exported_calls
@@ -105,3 +107,29 @@ def test_two_tlfs(station):
         ("JA1XXX", 7_010_700, "599 25"),
     ]
     assert (status.recent[6].call, status.dropped) == ("EA8/DL1XXXX/P", 0)
+
+
+def test_a_score_that_is_not_ours_is_told_and_a_rehearsal_shows_the_exported_line(station):
+    station.init("multi-two", ["a:tx0"], "arrl-dx-cw", ["--start", "2099-01-01T00:00Z"]).serve()
+    assert multiop("rehearse", station.folder).returncode == 0
+    station.until(lambda status: status.rehearsal)
+    node = station.node("a")
+    node.send(n1mm.contact("a", time.time() + 1, "20m", "K1AA", section="MA", SentExchange="KW"))
+    status = station.until(lambda status: status.positions[0].last_line)
+    assert status.positions[0].last_line.endswith("UT0XXX 599 KW K1AA 599 MA 0")
+    assert status.positions[0].last_line in multiop("status", station.folder).stdout
+    node.send(n1mm.packet("dynamicresults", contest="ARRL-DX-CW", call="UT0XXX", score=300))
+    status = station.until(lambda status: alert(status, "exchange"))
+    assert "is 300, and multiop's is 3" in alert(status, "exchange").message
+    node.send(n1mm.packet("dynamicresults", contest="ARRL-DX-CW", call="UT0XXX", score=3))
+    station.until(lambda status: not alert(status, "exchange"))
+
+
+def test_a_watched_logger_whose_states_never_arrive_is_told_of(station):
+    start(station, "--n1mm")
+    play(station, "not1mm-cq160")
+    station.server.says("Serving")
+    status = station.until(lambda status: sum(each.kind == "exchange" for each in status.alerts) == 2)
+    told = " ".join(each.message for each in status.alerts)
+    assert "5 of the last 5 exchanges" in told
+    assert "is 185" in told

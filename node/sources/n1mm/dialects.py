@@ -4,7 +4,18 @@ from dataclasses import dataclass, field
 
 from broker.messages import Keying
 from contest.qso import Contents
-from contest.rules.offers import AREA, DX_ZONE, GENERAL_FIELD, ITU, NAME, POWER, SERIAL, ZONE, OfferTable
+from contest.rules.offers import (
+    AREA,
+    DX_ZONE,
+    GENERAL_FIELD,
+    ITU,
+    NAME,
+    POWER,
+    SERIAL,
+    WHOLE_EXCHANGE,
+    ZONE,
+    OfferTable,
+)
 from node.sources.n1mm.packet import Packet
 
 _NAME = ("stationname", "station", "stationid")
@@ -18,6 +29,7 @@ _N1MM_OFFERS: OfferTable = {
     "exchange": GENERAL_FIELD,
 }
 """N1MM's `zone` is a CQ zone even in IARU. "exchange" stands for the numbered exchange fields, joined."""
+_DXLOG_OFFERS: OfferTable = {**_N1MM_OFFERS, "exchange": WHOLE_EXCHANGE}
 _TR4W_OFFERS: OfferTable = {**_N1MM_OFFERS, "zone": Contents(copied=(ZONE,), spare=(DX_ZONE, ITU))}
 _NOT1MM_OFFERS: OfferTable = {
     "rcvnr": Contents(copied=(SERIAL, AREA, POWER, ITU)),
@@ -58,7 +70,7 @@ class Dialect:
 
 _DIALECTS = {
     "N1MM": Dialect(repeats_radio=True),
-    "DXLOG": Dialect(),
+    "DXLOG": Dialect(offers=_DXLOG_OFFERS),
     "TR4W": Dialect(
         repeats_radio=True,
         running_means_cq=False,
