@@ -293,7 +293,8 @@ class _Reading:
         """Whether a word of the same rank as the field's value says something else, and belongs to no other field."""
         taken = self._taken[field]
         is_surname = field == NAME and rival.text is taken.text
-        is_misfiled = any(
+        # A node of an earlier release also put a word into fields in which it does not belong.
+        is_misfiled = not self._exchange.offers and any(
             other.word == rival.word and rival.text not in self._copied_texts(other_field)
             for other_field, other in self._taken.items()
         )

@@ -168,6 +168,7 @@ def exported(station, raw):
     words = qso_line(station, Paperwork(), verdict).split()
     received = words[words.index(raw.call) + 1 :]
     warnings = [each for each in verdict.warnings if each.kind in (*EXCHANGE_WARNINGS, "repaired")]
+    warnings += [verdict.violation] if verdict.violation else []
     return received["report" in station.contest.exchange :], warnings
 
 
@@ -232,7 +233,7 @@ def test_whatever_stands_in_the_unused_fields_the_export_is_right_or_has_a_warni
         got, warnings = exported(station, from_n1mm_like(copied, fields | junk))
         if got != words and not warnings:
             silent.append((copied.contest.id, copied.call, junk, got))
-    assert not silent, silent[:8]
+    assert not silent, str(silent[:8])
 
 
 @pytest.mark.parametrize(
