@@ -75,6 +75,13 @@ class PositionStatus(Struct, frozen=True):
     """It has lately transmitted or logged on its band."""
     last_line: str = ""
     """In a rehearsal, its last QSO as the Cabrillo line that it would become."""
+    label: str = ""
+    """The name that the captain has given it for the screens, if any."""
+
+    @property
+    def title(self) -> str:
+        """What screens call it."""
+        return self.label or self.name
 
     @property
     def enforcement(self) -> str:
@@ -233,6 +240,8 @@ class Status(Summary):
     loggers: list[LoggerStatus] = field(default_factory=list)
     database: str | None = None
     """The file name of the logger's database that is being followed."""
+    keys_required: bool = False
+    """Even a watched position's page can act only with its key."""
 
     @property
     def named_signals(self) -> list[SignalStatus]:

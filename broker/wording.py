@@ -24,6 +24,11 @@ class Conflict(NamedTuple):
     label: Literal["alarm", "unseen", "warning", "notice", "seen"]
     since: datetime
     message: str
+    key: str = ""
+    """The id by which the captain acknowledges it."""
+    kind: str = ""
+    positions: tuple[str, ...] = ()
+    has_ended: bool = False
 
 
 MEANINGS = {
@@ -58,6 +63,41 @@ _WORTH = {
     "not-workable": Phrase("no", "bad"),
 }
 _OF_A_QSO_LASTS = 120
+
+
+def reason(position: PositionStatus) -> str:
+    """Why the position has its word."""
+    return position.reason
+
+
+def caution(position: PositionStatus) -> str:
+    """The gravest caution, or nothing."""
+    return position.caution or ""
+
+
+def signal_name(signal: str) -> str:
+    """A signal as screens name it. Multi-Two's are numbered from 1, as they are in the loggers."""
+    return {"tx0": "TX 1", "tx1": "TX 2"}.get(signal, signal.upper())
+
+
+def phase(status: Status) -> str:
+    """How much of the contest is left, or why no timers run."""
+    return status.phase
+
+
+def notice(status: Status) -> str:
+    """What a newcomer must know or do next, or nothing."""
+    return status.notice or ""
+
+
+def meanings(with_bands: bool) -> list[tuple[str, str]]:
+    """Each word on a screen that may need explaining, with its meaning."""
+    return [*MEANINGS.items(), *(BAND_MEANINGS.items() if with_bands else ())]
+
+
+def operating_time(status: Status) -> str:
+    """The clock of an overlay's or a category's hours, or nothing."""
+    return status.overlay.reading(status.time) if status.overlay else ""
 
 
 def move(outlook: BandOutlook | None, is_here: bool, unsure: bool, now: float) -> Phrase:
@@ -167,8 +207,14 @@ def troubles(name: str, status: Status) -> dict[object, tuple[str, str]]:
 
 def conflicts(status: Status) -> list[Conflict]:
     """The most pressing first: alarms, then incidents that no alert shows, then warnings."""
-    every = [Conflict("seen" if a.acknowledged else a.severity, a.since, a.message) for a in status.alerts]
-    every += [Conflict("unseen", each.start, each.message) for each in status.past_incidents]
+    every = [
+        Conflict("seen" if a.acknowledged else a.severity, a.since, a.message, a.id, a.kind, a.positions)
+        for a in status.alerts
+    ]
+    every += [
+        Conflict("unseen", each.start, each.message, each.id, each.kind, each.positions, each.end is not None)
+        for each in status.past_incidents
+    ]
     return sorted(every, key=lambda each: ["alarm", "unseen", "warning", "notice", "seen"].index(each.label))
 
 

@@ -129,6 +129,7 @@ def test_a_watched_logger_whose_states_never_arrive_is_told_of(station):
     start(station, "--n1mm")
     play(station, "not1mm-cq160")
     station.server.says("Serving")
+    play(station, "not1mm-cq160", "012-scoreinfo.xml")
     status = station.until(lambda status: sum(each.kind == "exchange" for each in status.alerts) == 2)
     told = " ".join(each.message for each in status.alerts)
     assert "5 of the last 5 exchanges" in told

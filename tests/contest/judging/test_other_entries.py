@@ -13,7 +13,7 @@ from multiop.commands import records
 from tests.support.bench import Bench
 from tests.support.logs import HEADER, LOG, SATURDAY, at, countries, entry, qso
 
-SINGLE = HEADER.replace("MULTI-OP", "SINGLE-OP")
+SINGLE = HEADER.replace("MULTI-OP", "SINGLE-OP").replace(" UT0XXB", "")
 CLASSIC = entry().contest.overlay("classic")
 
 

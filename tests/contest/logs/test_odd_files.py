@@ -226,7 +226,7 @@ WPX = {"contest": "CQ-WPX-CW", "day": "2026-05-30"}
     [
         (cabrillo(ONE, more="CATEGORY-POWER: LOW\n"), "Multi-Multi has no low power class"),
         (cabrillo(ONE, more="CATEGORY-POWER: 100W\n"), 'the power is "100W"'),
-        (cabrillo(ONE, call="VE3AA", more="LOCATION: DX\n"), "LOCATION is DX"),
+        (cabrillo(ONE.replace("599 16", "599 04"), call="VE3AA", more="LOCATION: DX\n"), "LOCATION is DX"),
         (
             cabrillo(ONE, "14025 CW 1201 599 16 K1AB 599 05", "14025 CW 1202 599 15 K1AC 599 05"),
             "sent zone 15 in place of 16",

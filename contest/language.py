@@ -1,0 +1,84 @@
+"""The catalogue of sentences: every sentence for an operator or a captain, in the reader's language.
+
+The English is in the code, and marked with `_` or `sentence`. The translations are gettext catalogues in `locales`.
+A sentence that one process makes and another shows travels as a `Sentence`, and is put into words last.
+"""
+
+import gettext
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+from msgspec import Struct
+
+ENGLISH = "en"
+LOCALES = Path(__file__).parent / "locales"
+DOMAIN = "multiop"
+
+_current = ContextVar("language", default=ENGLISH)
+
+
+class Sentence(Struct, frozen=True, omit_defaults=True):
+    """An English template, and the values for its `{names}`. A value may be a sentence too."""
+
+    template: str
+    values: "dict[str, str | Sentence]" = {}
+
+    def __str__(self) -> str:
+        """In the current language. A template from a later release that does not fit its values is shown as it is."""
+        try:
+            return _(self.template, **self.values)
+        except (LookupError, ValueError, AttributeError):
+            return self.template
+
+    @property
+    def english(self) -> str:
+        with speaking(ENGLISH):
+            return str(self)
+
+
+def sentence(template: str, /, **values: object) -> Sentence:
+    """A sentence that is put into words later, perhaps on another PC."""
+    return Sentence(
+        template,
+        {name: value if isinstance(value, Sentence) else str(value) for name, value in values.items()},
+    )
+
+
+def _(template: str, /, **values: object) -> str:
+    """A sentence in the current language."""
+    return _catalogue(_current.get()).gettext(template).format(**values)
+
+
+@cache
+def languages() -> tuple[str, ...]:
+    """The codes of the languages that have a catalogue, with English first."""
+    return ENGLISH, *sorted(path.parent.parent.name for path in LOCALES.glob(f"*/LC_MESSAGES/{DOMAIN}.mo"))
+
+
+def current_language() -> str:
+    return _current.get()
+
+
+def set_language(code: str) -> None:
+    """For the rest of this process, which shows one screen."""
+    _current.set(code)
+
+
+@contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Use this language meanwhile, in this task only."""
+    token = _current.set(code)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+@cache
+def _catalogue(code: str) -> gettext.NullTranslations:
+    if code == ENGLISH:
+        return gettext.NullTranslations()
+    return gettext.translation(DOMAIN, LOCALES, [code], fallback=True)
