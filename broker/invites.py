@@ -43,10 +43,19 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
         """Lets a web page act for this user. It does not give the password away, and ends with it."""
         return hmac.digest(self.password.encode(), b"web page", "sha256").hex()[:24]
 
+    @property
+    def captains_key(self) -> str:
+        return captains_key_for(self.password)
+
     def line(self) -> str:
         return PREFIX + base64.urlsafe_b64encode(zlib.compress(msgspec.json.encode(self), 9)).decode().rstrip(
             "="
         )
+
+
+def captains_key_for(password: str) -> str:
+    """Opens the captain's page. It is not the captain's `page_key`, which links have that may only acknowledge."""
+    return hmac.digest(password.encode(), b"captain's page", "sha256").hex()[:24]
 
 
 def is_invite(text: str) -> bool:

@@ -386,6 +386,8 @@ class Query(Message, frozen=True):
     text: Sentence = ""
     position: Field = ""
     """Whose outlook a viewer asks for."""
+    most: Annotated[int, Meta(ge=1, le=500)] = 500
+    """How many QSOs a search gives."""
 
 
 class Order(Message, frozen=True):

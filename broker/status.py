@@ -242,6 +242,8 @@ class Status(Summary):
     """The file name of the logger's database that is being followed."""
     keys_required: bool = False
     """Even a watched position's page can act only with its key."""
+    set_up: dict[str, dict[str, list[str]]] = field(default_factory=dict)
+    """For each address at which loggers are heard, what to set in each program."""
 
     @property
     def named_signals(self) -> list[SignalStatus]:

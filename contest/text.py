@@ -101,3 +101,9 @@ def plural(noun: str) -> str:
 def counted(number: int, noun: str) -> str:
     """`1 QSO`, `1,200 QSOs`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def as_spelled(name: str, known: Iterable[str]) -> str:
+    """The known name that this one is, whatever its letter case. If there is not just one, it stays as typed."""
+    alike = {each for each in known if each.casefold() == name.casefold()}
+    return alike.pop() if len(alike) == 1 else name

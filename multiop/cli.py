@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 from contest.errors import InputError, file_error
 from contest.text import plain, quoted
 from contest.version import VERSION
-from multiop.command_table import COMMANDS, GROUPS
+from multiop.command_table import COMMANDS, FIRST_COMMANDS, GROUPS
 from system.output import as_typed, is_closed_pipe, prepare_output
 
 
@@ -43,6 +43,23 @@ def _program() -> str:
     return as_typed("multiop --help").removesuffix(" --help")
 
 
+def first_page() -> str:
+    lines = [
+        f"usage: {_program()} COMMAND ...",
+        "",
+        "Keeps a multi-operator contest station within its category's rules.",
+        "",
+        *(f"  {name:<9}{COMMANDS[name].summary}" for name in FIRST_COMMANDS),
+        "",
+        "Most teams need only this, and do the rest in the browser:",
+        "  multiop start",
+        "",
+        "For one command's options: multiop COMMAND --help",
+        "For every command: multiop --help-all",
+    ]
+    return as_typed("\n".join(lines))
+
+
 def overview() -> str:
     lines = [
         f"usage: {_program()} COMMAND ...",
@@ -60,14 +77,17 @@ def overview() -> str:
 
 def dispatch(words: list[str]) -> int:
     name, *rest = words or [""]
+    if name == "--help-all":
+        print(overview())
+        return 0
     if name in ("", "-h", "--help", "help", "--version"):
-        print(f"multiop {VERSION}" if name == "--version" else overview())
+        print(f"multiop {VERSION}" if name == "--version" else first_page())
         return 0 if name else 2
     if name not in COMMANDS:
         meant = _did_you_mean(name, COMMANDS)
         if os.path.isfile(name):  # noqa: PTH113 (pathlib's raises on a name too long, or a closed folder)
             meant = f"; did you mean multiop check {quoted(name)}?"
-        raise InputError(f'there is no command "{name[:80]}"{meant or "."} For the list: multiop --help')
+        raise InputError(f'there is no command "{name[:80]}"{meant or "."} For the list: multiop --help-all')
     module, function = COMMANDS[name].work.split(".")
     arguments = _arguments(name, rest)
     work = getattr(importlib.import_module(f"multiop.commands.{module}"), function)
@@ -77,8 +97,9 @@ def dispatch(words: list[str]) -> int:
 
 def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     command = parser(name)
+    is_folder_left_out = name == "finish" and words and os.path.isfile(words[0]) and words[0][-5:] != ".toml"  # noqa: PTH113
     try:
-        return vars(command.parse_args(words))
+        return vars(command.parse_args([_usual_folder(), *words] if is_folder_left_out else words))
     except _UsageError as error:
         complaint = str(error)
     here = next((each for each in (".", "shack") if os.path.isfile(f"{each}/station.toml")), None)  # noqa: PTH113
@@ -90,6 +111,10 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     unknown = [word.partition("=")[0] for word in words if word.startswith("--")]
     meant = "".join(_did_you_mean(word, flags) for word in unknown if word not in flags)
     raise InputError(f"{command.format_usage()}{command.prog}: error: {complaint}{meant}\n{command.epilog}")
+
+
+def _usual_folder() -> str:
+    return "." if os.path.isfile("station.toml") else "shack"  # noqa: PTH113
 
 
 def _did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -41,6 +41,11 @@ def _logger_options(watched: bool) -> list[Argument]:
     return [_value(logger.source.flag, "[HOST:]PORT", logger.help) for logger in loggers.values()]
 
 
+def _band(text: str) -> str:
+    """20 and 20M both mean 20m."""
+    return f"{text}m" if text.isdecimal() else text.lower()
+
+
 def _speed(default: str) -> Argument:
     return _value("--speed", "N|max", f"contest seconds for each real one ({default})", default=default)
 
@@ -51,7 +56,7 @@ _OWN_INVITE = _value("target", "INVITE", "your position's, or a file that holds 
 _LOG = _value("path", "LOG", "a Cabrillo or ADIF log, or N1MM's or Not1MM's database", type=Path)
 _POSITION = _value("position", "POSITION")
 _USER = _value("name", "NAME", "a position, captain or viewer")
-_BAND = _value("band", "BAND", "such as 20m", type=str.lower)
+_BAND = _value("band", "BAND", "such as 20m", type=_band)
 _CTY = _value("--cty", "FILE", "a country file, in place of the packaged one", type=Path)
 _CONTEST = _value("--contest", "ID|FILE", "an id from multiop rules, or a .toml rule file")
 _CATEGORY = _value("--category", "ID", "such as multi-single, multi-two or multi-multi")
@@ -105,10 +110,12 @@ COMMANDS = {
     ),
     "start": Command(
         "start.start",
-        "run a station; the first time, learn the entry from the loggers",
+        "run the station, and open the captain's page in the browser",
         [
             _value("folder", "DIR", "the station's folder (this one, or shack)", type=Path, nargs="?"),
             *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _DATABASE, _WEB, _LISTEN, _HEADLESS),
+            _switch("--no-browser", "do not open the captain's page"),
+            _value("--language", "CODE", "of the screens, such as uk; a page follows its browser"),
         ],
         _WATCHED_LOGGERS,
     ),
@@ -251,6 +258,11 @@ COMMANDS = {
             _JSON,
         ],
     ),
+    "finish": Command(
+        "submission.finish",
+        "write the Cabrillo file and the report, after adding the loggers' files",
+        [_FOLDER, _value("logs", "LOG", "a logger's own file, to add what multiop lacks", type=Path, nargs="*")],
+    ),
     "export": Command(
         "records.export",
         "write the station's log, ready to submit",
@@ -287,7 +299,7 @@ COMMANDS = {
         "write the files for Mosquitto or a NATS cluster",
         [_FOLDER, _value("--at", "PATH", "where the files will be on the broker's server")],
     ),
-    "stop": Command("orders.stop", "stop all transmitters, until resume", [_TARGET]),
+    "stop": Command("orders.stop", "stop all transmitters until resume; multiop itself goes on", [_TARGET]),
     "resume": Command("orders.resume", "lift a stop", [_TARGET]),
     "release": Command(
         "orders.release",
@@ -404,6 +416,7 @@ GROUPS = {
         "ask": "ask invite.txt 20m",
     },
     "Submit": {
+        "finish": "finish shack run1.adi",
         "import": "import shack run1.adi --dry-run",
         "export": "export shack -o UT0XXX.log",
         "report": "report shack -o UT0XXX.html",
@@ -416,3 +429,6 @@ GROUPS = {
     },
 }
 """For the help: every command, with an example."""
+
+FIRST_COMMANDS = ("start", "finish", "demo", "check", "doctor", "join")
+"""Those on the first page of the help."""

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +12,7 @@ if sys.platform == "win32":
     from system import win32
 
 Command = Sequence[str | Path]
+_BROWSER_STARTS_WITHIN = 2.0
 _PARENT = "MULTIOP_PARENT"
 # Becomes the command, under the same process id, once it reads a line. If the parent dies first, it just ends.
 _WHEN_TOLD = ["/bin/sh", "-c", 'read -r line && exec "$@"', "sh"]
@@ -77,13 +79,19 @@ def is_orphan() -> bool:
     return sys.platform != "win32" and os.environ[_PARENT] != str(os.getppid())
 
 
-def open_in_browser(page: Path) -> None:
-    """The browser is the user's, and stays when we end."""
+def open_in_browser(page: Path | str) -> None:
+    """The browser is the user's, and stays when we end. Without a desktop nothing is opened."""
+    has_desktop = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    if not has_desktop:
+        return  # Python would start a text browser in our own terminal.
     import webbrowser
 
     if sys.platform == "win32":
         win32.end_new_children_with_us(False)
-    webbrowser.open(str(page))
+    # Some browsers do not return until they are closed.
+    opener = threading.Thread(target=webbrowser.open, args=[str(page)], daemon=True)
+    opener.start()
+    opener.join(_BROWSER_STARTS_WITHIN)
 
 
 def yield_the_processor() -> None:

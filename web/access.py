@@ -1,23 +1,28 @@
-"""Who may look, and who may act."""
+"""Who may look, who may act, and in which language they read."""
 
 import hmac
 import ipaddress
+import os
 import re
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from broker.invites import Invite
+from broker.topics import CAPTAIN
+from contest.language import ENGLISH, languages
 
 Logins = Callable[[str], Invite | None]
 """A user's present invite, if the station has that user."""
+
+LANGUAGE_VARIABLE = "MULTIOP_LANGUAGE"
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::[0-9]+)?")
 _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".localdomain")
 
 
 def is_own_host(header: str, listening_as: str) -> bool:
-    """Any other name is a site's that has pointed itself at this PC. An address cannot be."""
+    """Whether the Host header is an IP address or one of this PC's names. Refusing others prevents DNS rebinding."""
     if (match := _HOST.fullmatch(header.lower())) is None:
         return False
     with suppress(ValueError):
@@ -40,3 +45,22 @@ def login_for(logins: Logins, user: str, key: object) -> Invite | None:
     """The user's invite, if that is the key of their page."""
     invite = logins(user) if isinstance(key, str) and key.isascii() and key else None
     return invite if invite and hmac.compare_digest(invite.page_key, str(key)) else None
+
+
+def captains_login(logins: Logins, key: str | None) -> Invite | None:
+    """The captain's invite, if that is the key of the captain's page."""
+    invite = logins(CAPTAIN) if key and key.isascii() else None
+    return invite if invite and hmac.compare_digest(invite.captains_key, key or "") else None
+
+
+def language_of(query: Mapping[str, str], headers: Mapping[str, str]) -> str:
+    """The language in the address, or else the browser's first that has a catalogue, or else the station's."""
+    accepted = [each.partition(";")[0] for each in headers.get("Accept-Language", "").split(",")]
+    wanted = [query.get("lang", ""), *accepted, os.environ.get(LANGUAGE_VARIABLE, "")]
+    codes = (each.strip().lower().partition("-")[0] for each in wanted)
+    return next((code for code in codes if code in languages()), ENGLISH)
+
+
+def language_query(query: Mapping[str, str]) -> str:
+    """What a link to another page needs, to keep a language that was given in the address."""
+    return f"?lang={query['lang']}" if query.get("lang") in languages() else ""

@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from broker.client import StationClient
@@ -12,7 +12,10 @@ from broker.invites import Invite
 from broker.status import BandOutlook, Status
 from contest.errors import InputError
 from contest.review.analysis import Analysis
-from web.pages.render import STALE, Picture, position_picture, wall_picture
+from broker.topics import CAPTAIN
+from contest.language import speaking
+from web.pages.charts import EarlierLog
+from web.pages.render import STALE, Picture, captain_picture, position_picture, wall_picture
 
 WALL = ""
 _OUTLOOK_EVERY, _OUTLOOK_GAP = 1.0, 0.3
@@ -21,12 +24,15 @@ _ANALYSIS_EVERY, _ANALYSIS_SHARE = 2.0, 0.01
 
 
 class Feed:
-    def __init__(self, viewer: Invite) -> None:
+    def __init__(self, viewer: Invite, earlier_log: Callable[[], EarlierLog | None]) -> None:
+        self._earlier_log = earlier_log
         self.client = StationClient(viewer, self._hear, on_link=self._renew)
         self.changed = asyncio.Event()
         """It is set and replaced at each change."""
         self._heard_at = -math.inf
-        self._watchers, self._pictures = Counter[str](), dict[str, Picture]()
+        self._watchers = Counter[str]()
+        self._pictures: dict[tuple[str, str], Picture] = {}
+        """By the page and the language."""
         self._outlooks: dict[str, tuple[object, float, list[BandOutlook]]] = {}
         self._analysis: Analysis | None = None
 
@@ -42,19 +48,23 @@ class Feed:
         finally:
             self._watchers -= Counter([page])
 
-    def picture(self, page: str) -> Picture:
+    def picture(self, page: str, language: str) -> Picture:
+        """`page` is `WALL`, `CAPTAIN` or a position's name."""
         status = self.client.status
         if status is None or self.client.stale_for is not None:
             return Picture(STALE)
-        if page not in self._pictures:
-            if page == WALL:
-                self._pictures[page] = wall_picture(status, self._analysis)
-            else:
-                standing, _, outlooks = self._outlooks.get(page, (None, 0, []))
-                self._pictures[page] = position_picture(
-                    status, page, outlooks, standing != _standing(status, page)
-                )
-        return self._pictures[page]
+        if (page, language) not in self._pictures:
+            with speaking(language):
+                self._pictures[page, language] = self._drawn(page, status)
+        return self._pictures[page, language]
+
+    def _drawn(self, page: str, status: Status) -> Picture:
+        if page == WALL:
+            return wall_picture(status, self._analysis, self._earlier_log())
+        if page == CAPTAIN:
+            return captain_picture(status, self._analysis)
+        standing, _, outlooks = self._outlooks.get(page, (None, 0, []))
+        return position_picture(status, page, outlooks, standing != _standing(status, page))
 
     async def run(self) -> None:
         async with self.client:
@@ -88,7 +98,7 @@ class Feed:
     async def _keep_analysis(self) -> None:
         while True:
             pause = 0.2
-            if WALL in self._watchers:
+            if WALL in self._watchers or CAPTAIN in self._watchers:
                 began = time.monotonic()
                 with suppress(InputError):
                     self._analysis = await self.client.ask(Analysis, "analysis")

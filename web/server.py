@@ -6,7 +6,6 @@ import time
 from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from pathlib import Path
 
 import msgspec
 from aiohttp import web
@@ -19,27 +18,28 @@ from broker.status import Status
 from broker.topics import CAPTAIN, ROLES
 from contest.errors import InputError
 from system.running import alongside
-from web.access import Logins, is_own_host, is_own_origin, login_for
+from broker import wording
+from contest.language import speaking
+from web import manual
+from web.captain.jobs import Jobs
+from web.captain.routes import CaptainPage
+from web.pages.assets import HEADERS, asset
+from web.access import Logins, captains_login, language_of, language_query, is_own_host, is_own_origin, login_for
 from web.feed import WALL, Feed
-from web.pages.render import frame
+from web.pages.render import page
 
 MOST_PAGES = 100
 MOST_PAGES_AT_ONE_ADDRESS = 32
 _OPERATORS_ACTIONS = ("signal", "take", "dismiss")
 _SLOWEST_PAGE = 10
-_STATIC = Path(__file__).parent / "pages" / "static"
-_TYPES = {"page.css": "text/css", "page.js": "text/javascript"}
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'",
-    "Referrer-Policy": "same-origin",
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-store",
-}
 
 
 class Site:
-    def __init__(self, address: Address, viewer: Invite, logins: Logins) -> None:
-        self._address, self._feed, self._logins = address, Feed(viewer), logins
+    def __init__(self, address: Address, viewer: Invite, logins: Logins, jobs: Jobs) -> None:
+        self._address = address
+        self._feed = Feed(viewer, lambda: jobs.earlier_log)
+        self._logins = logins
+        self._captains_page = CaptainPage(self._feed, logins, jobs)
         self._open_pages = Counter[str]()
         """For each address."""
         self._asking, self._status = asyncio.Lock(), (-1.0, b"")
@@ -49,12 +49,14 @@ class Site:
         app = web.Application(middlewares=[self._guard], client_max_size=4096)
         app.add_routes(
             [
-                web.get("/", self._page),
-                web.get("/position/{name}", self._page),
+                web.get("/", self._wall),
+                web.get("/position/{name}", self._position),
                 web.get("/status.json", self._json),
                 web.get("/static/{file}", self._static),
                 web.get("/feed", self._follow),
                 web.post("/act", self._act),
+                *self._captains_page.routes(),
+                *manual.routes(),
             ]
         )
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.1, keepalive_timeout=15)
@@ -77,26 +79,42 @@ class Site:
             raise web.HTTPForbidden(text="Open this page by the address that multiop shows.")
         if not is_own_origin(request.headers.get("Origin"), host):
             raise web.HTTPForbidden(text="Only this station's own pages may ask.")
-        response = await handler(request)
+        try:
+            response = await handler(request)
+        except web.HTTPException as refusal:
+            refusal.headers.update(HEADERS)
+            raise
         if not response.prepared:
-            response.headers.update(_HEADERS)
+            response.headers.update(HEADERS)
         return response
 
-    async def _page(self, request: web.Request) -> web.Response:
-        name, key, status = request.match_info.get("name"), request.query.get("key"), self._feed.client.status
-        may_act = name not in ROLES and login_for(self._logins, name or CAPTAIN, key) is not None
-        is_unknown = name and status and name not in [each.name for each in status.positions]
-        return web.Response(
-            text=frame(name and name[:64], may_act, bool(key), self._is_watched(name)),
-            content_type="text/html",
-            status=404 if is_unknown else 200,
+    async def _wall(self, request: web.Request) -> web.Response:
+        may_act = self._walls_login(request.query.get("key")) is not None
+        return _framed(request, "wall_frame.html", may_act=may_act)
+
+    async def _position(self, request: web.Request) -> web.Response:
+        name = request.match_info["name"][:64]
+        if name in ROLES:
+            raise web.HTTPNotFound
+        has_key = login_for(self._logins, name, request.query.get("key")) is not None
+        response = _framed(
+            request,
+            "position_frame.html",
+            name=name,
+            may_act=has_key or self._needs_no_key(name),
+            is_watched=self._is_watched(name),
+            worth_a_sound=wording.WORTH_A_SOUND,
         )
+        status = self._feed.client.status
+        if status and name not in [each.name for each in status.positions]:
+            response.set_status(404)
+        return response
 
     async def _static(self, request: web.Request) -> web.Response:
-        """The types are not Windows's registry's to say."""
-        if (file := request.match_info["file"]) not in _TYPES:
+        found = asset(request.match_info["file"])
+        if found is None:
             raise web.HTTPNotFound
-        return web.Response(body=(_STATIC / file).read_bytes(), content_type=_TYPES[file], charset="utf-8")
+        return web.Response(body=found[0], content_type=found[1], charset="utf-8")
 
     async def _json(self, request: web.Request) -> web.Response:
         """Those who ask at the same time share one answer, and so one question to the coordinator."""
@@ -120,24 +138,26 @@ class Site:
         if self._open_pages.total() >= MOST_PAGES:
             raise web.HTTPServiceUnavailable(text=f"{MOST_PAGES} pages are open already.")
         socket = web.WebSocketResponse(heartbeat=_SLOWEST_PAGE, max_msg_size=1024, compress=False)
-        page = request.query.get("position", WALL)[:64]
+        name = request.query.get("position", WALL)[:64]
+        language = language_of(request.query, request.headers)
         self._open_pages[address] += 1
         try:
             await socket.prepare(request)
-            with self._feed.watched(page), suppress(OSError):
-                async with alongside(self._keep_sending(socket, page)):
+            with self._feed.watched(name), suppress(OSError):
+                async with alongside(self._keep_sending(socket, name, language)):
                     async for _ in socket:
                         continue
         finally:
             self._open_pages -= Counter([address])
         return socket
 
-    async def _keep_sending(self, socket: web.WebSocketResponse, page: str) -> None:
-        """Only the latest picture, and of that only the pieces that the page lacks."""
+    async def _keep_sending(self, socket: web.WebSocketResponse, name: str, language: str) -> None:
+        """Send only the latest picture, and of that only the pieces that the page lacks. No picture has a secret."""
         sent: dict[str, str] = {}
         while True:
-            changed, picture = self._feed.changed, self._feed.picture(page)
-            pieces = {name: html for name, html in picture.pieces.items() if sent.get(name) != html}
+            changed = self._feed.changed
+            picture = self._feed.picture(name, language)
+            pieces = {piece: html for piece, html in picture.pieces.items() if sent.get(piece) != html}
             sent |= pieces
             timing = {"sent": time.monotonic() * 1000, "age": min(self._feed.age, 60) * 1000}
             async with asyncio.timeout(_SLOWEST_PAGE):
@@ -169,12 +189,29 @@ class Site:
         A watched position's page needs no key. Whoever can open it could also imitate that position's logger.
         """
         is_offered = name not in ROLES and action in (_OPERATORS_ACTIONS if name else ("acknowledge",))
-        if is_offered and (login := login_for(self._logins, name or CAPTAIN, key)):
+        login = login_for(self._logins, name, key) if name else self._walls_login(key)
+        if is_offered and login:
             return login, {}
-        if is_offered and self._is_watched(name) and (login := self._logins(CAPTAIN)):
+        if is_offered and self._needs_no_key(name) and (login := self._logins(CAPTAIN)):
             return login, {"position": name, "by_page": True}
         raise web.HTTPForbidden(text="This page only looks. The captain can give you a link with a key.")
 
-    def _is_watched(self, name: str | None) -> bool:
+    def _walls_login(self, key: object) -> Invite | None:
+        """Either of the captain's two keys lets the wall acknowledge."""
+        full_key = key if isinstance(key, str) else None
+        return login_for(self._logins, CAPTAIN, key) or captains_login(self._logins, full_key)
+
+    def _needs_no_key(self, name: str) -> bool:
+        status = self._feed.client.status
+        return status is not None and not status.keys_required and self._is_watched(name)
+
+    def _is_watched(self, name: str) -> bool:
         status = self._feed.client.status
         return status is not None and any(each.name == name and each.watched for each in status.positions)
+
+
+def _framed(request: web.Request, file: str, **facts: object) -> web.Response:
+    """A live page without its pieces, in the reader's language."""
+    with speaking(language_of(request.query, request.headers)):
+        html = page(file, had_key="key" in request.query, language_query=language_query(request.query), **facts)
+    return web.Response(text=html, content_type="text/html")

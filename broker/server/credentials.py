@@ -35,7 +35,18 @@ def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Cr
 
 
 def revoke_password(folder: Path, user: str) -> None:
-    _change(folder / FILE_NAME, "", lambda passwords: passwords | {user: _password()})
+    set_password(folder, user, _password())
+
+
+def future_password(folder: Path, user: str) -> str:
+    """A password for a station that is not made yet. Once it is, call `set_password`."""
+    path = folder / FILE_NAME
+    kept = _read(path).passwords if path.exists() else {}
+    return kept.get(user) or _password()
+
+
+def set_password(folder: Path, user: str, password: str) -> None:
+    _change(folder / FILE_NAME, "", lambda passwords: passwords | {user: password})
 
 
 def _password() -> str:

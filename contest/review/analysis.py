@@ -1,7 +1,7 @@
 """A judged log, summed up over time: where each signal was, rates, band changes, operators, multipliers."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import defaultdict, deque
 
 from msgspec import Struct
 
@@ -11,6 +11,7 @@ from contest.judging.scoring import possible_multipliers
 from contest.judging.summary import BLANK
 
 _MOST_LOST = 200
+_LATEST_MULTIPLIERS = 8
 _BREAK = 900
 """A signal that logs nothing for this long is not shown as being on its band."""
 
@@ -65,6 +66,13 @@ class Wanted(Struct, frozen=True):
     multipliers: list[str]
 
 
+class NewMultiplier(Struct, frozen=True):
+    time: int
+    call: str
+    band: str
+    multipliers: list[str]
+
+
 class Analysis(Struct):
     time: float
     stays: list[Stay]
@@ -77,6 +85,10 @@ class Analysis(Struct):
     work_again: list[Wanted] = []
     edits: list[str] = []
     """The captain's marks that the loggers lack."""
+    signal_rates: dict[str, int] = {}
+    """Each signal's QSOs an hour over the last 10 minutes."""
+    new_multipliers: list[NewMultiplier] = []
+    """The last few QSOs that gave any, the latest first."""
 
 
 class Analyst:
@@ -98,6 +110,8 @@ class Analyst:
         self._worked: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         self._times: list[int] = []
         """Of the valid QSOs."""
+        self._times_by_signal: defaultdict[str, list[int]] = defaultdict(list)
+        self._new_multipliers: deque[NewMultiplier] = deque(maxlen=_LATEST_MULTIPLIERS)
 
     def unseen(self) -> list[Verdict]:
         """What is still to be added. An edit renews every later verdict, and the analyst then starts over."""
@@ -131,6 +145,9 @@ class Analyst:
         for counted_on, kind, value in credit.multipliers:
             self._worked[kind][counted_on].append(value)
         self._times.append(qso.time)
+        self._times_by_signal[signal].append(qso.time)
+        if credit.multipliers:
+            self._new_multipliers.appendleft(NewMultiplier(qso.time, qso.call, band, credit.names))
 
     def _move(self, hour: Hour, signal: str, band: str, time: int) -> None:
         stay = self._present.get(signal)
@@ -152,13 +169,10 @@ class Analyst:
             multipliers=[
                 Multipliers(kind, values, dict(self._worked[kind])) for kind, values in possible.items()
             ],
-            rates={minutes: self._rate(now, minutes) for minutes in (10, 60)},
+            rates={minutes: _rate(self._times, now, minutes) for minutes in (10, 60)},
             work_again=self._work_again() if now < self._entry.period.end else [],
-        )
-
-    def _rate(self, now: float, minutes: int) -> int:
-        return (
-            (bisect_right(self._times, now) - bisect_right(self._times, now - minutes * 60)) * 60 // minutes
+            signal_rates={signal: _rate(times, now, 10) for signal, times in self._times_by_signal.items()},
+            new_multipliers=list(self._new_multipliers),
         )
 
     def _work_again(self) -> list[Wanted]:
@@ -168,3 +182,9 @@ class Analyst:
             if verdict.band and (names := self._judge.credit(verdict.qso, verdict.band).names):
                 wanted[verdict.qso.call, verdict.band] = Wanted(verdict.qso.call, verdict.band, names)
         return list(wanted.values())
+
+
+def _rate(times: list[int], now: float, minutes: int) -> int:
+    """QSOs an hour over the last minutes."""
+    recent = bisect_right(times, now) - bisect_right(times, now - minutes * 60)
+    return recent * 60 // minutes

@@ -20,7 +20,6 @@ from coordinator.log.service import LogService
 from coordinator.permits.arbiter import Arbiter
 
 _SLICE = 100
-_PAGE = 500
 
 
 async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
@@ -56,9 +55,9 @@ async def search(log: LogService, query: Query, clock: float) -> LogPage:
         found += [pair for pair in some if _has(words, log, *pair)] if words else some
     page = []
     relabels, _ = (
-        await log.tried_remedies() if any(verdict.violation for _, verdict in found[-_PAGE:]) else ({}, None)
+        await log.tried_remedies() if any(verdict.violation for _, verdict in found[-query.most :]) else ({}, None)
     )
-    for number, (key, verdict) in enumerate(reversed(found[-_PAGE:])):
+    for number, (key, verdict) in enumerate(reversed(found[-query.most :])):
         if number % (_SLICE // 4) == 0:
             await asyncio.sleep(0)
             await log.settled()

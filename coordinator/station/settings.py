@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import msgspec
 from msgspec import Meta, Struct, structs
 
 from broker.addresses import Address, parse_address
@@ -51,6 +52,16 @@ class Serving(Struct, frozen=True):
         return {key: value for key, value in table.items() if value}
 
 
+class Screens(Struct):
+    """`[screens]`: how the positions are shown. A running station takes each change up in place."""
+
+    order: list[str] = []
+    labels: dict[str, str] = {}
+    """The name that screens show in place of a position's own."""
+    keys_required: bool = False
+    """Even a watched position's page can act only with its key."""
+
+
 class StationFile(Struct):
     format: Literal[1]
     call: str
@@ -68,6 +79,7 @@ class StationFile(Struct):
     broker: dict[str, Any] = {}
     entry: dict[str, Any] = {}
     sites: dict[str, Any] = {}
+    screens: Screens = msgspec.field(default_factory=Screens)
     country_overrides: dict[str, str] = {}
 
 
@@ -87,6 +99,8 @@ class Station:
     retired: set[str] = field(default_factory=set)
     """Of `positions`, those that have left station.toml, and whose nodes are still at work."""
     country_overrides: dict[str, str] = field(default_factory=dict)
+    country_file: str = ""
+    screens: Screens = field(default_factory=Screens)
 
     @property
     def contest_log(self) -> Span:
@@ -111,7 +125,12 @@ class Station:
     def choice(self) -> str:
         """All that a command can change while the station runs, and that needs a new coordinator."""
         overrides = (f"{call}={country}" for call, country in self.country_overrides.items())
-        return " ".join([self.contest_log.name, self.entry.category.id, self.entry.call, *overrides])
+        entry = self.entry
+        paperwork = self.paperwork
+        sent = (entry.zone, entry.itu_zone, entry.grid, entry.area, paperwork.sent_name, paperwork.sent_power)
+        judged_by = (paperwork.society, entry.single_band, paperwork.overlay, self.country_file)
+        details = (str(each or "") for each in (*sent, *judged_by))
+        return " ".join([self.contest_log.name, entry.category.id, entry.call, *overrides, *details])
 
     def at(self, now: float, logs: Logs | None = None) -> "Station":
         """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
@@ -221,6 +240,8 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         file.backup_minutes,
         serving,
         country_overrides=file.country_overrides,
+        country_file=file.cty,
+        screens=file.screens,
     )
 
 

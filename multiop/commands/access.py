@@ -15,9 +15,9 @@ from broker.paho_session import PahoSession
 from broker.pairing import codes
 from broker.server.credentials import revoke_password
 from broker.status import Status
-from broker.topics import COORDINATOR, GUEST, ROLES, VIEWER, level
+from broker.topics import CAPTAIN, COORDINATOR, GUEST, ROLES, VIEWER, level
 from contest.errors import InputError
-from contest.text import listed, quoted
+from contest.text import as_spelled, listed, quoted
 from coordinator.station.broker_settings import write_broker_files
 from coordinator.station.creation import add_position
 from coordinator.station.positions import Position, likely_signal
@@ -34,7 +34,9 @@ _TAKING_UP = 15
 def invite(folder: Path, name: str, host: str | None, as_json: bool, code: bool, link: bool) -> None:
     if as_json + code + link > 1:
         raise InputError("give only one of --code, --link and --json")
-    station = _with_position(load_station(folder), _not_coordinator(name))
+    station = load_station(folder)
+    name = as_spelled(name, [*ROLES, *station.positions, *watched_positions(station.folder)])
+    station = _with_position(station, _not_coordinator(name))
     if link:
         _link(station, name, host)
         return
@@ -89,7 +91,8 @@ def _status(station: Station) -> Status | None:
 
 
 def _link(station: Station, name: str, host: str | None) -> None:
-    key, status = station.invite(name).page_key, _status(station)
+    issued = station.invite(name)
+    status = _status(station)
     if status and status.web:
         site = parse_address(status.web.removeprefix("http://").rstrip("/"), "--web")
     elif station.serving.web and not status:
@@ -98,17 +101,16 @@ def _link(station: Station, name: str, host: str | None) -> None:
         raise InputError(
             f"this station shows no web pages; run it with: multiop start {quoted(station.folder)}"
         )
-    page = f"position/{quote(name)}" if name in station.positions else ""
-    print(
-        f"http://{parse_host(host, site.port) if host else site}/{page}"
-        + (f"?key={key}" if name != VIEWER else "")
-    )
-    if name != VIEWER:
-        may = "take and dismiss" if page else "acknowledge"
-        print_lines(
-            [f"Whoever opens it can {may} as {name}, until: multiop revoke {quoted(station.folder)} {name}"],
-            sys.stderr,
-        )
+    root = f"http://{parse_host(host, site.port) if host else site}/"
+    if name == VIEWER:
+        print(root)
+        return
+    if name == CAPTAIN:
+        print(f"{root}captain?key={issued.captains_key}")
+    else:
+        print(f"{root}position/{quote(name)}?key={issued.page_key}")
+    may = "do the captain's whole job" if name == CAPTAIN else f"take and dismiss as {name}"
+    print_lines([f"Whoever opens it can {may}, until: multiop revoke {quoted(station.folder)} {name}"], sys.stderr)
 
 
 def _code(station: Station, issued: Invite) -> None:

@@ -1,5 +1,6 @@
 """`demo` and `replay`."""
 
+import asyncio
 import math
 import sys
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from multiop.playback.replay import replay_script
 from multiop.playback.stage import Stage, staged
 from multiop.text.narration import Narrator
 from multiop.text.printing import print_json, print_lines, summary_lines
+from system.children import open_in_browser
 from system.console import Console, has_terminal
 from system.running import alongside, run_until_stopped
 
@@ -83,6 +85,8 @@ async def _perform(
             station, stage.web = stage.host.station, address_of(site)
             await more.enter_async_context(web_pages(site, station.invite(VIEWER), station.folder))
             console.say(f"The web pages are at {stage.web}")
+            if not headless:
+                await asyncio.to_thread(open_in_browser, stage.web)
         if headless:
             pace = "full" if math.isinf(speed) else f"{speed:g} times real"
             entry = stage.host.station.entry

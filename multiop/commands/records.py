@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from contest.text import counted, quoted
 from coordinator.alerts.gaps import gaps_in_words
 from coordinator.gaps.service import stored_gaps
 from coordinator.log.edits import edits_to_make, forbidden_edits
-from coordinator.log.importing import Options, import_log
+from coordinator.log.importing import Options, Outcome, import_log
 from coordinator.log.station_log import StationLog
 from coordinator.station.settings import FILE_NAME as STATION_FILE
 from coordinator.station.settings import Station, load_station
@@ -36,22 +37,25 @@ from watch.opening import stored_state, undelivered
 _FORMS = {".adi": "adif", ".adif": "adif", ".csv": "csv"}
 
 
-def merge(folder: Path, path: Path, signal: str | None, as_json: bool = False, **how: Any) -> None:
-    station = load_station(folder)
+@dataclass(frozen=True)
+class Export:
+    data: bytes
+    qsos: int
+    notes: list[str]
+    """What the captain should know before sending it."""
+    deadline: str
+
+
+def import_into(station: Station, path: Path, options: Options) -> Outcome:
     with Store(station.folder) as store:
         try:
-            outcome = import_log(
-                station.entry,
-                store,
-                path,
-                Options(signal and signal.lower(), **how),
-                time.time(),
-                station.sorter().is_wanted,
-            )
+            return import_log(station.entry, store, path, options, time.time(), station.sorter().is_wanted)
         except DiskError as error:
-            raise InputError(
-                f"cannot write {store.path} ({error}); nothing was added. Check the free space"
-            ) from None
+            raise InputError(f"cannot write {store.path} ({error}); nothing was added. Check the free space") from None
+
+
+def merge(folder: Path, path: Path, signal: str | None, as_json: bool = False, **how: Any) -> None:
+    outcome = import_into(load_station(folder), path, Options(signal and signal.lower(), **how))
     if as_json:
         print_json(outcome)
     else:
@@ -63,6 +67,17 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     form = (form or _FORMS.get(output.suffix.lower() if output else "", "cabrillo")).lower()
     if form not in ("cabrillo", *_FORMS.values()):
         raise InputError(f'--format is "{form}"; use cabrillo, adif or csv')
+    result = exported(station, form, is_for_a_file=output is not None)
+    if output:
+        _write(output, result.data, _own_files(station))
+    else:
+        sys.stdout.buffer.write(result.data)
+    wrote = f"Wrote {counted(result.qsos, 'QSO')} to {output or 'standard output'}"
+    print_lines([wrote, *result.notes, *filter(None, [result.deadline])], sys.stderr)
+
+
+def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
+    """The station's open log as Cabrillo, ADIF or CSV."""
     with _existing_store(station) as store:
         problems: list[str] = []
         stored = [*store.records(), *undelivered(station.folder, store, problems)]
@@ -72,18 +87,19 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
         paperwork = structs.replace(
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
-    notes = []
+    notes: list[str] = []
+    deadline = ""
     if form == "cabrillo":
         _refuse_ineligible(station)
         data = cabrillo_text(log.judge, paperwork).encode()
-        notes = list(export_notes(log.judge, paperwork, forbidden_edits(log, stored)))
+        *notes, deadline = export_notes(log.judge, paperwork, forbidden_edits(log, stored))
         notes += [f"To make the logger's file the same, {edit}" for edit in edits_to_make(log)]
     elif form == "adif":
         data = adif_text(log.judge, paperwork).encode()
     else:
         positions = [log.ledger.position(place[-1]) for place in log.places()]
         data = csv_text(log.judge, paperwork, positions).encode(
-            "utf-8-sig" if output else "utf-8"
+            "utf-8-sig" if is_for_a_file else "utf-8"
         )  # Excel needs the mark
     if worked_out := len(log.labels.unstated):
         notes.append(
@@ -98,33 +114,28 @@ def export(folder: Path, form: str | None, output: Path | None) -> None:
     notes += [*problems, *_about_what_is_missing(station, gaps)]
     if station.entry.rehearsal:
         notes.insert(
-            0, f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(folder)} --end"
+            0, f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(station.folder)} --end"
         )
-    if output:
-        _write(output, data, _own_files(station))
-    else:
-        sys.stdout.buffer.write(data)
-    print_lines(
-        [f"Wrote {counted(len(log.judge.verdicts), 'QSO')} to {output or 'standard output'}", *notes],
-        sys.stderr,
-    )
+    return Export(data, len(log.judge.verdicts), notes, deadline)
+
+
+def station_report(station: Station) -> bytes:
+    from coordinator.report.page import InterlockRecord, report_html  # late: it loads Jinja
+
+    with _existing_store(station) as store:
+        sorter = station.sorter()
+        records = [*store.records(), *undelivered(station.folder, store, [])]
+        judge = StationLog(station.entry, records, store.orders(), sorter.is_wanted).judge
+        record = InterlockRecord(station.positions, *store.history(sorter.was_open), store.gate_tests())
+    return report_html(judge, advised_summary(judge, time.time()), record).encode()
 
 
 def report(source: Path, output: Path, **about_the_log: Any) -> None:
-    from coordinator.report.page import InterlockRecord, report_html
+    from coordinator.report.page import report_html  # late: it loads Jinja
 
     if source.is_dir():
         station = load_station(source)
-        with _existing_store(station) as store:
-            sorter = station.sorter()
-            records = [*store.records(), *undelivered(station.folder, store, [])]
-            judge = StationLog(station.entry, records, store.orders(), sorter.is_wanted).judge
-            record = InterlockRecord(station.positions, *store.history(sorter.was_open), store.gate_tests())
-        _write(
-            output,
-            report_html(judge, advised_summary(judge, time.time()), record).encode(),
-            _own_files(station),
-        )
+        _write(output, station_report(station), _own_files(station))
     else:
         log = open_log(source, **about_the_log)
         judge = log.judged()

@@ -1,23 +1,26 @@
 """`serve`."""
 
+import asyncio
 import time
 from collections.abc import Iterator
 from contextlib import AsyncExitStack
 from pathlib import Path
 
 from broker.addresses import Address, parse_address
-from broker.status import Status
+from broker.status import PositionStatus, Status
 from broker.topics import CAPTAIN, VIEWER
 from contest.errors import InputError
 from contest.text import listed, quoted
 from coordinator.alerts.causes import Cause
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.sites import unchecked_conditions
-from multiop.hosts.listening import Listening
+from multiop.hosts.listening import Listening, set_up_advice
+from system.children import open_in_browser
+from msgspec import structs
 from multiop.hosts.own_address import OwnAddress
 from multiop.hosts.screen import show_screen
 from multiop.hosts.station import Host, hosted
-from multiop.hosts.web import address_of, web_pages
+from multiop.hosts.web import address_of, captains_address, web_pages
 from multiop.text import guidance
 from multiop.text.narration import Narrator
 from node.settings import OFF
@@ -71,11 +74,11 @@ def opened_sources(serving: Serving) -> list[UdpSource]:
 
 
 def run_station(
-    station: Station, serving: Serving, sources: list[UdpSource], heard: Overheard, headless: bool
+    station: Station, serving: Serving, sources: list[UdpSource], heard: Overheard, headless: bool, opens_browser: bool = False
 ) -> None:
     with Console() as console:
         server = _Server(serving, sources, heard, console)
-        run_until_stopped(server.run(station, headless or not has_terminal()))
+        run_until_stopped(server.run(station, headless or not has_terminal(), opens_browser))
 
 
 class _Server:
@@ -92,7 +95,7 @@ class _Server:
         self._listening: Listening | None = None
         self._note_addresses()
 
-    async def run(self, station: Station, headless: bool) -> None:
+    async def run(self, station: Station, headless: bool, opens_browser: bool) -> None:
         console = self._console
         async with AsyncExitStack() as running:
             host = await running.enter_async_context(hosted(station, Clock(), self._prepare))
@@ -107,6 +110,9 @@ class _Server:
                     web_pages(self._site, station.invite(VIEWER), station.folder)
                 )
                 console.say(f"The web pages are at {self._web}")
+                if opens_browser:
+                    address = captains_address(self._site, station.invite(CAPTAIN).captains_key)
+                    await asyncio.to_thread(open_in_browser, address)
             if not headless:
                 if await show_screen(
                     station.invite(CAPTAIN), "Quitting stops the coordinator and the broker."
@@ -139,6 +145,7 @@ class _Server:
     def _note_addresses(self) -> None:
         self._web = address_of(self._site) if self._site else None
         self._destinations = [guidance.destination(source.address) for source in self._sources]
+        self._set_up = set_up_advice(self._sources)
 
     def _annotate(self, status: Status) -> None:
         notice = guidance.notice(status, self._host.station, self._destinations)
@@ -146,6 +153,23 @@ class _Server:
         status.web = self._web
         if self._listening:
             self._listening.listener.annotate(status)
+        status.set_up = self._set_up
+        self._arrange_positions(status)
+
+    def _arrange_positions(self, status: Status) -> None:
+        """The captain's order comes first, then that of station.toml, and then the loggers by their names."""
+        screens = self._host.station.screens
+        places = {name: place for place, name in enumerate(screens.order)}
+
+        def rank(position: PositionStatus) -> tuple[int, str]:
+            is_in_file = position.name in self._host.from_file
+            return places.get(position.name, len(places)), "" if is_in_file else position.name.casefold()
+
+        status.keys_required = screens.keys_required
+        status.positions = [
+            structs.replace(each, label=screens.labels[each.name]) if each.name in screens.labels else each
+            for each in sorted(status.positions, key=rank)
+        ]
 
     def _causes(self) -> Iterator[Cause]:
         listener = self._listening.listener if self._listening else None

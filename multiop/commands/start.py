@@ -2,13 +2,23 @@
 
 import sys
 import time
-from contextlib import suppress
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from broker.addresses import Address, check_port, parse_address
 from contest.errors import InputError
 from contest.rules.loading import load_contest
-from contest.text import quoted
+from contest.text import listed, quoted
+from contest.times import moment
+from contest.language import languages
+from broker.invites import captains_key_for
+from broker.server.credentials import future_password, set_password
+from broker.topics import CAPTAIN
+from node.sources.udp import UdpSource
+from system.children import open_in_browser
+from web.access import LANGUAGE_VARIABLE
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import create_station, set_serving
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
@@ -19,7 +29,7 @@ from multiop.commands.arguments.questions import Questions, UnansweredError, per
 from multiop.commands.arguments.targets import usual_folder
 from multiop.commands.serve import opened_sources, overruled, run_station
 from multiop.hosts.station import is_running
-from multiop.hosts.web import address_of
+from multiop.hosts.web import address_of, captains_address
 from multiop.text.guidance import logger_settings
 from multiop.text.printing import print_lines
 from node.settings import OFF
@@ -34,11 +44,16 @@ _SCORE_EVERY = 12.0
 """N1MM sends its score, which alone has the category, every ten seconds."""
 
 
-def start(folder: Path | None, headless: bool, **flags: str | None) -> None:
+def start(folder: Path | None, headless: bool, no_browser: bool, language: str | None, **flags: str | None) -> None:
+    _choose_language(language)
     serving_flags = {name: flags.pop(name) for name in (*WATCHABLE, "n1mm_db", "web")}
     folder = folder or usual_folder()
     station = load_station(folder) if (folder / FILE_NAME).exists() or folder.name == FILE_NAME else None
+    opens_browser = not (headless or no_browser)
     if station and is_running(station):
+        if opens_browser and station.serving.web:
+            site = parse_address(station.serving.web, "--web")
+            open_in_browser(captains_address(site, station.invite(CAPTAIN).captains_key))
         raise InputError(
             f"the station in {folder} is running already; for a screen: multiop tui {quoted(folder)}"
         )
@@ -48,9 +63,16 @@ def start(folder: Path | None, headless: bool, **flags: str | None) -> None:
     heard = Overheard(station.folder if station else folder, sources)
     for source in sources:
         _say(*logger_settings(source.address, WATCHABLE[source.option].set_up))
+    has_page = bool(serving.web) and not headless
     if station is None:
-        with heard.listening(_say):
-            station = _set_up(folder, serving, heard, headless, flags)
+        learner = Learner(heard, _with_fixed_start(flags), _say)
+        with heard.listening(_say), ExitStack() as page:
+            if has_page:
+                page.enter_context(_first_start_page(folder, serving, learner, heard, sources, opens_browser))
+            station = _set_up(folder, serving, heard, learner, flags, asks_all=not (has_page and opens_browser))
+        if time.time() not in station.entry.period:
+            station = _offer_rehearsal(station, may_ask=has_terminal() and not headless and not (has_page and opens_browser))
+        opens_browser = False  # The page that is open goes on by itself.
     else:
         _refuse_another_entry(station, flags)
         if serving != known:
@@ -58,7 +80,44 @@ def start(folder: Path | None, headless: bool, **flags: str | None) -> None:
     if serving.web:
         address = address_of(parse_address(serving.web, "--web"))
         _say(f"For every operator, and for the wall: {address}", *qr_lines(address, sys.stdout.encoding))
-    run_station(station, serving, sources, heard, headless)
+    if has_page:
+        site = parse_address(serving.web, "--web")
+        _say(f"For the captain: {captains_address(site, station.invite(CAPTAIN).captains_key)}")
+    run_station(station, serving, sources, heard, headless, opens_browser)
+
+
+def _choose_language(code: str | None) -> None:
+    """The screens and the pages are other processes, which find the language in their environment."""
+    if code is None:
+        return
+    if code.lower() not in languages():
+        raise InputError(f'--language is "{code}"; use {listed(languages(), "or")}')
+    os.environ[LANGUAGE_VARIABLE] = code.lower()
+
+
+def _with_fixed_start(flags: dict[str, str | None]) -> dict[str, str | None]:
+    """`--start now` means the time at which the user said so, however long the set-up then takes."""
+    if not flags["start"]:
+        return flags
+    return flags | {"start": f"{moment(parse_start(flags['start'])):%Y-%m-%dT%H:%M}"}
+
+
+@contextmanager
+def _first_start_page(
+    folder: Path, serving: Serving, learner: Learner, heard: Overheard, sources: list[UdpSource], opens_browser: bool
+) -> Iterator[None]:
+    """Serve the page while the station is set up. The captain then gets the password that its key was made from."""
+    from multiop.commands.first_start import FirstStartPage  # late: only the first start needs the templates
+
+    site = parse_address(serving.web, "--web")
+    password = future_password(folder, CAPTAIN)
+    key = captains_key_for(password)
+    with FirstStartPage(learner, heard, sources, site).with_key(key).serving():
+        _say(f"Go on in a browser, at {captains_address(site, key)}")
+        if opens_browser:
+            open_in_browser(captains_address(site, key))
+        yield
+    set_password(folder, CAPTAIN, password)
 
 
 def _usual_serving(flags: dict[str, str | None]) -> Serving:
@@ -105,13 +164,11 @@ def _refuse_another_entry(station: Station, given: dict[str, str | None]) -> Non
 
 
 def _set_up(
-    folder: Path, serving: Serving, heard: Overheard, headless: bool, given: dict[str, str | None]
+    folder: Path, serving: Serving, heard: Overheard, learner: Learner, given: dict[str, str | None], asks_all: bool
 ) -> Station:
+    """Without `asks_all` the user is in the browser, so the terminal asks only what the page asks too."""
     listen = parse_address(given["listen"] or DEFAULT_LISTEN, "--listen")
     check_port(listen, "--listen")
-    if start := given["start"]:  # "now" is when the user said so
-        given = given | {"start": f"{time.strftime('%Y-%m-%dT%H:%M', time.gmtime(parse_start(start)))}"}
-    learner = Learner(heard, given, _say)
     ask = Questions(can_ask=sys.stdin is not None, meanwhile=learner.value_for)
     complaint = ""
     if not learner.knows_entry:
@@ -122,7 +179,7 @@ def _set_up(
     _wait_for_entry(heard, learner)
     while True:
         try:
-            plan = learner.plan(ask)
+            plan = learner.plan(ask, Questions(None if asks_all else False))
             break
         except UnansweredError as error:
             if str(error) != complaint:
@@ -135,14 +192,15 @@ def _set_up(
     )
     if station.entry.zone_is_guess:
         _say(f"Note: the CQ zone is taken as {station.entry.zone}; if that is wrong, set zone in {FILE_NAME}")
-    if time.time() in station.entry.period:
-        return station
+    return station
+
+
+def _offer_rehearsal(station: Station, may_ask: bool) -> Station:
     question = "The contest is not on. Rehearse now, with the timers running and a log of its own?"
-    if Questions(has_terminal() and not headless).yes(
-        "The answer", None, question, "yes" if has_terminal() and not headless else "no"
-    ):
+    if may_ask and Questions(can_ask=True).yes("The answer", None, question, "yes"):
         return begin_rehearsal(station, time.time())
-    _say(f"The contest is not on. To rehearse, with the timers running: multiop rehearse {quoted(folder)}")
+    command = f"multiop rehearse {quoted(station.folder)}"
+    _say(f"The contest is not on. To rehearse, with the timers running: {command}")
     return station
 
 

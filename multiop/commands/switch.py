@@ -43,7 +43,7 @@ def rehearse(folder: Path, end: bool) -> None:
             "At each position, turn the dial and log a QSO. The captain's screen ticks off what it has seen.",
             f"It ends by itself at {date_and_time(station.logs.rehearsals[-1].end)} UTC, or with: multiop rehearse {quoted(folder)} --end",
         ]
-    print_lines([*lines, *_followed(station)])
+    print_lines([*lines, *followed(station)])
 
 
 def next_contest(
@@ -82,7 +82,7 @@ def next_contest(
     if not is_same_log:
         filed = quoted(filed_folder(old, old.contest_log.name))
         lines.append(f"The last log is filed away. To submit it: multiop export {filed}")
-    print_lines([*lines, *_followed(station)])
+    print_lines([*lines, *followed(station)])
 
 
 def country(folder: Path, call: str, prefix: str) -> None:
@@ -125,7 +125,7 @@ def _way_back(old: Station, folder: Path) -> str:
     return f"Warning: {entry.contest.name} is on, and its timers have stopped. To go back: multiop next {quoted(folder)} {flags}"
 
 
-def _followed(station: Station) -> list[str]:
+def followed(station: Station) -> list[str]:
     """Returns once a running `serve` has the same log open."""
     deadline = time.monotonic() + _FOLLOWING
     while is_running(station):

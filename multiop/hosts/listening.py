@@ -11,6 +11,8 @@ from contest.errors import InputError
 from contest.text import counted, quoted
 from coordinator.station.settings import Serving
 from multiop.hosts.station import Host
+from multiop.text.guidance import destination
+from node.sources.loggers import WATCHABLE
 from node.settings import OFF
 from node.sources.udp import UdpSource
 from system.clock import Clock
@@ -87,6 +89,16 @@ class Listening:
             f"{unsaved}, nor in {place.parent}. Free some disk space, export the whole log from a logger, "
             f"and run: multiop import {quoted(self._folder)} FILE"
         )
+
+
+def set_up_advice(sources: Sequence[UdpSource]) -> dict[str, dict[str, list[str]]]:
+    """For each address to which loggers must send, what to set in each program."""
+    advice = {}
+    for source in sources:
+        address = destination(source.address)
+        programs = WATCHABLE[source.option].set_up.items()
+        advice[address] = {name: [line.format(address=address) for line in lines] for name, lines in programs}
+    return advice
 
 
 def _follower(serving: Serving, recording: Recording) -> DatabaseFollower | None:

@@ -44,6 +44,8 @@ class Reloader:
         if fresh.choice == fresh.logs.chosen != self.station.choice:
             self._follow_to(fresh)
         station = self.station
+        for name, value in structs.asdict(fresh.screens).items():
+            setattr(station.screens, name, value)
         same = _fixed(fresh) == _fixed(station)
         self.problem = None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
         if fresh.entry.category == station.entry.category:

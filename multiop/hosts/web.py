@@ -19,11 +19,17 @@ from system.running import alongside, next_tick, run
 
 _INVITE = "MULTIOP_WEB_INVITE"
 _READY = b"ready"
+_JOBS = [sys.executable, "-P", "-m", "multiop.commands.page_jobs"]
 
 
 def address_of(site: Address) -> str:
     reachable = (each for each in site.as_others_reach_it() if each.is_numeric or not site.is_wildcard)
     return f"http://{next(reachable, site.local)}/"
+
+
+def captains_address(site: Address, key: str) -> str:
+    """For a browser on this PC."""
+    return f"http://{site.local}/captain?key={key}"
 
 
 @asynccontextmanager
@@ -61,6 +67,7 @@ def _first_line(child: Child) -> bytes:
 
 async def _serve(site: Address, viewer: Invite, folder: Path) -> None:
     """It ends when the viewer's invite is revoked, and is then started with the new one."""
+    from web.captain.jobs import Jobs
     from web.server import Site
 
     def login(user: str) -> Invite | None:
@@ -70,7 +77,7 @@ async def _serve(site: Address, viewer: Invite, folder: Path) -> None:
         return None
 
     viewer = login(viewer.user) or viewer
-    async with Site(site, viewer, login).serving():
+    async with Site(site, viewer, login, Jobs(folder, _JOBS)).serving():
         print(_READY.decode(), flush=True)
         while login(viewer.user) in (viewer, None):
             await asyncio.sleep(2)

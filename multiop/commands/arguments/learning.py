@@ -28,7 +28,12 @@ class Learner:
         self._heard = heard
         self._given = dict(flags)
         self._say = say
-        self._said: set[str] = set()
+        self.remarks: list[str] = []
+        """What the user has been told about the loggers."""
+
+    def give(self, **flags: str | None) -> None:
+        """Take answers from the first-start page, as if they had been flags."""
+        self._given = self._given | flags
 
     @property
     def knows_entry(self) -> bool:
@@ -58,8 +63,11 @@ class Learner:
                 f"The loggers differ about the {part}: {who_says_what(said)}. Correct the wrong one."
             )
 
-    def plan(self, ask: Questions) -> Plan:
-        """Raises `UnansweredError` if something is missing, and nobody is there to ask."""
+    def plan(self, ask: Questions, ask_for_details: Questions) -> Plan:
+        """Raises `UnansweredError` if something is missing, and nobody is there to ask.
+
+        The details are the zone and the rest of the sent exchange, without which a station can still start.
+        """
         self.tell_of_disagreements()
         announced = self._combined().contest
         if announced and not self.value_for("--contest") and not disagreements(self._heard.announcements, 0):
@@ -74,13 +82,13 @@ class Learner:
         category = ask.category(self.value_for("--category"), contest, period.year)
         plan = Plan(call, wanted if is_rule_file(wanted) else contest.id, category.id, period.start)
         plan.grid = ask.grid(self.value_for("--grid"), contest)
-        _add_exchange(plan, contest, self._combined())
+        _add_exchange(plan, contest, self._combined(), ask_for_details)
         _add_class(plan, contest, category, self._combined())
         return plan
 
     def _say_once(self, text: str) -> None:
-        if text not in self._said:
-            self._said.add(text)
+        if text not in self.remarks:
+            self.remarks.append(text)
             self._say(text)
 
     def _of_our_call(self) -> list[Announcement]:
@@ -100,10 +108,9 @@ def _most_common(values: Iterable[str]) -> str | None:
     return ranked[0][0] if ranked and not is_tie else None
 
 
-def _add_exchange(plan: Plan, contest: Contest, said: Announcement) -> None:
-    at_a_terminal = Questions()
+def _add_exchange(plan: Plan, contest: Contest, said: Announcement, ask: Questions) -> None:
     countries = read_countries()
-    plan.zone = at_a_terminal.zone(zone_of(said.zone), plan.call, contest, countries)
+    plan.zone = ask.zone(zone_of(said.zone), plan.call, contest, countries)
     reader = ExchangeReader(contest, countries, plan.call)
     sent = reader.sent(Exchange(free=said.sent, area=said.area))
     known = {
@@ -112,7 +119,7 @@ def _add_exchange(plan: Plan, contest: Contest, said: Announcement) -> None:
         "power": sent.power if said.sent else "",
         "itu": next(filter(itu_zone_of, (said.itu, sent.itu)), ""),
     }
-    plan.sent = at_a_terminal.sent(plan.call, contest, countries, known)
+    plan.sent = ask.sent(plan.call, contest, countries, known)
     plan.location = said.location if said.location not in ("", "DX") else None
 
 

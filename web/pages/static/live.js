@@ -3,10 +3,13 @@
 
 const STALE_AFTER = 2500;
 const RECONNECT_AFTER = 5000;
-const WORTH_A_SOUND = 3000;
+const SOUND_SETTING = "multiop-sound";
 
 const main = document.querySelector("main");
 const position = main.dataset.position;
+const worthASound = 1000 * Number(main.dataset.worthASound);
+const soundButton = document.getElementById("sound");
+const soundReminder = document.getElementById("sound-reminder");
 const pieces = {};
 let socket;
 let heardAt = 0;
@@ -15,6 +18,7 @@ let leastLag = Infinity;
 let wait = null;
 let alarms = null;
 let speaker = null;
+let wasWarned = true;
 
 function connect() {
   if (socket) {
@@ -24,7 +28,8 @@ function connect() {
   connectedAt = Date.now();
   leastLag = Infinity;
   const scheme = location.protocol === "https:" ? "wss" : "ws";
-  socket = new WebSocket(`${scheme}://${location.host}/feed?position=${encodeURIComponent(position)}`);
+  const query = new URLSearchParams({ position, lang: document.documentElement.lang });
+  socket = new WebSocket(`${scheme}://${location.host}/feed?${query}`);
   socket.onmessage = (event) => hear(JSON.parse(event.data));
   socket.onclose = () => {
     goStale();
@@ -49,7 +54,8 @@ function hear(message) {
   main.dataset.state = message.state;
   if (message.doubt) main.dataset.doubt = message.doubt;
   else delete main.dataset.doubt;
-  document.title = position ? `${message.state.toUpperCase()} ${position}` : "multiop";
+  main.toggleAttribute("data-quiet", message.is_quiet);
+  document.title = message.state === "live" ? "multiop" : `${message.state.toUpperCase()} ${position}`;
   soundFor(message);
 }
 
@@ -57,6 +63,7 @@ function goStale() {
   if (main.dataset.state !== "stale") beep([330, 220]);
   main.dataset.state = "stale";
   delete main.dataset.doubt;
+  delete main.dataset.quiet;
   const word = document.getElementById("word");
   word.textContent = word.shown = "STALE";
   document.title = `STALE ${position || "multiop"}`;
@@ -71,11 +78,15 @@ function watch() {
 function soundFor(message) {
   if (alarms && message.alarms.some((each) => !alarms.includes(each))) beep([880, 440, 880, 440]);
   alarms = message.alarms;
+  // This sound comes before the harm: on tuning into a WAIT, or on typing a call that is no multiplier.
+  const needsWarning = message.state === "no-mult" || (Boolean(message.waits_on) && !message.is_quiet);
+  if (needsWarning && !wasWarned) beep([440, 330]);
+  wasWarned = needsWarning;
   if (wait && wait.band !== message.band) wait = null;
   if (message.waits_on) {
     wait = wait || { band: message.waits_on, since: Date.now() };
   } else if (wait) {
-    if (Date.now() - wait.since > WORTH_A_SOUND) beep([660, 990]);
+    if (Date.now() - wait.since > worthASound) beep([660, 990]);
     wait = null;
   }
 }
@@ -90,41 +101,40 @@ function beep(pitches) {
   });
 }
 
-function keepAwake() {
-  navigator.wakeLock?.request("screen").catch(() => {});
-}
-
-async function act({ action, signal }) {
-  const outcome = document.getElementById("outcome");
-  const body = JSON.stringify({ action, signal, position, key: new URLSearchParams(location.search).get("key") });
-  try {
-    const answer = await fetch("/act", { method: "POST", body, headers: { "Content-Type": "application/json" } });
-    outcome.className = answer.ok ? "good" : "bad";
-    outcome.textContent = await answer.text();
-  } catch {
-    outcome.className = "bad";
-    outcome.textContent = "The station did not answer.";
-  }
-  clearTimeout(outcome.timer);
-  outcome.timer = setTimeout(() => (outcome.textContent = ""), 8000);
-}
-
-document.getElementById("sound").onclick = (event) => {
+function setSound(isOn) {
   speaker?.close();
-  speaker = speaker ? null : new AudioContext();
-  event.target.setAttribute("aria-pressed", Boolean(speaker));
-  event.target.textContent = speaker ? "Turn sound off" : "Turn sound on";
+  speaker = isOn ? new AudioContext() : null;
+  localStorage.setItem(SOUND_SETTING, isOn ? "on" : "off");
+  soundButton.setAttribute("aria-pressed", isOn);
+  soundButton.textContent = isOn ? soundButton.dataset.on : soundButton.dataset.off;
+  soundReminder.hidden = true;
   beep([660]);
+}
+
+// At a plain http address there is no wake lock. A browser may keep the screen on while a video plays.
+function keepAwake() {
+  if (navigator.wakeLock) return navigator.wakeLock.request("screen").catch(() => {});
+  document.getElementById("auto-lock")?.removeAttribute("hidden");
+  const video = document.getElementById("keep-awake") || blankVideo();
+  video.play().catch(() => {});
+}
+
+function blankVideo() {
+  const canvas = Object.assign(document.createElement("canvas"), { width: 16, height: 16 });
+  const video = Object.assign(document.createElement("video"), { id: "keep-awake", muted: true, playsInline: true });
+  video.setAttribute("aria-hidden", "true");
+  video.srcObject = canvas.captureStream(1);
+  setInterval(() => canvas.getContext("2d").fillRect(0, 0, 16, 16), 1000);
+  document.body.append(video);
+  return video;
+}
+
+// A browser makes no sound until the page has been touched, so after a reload one tap is needed.
+soundReminder.hidden = localStorage.getItem(SOUND_SETTING) !== "on";
+document.addEventListener("click", (event) => {
+  if (event.target === soundButton) setSound(!speaker);
+  else if (!soundReminder.hidden) setSound(true);
   keepAwake();
-};
-main.addEventListener("click", (event) => {
-  const button = event.target.closest("[data-action]");
-  if (button) act(button.dataset);
-});
-document.addEventListener("keydown", (event) => {
-  const button = document.querySelector(`[data-action="${{ F7: "take", F8: "dismiss" }[event.key]}"]`);
-  if (button) event.preventDefault();
-  button?.click();
 });
 document.addEventListener("visibilitychange", () => {
   watch();

@@ -1,0 +1,38 @@
+"""Changes single settings in station.toml, and keeps the file's comments. A running station follows the change."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from msgspec import structs
+
+from contest.text import read_text
+from coordinator.station.settings import FILE_NAME, parse_station
+from coordinator.station.switching import switching
+from coordinator.storage.logs import save_logs
+from system.files import write_whole
+
+
+@contextmanager
+def edited_settings(folder: Path) -> Iterator[Any]:
+    """Yields the file as a table to change. Nothing is written unless the result is a sound station."""
+    with switching(folder) as station:
+        path = station.folder / FILE_NAME
+        settings = tomlkit.parse(read_text(path))
+        yield settings
+        text = tomlkit.dumps(settings)
+        changed = parse_station(text, station.folder, "Nothing was saved")
+        save_logs(station.folder, structs.replace(station.logs, chosen=changed.choice))
+        write_whole(path, text.encode())
+
+
+def put(settings: Any, name: str, value: object) -> None:
+    """Set a setting such as `entry.email`. An empty value takes the setting out."""
+    table_name, _, key = name.rpartition(".")
+    table = settings.setdefault(table_name, tomlkit.table()) if table_name else settings
+    if value in ("", [], None):
+        table.pop(key, None)
+    elif table.get(key) != value:
+        table[key] = value
