@@ -5,6 +5,7 @@ import socket
 import struct
 import sys
 import threading
+import uuid
 from collections.abc import Callable
 from ctypes import wintypes
 from functools import cache
@@ -25,6 +26,12 @@ _CONTINUOUS, _SYSTEM_AND_DISPLAY = 0x8000_0000, 3
 _STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
 _CLOSE_LOGOFF_SHUTDOWN = (2, 5, 6)
 _END_SESSION, _WINDOW_PROCEDURE = 0x16, -4
+_FIREWALL_POLICY_CLASS = "e2b3c97f-6ae1-41ac-817a-f6f92166d7dd"
+_FIREWALL_POLICY_INTERFACE = "98325047-c671-4174-8d81-defcd3f03186"
+_IN_THIS_PROCESS = 1
+# The places of two methods in the table of the COM interface INetFwPolicy2.
+_RELEASE = 2
+_GET_CURRENT_PROFILE_TYPES = 7
 _WindowProcedure = ctypes.WINFUNCTYPE(
     wintypes.LPARAM, wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM
 )
@@ -98,6 +105,35 @@ def udp_listeners() -> list[tuple[str, int]]:
         return []
     rows = table.raw[4 : 4 + 8 * struct.unpack_from("I", table)[0]]
     return [(socket.inet_ntoa(host), port) for host, port in struct.iter_unpack("!4sH2x", rows)]
+
+
+def firewall_profiles() -> int:
+    """Return the firewall profiles that are in force, as a bit mask. Raises `OSError` if Windows cannot say.
+
+    Any user may ask, and the answer does not depend on Windows's language. It starts COM in the calling thread.
+    """
+    ole32 = ctypes.OleDLL("ole32")
+    policy = ctypes.c_void_p()
+    profiles = wintypes.LONG()
+    get_profiles = ctypes.WINFUNCTYPE(ctypes.HRESULT, wintypes.PLONG)(
+        _GET_CURRENT_PROFILE_TYPES, "get_CurrentProfileTypes"
+    )
+    release = ctypes.WINFUNCTYPE(wintypes.ULONG)(_RELEASE, "Release")
+    ole32.CoInitialize(None)
+    try:
+        ole32.CoCreateInstance(
+            uuid.UUID(_FIREWALL_POLICY_CLASS).bytes_le,
+            None,
+            _IN_THIS_PROCESS,
+            uuid.UUID(_FIREWALL_POLICY_INTERFACE).bytes_le,
+            ctypes.byref(policy),
+        )
+        get_profiles(policy, ctypes.byref(profiles))
+    finally:
+        if policy:
+            release(policy)
+        ctypes.WinDLL("ole32").CoUninitialize()
+    return profiles.value
 
 
 def before_the_end(farewell: Callable[[], None]) -> None:

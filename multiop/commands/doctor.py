@@ -15,7 +15,7 @@ from contest.text import quoted
 from coordinator.station.settings import FILE_NAME, Station, load_station
 from coordinator.station.sites import unchecked_conditions
 from multiop.commands.arguments.targets import invite_for, is_folder
-from multiop.doctor import connection, position
+from multiop.doctor import connection, ports, position
 from multiop.doctor.findings import Finding, disk_space, finding
 from multiop.text.printing import print_json, print_lines
 from node.settings import default_folder, load_settings
@@ -71,7 +71,9 @@ async def _station(folder: Path) -> list[Finding]:
     reach, status = await _reach(station.invite(CAPTAIN))
     found += [*reach, disk_space(folder)]
     found += _other_pcs(station)
-    found += _hearing(status) if status else []
+    if status:
+        found += _hearing(status)
+        found += ports.if_nothing_is_heard(station, status)
     for secret in (folder / CREDENTIALS, station.certificate().key_file):
         if not is_private(secret):
             found.append(finding("secrets", f"others can read {secret}", f"run: chmod 600 {secret}"))

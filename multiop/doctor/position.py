@@ -10,6 +10,7 @@ from broker.messages import SOFTWARE, GateTest
 from broker.status import PositionStatus
 from contest.bands import kilohertz
 from contest.errors import InputError
+from multiop.doctor import ports
 from multiop.doctor.findings import Finding, finding
 from node.equipment import sources_for
 from node.gates.proofs import proof_of
@@ -79,6 +80,12 @@ async def tried_directly(invite: Invite, options: dict[str, str], is_on: bool) -
     """`is_on` is true during the contest, when a latch is left closed."""
     sources = sources_for(options, invite.user)
     found = list(await asyncio.gather(*map(_source, sources), _gate(options.get("gate"), is_on)))
+    unheard = [
+        source.address
+        for source, result in zip(sources, found, strict=False)
+        if isinstance(source, UdpSource) and result.result == "fail"
+    ]
+    found += ports.for_unheard_loggers(unheard)
     found += [_gate_test("gate test", proof_of(options["gate"]))] if "gate" in options else []
     if not sources:
         found.insert(

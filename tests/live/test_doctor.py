@@ -3,9 +3,11 @@ import threading
 
 from msgspec import structs
 
+from coordinator.station.creation import set_serving
+from coordinator.station.settings import Serving, load_station
 from tests.support import n1mm
 from tests.support.boxes import Rack
-from tests.support.live import eventually, multiop, position
+from tests.support.live import eventually, multiop, position, send
 from tests.support.ports import free_address, free_udp_port
 from tests.support.rigs import DummyRig
 
@@ -70,3 +72,23 @@ def test_with_no_node_running_the_remembered_equipment_is_tried(station):
 def test_a_broken_condition_fails_without_a_running_station(station):
     station.init("distributed", ["a@north"]).edit("# power = 1500", "power = 2000")
     assert "the limit for high power is 1500 W" in doctor(station.folder)["station"]["detail"]
+
+
+def firewall_advice(*arguments):
+    found = json.loads(multiop("doctor", *arguments, "--json").stdout)
+    return " ".join(each["detail"] for each in found if each["check"] == "firewall")
+
+
+def test_every_port_is_named_until_a_logger_is_heard(station):
+    port = free_udp_port()
+    site = free_address()
+    station.init()
+    serving = Serving({"n1mm": f"0.0.0.0:{port}"}, f"0.0.0.0:{site.port}")
+    set_serving(load_station(station.folder), serving)
+    station.serve()
+    advice = firewall_advice(station.folder)
+    assert f"UDP port {port}, for N1MM" in advice
+    assert f"TCP port {site.port}, for the web pages" in advice
+    send(port, n1mm.radio("20m", StationName="RUN-PC"))
+    station.until(lambda status: status.loggers)
+    assert firewall_advice(station.folder) == ""
