@@ -1,4 +1,4 @@
-"""What the Windows download's multiop.exe runs: a menu for a double click, and a report for a dropped log."""
+"""What the Windows download's multiop.exe runs: the station and a menu, or the report of a dropped log."""
 
 import os
 import shlex
@@ -15,12 +15,18 @@ from contest.errors import InputError
 from contest.version import VERSION
 from multiop.cli import attempt
 from multiop.command_table import COMMANDS
+from node.settings import node_folders
 from system.children import open_in_browser
 from system.console import window_closes_on_exit
 from system.files import make_folder
 from system.output import prepare_output
 from system.running import ending
 
+_STARTING = """multiop {version} is starting the station in {home}. Its page opens in your browser.
+Keep this window open while the station runs.
+For the menu (the demo, joining a station, checking a log), stop the station:
+press Ctrl+C in this window, or q once it shows the captain's screen.
+"""
 _MENU = """
 multiop {version}    (your stations are in {home})
 
@@ -31,6 +37,7 @@ multiop {version}    (your stations are in {home})
   5  Make a code for a position, while the station runs in another window
   6  Rehearse, or end the rehearsal
   7  Set up the next contest
+  8  Finish: write the Cabrillo file and the report, after the contest
   q  Quit
 
 Type a number, or a command such as doctor or --help"""
@@ -40,7 +47,7 @@ def main() -> None:
     prepare_output()
     words = sys.argv[1:]
     if not words:
-        sys.exit(_menu())
+        sys.exit(_double_click())
     dropped = words[0] not in COMMANDS and all(os.path.isfile(word) for word in words)  # noqa: PTH113
     status = max(map(_check, words)) if dropped else _attempt(words)
     if (status or dropped or words[0] in ("node", "join")) and window_closes_on_exit():
@@ -48,11 +55,30 @@ def main() -> None:
     sys.exit(status)
 
 
-def _menu() -> int:
-    """Stations are kept apart from the program, whose folder an upgrade replaces."""
+def _double_click() -> int:
+    """Start the station, and show the menu when it ends. A PC that has joined as a node gets the menu at once."""
+    _enter_home()
+    if not _has_joined_before():
+        print(_STARTING.format(version=VERSION, home=Path.cwd()), flush=True)
+        _attempt(["start"])
+    return _menu()
+
+
+def _enter_home() -> None:
+    """Work in the user's documents, because an upgrade replaces the program's own folder."""
+    home = user_documents_path() / "multiop"
     with suppress(InputError, OSError):
-        make_folder(home := user_documents_path() / "multiop")
+        make_folder(home)
         os.chdir(home)
+
+
+def _has_joined_before() -> bool:
+    with suppress(OSError):
+        return bool(node_folders())
+    return False
+
+
+def _menu() -> int:
     while (choice := _ask(_MENU.format(version=VERSION, home=Path.cwd()))) is not None:
         match choice.lower():
             case "q" | "quit" | "exit":
@@ -75,9 +101,19 @@ def _menu() -> int:
                 _attempt(["rehearse", "shack", *(["--end"] if answer.lower().startswith("e") else [])])
             case "7":
                 _attempt(["next", "shack"])
+            case "8":
+                _finish()
             case _ if words := _words(choice):
                 _attempt(words)
     return 0
+
+
+def _finish() -> None:
+    answer = _ask("Drag the logger's own log file into this window, or just press Enter to do without it")
+    if answer is None:
+        return
+    log = answer.strip("\"'")
+    _attempt(["finish", "shack", log] if log else ["finish", "shack"])
 
 
 def _words(line: str) -> list[str]:

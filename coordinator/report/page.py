@@ -1,9 +1,11 @@
 """Fills the report's template. Jinja escapes every value."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from broker.messages import GateTest
 from broker.status import GivenOrder, Incident
@@ -14,6 +16,9 @@ from contest.text import counted, plain, plural
 from contest.times import moment
 from coordinator.station.positions import Position
 from coordinator.storage.store import PermitChange
+
+_CALL = re.compile(r"((?<![\w/])(?=[0-9/]*[A-Z])[A-Z0-9/]{3,20}(?![\w/]))")
+"""A word in capitals and digits that is no longer than a call can be. Longer words must be free to wrap."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None =
         finalize=lambda value: plain(value) if type(value) is str else value,
     )
     environment.filters |= {"n": "{:,}".format, "when": lambda seconds, form: format(moment(seconds), form)}
+    environment.filters["whole_calls"] = _with_whole_calls
     environment.globals |= {"counted": counted, "plural": plural}
     hours = _every_hour(analysis, entry.period.start)
     return environment.get_template("report.html").render(
@@ -49,6 +55,15 @@ def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None =
         start=hours[0].start, span=3600 * len(hours),
         best=max(1, *(sum(hour.qsos.values()) for hour in hours)),
     )  # fmt: skip
+
+
+def _with_whole_calls(text: str) -> Markup:
+    """Escape the text, and mark each call in it so that a browser does not break the call over two lines."""
+    html = Markup()
+    for index, piece in enumerate(_CALL.split(plain(text))):
+        is_call = index % 2 == 1
+        html += Markup('<span class="call">{}</span>').format(piece) if is_call else piece
+    return html
 
 
 def _every_hour(analysis: Analysis, otherwise: int) -> list[Hour]:

@@ -1,4 +1,4 @@
-"""Builds the Windows download, on Linux: a portable zip, and a per-user installer of the same."""
+"""Builds multiop for Windows, on Linux: a portable zip, and a per-user installer of the same."""
 
 import argparse
 import hashlib
@@ -14,11 +14,13 @@ import zipfile
 from importlib import metadata
 from pathlib import Path
 
+from icon import icon_file
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from contest.errors import InputError
 from contest.version import VERSION
+from web.manual import Manual
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
@@ -40,7 +42,11 @@ WINDOWS = {
 }
 SOURCE_ONLY = ["pyhamtools"]
 """Pure Python, and published without a wheel."""
-TOOLS = {"x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-win32", "makensis": "nsis"}
+TOOLS = {
+    "x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-win32",
+    "x86_64-w64-mingw32-windres": "binutils-mingw-w64-x86-64",
+    "makensis": "nsis",
+}
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 
 
@@ -62,10 +68,9 @@ def build(target: Path, python_zip: Path | None, for_tests: bool) -> list[Path]:
         )
         _install_packages(folder / "python", work)
         _add_papers(folder)
-        _run(
-            *("x86_64-w64-mingw32-gcc", "-municode", "-Os", "-s", "-Wall", "-Werror"),
-            *(f'-DPYTHON_DLL=L"python{SERIES}.dll"', HERE / "launcher.c", "-o", folder / "multiop.exe"),
-        )
+        icon = work / "multiop.ico"
+        icon.write_bytes(icon_file())
+        _compile_launcher(folder / "multiop.exe", icon, work)
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(shutil.make_archive(str(work / "download"), "zip", work, "multiop"), target)
         installer = target.with_name(f"{target.stem}-setup.exe")
@@ -75,9 +80,21 @@ def build(target: Path, python_zip: Path | None, for_tests: bool) -> list[Path]:
             f"-DSOURCE={folder}",
             f"-DTARGET={installer}",
             f"-DNAME={name}",
+            f"-DICON={icon}",
             HERE / "installer.nsi",
         )
     return [target, installer]
+
+
+def _compile_launcher(program: Path, icon: Path, work: Path) -> None:
+    script = work / "resources.rc"
+    resources = work / "resources.o"
+    script.write_text(f'1 ICON "{icon.name}"\n')
+    _run("x86_64-w64-mingw32-windres", "--include-dir", icon.parent, script, resources)
+    _run(
+        *("x86_64-w64-mingw32-gcc", "-municode", "-Os", "-s", "-Wall", "-Werror"),
+        *(f'-DPYTHON_DLL=L"python{SERIES}.dll"', HERE / "launcher.c", resources, "-o", program),
+    )
 
 
 def _released_python(given: Path | None) -> bytes:
@@ -167,7 +184,7 @@ def _only_for_windows(packages: Path) -> list[str]:
 
 def _add_papers(folder: Path) -> None:
     (folder / "README.txt").write_text((HERE / "README.txt").read_text(), newline="\r\n")
-    shutil.copytree(ROOT / "docs", folder / "manual", ignore=shutil.ignore_patterns("__pycache__"))
+    Manual(ROOT).write_to(folder / "manual")
     licences, index = folder / "licences", []
     licences.mkdir()
     for text in (folder / "python").glob("LICENSE*"):

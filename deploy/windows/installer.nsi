@@ -1,8 +1,10 @@
-; The per-user installer. build.py gives it SOURCE, TARGET and NAME.
+; The per-user installer. build.py gives it SOURCE, TARGET, NAME and ICON.
 
 Target amd64-unicode
 RequestExecutionLevel user
 Name "${NAME}"
+Icon "${ICON}"
+UninstallIcon "${ICON}"
 OutFile "${TARGET}"
 InstallDir "$LOCALAPPDATA\Programs\multiop"
 
@@ -42,6 +44,7 @@ Section "multiop"
     SetOutPath "$DOCUMENTS\multiop"  ; where the shortcuts start, as the menu does
     CreateDirectory "$SMPROGRAMS\multiop"
     CreateShortcut "$SMPROGRAMS\multiop\multiop.lnk" "$INSTDIR\multiop.exe"
+    CreateShortcut "$SMPROGRAMS\multiop\multiop manual.lnk" "$INSTDIR\manual\index.html"
     CreateShortcut "$SMPROGRAMS\multiop\multiop demo.lnk" "$INSTDIR\multiop.exe" "demo"
     CreateShortcut "$SMPROGRAMS\multiop\multiop station.lnk" "$INSTDIR\multiop.exe" "start"
     CreateShortcut "$SMPROGRAMS\multiop\multiop position.lnk" "$INSTDIR\multiop.exe" "node"

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 import zipfile
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from urllib.request import ProxyHandler, build_opener
 
 from tests.support import n1mm
@@ -31,6 +31,46 @@ def typed(wine, keys, *arguments):
         [*wine.program, *arguments], input=keys, capture_output=True, text=True, timeout=120
     )
     return done.returncode, done.stdout + done.stderr
+
+
+@contextmanager
+def joined_before(wine):
+    """Make the PC look like a position's, where a double click shows the menu first."""
+    (local,) = wine.prefix.glob("drive_c/users/*/AppData/Local")
+    folder = local / "multiop" / "nodes" / "joined"
+    folder.mkdir(parents=True)
+    (folder / "node.json").write_text('{"format": 1, "invite": ""}')
+    try:
+        yield
+    finally:
+        shutil.rmtree(folder)
+
+
+def test_the_zips_manual_is_pages_and_its_program_has_an_icon(wine):
+    download = zipfile.ZipFile(wine.zip)
+    manual = {name for name in download.namelist() if name.startswith("multiop/manual/")}
+    assert {"multiop/manual/index.html", "multiop/manual/operator.png"} <= manual
+    assert not [name for name in manual if name.endswith(".md")]
+    count_icons = (
+        "import ctypes, sys; print(ctypes.WinDLL('shell32').ExtractIconExW(sys.argv[1], -1, None, None, 0))"
+    )
+    assert wine.script(count_icons, wine.folder / "multiop.exe") == "1"
+
+
+def test_the_firewall_advice_asks_windows_and_survives_its_refusal(wine):
+    """Wine has the firewall's COM class, and answers the question about profiles with "not implemented"."""
+    code = """
+from system import firewall, win32
+try:
+    win32.firewall_profiles()
+except OSError as error:
+    print(hex(error.winerror % 2**32))
+print(*firewall.advice([('UDP', 12060, 'the loggers')]))
+"""
+    said = wine.script(code)
+    assert said.startswith("0x80004001")
+    assert "UDP port 12060" in said
+    assert "cannot tell" in said
 
 
 def test_the_zip_is_small_marked_and_has_every_licence(wine):
@@ -84,7 +124,8 @@ def test_a_station_enforces_ten_minutes_and_loses_nothing_through_a_hard_kill(wi
 
 def test_the_menu_checks_a_log_and_keeps_an_error_on_the_screen(wine, tmp_path):
     (log := tmp_path / "мій log.log").write_text(LOG)
-    status, said = typed(wine, f'4\n"Z:{log}"\n4\nnothing.log\nrules\nq\n')
+    with joined_before(wine):
+        status, said = typed(wine, f'4\n"Z:{log}"\n4\nnothing.log\nrules\nq\n')
     assert (status, said.count("Watch a demo")) == (0, 4)
     assert all(text in said for text in ("1 QSO", "nothing.log", "cq-ww-cw", "Join a station")), said
 
