@@ -17,6 +17,7 @@ from broker.messages import Answer, Message, Order, Query, Request, encode
 from broker.status import Bulletin, Status
 from broker.topics import VIEWER, decode
 from contest.errors import InputError
+from contest.language import current_language
 
 T = TypeVar("T")
 
@@ -82,6 +83,7 @@ class StationClient:
             raise InputError("a viewer can change nothing; use the captain's invite")
         if self.invite.is_position:
             details.setdefault("position", self.invite.user)
+        details.setdefault("language", current_language())
         order = (Request if self.invite.is_position else Order)(secrets.token_hex(8), action, **details)
         if decode(type(order).__name__.lower(), encode(order)) is None:
             raise InputError(f"{action}: a name is too long, or a number too large; check what was typed")

@@ -13,6 +13,7 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import Meta, Struct
 
+from contest.language import Sentence
 from contest.qso import Exchange, Field, Hertz, Qso
 from contest.times import LATEST
 from contest.version import VERSION
@@ -26,7 +27,7 @@ Count = Annotated[int, Meta(ge=0, le=2**53)]
 Reading = Annotated[float, Meta(ge=0, le=LATEST)]
 Seconds = Annotated[float, Meta(ge=-LATEST, le=LATEST)]
 Key = Annotated[str, Meta(min_length=1, max_length=200)]
-Sentence = Annotated[str, Meta(max_length=500)]
+Text = Annotated[str, Meta(max_length=500)]
 
 State = Literal["go", "ready", "no-mult", "wait"]
 Keying = Literal["sensed", "told", "unknown"]
@@ -168,7 +169,6 @@ REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
 NO_ROLE = "no-role"
 Doubt = Literal["signal", "band", "log", "clock", "entry"]
 """What is not known, where knowing it could change a position's word."""
-AT_STAKE = "CATEGORY AT STAKE"
 GRAVE_CAUTION = "category-at-stake"
 """A caution of this kind makes a sound, and is red."""
 NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871"
@@ -176,19 +176,23 @@ NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237
 
 class Refusal(Struct, frozen=True, gc=False):
     kind: Field
-    reason: Sentence
+    reason: Text
     until: Reading | None = None
     ready: bool = False
     """The position may transmit all the same: the permit passes to it as it keys."""
+    words: Sentence | None = None
+    """`reason`, in a form that can be translated."""
 
 
 class NoMult(Struct, frozen=True, gc=False):
     """A QSO with the call that is typed would be removed."""
 
     call: Field
-    reason: Sentence
-    what: Sentence = ""
+    reason: Text
+    what: Text = ""
     """What the call is, such as "a dupe on 20 m"."""
+    words: Sentence | None = None
+    """`reason`, in a form that can be translated."""
 
 
 class Sent(Struct, frozen=True, gc=False):
@@ -251,7 +255,7 @@ class GateTest(Struct, frozen=True, gc=False):
 
     date: Field
     result: Literal["passed", "failed", "incomplete"]
-    findings: Sentence
+    findings: Text
     delay_ms: Seconds
     """From telling the gate to close until that was confirmed: the median."""
     blind_when_closed: bool = False
@@ -276,7 +280,7 @@ class Readings(Struct, frozen=True, gc=False):
     """The signal under which the logger filed the last QSO, or will file the next."""
     typing: Typing | None = None
     dropped: Count = 0
-    fault: Sentence | None = None
+    fault: Text | None = None
     keying: Keying | None = None
     """None from a node of the first release, which also gives its permit up as soon as it tunes away."""
     logs_elsewhere: bool = True
@@ -321,7 +325,7 @@ class Report(Message, frozen=True):
     """The key is down, and this key-down has not had a permit."""
     permit: Permit | None
     gate: Literal["advised", "open", "closing", "closed"]
-    gate_fault: Sentence | None
+    gate_fault: Text | None
     term: Term | None
     following: Stamp | None
     """The last decision that this run acted on."""
@@ -361,12 +365,14 @@ class Decision(Message, frozen=True):
     withdrawn: Permit | None = None
     refusal: Refusal | None = None
     brief: Brief = Brief()
-    caution: Sentence | None = None
+    caution: Text | None = None
     no_mult: NoMult | None = None
     mode: Field = ""
     """The one that it is about, as `band` is."""
     caution_kinds: tuple[Field, ...] = ()
     """The kind of each caution, the gravest first."""
+    caution_words: Sentence | None = None
+    """The gravest caution alone, in a form that can be translated."""
 
 
 class Gone(Message, frozen=True):
@@ -383,7 +389,7 @@ class Gone(Message, frozen=True):
 class Query(Message, frozen=True):
     id: Field
     about: Field = "status"
-    text: Sentence = ""
+    text: Text = ""
     position: Field = ""
     """Whose outlook a viewer asks for."""
 
@@ -404,6 +410,8 @@ class Order(Message, frozen=True):
     """A move pins the signal, whatever the logger says."""
     by_page: bool = False
     """The web server gives the order for the operator of a watched position."""
+    language: Field = ""
+    """The language in which the answer is wanted. The record of the order is always in English."""
 
 
 class Request(Order, frozen=True):

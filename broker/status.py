@@ -7,10 +7,12 @@ from msgspec import Struct, field, structs
 
 from broker.messages import Doubt, GateTest, Message, Order, State
 from contest.judging.summary import Summary, Violation
-from contest.text import counted
+from contest.language import Sentence, _
 from contest.times import countdown
 
 Severity = Literal["alarm", "warning", "notice"]
+VIOLATION_PREFIX = "qso "
+"""The start of the id of each incident that is a violation."""
 
 
 class SignalStatus(Struct, frozen=True):
@@ -23,16 +25,6 @@ class SignalStatus(Struct, frozen=True):
     """The position that has its permit."""
     mode: str | None = None
     """Where it must stay on that too."""
-
-    def outlook(self, now: datetime) -> str:
-        parts = (
-            [] if self.changes_left is None else [f"{counted(self.changes_left, 'change')} left this hour"]
-        )
-        if self.free_at and self.free_at > now:
-            parts.append(
-                f"stays{f' on {self.mode}' if self.mode else ''} until {self.free_at:%H:%M} ({countdown((self.free_at - now).total_seconds())} to go)"
-            )
-        return "; ".join(parts) or "free to change band" + (" or mode" if self.mode else "")
 
 
 class PositionStatus(Struct, frozen=True):
@@ -77,6 +69,10 @@ class PositionStatus(Struct, frozen=True):
     """In a rehearsal, its last QSO as the Cabrillo line that it would become."""
     label: str = ""
     """The name that the captain has given it for the screens, if any."""
+    reason_words: Sentence | None = None
+    """`reason`, in a form that can be translated."""
+    caution_words: Sentence | None = None
+    """The gravest caution alone, in a form that can be translated."""
 
     @property
     def title(self) -> str:
@@ -117,9 +113,11 @@ class Alert(Struct, frozen=True):
     since: datetime
     id: str
     acknowledged: bool
+    words: Sentence | None = None
+    """`message`, in a form that can be translated."""
 
 
-class Incident(Struct, frozen=True):
+class Incident(Struct, frozen=True, omit_defaults=True):
     """An alarm or a violation. It is kept, and stands on the screens until it is acknowledged."""
 
     id: str
@@ -131,6 +129,12 @@ class Incident(Struct, frozen=True):
     end: datetime | None
     """When its cause ended: the alarm cleared, or the QSO was mended."""
     acknowledged: bool
+    words: Sentence | None = None
+    """`message`, in a form that can be translated."""
+
+    @property
+    def is_violation(self) -> bool:
+        return self.id.startswith(VIOLATION_PREFIX)
 
 
 class LoggedQso(Struct, frozen=True):
@@ -242,6 +246,8 @@ class Status(Summary):
     """The file name of the logger's database that is being followed."""
     keys_required: bool = False
     """Even a watched position's page can act only with its key."""
+    notice_words: Sentence | None = None
+    """`notice`, in a form that can be translated."""
 
     @property
     def named_signals(self) -> list[SignalStatus]:
@@ -268,13 +274,14 @@ class Status(Summary):
 
     @property
     def phase(self) -> str:
+        """How much of the contest is left, or why no timers run, in the current language."""
         if self.rehearsal:
-            return f"timers run until {self.ends:%Y-%m-%d %H:%M}"
+            return _("timers run until {time}", time=f"{self.ends:%Y-%m-%d %H:%M}")
         if self.time < self.starts:
-            return f"no timers until {self.starts:%Y-%m-%d %H:%M}"
+            return _("no timers until {time}", time=f"{self.starts:%Y-%m-%d %H:%M}")
         if self.time >= self.ends:
-            return "after the contest"
-        return f"{countdown((self.ends - self.time).total_seconds() / 60)} h left"
+            return _("after the contest")
+        return _("{hours} h left", hours=countdown((self.ends - self.time).total_seconds() / 60))
 
 
 class Bulletin(Message, frozen=True):

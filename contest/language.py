@@ -1,14 +1,15 @@
 """The catalogue of sentences: every sentence for an operator or a captain, in the reader's language.
 
-The English is in the code, and marked with `_` or `sentence`. The translations are gettext catalogues in `locales`.
+The English is in the code, and marked with `_`, `sentence` or `template`. The translations are gettext catalogues in `locales`.
 A sentence that one process makes and another shows travels as a `Sentence`, and is put into words last.
 """
 
 import gettext
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from msgspec import Struct
@@ -16,6 +17,7 @@ from msgspec import Struct
 ENGLISH = "en"
 LOCALES = Path(__file__).parent / "locales"
 DOMAIN = "multiop"
+LANGUAGE_VARIABLE = "MULTIOP_LANGUAGE"
 
 _current = ContextVar("language", default=ENGLISH)
 
@@ -30,13 +32,42 @@ class Sentence(Struct, frozen=True, omit_defaults=True):
         """In the current language. A template from a later release that does not fit its values is shown as it is."""
         try:
             return _(self.template, **self.values)
-        except (LookupError, ValueError, AttributeError):
+        except (LookupError, ValueError, AttributeError, TypeError):
             return self.template
+
+    def __hash__(self) -> int:
+        return hash((self.template, frozenset(self.values.items())))
 
     @property
     def english(self) -> str:
-        with speaking(ENGLISH):
-            return str(self)
+        return _in_english(self)
+
+    def find(self, name: str) -> "str | Sentence":
+        """The first value with this name, here or in a sentence inside this one. It is empty if there is none."""
+        inner = (value.find(name) for value in self.values.values() if isinstance(value, Sentence))
+        return self.values.get(name) or next(filter(None, inner), "")
+
+
+@lru_cache(maxsize=1024)
+def _in_english(words: Sentence) -> str:
+    with speaking(ENGLISH):
+        return str(words)
+
+
+def english(words: Sentence | str) -> str:
+    """The text for JSON and for stored records, whatever language this process shows."""
+    return words if isinstance(words, str) else words.english
+
+
+def template(text: str) -> str:
+    """Marks a template for translation, where its values are given later."""
+    return text
+
+
+def joined(*parts: Sentence | str) -> Sentence:
+    """Several sentences, one after another. Empty parts are left out."""
+    values = {f"s{number}": part for number, part in enumerate(parts) if part}
+    return Sentence(" ".join(f"{{{name}}}" for name in values), values)
 
 
 def sentence(template: str, /, **values: object) -> Sentence:
@@ -65,6 +96,12 @@ def current_language() -> str:
 def set_language(code: str) -> None:
     """For the rest of this process, which shows one screen."""
     _current.set(code)
+
+
+def language_of_terminal() -> str:
+    """The language that MULTIOP_LANGUAGE names, such as `uk` or `uk_UA`. It is English if that has no catalogue."""
+    code = os.environ.get(LANGUAGE_VARIABLE, "").lower().replace("-", "_").partition("_")[0]
+    return code if code in languages() else ENGLISH
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from broker.messages import State
+from contest.language import Sentence, english
 
 LATE_GRANT = 0.1
 """Seconds after key-down within which a permit may still open the gate."""
@@ -11,15 +12,21 @@ LATE_GRANT = 0.1
 @dataclass(frozen=True)
 class Advice:
     state: State
-    reason: str
+    words: Sentence | str
+    """Why the position has its state."""
     until: float | None = None
-    caution: str | None = None
+    caution: Sentence | str | None = None
+    """The gravest one."""
     permitted: bool = False
     """The gate is open."""
     passing: bool = False
     """An answer is on its way."""
     partner: bool = False
     """Somebody else has the permit, and keying asks for it."""
+
+    @property
+    def reason(self) -> str:
+        return english(self.words)
 
     @property
     def hopeful(self) -> bool:

@@ -18,6 +18,7 @@ muted unless the gate could open within 100 ms: the radio must not send the tail
 import math
 from typing import NamedTuple
 
+from broker import phrases
 from broker.messages import (
     NOT_A_MULTIPLIER,
     PARTNER,
@@ -34,7 +35,8 @@ from broker.messages import (
     Term,
     Typing,
 )
-from contest.bands import band_of, kilohertz, spoken
+from contest.bands import band_of, spoken
+from contest.language import Sentence, sentence
 from contest.modes import mode_on
 from node.advice import LATE_GRANT, Advice
 from node.gates.state import GateState, Stance
@@ -45,6 +47,10 @@ _CONFIRMATION = 0.05
 """A closing gate usually confirms well within this, and one report then says both."""
 _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
+
+_ASKING = sentence("Asking the captain's PC.")
+_KEYED_TOO_SOON = sentence("You keyed before it was your turn. Lift the key and send again.")
+_NO_BAND_WHILE_ALONE = sentence("The captain's PC is not answering. You cannot take a band until it does.")
 
 
 class _Urgent(NamedTuple):
@@ -320,37 +326,55 @@ class Holder:
         return self._decision.refusal if self._decision and self._decision.band == self.band else None
 
     def advice(self, now: float, clock: float, gate: GateState, link_up: bool) -> Advice:
-        refusal, no_mult, alone = self._refusal, self._no_mult, self.orphaned(now) or not link_up
-        decided_here = self._decision is not None and self._decision.band == self.band and not alone
-        caution = self._decision.caution if self._decision and decided_here else None
+        refusal = self._refusal
+        no_mult = self._no_mult
+        decision = self._decision
+        alone = self.orphaned(now) or not link_up
+        decided_here = decision is not None and decision.band == self.band and not alone
+        caution = (decision.caution_words or decision.caution) if decision and decided_here else None
         if gate.fault:
             return Advice("wait", gate.fault)
         if self._forbidden:
-            return Advice("wait", f"{kilohertz(self.frequency or 0)} is closed to this station's ITU region")
-        if self._decision and self._in_another_mode and self.band:
-            back = f"no coordinator; go back to {self._decision.mode} to transmit"
-            return Advice("wait", back if alone else "asking the coordinator", passing=not alone)
+            return Advice("wait", phrases.closed_frequency(self.frequency or 0))
+        if decision and self._in_another_mode and self.band:
+            return Advice("wait", _go_back(decision.mode) if alone else _ASKING, passing=not alone)
         if self._usable and self._muted:
-            return Advice("wait", "the permit came after key-down; lift the key and send again", partner=True)
+            return Advice("wait", _KEYED_TOO_SOON, partner=True)
         if self.permit and self.permit.band == self.band:
             if no_mult:
-                return Advice("no-mult", no_mult.reason, caution=caution, permitted=self._usable)
-            where = spoken(self.permit.band)
-            what = where if self.permit.signal == self.permit.band else f"{self.permit.signal} on {where}"
-            reason = f"{what}; no coordinator, so stay on this band" if alone else what
-            return Advice("go", reason, caution=caution, permitted=True)
+                return Advice("no-mult", _words(no_mult), caution=caution, permitted=self._usable)
+            return Advice("go", _permitted(self.permit, alone), caution=caution, permitted=True)
         if refusal and no_mult and not alone and (refusal.ready or refusal.kind == NOT_A_MULTIPLIER):
-            return Advice("no-mult", no_mult.reason, caution=caution, partner=refusal.ready)
+            return Advice("no-mult", _words(no_mult), caution=caution, partner=refusal.ready)
         if refusal and refusal.ready and not alone:
-            return Advice("ready", refusal.reason, caution=caution, partner=True)
+            return Advice("ready", _words(refusal), caution=caution, partner=True)
         if refusal and (not alone or clock < (refusal.until or 0)):
-            passing, partner = refusal.kind == PENDING, refusal.kind == PARTNER
-            return Advice("wait", refusal.reason, refusal.until, caution, passing=passing, partner=partner)
+            passing = refusal.kind == PENDING
+            partner = refusal.kind == PARTNER
+            return Advice("wait", _words(refusal), refusal.until, caution, passing=passing, partner=partner)
         if alone and self.permit:
-            return Advice("wait", f"no coordinator; go back to {spoken(self.permit.band)} to transmit")
+            return Advice("wait", _go_back(spoken(self.permit.band)))
         if self.frequency and not self.band:
-            return Advice("wait", f"{kilohertz(self.frequency)} is in none of the contest's bands")
+            return Advice("wait", phrases.out_of_band(self.frequency))
         if alone:
-            reason = "no coordinator, and a band can be taken only with one"
-            return Advice("wait", reason, passing=not self._decision)
-        return Advice("wait", "asking the coordinator", passing=True)
+            return Advice("wait", _NO_BAND_WHILE_ALONE, passing=not decision)
+        return Advice("wait", _ASKING, passing=True)
+
+
+def _words(answer: Refusal | NoMult) -> Sentence | str:
+    """A coordinator of an earlier release sends only English."""
+    return answer.words or answer.reason
+
+
+def _permitted(permit: Permit, alone: bool) -> Sentence:
+    band = spoken(permit.band)
+    if alone:
+        return sentence("The captain's PC is not answering. Stay on {band}.", band=band)
+    if permit.signal == permit.band:
+        return phrases.may_transmit(permit.band)
+    return sentence("You are {signal} on {band}.", signal=phrases.signal_name(permit.signal), band=band)
+
+
+def _go_back(place: str) -> Sentence:
+    """`place` is a band or a mode."""
+    return sentence("The captain's PC is not answering. Go back to {place} to transmit.", place=place)

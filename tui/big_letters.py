@@ -1,7 +1,15 @@
-"""The four words and a countdown, three rows high."""
+"""The four words and a countdown, three rows high, or a multiple of that."""
 
 from broker.messages import State
+from contest.language import _
 from tui.lines import Line
+
+ROWS = 3
+_WIDEST = 39
+"""The columns of WAIT with a countdown of four digits."""
+_PLAIN_LETTERS = 14
+_OTHER_ROWS = 15
+"""The rows that the rest of the operator's screen needs."""
 
 _BIG = {
     "go": ("   █▀▀▀▀ █▀▀▀█     ", "   █ ▀▀█ █   █     ", "   ▀▀▀▀▀ ▀▀▀▀▀     "),
@@ -28,14 +36,34 @@ _DIGITS = {
 }
 
 
-def verdict(state: State, left: str) -> list[Line]:
+def verdict(state: State, left: str, scale: int = 1) -> list[Line]:
     """`left` is a countdown, or nothing. Both are also in plain letters, for a screen reader."""
     rows = [
         f"{row}   {' '.join(_DIGITS[sign][number] for sign in left)}"
         for number, row in enumerate(_BIG[state])
     ]
+    *above, middle, last = _enlarged(rows, scale)
     return [
-        [rows[0]],
-        [rows[1], (f"  {state.upper()}", "bold")],
-        [rows[2], (f"  {left} to go" if left else "")],
+        *([row] for row in above),
+        [middle, (f"  {state.upper()}", "bold")],
+        [last, "  " + _("{left} to go", left=left) if left else ""],
+    ]
+
+
+def scale_for(width: int, height: int) -> int:
+    """How many times larger the letters can be in a window of this size."""
+    by_width = (width - _PLAIN_LETTERS) // _WIDEST
+    by_height = (height - _OTHER_ROWS) // ROWS
+    return max(1, min(by_width, by_height))
+
+
+def _enlarged(rows: list[str], scale: int) -> list[str]:
+    """Each character is two dots, one above the other, and each dot becomes a square of dots."""
+    dots = []
+    for row in rows:
+        for lit in ("█▀", "█▄"):
+            dots += [[sign in lit for sign in row for _copy in range(scale)]] * scale
+    return [
+        "".join(" ▄▀█"[2 * upper + lower] for upper, lower in zip(uppers, lowers, strict=True))
+        for uppers, lowers in zip(dots[::2], dots[1::2], strict=True)
     ]

@@ -8,15 +8,16 @@ from textual.binding import BindingType
 from textual.containers import VerticalGroup, VerticalScroll
 from textual.content import Content
 from textual.screen import ModalScreen
-from textual.widgets import Footer, Input, OptionList, Static
+from textual.widgets import Input, OptionList, Static
 
-from tui.lines import Line, content
+from contest.language import _, template
+from tui.lines import Keys, Line, content
 
 
 class Confirm(ModalScreen[bool]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        ("y", "dismiss(True)", "Yes"),
-        ("n,escape", "dismiss(False)", "No"),
+        ("y", "dismiss(True)", template("Yes")),
+        ("n,escape", "dismiss(False)", template("No")),
     ]
 
     def __init__(self, question: str) -> None:
@@ -25,13 +26,13 @@ class Confirm(ModalScreen[bool]):
 
     def compose(self) -> ComposeResult:
         yield Static(content([self.question, ("  y/n", "bold")]), classes="dialog")
-        yield Footer()
+        yield Keys()
 
 
 class Choose(ModalScreen[str | None]):
     """Gives the key of the choice that was made."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss(None)", "Cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss(None)", template("Cancel"))]
 
     def __init__(self, question: str, choices: dict[str, str]) -> None:
         super().__init__()
@@ -41,14 +42,14 @@ class Choose(ModalScreen[str | None]):
         with VerticalGroup(classes="dialog"):
             yield Static(content([(self._question, "bold"), "  ↑ ↓ Enter"]))
             yield OptionList(*(content([text]) for text in self._choices.values()), compact=True)
-        yield Footer()
+        yield Keys()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.dismiss(list(self._choices)[event.option_index])
 
 
 class Ask(ModalScreen[str | None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss(None)", "Cancel")]
+    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss(None)", template("Cancel"))]
 
     def __init__(self, question: str) -> None:
         super().__init__()
@@ -56,9 +57,9 @@ class Ask(ModalScreen[str | None]):
 
     def compose(self) -> ComposeResult:
         with VerticalGroup(classes="dialog"):
-            yield Static(content([(self._question, "bold"), "  then Enter"]))
+            yield Static(content([(self._question, "bold"), "  " + _("then Enter")]))
             yield Input(compact=True, max_length=64)
-        yield Footer()
+        yield Keys()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
         self.dismiss(event.value.strip())
@@ -67,7 +68,9 @@ class Ask(ModalScreen[str | None]):
 class Leaflet(ModalScreen[None]):
     """Something to read. The screen behind it goes on."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [("escape,enter,q,w,question_mark", "dismiss(None)", "Close")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("escape,enter,q,w,question_mark", "dismiss(None)", template("Close"))
+    ]
 
     def __init__(self, lines: Sequence[Line]) -> None:
         super().__init__()
@@ -75,4 +78,4 @@ class Leaflet(ModalScreen[None]):
 
     def compose(self) -> ComposeResult:
         yield VerticalScroll(Static(Content("\n").join(map(content, self._lines))), classes="leaflet")
-        yield Footer()
+        yield Keys()

@@ -4,11 +4,14 @@ import textwrap
 from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
+from textual.app import ComposeResult
 from textual.content import Content
 from textual.geometry import Size
 from textual.widget import Widget
+from textual.widgets import Footer
 
 from broker.wording import Phrase
+from contest.language import _
 from contest.text import plain
 
 Span = str | tuple[str, str]
@@ -17,11 +20,23 @@ Line = Sequence[Span]
 
 GOOD, BAD, CAUTION, FAINT = "bold $text-success", "bold $text-error", "bold $text-warning", "#9a9a9a"
 GO, STOP, HEED = "bold #000000 on $success", "bold #ffffff on #b00020", "bold #000000 on $warning"
-READY = "bold #ffffff on #00557f"
 
 
 TONES = {"": "", "good": GOOD, "caution": CAUTION, "bad": BAD, "faint": FAINT}
-LEVELS = {"alarm": STOP, "unseen": STOP, "warning": HEED, "notice": "bold", "seen": FAINT}
+LEVELS = {"alarm": STOP, "unseen": STOP, "warning": HEED, "notice": "bold", "seen": FAINT, "ended": FAINT}
+
+
+def level_name(level: str) -> str:
+    """The label before an alert or an incident."""
+    names = {
+        "alarm": _("ALARM"),
+        "unseen": _("NEW"),
+        "warning": _("WARNING"),
+        "notice": _("NOTICE"),
+        "seen": _("seen"),
+        "ended": _("ended"),
+    }
+    return names[level]
 
 
 def span(phrase: Phrase, width: int | None = None) -> Span:
@@ -43,6 +58,16 @@ def content(line: Line) -> Content:
 def rows_for(lines: Sequence[Line], width: int) -> int:
     """How many they take when wrapped."""
     return sum(len(textwrap.wrap(content(line).plain, max(10, width))) for line in lines)
+
+
+class Keys(Footer):
+    """The row of keys. Their descriptions are fixed when a class is defined, so they are translated here."""
+
+    def compose(self) -> ComposeResult:
+        for key in super().compose():
+            if hasattr(key, "description"):
+                key.description = _(key.description)
+            yield key
 
 
 class Lines(Widget):

@@ -13,8 +13,13 @@ from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import Status
 from contest.errors import InputError
+from contest.language import Sentence, _, language_of_terminal, set_language
 from tui.dialogs import Confirm, Leaflet
 from tui.lines import STOP, Lines
+
+
+class _ConfirmQuit(Confirm):
+    pass
 
 
 class StationApp(App[None]):
@@ -22,11 +27,11 @@ class StationApp(App[None]):
     CSS_PATH = Path(__file__).with_name("screens.tcss")
     ENABLE_COMMAND_PALETTE = False
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", show=False, priority=True)]
-    MEANINGS: ClassVar[dict[str, str]] = {}
 
     def __init__(self, invite: Invite, on_quit: str = "") -> None:
         """`on_quit` is a warning to confirm before quitting."""
         super().__init__()
+        set_language(language_of_terminal())
         self.client = StationClient(invite, self._heard)
         self.animation_level = "none"
         self._on_quit = on_quit
@@ -39,6 +44,10 @@ class StationApp(App[None]):
 
     def show(self) -> None:
         """Draw what is known now."""
+        raise NotImplementedError
+
+    def meanings(self) -> list[tuple[str, str]]:
+        """The words that the help explains, each with its meaning."""
         raise NotImplementedError
 
     def _heard(self, status: Status) -> None:
@@ -73,13 +82,11 @@ class StationApp(App[None]):
         if isinstance(self.screen, Leaflet):
             self.pop_screen()
         else:
-            self.push_screen(
-                Leaflet([[(f"{word} ", "bold"), meaning] for word, meaning in self.MEANINGS.items()])
-            )
+            self.push_screen(Leaflet([[(f"{word} ", "bold"), meaning] for word, meaning in self.meanings()]))
 
     async def action_interrupt(self) -> None:
         """A second Ctrl+C is the answer to the first one's question."""
-        if isinstance(self.screen, Confirm) and self.screen.question.endswith("Quit?"):
+        if isinstance(self.screen, _ConfirmQuit):
             self.exit()
         else:
             await self.action_quit()
@@ -88,4 +95,7 @@ class StationApp(App[None]):
         if not self._on_quit:
             self.exit()
         elif not isinstance(self.screen, Confirm):
-            self.push_screen(Confirm(f"{self._on_quit} Quit?"), lambda yes: self.exit() if yes else None)
+            self.push_screen(
+                _ConfirmQuit(_("{warning} Quit?", warning=Sentence(self._on_quit))),
+                lambda yes: self.exit() if yes else None,
+            )

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from broker.addresses import LOOPBACK, Address
-from contest.text import counted, quoted
+from contest.language import Sentence, joined, sentence
+from contest.text import quoted
 from coordinator.alerts.causes import Cause
 from node.sources.logger import Logger
 from node.sources.loggers import LOGGERS
 from node.sources.udp import MOST_SENDERS, MalformedError
+from system.output import as_typed
 from watch.entries import Datagram
 from watch.entry_check import Difference
 from watch.reader import EVERY_LOGGER
@@ -60,12 +62,15 @@ class TurnedAway:
         unreadable = [(host, each) for host, each in self._unreadable.items() if host not in self.ignored]
         sentences = [_unreadable_in_words(host, each, folder) for host, each in unreadable[:_MOST_LISTED]]
         if file_problems or sentences:
-            yield Cause("unreadable", (), "warning", " ".join([*file_problems, *sentences]))
+            yield Cause("unreadable", (), "warning", joined(*file_problems, *sentences))
         for host in [host for host in self._crowded if host not in self.ignored][:1]:
-            message = (
-                f"Too many logger names come from {host}. The limit is {MOST_AT_ONE_ADDRESS} for one address, "
+            message = sentence(
+                "Too many logger names come from {address}. The limit is {limit} for one address, "
                 "and 64 in all. Their QSOs are kept, but some names have no page. "
-                f"If that is not one of your PCs, run: multiop set-aside {quoted(folder)} {host}"
+                "If that is not one of your PCs, run: {command}",
+                address=host,
+                limit=MOST_AT_ONE_ADDRESS,
+                command=_set_aside(folder, host),
             )
             yield Cause("stranger", (), "warning", message)
 
@@ -82,49 +87,76 @@ def _likely_logger(datagram: Datagram) -> Logger | None:
     return None
 
 
-def _unreadable_in_words(host: str, seen: _Unreadable, folder: Path) -> str:
-    fact = f"{counted(seen.count, 'message')} from {seen.logger or host} could not be read."
+def _set_aside(folder: Path, logger: str) -> str:
+    return as_typed(f"multiop set-aside {quoted(folder)} {logger}")
+
+
+def _unreadable_in_words(host: str, seen: _Unreadable, folder: Path) -> Sentence:
+    fact = sentence(
+        "Messages from {name} could not be read ({count} so far).",
+        name=seen.logger or host,
+        count=f"{seen.count:,}",
+    )
     if seen.likely and seen.likely.can_be_watched:
-        flag = seen.likely.source.flag
-        return f"{fact} It looks like {seen.likely.programs}, which needs its own port: start multiop with {flag}."
+        cure = sentence(
+            "It looks like {programs}, which needs its own port: start multiop with {flag}.",
+            programs=seen.likely.programs,
+            flag=seen.likely.source.flag,
+        )
+        return joined(fact, cure)
     if seen.likely:
-        return f"{fact} It looks like {seen.likely.programs}, which needs multiop join on its own PC."
+        cure = sentence(
+            "It looks like {programs}, which needs multiop join on its own PC.", programs=seen.likely.programs
+        )
+        return joined(fact, cure)
     if seen.logger:
-        return f"{fact} The last failed because {seen.why}. Check that the log here has that logger's latest QSOs."
-    ignore = f"multiop set-aside {quoted(folder)} {host}"
-    return f"{fact} The last failed because {seen.why}. If that is not a logger, {ignore} ignores it."
+        cure = sentence("Check that the log here has that logger's latest QSOs.")
+    else:
+        cure = sentence("If that is not a logger, {command} ignores it.", command=_set_aside(folder, host))
+    return joined(fact, sentence("The last failed because {reason}.", reason=seen.why), cure)
 
 
 def stranger_cause(sender: Sender, waiting: int, owner: Sender | None, folder: Path) -> Cause | None:
     """`waiting` counts the QSOs about which something is held. `owner` had the sender's name first."""
     if sender.is_set_aside_by_captain or not (sender.is_stranger or (sender.needs_ruling and waiting)):
         return None
-    who = f"{sender.name or 'A logger'} at {sender.host}"
-    command = f"multiop set-aside {quoted(folder)} {sender.position}"
+    who = sentence("{logger} at {address}", logger=sender.name or sentence("A logger"), address=sender.host)
+    changes_wait = sentence("Its changes are not made yet (QSOs: {count}).", count=waiting)
     if sender.other_call and not sender.is_accepted and (sender.is_stranger or sender.undecided_qsos):
-        fact = f"{who} uses the call {sender.other_call}, so it is set aside, with {counted(waiting, 'QSO')}."
+        fact = sentence(
+            "{who} uses the call {call}, so it is set aside (QSOs: {count}).",
+            who=who,
+            call=sender.other_call,
+            count=waiting,
+        )
     elif owner:
-        fact = f"{who} has the same name as the logger at {owner.host}. {_changes_wait(waiting)}"
+        fact = joined(
+            sentence("{who} has the same name as the logger at {address}.", who=who, address=owner.host),
+            changes_wait,
+        )
     else:
-        fact = f"{who} was not known as a logger. {_changes_wait(waiting)}"
-    message = f"{fact} If it is yours, run: {command} --undo. If it is not, run the same without --undo"
-    return Cause("stranger", (sender.position,), "warning", message)
-
-
-def _changes_wait(waiting: int) -> str:
-    return f"Its changes to {counted(waiting, 'QSO')} are not made yet."
+        fact = joined(sentence("{who} was not known as a logger.", who=who), changes_wait)
+    cure = sentence(
+        "If it is yours, accept it on the captain's page ({command} --undo). If it is not, set it aside there.",
+        command=_set_aside(folder, sender.position),
+    )
+    return Cause("stranger", (sender.position,), "warning", joined(fact, cure))
 
 
 def silence_cause(sender: Sender, is_contest_on: bool) -> Cause:
-    message = f"{sender.position}'s logger is silent. If it is in use, check the logger and its network cable"
-    return Cause("offline", (sender.position,), "warning" if is_contest_on else "notice", message)
+    words = sentence(
+        "{name}'s logger is silent. If it is in use, check the logger and its network cable.",
+        name=sender.position,
+    )
+    return Cause("offline", (sender.position,), "warning" if is_contest_on else "notice", words)
 
 
 def mismatch_cause(differences: Sequence[Difference], folder: Path) -> Cause:
-    facts = " ".join(difference.in_words() for difference in differences)
-    cure = "Correct the logger that is wrong."
+    cure = sentence("Correct the logger that is wrong.")
     if all(difference.is_unanimous for difference in differences):
-        cure = (
-            f"If the loggers are wrong, correct them. If they are right, run: multiop follow {quoted(folder)}"
+        cure = sentence(
+            "If the loggers are wrong, correct them. If they are right, follow them on the captain's page ({command}).",
+            command=as_typed(f"multiop follow {quoted(folder)}"),
         )
-    return Cause("entry-mismatch", (), "warning", f"{facts} {cure}")
+    facts = (difference.in_words() for difference in differences)
+    return Cause("entry-mismatch", (), "warning", joined(*facts, cure))

@@ -3,17 +3,24 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 from msgspec import structs
 
+from contest.language import Sentence, sentence, template
 from contest.modes import cabrillo_mode
 from contest.rules.contests import CabrilloCategory, Category, Contest
 from contest.rules.entry import Entry
 from contest.rules.loading import contest_like, contest_named
 from contest.rules.tidying import repaired_call
-from contest.text import listed
 from coordinator.station.settings import is_call
 from node.sources.heard import Announcement
+
+_DIFFERENCES = {
+    "call": template("The call here is {ours}, but {theirs}."),
+    "contest": template("The contest here is {ours}, but {theirs}."),
+    "category": template("The category here is {ours}, but {theirs}."),
+}
 
 
 @dataclass(frozen=True)
@@ -30,15 +37,27 @@ class Difference:
     def is_unanimous(self) -> bool:
         return len(self.said) == 1
 
-    def in_words(self) -> str:
-        return f"The {self.part} here is {self.ours}, but {who_says_what(self.said)}."
+    def in_words(self) -> Sentence:
+        return sentence(_DIFFERENCES[self.part], ours=self.ours, theirs=_who_says_what(self.said))
 
 
 def who_says_what(said: Mapping[str, list[str]]) -> str:
-    clauses = (
-        f"{listed(names)} {'has' if len(names) == 1 else 'have'} {value}" for value, names in said.items()
+    return _who_says_what(said).english
+
+
+def _who_says_what(said: Mapping[str, list[str]]) -> Sentence:
+    clauses = (_clause(names, value) for value, names in said.items())
+    return reduce(
+        lambda first, second: sentence("{first}, and {second}", first=first, second=second), clauses
     )
-    return ", and ".join(clauses)
+
+
+def _clause(names: list[str], value: str) -> Sentence:
+    if len(names) == 1:
+        return sentence("{name} has {value}", name=names[0], value=value)
+    return sentence(
+        "{names} and {name} have {value}", names=", ".join(names[:-1]), name=names[-1], value=value
+    )
 
 
 def contest_announced(announcement: Announcement, now: float) -> Contest | None:

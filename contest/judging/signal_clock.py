@@ -22,6 +22,8 @@ class Wait(Struct, frozen=True):
     rule: str
     reason: str
     until: int
+    band: str
+    """Where the signal must stay."""
 
 
 class SignalClock(Struct, frozen=True):
@@ -98,14 +100,19 @@ class SignalClock(Struct, frozen=True):
         )
         until = self.starts[stays - 1] + category.minimum_stay * 60
         if category.minimum_stay and time < until:  # CQ WW V.C.1
-            return Wait("ten-minute", f"{self.signal} stays on {present} until {hhmm(until)}{stake}", until)
+            return Wait(
+                "ten-minute",
+                f"{self.signal} stays on {present} until {hhmm(until)}{stake}",
+                until,
+                self.bands[stays - 1],
+            )
         if 0 < category.changes_per_hour <= self._changes(stays, time):  # CQ WW V.C.2, WW Digi V.B
             until = _hour(time) + 3600
             reason = (
                 f"{self.signal} has used its {category.changes_per_hour} band changes "
                 f"and stays on {present} until {hhmm(until)}{stake}"
             )
-            return Wait("band-change-limit", reason, until)
+            return Wait("band-change-limit", reason, until, self.bands[stays - 1])
         return None
 
 

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from msgspec import Struct
 
+from contest.language import _
 from contest.text import counted
 from contest.times import countdown
 
@@ -38,10 +39,6 @@ class Violation(Struct, frozen=True):
     remedy: str
     removed: bool = True
     """False where it costs the entry its category instead."""
-
-    @property
-    def in_short(self) -> str:
-        return f"{self.call} {'does not count' if self.removed else 'costs the category'}: {self.message}"
 
 
 class Episode(Struct, frozen=True):
@@ -88,12 +85,18 @@ class OverlayClock(Struct, frozen=True):
         idle = int((now - self.last_qso).total_seconds() // 60) if now and self.last_qso else 0
         on_break = idle > self.break_minutes
         used = self.used + (0 if on_break else max(0, idle))
-        text = f"{self.name}: {countdown(used)} of {countdown(self.allowed)} h used"
+        text = _(
+            "{name}: {used} of {allowed} h used",
+            name=self.name,
+            used=countdown(used),
+            allowed=countdown(self.allowed),
+        )
         if used > self.allowed:
-            return f"{text}; no more QSOs score"
+            return _("{clock}; no more QSOs score", clock=text)
         if idle >= 5 and self.last_qso and not on_break:
-            return f"{text}; this is a break if you wait until {self.last_qso + timedelta(minutes=self.break_minutes + 1):%H:%M}"
-        return f"{text}; on a break" if on_break else text
+            end = self.last_qso + timedelta(minutes=self.break_minutes + 1)
+            return _("{clock}; this is a break if you wait until {time}", clock=text, time=f"{end:%H:%M}")
+        return _("{clock}; on a break", clock=text) if on_break else text
 
 
 class ClubScore(Struct, frozen=True):

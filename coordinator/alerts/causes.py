@@ -16,12 +16,13 @@ from broker.messages import (
     Refusal,
     Report,
 )
+from broker.phrases import closed_frequency, signal_name
 from broker.status import Severity
 from contest.bands import spoken
-from contest.text import counted, listed
+from contest.language import Sentence, english, joined, sentence
 from contest.times import date_and_time, hhmm
 from coordinator.permits.snapshot import SeatState, Snapshot
-from coordinator.rulebook.words import refusal_of
+from coordinator.rulebook.words import reason_sentence, refusal_of
 
 _LINGER = 3.0
 _POLLING_LAG = 0.3
@@ -40,9 +41,14 @@ class Cause:
     kind: str
     positions: tuple[str, ...]
     severity: Severity
-    message: str
+    words: Sentence | str
+    """Plain text is shown in English to every reader."""
     delay: float = 0.0
     linger: float = 0.0
+
+    @property
+    def message(self) -> str:
+        return english(self.words)
 
     @property
     def id(self) -> str:
@@ -81,64 +87,14 @@ class Causes:
             if has_it or permits.plan.get(band) == site or now - asked > _REQUEST_LASTS:
                 del self.requests[name]
             else:
-                yield Cause(
-                    "band-request",
-                    (name,),
-                    "warning",
-                    f"{name}{f' at {site}' if site else ''} asks for {spoken(band)}",
-                )
+                who = f"{name} ({site})" if site else name
+                words = sentence("{name} asks for {band}.", name=who, band=spoken(band))
+                yield Cause("band-request", (name,), "warning", words)
 
     def _at_position(self, permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
-        name = seat.position
-        names = (name,)
-        refusal = refusal_of(seat.refusal)
-        readings = report.readings
-        entry, signal = permits.entry, permits.signals[seat.position]
-        if refusal and seat.band and refusal.kind in ("early-band", "band-taken"):
-            yield Cause(
-                refusal.kind, names, "notice", f"{name} is tuned to {spoken(seat.band)}: {refusal.reason}"
-            )
-        if refusal and report.keyed and _is_breach(seat, report, refusal):
-            what = (
-                "keys its closed gate" if report.gate == "closed" and not report.gate_fault else "transmits"
-            )
-            message = f"{name} {what} without a permit: {refusal.reason}"
-            yield Cause("no-permit-tx", names, _severity(seat), message, linger=_LINGER)
-        if readings.cq and report.keyed and signal and signal == entry.category.multiplier_signal:
-            yield Cause(
-                "mult-cq", names, "alarm", f"{name} calls CQ, which {signal} may never do", linger=_LINGER
-            )
-        if seat.no_mult:
-            message = f"{name} has typed {seat.no_mult.call}, which is {seat.no_mult.what}"
-            yield Cause("not-a-multiplier", names, "warning", message, linger=0.5)
-        if report.frequency and (limit := entry.region_limit(report.frequency)):
-            if report.keyed:
-                yield Cause("region-limit", names, "alarm", f"{name}: {limit}", linger=_LINGER)
-            else:
-                yield Cause("region-limit", names, "notice", f"{name}: {limit}")
+        yield from _operating_causes(permits, seat, report)
         yield from _clock_causes(permits, seat, report)
-        if readings.radio == "stale":
-            message = f"{name}'s radio has stopped reporting, so its band is unknown; check the rig control"
-            yield Cause("stale-radio", names, "warning", message)
-        if signal and readings.logger_signal not in (None, signal) and not permits.roles[name].is_guess:
-            message = f"{name} is {signal}, but its logger filed the last QSO as {readings.logger_signal}"
-            yield Cause("signal-mismatch", names, "warning", f"{message}; correct one of them")
-        if readings.programs:
-            message = f"{name} hears {listed(readings.programs)}, and is one radio; give each a node and a port of its own"
-            yield Cause("two-programs", names, "warning", message)
-        if gone := [qso for key in readings.vanished if (qso := permits.log.claimed(key))]:
-            which = listed(f"{qso.call} at {hhmm(qso.time)}" for qso in gone)
-            message = f"{name}'s logger no longer has {which}; mark each X-QSO, or import its file with --prefer-file"
-            yield Cause("vanished-qso", names, "warning", message)
-        if _is_outdated(readings):
-            yield _old_node(name, readings)
-        if readings.latched and name in permits.positions and permits.positions[name].lease:
-            message = f'{name} cannot be stop, since its gate has no timer; it is treated as hold. Set on_link_loss = "hold"'
-            yield Cause("station-file", names, "warning", message)
-        if report.gate_fault:
-            yield Cause("gate-fault", names, "alarm", f"{name}: {report.gate_fault}")
-        if readings.fault:
-            yield Cause("disk", names, "alarm", f"{name}: {readings.fault}")
+        yield from _equipment_causes(permits, seat.position, report)
 
     def _on_the_air(
         self, permits: Snapshot, live: list[tuple[SeatState, Report]], now: float
@@ -149,8 +105,7 @@ class Causes:
         for (one, _), (other, _) in combinations(sorted(sending, key=lambda pair: pair[0].position), 2):
             signal = permits.signals[one.position]
             if one.band == other.band or (signal and signal == permits.signals[other.position]):
-                where = f"on {spoken(one.band or '')}" if one.band == other.band else f"as {signal}"
-                message = f"{one.position} and {other.position} transmit at once {where}"
+                message = _both_transmit(one, other, signal or "")
                 is_guess = any(permits.roles[each.position].is_guess for each in (one, other))
                 severity: Severity = "warning" if is_guess and one.band != other.band else "alarm"
                 yield Cause(
@@ -163,7 +118,12 @@ class Causes:
                 and (other_caller := self._alternates(seat.position, seat.band, now))
             ):
                 names = tuple(sorted((seat.position, other_caller)))
-                message = f"{listed(names)} call CQ in turn on {spoken(seat.band)}; the second radio may only answer"
+                message = sentence(
+                    "{name} and {other} call CQ in turn on {band}. The second radio may only answer.",
+                    name=names[0],
+                    other=names[1],
+                    band=spoken(seat.band),
+                )
                 yield Cause("alternating-cq", names, "alarm", message, linger=_LINGER)
 
     def _alternates(self, caller: str, band: str, now: float) -> str | None:
@@ -173,6 +133,110 @@ class Causes:
             turns.pop()
         self._cqs[band] = turns = [*turns[-2:], (caller, now)]
         return turns[1][0] if len(turns) == 3 and turns[0][0] == caller and now - turns[1][1] < 20 else None
+
+
+def _both_transmit(one: SeatState, other: SeatState, signal: str) -> Sentence:
+    if one.band == other.band:
+        return sentence(
+            "{name} and {other} transmit at once on {band}. One must stop.",
+            name=one.position,
+            other=other.position,
+            band=spoken(one.band or ""),
+        )
+    return sentence(
+        "{name} and {other} transmit at once as {signal}. One must stop.",
+        name=one.position,
+        other=other.position,
+        signal=signal_name(signal),
+    )
+
+
+def _operating_causes(permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
+    """What is wrong with where a position is tuned, and with what it sends."""
+    name = seat.position
+    names = (name,)
+    refusal = refusal_of(seat.refusal)
+    reason = reason_sentence(seat.refusal) if seat.refusal else ""
+    signal = permits.signals[name]
+    if refusal and seat.band and refusal.kind in ("early-band", "band-taken"):
+        words = sentence(
+            "{name} is tuned to {band}. {reason}", name=name, band=spoken(seat.band), reason=reason
+        )
+        yield Cause(refusal.kind, names, "notice", words)
+    if refusal and report.keyed and _is_breach(seat, report, refusal):
+        if report.gate == "closed" and not report.gate_fault:
+            words = sentence("{name} keys its closed gate during WAIT. {reason}", name=name, reason=reason)
+        else:
+            words = sentence("{name} transmits during WAIT. {reason}", name=name, reason=reason)
+        yield Cause("no-permit-tx", names, _severity(seat), words, linger=_LINGER)
+    is_mult = signal and signal == permits.entry.category.multiplier_signal
+    if report.readings.cq and report.keyed and is_mult:
+        words = sentence("{name} calls CQ. MULT may never call CQ, so stop.", name=name)
+        yield Cause("mult-cq", names, "alarm", words, linger=_LINGER)
+    if no_mult := seat.no_mult:
+        words = sentence(
+            "{name} has typed {call}. {reason}",
+            name=name,
+            call=no_mult.call,
+            reason=no_mult.words or no_mult.reason,
+        )
+        yield Cause("not-a-multiplier", names, "warning", words, linger=0.5)
+    if report.frequency and permits.entry.region_limit(report.frequency):
+        words = sentence("{name}: {reason}", name=name, reason=closed_frequency(report.frequency))
+        if report.keyed:
+            yield Cause("region-limit", names, "alarm", words, linger=_LINGER)
+        else:
+            yield Cause("region-limit", names, "notice", words)
+
+
+def _equipment_causes(permits: Snapshot, name: str, report: Report) -> Iterator[Cause]:
+    """What is wrong with a position's radio, logger, gate or PC."""
+    names = (name,)
+    readings = report.readings
+    signal = permits.signals[name]
+    if readings.radio == "stale":
+        words = sentence(
+            "{name}'s radio has stopped reporting, so its band is unknown. Check the rig control.", name=name
+        )
+        yield Cause("stale-radio", names, "warning", words)
+    if signal and readings.logger_signal not in (None, signal) and not permits.roles[name].is_guess:
+        words = sentence(
+            "{name} is {signal}, but its logger filed the last QSO as {logged}. Correct one of them.",
+            name=name,
+            signal=signal_name(signal),
+            logged=signal_name(readings.logger_signal or ""),
+        )
+        yield Cause("signal-mismatch", names, "warning", words)
+    if readings.programs:
+        words = sentence(
+            "{name} is one radio, but it hears several programs: {programs}. Give each its own node and port.",
+            name=name,
+            programs=", ".join(readings.programs),
+        )
+        yield Cause("two-programs", names, "warning", words)
+    if gone := [qso for key in readings.vanished if (qso := permits.log.claimed(key))]:
+        words = sentence(
+            "{name}'s logger no longer has {qsos}. Mark each one X-QSO on the captain's page, "
+            "or import the logger's file with --prefer-file.",
+            name=name,
+            qsos=", ".join(f"{qso.call} ({hhmm(qso.time)})" for qso in gone),
+        )
+        yield Cause("vanished-qso", names, "warning", words)
+    if _is_outdated(readings):
+        yield _old_node(name, readings)
+    if readings.latched and name in permits.positions and permits.positions[name].lease:
+        words = sentence(
+            "{name}'s gate has no timer, so it cannot close by itself when the link is lost. "
+            'In station.toml, set on_link_loss = "hold".',
+            name=name,
+        )
+        yield Cause("station-file", names, "warning", words)
+    if report.gate_fault:
+        yield Cause(
+            "gate-fault", names, "alarm", sentence("{name}: {reason}", name=name, reason=report.gate_fault)
+        )
+    if readings.fault:
+        yield Cause("disk", names, "alarm", sentence("{name}: {reason}", name=name, reason=readings.fault))
 
 
 def _is_breach(seat: SeatState, report: Report, refusal: Refusal) -> bool:
@@ -200,11 +264,11 @@ def _common_lag(permits: Snapshot) -> float | None:
 
 def _own_clock(permits: Snapshot) -> Iterator[Cause]:
     if lag := _common_lag(permits):
-        side = "ahead of" if lag > 0 else "behind"
-        message = (
-            f"the clock of the PC that runs multiop is {abs(lag):.0f} s {side} the loggers'; set it right"
+        words = sentence(
+            "The clock of the captain's PC is {difference} the loggers' clocks. Set it right.",
+            difference=_difference(lag),
         )
-        yield Cause("clock-offset", (), "warning", message)
+        yield Cause("clock-offset", (), "warning", words)
 
 
 def _clock_causes(permits: Snapshot, seat: SeatState, report: Report) -> Iterator[Cause]:
@@ -212,11 +276,26 @@ def _clock_causes(permits: Snapshot, seat: SeatState, report: Report) -> Iterato
     own_offset = report.clock_offset or 0
     if seat.logger_lag and abs(own_offset - seat.logger_lag) > _LOGGER_TOLERANCE:
         if not (report.readings.watched and _common_lag(permits)):
-            yield _clock_offset(
-                name, f"by its stamps, the clock of {name}'s logger", own_offset - seat.logger_lag
+            words = sentence(
+                "The QSO times of {name}'s logger are {difference} the captain's PC. Set both clocks right.",
+                name=name,
+                difference=_difference(own_offset - seat.logger_lag),
             )
+            yield Cause("clock-offset", (name,), "warning", words)
     elif abs(own_offset) > _CLOCK_TOLERANCE:
-        yield _clock_offset(name, f"{name}'s clock", own_offset)
+        words = sentence(
+            "{name}'s clock is {difference} the captain's PC. Set both clocks right.",
+            name=name,
+            difference=_difference(own_offset),
+        )
+        yield Cause("clock-offset", (name,), "warning", words)
+
+
+def _difference(offset: float) -> Sentence:
+    seconds = f"{abs(offset):.0f}"
+    if offset > 0:
+        return sentence("{seconds} s ahead of", seconds=seconds)
+    return sentence("{seconds} s behind", seconds=seconds)
 
 
 def _is_outdated(readings: Readings) -> bool:
@@ -231,24 +310,15 @@ def _version(software: str) -> list[int]:
 
 
 def _old_node(name: str, readings: Readings) -> Cause:
-    upgrade = f"Install {SOFTWARE} on that PC when it is off the air"
+    upgrade = sentence("Install {software} on that PC when it is off the air.", software=SOFTWARE)
     is_first_release = readings.keying is None
     if is_first_release:
-        message = f"{name} runs the first multiop, which drops names and powers from the exchange. {upgrade}"
-        return Cause("old-node", (name,), "warning", message)
-    return Cause(
-        "old-node", (name,), "notice", f"{name} runs {readings.software}, which still works. {upgrade}"
-    )
-
-
-def _clock_offset(name: str, clock: str, offset: float) -> Cause:
-    side = "ahead of" if offset > 0 else "behind"
-    return Cause(
-        "clock-offset",
-        (name,),
-        "warning",
-        f"{clock} is {abs(offset):.0f} s {side} the coordinator's; set both right",
-    )
+        fact = sentence(
+            "{name} runs the first multiop, which drops names and powers from the exchange.", name=name
+        )
+        return Cause("old-node", (name,), "warning", joined(fact, upgrade))
+    fact = sentence("{name} runs {software}, which still works.", name=name, software=readings.software)
+    return Cause("old-node", (name,), "notice", joined(fact, upgrade))
 
 
 def _misdated(permits: Snapshot, clock: float) -> Iterator[Cause]:
@@ -259,14 +329,21 @@ def _misdated(permits: Snapshot, clock: float) -> Iterator[Cause]:
         if qso.set_aside or (qso.stamp > clock and qso.position not in fast):
             found.setdefault(qso.position, []).append(f"{qso.call} ({date_and_time(qso.stamp)})")
     for name, qsos in found.items():
-        which = listed(qsos if len(qsos) < 4 else [*qsos[:2], f"{len(qsos) - 2} more"])
-        message = f"dated ahead: {which}; put the true time back in the logger, or QSOs near that time will be removed"
-        yield Cause("misdated-qso", (name,) if name else (), "warning", message)
+        which: Sentence | str = ", ".join(qsos)
+        if len(qsos) > 3:
+            which = sentence("{some} and {count} more", some=", ".join(qsos[:2]), count=len(qsos) - 2)
+        words = sentence(
+            "These QSOs are dated ahead: {qsos}. Correct their times in the logger, "
+            "or QSOs near those times will be removed.",
+            qsos=which,
+        )
+        yield Cause("misdated-qso", (name,) if name else (), "warning", words)
 
 
 def _wrong_logs(permits: Snapshot) -> Iterator[Cause]:
     for name, what in permits.log.wrong_logs.items():
-        yield Cause("wrong-log", (name,), "warning", f"{name}: {what}; it counts, but open the right log")
+        words = sentence("{name}: {reason}. It counts, but open the right log.", name=name, reason=what)
+        yield Cause("wrong-log", (name,), "warning", words)
 
 
 def _absences(permits: Snapshot) -> Iterator[Cause]:
@@ -277,23 +354,41 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
         online = [seat for seat in own if seat.online]
         held = [seat.held for seat in own if seat.held and not seat.online]
         if held:
-            who = f"{name}'s earlier node" if online else name
-            cure = "its lease is running out" if held[0].lease else "if it is off the air, release it"
-            message = f"{who} is out of contact and keeps {spoken(held[0].band)}; {cure}"
+            words = _keeps_band(name, held[0].band, is_back=bool(online), has_lease=bool(held[0].lease))
             restarted = not any(seat.report for seat in own)  # the coordinator, whose nodes are on their way
             delay = _RECONNECTING if restarted else 2.0 if online else 0.0
-            yield Cause("offline", (name,), "alarm", message, delay)
+            yield Cause("offline", (name,), "alarm", words, delay)
         elif not online and name in permits.positions:
-            yield Cause("offline", (name,), "warning" if own else "notice", f"{name} is not connected")
+            words = sentence("{name} is not connected.", name=name)
+            yield Cause("offline", (name,), "warning" if own else "notice", words)
         if len({seat.node for seat in online}) > 1:
-            message = f"two nodes are running as {name}; stop one, or give it another position's invite"
-            yield Cause("two-nodes", (name,), "warning", message, delay=6.0)
+            words = sentence(
+                "Two nodes are running as {name}. Stop one, or give it another position's invite.", name=name
+            )
+            yield Cause("two-nodes", (name,), "warning", words, delay=6.0)
     if permits.awaited:
         names = tuple(sorted(permits.awaited))
-        message = f"the coordinator's records are new: no new permits until it hears from {listed(names)}, or the captain releases them"
-        yield Cause("roll-call", names, "alarm", message, delay=1.0)
+        words = sentence(
+            "Nobody can take a new band until the captain's PC hears from {names}. "
+            "If they are off the air, release them on the captain's page.",
+            names=", ".join(names),
+        )
+        yield Cause("roll-call", names, "alarm", words, delay=1.0)
     if permits.stopped:
-        yield Cause("stopped", (), "alarm", "the captain has stopped all transmitters; resume lifts it")
+        words = sentence("The captain has stopped all transmitters. The captain's page can resume them.")
+        yield Cause("stopped", (), "alarm", words)
+
+
+def _keeps_band(name: str, band: str, is_back: bool, has_lease: bool) -> Sentence:
+    if is_back:
+        fact = sentence(
+            "{name}'s earlier node is out of contact and keeps {band}.", name=name, band=spoken(band)
+        )
+    else:
+        fact = sentence("{name} is out of contact and keeps {band}.", name=name, band=spoken(band))
+    if has_lease:
+        return joined(fact, sentence("The band will be free in a few seconds."))
+    return joined(fact, sentence("If it is off the air, release it on the captain's page."))
 
 
 def _budgets(permits: Snapshot, clock: float) -> Iterator[Cause]:
@@ -301,9 +396,12 @@ def _budgets(permits: Snapshot, clock: float) -> Iterator[Cause]:
         left = signal_clock.changes_left(clock)
         if left is not None and left <= _FEW_CHANGES and clock in permits.entry.period:
             names = tuple(name for name in permits.positions if permits.signals[name] == signal)
-            message = (
-                f"{signal} has {counted(left, 'band change')} left until {hhmm(clock // 3600 * 3600 + 3600)}"
+            words = sentence(
+                "Band changes left for {signal} until {time}: {count}.",
+                signal=signal_name(signal),
+                time=hhmm(clock // 3600 * 3600 + 3600),
+                count=left,
             )
             if stake := permits.entry.category.breach_makes:
-                message += f"; one too many makes the entry {stake}"
-            yield Cause("few-changes-left", names, "notice" if left > bool(stake) else "warning", message)
+                words = joined(words, sentence("One too many makes the entry {category}.", category=stake))
+            yield Cause("few-changes-left", names, "notice" if left > bool(stake) else "warning", words)

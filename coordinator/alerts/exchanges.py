@@ -12,8 +12,8 @@ from broker.messages import LoggerScore
 from contest.judging.exchange_checks import EXCHANGE_WARNINGS, exchange_warnings
 from contest.judging.judge import Verdict
 from contest.judging.summary import LogWarning, Summary
+from contest.language import Sentence, joined, sentence
 from contest.rules.tidying import repaired_call
-from contest.text import counted
 from coordinator.alerts.causes import Cause
 from coordinator.log.station_log import StationLog
 
@@ -82,10 +82,14 @@ class ExchangeWatch:
             latest = of_position[-_LATEST_OF_A_LOGGER:]
             wrong = [fault for fault in latest if fault]
             if len(wrong) >= _FEWEST_FAULTS and 2 * len(wrong) > len(latest):
-                message = (
-                    f"{len(wrong)} of the last {len(latest)} exchanges from {position} look wrong, "
-                    f"so multiop may be misreading that logger. For example, {wrong[-1].message}. {wrong[-1].remedy}"
+                fact = sentence(
+                    "{wrong} of the last {count} exchanges from {name} look wrong, "
+                    "so multiop may be misreading that logger.",
+                    wrong=len(wrong),
+                    count=len(latest),
+                    name=position,
                 )
+                message = joined(fact, _example(wrong[-1]))
                 yield Cause("exchange", (position,), "warning", message)
 
     def _fault_in(self, verdict: Verdict) -> LogWarning | None:
@@ -131,29 +135,44 @@ class ExchangeWatch:
         return theirs.qsos < 0.9 * (summary.qsos - summary.dupes)
 
     def _score_cause(self, logger: str, theirs: LoggerScore, summary: Summary) -> Cause:
-        fact = f"The score at {logger} is {theirs.score:,}, and multiop's is {summary.raw.score:,}."
+        fact = sentence(
+            "The score at {name} is {theirs}, and multiop's is {ours}.",
+            name=logger,
+            theirs=f"{theirs.score:,}",
+            ours=f"{summary.raw.score:,}",
+        )
         is_about_exchanges, why = _likely_cause(theirs, summary)
-        return Cause("exchange", (), "warning" if is_about_exchanges else "notice", f"{fact} {why}")
+        return Cause("exchange", (), "warning" if is_about_exchanges else "notice", joined(fact, why))
 
 
 def _agree(theirs: int, ours: int) -> bool:
     return abs(theirs - ours) <= _SCORES_MAY_PART_BY * max(theirs, ours)
 
 
-def _likely_cause(theirs: LoggerScore, summary: Summary) -> tuple[bool, str]:
+def _example(fault: LogWarning) -> Sentence:
+    return sentence("For example, {message}. {remedy}", message=fault.message, remedy=fault.remedy)
+
+
+def _likely_cause(theirs: LoggerScore, summary: Summary) -> tuple[bool, Sentence]:
     """Whether the exchanges are the likely cause, and the cause in sentences."""
     our_counts = (summary.qsos, summary.qsos - summary.dupes)
     if theirs.qsos is not None and not any(_agree(theirs.qsos, ours) for ours in our_counts):
-        return False, (
-            f"The logger has {counted(theirs.qsos, 'QSO')}, and multiop has {summary.qsos:,}. "
-            "Export the logger's log, and compare the two with multiop import --dry-run."
+        return False, sentence(
+            "The logger has {theirs} QSOs, and multiop has {ours}. Export the logger's log, "
+            "and import it on the captain's page. To compare them first, use multiop import --dry-run.",
+            theirs=f"{theirs.qsos:,}",
+            ours=f"{summary.qsos:,}",
         )
     warnings = summary.warnings[::-1]
     if fault := next((each for each in warnings if each.kind in EXCHANGE_WARNINGS), None):
-        return True, f"Some exchanges may be misread. For example, {fault.message}. {fault.remedy}"
+        return True, joined(sentence("Some exchanges may be misread."), _example(fault))
     if unknown := next((each for each in warnings if each.kind == "unknown-country"), None):
-        return False, f"The two may have different country files: {unknown.message}. {unknown.remedy}"
-    return False, (
+        return False, sentence(
+            "The two may have different country files: {message}. {remedy}",
+            message=unknown.message,
+            remedy=unknown.remedy,
+        )
+    return False, sentence(
         "The two may have different country files, or the logger may have another call, zone or contest set. "
         "Compare the multipliers on each band."
     )

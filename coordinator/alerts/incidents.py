@@ -5,13 +5,14 @@ from itertools import islice
 
 from msgspec import structs
 
-from broker.status import Alert, Incident
+from broker.phrases import violation_in_words
+from broker.status import VIOLATION_PREFIX, Alert, Incident
 from contest.judging.judge import Verdict
 from contest.judging.summary import Violation
 from contest.times import moment
 
 LISTED = 50
-_ALARM, _QSO = "alarm ", "qso "
+_ALARM = "alarm "
 _STANDS = 1.0
 """Seconds for which a violation must stand: another node's earlier QSO may be a moment behind."""
 
@@ -22,7 +23,7 @@ class Incidents:
         going_on = [incident.id for incident in self._all.values() if incident.end is None]
         self._alarms = {_alert_id(each): each for each in going_on if each.startswith(_ALARM)}
         """The incident of each alert that is an alarm now."""
-        self._violations = {each for each in going_on if each.startswith(_QSO)}
+        self._violations = {each for each in going_on if each.startswith(VIOLATION_PREFIX)}
         self._doubtful: dict[str, tuple[float, Violation, str]] = {}
         self.unsaved: dict[str, Incident] = {}
 
@@ -43,9 +44,11 @@ class Incidents:
     def note_alarm(self, alert: Alert, clock: float) -> None:
         if alert.id not in self._alarms:
             key = self._alarms[alert.id] = f"{_ALARM}{alert.id} {len(self._all)}-{int(clock)}"
+            is_captains_own = alert.kind == "stopped"
+            is_seen = alert.acknowledged or is_captains_own
             self._put(
                 Incident(
-                    key, alert.kind, alert.positions, alert.message, moment(clock), None, alert.acknowledged
+                    key, alert.kind, alert.positions, alert.message, moment(clock), None, is_seen, alert.words
                 )
             )
 
@@ -57,7 +60,11 @@ class Incidents:
         self, violating: Iterable[Verdict], position: Callable[[Verdict], str], now: float, clock: float
     ) -> None:
         """All that the log has now."""
-        present = {f"{_QSO}{v.violation.rule} {v.qso.call} {v.qso.time}": v for v in violating if v.violation}
+        present = {
+            f"{VIOLATION_PREFIX}{v.violation.rule} {v.qso.call} {v.qso.time}": v
+            for v in violating
+            if v.violation
+        }
         for key in self._violations - present.keys():
             self._end(key, clock)
         self._violations &= present.keys()
@@ -73,9 +80,11 @@ class Incidents:
                 del self._doubtful[key]
                 self._violations.add(key)
                 self._all.pop(key, None)
-                message = violation.in_short
+                words = violation_in_words(violation)
                 positions = (position,) if position else ()
-                self._put(Incident(key, violation.rule, positions, message, moment(clock), None, False))
+                self._put(
+                    Incident(key, violation.rule, positions, words.english, moment(clock), None, False, words)
+                )
 
     def _end(self, key: str, clock: float) -> None:
         self._put(structs.replace(self._all[key], end=moment(clock)))

@@ -89,4 +89,5 @@ class Alerts:
     def _alert(self, standing: _Standing) -> Alert:
         cause, since = standing.cause, moment(standing.since)
         seen = cause.id in self.acknowledged
-        return Alert(cause.kind, cause.positions, cause.message, cause.severity, since, cause.id, seen)
+        words = None if isinstance(cause.words, str) else cause.words
+        return Alert(cause.kind, cause.positions, cause.message, cause.severity, since, cause.id, seen, words)

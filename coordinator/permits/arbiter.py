@@ -37,7 +37,7 @@ from coordinator.rulebook.cautions import cautions_for
 from coordinator.rulebook.doubts import doubt_for, wait_for_doubt
 from coordinator.rulebook.facts import Facts
 from coordinator.rulebook.rulings import Caution, Reason, Why
-from coordinator.rulebook.words import cautions_in_words, refusal_of
+from coordinator.rulebook.words import cautions_in_words, gravest_caution, refusal_of
 from coordinator.station.positions import Position
 from coordinator.station.sites import Site
 from coordinator.storage.permit_book import PermitBook, StandingOrders
@@ -497,6 +497,7 @@ class Arbiter:
             refusal=refusal_of(refusal),
             brief=_brief(settings.brief(self._entry), role),
             caution=cautions_in_words(seat.cautions),
+            caution_words=gravest_caution(seat.cautions),
             caution_kinds=seat.ruling(self._now).caution_kinds,
             no_mult=seat.no_mult,
             mode=seat.mode,

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from broker.messages import Order, Request
+from broker.phrases import signal_name
 from broker.status import GivenOrder
 from contest.bands import spoken
 from contest.errors import InputError
-from contest.text import counted, listed
+from contest.language import Sentence, _, joined, sentence, template
+from contest.text import listed
 from contest.times import date_and_time, hhmm, moment
 from coordinator.alerts.standing import Alerts
 from coordinator.gaps.finder import GapFinder
@@ -15,7 +17,8 @@ from coordinator.log.service import LogService
 from coordinator.log.station_log import marks_in
 from coordinator.permits.arbiter import Arbiter
 from coordinator.permits.snapshot import SeatState, Snapshot
-from coordinator.rulebook.words import reason_in_words
+from coordinator.rulebook.bars import timer_reason
+from coordinator.rulebook.words import reason_sentence
 from coordinator.station.positions import ANY_SITE, signal_problem
 
 _LONGEST_ALLOWANCE = 60
@@ -26,7 +29,7 @@ _REQUESTS = ("move", "ask", "take", "dismiss")
 class Effect:
     """An order that has been checked. It is stored with its outcome, and then carried out."""
 
-    outcome: str
+    outcome: Sentence | str
     carry_out: Callable[[], object]
     at: int = 0
     """For a mark, its place among the other words on its QSO."""
@@ -67,7 +70,10 @@ class Orders:
         """Raises `InputError` with the reason if the order cannot be carried out."""
         if isinstance(order, Request) and (order.action not in _REQUESTS or order.position != user):
             raise InputError(
-                f"{user} may change only its own signal, ask for a band, take and dismiss; other orders are the captain's"
+                _(
+                    "{name} may change only its own signal, ask for a band, take and dismiss. Other orders are the captain's.",
+                    name=user,
+                )
             )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
@@ -79,7 +85,7 @@ class Orders:
         name = seats[0].position if seats else _position(order, permits)
         if seats and all(seat.answers_for_itself for seat in seats):
             raise InputError(
-                f"{name} is connected and answers for its own gate; it frees a band by tuning away"
+                _("{name} is connected, so it cannot be released. It frees a band by tuning away.", name=name)
             )
 
         def carry_out() -> None:
@@ -87,7 +93,7 @@ class Orders:
             for seat in seats:
                 self._note_undelivered(seat, permits, now, clock)
 
-        return Effect(f"{name} is released: it is taken to be off the air", carry_out)
+        return Effect(sentence("{name} is released. It is taken to be off the air.", name=name), carry_out)
 
     def _note_undelivered(self, seat: SeatState, permits: Snapshot, now: float, clock: float) -> None:
         """A position that is out of contact may hold QSOs that never reached us."""
@@ -101,155 +107,203 @@ class Orders:
     def _close_gaps(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         gaps = self._gaps.book.gaps
         if not gaps:
-            raise InputError("the log has no gap to close")
+            raise InputError(_("The log has no gap to close."))
         missing = sum(gap.missing or 0 for gap in gaps)
-        outcome = f"closed {counted(len(gaps), 'gap')} in the log"
+        outcome = sentence("Gaps closed in the log: {count}.", count=len(gaps))
         if missing:
-            outcome += f"; the loggers still count {counted(missing, 'QSO')} more than multiop has"
+            outcome = joined(
+                outcome,
+                sentence("QSOs that the loggers still count and multiop lacks: {count}.", count=missing),
+            )
         return Effect(outcome, self._gaps.close_all)
 
     def _undelete(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         key = order.key or ""
         version = self._log.ledger.deleted_version(key) if key in self._log.ledger else None
         if version is None or version.qso is None:
-            raise InputError("that QSO is not among the deleted ones")
-        outcome = f"{version.qso.call} at {date_and_time(version.qso.time)} is back in the log"
+            raise InputError(_("That QSO is not among the deleted ones."))
+        outcome = sentence(
+            "{call} at {time} is back in the log.",
+            call=version.qso.call,
+            time=date_and_time(version.qso.time),
+        )
         return Effect(outcome, lambda: self._log.undelete(version))
 
     def _move(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, signal, category = _position(order, permits), order.signal or "", permits.entry.category
         if not category.signals:
             raise InputError(
-                f"in {category.name} a position's signal is the band that it is on; tune the radio"
+                _(
+                    "In {category} each band has its own transmitter. Tune the radio instead.",
+                    category=category.name,
+                )
             )
         if problem := signal_problem(signal, category):
             raise InputError(f"the signal {problem}")
-        outcome = f"{name} is now {signal}" + (", whatever its logger says" if order.always else "")
+        if order.always:
+            outcome = sentence(
+                "{name} is now {signal}, whatever its logger says.", name=name, signal=signal_name(signal)
+            )
+        else:
+            outcome = sentence("{name} is now {signal}.", name=name, signal=signal_name(signal))
         return Effect(outcome, lambda: self._arbiter.move(name, signal, order.always))
 
     def _stop(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         unreached = sorted({s.position for s in permits.seats if s.held and not s.online})
-        outcome = "all transmitters are stopped until resume"
+        outcome = sentence("All transmitters are stopped until you resume.")
         if unreached:
-            outcome += f", except {listed(unreached)}: out of contact, so tell them yourself"
+            outcome = sentence(
+                "All transmitters are stopped, except {names}. They are out of contact, so tell them yourself.",
+                names=", ".join(unreached),
+            )
         return Effect(outcome, self._arbiter.stop)
 
     def _resume(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        return Effect("transmitters may resume", self._arbiter.resume)
+        return Effect(sentence("The transmitters may resume."), self._arbiter.resume)
 
     def _allow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, minutes = _position(order, permits), order.minutes
         if minutes is None or not 0 <= minutes <= _LONGEST_ALLOWANCE:
-            raise InputError(f"give the minutes, up to {_LONGEST_ALLOWANCE}; 0 ends an allowance")
+            raise InputError(
+                _("Give the minutes, up to {most}. 0 ends an allowance.", most=_LONGEST_ALLOWANCE)
+            )
         until = clock + minutes * 60
-        outcome = f"{name} may transmit despite its timer until {hhmm(until)}:{int(until) % 60:02}"
-        return Effect(
-            f"{outcome}; the log is still judged by the rules"
-            if minutes
-            else f"{name} is bound by its timer again",
-            lambda: self._arbiter.allow(name, until),
-        )
+        if minutes:
+            outcome = sentence(
+                "{name} may transmit despite its timer until {time}. The log is still judged by the rules.",
+                name=name,
+                time=f"{hhmm(until)}:{int(until) % 60:02}",
+            )
+        else:
+            outcome = sentence("{name} is bound by its timer again.", name=name)
+        return Effect(outcome, lambda: self._arbiter.allow(name, until))
 
     def _assign(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         arbiter, band, site = self._arbiter, _band(order, permits), order.site or ""
         if site not in (*permits.sites, ANY_SITE):
             raise InputError(f'there is no site "{site}"; use {listed([*permits.sites, ANY_SITE], "or")}')
-        outcome = (
-            f"{spoken(band)} is open to any site" if site == ANY_SITE else f"{spoken(band)} is now for {site}"
-        )
+        if site == ANY_SITE:
+            outcome = sentence("{band} is open to any site.", band=spoken(band))
+        else:
+            outcome = sentence("{band} is now for {site}.", band=spoken(band), site=site)
         for seat in permits.seats:
             if seat.held and seat.held.band == band and not seat.online:
-                outcome += (
-                    f", but {seat.position} is out of contact and keeps it until it is back or released"
-                )
+                outcome = joined(outcome, _kept_by(seat.position))
         return Effect(outcome, lambda: arbiter.assign(band, site))
 
     def _ask(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, band = _position(order, permits), _band(order, permits)
         return Effect(
-            f"{name} asks the captain for {spoken(band)}",
+            sentence("{name} asks the captain for {band}.", name=name, band=spoken(band)),
             lambda: self._alerts.causes.requests.update({name: (band, now)}),
         )
 
     def _give(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name, band = _position(order, permits), _band(order, permits)
         _refuse_mult_on_runs_band(name, band, permits, clock)
-        outcome = f"{spoken(band)} is given to {name}"
+        outcome = sentence("{band} is given to {name}.", band=spoken(band), name=name)
         for seat in permits.seats:
             if seat.held and seat.held.band == band and seat.position != name and not seat.online:
-                outcome += (
-                    f", but {seat.position} is out of contact and keeps it until it is back or released"
-                )
+                outcome = joined(outcome, _kept_by(seat.position))
         for signal, its_clock in permits.log.clocks.items():
             if clock not in permits.entry.period:
                 break
             if signal != permits.signals[name] and its_clock.binds(band, clock):
-                outcome += f"; {signal} can use no other band until {hhmm(its_clock.free_at(clock) or 0)}"
+                stranded = sentence(
+                    "{signal} can use no other band until {time}.",
+                    signal=signal_name(signal),
+                    time=hhmm(its_clock.free_at(clock) or 0),
+                )
+                outcome = joined(outcome, stranded)
             elif signal == permits.signals[name] and (
                 wait := its_clock.wait(_slot(permits, name, band), clock)
             ):
-                outcome += f"; but {wait.reason}"
+                outcome = joined(outcome, reason_sentence(timer_reason(its_clock, wait)))
         return Effect(outcome, lambda: self._arbiter.give(band, name))
 
     def _take(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name = _position(order, permits)
         seat = next((seat for seat in permits.at(name) if seat.online), None)
         if seat is None:
-            raise InputError(f"{name} is not connected; start its node first")
+            raise InputError(_("{name} is not connected.", name=name))
         if seat.band is None:
-            raise InputError(f"{name} is on no band; tune the radio")
+            raise InputError(_("{name} is on no band. Tune the radio.", name=name))
         if refusal := self._arbiter.outlook(name, seat.run, seat.band, taking=True):
-            raise InputError(f"{name} cannot take {spoken(seat.band)}: {reason_in_words(refusal)}")
-        return Effect(f"{name} takes {spoken(seat.band)}", lambda: self._arbiter.take(name, seat.run))
+            raise InputError(
+                _(
+                    "{name} cannot take {band}. {reason}",
+                    name=name,
+                    band=spoken(seat.band),
+                    reason=reason_sentence(refusal),
+                )
+            )
+        return Effect(
+            sentence("{name} takes {band}.", name=name, band=spoken(seat.band)),
+            lambda: self._arbiter.take(name, seat.run),
+        )
 
     def _dismiss(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         name = _position(order, permits)
         bands = sorted(spoken(each.band) for each in permits.provisional if each.position == name)
-        outcome = (
-            f"{name}'s call on {listed(bands)} came to nothing" if bands else f"{name} has nothing to log"
-        )
+        if bands:
+            outcome = sentence("{name}'s call on {bands} came to nothing.", name=name, bands=", ".join(bands))
+        else:
+            outcome = sentence("{name} has nothing to log.", name=name)
         return Effect(outcome, lambda: self._arbiter.dismiss(name))
 
     def _acknowledge(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         """Without a key, it is for every incident."""
         alerts = self._alerts
-        messages = {key: each.message for key, each in alerts.incidents.unacknowledged().items()}
+        messages = {
+            key: each.words or each.message for key, each in alerts.incidents.unacknowledged().items()
+        }
         keys = [order.key] if order.key else list(messages)
-        messages |= {each.id: each.message for each in alerts.incidents.latest()}
-        messages |= {alert.id: alert.message for alert in alerts.current()}
+        messages |= {each.id: each.words or each.message for each in alerts.incidents.latest()}
+        messages |= {alert.id: alert.words or alert.message for alert in alerts.current()}
         if order.key and order.key not in messages:
-            raise InputError("that conflict has cleared already")
+            raise InputError(_("That conflict has cleared already."))
 
         def carry_out() -> None:
             for key in keys:
                 alerts.acknowledge(key)
 
-        what = messages[keys[0]] if len(keys) == 1 else counted(len(keys), "incident")
-        return Effect(f"acknowledged: {what}", carry_out)
+        if len(keys) == 1:
+            return Effect(sentence("Acknowledged: {message}", message=messages[keys[0]]), carry_out)
+        return Effect(sentence("Acknowledged: {count} incidents.", count=len(keys)), carry_out)
 
     def _amend(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         key, ledger = order.key or "", self._log.ledger
         qso = ledger.qso(key) if key in ledger else None
         if qso is None:
-            raise InputError("that QSO is no longer in the log")
+            raise InputError(_("That QSO is no longer in the log."))
         if order.action == "relabel" and (
             problem := signal_problem(order.signal or "", permits.entry.category)
         ):
             raise InputError(f"the signal {problem}")
         what = {
-            "x-qso": "marked X-QSO",
-            "claim": "claimed again",
-            "relabel": f"relabelled from {qso.signal} to {order.signal}",
+            "x-qso": template("{call} at {time} is marked X-QSO."),
+            "claim": template("{call} at {time} is claimed again."),
+            "relabel": template("{call} at {time} is relabelled from {old} to {new}."),
         }
-
+        outcome = sentence(
+            what[order.action],
+            call=qso.call,
+            time=date_and_time(qso.time),
+            old=signal_name(qso.signal or "?"),
+            new=signal_name(order.signal or ""),
+        )
         marks = [ledger.last(key).at, *(mark.at for mark in ledger.marks_on(key))]
         given = GivenOrder(moment(clock), "", order, "", max(round(clock * 1000), max(marks) + 1))
         (mark,) = marks_in([given])
         return Effect(
-            f"{qso.call} at {date_and_time(qso.time)} is {what[order.action]}",
+            outcome,
             lambda: self._log.mark(mark),
             mark.at,
         )
+
+
+def _kept_by(position: str) -> Sentence:
+    return sentence("But {name} is out of contact, and keeps it until it is back or released.", name=position)
 
 
 def _refuse_mult_on_runs_band(name: str, band: str, permits: Snapshot, clock: float) -> None:
@@ -259,8 +313,11 @@ def _refuse_mult_on_runs_band(name: str, band: str, permits: Snapshot, clock: fl
     run = permits.log.clocks.get(category.signals[0])
     if run and clock in permits.entry.period and run.binds(band, clock):
         raise InputError(
-            f"{run.signal} must stay on {spoken(band)} until {hhmm(run.free_at(clock) or 0)}, and the rules keep "
-            f"{category.multiplier_signal} off its band. Let {run.signal} work that station"
+            _(
+                "RUN must stay on {band} until {time}, and the rules keep MULT off its band. Let RUN work that station.",
+                band=spoken(band),
+                time=hhmm(run.free_at(clock) or 0),
+            )
         )
 
 

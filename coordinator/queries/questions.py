@@ -11,6 +11,7 @@ from broker.messages import SOFTWARE, Answer, Order, Query, encode
 from broker.status import About, GivenOrder, Status
 from broker.topics import CAPTAIN
 from contest.errors import InputError
+from contest.language import ENGLISH, _, english, languages, speaking
 from contest.review.analysis import Analyst
 from contest.times import moment
 from coordinator.alerts.service import AlertService
@@ -104,13 +105,18 @@ class Questions:
         )
 
     async def _obey(self, user: str, order: Order) -> str:
+        with speaking(order.language if order.language in languages() else ENGLISH):
+            return await self._carry_out(user, structs.replace(order, language=""))
+
+    async def _carry_out(self, user: str, order: Order) -> str:
+        """The outcome is in the current language. An order that is repeated is answered from its English record."""
         if order.id not in self._given:
             clock = self._clock.now()
             effect = self.orders.check(user, order, time.monotonic(), clock)
             effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
             by = f"{order.position}'s page" if order.by_page and user == CAPTAIN else user
             given = self._given[order.id] = GivenOrder(
-                moment(clock), by, Order(**structs.asdict(order)), effect.outcome, effect.at
+                moment(clock), by, Order(**structs.asdict(order)), english(effect.outcome), effect.at
             )
             await self._permits.saved()
             await self._alerts.save()
@@ -118,5 +124,10 @@ class Questions:
             try:
                 await self._store.in_turn(self._store.add_order, given)
             except DiskError as error:
-                return f"{effect.outcome}. It could not be stored ({error}), so a restart will undo it"
+                return _(
+                    "{outcome} It could not be stored ({error}), so a restart will undo it.",
+                    outcome=effect.outcome,
+                    error=error,
+                )
+            return str(effect.outcome)
         return self._given[order.id].outcome

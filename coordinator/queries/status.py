@@ -3,7 +3,6 @@
 from msgspec import structs
 
 from broker.status import PositionStatus, SignalStatus, SiteStatus, Status
-from contest.bands import spoken
 from contest.judging.summary import Summary
 from contest.times import moment
 from coordinator.alerts.standing import Alerts
@@ -11,7 +10,7 @@ from coordinator.log.service import LogService
 from coordinator.permits.snapshot import SeatState, Snapshot
 from coordinator.queries.checklist import Checklist
 from coordinator.rulebook.rulings import Reason, Why
-from coordinator.rulebook.words import cautions_in_words, reason_in_words
+from coordinator.rulebook.words import absence, cautions_in_words, gravest_caution, reason_sentence
 
 
 def status_of(
@@ -84,14 +83,23 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
     signal, site = permits.signals[name], permits.positions[name].site
     if seat is None or seat.report is None or not seat.online:
         kept = seat.held.band if seat and seat.held else None
-        absence = f"out of contact; keeps {spoken(kept)}" if kept else "not connected"
+        words = absence(kept)
         is_held = kept is not None
         return PositionStatus(
-            name, False, signal or kept, kept, is_held, absence, site=site, reason_kind=Why.OFFLINE
+            name,
+            False,
+            signal or kept,
+            kept,
+            is_held,
+            words.english,
+            site=site,
+            reason_kind=Why.OFFLINE,
+            reason_words=words,
         )
     report = seat.report
     ruling = seat.ruling
     reason = Reason(Why.GATE_FAULT, quoted=report.gate_fault) if report.gate_fault else ruling.reason
+    words = reason_sentence(reason)
     until = seat.refusal.until if seat.refusal else None
     return PositionStatus(
         name=name,
@@ -99,7 +107,8 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         signal=signal if permits.entry.category.signals else seat.band,
         band=seat.band,
         permit=seat.permitted,
-        reason=reason_in_words(reason),
+        reason=words.english,
+        reason_words=words,
         reason_kind=reason.why,
         until=moment(until) if until else None,
         site=site,
@@ -119,6 +128,7 @@ def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionS
         dropped=report.readings.dropped,
         state=ruling.word,
         caution=cautions_in_words(ruling.cautions),
+        caution_words=gravest_caution(ruling.cautions),
         caution_kinds=ruling.caution_kinds,
         doubt=ruling.doubt,
         signal_is_guess=permits.roles[name].is_guess,

@@ -9,12 +9,12 @@ from itertools import permutations
 from msgspec import Struct
 
 from broker.messages import NoMult, Report
-from contest.bands import spoken
-from contest.judging.signal_clock import SignalClock
+from contest.judging.signal_clock import SignalClock, Wait
 from coordinator.rulebook.facts import LAGS_AGREE, LOGGED_WITHIN, UNLOGGED_LASTS, Facts
 from coordinator.rulebook.history import Unlogged, Use
 from coordinator.rulebook.radio import Radio, report_of
 from coordinator.rulebook.rulings import Reason, Why
+from coordinator.rulebook.words import no_mult_of
 
 CLOCK_WAY_OUT = 150.0
 """Seconds by which a logger's clock must be wrong before it may not change band."""
@@ -70,10 +70,10 @@ def bar_where_tuned(facts: Facts, radio: Radio) -> Reason | None:
     taking = radio.taking and facts.wants_to_transmit(radio)
     if reason := first_bar(facts, question_for(facts, radio, radio.band, taking)):
         return reason
-    if facts.entry.closed_frequencies and (limit := facts.entry.region_limit(report.frequency)):
-        return Reason(Why.REGION_LIMIT, quoted=limit)
+    if facts.entry.closed_frequencies and facts.entry.region_limit(report.frequency):
+        return Reason(Why.REGION_LIMIT, number=report.frequency)
     if radio.no_mult and facts.settings(radio.position).gate_non_multipliers:
-        return Reason(Why.NOT_A_MULTIPLIER, quoted=radio.no_mult.reason)
+        return Reason(Why.NOT_A_MULTIPLIER, quoted=radio.no_mult.words or radio.no_mult.reason)
     return None
 
 
@@ -113,9 +113,24 @@ def timer(facts: Facts, question: Question) -> Reason | None:
     """The ten minutes, or the hour's band changes. The judge asks the same clock about each QSO."""
     clock = _own_clock(facts, question)
     wait = clock and clock.wait(_slot(facts, question), question.stamp)
-    if not wait:
+    if not (clock and wait):
         return None
-    return Reason(Why.TIMER, time=wait.until, quoted=wait.reason, until=wait.until + _lag(facts, question))
+    return timer_reason(clock, wait, until=wait.until + _lag(facts, question))
+
+
+def timer_reason(clock: SignalClock, wait: Wait, until: float | None = None) -> Reason:
+    """`number` is the hour's band changes if they are all used, and otherwise 0."""
+    category = clock.category
+    changes_used = category.changes_per_hour if wait.rule == "band-change-limit" else 0
+    return Reason(
+        Why.TIMER,
+        band=wait.band,
+        signal=clock.signal,
+        time=wait.until,
+        number=changes_used,
+        category=category.breach_makes,
+        until=until,
+    )
 
 
 def clock_way_out(facts: Facts, question: Question) -> Reason | None:
@@ -363,10 +378,5 @@ def worthless_call(facts: Facts, radio: Radio) -> NoMult | None:
     is_being_judged = prospect is None
     if is_being_judged:
         return radio.no_mult if radio.no_mult and radio.no_mult.call == typing.call else None
-    if prospect == "not-workable":
-        what = f"not a station that {facts.entry.call} may work"
-    elif is_mult and prospect in ("dupe", "new"):
-        what = f"{'a dupe' if prospect == 'dupe' else 'no new multiplier'} on {spoken(radio.band)}"
-    else:
-        return None
-    return NoMult(typing.call, f"{typing.call} is {what}", what)
+    is_worthless = prospect == "not-workable" or (is_mult and prospect in ("dupe", "new"))
+    return no_mult_of(typing.call, prospect or "", radio.band, facts.entry.call) if is_worthless else None

@@ -50,7 +50,7 @@ def _band_change(facts: Facts, act: Act) -> Iterator[Caution]:
     if after.changes_left(act.stamp) == 0:
         yield Caution(CautionKind.LAST_CHANGE, time=after.free_at(act.stamp) or 0)
     elif minutes := clock.category.minimum_stay:
-        yield Caution(CautionKind.STARTS_STAY, band=slot if slot != act.band else "", number=minutes)
+        yield Caution(CautionKind.STARTS_STAY, band=slot, number=minutes, signal=act.signal)
     if after.binds(slot, act.stamp):
         if becomes:
             yield Caution(CautionKind.CATEGORY_AT_STAKE, category=becomes)
@@ -87,9 +87,9 @@ def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
         return  # It has logged here, so mult is cut off already.
     uses = facts.history.on_band(act.band)
     if (free_at := _mult_stays_until(facts, act)) is not None:
-        yield Caution(CautionKind.STRANDS, (facts.mult,), time=free_at)
+        yield Caution(CautionKind.STRANDS, signal=facts.mult, time=free_at)
     elif any(use.signal == facts.mult and facts.is_in_use(use) for use in uses):
-        yield Caution(CautionKind.CUTS_OFF, (facts.mult,))
+        yield Caution(CautionKind.CUTS_OFF, signal=facts.mult)
 
 
 def _mult_stays_until(facts: Facts, act: Act) -> int | None:
@@ -110,7 +110,7 @@ def _holders(facts: Facts, act: Act) -> Iterator[Caution]:
         if permit.band != act.band or is_partner:
             continue
         if permit.signal == facts.mult and _mult_stays_until(facts, act) is None:
-            yield Caution(CautionKind.CUTS_OFF, (facts.mult,))
+            yield Caution(CautionKind.CUTS_OFF, signal=facts.mult)
         if facts.is_unseen(other.position):
             yield Caution(CautionKind.LISTEN_FIRST, (other.position,))
 

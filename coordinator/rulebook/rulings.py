@@ -15,6 +15,7 @@ from broker.messages import (
     State,
 )
 from contest.judging.summary import OPERATING_TIME
+from contest.language import Sentence
 
 
 class Why(StrEnum):
@@ -115,8 +116,10 @@ class Reason(Struct, frozen=True, gc=False):
     time: int = 0
     """A time as the loggers would stamp it."""
     number: int = 0
-    quoted: str = ""
-    """A sentence from elsewhere, such as the sponsor's rule as the judge words it. Nothing reads it but people."""
+    quoted: Sentence | str = ""
+    """A sentence from elsewhere, such as a gate's fault. Nothing reads it but people."""
+    category: str = ""
+    """What the entry would become if the radio broke its timer."""
     until: float | None = None
     """When it ends, by the clock of the radio's own PC."""
     ready: bool = False
@@ -182,6 +185,8 @@ class Caution(Struct, frozen=True, gc=False):
     is_allowed: bool = False
     """The captain has lifted the timer that a QSO here would break. In a doubt: the other reading allows it."""
     span: tuple[int, int] = (0, 0)
+    signal: str = ""
+    """The signal that it is about."""
     has_no_node: bool = False
     """The operator has a page, and none of a node's keys."""
 
@@ -210,7 +215,9 @@ def ruling_of(
     may_transmit = permitted_band is not None or (refusal is not None and refusal.ready)
     is_gated_for_call = refusal is not None and refusal.why is Why.NOT_A_MULTIPLIER
     if no_mult and (may_transmit or is_gated_for_call):
-        return Ruling("no-mult", Reason(Why.NOT_A_MULTIPLIER, quoted=no_mult.reason), cautions)
+        return Ruling(
+            "no-mult", Reason(Why.NOT_A_MULTIPLIER, quoted=no_mult.words or no_mult.reason), cautions
+        )
     if permitted_band:
         return Ruling("go", Reason(Why.PERMITTED, permitted_band), cautions)
     return Ruling("ready" if may_transmit else "wait", refusal or Reason(Why.JOINING), cautions)

@@ -107,7 +107,7 @@ class HostedPosition:
             caution=advice.caution,
             caution_kinds=node.holder.caution_kinds if advice.caution else (),
             is_brief=advice.hopeful,
-            reason=advice.reason,
+            reason=advice.words,
             until=advice.until,
             backlog=node.courier.backlog,
             fault=node.courier.fault or node.gate_fault,

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from broker.addresses import Address
 from broker.status import Status
+from contest.language import Sentence, joined, sentence
 from contest.text import quoted
 from coordinator.station.settings import Station
+from system.output import as_typed
 
 
 def destination(address: Address) -> str:
@@ -22,22 +24,53 @@ def logger_settings(address: Address, set_up: Mapping[str, Sequence[str]]) -> li
 
 
 def deafness(station: Station) -> str:
-    return f"this station has nothing to listen to; stop it, and run: multiop start {quoted(station.folder)}"
+    return f"This station has nothing to listen to. Stop it, and run: multiop start {quoted(station.folder)}"
+
+
+def add_notice(status: Status, station: Station, destinations: Sequence[str]) -> None:
+    """Puts the notice into the status, in English and in a form that can be translated."""
+    status.notice_words = _notice(status, station, destinations)
+    status.notice = status.notice_words.english if status.notice_words else None
 
 
 def notice(status: Status, station: Station, destinations: Sequence[str]) -> str | None:
-    folder, lines = quoted(station.folder), []
-    if not any(position.online for position in status.positions):
-        if destinations:
-            lines.append(
-                f"No logger is heard yet. Point each at {destinations[0]}, for its radio and its contacts."
+    """The notice in English alone."""
+    words = _notice(status, station, destinations)
+    return words.english if words else None
+
+
+def _notice(status: Status, station: Station, destinations: Sequence[str]) -> Sentence | None:
+    def command(name: str) -> str:
+        return as_typed(f"multiop {name} {quoted(station.folder)}")
+
+    parts = []
+    is_nobody_heard = not any(position.online for position in status.positions)
+    if is_nobody_heard and destinations:
+        parts.append(
+            sentence(
+                "No logger is heard yet. Point each at {address}, for its radio and its contacts.",
+                address=destinations[0],
             )
-        elif status.positions:
-            lines.append(f"No node is connected yet. Run multiop invite {folder} NAME --code for each.")
-    if status.time < status.starts:
-        lines.append(f"The timers are off until the contest starts. To try them: multiop rehearse {folder}")
-    elif status.time >= status.ends and not status.rehearsal:
-        lines.append(
-            f"The contest is over. To submit: multiop export {folder}. For another: multiop next {folder}"
         )
-    return " ".join(lines) or None
+    elif is_nobody_heard and status.positions:
+        parts.append(
+            sentence(
+                "No position is connected yet. Run {command} NAME --code for each.", command=command("invite")
+            )
+        )
+    if status.time < status.starts:
+        parts.append(
+            sentence(
+                "The timers are off until the contest starts. To try them, start a rehearsal on the captain's page ({command}).",
+                command=command("rehearse"),
+            )
+        )
+    elif status.time >= status.ends and not status.rehearsal:
+        parts.append(
+            sentence(
+                "The contest is over. Download the log on the captain's page, or run: {finish}. For another contest: {next}",
+                finish=command("finish"),
+                next=command("next"),
+            )
+        )
+    return joined(*parts) if parts else None

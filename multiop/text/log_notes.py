@@ -31,7 +31,11 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
     yield f"Matched {outcome.matched:,} that the station had"
     taken, differences = sum(each.taken for each in outcome.differences), outcome.differences
     if taken < len(differences) and not offset:
-        yield f"{counted(len(differences), 'difference')}, {taken:,} taken from the file; --prefer-file takes the file's word, unless it lacks much of the log"
+        yield f"{counted(len(differences), 'difference')}, {taken:,} taken from the file"
+        yield (
+            "To use the file's version of these QSOs, run it again with --prefer-file. "
+            "A file that lacks much of the log is never preferred."
+        )
     else:
         yield counted(len(differences), "difference") + (", taken from the file" if taken else "")
     for each in differences:

@@ -1,5 +1,6 @@
 """Log lines, in place of a screen."""
 
+from broker import wording
 from broker.status import Status
 from contest.judging.summary import BLANK
 from multiop.text.printing import violation_line
@@ -33,7 +34,7 @@ class Narrator:
     def _news(self, status: Status) -> list[str]:
         lines = [f"Now {status.title}"] if self._log not in (None, (status.log, status.title)) else []
         if status.notice and status.notice != self._notice and not self._findings_only:
-            lines.append(status.notice)
+            lines.append(wording.notice(status))
         if status.database and status.database != self._database:
             lines.append(f"Following the logger's database {status.database}")
         self._database = status.database
@@ -48,7 +49,7 @@ class Narrator:
             if v.rule != BLANK and not status.is_trial(v)
         }
         if status.blanks:
-            found[BLANK] = f"VIOLATION {status.blanks_line}; any more go untold"
+            found[BLANK] = f"VIOLATION {status.blanks_line}. Any more of them will not be shown here"
         if not self._findings_only:
             found |= {w.message: f"WARNING {w.kind}: {w.message}. {w.remedy}" for w in status.warnings}
         new = [what for what in found if what in self._last_findings and what not in self._told]
@@ -60,7 +61,7 @@ class Narrator:
         states = {position.name: position_state(position) for position in status.positions}
         alerts = {(alert.kind, alert.positions): alert for alert in status.alerts}
         lines = [f"{name}: {state}" for name, state in states.items() if state != self._states.get(name)]
-        lines += [alert_line(alert) for key, alert in alerts.items() if key not in self._alerts]
+        lines += [alert_line(alert, status) for key, alert in alerts.items() if key not in self._alerts]
         lines += [
             f"cleared {kind}: {' '.join(names)}" for kind, names in sorted(self._alerts - alerts.keys())
         ]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from broker import wording
 from broker.status import Alert, PositionStatus, Status
+from contest.language import Sentence, _
 from contest.text import counted
 from multiop.text.printing import summary_lines
 
@@ -11,13 +12,13 @@ from multiop.text.printing import summary_lines
 def status_lines(status: Status) -> Iterator[str]:
     yield from summary_lines(status, status.title)
     yield ""
-    yield f"At {status.time:%a %H:%M:%S} UTC, {status.phase}"
-    yield from filter(None, [status.notice, status.web and f"The web pages are at {status.web}"])
+    yield f"At {status.time:%a %H:%M:%S} UTC, {wording.phase(status)}"
+    yield from filter(None, [wording.notice(status), status.web and f"The web pages are at {status.web}"])
     for signal in status.named_signals:
-        yield f"  {signal.name:<10} {signal.band or '-':<5} {wording.clock_reading(signal, status, status.time).text}"
-    yield from (f"  {position.name:<10} {position_state(position)}" for position in status.positions)
+        yield f"  {wording.signal_name(signal.name):<10} {signal.band or '-':<5} {wording.clock_reading(signal, status, status.time).text}"
+    yield from (f"  {position.title:<10} {position_state(position)}" for position in status.positions)
     for position in status.positions if status.rehearsal else ():
-        yield f"  {position.name:<10} {'  '.join(check.text for check in wording.checklist(position))}"
+        yield f"  {position.title:<10} {'  '.join(check.text for check in wording.checklist(position))}"
         if position.last_line:
             yield f"  {'':<10} {wording.last_line(position)}"
     for logger in status.loggers:
@@ -32,18 +33,18 @@ def status_lines(status: Status) -> Iterator[str]:
     for site in status.sites:
         names = " ".join(position.name for position in status.positions if position.site == site.name)
         yield f"  site {site.name}: {names}" + (f"; planned for {' '.join(site.bands)}" if site.bands else "")
-    yield from (f"  {alert_line(alert)}" for alert in status.alerts)
+    yield from (f"  {alert_line(alert, status)}" for alert in status.alerts)
     for incident in status.past_incidents:
-        yield f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: {incident.message}"
+        yield f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: {wording.incident_message(incident, status)}"
 
 
 def position_state(position: PositionStatus) -> str:
-    return f"{position.word:<5} {position.reason}{caution_text(position.caution)}"
+    return f"{position.word:<5} {wording.reason(position)}{caution_text(wording.caution(position))}"
 
 
-def caution_text(caution: str | None) -> str:
-    return f". Caution: {caution}" if caution else ""
+def caution_text(caution: Sentence | str | None) -> str:
+    return " " + _("Caution: {caution}", caution=caution) if caution else ""
 
 
-def alert_line(alert: Alert) -> str:
-    return f"{alert.severity.upper()} {alert.kind}: {alert.message}"
+def alert_line(alert: Alert, status: Status) -> str:
+    return f"{alert.severity.upper()} {alert.kind}: {wording.alert_message(alert, status)}"

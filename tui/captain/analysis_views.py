@@ -8,6 +8,7 @@ from textual.containers import Horizontal, VerticalScroll
 
 from broker import wording
 from broker.status import Status
+from contest.language import _, template
 from contest.review.analysis import Analysis
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
@@ -22,15 +23,15 @@ class AnalysisView(View):
 
 
 class TimelineView(AnalysisView):
-    TITLE = "Timeline"
-    BINDINGS: ClassVar[list[BindingType]] = [("z", "zoom", "Zoom")]
+    TITLE = template("Timeline")
+    BINDINGS: ClassVar[list[BindingType]] = [("z", "zoom", template("Zoom"))]
     _zoomed = False
 
     def compose(self) -> ComposeResult:
         self._bands, self._hours, self._score = (
-            Lines("Bands"),
-            Lines("QSOs and changes by hour"),
-            Lines("Score", id="by-band"),
+            Lines(_("Bands")),
+            Lines(_("QSOs and changes by hour")),
+            Lines(_("Score"), id="by-band"),
         )
         yield self._bands
         yield Horizontal(VerticalScroll(self._hours), self._score)
@@ -49,13 +50,13 @@ class TimelineView(AnalysisView):
 
 
 class MultipliersView(AnalysisView):
-    TITLE = "Mults"
-    BINDINGS: ClassVar[list[BindingType]] = [("b", "next_band", "Next band")]
+    TITLE = template("Mults")
+    BINDINGS: ClassVar[list[BindingType]] = [("b", "next_band", template("Next band"))]
     _turns = 0
     _first: str | None = None
 
     def compose(self) -> ComposeResult:
-        self._lines = Lines("Multipliers", id="multipliers")
+        self._lines = Lines(_("Multipliers"), id="multipliers")
         yield VerticalScroll(self._lines)
 
     def action_next_band(self) -> None:

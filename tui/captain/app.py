@@ -6,11 +6,12 @@ from typing import ClassVar
 from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.widgets import ContentSwitcher, Footer
+from textual.widgets import ContentSwitcher
 
 from broker import wording
 from broker.invites import Invite
 from broker.topics import CAPTAIN
+from contest.language import _, template
 from system.qr import qr_lines
 from tui.captain import live_lines
 from tui.captain.analysis_views import MultipliersView, TimelineView
@@ -19,7 +20,7 @@ from tui.captain.log_views import LogView, ViolationsView
 from tui.captain.order_menu import ask_for_order, ask_to_acknowledge
 from tui.captain.station_views import AuditView, PositionsView
 from tui.dialogs import Leaflet
-from tui.lines import FAINT, STOP, Line, Lines
+from tui.lines import FAINT, STOP, Keys, Line, Lines
 from tui.station_app import StationApp
 
 _VIEWS = (LiveView, ViolationsView, LogView, TimelineView, MultipliersView, PositionsView, AuditView)
@@ -29,22 +30,14 @@ class CaptainApp(StationApp):
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (110, "-medium"), (170, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (38, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("1", "view(0)", "Views", key_display=f"1-{len(_VIEWS)}"),
+        Binding("1", "view(0)", template("Views"), key_display=f"1-{len(_VIEWS)}"),
         *(Binding(str(number + 1), f"view({number})", show=False) for number in range(1, len(_VIEWS))),
-        ("a", "acknowledge", "Acknowledge"),
-        ("o", "order", "Orders"),
-        ("w", "web", "Web"),
-        ("question_mark", "explain", "Help"),
-        ("q", "quit", "Quit"),
+        ("a", "acknowledge", template("Acknowledge")),
+        ("o", "order", template("Orders")),
+        ("w", "web", template("Web")),
+        ("question_mark", "explain", template("Help")),
+        ("q", "quit", template("Quit")),
     ]
-    MEANINGS = wording.MEANINGS | {
-        "NO-M": "NO-MULT, on the board.",
-        "TX, TX!!": "Transmitting; transmitting without a permit.",
-        "HELD": "The position is out of contact, and keeps its band until it is back or released.",
-        "UNSEEN": "An alarm or a violation that nobody has acknowledged.",
-        "checked, raw": "The score without the QSOs that the rules remove; with them.",
-        "X-QSO": "A QSO that stays in the log, and is not claimed.",
-    }
 
     def __init__(self, invite: Invite, on_quit: str = "") -> None:
         super().__init__(invite, on_quit)
@@ -54,7 +47,22 @@ class CaptainApp(StationApp):
         self._switcher = ContentSwitcher(*self._views, initial=self._view.id)
 
     def compose(self) -> ComposeResult:
-        yield from (self._heading, self._banner, self._switcher, self._told, Footer())
+        yield from (self._heading, self._banner, self._switcher, self._told, Keys())
+
+    def meanings(self) -> list[tuple[str, str]]:
+        positions = self.client.status.positions if self.client.status else []
+        has_gates = any(wording.enforcement(position.enforcement) for position in positions)
+        return [
+            *wording.meanings(with_bands=False),
+            *(wording.gate_meanings() if has_gates else []),
+            ("NO-M", _("This is NO-MULT, on the board.")),
+            ("TX, TX!!", _("The position is transmitting. With !! it does so during WAIT.")),
+            ("LOST", _("The position is out of contact, and keeps its band until it is back or released.")),
+            (_("NEW"), _("Nobody has acknowledged this alarm or violation.")),
+            (_("checked"), _("The score without the QSOs that the rules remove.")),
+            (_("raw"), _("The score with every QSO.")),
+            ("X-QSO", _("A QSO that stays in the log, and is not claimed.")),
+        ]
 
     def on_mount(self) -> None:
         self.run_worker(self._follow())
@@ -70,18 +78,17 @@ class CaptainApp(StationApp):
     def show(self) -> None:
         status, stale = self.client.status, self.client.stale_for is not None
         tabs = [
-            (f" {n} {view.TITLE} ", "bold reverse" if view is self._view else FAINT)
+            (f" {n} {_(view.TITLE)} ", "bold reverse" if view is self._view else FAINT)
             for n, view in enumerate(self._views, 1)
         ]
-        role = "" if self.client.invite.user == CAPTAIN else " view only"
+        role = "" if self.client.invite.user == CAPTAIN else " " + _("view only")
         self._heading.show([live_lines.heading(status) if status else [], [*tabs, role]])
         self._banner.show(self._banner_lines())
         self._switcher.set_class(stale, "-stale")
         if status:
             self._view.show(status)
-            alarms = [
-                alert.id for alert in status.alerts if alert.severity == "alarm" and not alert.acknowledged
-            ]
+            pressing = [each for each in wording.conflicts(status) if each.label in ("alarm", "unseen")]
+            alarms = [each.key or each.kind for each in pressing if not each.has_ended]
             alarms += [incident.id for incident in status.incidents if not incident.acknowledged]
             self.ring_for([*alarms, "link lost"] if stale else alarms)
 
@@ -89,8 +96,9 @@ class CaptainApp(StationApp):
         """Stale data, or else the worst conflict where the view does not show it."""
         client, status, age = self.client, self.client.status, self.client.stale_for
         if status is None or age is not None:
-            what = f"STALE, {age:.0f} s old" if status and age else "NO DATA YET"
-            return [[(f" {what}: {client.link.problem or 'the coordinator is not answering'} ", STOP)]]
+            what = _("STALE, {seconds} s old", seconds=f"{age:.0f}") if status and age else _("NO DATA YET")
+            problem = client.link.problem or _("The captain's PC is not answering.")
+            return [[(f" {what}: {problem} ", STOP)]]
         return [] if isinstance(self._view, LiveView) else live_lines.pressing(status)[:1]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -101,7 +109,9 @@ class CaptainApp(StationApp):
     def action_web(self) -> None:
         if self.client.status and (address := self.client.status.web):
             code: list[Line] = [[(row, "#ffffff on #000000")] for row in qr_lines(address)]
-            self.push_screen(Leaflet([["For every operator, and for the wall: ", (address, "bold")], *code]))
+            self.push_screen(
+                Leaflet([[_("For every operator, and for the wall:") + " ", (address, "bold")], *code])
+            )
 
     def action_view(self, number: int) -> None:
         self._view = view = self._views[number]

@@ -5,39 +5,61 @@ from collections.abc import Iterator
 from broker import wording
 from broker.status import Incident, LoggedQso, PositionStatus, Status
 from contest.judging.summary import BLANK
+from contest.language import _
 from contest.text import counted
 from contest.times import countdown
 from tui import big_letters
-from tui.lines import BAD, CAUTION, FAINT, GO, GOOD, HEED, LEVELS, READY, STOP, Line, Span, cell, span
+from tui.lines import (
+    BAD,
+    CAUTION,
+    FAINT,
+    GO,
+    GOOD,
+    HEED,
+    LEVELS,
+    STOP,
+    Line,
+    Span,
+    cell,
+    content,
+    level_name,
+    span,
+)
 
-_STYLES = {"GO": GO, "TX": GO, "READY": READY, "NO-MULT": HEED, "HELD": HEED, "WAIT": STOP, "TX!!": STOP}
+_STYLES = {"GO": GO, "TX": GO, "READY": GO, "NO-MULT": HEED, "LOST": HEED, "WAIT": STOP, "TX!!": STOP}
 
 
 def heading(status: Status) -> Line:
     return [
         (f" {status.call} ", "bold reverse"),
-        (" REHEARSAL " if status.rehearsal else "", HEED),
+        (f" {_('REHEARSAL')} " if status.rehearsal else "", HEED),
         (f" {status.time:%a %H:%M:%S} ", "bold"),
-        f" {counted(status.qsos, 'QSO')}  score ",
+        f" {counted(status.qsos, 'QSO')}  {_('score')} ",
         (f"{status.checked.score:,}", "bold"),
-        (f"  {status.phase}", FAINT if status.timers_run else CAUTION),
+        (f"  {wording.phase(status)}", FAINT if status.timers_run else CAUTION),
         (f"  {status.title}", FAINT),
     ]
 
 
-def board(status: Status) -> list[Line]:
+def board(status: Status, width: int) -> list[Line]:
+    """A reason that does not fit beside the bands goes on a line of its own, so that it is never cut short."""
     bands = [band.band for band in status.bands]
-    names = min(16, max((len(position.name) for position in status.positions), default=0))
-    signals = max((len(signal.name) for signal in status.named_signals), default=0)
+    names = min(16, max((len(position.title) for position in status.positions), default=0))
+    signals = max((len(wording.signal_name(signal.name)) for signal in status.named_signals), default=0)
     head = " " * (names + 1 + signals + bool(signals)) + "".join(f"{band:^5} " for band in bands)
     rows: list[Line] = [[(head, FAINT)]]
     for position, site_heading in _by_site(status):
         rows += site_heading
-        row: list[Span] = [(cell(position.name, names), "bold")]
-        row += [cell(position.signal or "", signals)] if signals else []
+        row: list[Span] = [(cell(position.title, names), "bold")]
+        row += [cell(wording.signal_name(position.signal or ""), signals)] if signals else []
         for band in bands:
             row += [_state(position) if band == position.band else ("  ·  ", FAINT), " "]
-        rows.append([*row, *_remark(position, status), (_site_note(position, status), FAINT)])
+        reason = _reason(position, status)
+        details = [*_details(position), (_site_note(position, status), FAINT)]
+        if content([*row, *reason]).cell_length <= width:
+            rows.append([*row, *reason, *details])
+        else:
+            rows += [[*row, *details], ["  ", *reason]]
     return rows
 
 
@@ -63,25 +85,30 @@ def _state(position: PositionStatus) -> Span:
     return f"{word.replace('NO-MULT', 'NO-M'):^5}", _STYLES[word]
 
 
-def _remark(position: PositionStatus, status: Status) -> Line:
-    where = f"{position.frequency / 1000:7.1f} " if position.frequency else ""
-    who = f"{position.operator} " if position.operator else ""
-    caution: Span = (f"{position.caution} " if position.caution else "", CAUTION)
+def _reason(position: PositionStatus, status: Status) -> Line:
+    """Why a position may not transmit, or the caution under which it may."""
     if position.word in ("GO", "READY"):
-        return [where, who, caution, (position.enforcement, FAINT)]
+        caution = wording.caution(position)
+        return [(f"{caution} ", CAUTION)] if caution else []
     if position.word == "NO-MULT":
-        return [where, who, ("NO-MULT ", CAUTION), f"{position.reason} ", caution]
+        return [("NO-MULT ", CAUTION), f"{wording.reason(position)} "]
     left = f"{countdown((position.until - status.time).total_seconds())} " if position.until else ""
     word = "" if position.band else f"{position.word} "
-    return [where, who, (f"{word}{left}", BAD), position.reason]
+    return [(f"{word}{left}", BAD), f"{wording.reason(position)} "]
+
+
+def _details(position: PositionStatus) -> Line:
+    where = f"{position.frequency / 1000:7.1f} " if position.frequency else ""
+    who = f"{position.operator} " if position.operator else ""
+    return [where, who, (wording.enforcement(position.enforcement), FAINT)]
 
 
 def checklist(status: Status) -> list[Line]:
-    width = max((len(position.name) for position in status.positions), default=0)
+    width = max((len(position.title) for position in status.positions), default=0)
     lines: list[Line] = []
     for position in status.positions:
         checks = [part for check in wording.checklist(position) for part in (span(check), "  ")]
-        lines.append([(cell(position.name, width), "bold"), *checks])
+        lines.append([(cell(position.title, width), "bold"), *checks])
         if position.last_line:
             lines.append([cell("", width), position.last_line])
     return lines
@@ -91,31 +118,34 @@ def desk(position: PositionStatus, status: Status) -> list[Line]:
     """What that operator sees."""
     left = countdown((position.until - status.time).total_seconds()) if position.until else ""
     words: Line = [
-        (f" {position.name} sees: ", "bold"),
-        position.reason,
-        (f"; {position.caution}" if position.caution else ""),
+        (f" {_('{name} sees:', name=position.title)} ", "bold"),
+        f"{wording.reason(position)} {wording.caution(position)}".rstrip(),
     ]
     return [*big_letters.verdict(position.state, left), words]
 
 
 def signals(status: Status) -> list[Line]:
     named = status.named_signals
-    width = max((len(signal.name) for signal in named), default=0)
+    width = max((len(wording.signal_name(signal.name)) for signal in named), default=0)
     lines: list[Line] = [
         [
-            (cell(s.name, width), "bold"),
+            (cell(wording.signal_name(s.name), width), "bold"),
             cell(s.band or "-", 4),
             span(wording.clock_reading(s, status, status.time)),
         ]
         for s in named
     ]
-    return [*lines, [status.overlay.reading(status.time)]] if status.overlay else lines
+    return [*lines, [wording.operating_time(status)]] if status.overlay else lines
 
 
 def _conflict(each: wording.Conflict) -> Line:
-    faint = FAINT if each.label == "seen" else ""
-    label = each.label if each.label == "seen" else each.label.upper()
-    return [(f" {label:<7} ", LEVELS[each.label]), (f" {each.since:%H:%M} ", FAINT), (each.message, faint)]
+    level = "ended" if each.has_ended else each.label
+    faint = FAINT if level in ("seen", "ended") else ""
+    return [
+        (f" {level_name(level):<7} ", LEVELS[level]),
+        (f" {each.since:%H:%M} ", FAINT),
+        (each.message, faint),
+    ]
 
 
 def pressing(status: Status) -> list[Line]:
@@ -124,13 +154,18 @@ def pressing(status: Status) -> list[Line]:
 
 
 def conflicts(status: Status) -> list[Line]:
-    return [_conflict(each) for each in wording.conflicts(status)] or [[("none", GOOD)]]
+    return [_conflict(each) for each in wording.conflicts(status)] or [[(_("none"), GOOD)]]
 
 
-def incident(each: Incident) -> Line:
-    end = f"to {each.end:%H:%M:%S}" if each.end else "goes on"
-    seen: Span = ("seen ", FAINT) if each.acknowledged else ("UNSEEN ", BAD)
-    return [(f"{each.start:%a %H:%M:%S} {end} ", FAINT), seen, (f"{each.kind}: ", "bold"), each.message]
+def incident(each: Incident, status: Status) -> Line:
+    end = _("to {time}", time=f"{each.end:%H:%M:%S}") if each.end else _("goes on")
+    seen: Span = (f"{level_name('seen')} ", FAINT) if each.acknowledged else (f"{level_name('unseen')} ", BAD)
+    return [
+        (f"{each.start:%a %H:%M:%S} {end} ", FAINT),
+        seen,
+        (f"{each.kind}: ", "bold"),
+        wording.incident_message(each, status),
+    ]
 
 
 def episodes(status: Status) -> list[Line]:
@@ -140,7 +175,7 @@ def episodes(status: Status) -> list[Line]:
         lines += [[f"{first.time:%H:%M} {first.call}{more} ", (first.rule, BAD)], [(first.message, FAINT)]]
     if status.blanks_line:
         lines.append([(status.blanks_line, FAINT)])
-    return lines or [[("none", GOOD)]]
+    return lines or [[(_("none"), GOOD)]]
 
 
 def qso(logged: LoggedQso, width: int) -> Line:
@@ -154,7 +189,7 @@ LOG_HEADING: Line = [(" time      band call       exch.   sig. who      points, 
 
 def log_row(logged: LoggedQso, selected: bool) -> Line:
     when = f"{'>' if selected else ' '}{logged.time:%a %H:%M} {cell(logged.band or '-', 4)}{cell(logged.call, 10)}"
-    who = f"{cell(logged.exchange, 7)}{cell(logged.signal or '', 4)}{cell(logged.operator or logged.position, 7)}"
+    who = f"{cell(logged.exchange, 7)}{cell(wording.signal_name(logged.signal or ''), 4)}{cell(logged.operator or logged.position, 7)}"
     cost = f" -{logged.cost:,}" if logged.cost else ""
     return [(when + who, "reverse" if selected else ""), " ", qso_remark(logged, True), cost]
 
@@ -165,7 +200,7 @@ def qso_remark(logged: LoggedQso, in_full: bool) -> Span:
     if logged.warnings and not logged.x_qso:
         return f"{logged.points} warning: {logged.warnings[0]}", CAUTION
     if logged.x_qso or logged.dupe:
-        return "X-QSO" if logged.x_qso else "dupe", CAUTION
+        return "X-QSO" if logged.x_qso else _("dupe"), CAUTION
     if logged.multipliers:
         names = logged.multipliers if in_full else [name.partition(" ")[2] for name in logged.multipliers]
         return f"{logged.points} + {', '.join(names)}", GOOD
@@ -185,9 +220,9 @@ def links(status: Status) -> list[Line]:
         "dropped": 7,
     }
     rows: list[Line] = [[(cell(title, width), FAINT) for title, width in widths.items()]]
-    for p, _ in _by_site(status):
+    for p, _heading in _by_site(status):
         values = [
-            (p.name, "bold"),
+            (p.title, "bold"),
             *([(p.site, "")] if status.sites else []),
             ("up", GOOD) if p.online else ("DOWN", BAD),
             ("" if p.delay is None else f"{p.delay * 1000:.0f} ms", ""),
@@ -195,7 +230,7 @@ def links(status: Status) -> list[Line]:
             (("none" if p.online else "") if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
             (str(p.backlog) * p.online, ""),
             (
-                "FAULT" if p.gate == "fault" else p.enforcement,
+                _("FAULT") if p.gate == "fault" else wording.enforcement(p.enforcement),
                 BAD if p.gate == "fault" else "",
             ),
             (str(p.dropped or ""), ""),
@@ -207,10 +242,14 @@ def links(status: Status) -> list[Line]:
 
 
 def score(status: Status) -> list[Line]:
-    rows: list[Line] = [[(f"{'':<5}{'QSOs':>7}{'points':>8}{'mults':>6}", FAINT)]]
+    rows: list[Line] = [[(f"{'':<5}{'QSOs':>7}{_('points'):>8}{_('mults'):>6}", FAINT)]]
     rows += [[f"{b.band:<5}{b.qsos:>7,}{b.points:>8,}{b.multipliers:>6,}"] for b in status.bands]
     total, checked = status.qsos, status.checked
-    rows += [[(f"{'removed':<8}{wording.removed(status):>4,}", BAD)]] if wording.removed(status) else []
-    rows.append([(f"{'all':<5}{total:>7,}{checked.points:>8,}{checked.multipliers:>6,}", "bold")])
-    rows += [[], [(f"{'checked':<10}{checked.score:>16,}", "bold")], [f"{'raw':<10}{status.raw.score:>16,}"]]
-    return [*rows, [f"{'dupes':<10}{status.dupes:>16,}"]]
+    rows += [[(f"{_('removed'):<8}{wording.removed(status):>4,}", BAD)]] if wording.removed(status) else []
+    rows.append([(f"{_('all'):<5}{total:>7,}{checked.points:>8,}{checked.multipliers:>6,}", "bold")])
+    rows += [
+        [],
+        [(f"{_('checked'):<10}{checked.score:>16,}", "bold")],
+        [f"{_('raw'):<10}{status.raw.score:>16,}"],
+    ]
+    return [*rows, [f"{_('dupes'):<10}{status.dupes:>16,}"]]

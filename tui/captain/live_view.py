@@ -5,6 +5,7 @@ from textual.containers import Horizontal, VerticalScroll
 
 from broker import wording
 from broker.status import Status
+from contest.language import _, template
 from contest.review.analysis import Analysis
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
@@ -15,24 +16,27 @@ _DESK_ROWS, _OTHER_ROWS = 4, 5
 
 
 class LiveView(View):
-    TITLE = "Live"
+    TITLE = template("Live")
     FETCH_EVERY = 15.0
     _analysis: Analysis | None = None
 
     def compose(self) -> ComposeResult:
         titles = {
-            "signals": "Signals",
-            "links": "Links",
-            "conflicts": "Conflicts",
-            "lately": "Last three hours",
+            "signals": _("Transmitters"),
+            "links": _("Links"),
+            "conflicts": _("Conflicts"),
+            "lately": _("Last three hours"),
+            "found": _("Violations"),
+            "recent": _("Recent QSOs"),
+            "score": _("Score"),
+            "checklist": _("Rehearsal"),
         }
-        titles |= {"found": "Violations", "recent": "Recent QSOs", "score": "Score", "checklist": "Rehearsal"}
         titles |= dict.fromkeys(("board", "notice", "desk"), "")
         self._boxes = boxes = {name: Lines(title, id=name) for name, title in titles.items()}
         yield from (boxes["notice"], boxes["desk"])
         with Horizontal(id="above"):
             with VerticalScroll(id="board-box", classes="box") as box:
-                box.border_title, self._board_box = "Bands", box
+                box.border_title, self._board_box = _("Bands"), box
                 yield boxes["board"]
             yield boxes["links"]
         yield from (boxes["signals"], boxes["conflicts"], boxes["checklist"], boxes["lately"])
@@ -46,18 +50,16 @@ class LiveView(View):
 
     def show(self, status: Status) -> None:
         boxes, signals, count = self._boxes, live_lines.signals(status), status.violation_count
-        cost = f"{count:,}, costing {wording.cost(status)}" if count else ""
+        cost = _("{count}, costing {cost}", count=f"{count:,}", cost=wording.cost(status)) if count else ""
         self._show_guidance(status)
-        above = rows_for([[status.notice or ""]], self.size.width - 2) + (
+        above = rows_for([[wording.notice(status)]], self.size.width - 2) + (
             _DESK_ROWS if status.featured else 0
         )
         self._board_box.styles.max_height = max(4, self.size.height - above - len(signals) - _OTHER_ROWS)
-        boxes["board"].show(live_lines.board(status))
+        boxes["board"].show(live_lines.board(status, boxes["board"].size.width or self.size.width))
         boxes["signals"].show(signals)
         boxes["signals"].display = bool(signals)
-        boxes["conflicts"].show(
-            live_lines.conflicts(status), str(len(status.alerts) + len(status.past_incidents) or "")
-        )
+        boxes["conflicts"].show(live_lines.conflicts(status), str(len(wording.conflicts(status)) or ""))
         boxes["found"].show(live_lines.episodes(status), cost)
         boxes["recent"].show(
             [live_lines.qso(logged, boxes["recent"].size.width) for logged in reversed(status.recent)],
@@ -74,8 +76,12 @@ class LiveView(View):
     def _show_guidance(self, status: Status) -> None:
         boxes = self._boxes
         featured = next((each for each in status.positions if each.name == status.featured), None)
-        web = f" Web pages: {status.web}" if status.web and (status.featured or not status.qsos) else ""
-        boxes["notice"].show([[f"{status.notice or ''}{web}".strip()]] if status.notice or web else [])
+        web = (
+            " " + _("Web pages: {address}", address=status.web)
+            if status.web and (status.featured or not status.qsos)
+            else ""
+        )
+        boxes["notice"].show([[f"{wording.notice(status)}{web}".strip()]] if status.notice or web else [])
         boxes["desk"].show(live_lines.desk(featured, status) if featured else [])
         if featured and not boxes["desk"].has_class(f"-{featured.state}"):
             boxes["desk"].set_classes(f"-{featured.state}")

@@ -11,6 +11,7 @@ from textual.widgets import Input
 from broker import wording
 from broker.status import LoggedQso, LogPage, Status
 from broker.topics import CAPTAIN
+from contest.language import _, template
 from contest.review.analysis import Analysis
 from contest.text import counted
 from tui.captain import live_lines
@@ -25,11 +26,11 @@ class _Rows(Lines, can_focus=True):
 
 
 class LogView(View):
-    TITLE = "Log"
+    TITLE = template("Log")
     BINDINGS: ClassVar[list[BindingType]] = [
-        ("slash", "search", "Search"),
+        ("slash", "search", template("Search")),
         ("x", "x_qso", "X-QSO"),
-        ("r", "relabel", "Relabel"),
+        ("r", "relabel", template("Relabel")),
         Binding("escape", "end_search", "End search", show=False),
         *(
             Binding(key, f"move({rows})", show=False)
@@ -47,7 +48,7 @@ class LogView(View):
 
     def compose(self) -> ComposeResult:
         self._page, self._chosen, self._fetched = LogPage(0, []), "", ("", -1)
-        self._rows, self._detail = _Rows(self.TITLE), Lines("Selected", id="detail")
+        self._rows, self._detail = _Rows(_(self.TITLE)), Lines(_("Selected"), id="detail")
         self._search = Input(
             placeholder="Call, operator, position, band, signal, 12:3, dupe...", compact=True, max_length=64
         )
@@ -71,7 +72,7 @@ class LogView(View):
 
     def show(self, status: Status) -> None:
         if self._fetched[1] < 0:
-            self._rows.show([["asking the coordinator"]])
+            self._rows.show([[_("Asking the captain's PC.")]])
             return
         qsos, cursor, height = self._page.qsos, self._cursor, max(1, self._rows.size.height - 1)
         top = cursor // height * height
@@ -84,7 +85,7 @@ class LogView(View):
         count, unclaimed = f"{self._page.total:,}", self._page.total - status.qsos
         if self.TITLE == "Log" and self._fetched == ("", status.revision) and unclaimed > 0:
             count = f"{status.qsos:,}, and {counted(unclaimed, 'X-QSO')}"
-        self._rows.show([live_lines.LOG_HEADING, *rows] if rows else [["none"]], count + more)
+        self._rows.show([live_lines.LOG_HEADING, *rows] if rows else [[_("none")]], count + more)
         self._detail.show(_details(self._selected) if self._selected else [])
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
@@ -116,29 +117,41 @@ class LogView(View):
     @work(exclusive=True, group="dialogs")
     async def action_x_qso(self) -> None:
         if qso := self._selected:
-            question = f"Claim {_named(qso)} again?" if qso.x_qso else f"Mark {_named(qso)} X-QSO?"
+            question = (
+                _("Claim {qso} again?", qso=_named(qso))
+                if qso.x_qso
+                else _("Mark {qso} X-QSO?", qso=_named(qso))
+            )
             await self.app.give(question, "claim" if qso.x_qso else "x-qso", key=qso.key)
 
     @work(exclusive=True, group="dialogs")
     async def action_relabel(self) -> None:
         if (qso := self._selected) and self.client.status:
-            others = {s.name: s.name for s in self.client.status.signals if s.name != qso.signal}
+            others = {
+                s.name: wording.signal_name(s.name)
+                for s in self.client.status.signals
+                if s.name != qso.signal
+            }
             signal = (
                 next(iter(others))
                 if len(others) == 1
-                else await self.app.push_screen_wait(Choose("Which?", others))
+                else await self.app.push_screen_wait(Choose(_("Which transmitter made it?"), others))
             )
             if signal:
-                question = f"Relabel {_named(qso)} as {signal}? Do so only if {signal} really made it."
+                question = _(
+                    "Relabel {qso} as {signal}? Do so only if {signal} really made it.",
+                    qso=_named(qso),
+                    signal=others[signal],
+                )
                 await self.app.give(question, "relabel", key=qso.key, signal=signal)
 
 
 class ViolationsView(LogView):
-    TITLE = "Violations"
+    TITLE = template("Violations")
     _listed = -1
 
     def compose(self) -> ComposeResult:
-        self._chores = Lines("To do", id="chores")
+        self._chores = Lines(_("To do"), id="chores")
         self._chores.display = False
         yield self._chores
         yield from super().compose()

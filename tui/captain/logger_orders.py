@@ -2,6 +2,7 @@
 
 from broker.status import DeletedQso, LoggerStatus, Status
 from contest.errors import InputError
+from contest.language import _
 from contest.text import counted
 from tui.dialogs import Choose
 from tui.station_app import StationApp
@@ -13,14 +14,14 @@ def offered(status: Status) -> dict[str, str]:
     """The orders that make sense now, each with its line in the menu."""
     orders = {}
     if any(logger.state == "set aside" or logger.waiting for logger in status.loggers):
-        orders["accept"] = "Accept a logger, with what it has sent"
+        orders["accept"] = _("Accept a logger, with what it has sent")
     if status.loggers:
-        orders["set-aside"] = "Set a logger aside"
+        orders["set-aside"] = _("Set a logger aside")
     if any(alert.kind == "entry-mismatch" for alert in status.alerts):
-        orders["follow"] = "Change to the loggers' call, contest and category"
+        orders["follow"] = _("Change to the loggers' call, contest and category")
     if status.gaps:
-        orders["close-gaps"] = "Say that nothing is missing from the log"
-    orders["undelete"] = "Bring back a deleted QSO"
+        orders["close-gaps"] = _("Say that nothing is missing from the log")
+    orders["undelete"] = _("Bring back a deleted QSO")
     return orders
 
 
@@ -28,9 +29,9 @@ async def ask_for_details(app: StationApp, action: str, status: Status) -> None:
     if action == "undelete":
         await _undelete(app)
     elif action == "follow":
-        await app.give("Change the station to what the loggers have?", action)
+        await app.give(_("Change the station to what the loggers have?"), action)
     elif action == "close-gaps":
-        await app.give("Close every gap? Do so only if you know that no QSO is missing.", action)
+        await app.give(_("Close every gap? Do so only if you know that no QSO is missing."), action)
     else:
         await _rule(app, action, status.loggers)
 
@@ -38,12 +39,16 @@ async def ask_for_details(app: StationApp, action: str, status: Status) -> None:
 async def _rule(app: StationApp, action: str, loggers: list[LoggerStatus]) -> None:
     in_question_first = sorted(loggers, key=lambda logger: (logger.state != "set aside", not logger.waiting))
     choices = {logger.name: _described(logger) for logger in in_question_first}
-    name = await app.push_screen_wait(Choose("Which logger?", choices))
+    name = await app.push_screen_wait(Choose(_("Which logger?"), choices))
     if name and action == "accept":
-        await app.give(f"Accept {name}? What it has sent goes into the log.", action, position=name)
+        await app.give(
+            _("Accept {name}? What it has sent goes into the log.", name=name), action, position=name
+        )
     elif name:
         await app.give(
-            f"Set {name} aside? Its QSOs leave the log until you accept it.", action, position=name
+            _("Set {name} aside? Its QSOs leave the log until you accept it.", name=name),
+            action,
+            position=name,
         )
 
 
@@ -63,6 +68,6 @@ async def _undelete(app: StationApp) -> None:
         for qso in deleted[:_MOST_DELETED]
     }
     if not choices:
-        app.tell("No QSO is deleted.")
-    elif key := await app.push_screen_wait(Choose("Bring back which?", choices)):
+        app.tell(_("No QSO is deleted."))
+    elif key := await app.push_screen_wait(Choose(_("Bring back which?"), choices)):
         await app.give(None, "undelete", key=key)

@@ -9,7 +9,7 @@ from textual import work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalGroup
-from textual.widgets import Footer, Input
+from textual.widgets import Input
 
 from broker import wording
 from broker.invites import Invite
@@ -17,16 +17,17 @@ from broker.status import BandOutlook
 from contest.bands import SAME_STATION, spoken
 from contest.errors import InputError
 from contest.judging.exchanges import typed_exchange
+from contest.language import _, template
 from contest.qso import MAX_FIELD_LENGTH, Exchange, tidy_call
+from tui import big_letters
 from tui.dialogs import Ask, Choose
-from tui.lines import Lines, rows_for
+from tui.lines import Keys, Lines, rows_for
 from tui.operator import lines
 from tui.operator.view import LocalPosition, PositionView
 from tui.station_app import StationApp
 
-_WORTH_A_SOUND = 0.5
-_FIXED_ROWS = 6
-"""The heading, the word, the call's box and the keys."""
+_FIXED_ROWS = 3
+"""The heading, the call's box and the keys."""
 
 
 class _CallBox(Input):
@@ -36,21 +37,22 @@ class _CallBox(Input):
 
 class OperatorApp(StationApp):
     BINDINGS: ClassVar[list[BindingType]] = [
-        ("f2", "signal", "Signal"),
-        ("f3", "operator", "Op"),
-        ("f4", "band", "Band"),
-        ("f5", "log", "Log"),
-        ("f6", "ask", "Ask"),
-        ("f7", "take", "Take"),
-        ("f8", "dismiss_call", "Dismiss"),
+        ("f2", "signal", template("Signal")),
+        ("f3", "operator", template("Op")),
+        ("f4", "band", template("Band")),
+        ("f5", "log", template("Log")),
+        ("f6", "ask", template("Ask")),
+        ("f7", "take", template("Take")),
+        ("f8", "dismiss_call", template("Dismiss")),
         Binding("escape", "clear", "Clear", show=False),
-        Binding("question_mark,f1", "explain", "Help", priority=True),
+        Binding("question_mark,f1", "explain", template("Help"), priority=True),
         Binding("ctrl+q", "quit", "Quit", priority=True, show=False),
     ]
-    MEANINGS = wording.MEANINGS | wording.BAND_MEANINGS | {"Esc, Ctrl+C": "Clears the box; quits."}
 
     def __init__(self, invite: Invite, position: LocalPosition) -> None:
-        super().__init__(invite, "Quitting closes the gate, and the node hears no more QSOs.")
+        super().__init__(
+            invite, template("Quitting closes the gate, and multiop hears no more QSOs from this position.")
+        )
         self._position = position
         self._outlooks: list[BandOutlook] = []
         self._outlooks_are_for: object = None
@@ -59,7 +61,7 @@ class OperatorApp(StationApp):
         }
         self._verdict = VerticalGroup(self._boxes["word"], self._boxes["reason"], id="verdict")
         self._call = _CallBox(
-            placeholder="Type a call to check it", compact=True, max_length=MAX_FIELD_LENGTH
+            placeholder=_("Type a call to check it"), compact=True, max_length=MAX_FIELD_LENGTH
         )
         self._call.cursor_blink = False
         self._ask_again = asyncio.Event()
@@ -78,8 +80,15 @@ class OperatorApp(StationApp):
             boxes["state"],
             self._told,
             self._call,
-            Footer(compact=True),
+            Keys(compact=True),
         )
+
+    def meanings(self) -> list[tuple[str, str]]:
+        keys = ("Esc, Ctrl+C", _("Esc clears the box. Ctrl+C quits."))
+        return [*wording.meanings(with_bands=True), *wording.gate_meanings(), keys]
+
+    def on_resize(self) -> None:
+        self.call_after_refresh(self._changed)
 
     def on_mount(self) -> None:
         loop = asyncio.get_running_loop()
@@ -149,20 +158,22 @@ class OperatorApp(StationApp):
         ):
             self._call.clear()
         boxes["heading"].show([lines.heading(view, None if stale else status, now)])
-        boxes["word"].show(lines.big_word(view, now))
-        boxes["reason"].show([[view.reason]])
+        word = lines.big_word(view, now, big_letters.scale_for(*self.size))
+        reason = str(view.reason)
+        boxes["word"].show(word)
+        boxes["reason"].show([[reason]])
         call = next(iter(self._call.value.upper().split()), view.typed)
         outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
         unsure = stale or self._outlooks_are_for != self._standing
         bands, urgent = lines.bands(view, outlooks, status, unsure, now), lines.urgent(view, status, stale)
-        needed = rows_for([[view.reason], *lines.caution(view), *urgent[:2]], self.size.width - 2)
+        needed = len(word) + rows_for([[reason], *lines.caution(view), *urgent[:2]], self.size.width - 2)
         boxes["moves"].show(bands if _FIXED_ROWS + needed + len(bands) <= self.size.height else [])
         boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] if stale and status is not None else []
         stake = [view.caution] if wording.is_grave(view.caution_kinds) else []
         boxes["caution"].set_class(bool(stake), "-grave")
-        self.ring_for([*lost, *stake, *(key for key, (level, _) in troubles.items() if level == "alarm")])
+        self.ring_for([*lost, *stake, *(key for key, (level, _text) in troubles.items() if level == "alarm")])
 
     def _ring_if_wait_is_over(self, view: PositionView) -> None:
         """Not for one that the operator ended by tuning away, nor for a partner's over."""
@@ -172,7 +183,7 @@ class OperatorApp(StationApp):
         if view.state == "wait" and not view.is_brief and view.band:
             self._waiting = self._waiting or (view.band, now)
         elif view.state != "wait" and self._waiting:
-            if now - self._waiting[1] > _WORTH_A_SOUND:
+            if now - self._waiting[1] > wording.WORTH_A_SOUND:
                 self.bell()
             self._waiting = None
 
@@ -196,15 +207,17 @@ class OperatorApp(StationApp):
     @work(exclusive=True, group="dialogs")
     async def action_signal(self) -> None:
         view = self._position.view
-        others = {signal: signal for signal in view.brief.signals if signal != view.signal}
+        others = {
+            signal: wording.signal_name(signal) for signal in view.brief.signals if signal != view.signal
+        }
         signal = (
             next(iter(others))
             if len(others) == 1
-            else await self.push_screen_wait(Choose("Which signal?", others))
+            else await self.push_screen_wait(Choose(_("Which transmitter is this radio?"), others))
         )
         if signal:
             await self.give(
-                f"Change {view.name} from {view.signal} to {signal}?",
+                _("Change {name} to {signal}?", name=view.name, signal=others[signal]),
                 "move",
                 position=view.name,
                 signal=signal,
@@ -212,17 +225,17 @@ class OperatorApp(StationApp):
 
     @work(exclusive=True, group="dialogs")
     async def action_operator(self) -> None:
-        if call := await self.push_screen_wait(Ask("Who is operating?")):
+        if call := await self.push_screen_wait(Ask(_("Who is operating?"))):
             self._position.set_operator(tidy_call(call))
 
     @work(exclusive=True, group="dialogs")
     async def action_band(self) -> None:
         view = self._position.view
         if view.has_rig:
-            self.tell("The band comes from the radio; tune that instead.", failed=True)
+            self.tell(_("The band comes from the radio. Tune the radio instead."), failed=True)
             return
-        choices = {band: spoken(band) for band in view.brief.bands} | {"none": "off the air"}
-        if band := await self.push_screen_wait(Choose("Which band is the radio on?", choices)):
+        choices = {band: spoken(band) for band in view.brief.bands} | {"none": _("off the air")}
+        if band := await self.push_screen_wait(Choose(_("Which band is the radio on?"), choices)):
             self._position.set_band(None if band == "none" else band)
 
     @work(exclusive=True, group="dialogs")
@@ -230,18 +243,23 @@ class OperatorApp(StationApp):
         view, (call, *words) = self._position.view, self._call.value.upper().split() or [""]
         names = [name for name in view.brief.exchange_words if name != "report"]
         if view.band is None:
-            self.tell("The band is not known; set it first.", failed=True)
+            self.tell(_("The band is not known. Press F4 to set it."), failed=True)
         elif not call or len(words) != len(names):
             self.tell(
-                f"Type the call and the {' and '.join(names).replace('/', ' or ')}, with a space between, and no report.",
+                _(
+                    "Type the call and the {exchange}, with a space between, and no report.",
+                    exchange=" and ".join(names).replace("/", " or "),
+                ),
                 failed=True,
             )
-        elif await self.confirmed(f"Log {call} {' '.join(words)} on {spoken(view.band)} now?"):
+        elif await self.confirmed(
+            _("Log {qso} on {band} now?", qso=" ".join([call, *words]), band=spoken(view.band))
+        ):
             self._position.log(tidy_call(call), typed_exchange(view.brief.exchange_words, words))
             self._call.clear()
 
     @work(exclusive=True, group="dialogs")
     async def action_ask(self) -> None:
         bands = {band: spoken(band) for band in self._position.view.brief.bands}
-        if band := await self.push_screen_wait(Choose("Ask the captain for which band?", bands)):
+        if band := await self.push_screen_wait(Choose(_("Ask the captain for which band?"), bands)):
             await self.give(None, "ask", band=band)

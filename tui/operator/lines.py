@@ -2,10 +2,10 @@
 
 from broker import wording
 from broker.status import BandOutlook, Status
-from contest.text import counted
+from contest.language import _
 from contest.times import countdown, moment
 from tui import big_letters
-from tui.lines import CAUTION, FAINT, GOOD, HEED, LEVELS, STOP, Line, Span, cell, span
+from tui.lines import CAUTION, FAINT, GOOD, HEED, LEVELS, STOP, Line, Span, cell, level_name, span
 from tui.operator.view import PositionView
 
 _LABEL, _COLUMN = 9, 7
@@ -14,21 +14,23 @@ _LABEL, _COLUMN = 9, 7
 def heading(view: PositionView, status: Status | None, now: float) -> Line:
     delay = next((p.delay for p in status.positions if p.name == view.name), None) if status else None
     site = view.brief.site + (f" {(delay or 0) * 1000:.0f} ms" if view.brief.site and delay else "")
-    parts = (site, view.signal, view.operator or "no operator", view.enforcement)
+    title = next((each.title for each in status.positions if each.name == view.name), "") if status else ""
+    signal = wording.signal_name(view.signal or "")
+    parts = (site, signal, view.operator or _("no operator"), wording.enforcement(view.enforcement))
     return [
-        (f" {view.name} ", "bold reverse"),
-        ((" REHEARSAL " if view.brief.rehearsal and now < view.brief.end else ""), HEED),
+        (f" {title or view.name} ", "bold reverse"),
+        ((f" {_('REHEARSAL')} " if view.brief.rehearsal and now < view.brief.end else ""), HEED),
         (f" {moment(now):%H:%M:%S} ", "bold"),
         " · ".join(filter(None, parts)),
     ]
 
 
-def big_word(view: PositionView, now: float) -> list[Line]:
-    return big_letters.verdict(view.state, countdown(view.until - now) if view.until else "")
+def big_word(view: PositionView, now: float, scale: int) -> list[Line]:
+    return big_letters.verdict(view.state, countdown(view.until - now) if view.until else "", scale)
 
 
 def caution(view: PositionView) -> list[Line]:
-    return [[(view.caution, "bold")]] if view.caution else []
+    return [[(str(view.caution), "bold")]] if view.caution else []
 
 
 def bands(
@@ -39,10 +41,10 @@ def bands(
     moves = (wording.move(known.get(b), b == view.band and view.state == "go", unsure, now) for b in names)
     rows: list[Line] = [
         [cell("", _LABEL), *((cell(band, _COLUMN), "bold") for band in names)],
-        [(cell("move", _LABEL), FAINT), *(span(move, _COLUMN) for move in moves)],
+        [(cell(_("Can I go"), _LABEL), FAINT), *(span(move, _COLUMN) for move in moves)],
         [
-            (cell("who", _LABEL), FAINT),
-            *((cell(who[b].name if b in who else "", _COLUMN), FAINT * unsure) for b in names),
+            (cell(_("Who"), _LABEL), FAINT),
+            *((cell(who[b].title if b in who else "", _COLUMN), FAINT * unsure) for b in names),
         ],
     ]
     worths: list[Span] = [span(wording.worth(known.get(band)), _COLUMN) for band in names]
@@ -51,12 +53,13 @@ def bands(
 
 def urgent(view: PositionView, status: Status | None, stale: bool) -> list[Line]:
     """What must be read in full, even if the bands have to make room."""
-    lines: list[Line] = (
-        [[(f" STALE: no coordinator; {counted(view.backlog, 'QSO')} to send ", STOP)]] if stale else []
-    )
+    lost = _("STALE: no link to the captain's PC. QSOs to send: {count}", count=view.backlog)
+    lines: list[Line] = [[(f" {lost} ", STOP)]] if stale else []
     found = troubles(view, None if stale else status).values()
     return lines + [
-        [(f" {level.upper()} ", LEVELS[level]), f" {text}"] for level, text in found if text != view.reason
+        [(f" {level_name(level)} ", LEVELS[level]), f" {text}"]
+        for level, text in found
+        if text != str(view.reason)
     ]
 
 
@@ -71,7 +74,7 @@ def remarks(
         lines.append(
             [
                 (
-                    "The timers are off until the contest. The captain can turn them on with: multiop rehearse",
+                    _("The timers are off until the contest. To try them, ask the captain for a rehearsal."),
                     CAUTION,
                 )
             ]
@@ -79,14 +82,20 @@ def remarks(
     elif status:
         signal = next((each for each in status.named_signals if each.name == view.signal), None)
         lines += (
-            [[f"{signal.name}: {wording.clock_reading(signal, status, moment(now)).text}"]] if signal else []
+            [
+                [
+                    f"{wording.signal_name(signal.name)}: {wording.clock_reading(signal, status, moment(now)).text}"
+                ]
+            ]
+            if signal
+            else []
         )
-        lines += [[status.overlay.reading(moment(now))]] if status.overlay else []
+        lines += [[wording.operating_time(status)]] if status.overlay else []
         for own in (each for each in status.positions if each.name == view.name and status.rehearsal):
             lines.append([part for check in wording.checklist(own) for part in (span(check), "  ")])
             lines += [[wording.last_line(own)]] if own.last_line else []
     if view.backlog > 1 and not stale:
-        lines.append([(f"{counted(view.backlog, 'QSO')} to send", CAUTION)])
+        lines.append([(_("QSOs to send: {count}", count=view.backlog), CAUTION)])
     return [*lines, [(view.notice, FAINT)]]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from broker.messages import Brief, State
+from contest.language import Sentence
 from contest.qso import Exchange
 
 
@@ -18,11 +19,11 @@ class PositionView:
     has_rig: bool
     enforcement: str
     state: State
-    caution: str | None
+    caution: Sentence | str | None
     caution_kinds: tuple[str, ...]
     is_brief: bool
     """If it is a wait, it is one for an answer or for a partner's over."""
-    reason: str
+    reason: Sentence | str
     until: float | None
     backlog: int
     fault: str | None

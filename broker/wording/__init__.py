@@ -1,0 +1,56 @@
+"""The status in words, for the terminal's screens, the web pages and the log lines alike.
+
+Every function answers in the current language: see `contest.language`.
+"""
+
+from broker.phrases import signal_name
+from broker.wording.bands import move, occupants, pass_prompt, worth
+from broker.wording.conflict_list import Conflict, alert_message, conflicts, incident_message, troubles
+from broker.wording.glossary import gate_meanings, meanings
+from broker.wording.phrase import Phrase, Tone
+from broker.wording.positions import (
+    WORTH_A_SOUND,
+    board_word,
+    caution,
+    checklist,
+    enforcement,
+    is_grave,
+    is_quiet_doubt,
+    last_line,
+    reason,
+)
+from broker.wording.station import chores, clock_reading, cost, notice, operating_time, phase, rates, removed
+
+__all__ = [
+    "WORTH_A_SOUND",
+    "Conflict",
+    "Phrase",
+    "Tone",
+    "alert_message",
+    "board_word",
+    "caution",
+    "checklist",
+    "chores",
+    "clock_reading",
+    "conflicts",
+    "cost",
+    "enforcement",
+    "gate_meanings",
+    "incident_message",
+    "is_grave",
+    "is_quiet_doubt",
+    "last_line",
+    "meanings",
+    "move",
+    "notice",
+    "occupants",
+    "operating_time",
+    "pass_prompt",
+    "phase",
+    "rates",
+    "reason",
+    "removed",
+    "signal_name",
+    "troubles",
+    "worth",
+]
