@@ -6,6 +6,7 @@ python run.py lint        ruff, mypy and import-linter
 python run.py bench       the benchmarks
 python run.py simulate    the simulation of the interlock; try --help
 python run.py pictures    the pictures in docs/, from the demo
+python run.py translations  extracts, updates and compiles the catalogues of sentences
 python run.py windows     builds the Windows download; try --help
 """
 
@@ -30,6 +31,7 @@ MODULES = {
     "bench": "benchmarks",
     "simulate": "tests.simulation",
     "pictures": "docs.pictures",
+    "translations": "docs.translations",
 }
 LINT = [
     [PYTHON, "-m", "ruff", "check", "."],

@@ -15,14 +15,20 @@ class Advice:
     words: Sentence | str
     """Why the position has its state."""
     until: float | None = None
-    caution: Sentence | str | None = None
-    """The gravest one."""
+    caution: str | None = None
+    """Every caution, in English."""
     permitted: bool = False
     """The gate is open."""
     passing: bool = False
     """An answer is on its way."""
     partner: bool = False
     """Somebody else has the permit, and keying asks for it."""
+    caution_words: Sentence | None = None
+
+    @property
+    def gravest_caution(self) -> Sentence | str | None:
+        """The one that is shown. A coordinator of an earlier release sends only English."""
+        return self.caution_words or self.caution
 
     @property
     def reason(self) -> str:

@@ -16,6 +16,7 @@ muted unless the gate could open within 100 ms: the radio must not send the tail
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from broker import phrases
@@ -326,12 +327,18 @@ class Holder:
         return self._decision.refusal if self._decision and self._decision.band == self.band else None
 
     def advice(self, now: float, clock: float, gate: GateState, link_up: bool) -> Advice:
+        advice = self._advice(now, clock, gate, link_up)
+        if advice.caution and self._decision:
+            return replace(advice, caution_words=self._decision.caution_words)
+        return advice
+
+    def _advice(self, now: float, clock: float, gate: GateState, link_up: bool) -> Advice:
         refusal = self._refusal
         no_mult = self._no_mult
         decision = self._decision
         alone = self.orphaned(now) or not link_up
         decided_here = decision is not None and decision.band == self.band and not alone
-        caution = (decision.caution_words or decision.caution) if decision and decided_here else None
+        caution = decision.caution if decision and decided_here else None
         if gate.fault:
             return Advice("wait", gate.fault)
         if self._forbidden:

@@ -62,7 +62,7 @@ class TurnedAway:
         unreadable = [(host, each) for host, each in self._unreadable.items() if host not in self.ignored]
         sentences = [_unreadable_in_words(host, each, folder) for host, each in unreadable[:_MOST_LISTED]]
         if file_problems or sentences:
-            yield Cause("unreadable", (), "warning", joined(*file_problems, *sentences))
+            yield Cause("unreadable", (), "warning", joined(*map(as_typed, file_problems), *sentences))
         for host in [host for host in self._crowded if host not in self.ignored][:1]:
             message = sentence(
                 "Too many logger names come from {address}. The limit is {limit} for one address, "
@@ -106,7 +106,9 @@ def _unreadable_in_words(host: str, seen: _Unreadable, folder: Path) -> Sentence
         return joined(fact, cure)
     if seen.likely:
         cure = sentence(
-            "It looks like {programs}, which needs multiop join on its own PC.", programs=seen.likely.programs
+            "It looks like {programs}, which needs {command} on its own PC.",
+            programs=seen.likely.programs,
+            command=as_typed("multiop join"),
         )
         return joined(fact, cure)
     if seen.logger:

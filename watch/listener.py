@@ -9,7 +9,6 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -19,6 +18,7 @@ from broker.addresses import LOOPBACK, Address
 from broker.messages import SOFTWARE, Ack, Decision, Message, Order
 from broker.status import Gap, LoggerStatus, Status
 from contest.errors import InputError
+from contest.language import sentence
 from contest.times import moment
 from coordinator.alerts.causes import Cause
 from coordinator.gaps.finder import SHORTEST, CountResult
@@ -343,7 +343,9 @@ class Listener:
         ignored = self._turned_away.ignored
         if not self._senders.at(wanted) and wanted in self._turned_away:
             outcome = (
-                f"messages from {wanted} that cannot be read are {'shown again' if accept else 'ignored'}"
+                sentence("Messages from {address} that cannot be read are shown again.", address=wanted)
+                if accept
+                else sentence("Messages from {address} that cannot be read are ignored.", address=wanted)
             )
             return Effect(outcome, partial(ignored.discard if accept else ignored.add, wanted))
         senders = senders_meant(self._senders.known, wanted)
@@ -372,7 +374,12 @@ class Listener:
     def _check_follow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         station = self._coordinator.station
         wanted = announced_entry(station.real or station.entry, self._announced(), clock)
-        outcome = f"the station is now {wanted.call}, {wanted.contest.name}, {wanted.category.name}"
+        outcome = sentence(
+            "The station is now {call}, {contest}, {category}.",
+            call=wanted.call,
+            contest=wanted.contest.name,
+            category=wanted.category.name,
+        )
         return Effect(outcome, partial(change_entry, station.folder, wanted, clock))
 
     # What the screens show
@@ -389,16 +396,12 @@ class Listener:
         return any(self._senders.heard_at.get(sender.id, 0) < when for sender in remote)
 
     def causes(self) -> Iterator[Cause]:
-        for cause in self._causes():
-            yield replace(cause, message=as_typed(cause.message))
-
-    def _causes(self) -> Iterator[Cause]:
         station = self._coordinator.station
         database_problem = self._database.problem if self._database else None
         problems = [*self._problems, *filter(None, [database_problem])]
         yield from self._turned_away.causes(problems, station.folder, time.monotonic())
         if self.delivery.fault:
-            yield Cause("disk", (), "alarm", self.delivery.fault)
+            yield Cause("disk", (), "alarm", as_typed(self.delivery.fault))
         if self._differences:
             yield alerts.mismatch_cause(self._differences, station.folder)
         for sender in self._senders.known:

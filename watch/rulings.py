@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from contest.errors import InputError
-from contest.text import counted, listed
+from contest.language import Sentence, joined, sentence
+from contest.text import listed
 from watch.senders import Sender
 
 
@@ -20,13 +21,15 @@ def senders_meant(senders: Sequence[Sender], wanted: str) -> list[Sender]:
     )
 
 
-def ruling_in_words(senders: Sequence[Sender], accept: bool, qsos: int) -> str:
+def ruling_in_words(senders: Sequence[Sender], accept: bool, qsos: int) -> Sentence:
     """`qsos` is the number of QSOs that come into the log or change in it, or that leave it."""
-    who = listed(sender.position for sender in senders)
-    verb = "is" if len(senders) == 1 else "are"
     if accept:
-        return f"{who} {verb} accepted, with {counted(qsos, 'QSO')} to add or change"
-    outcome = f"{who} {verb} set aside"
+        rulings = [sentence("{name} is accepted.", name=sender.position) for sender in senders]
+        return joined(*rulings, sentence("QSOs to add or change: {count}.", count=qsos))
+    rulings = [sentence("{name} is set aside.", name=sender.position) for sender in senders]
     if qsos:
-        outcome += f". {counted(qsos, 'QSO')} from there {'leaves' if qsos == 1 else 'leave'} the log"
-    return f"{outcome}. Its changes to other QSOs are undone. To accept it again, add --undo"
+        rulings.append(sentence("QSOs from there that leave the log: {count}.", count=qsos))
+    cure = sentence(
+        "Its changes to other QSOs are undone. To accept it again, use the captain's page, or add --undo."
+    )
+    return joined(*rulings, cure)

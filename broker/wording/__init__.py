@@ -19,7 +19,17 @@ from broker.wording.positions import (
     last_line,
     reason,
 )
-from broker.wording.station import chores, clock_reading, cost, notice, operating_time, phase, rates, removed
+from broker.wording.station import (
+    chores,
+    clock_reading,
+    cost,
+    notice,
+    operating_time,
+    phase,
+    rates,
+    removed,
+    violation_count,
+)
 
 __all__ = [
     "WORTH_A_SOUND",
@@ -52,5 +62,6 @@ __all__ = [
     "removed",
     "signal_name",
     "troubles",
+    "violation_count",
     "worth",
 ]

@@ -79,6 +79,11 @@ def cost(status: Status) -> str:
     return _("the category")
 
 
+def violation_count(status: Status) -> int:
+    """The one count of violations. It leaves out blanks, as the list of violations does."""
+    return status.violation_count - len(status.blanks)
+
+
 def removed(status: Status) -> int:
     """With the bands' valid QSOs, these make up the one count that the screens show."""
     return status.qsos - sum(band.qsos for band in status.bands)

@@ -104,7 +104,7 @@ class HostedPosition:
             has_rig=intake.radio.rig_is_live(now),
             enforcement=node.enforcement,
             state=advice.state,
-            caution=advice.caution,
+            caution=advice.gravest_caution,
             caution_kinds=node.holder.caution_kinds if advice.caution else (),
             is_brief=advice.hopeful,
             reason=advice.words,

@@ -61,4 +61,6 @@ class NodeNarrator:
             return
         self._told = timeless
         left = f" ({countdown(advice.until - self._node.clock.now())} to go)" if advice.until else ""
-        self._console.say(f"{advice.state.upper():<4} {advice.words}{left}{caution_text(advice.caution)}")
+        self._console.say(
+            f"{advice.state.upper():<4} {advice.words}{left}{caution_text(advice.gravest_caution)}"
+        )

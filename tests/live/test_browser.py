@@ -44,5 +44,5 @@ def test_the_report_of_a_station_has_its_permits_and_orders_and_shows_html_as_te
         }
         assert not browser.find_elements("tag name", "img")
     assert "<IMG SRC=X" in text["violations"] and "<IMG SRC=X" in text["operators"]
-    assert "all transmitters are stopped" in text["orders"]
+    assert "All transmitters are stopped" in text["orders"]
     assert "granted run1, run on 20m" in text["permits"] and "ended   run1" in text["permits"]

@@ -14,7 +14,7 @@ def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):
         node.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"))
         await shows(pilot, " GO ", "K1AA", "stays until", "score 6", "mult1 is not connected")
         node.send(n1mm.radio("40m"), n1mm.contact("b", now, "40m", "[b]K1AB"))
-        await shows(pilot, "WAIT", "run1 is tuned to 40 m: run stays on 20 m", "[B]K1AB ten-minute")
+        await shows(pilot, "WAIT", "run1 is tuned to 40 m. RUN must stay on 20 m", "[B]K1AB ten-minute")
         station.server.kill()
         await shows(pilot, "STALE")
         station.server.start()
@@ -50,7 +50,7 @@ def test_a_violation_shows_its_remedy_and_cost_and_is_amended_only_once_confirme
         await pilot.press("x", "y")
         await shows(pilot, "1 QSO ", "score 6")
         await pilot.press("7")
-        screen = await shows(pilot, "is relabelled from run to mult", "is marked X-QSO")
+        screen = await shows(pilot, "is relabelled from RUN to MULT", "is marked X-QSO")
         assert screen.count("captain:") == 2
 
     driving(CaptainApp(station.invite("captain")), amend)
@@ -66,17 +66,17 @@ def test_orders_by_key_ring_the_bell_and_an_acknowledgement_survives_a_restart(s
     app.bell = lambda: rings.append(True)
 
     async def command(pilot):
-        await shows(pilot, " GO ", "UNSEEN", "JA1AA does not count")
+        await shows(pilot, " GO ", "NEW", "JA1AA does not count")
         assert len(rings) == 1
         await pilot.press("a", "enter", "7")
-        await shows(pilot, "seen ten-minute: JA1AA does not count", without="UNSEEN")
+        await shows(pilot, "seen ten-minute: JA1AA does not count", without="NEW")
         await pilot.press("1")
         await pilot.press("o", "down", "down", "enter", "enter", "down", "enter")
-        await shows(pilot, "Move run1 to mult?")
+        await shows(pilot, "Change run1 to MULT?")
         await pilot.press("y")
         await shows(pilot, "run1  mult")
         await pilot.press("o", "enter", "y")
-        await shows(pilot, "ALARM", "the captain has stopped")
+        await shows(pilot, "ALARM", "The captain has stopped")
         assert len(rings) == 2
         await pilot.press("a", "enter")
         await shows(pilot, "seen", without="ALARM")

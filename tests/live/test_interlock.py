@@ -26,7 +26,7 @@ def partners(station, boxes, second="hold"):
     nodes[0].send(n1mm.radio("20m"))
     eventually(lambda: boxes[0].band)
     nodes[1].send(n1mm.radio("20m"))
-    nodes[1].says("READY partner run1 has the permit")
+    nodes[1].says("READY You share 20 m with run1")
     return nodes
 
 
@@ -100,7 +100,7 @@ def test_the_captains_orders_are_carried_out_and_stored_with_their_times(station
         eventually(lambda: not boxes[0].band)
         order("resume")
         takes_over(boxes[0], nodes[0])
-        assert "answers for its own gate" in refusal("release", station.folder, "run1")
+        assert "is connected, so it cannot be released" in refusal("release", station.folder, "run1")
         nodes[0].kill()
         station.until(lambda status: "out of contact" in position(status, "run2").reason)
         assert not boxes[1].band
@@ -108,11 +108,11 @@ def test_the_captains_orders_are_carried_out_and_stored_with_their_times(station
         assert "run1 is released" in order("release", "run1")
         eventually(lambda: boxes[1].band)
         nodes[1].send(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
-        nodes[1].says("WAIT run stays on 20 m")
+        nodes[1].says("WAIT RUN must stay on 20 m")
         order("allow", "run2", "--minutes", "2")
         eventually(lambda: boxes[1].band == "40m")
         order("move", "run2", "mult", as_user="run2")
-        nodes[1].says("GO   mult on 40 m")
+        nodes[1].says("GO   You are MULT on 40 m")
     assert "a viewer can change nothing" in refusal("stop", station.invite("viewer").line())
     nodes[1].send(n1mm.contact("b", time.time(), "40m"))
     station.server.kill()
@@ -137,7 +137,7 @@ def test_a_copy_of_the_station_folder_holds_a_roll_call_before_it_grants(station
         nodes[0].kill()
         shutil.copytree(station.folder, station.root / "spare")
         station.spawn("spare", [*MULTIOP, "serve", station.root / "spare", "--headless"])
-        nodes[1].says("WAIT the coordinator must hear from run1 first")
+        nodes[1].says("WAIT The captain's PC must hear from run1 first")
         nodes[0].start()
         nodes[0].ready()
         assert takes_over(boxes[1], nodes[1]) == "20m"

@@ -45,7 +45,7 @@ def test_a_code_joins_once_and_a_stranger_gets_nothing_before_or_after(station):
     node = station.spawn("join", [*MULTIOP, "join", code, *flags])
     node.says("Journal in")
     send(port, n1mm.radio("20m"))
-    node.says("GO   run on 20 m")
+    node.says("GO   You are RUN on 20 m")
     assert "wrong, used or expired" in refusal("join", code, *flags)
     eventually(lambda: is_refused(guest(station)))
     node.stop()
@@ -94,6 +94,6 @@ def test_join_finds_the_station_and_the_logger_by_itself(station):
     logger = f"import socket; socket.socket(type=2).sendto({n1mm.radio('20m')!r}, ('127.0.0.1', 12060))"
     multiop("-c", logger, program=[*inside, sys.executable])
     node.says("found N1MM, DXLog, Not1MM or TR4W on port 12060")
-    node.says("GO   run on 20 m")
+    node.says("GO   You are RUN on 20 m")
     assert '"n1mm": "12060"' in (station.root / "run1" / "node.json").read_text()
     assert "none has connected yet" in multiop("doctor", station.folder, program=[*inside, *MULTIOP]).stdout

@@ -4,6 +4,7 @@ import time
 import pytest
 
 from broker.addresses import Address
+from broker.wording import WORTH_A_SOUND
 from multiop.hosts.position import HostedPosition
 from node.equipment import sources_for
 from node.journal import Journal
@@ -39,7 +40,7 @@ def operate(station):
 
 
 def row(screen, label):
-    return next(line for line in screen.splitlines() if line.startswith(label)).split()[1:]
+    return next(line for line in screen.splitlines() if line.startswith(label)).removeprefix(label).split()
 
 
 def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
@@ -49,20 +50,37 @@ def test_go_wait_the_bands_and_the_call_being_typed(station, operate):
     async def script(pilot):
         operate.logger(n1mm.radio("20m"), n1mm.contact("a", now - 900, "20m", "DL2BB", 14))
         screen = await shows(
-            pilot, "run on 20 m", "free to change band", "now     HERE    on key", "mult1", "f5 Log"
+            pilot, "You are RUN on 20 m", "Free to change band", "free    HERE    ready", "mult1", "f5 Log"
         )
-        assert row(screen, "move") == ["now", "now", "now", "HERE", "on", "key", "now"]
+        assert row(screen, "Can I go") == ["free", "free", "free", "HERE", "ready", "free"]
         await pilot.press(*"dl1aa")
-        assert row(await shows(pilot, "dupe"), "DL1AA") == ["MULT", "MULT", "MULT", "new", "dupe", "MULT"]
+        assert row(await shows(pilot, "dupe"), "DL1AA") == [
+            "MULT",
+            "MULT",
+            "MULT",
+            "no",
+            "mult",
+            "dupe",
+            "MULT",
+        ]
         await pilot.press("escape")
         operate.logger(n1mm.contact("", now, "20m", "DL2BB", root="lookupinfo"))
         await shows(pilot, "DL2BB     MULT    MULT    MULT    dupe")
         operate.logger(n1mm.contact("b", now, "80m"), n1mm.radio("40m"))
-        screen = await shows(pilot, "WAIT  ", "run stays on 80 m until", "to go", "    now", without=" ?  ")
-        assert [word == "now" for word in row(screen, "move")] == [False, True, False, False, False, False]
+        screen = await shows(
+            pilot, "WAIT  ", "RUN must stay on 80 m until", "to go", "    free", without=" ?  "
+        )
+        assert [word == "free" for word in row(screen, "Can I go")] == [
+            False,
+            True,
+            False,
+            False,
+            False,
+            False,
+        ]
         assert not operate.rings
         operate.logger(n1mm.radio("40m", keyed=True))
-        await shows(pilot, "ALARM", "without a permit")
+        await shows(pilot, "ALARM", "during WAIT")
         assert len(operate.rings) == 1
 
     operate(script)
@@ -72,15 +90,15 @@ def test_without_a_logger_the_keys_set_band_operator_and_signal_and_log_a_qso(st
     async def script(pilot):
         await shows(pilot, "band is not known")
         await pilot.press("f4", "down", "down", "enter", "f3", *"ut0xxb", "enter")
-        await shows(pilot, "run on 40 m", "UT0XXB")
+        await shows(pilot, "You are RUN on 40 m", "UT0XXB")
         await pilot.press("f2")
-        await shows(pilot, "Change run1 from run to mult?")
+        await shows(pilot, "Change run1 to MULT?")
         await pilot.press("y")
-        await shows(pilot, "mult on 40 m")
+        await shows(pilot, "You are MULT on 40 m")
         await pilot.press(*"ja1aa", "f5")
         await shows(pilot, "Type the call and the zone")
         await pilot.press("space", *"25", "f5", "y")
-        await shows(pilot, "mult: stays until")
+        await shows(pilot, "MULT: Must stay until")
 
     operate(script)
     (qso,) = (status := station.status()).recent
@@ -102,15 +120,15 @@ def test_with_the_link_down_it_counts_on_and_says_what_waits_to_be_sent(station,
 
     async def script(pilot):
         operate.logger(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
-        await shows(pilot, "run stays on 20 m", "run: stays until")
+        await shows(pilot, "RUN must stay on 20 m", "RUN: Must stay until")
         station.server.kill()
         operate.logger(*(n1mm.contact(call, time.time(), "20m", call) for call in ("K1AB", "K1AC")))
-        before = countdown(await shows(pilot, "STALE: no coordinator; 2 QSOs to send"))
+        before = countdown(await shows(pilot, "STALE: no link to the captain's PC. QSOs to send: 2"))
         await pilot.pause(2.1)
-        assert countdown(await shows(pilot, "run stays on 20 m")) != before
+        assert countdown(await shows(pilot, "RUN must stay on 20 m")) != before
         assert len(operate.rings) == 1
         station.server.start()
-        await shows(pilot, "run stays on 20 m", without="to send")
+        await shows(pilot, "RUN must stay on 20 m", without="to send")
 
     operate(script)
     assert station.status().qsos == 3
@@ -120,31 +138,33 @@ def test_ready_the_caution_take_dismiss_no_mult_and_a_sound_when_a_wait_ends(sta
     multiop("move", station.folder, "mult1", "run")
     partner, now = station.node("mult1"), time.time()
     partner.send(n1mm.radio("20m", app="DXLog"))
-    partner.says("GO   run on 20 m")
+    partner.says("GO   You are RUN on 20 m")
     partner.send(n1mm.contact("a", now - 700, "20m"))
     station.until(lambda status: status.qsos)
 
     async def script(pilot):
         operate.logger(n1mm.radio("40m", app="DXLog"))
-        await shows(pilot, "READY", "starts ten minutes", "f7 Take", "f8 Dismiss")
+        await shows(
+            pilot, "READY", "Your next QSO keeps RUN on 40 m for 10 minutes.", "f7 Take", "f8 Dismiss"
+        )
         await pilot.press("f7")
-        await shows(pilot, "run on 40 m", without="READY")
+        await shows(pilot, "You are RUN on 40 m", without="READY")
         await pilot.press("f8")
         await shows(pilot, "came to nothing", "READY")
         assert not operate.rings
         partner.send(n1mm.radio("15m", keyed=True, app="DXLog"), n1mm.radio("15m", app="DXLog"))
         await shows(pilot, "WAIT", "unlogged")
-        await pilot.pause(1)
+        await pilot.pause(WORTH_A_SOUND + 0.5)
         partner.send(n1mm.radio("20m", app="DXLog"))
         await shows(pilot, "READY")
         assert len(operate.rings) == 1
         partner.send(n1mm.contact("b", now - 650, "40m", "K1AB", IsOriginal="False", run1run2=2))
         await pilot.press("f2", "y")
-        await shows(pilot, "mult on 40 m")
+        await shows(pilot, "You are MULT on 40 m")
         await pilot.press(*"k1ac", "space", "5")
-        await shows(pilot, "NO-MULT", "K1AC is no new multiplier")
+        await shows(pilot, "NO-MULT", "K1AC is not a new multiplier")
         operate.logger(n1mm.radio("40m", TXFreq=703000, app="DXLog"))
-        await shows(pilot, "mult on 40 m", without="K1AC")
+        await shows(pilot, "You are MULT on 40 m", without="K1AC")
 
     operate(script)
 
@@ -152,11 +172,11 @@ def test_ready_the_caution_take_dismiss_no_mult_and_a_sound_when_a_wait_ends(sta
 def test_f4_overrules_a_dead_logger_and_f5_logs_on_that_band(station, operate):
     async def script(pilot):
         operate.logger(n1mm.radio("20m", app="DXLog"))
-        await shows(pilot, "run on 20 m")
+        await shows(pilot, "You are RUN on 20 m")
         await pilot.press("f4", "down", "down", "enter")
-        await shows(pilot, "run on 40 m")
+        await shows(pilot, "You are RUN on 40 m")
         await pilot.press(*"ja1aa", "space", *"25", "f5", "y")
-        await shows(pilot, "run: stays until")
+        await shows(pilot, "RUN: Must stay until")
 
     operate(script)
     assert [qso.band for qso in station.status().recent] == ["40m"]
@@ -169,7 +189,7 @@ def test_a_long_cure_is_whole_and_the_words_are_explained_and_ctrl_c_quits(stati
         )
         await shows(pilot, "GO", "open the right log")
         await pilot.press("question_mark")
-        await shows(pilot, "READY Transmit: the permit passes")
+        await shows(pilot, "READY You may transmit. Your turn starts")
         await pilot.press("escape", "ctrl+c")
         await shows(pilot, "Quit?")
         await pilot.press("ctrl+c")

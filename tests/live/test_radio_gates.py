@@ -78,7 +78,9 @@ def test_the_permit_passes_between_partners_as_they_key(station, make, kind):
 
 @pytest.mark.parametrize("kind", ["icom", "k4", "flex"])
 def test_the_radio_is_also_the_source_of_the_frequency(station, make, kind):
-    station.init().serve().node("run1", "--gate", make(kind).spec, source=None).says("GO   run on 20 m")
+    station.init().serve().node("run1", "--gate", make(kind).spec, source=None).says(
+        "GO   You are RUN on 20 m"
+    )
     assert position(station.status(), "run1").frequency == 14_025_000
 
 
@@ -126,7 +128,7 @@ def test_a_flex_at_fault_is_an_alarm_and_gets_no_permit(station, make, mood):
     flex.mood = "well"
     if mood == "unplugged":
         flex.plug_in()
-    node.says("GO   run on 20 m")
+    node.says("GO   You are RUN on 20 m")
 
 
 def test_a_frozen_node_permits_a_flex_nothing_new(station, make):
@@ -181,7 +183,7 @@ def test_a_latch_cannot_be_stop_so_a_dead_nodes_band_stays_its_own(station, make
     radios = [make("k4"), make("k4")]
     nodes, since = partners(station, radios)
     station.edit('"hold"\n\n[positions.run2]', '"stop"\n\n[positions.run2]')
-    station.until(lambda status: any("run1 cannot be stop" in alert.message for alert in status.alerts))
+    station.until(lambda status: any("run1's gate has no timer" in alert.message for alert in status.alerts))
     for which in (1, 0):
         assert transmits(radios[which], nodes[which])
     nodes[0].kill()

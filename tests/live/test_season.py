@@ -67,7 +67,7 @@ def test_arrl_dx_warns_of_the_last_change_and_keeps_the_gate_shut_after_it(stati
         station.until(lambda status: status.qsos == 6)
         opens(node, box, "20m")
         node.says(
-            "last change: you stay here until 13:00; CATEGORY AT STAKE: leaving early makes the entry Multi-Multi"
+            "CATEGORY AT STAKE. After a QSO here you must stay. Leaving early makes the entry Multi-Multi."
         )
         node.send(n1mm.contact("last", NOON, "20m", "W2AA", exchange1="NY"))
         station.until(lambda status: status.qsos == 7)
@@ -94,7 +94,7 @@ def test_naqp_has_names_and_no_report_and_each_signal_stays_ten_minutes(station)
         assert [each.rule for each in station.until(lambda status: status.qsos == 2).violations] == [
             "not-workable"
         ]
-        stays_closed(node, box, "40m", "tx1 stays on 20 m until 12:40")
+        stays_closed(node, box, "40m", "TX 2 must stay on 20 m until 12:40")
         assert submitted(station, 1) == "UT0XXX TOM DX K1AA ANN MA 1"
 
 
@@ -115,7 +115,9 @@ def test_in_iaru_a_change_of_mode_waits_as_a_change_of_band_does(station):
     with Rack(1) as (box,):
         node = gated(station, box, "iaru-hf", "multi-single", "one")
         opens(node, box, "20m", Mode="CW")
-        node.says("CATEGORY AT STAKE: leaving early makes the entry a checklog")
+        node.says(
+            "CATEGORY AT STAKE. After a QSO here you must stay. Leaving early makes the entry a checklog"
+        )
         node.send(n1mm.contact("a", NOON, "20m", "DA0HQ", zone=0, section="DARC"))
         station.until(lambda status: status.qsos)
         stays_closed(node, box, "20m", "tx stays on 20 m CW until 12:40", Mode="USB")

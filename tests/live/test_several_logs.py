@@ -34,7 +34,7 @@ def test_a_rehearsal_has_timers_a_checklist_and_a_log_of_its_own(station):
         run1.send(n1mm.contact("a", time.time() - 120, "20m", "K1AB"))
         station.until(lambda status: status.qsos == 1 and status.rehearsal and not status.violations)
         run1.send(n1mm.radio("40m"))
-        run1.says("WAIT run stays on 20 m")
+        run1.says("WAIT RUN must stay on 20 m")
         status = station.until(lambda status: position(status, "run1").seen == ("gate", "qso", "radio"))
         assert (
             position(status, "mult1").seen == () and "REHEARSAL" in multiop("status", station.folder).stdout
@@ -48,7 +48,7 @@ def test_a_rehearsal_has_timers_a_checklist_and_a_log_of_its_own(station):
         run1.send(
             n1mm.contact("a", time.time() - 120, "20m", "K1AC", root="contactreplace"), n1mm.radio("40m")
         )
-        run1.says("GO   run on 40 m")
+        run1.says("GO   You are RUN on 40 m")
         eventually(lambda: len(station.journalled("mult1")) == 1 and len(station.journalled("run1")) == 3)
         status = station.until(lambda status: all(p.online and not p.backlog for p in status.positions))
     assert (status.rehearsal, status.incidents, calls(station.folder)) == (False, [], ["K1AA"])
@@ -93,7 +93,7 @@ def test_next_files_the_log_and_nodes_follow_even_one_that_was_offline(station):
     assert str(filed) in done.stdout and calls(filed) == ["K1AA"]
     assert (station.status().contest, station.status().qsos) == ("cq-wpx-ssb", 0)
     run1.send(n1mm.radio("40m"), n1mm.contact("c", time.time(), "40m", "K1AB", mode="LSB", rcvnr=7, sntnr=1))
-    run1.says("GO   tx0 on 40 m")
+    run1.says("GO   You are TX 1 on 40 m")
 
     mult1.start()
     status = station.until(lambda status: "filed-log" in alert_kinds(status) and status.qsos == 1)

@@ -40,14 +40,16 @@ def test_take_dismiss_and_give(station):
     station.init(positions=("run1:run", "run2:run", "mult1:mult")).serve()
     run1, run2, mult1 = (station.node(name) for name in ("run1", "run2", "mult1"))
     run1.send(n1mm.radio("20m", app="DXLog"), n1mm.contact("a", time.time() - 700, "20m"))
-    run1.says("GO   run on 20 m")
+    run1.says("GO   You are RUN on 20 m")
     run2.send(n1mm.radio("40m", app="DXLog"))
     mult1.send(n1mm.radio("20m", app="DXLog"))
-    run2.says("READY partner run1 has the permit on 20 m; it passes as you key. Caution: starts ten minutes")
+    run2.says(
+        "READY You share 20 m with run1. It is your turn as you key. Caution: Your next QSO keeps RUN on 20 m for 10 minutes."
+    )
     status = station.until(lambda status: position(status, "mult1").band)
     assert states(status) == {"run1": "go", "run2": "ready", "mult1": "wait"}
-    assert position(status, "run2").caution.startswith("starts ten minutes")
-    assert "run is on 20 m" in refusal("take", station.invite("mult1").line())
+    assert position(status, "run2").caution.startswith("Your next QSO keeps RUN on 20 m for 10 minutes.")
+    assert "RUN is on 20 m" in refusal("take", station.invite("mult1").line())
     assert "that position's invite" in refusal("take", station.folder)
 
     assert multiop("take", station.invite("run2").line()).stdout == "run2 takes 40 m\n"
@@ -64,7 +66,7 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
     )
     run1, run2 = station.serve().node("run1"), station.node("run2")
     run1.send(n1mm.radio("20m", app="DXLog"), n1mm.contact("a", time.time() - 700, "20m"))
-    run1.says("GO   run on 20 m")
+    run1.says("GO   You are RUN on 20 m")
     run2.send(n1mm.radio("40m"))
     run2.says("READY")
     run2.send(n1mm.radio("40m", keyed=True), n1mm.radio("40m"))
@@ -83,11 +85,11 @@ def test_a_restarted_node_gets_no_go_before_its_loggers_database_is_read(station
     rig.set("F 14025000")
     logger.log("a", int(time.time()) - 900, "20m", "K1AA")
     node = station.init().serve().node("run1", "--n1mm-db", logger.path, "--rigctld", rig.address)
-    node.says("GO   run on 20 m")
+    node.says("GO   You are RUN on 20 m")
     node.stop()
     logger.log("b", int(time.time()), "40m", "K1AB")
     node.start()
-    node.says("WAIT run stays on 40 m")
+    node.says("WAIT RUN must stay on 40 m")
     assert " GO " not in node.output
 
 
@@ -104,13 +106,13 @@ def test_a_slow_pc_and_a_slow_logger_are_seen(station):
     )
     station.until(lambda status: status.qsos == 2)
     run2.send(n1mm.radio("40m"))
-    run2.says("WAIT this logger's clock is slow")
+    run2.says("WAIT This logger's clock is slow")
     run1.send(*(n1mm.contact(call, time.time() - 180, "20m", call) for call in ("K1AC", "K1AD", "K1AE")))
     station.until(
         lambda s: {a.positions for a in s.alerts if a.kind == "clock-offset"} == {("run1",), ("run2",)}
     )
     run1.send(n1mm.radio("15m"))
-    run1.says("WAIT this logger's clock is 3 minutes slow")
+    run1.says("WAIT This logger's clock is 3 minutes slow")
 
 
 def test_an_edit_that_dates_a_qso_ahead_is_named_and_stops_nobody(station):
@@ -135,7 +137,7 @@ def test_in_an_outage_the_gate_reopens_and_a_forbidden_frequency_closes_it(stati
             eventually(lambda: not box.band)
             node.send(home)
             eventually(lambda: box.band == "40m")
-        assert "WAIT 7230 kHz is closed to this station's ITU region" in node.output
+        assert "WAIT The rules forbid 7230 kHz in your ITU region" in node.output
 
 
 def test_a_sense_wire_outranks_a_logger_that_died_in_mid_cq(station):
@@ -262,7 +264,7 @@ def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_bro
 def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(station):
     node, now = station.init().serve().node("run1"), time.time()
     node.send(n1mm.contact("a", now - 60, "20m"), n1mm.radio("40m"))
-    node.says("WAIT run stays on 20 m")
+    node.says("WAIT RUN must stay on 20 m")
     node.send(n1mm.radio("40m", keyed=True), n1mm.radio("40m"), n1mm.contact("b", now, "40m", "K1AB"))
     station.until(lambda status: [bool(each.end) for each in status.incidents] == [True, False])
     eventually(lambda: [bool(each.end) for each in stored(station, Store.incidents)] == [True, False])
@@ -284,7 +286,7 @@ def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(sta
     station.server.stop()
     multiop("report", station.folder, "-o", station.root / "report.html")
     page = (station.root / "report.html").read_text("utf-8")
-    assert "transmits without a permit" in page and "K1AB does not count" in page
+    assert "transmits during WAIT" in page and "K1AB does not count" in page
 
 
 def test_a_violation_is_shown_beside_a_warning_of_the_same_name(station):

@@ -38,7 +38,7 @@ def test_halt_tx_is_repeated_while_there_is_no_permit_and_never_sent_with_one(st
     with socket.socket(type=socket.SOCK_DGRAM) as wsjtx:
         wsjtx.connect(("127.0.0.1", node.port))
         wsjtx.send(wsjtx_status(14_074_000))
-        node.says("GO   run on 20 m")
+        node.says("GO   You are RUN on 20 m")
         wsjtx.send(wsjtx_status(14_074_000, enabled=True, transmitting=True))
         station.until(lambda status: position(status, "run1").keyed)
         wsjtx.settimeout(1)
@@ -85,7 +85,7 @@ def test_typing_a_call_that_is_no_multiplier_on_mult_is_an_alert(station):
     node.send(n1mm.radio("15m"), n1mm.contact("a", now, "15m", "JA1AA", 25))
     node.send(n1mm.contact("", now, "15m", "JA2BB", 0, root="lookupinfo"))
     status = station.until(lambda status: "not-a-multiplier" in alert_kinds(status))
-    assert "JA2BB, which is no new multiplier on 15 m" in status.alerts[0].message and status.qsos == 1
+    assert "JA2BB is not a new multiplier on 15 m" in status.alerts[0].message and status.qsos == 1
     node.send(n1mm.contact("", now, "15m", "ZL1AA", 0, root="lookupinfo"))
     station.until(lambda status: "not-a-multiplier" not in alert_kinds(status))
 

@@ -18,11 +18,11 @@ def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
     now = int(time.time())
     run1.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"))
     mult1.send(n1mm.radio("15m"), n1mm.contact("b", now - 30, "15m", "JA1AA", 25))
-    run1.says("GO   run on 20 m")
-    mult1.says("GO   mult on 15 m")
+    run1.says("GO   You are RUN on 20 m")
+    mult1.says("GO   You are MULT on 15 m")
     station.until(lambda status: status.qsos == 2)
     run1.send(n1mm.radio("40m"), n1mm.contact("c", now, "40m", "K1AB"))
-    run1.says("WAIT run stays on 20 m until")
+    run1.says("WAIT RUN must stay on 20 m until")
     station.until(lambda status: status.violations and "early-band" in alert_kinds(status))
 
     status = json.loads(multiop("status", station.folder, "--json").stdout)
@@ -45,7 +45,7 @@ def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
         >= {"name": "run1", "online": True, "signal": "run", "band": "40m", "permit": False}.items()
     )
     assert [(alert["kind"], alert["positions"]) for alert in status["alerts"]] == [("early-band", ["run1"])]
-    assert "WAIT  run stays on 20 m" in multiop("status", station.invite("viewer").line()).stdout
+    assert "WAIT  RUN must stay on 20 m" in multiop("status", station.invite("viewer").line()).stdout
     station.server.says("VIOLATION ten-minute")
 
     run1.send(n1mm.delete("c"), n1mm.contact("c", now, "40m", "K1AB", root="contactreplace", IsClaimedQso=0))
@@ -61,9 +61,9 @@ def test_a_wait_ends_by_itself(station):
     node.send(n1mm.contact("a", began, "20m"))
     station.until(lambda status: status.qsos == 1)
     node.send(n1mm.radio("40m"))
-    node.says("WAIT run stays on 20 m")
+    node.says("WAIT RUN must stay on 20 m")
     clock.set(began + 597)
-    node.says("GO   run on 40 m")
+    node.says("GO   You are RUN on 40 m")
     assert clock.now() >= station.status().signals[0].free_at.timestamp() == began + 600
 
 
@@ -75,7 +75,7 @@ def test_after_kill_9_the_broker_dies_too_and_the_coordinator_restarts_to_the_sa
     children = psutil.Process(station.server.process.pid).children(recursive=True)
     station.server.kill()
     eventually(lambda: not [c for c in children if c.is_running() and c.status() != psutil.STATUS_ZOMBIE])
-    node.says("GO   run on 20 m; no coordinator")
+    node.says("GO   The captain's PC is not answering. Stay on 20 m.")
     station.server.start()
     after = station.until(lambda status: position(status, "run1").online and position(status, "run1").permit)
     for field in ("qsos", "raw", "checked", "violations", "signals", "recent"):
@@ -89,7 +89,7 @@ def test_field_fault_qsos_edits_and_deletes_made_while_cut_off_arrive_unprompted
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3)))
     station.until(lambda status: status.qsos == 3)
     station.server.kill()
-    node.says("no coordinator")
+    node.says("The captain's PC is not answering")
     node.send(n1mm.delete("k0"), n1mm.contact("k1", now, "20m", "K1ZZ", root="contactreplace"))
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3, 40)), n1mm.radio("40m"))
     eventually(lambda: len(station.journalled("run1")) == 42)
@@ -108,7 +108,7 @@ def test_field_fault_a_spare_pc_under_an_old_name_erases_nothing_and_is_no_resen
     old.kill()
     spare = station.node("run1", data="spare")
     spare.send(n1mm.radio("20m"), n1mm.contact("c", now, "20m", "K1AC"))
-    spare.says("GO   run on 20 m")
+    spare.says("GO   You are RUN on 20 m")
     assert [qso.call for qso in station.until(lambda status: status.qsos == 3).recent] == [
         "K1AA",
         "K1AB",
@@ -174,7 +174,7 @@ def test_a_node_remembers_its_invite_and_options_and_gives_its_band_back_when_st
     node.command = [*node.command[:5], "--data", str(station.root / "run1")]
     node.start()
     node.ready().send(n1mm.radio("40m"))
-    node.says("GO   run on 40 m")
+    node.says("GO   You are RUN on 40 m")
 
 
 def test_n1mms_edit_of_a_delete_and_a_replace_never_shows_as_a_delete(station):

@@ -62,7 +62,7 @@ def test_its_running_node_gets_a_permit_shares_it_and_delivers_its_qsos(station,
         new = station.node("run2", "--gate", boxes[1].spec)
         assert (takes_over(boxes[1], new), takes_over(boxes[0], old)) == ("20m", "20m")
         old.send(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
-        old.says("WAIT run stays on 20 m")
+        old.says("WAIT RUN must stay on 20 m")
         assert not boxes[0].band
     assert [(qso.call, qso.position) for qso in station.until(lambda s: s.qsos).recent] == [("K1AA", "run1")]
     assert json.loads(released("status", station.invite("viewer").line(), "--json"))["qsos"] == 1

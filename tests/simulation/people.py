@@ -57,7 +57,11 @@ class Operator:
         """Returns whether it went out."""
         bench, name = self.bench, self.name
         advice = bench.advice(name)
-        if self.blind and (self.may_key or "nothing senses" in advice.reason) and self.needs_to_take:
+        if (
+            self.blind
+            and (self.may_key or "cannot see when you transmit" in advice.reason)
+            and self.needs_to_take
+        ):
             bench.take(name)
         if not self.may_key:
             return False

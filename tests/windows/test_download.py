@@ -70,7 +70,7 @@ def test_a_station_enforces_ten_minutes_and_loses_nothing_through_a_hard_kill(wi
         eventually(lambda: (run_box.band, mult_box.band) == ("20m", "15m"))
         station.until(lambda status: status.qsos == 2)
         run1.send(n1mm.radio("40m"))
-        run1.says("WAIT run stays on 20 m until")
+        run1.says("WAIT RUN must stay on 20 m until")
         eventually(lambda: run_box.band is None)
 
         station.server.kill()

@@ -178,7 +178,9 @@ def test_rigctld_is_reached_as_localhost(wine, station):
     rig = DummyRig(station.init().serve())
     rig.set("F 14025000")
     address = Address("localhost", rig.address.port)
-    station.node("run1", "--rigctld", address, source=None, program=wine.program).says("GO   run on 20 m")
+    station.node("run1", "--rigctld", address, source=None, program=wine.program).says(
+        "GO   You are RUN on 20 m"
+    )
 
 
 @pytest.mark.parametrize(("theirs", "ours"), [("0.0.0.0", "127.0.0.1"), ("127.0.0.1", "127.0.0.1")])

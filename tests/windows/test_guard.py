@@ -47,7 +47,7 @@ def test_only_the_loggers_message_keys_are_swallowed_and_only_during_wait(wine, 
     assert position(station.until(lambda status: status.qsos == 1), "run1").gate == "guarded"
     assert passed(wine, logger, "F1", "F4") == ["F1", "F4"]
     node.send(n1mm.radio("40m"))
-    node.says("WAIT run stays")
+    node.says("WAIT RUN must stay")
     assert passed(wine, logger, *CODES) == ["F12", "Escape", "Return", "a"]
 
     frozen = psutil.Process(node.process.pid)

@@ -49,7 +49,9 @@ class LiveView(View):
         self.fetch_now()
 
     def show(self, status: Status) -> None:
-        boxes, signals, count = self._boxes, live_lines.signals(status), status.violation_count
+        boxes = self._boxes
+        signals = live_lines.signals(status)
+        count = wording.violation_count(status)
         cost = _("{count}, costing {cost}", count=f"{count:,}", cost=wording.cost(status)) if count else ""
         self._show_guidance(status)
         above = rows_for([[wording.notice(status)]], self.size.width - 2) + (

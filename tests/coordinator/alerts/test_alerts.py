@@ -106,7 +106,7 @@ def test_field_fault_a_drifted_clock_is_shown():
     bench["mult1"].clock_error = -180
     bench.wait(3)
     assert [alert.message for alert in bench.standing.current()] == [
-        "mult1's clock is 180 s behind the coordinator's; set both right"
+        "mult1's clock is 180 s behind the captain's PC. Set both clocks right."
     ]
     bench["mult1"].clock_error = 0.5
     bench.wait(3)

@@ -17,7 +17,7 @@ def test_a_free_and_legal_band_gets_a_standing_permit_and_tuning_away_closes_the
     assert bench.open == {"run1": "20m", "mult1": "15m"}
     bench.tune("mult1", 10_110_000)
     assert bench.open == {"run1": "20m"}
-    assert bench.advice("mult1").reason == "10110 kHz is in none of the contest's bands"
+    assert bench.advice("mult1").reason == "10110 kHz is in none of the contest's bands."
 
 
 def test_the_wait_has_a_reason_and_a_time_and_ends_on_the_minute():
@@ -26,7 +26,7 @@ def test_the_wait_has_a_reason_and_a_time_and_ends_on_the_minute():
     advice = bench.advice("run1")
     assert (advice.state, advice.reason, advice.until) == (
         "wait",
-        "run stays on 20 m until 12:10",
+        "RUN must stay on 20 m until 12:10.",
         at("12:10"),
     )
     assert bench.alerts == {("early-band", "run1")}
@@ -76,7 +76,7 @@ def test_mult_may_not_take_runs_band_even_while_run_listens_elsewhere():
     bench.tune("run1", "40m")
     bench.tune("mult1", "20m")
     assert bench.open == {}
-    assert bench.advice("mult1").reason == "run is on 20 m; mult needs another band"
+    assert bench.advice("mult1").reason == "RUN is on 20 m. MULT needs another band."
 
 
 def test_run_takes_mults_band_by_use_when_its_clock_allows_and_mult_waits_out_its_own():
@@ -88,10 +88,10 @@ def test_run_takes_mults_band_by_use_when_its_clock_allows_and_mult_waits_out_it
     bench.wait_until("12:10")
     assert (bench.open, bench.words["run1"]) == ({"mult1": "15m"}, "READY")
     assert bench.over("run1")
-    assert (bench.open, bench.advice("mult1").reason) == ({"run1": "15m"}, "run1 is using 15 m")
+    assert (bench.open, bench.advice("mult1").reason) == ({"run1": "15m"}, "run1 is using 15 m.")
     bench.work("run1")
     bench.tune("mult1", "20m")
-    assert bench.advice("mult1").reason == "mult stays on 15 m until 12:15"
+    assert bench.advice("mult1").reason == "MULT must stay on 15 m until 12:15."
     bench.wait_until("12:15")
     assert bench.open == {"run1": "15m", "mult1": "20m"}
 
@@ -102,7 +102,9 @@ def test_a_spent_budget_holds_the_signal_until_the_hour_whichever_position_asks(
         bench.log(f"12:{40 + n}", ("20m", "40m")[n % 2], "tx0", f"K1A{n}")
     bench.tune("spare", "40m")
     bench.tune("right", "80m")
-    assert bench.advice("spare").reason == "tx0 has used its 8 band changes and stays on 20 m until 13:00"
+    assert (
+        bench.advice("spare").reason == "TX 1 has used its 8 band changes. It must stay on 20 m until 13:00."
+    )
     assert bench.open == {"right": "80m"}
     bench.wait_until("13:00")
     assert bench.open == {"spare": "40m", "right": "80m"}
@@ -142,10 +144,10 @@ def test_a_band_change_waits_until_the_signals_last_qsos_are_judged():
     bench.journal("run2", qso("12:19", "15m", "run"))
     bench.wait(1)
     bench.tune("run1", "40m")
-    assert (bench.open, bench.advice("run1").reason) == ({}, "the log is catching up")
+    assert (bench.open, bench.advice("run1").reason) == ({}, "One moment. The log is catching up.")
     bench["run2"].delivers = True
     bench.settle()
-    assert bench.advice("run1").reason == "run stays on 15 m until 12:29"
+    assert bench.advice("run1").reason == "RUN must stay on 15 m until 12:29."
 
 
 def test_a_late_qso_that_makes_the_band_illegal_withdraws_the_permit():

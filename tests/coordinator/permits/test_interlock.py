@@ -88,7 +88,7 @@ def test_field_fault_a_refused_key_down_stays_refused_until_the_key_is_lifted():
     bench.key("a", False)
     bench.wait(2)
     assert bench.open == {}
-    assert bench.advice("b").reason == "the permit came after key-down; lift the key and send again"
+    assert bench.advice("b").reason == "You keyed before it was your turn. Lift the key and send again."
     bench.key("b", False)
     assert bench.open == {"b": "20m"}
 
@@ -157,7 +157,8 @@ def test_field_fault_no_fault_locks_the_station_out_for_good():
     bench.arbiter.on_gone("a", "a-1", 1)
     bench.wait(600, step=1)
     assert (
-        bench.advice("b").reason == "a may still be on 20 m and is out of contact; the captain can release it"
+        bench.advice("b").reason
+        == "a may still be on 20 m and is out of contact. Ask the captain to release it."
     )
     bench["a"].holder.leave()
     bench.arbiter.release("a", bench.now)

@@ -131,7 +131,7 @@ def test_a_band_is_in_use_for_a_minute_or_for_five_where_the_key_is_not_sensed(k
     bench.wait(lately - 2, step=1)
     assert bench.words["two"] == "WAIT"
     bench.wait(3)
-    caution = None if keying == "sensed" else "one may be transmitting here unseen: listen first"
+    caution = None if keying == "sensed" else "one may be transmitting here. Listen first."
     assert (bench.words["two"], bench.advice("two").caution) == ("READY", caution)
 
 
@@ -140,7 +140,7 @@ def test_an_unsensed_sites_idle_band_needs_a_take():
     bench = tuned(Bench("distributed", keying="told", sites=SITES, **sites), north="20m", south="20m")
     bench.over("north")
     bench.wait(301, step=1)
-    assert (bench.over("south"), "press F7" in bench.advice("south").reason) == (False, True)
+    assert (bench.over("south"), "Press F7" in bench.advice("south").reason) == (False, True)
     bench.take("south")
     assert bench.words == {"north": "WAIT", "south": "GO"}
 
@@ -149,7 +149,7 @@ def test_a_signal_with_no_changes_left_keeps_its_band_however_idle():
     bench = tuned(multi_two(left=0), runner="15m", other="20m")
     bench.wait(400, step=1)
     assert (bench.advice("other").reason, bench.advice("other").until) == (
-        "tx0 must stay on 20 m until 13:00",
+        "TX 1 must stay on 20 m until 13:00.",
         at("13:00"),
     )
 
@@ -162,7 +162,7 @@ def test_the_captain_gives_any_band_and_it_outlasts_a_restart():
     bench.wait(2)
     assert (bench.open, bench.advice("runner").reason) == (
         {"other": "20m"},
-        "the captain has given 20 m to other",
+        "The captain has given 20 m to other.",
     )
     assert bench.over("other") and not bench.over("runner")
 
@@ -171,7 +171,7 @@ def test_a_partner_is_ready_but_for_the_holders_overs():
     bench = tuned(multi_single(), run2="20m")
     assert (bench.words["run2"], bench.advice("run2").caution) == ("READY", None)
     bench.key("run1")
-    assert (bench.words["run2"], bench.advice("run2").reason) == ("WAIT", "run1 is transmitting on 20 m")
+    assert (bench.words["run2"], bench.advice("run2").reason) == ("WAIT", "run1 is transmitting on 20 m.")
     bench.key("run1", False)
     assert bench.words["run2"] == "READY"
     bench.alive = False
@@ -202,7 +202,10 @@ def test_an_idle_stop_partner_hands_the_signal_back_for_an_outage_to_find():
 
 def partner_on_the_last_change():
     bench = tuned(multi_two(left=1), second="15m")
-    assert bench.advice("second").caution == "last change: you stay here until 13:00; stops runner on 20 m"
+    assert (
+        bench.advice("second").caution
+        == "A QSO here stops runner on 20 m. This is the last band change. After a QSO here you must stay until 13:00."
+    )
     assert bench.over("second")
     return bench
 
@@ -236,7 +239,9 @@ def test_neither_lost_rig_control_nor_a_logger_that_can_log_elsewhere_ends_it():
 def test_with_changes_to_spare_it_holds_nobody_back_and_the_return_is_told_to_be_the_last():
     bench = tuned(multi_two(left=2), second="15m")
     bench.over("second")
-    assert bench.advice("runner").caution.startswith("last change")
+    assert bench.advice("runner").caution.endswith(
+        "This is the last band change. After a QSO here you must stay until 13:00."
+    )
     assert bench.over("runner")
 
 
@@ -254,7 +259,7 @@ def test_a_provisional_change_survives_its_position_going_offline_and_a_restart(
     )
     bench["run2"].connected = True
     bench.wait(2)
-    assert bench.advice("run1").reason == "run stays on 40 m until 12:30"
+    assert bench.advice("run1").reason == "RUN must stay on 40 m until 12:30."
 
 
 def test_a_transmission_during_an_outage_is_provisional_afterwards():
@@ -326,16 +331,16 @@ def test_a_listener_with_the_permit_makes_no_wait_of_a_caution_to_take():
     tuned(bench, run1=10_110_000, idle="20m").wait(31, step=1)
     tuned(bench, run2="40m")
     assert (bench.words["idle"], bench.words["run2"]) == ("GO", "READY")
-    assert "press F7 first" in bench.advice("run2").caution
+    assert "Press F7 before you call" in bench.advice("run2").caution
 
 
 def test_a_closed_gate_that_senses_no_key_is_not_promised_the_permit_for_keying():
     bench = multi_single()
-    assert tuned(bench, run2="20m").advice("run2").reason.endswith("it passes as you key")
+    assert tuned(bench, run2="20m").advice("run2").reason.endswith("It is your turn as you key.")
     bench["run2"].read(keying="unknown")
     bench.wait(1)
     assert bench.words["run2"] == "READY"
-    assert bench.advice("run2").reason.endswith("it passes when you press F7")
+    assert bench.advice("run2").reason.endswith("It is your turn when you press F7.")
     bench.take("run2")
     assert bench.words["run2"] == "GO"
 
@@ -345,14 +350,14 @@ def test_an_idle_stop_partner_hands_nothing_back_to_a_position_that_must_take_fi
     bench["run1"].read(keying="unknown")
     assert tuned(bench, run2="20m").over("run2")
     tuned(bench, run1="40m").wait(10)
-    assert (bench.words["run2"], "press F7" in bench.advice("run1").reason) == ("GO", True)
+    assert (bench.words["run2"], "Press F7" in bench.advice("run1").reason) == ("GO", True)
     tuned(bench, run1="20m").wait(1)
     assert bench.words["run1"] == "GO"
 
 
 def test_a_partner_whose_key_nothing_senses_must_take_before_it_moves_the_signal():
     bench = tuned(multi_single(gated=False, keying="unknown"), run2="40m")
-    assert (bench.words["run2"], "press F7" in bench.advice("run2").reason) == ("WAIT", True)
+    assert (bench.words["run2"], "Press F7" in bench.advice("run2").reason) == ("WAIT", True)
     bench.take("run2")
     assert (bench.words["run1"], bench.words["run2"]) == ("WAIT", "GO")
 
@@ -386,14 +391,16 @@ def test_no_permit_comes_before_the_positions_own_journal_and_database_are_judge
     bench.start_node("run1", run="2")
     bench["run1"].journal, bench["run1"].delivers = journal, False
     bench["run1"].read(reading_log=True)
-    assert tuned(bench, run1="20m").advice("run1").reason == "the logger's database is being read"
+    assert (
+        tuned(bench, run1="20m").advice("run1").reason == "One moment. The logger's database is being read."
+    )
     bench["run1"].read(reading_log=False)
     bench.journal("run1", qso("12:20:01", "40m"), late=True)
     bench.wait(1)
     assert bench.advice("run1").reason == "the log is catching up"
     bench["run1"].delivers = True
     bench.settle()
-    assert bench.advice("run1").reason == "run stays on 40 m until 12:30"
+    assert bench.advice("run1").reason == "RUN must stay on 40 m until 12:30."
 
 
 # Clocks
@@ -431,7 +438,9 @@ def test_a_loggers_offset_is_seen_from_its_stamps():
 def test_an_offset_of_minutes_means_wait_for_a_new_band_until_a_qso_is_on_time():
     bench = with_a_slow_logger([180] * 3)
     bench.wait_until("12:15")
-    assert bench.advice("run1").reason == "this logger's clock is 3 minutes slow; set it before changing band"
+    assert (
+        bench.advice("run1").reason == "This logger's clock is 3 minutes slow. Set it before you change band."
+    )
     tuned(bench, run1="20m").work("run1")
     tuned(bench, run1="40m").wait(1)
     assert (bench.words["run1"], bench.alerts) == ("GO", set())
@@ -480,7 +489,7 @@ def test_in_an_outage_the_gate_is_closed_away_from_the_band_and_opens_on_return(
     tuned(bench, run1=away).wait(120, step=1)
     assert (bench.over("run1"), bench.advice("run1").reason) == (
         False,
-        "no coordinator; go back to 20 m to transmit",
+        "The captain's PC is not answering. Go back to 20 m to transmit.",
     )
     assert tuned(bench, run1="20m").over("run1")
 
@@ -590,13 +599,19 @@ def test_each_consequence_is_told_before_the_act():
     bench = multi_single()
     bench.work("mult1", "JA1AA", "25")
     assert (bench.advice("run1").caution, bench.advice("mult1").caution) == (None, None)
-    assert tuned(bench, run1="40m").advice("run1").caution == "starts ten minutes"
+    assert (
+        tuned(bench, run1="40m").advice("run1").caution == "Your next QSO keeps RUN on 40 m for 10 minutes."
+    )
     assert (
         tuned(bench, run1="15m").advice("run1").caution
-        == "starts ten minutes; cuts mult off, and strands it until 12:30"
+        == "MULT is on this band. If you transmit here, MULT cannot work anyone until 12:30. "
+        "Your next QSO keeps RUN on 15 m for 10 minutes."
     )
     bench.wait_until("12:30")
-    assert bench.advice("run1").caution == "starts ten minutes; cuts mult off"
+    assert (
+        bench.advice("run1").caution
+        == "If you transmit here, MULT must stop. Your next QSO keeps RUN on 15 m for 10 minutes."
+    )
 
 
 @pytest.mark.parametrize("gating", [False, True])
@@ -606,7 +621,7 @@ def test_a_typed_call_that_would_be_removed_is_no_mult(gating):
     bench.type("mult1", "JA2BB")
     assert (bench.words["mult1"], bench.advice("mult1").reason) == (
         "NO-MULT",
-        "JA2BB is no new multiplier on 15 m",
+        "JA2BB is not a new multiplier on 15 m. Do not work it.",
     )
     assert (bench.arbiter.snapshot(bench.now).at("mult1")[0].ruling.word, bench.over("mult1")) == (
         "no-mult",

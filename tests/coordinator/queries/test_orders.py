@@ -32,7 +32,7 @@ def test_stop_cuts_every_transmitter_and_outlasts_a_restart(bench):
     bench.key("run1", False)
     bench.restart()
     bench.wait(3)
-    assert (bench.open, bench.advice("run1").reason) == ({}, "the captain has stopped all transmitters")
+    assert (bench.open, bench.advice("run1").reason) == ({}, "The captain has stopped all transmitters.")
     give(bench, "resume")
     assert bench.open == {"run1": "20m", "mult1": "15m"}
 
@@ -61,18 +61,18 @@ def test_a_moved_position_gives_up_its_permit_and_takes_the_new_signals_clock(be
     bench.restart()
     bench.wait(1)
     assert (bench.open, bench["mult1"].holder.signal) == ({}, "run")
-    assert bench.advice("mult1").reason == "run stays on 20 m until 12:10"
+    assert bench.advice("mult1").reason == "RUN must stay on 20 m until 12:10."
 
 
 @pytest.mark.parametrize(
     ("action", "details", "message"),
     [
-        ("release", {"position": "run1"}, "run1 is connected and answers for its own gate"),
+        ("release", {"position": "run1"}, "run1 is connected, so it cannot be released"),
         ("release", {"position": "nobody"}, 'no position "nobody"; use run1 or mult1'),
         ("move", {"position": "run1", "signal": "tx0"}, 'Multi-Single has "run" and "mult"'),
         ("allow", {"position": "run1", "minutes": 61}, "up to 60"),
         ("retime", {}, 'there is no order "retime"'),
-        ("stop", {"user": "run1"}, "other orders are the captain's"),
+        ("stop", {"user": "run1"}, "Other orders are the captain's"),
         ("move", {"user": "run1", "position": "mult1", "signal": "run"}, "may change only its own signal"),
     ],
 )
