@@ -261,7 +261,10 @@ COMMANDS = {
     "finish": Command(
         "submission.finish",
         "write the Cabrillo file and the report, after adding the loggers' files",
-        [_FOLDER, _value("logs", "LOG", "a logger's own file, to add what multiop lacks", type=Path, nargs="*")],
+        [
+            _FOLDER,
+            _value("logs", "LOG", "a logger's own file, to add what multiop lacks", type=Path, nargs="*"),
+        ],
     ),
     "export": Command(
         "records.export",

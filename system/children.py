@@ -81,7 +81,9 @@ def is_orphan() -> bool:
 
 def open_in_browser(page: Path | str) -> None:
     """The browser is the user's, and stays when we end. Without a desktop nothing is opened."""
-    has_desktop = sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+    has_desktop = sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    )
     if not has_desktop:
         return  # Python would start a text browser in our own terminal.
     import webbrowser

@@ -10,12 +10,10 @@ from contextlib import suppress
 
 from broker.invites import Invite
 from broker.topics import CAPTAIN
-from contest.language import ENGLISH, languages
+from contest.language import ENGLISH, LANGUAGE_VARIABLE, languages
 
 Logins = Callable[[str], Invite | None]
 """A user's present invite, if the station has that user."""
-
-LANGUAGE_VARIABLE = "MULTIOP_LANGUAGE"
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::[0-9]+)?")
 _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".localdomain")

@@ -10,10 +10,10 @@ from contextlib import contextmanager, suppress
 from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import BandOutlook, Status
-from contest.errors import InputError
-from contest.review.analysis import Analysis
 from broker.topics import CAPTAIN
+from contest.errors import InputError
 from contest.language import speaking
+from contest.review.analysis import Analysis
 from web.pages.charts import EarlierLog
 from web.pages.render import STALE, Picture, captain_picture, position_picture, wall_picture
 

@@ -11,21 +11,29 @@ import msgspec
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from broker import wording
 from broker.addresses import Address
 from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import Status
 from broker.topics import CAPTAIN, ROLES
 from contest.errors import InputError
-from system.running import alongside
-from broker import wording
 from contest.language import speaking
+from system.running import alongside
 from web import manual
+from web.access import (
+    Logins,
+    captains_login,
+    is_own_host,
+    is_own_origin,
+    language_of,
+    language_query,
+    login_for,
+)
 from web.captain.jobs import Jobs
 from web.captain.routes import CaptainPage
-from web.pages.assets import HEADERS, asset
-from web.access import Logins, captains_login, language_of, language_query, is_own_host, is_own_origin, login_for
 from web.feed import WALL, Feed
+from web.pages.assets import HEADERS, asset
 from web.pages.render import page
 
 MOST_PAGES = 100
@@ -213,5 +221,7 @@ class Site:
 def _framed(request: web.Request, file: str, **facts: object) -> web.Response:
     """A live page without its pieces, in the reader's language."""
     with speaking(language_of(request.query, request.headers)):
-        html = page(file, had_key="key" in request.query, language_query=language_query(request.query), **facts)
+        html = page(
+            file, had_key="key" in request.query, language_query=language_query(request.query), **facts
+        )
     return web.Response(text=html, content_type="text/html")

@@ -151,6 +151,7 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
         unset := [settings[f] for f in entry.own_fields if f in settings]
     ):
         yield f"the loggers did not say what the station sent; set {listed(unset)} in station.toml"
+        del faults["no valid exchange sent"]
     for fault, qsos in faults.items():
         if qsos:
             first = f"{qsos[0].call} at {date_and_time(qsos[0].time)}"

@@ -8,6 +8,7 @@ from contest.calls.countries import is_american
 from contest.logs.log_facts import Declared
 from contest.qso import Qso
 from contest.rules.entry import Entry
+from contest.rules.values import society_of
 from contest.text import listed
 
 NEED_A_LOCATION = ("K", "VE", "KL", "KH6")
@@ -27,6 +28,7 @@ def header_faults(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Iter
         yield from _single_operator(entry, declared, qsos)
     elif entry.category.cabrillo.operator == "MULTI-OP":
         yield from _several_operators(entry, declared)
+        yield from _society(entry, qsos)
     most = entry.contest.address_lines
     if declared.address_lines > most:
         yield (
@@ -122,3 +124,14 @@ def _several_operators(entry: Entry, declared: Declared) -> Iterator[Fault]:
     if contest.overlay(declared.overlay):
         message = f"the {declared.overlay.capitalize()} overlay is for single operators{rule}, so {name} cannot have it"
         yield message, "Take the overlay off."
+
+
+def _society(entry: Entry, qsos: Sequence[Qso]) -> Iterator[Fault]:
+    stations = {category.cabrillo.station for category in entry.contest.categories}
+    society = society_of(qsos[0].sent.itu) if qsos else None
+    if society and "HQ" in stations and entry.category.cabrillo.station != "HQ":
+        message = f"the station sends {society}, as a society's headquarters does, and is judged as {entry.category.name}"
+        yield (
+            message,
+            "If it is a headquarters station, write CATEGORY-STATION: HQ, or choose the category hq.",
+        )

@@ -292,13 +292,13 @@ class _Reading:
     def _contradicts(self, field: str, rival: _Candidate) -> bool:
         """Whether a word of the same rank as the field's value says something else, and belongs to no other field."""
         taken = self._taken[field]
-        is_surname = field == NAME and rival.text is taken.text
+        follows_a_name = field == NAME and (rival.text is taken.text or [rival.word] != rival.text.words[:1])
         # A node of an earlier release also put a word into fields in which it does not belong.
         is_misfiled = not self._exchange.offers and any(
             other.word == rival.word and rival.text not in self._copied_texts(other_field)
             for other_field, other in self._taken.items()
         )
-        if is_surname or is_misfiled or rival.word not in rival.text.words:
+        if follows_a_name or is_misfiled or rival.word not in rival.text.words:
             return False
         if field == POWER:
             return watts_of(rival.value) != watts_of(taken.value)

@@ -55,7 +55,9 @@ async def search(log: LogService, query: Query, clock: float) -> LogPage:
         found += [pair for pair in some if _has(words, log, *pair)] if words else some
     page = []
     relabels, _ = (
-        await log.tried_remedies() if any(verdict.violation for _, verdict in found[-query.most :]) else ({}, None)
+        await log.tried_remedies()
+        if any(verdict.violation for _, verdict in found[-query.most :])
+        else ({}, None)
     )
     for number, (key, verdict) in enumerate(reversed(found[-query.most :])):
         if number % (_SLICE // 4) == 0:

@@ -110,7 +110,9 @@ def _link(station: Station, name: str, host: str | None) -> None:
     else:
         print(f"{root}position/{quote(name)}?key={issued.page_key}")
     may = "do the captain's whole job" if name == CAPTAIN else f"take and dismiss as {name}"
-    print_lines([f"Whoever opens it can {may}, until: multiop revoke {quoted(station.folder)} {name}"], sys.stderr)
+    print_lines(
+        [f"Whoever opens it can {may}, until: multiop revoke {quoted(station.folder)} {name}"], sys.stderr
+    )
 
 
 def _code(station: Station, issued: Invite) -> None:

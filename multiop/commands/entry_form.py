@@ -42,7 +42,10 @@ def _who(station: Station) -> Iterator[FormField]:
     paperwork = station.paperwork
     yield FormField("call", "The station's call", entry.call)
     yield FormField(
-        "entry.operators", "Operators", " ".join(paperwork.operators), "Only those that the loggers do not name."
+        "entry.operators",
+        "Operators",
+        " ".join(paperwork.operators),
+        "Only those that the loggers do not name.",
     )
     if paperwork.location or (entry.home and entry.home.prefix in NEED_A_LOCATION):
         yield FormField("entry.location", "Section or state", paperwork.location, "Such as WPA.")
@@ -66,7 +69,9 @@ def _exchange(station: Station) -> Iterator[FormField]:
     if "name" in sent:
         yield FormField("entry.sent_name", "The name that you send", paperwork.sent_name)
     if "power" in sent:
-        yield FormField("entry.sent_power", "The power that you send", paperwork.sent_power, "Such as KW or 100.")
+        yield FormField(
+            "entry.sent_power", "The power that you send", paperwork.sent_power, "Such as KW or 100."
+        )
 
 
 def _class(station: Station) -> Iterator[FormField]:
@@ -77,7 +82,9 @@ def _class(station: Station) -> Iterator[FormField]:
     yield FormField("entry.power", "Power class", paperwork.power, choices=powers)
     if not category.is_single_op:
         return
-    yield FormField("entry.assisted", "Uses spots", "yes" if paperwork.assisted else "no", choices=("yes", "no"))
+    yield FormField(
+        "entry.assisted", "Uses spots", "yes" if paperwork.assisted else "no", choices=("yes", "no")
+    )
     if category.single_band:
         yield FormField("entry.band", "Band", paperwork.band.lower(), choices=("all", *contest.bands))
     if contest.overlays:
@@ -89,7 +96,9 @@ def _contact(station: Station) -> Iterator[FormField]:
     paperwork = station.paperwork
     yield FormField("entry.name", "Your name", paperwork.name)
     yield FormField("entry.email", "E-mail address", paperwork.email, "The sponsor answers to this address.")
-    yield FormField("entry.club", "Club", paperwork.club, "To share the score: SPLIT 1/2 ONE CLUB, 1/2 OTHER CLUB")
+    yield FormField(
+        "entry.club", "Club", paperwork.club, "To share the score: SPLIT 1/2 ONE CLUB, 1/2 OTHER CLUB"
+    )
     yield FormField("entry.address", "Postal address", "\n".join(paperwork.address), is_long=True)
     yield FormField("entry.soapbox", "Soapbox", paperwork.soapbox, is_long=True)
 

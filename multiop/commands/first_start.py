@@ -23,7 +23,9 @@ _SILENCE_IS_ODD_AFTER = 20.0
 
 
 class FirstStartPage:
-    def __init__(self, learner: Learner, heard: Overheard, sources: Sequence[UdpSource], site: Address) -> None:
+    def __init__(
+        self, learner: Learner, heard: Overheard, sources: Sequence[UdpSource], site: Address
+    ) -> None:
         self._learner = learner
         self._heard = heard
         self._site = site

@@ -59,8 +59,11 @@ def _settings(folder: Path, values: Values) -> Result:
     whose = "your own country file" if station.country_file else "the country file that came with it"
     return {
         "fields": form_fields(station),
-        "categories": {each.id: each.name for each in entry.contest.categories if each.exists_in(entry.period.year)},
-        "country_file": f"multiop uses {whose}" + (f", which is from {moment(issued):%Y-%m-%d}." if issued else "."),
+        "categories": {
+            each.id: each.name for each in entry.contest.categories if each.exists_in(entry.period.year)
+        },
+        "country_file": f"multiop uses {whose}"
+        + (f", which is from {moment(issued):%Y-%m-%d}." if issued else "."),
     }
 
 
@@ -74,7 +77,9 @@ def _category(folder: Path, values: Values) -> Result:
         entry = station.real or station.entry
         category = entry.contest.category(values["category"], entry.period.year)
         changed = set_up_next(station, None, entry.contest, category, entry.period.start, time.time(), {})
-    return _said(f"The category is now {category.name}, and the log is judged again.", *switch.followed(changed))
+    return _said(
+        f"The category is now {category.name}, and the log is judged again.", *switch.followed(changed)
+    )
 
 
 def _next(folder: Path, values: Values) -> Result:
@@ -104,7 +109,9 @@ def _country_file(folder: Path, values: Values) -> Result:
     write_whole(folder / name, content)
     with edited_settings(folder) as settings:
         put(settings, "cty", name)
-    return _said(f"multiop now uses this file, which has {len(countries)} countries. The log is judged again.")
+    return _said(
+        f"multiop now uses this file, which has {len(countries)} countries. The log is judged again."
+    )
 
 
 def _earlier_log(folder: Path, values: Values) -> Result:

@@ -51,7 +51,9 @@ def import_into(station: Station, path: Path, options: Options) -> Outcome:
         try:
             return import_log(station.entry, store, path, options, time.time(), station.sorter().is_wanted)
         except DiskError as error:
-            raise InputError(f"cannot write {store.path} ({error}); nothing was added. Check the free space") from None
+            raise InputError(
+                f"cannot write {store.path} ({error}); nothing was added. Check the free space"
+            ) from None
 
 
 def merge(folder: Path, path: Path, signal: str | None, as_json: bool = False, **how: Any) -> None:
@@ -114,7 +116,8 @@ def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
     notes += [*problems, *_about_what_is_missing(station, gaps)]
     if station.entry.rehearsal:
         notes.insert(
-            0, f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(station.folder)} --end"
+            0,
+            f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(station.folder)} --end",
         )
     return Export(data, len(log.judge.verdicts), notes, deadline)
 

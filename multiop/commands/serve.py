@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import AsyncExitStack
 from pathlib import Path
 
+from msgspec import structs
+
 from broker.addresses import Address, parse_address
 from broker.status import PositionStatus, Status
 from broker.topics import CAPTAIN, VIEWER
@@ -15,8 +17,6 @@ from coordinator.alerts.causes import Cause
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.sites import unchecked_conditions
 from multiop.hosts.listening import Listening, set_up_advice
-from system.children import open_in_browser
-from msgspec import structs
 from multiop.hosts.own_address import OwnAddress
 from multiop.hosts.screen import show_screen
 from multiop.hosts.station import Host, hosted
@@ -26,6 +26,7 @@ from multiop.text.narration import Narrator
 from node.settings import OFF
 from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
+from system.children import open_in_browser
 from system.clock import Clock
 from system.console import Console, has_terminal
 from system.output import as_typed
@@ -74,7 +75,12 @@ def opened_sources(serving: Serving) -> list[UdpSource]:
 
 
 def run_station(
-    station: Station, serving: Serving, sources: list[UdpSource], heard: Overheard, headless: bool, opens_browser: bool = False
+    station: Station,
+    serving: Serving,
+    sources: list[UdpSource],
+    heard: Overheard,
+    headless: bool,
+    opens_browser: bool = False,
 ) -> None:
     with Console() as console:
         server = _Server(serving, sources, heard, console)

@@ -1,24 +1,21 @@
 """`start`: from nothing to a running station, learning the entry from the loggers."""
 
+import os
 import sys
 import time
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from broker.addresses import Address, check_port, parse_address
-from contest.errors import InputError
-from contest.rules.loading import load_contest
-from contest.text import listed, quoted
-from contest.times import moment
-from contest.language import languages
 from broker.invites import captains_key_for
 from broker.server.credentials import future_password, set_password
 from broker.topics import CAPTAIN
-from node.sources.udp import UdpSource
-from system.children import open_in_browser
-from web.access import LANGUAGE_VARIABLE
+from contest.errors import InputError
+from contest.language import LANGUAGE_VARIABLE, languages
+from contest.rules.loading import load_contest
+from contest.text import listed, quoted
+from contest.times import moment
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import create_station, set_serving
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
@@ -34,6 +31,8 @@ from multiop.text.guidance import logger_settings
 from multiop.text.printing import print_lines
 from node.settings import OFF
 from node.sources.loggers import WATCHABLE
+from node.sources.udp import UdpSource
+from system.children import open_in_browser
 from system.console import has_terminal, was_key_pressed
 from system.qr import qr_lines
 from watch.overhearing import Overheard
@@ -44,7 +43,9 @@ _SCORE_EVERY = 12.0
 """N1MM sends its score, which alone has the category, every ten seconds."""
 
 
-def start(folder: Path | None, headless: bool, no_browser: bool, language: str | None, **flags: str | None) -> None:
+def start(
+    folder: Path | None, headless: bool, no_browser: bool, language: str | None, **flags: str | None
+) -> None:
     _choose_language(language)
     serving_flags = {name: flags.pop(name) for name in (*WATCHABLE, "n1mm_db", "web")}
     folder = folder or usual_folder()
@@ -69,9 +70,13 @@ def start(folder: Path | None, headless: bool, no_browser: bool, language: str |
         with heard.listening(_say), ExitStack() as page:
             if has_page:
                 page.enter_context(_first_start_page(folder, serving, learner, heard, sources, opens_browser))
-            station = _set_up(folder, serving, heard, learner, flags, asks_all=not (has_page and opens_browser))
+            station = _set_up(
+                folder, serving, heard, learner, flags, asks_all=not (has_page and opens_browser)
+            )
         if time.time() not in station.entry.period:
-            station = _offer_rehearsal(station, may_ask=has_terminal() and not headless and not (has_page and opens_browser))
+            station = _offer_rehearsal(
+                station, may_ask=has_terminal() and not headless and not (has_page and opens_browser)
+            )
         opens_browser = False  # The page that is open goes on by itself.
     else:
         _refuse_another_entry(station, flags)
@@ -104,7 +109,12 @@ def _with_fixed_start(flags: dict[str, str | None]) -> dict[str, str | None]:
 
 @contextmanager
 def _first_start_page(
-    folder: Path, serving: Serving, learner: Learner, heard: Overheard, sources: list[UdpSource], opens_browser: bool
+    folder: Path,
+    serving: Serving,
+    learner: Learner,
+    heard: Overheard,
+    sources: list[UdpSource],
+    opens_browser: bool,
 ) -> Iterator[None]:
     """Serve the page while the station is set up. The captain then gets the password that its key was made from."""
     from multiop.commands.first_start import FirstStartPage  # late: only the first start needs the templates
@@ -164,7 +174,12 @@ def _refuse_another_entry(station: Station, given: dict[str, str | None]) -> Non
 
 
 def _set_up(
-    folder: Path, serving: Serving, heard: Overheard, learner: Learner, given: dict[str, str | None], asks_all: bool
+    folder: Path,
+    serving: Serving,
+    heard: Overheard,
+    learner: Learner,
+    given: dict[str, str | None],
+    asks_all: bool,
 ) -> Station:
     """Without `asks_all` the user is in the browser, so the terminal asks only what the page asks too."""
     listen = parse_address(given["listen"] or DEFAULT_LISTEN, "--listen")

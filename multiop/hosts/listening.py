@@ -12,8 +12,8 @@ from contest.text import counted, quoted
 from coordinator.station.settings import Serving
 from multiop.hosts.station import Host
 from multiop.text.guidance import destination
-from node.sources.loggers import WATCHABLE
 from node.settings import OFF
+from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
 from system.clock import Clock
 from system.running import alongside

@@ -21,7 +21,7 @@ FLAGS = [
 
 
 @contextmanager
-def chromium(folder):
+def chromium(folder, host="127.0.0.1"):
     options = webdriver.ChromeOptions()
     options.binary_location = program("chromium")
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
@@ -29,9 +29,11 @@ def chromium(folder):
         *FLAGS,
         *as_root,
         f"--user-data-dir={folder / 'chromium'}",
-        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+        f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE {host}",
+        "--no-proxy-server",
     ):
         options.add_argument(flag)
+    options.add_experimental_option("prefs", {"download.default_directory": str(folder / "downloads")})
     options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as browser:
         yield browser

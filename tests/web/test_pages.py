@@ -253,6 +253,9 @@ def test_a_watched_operator_settles_a_doubt_with_one_tap_and_no_key(station, bro
     shows(browser, "go", "Is this radio MULT? If it is RUN, wait until")
     assert ask(station, "POST", "/act", {"position": "STN2", "action": "stop", "key": None})[0] == 403
 
+    unknown.tune(
+        "15m"
+    )  # N1MM repeats its radio, and a logger that falls silent before its first QSO is forgotten.
     browser.find_element("css selector", "[data-action=signal][data-signal=run]").click()
     shows(browser, "wait", "run stays on 20 m")
     settled = position(station.until(lambda status: not position(status, "STN2").doubt), "STN2")

@@ -1,7 +1,6 @@
 """The routes of the captain's page. Each of them needs the captain's key."""
 
 import asyncio
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -172,7 +171,9 @@ class CaptainPage:
             facts["error"] = error or str(problem)
         # Only the live view is translated.
         with speaking(language_of(request.query, request.headers) if view == "live" else ENGLISH):
-            return web.Response(text=page(file, **facts), content_type="text/html", status=422 if error else 200)
+            return web.Response(
+                text=page(file, **facts), content_type="text/html", status=422 if error else 200
+            )
 
     async def _facts_for(self, view: str, request: web.Request) -> dict[str, Any]:
         client = self._feed.client

@@ -130,7 +130,9 @@ def position_picture(status: Status, name: str, outlooks: Sequence[BandOutlook],
         signal=next((each for each in status.named_signals if each.name == position.signal), None),
         outlooks=known,
         unsure=unsure or not position.online,
-        prompt=wording.pass_prompt(name, position.band, list(known.values()), status) if may_transmit else None,
+        prompt=wording.pass_prompt(name, position.band, list(known.values()), status)
+        if may_transmit
+        else None,
         troubles=troubles.values(),
     )
     alarms = [str(key) for key, (level, _text) in troubles.items() if level == "alarm"]
@@ -150,7 +152,9 @@ def position_picture(status: Status, name: str, outlooks: Sequence[BandOutlook],
 
 def wall_picture(status: Status, analysis: Analysis | None, earlier: EarlierLog | None) -> Picture:
     chart = hour_chart(status, analysis, earlier)
-    return Picture("live", _pieces("wall.html", status=status, analysis=analysis, chart=chart), _unseen(status))
+    return Picture(
+        "live", _pieces("wall.html", status=status, analysis=analysis, chart=chart), _unseen(status)
+    )
 
 
 def captain_picture(status: Status, analysis: Analysis | None) -> Picture:
@@ -167,4 +171,6 @@ def _pieces(file: str, **facts: Any) -> dict[str, str]:
     """Each block's HTML, by the id of the element that shows it."""
     template = _environment.get_template(file)
     context = template.new_context(facts)
-    return {block.replace("_", "-"): "".join(render(context)).strip() for block, render in template.blocks.items()}
+    return {
+        block.replace("_", "-"): "".join(render(context)).strip() for block, render in template.blocks.items()
+    }

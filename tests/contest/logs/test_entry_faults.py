@@ -153,3 +153,10 @@ def test_another_contest_is_refused_by_name(check, name):
 )
 def test_a_contests_own_names_are_still_known(name, contest):
     assert load_contest(contest).may_be_called(name)
+
+
+def test_a_log_that_sends_a_society_is_told_of_the_hq_header(check):
+    (warning,) = told(
+        check(MULTI, "14025 CW 2026-07-11 1200 UT0XXX 599 UARL DL1AA 599 28", contest="IARU-HF")
+    )
+    assert "CATEGORY-STATION: HQ" in warning
