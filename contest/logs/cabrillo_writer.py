@@ -21,6 +21,7 @@ from contest.times import date_and_time, moment
 from contest.version import VERSION
 
 _CATEGORY_MODES = {"PH": "SSB", "DG": "DIGI", "RY": "RTTY"}
+_OR_PAGE = ", or under Entry on the captain's page"
 _MODES = ("CW", "PH", "FM", "RY", "DG")
 _CALL = re.compile(r"(?=.*[A-Z])(?=.*[0-9])[A-Z0-9/]{3,20}")
 
@@ -113,25 +114,25 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     if not claimed:
         yield "the log has no QSOs"
     if not operators and entry.category.cabrillo.operator in ("MULTI-OP", ""):
-        yield "the robot rejects a multi-op log without OPERATORS; set entry.operators in station.toml"
+        yield f"the robot rejects a multi-op log without OPERATORS; set entry.operators in station.toml{_OR_PAGE}"
     if odd := [name for name in operators if not _CALL.fullmatch(name.lstrip("@"))]:
         yield f"OPERATORS has {listed(odd)}, and the robot expects calls; correct that line of the file"
     if not _location(entry, paperwork):
-        yield "the robot needs your state or section as LOCATION; set entry.location in station.toml"
+        yield f"the robot needs your state or section as LOCATION; set entry.location in station.toml{_OR_PAGE}"
     if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
-        yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml"
+        yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml{_OR_PAGE}"
     lacks_itu = (
         "itu" in entry.own_fields and not paperwork.society and not all(qso.sent.itu for qso in claimed)
     )
     if lacks_itu and entry.category.cabrillo.station == "HQ":
-        yield "a headquarters station sends its society's letters; set entry.society in station.toml"
+        yield f"a headquarters station sends its society's letters; set entry.society in station.toml{_OR_PAGE}"
     elif lacks_itu and not entry.itu_zone:
-        yield f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; set itu_zone in station.toml"
+        yield f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; set itu_zone in station.toml{_OR_PAGE}"
     for setting, text, spelled in respellings(entry, paperwork):
         if spelled.count("?") > text.count("?") or setting == "entry.email":
             yield f'{setting} has what cannot be written in Latin letters, and became "{spelled}"; rewrite it'
     if not paperwork.email:
-        yield "there is no EMAIL to which the robot can answer; set entry.email in station.toml"
+        yield f"there is no EMAIL to which the robot can answer; set entry.email in station.toml{_OR_PAGE}"
     faults = {
         "a call that is not one": [qso for qso in claimed if not _CALL.fullmatch(qso.call)],
         "no valid exchange received": [
@@ -150,7 +151,7 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     if faults["no valid exchange sent"] and (
         unset := [settings[f] for f in entry.own_fields if f in settings]
     ):
-        yield f"the loggers did not say what the station sent; set {listed(unset)} in station.toml"
+        yield f"the loggers did not say what the station sent; set {listed(unset)} in station.toml{_OR_PAGE}"
         del faults["no valid exchange sent"]
     for fault, qsos in faults.items():
         if qsos:
@@ -159,7 +160,7 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     if breach := next((each for each in judge.violations if not each.removed), None):
         yield f"{breach.call} at {breach.time:%Y-%m-%d %H:%M}: {breach.message}. {breach.remedy}"
     if costly := sum(violation.rule != BLANK and violation.removed for violation in judge.violations):
-        yield f"{counted(costly, 'violation')} not marked X-QSO; the Violations view lists them"
+        yield f"{counted(costly, 'violation')} not marked X-QSO; the log on the captain's page lists them"
 
 
 def _prefix(country: Country | None) -> str | None:

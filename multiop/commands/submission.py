@@ -25,7 +25,7 @@ def finish(folder: Path, logs: list[Path]) -> None:
             "",
             f"The log has {counted(export.qsos, 'QSO')}. The file to send is {path}",
             f"The report is {report}",
-            f"{export.deadline}.",
+            export.deadline,
         ]
     )
 
