@@ -4,10 +4,13 @@
 a catalogue for that language.
 """
 
+import ast
 import sys
 import tomllib
+from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
 from babel.messages.catalog import Catalog
 from babel.messages.extract import extract_from_file
@@ -19,6 +22,17 @@ from contest.language import DOMAIN, LOCALES
 
 ROOT = Path(__file__).resolve().parent.parent
 _KEYWORDS = dict.fromkeys(("_", "sentence", "template"))
+
+
+def extract_python(
+    file: BinaryIO, keywords: list[str], comment_tags: list[str], options: dict
+) -> Iterator[tuple]:
+    """A Babel extractor. Unlike Babel's own, it finds calls inside f-strings on every version of Python."""
+    calls = [node for node in ast.walk(ast.parse(file.read())) if isinstance(node, ast.Call) and node.args]
+    for call in sorted(calls, key=lambda each: (each.lineno, each.col_offset)):
+        is_marked = isinstance(call.func, ast.Name) and call.func.id in keywords
+        if is_marked and isinstance(call.args[0], ast.Constant):
+            yield call.lineno, call.func.id, call.args[0].value, []
 
 
 def extracted() -> dict[str, list[str]]:

@@ -1,5 +1,6 @@
 import time
 
+from contest.language import speaking
 from tests.support import n1mm
 from tests.support.live import multiop, position
 from tests.support.screens import driving, shows
@@ -12,7 +13,7 @@ def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):
 
     async def watch(pilot):
         node.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"))
-        await shows(pilot, " GO ", "K1AA", "stays until", "score 6", "mult1 is not connected")
+        await shows(pilot, " GO ", "K1AA", "Must stay until", "score 6", "mult1 is not connected")
         node.send(n1mm.radio("40m"), n1mm.contact("b", now, "40m", "[b]K1AB"))
         await shows(pilot, "WAIT", "run1 is tuned to 40 m. RUN must stay on 20 m", "[B]K1AB ten-minute")
         station.server.kill()
@@ -74,7 +75,7 @@ def test_orders_by_key_ring_the_bell_and_an_acknowledgement_survives_a_restart(s
         await pilot.press("o", "down", "down", "enter", "enter", "down", "enter")
         await shows(pilot, "Change run1 to MULT?")
         await pilot.press("y")
-        await shows(pilot, "run1  mult")
+        await shows(pilot, "run1  MULT")
         await pilot.press("o", "enter", "y")
         await shows(pilot, "ALARM", "The captain has stopped")
         assert len(rings) == 2
@@ -99,7 +100,7 @@ def test_a_viewer_sees_every_view_and_can_change_nothing(station):
         "Log: 2",
         "r run   m mult",
         "Multipliers: 20m",
-        "advised",
+        "no gate",
         "Orders given",
     ]
 
@@ -162,3 +163,19 @@ def test_a_lost_multiplier_is_listed_to_work_again_and_a_mark_as_an_edit_to_make
         await shows(pilot, "Work JA1AA again on 40 m, for zone 25", "In the logger: mark JA1AA of")
 
     driving(CaptainApp(station.invite("captain")), look)
+
+
+def test_a_long_name_does_not_cut_the_reason_and_the_screen_speaks_ukrainian(station, monkeypatch):
+    name = "desktop-run-station-1"
+    node = station.init(positions=(f"{name}:run",)).serve().node(name)
+    node.send(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
+    monkeypatch.setenv("MULTIOP_LANGUAGE", "uk")
+
+    async def look(pilot):
+        screen = await shows(pilot, "WAIT", "Конфлікти", "Довідка", "стоїть на 40 m")
+        board = screen.partition("Передавачі")[0]
+        assert "RUN має лишатися на 20 m до" in board
+
+    with speaking("en"):  # The screen sets the language for the rest of its process.
+        driving(CaptainApp(station.invite("captain")), look)
+    assert position(station.status(), name).reason.startswith("RUN must stay on 20 m until")

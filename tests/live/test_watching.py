@@ -49,14 +49,18 @@ def test_a_neighbour_is_set_aside_and_one_order_accepts_it_or_takes_it_out_again
 
     ours.count(1)
     station.until(lambda status: not status.gaps and alert_kinds(status) == {"stranger"})
-    assert "GOTA is accepted, with 1 QSO" in said("set-aside", station.folder, "GOTA", "--undo")
+    assert "GOTA is accepted. QSOs to add or change: 1." in said(
+        "set-aside", station.folder, "GOTA", "--undo"
+    )
     station.until(lambda status: calls(status) == ["K1AA", "DL1AA"] and not alert(status, "stranger"))
     assert "1 QSO from there leaves the log" in said("set-aside", station.folder, neighbour.host)
     station.until(lambda status: calls(status) == ["K1AA"] and len(status.positions) == 1)
     assert "use STN1 or GOTA" in refusal("set-aside", station.folder, "NOBODY")
 
     station.server.stop()
-    assert "GOTA is accepted, with 1 QSO" in said("set-aside", station.folder, "GOTA", "--undo")
+    assert "GOTA is accepted. QSOs to add or change: 1." in said(
+        "set-aside", station.folder, "GOTA", "--undo"
+    )
     assert exported_calls(station) == ["K1AA", "DL1AA"]
 
 

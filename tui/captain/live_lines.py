@@ -230,7 +230,7 @@ def links(status: Status) -> list[Line]:
             (("none" if p.online else "") if p.radio_age is None else f"{p.radio_age:.0f} s", ""),
             (str(p.backlog) * p.online, ""),
             (
-                _("FAULT") if p.gate == "fault" else wording.enforcement(p.enforcement),
+                _gate(p),
                 BAD if p.gate == "fault" else "",
             ),
             (str(p.dropped or ""), ""),
@@ -239,6 +239,12 @@ def links(status: Status) -> list[Line]:
             [(cell(text, width), style) for (text, style), width in zip(values, widths.values(), strict=True)]
         )
     return rows
+
+
+def _gate(position: PositionStatus) -> str:
+    if position.gate == "fault":
+        return _("FAULT")
+    return _("no gate") if position.enforcement == "advised" else wording.enforcement(position.enforcement)
 
 
 def score(status: Status) -> list[Line]:

@@ -106,6 +106,9 @@ async def ask_to_acknowledge(app: StationApp, status: Status) -> None:
     choices = {each.key: _choice(each) for each in grave}
     if len(choices) > 1:
         choices[_ALL] = _("Every alarm and violation so far")
+    # A stop needs no acknowledgement, but one turns its line grey.
+    stops = [alert for alert in status.alerts if alert.kind == "stopped" and not alert.acknowledged]
+    choices |= {alert.id: wording.alert_message(alert, status) for alert in stops}
     choices |= {each.key: _choice(each) for each in waiting if each not in grave}
     if not choices:
         app.tell(_("There is no conflict to acknowledge."))

@@ -140,7 +140,7 @@ def test_an_unsensed_sites_idle_band_needs_a_take():
     bench = tuned(Bench("distributed", keying="told", sites=SITES, **sites), north="20m", south="20m")
     bench.over("north")
     bench.wait(301, step=1)
-    assert (bench.over("south"), "Press F7" in bench.advice("south").reason) == (False, True)
+    assert (bench.over("south"), "press F7" in bench.advice("south").reason) == (False, True)
     bench.take("south")
     assert bench.words == {"north": "WAIT", "south": "GO"}
 
@@ -397,7 +397,7 @@ def test_no_permit_comes_before_the_positions_own_journal_and_database_are_judge
     bench["run1"].read(reading_log=False)
     bench.journal("run1", qso("12:20:01", "40m"), late=True)
     bench.wait(1)
-    assert bench.advice("run1").reason == "the log is catching up"
+    assert bench.advice("run1").reason == "One moment. The log is catching up."
     bench["run1"].delivers = True
     bench.settle()
     assert bench.advice("run1").reason == "RUN must stay on 40 m until 12:30."
