@@ -44,7 +44,7 @@ async def capture(browser, folder):
         station = stage.host.station
         async with web_pages(site, station.invite(VIEWER), station.folder):
             playing = asyncio.create_task(stage.play())
-            page, waits = f"http://{site}/position/run-a", "/^[^?]*stays on[^?]*$/.test(main.innerText)"
+            page, waits = f"http://{site}/position/run-a", "/^[^?]*must stay on[^?]*$/.test(main.innerText)"
             await asyncio.to_thread(shoot, browser, page, "operator.png", (640, 400), waits)
             await captains_screen(stage)
             await playing

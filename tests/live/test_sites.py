@@ -13,11 +13,11 @@ def test_a_site_asks_for_a_planned_band_and_the_captain_passes_it(station):
     south.send(n1mm.radio("20m", app="DXLog"))
     south.says("WAIT 20 m is planned for north")
     north.send(n1mm.radio("20m", app="DXLog"))
-    north.says("GO   20 m")
+    north.says("GO   You may transmit on 20 m")
     assert multiop("ask", station.invite("b").line(), "20m").returncode == 0
 
     async def pass_it(pilot):
-        screen = await shows(pilot, "b at south asks for 20 m", " ms [20m]")
+        screen = await shows(pilot, "b (south) asks for 20 m", " ms [20m]")
         assert [line.split()[0] for line in screen.splitlines()[4:8]] == ["north", "a", "c", "b"]
         await pilot.press("o", "end", "up", "enter", "down", "down", "down", "enter", "down", "enter")
         await shows(pilot, "Give 20m to south?")

@@ -36,7 +36,7 @@ def test_wsjt_x_is_halted_when_it_transmits_without_a_permit(station, desktop):
     (desktop.home / ".config").mkdir()
     (desktop.home / ".config" / "WSJT-X.ini").write_text(SETTINGS.format(port=node.port, rig=rig.address))
     desktop.run("wsjtx", program("wsjtx"))
-    node.says("GO   tx on 20 m", 60)
+    node.says("GO   You are TX on 20 m", 60)
 
     def transmit():
         """Tune keys at once, where a message would wait for its slot."""
