@@ -65,8 +65,8 @@ _REASONS = {
         "multiop cannot see when you transmit, so it cannot stop {other}. Press {take} to take {band}."
     ),
     Why.PARTNER_MAKES_ROOM: template("{other} must first be off the air on {band}."),
-    Why.PARTNER_HOLDS: template("You share {band} with {other}. It is your turn {when}."),
-    Why.OTHER_HOLDS: template("{other} was last on {band}. It is your turn {when}."),
+    Why.PARTNER_HOLDS: template("Your partner {other} is on {band}. It is your turn {when}."),
+    Why.OTHER_HOLDS: template("{other} is on {band}. It is your turn {when}."),
     Why.FREE_ON_KEY: template("{band} is yours {when}."),
     Why.ROLL_CALL: template(
         "The captain's PC must hear from {other} first. If they are off the air, the captain can release them."

@@ -54,7 +54,7 @@ def test_a_violation_shows_its_remedy_and_cost_and_is_amended_only_once_confirme
         screen = await shows(pilot, "is relabelled from RUN to MULT", "is marked X-QSO")
         assert screen.count("captain:") == 2
 
-    driving(CaptainApp(station.invite("captain")), amend)
+    driving(CaptainApp(station.invite("captain")), amend, size=(90, 24))
     station.server.kill()
     station.server.start()
     status = station.until(lambda status: status.recent)

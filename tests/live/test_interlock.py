@@ -26,7 +26,7 @@ def partners(station, boxes, second="hold"):
     nodes[0].send(n1mm.radio("20m"))
     eventually(lambda: boxes[0].band)
     nodes[1].send(n1mm.radio("20m"))
-    nodes[1].says("READY You share 20 m with run1")
+    nodes[1].says("READY Your partner run1 is on 20 m")
     return nodes
 
 

@@ -44,19 +44,19 @@ def test_take_dismiss_and_give(station):
     run2.send(n1mm.radio("40m", app="DXLog"))
     mult1.send(n1mm.radio("20m", app="DXLog"))
     run2.says(
-        "READY You share 20 m with run1. It is your turn as you key. Caution: Your next QSO keeps RUN on 20 m for 10 minutes."
+        "READY Your partner run1 is on 20 m. It is your turn as you key. Caution: If you key by hand, press F7 before you call."
     )
     status = station.until(lambda status: position(status, "mult1").band)
     assert states(status) == {"run1": "go", "run2": "ready", "mult1": "wait"}
-    assert position(status, "run2").caution.startswith("Your next QSO keeps RUN on 20 m for 10 minutes.")
+    assert position(status, "run2").caution.endswith("Your next QSO keeps RUN on 40 m for 10 minutes.")
     assert "RUN is on 20 m" in refusal("take", station.invite("mult1").line())
     assert "that position's invite" in refusal("take", station.folder)
 
-    assert multiop("take", station.invite("run2").line()).stdout == "run2 takes 40 m\n"
+    assert multiop("take", station.invite("run2").line()).stdout == "run2 takes 40 m.\n"
     run1.says("WAIT run2 may have an unlogged QSO on 40 m")
     assert "40 m came to nothing" in multiop("dismiss", station.invite("run2").line()).stdout
     station.until(lambda status: position(status, "run1").state == "go")
-    assert multiop("give", station.folder, "20M", "mult1").stdout == "20 m is given to mult1\n"
+    assert multiop("give", station.folder, "20M", "mult1").stdout == "20 m is given to mult1.\n"
     station.until(lambda status: (states(status)["mult1"], states(status)["run1"]) == ("go", "wait"))
 
 
@@ -75,7 +75,7 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
     eventually(lambda: stored(station, Store.book).provisional)
     station.server.kill()
     station.server.start()
-    station.until(lambda s: position(s, "run1").online and position(s, "run2").reason == "not connected")
+    station.until(lambda s: position(s, "run1").online and position(s, "run2").reason == "This position is not connected.")
     said = eventually(lambda: (reason := position(station.status(), "run1").reason) != "joining" and reason)
     assert "run2 may have an unlogged QSO on 40 m" in said
 
@@ -242,7 +242,7 @@ def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_bro
     )
     other.says("connected")
     send(port, n1mm.radio("40m", app="DXLog"))
-    other.says("GO   40 m")
+    other.says("GO   You may transmit on 40 m")
     station.server.stop()
     shutil.copytree(station.folder, spare)
     (spare / "station.toml").write_text(
@@ -276,7 +276,7 @@ def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(sta
     assert (violation["kind"], violation["positions"], violation["end"]) == ("ten-minute", ["run1"], None)
     assert "INCIDENT no-permit-tx" in multiop("status", station.folder).stdout
 
-    assert multiop("acknowledge", station.folder).stdout == "acknowledged: 2 incidents\n"
+    assert multiop("acknowledge", station.folder).stdout == "Acknowledged: 2 incidents.\n"
     node.send(n1mm.contact("b", now, "40m", "K1AB", root="contactreplace", IsClaimedQso=0))
     station.until(
         lambda status: (
@@ -295,4 +295,4 @@ def test_a_violation_is_shown_beside_a_warning_of_the_same_name(station):
     node.send(n1mm.contact("", now, "15m", "JA1AC", 25, root="lookupinfo"))
     status = station.until(lambda status: status.incidents and states(status)["mult1"] == "no-mult")
     assert status.past_incidents == status.incidents
-    node.says("NO-MULT JA1AC is no new multiplier on 15 m")
+    node.says("NO-MULT JA1AC is not a new multiplier on 15 m")

@@ -53,7 +53,7 @@ def test_a_neighbour_is_set_aside_and_one_order_accepts_it_or_takes_it_out_again
         "set-aside", station.folder, "GOTA", "--undo"
     )
     station.until(lambda status: calls(status) == ["K1AA", "DL1AA"] and not alert(status, "stranger"))
-    assert "1 QSO from there leaves the log" in said("set-aside", station.folder, neighbour.host)
+    assert "QSOs from there that leave the log: 1." in said("set-aside", station.folder, neighbour.host)
     station.until(lambda status: calls(status) == ["K1AA"] and len(status.positions) == 1)
     assert "use STN1 or GOTA" in refusal("set-aside", station.folder, "NOBODY")
 
@@ -146,7 +146,7 @@ def test_a_time_off_is_a_gap_that_counts_confirm_and_that_an_import_closes(stati
 def test_sleeping_is_a_possible_gap_that_the_captain_can_close_for_good(station):
     clock = SetClock(station.root / "clock")
     watching(station, program=clock.program)
-    assert "closed 1 gap" in said("close-gaps", station.folder)
+    assert "Gaps closed in the log: 1." in said("close-gaps", station.folder)
     station.server.process.send_signal(signal.SIGSTOP)
     clock.set(clock.now() + 600)
     station.server.process.send_signal(signal.SIGCONT)
@@ -234,7 +234,7 @@ def test_datagrams_that_cannot_be_read_name_their_sender_and_the_likely_program(
     pc("", 7).send(b"A5 3520.0\0")
     pc("", 8).send(b"\xff" * 20_000)
     message = alert(station.until(lambda s: "127.0.0.8" in str(alert(s, "unreadable"))), "unreadable").message
-    assert "from 127.0.0.7 could not be read. It looks like TLF" in message and "limit is 16,384" in message
+    assert "from 127.0.0.7 could not be read (1 so far). It looks like TLF" in message and "limit is 16,384" in message
     assert "It looks like TLF" in multiop("doctor", station.folder).stdout
     for host in ("127.0.0.7", "127.0.0.8"):
         said("set-aside", station.folder, host)

@@ -27,6 +27,8 @@ from tui.lines import (
 )
 
 _STYLES = {"GO": GO, "TX": GO, "READY": GO, "NO-MULT": HEED, "LOST": HEED, "WAIT": STOP, "TX!!": STOP}
+_FEW_POSITIONS = 6
+"""With more, the board has no room to give a caution a line of its own."""
 
 
 def heading(status: Status) -> Line:
@@ -42,7 +44,7 @@ def heading(status: Status) -> Line:
 
 
 def board(status: Status, width: int) -> list[Line]:
-    """A reason that does not fit beside the bands goes on a line of its own, so that it is never cut short."""
+    """A reason that does not fit beside the bands goes on a line of its own, so that it is not cut short."""
     bands = [band.band for band in status.bands]
     names = min(16, max((len(position.title) for position in status.positions), default=0))
     signals = max((len(wording.signal_name(signal.name)) for signal in status.named_signals), default=0)
@@ -56,7 +58,10 @@ def board(status: Status, width: int) -> list[Line]:
             row += [_state(position) if band == position.band else ("  ·  ", FAINT), " "]
         reason = _reason(position, status)
         details = [*_details(position), (_site_note(position, status), FAINT)]
-        if content([*row, *reason]).cell_length <= width:
+        fits = content([*row, *reason]).cell_length <= width
+        is_refused = position.word in ("WAIT", "NO-MULT")
+        is_worth_a_line = is_refused or (position.online and len(status.positions) <= _FEW_POSITIONS)
+        if fits or not is_worth_a_line:
             rows.append([*row, *reason, *details])
         else:
             rows += [[*row, *details], ["  ", *reason]]
