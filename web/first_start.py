@@ -19,14 +19,15 @@ from contest.errors import InputError
 from contest.times import moment
 from web.access import is_own_host, is_own_origin
 from web.pages.assets import HEADERS, asset
-from web.pages.render import LoggerSetUp, page
+from web.pages.render import page
 
 _LONGEST_FORM = 4096
 
 
 @dataclass(frozen=True)
 class Progress:
-    set_up: list[LoggerSetUp]
+    set_up: dict[str, dict[str, list[str]]]
+    """As in the status."""
     loggers: list[str]
     learned: dict[str, str]
     """The call, the contest and the category, by their titles. One that is not known is empty."""

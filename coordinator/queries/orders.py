@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from msgspec import structs
+
 from broker.messages import Order, Request
 from broker.phrases import signal_name
 from broker.status import GivenOrder
 from contest.bands import spoken
 from contest.errors import InputError
 from contest.language import Sentence, _, joined, sentence, template
-from contest.text import listed
+from contest.text import as_spelled, listed
 from contest.times import date_and_time, hhmm, moment
 from coordinator.alerts.standing import Alerts
 from coordinator.gaps.finder import GapFinder
@@ -77,7 +79,10 @@ class Orders:
             )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
-        return self._actions[order.action](order, self._arbiter.snapshot(now), now, clock)
+        permits = self._arbiter.snapshot(now)
+        if order.position:
+            order = structs.replace(order, position=as_spelled(order.position, permits.positions))
+        return self._actions[order.action](order, permits, now, clock)
 
     def _release(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         arbiter = self._arbiter

@@ -17,7 +17,6 @@ from node.sources.udp import UdpSource
 from system import firewall
 from watch.overhearing import Overheard
 from web.first_start import FirstStart, Progress
-from web.pages.render import LoggerSetUp
 
 _SILENCE_IS_ODD_AFTER = 20.0
 
@@ -29,7 +28,7 @@ class FirstStartPage:
         self._learner = learner
         self._heard = heard
         self._site = site
-        self._set_up = [LoggerSetUp(address, advice) for address, advice in set_up_advice(sources).items()]
+        self._set_up = set_up_advice(sources)
         self._began = time.monotonic()
         self._firewall: list[str] = []
         ports = [("UDP", source.address.port, "the loggers") for source in sources]

@@ -6,7 +6,6 @@ from typing import Any
 from broker.client import StationClient
 from broker.status import GivenOrder
 from contest.errors import InputError
-from contest.text import as_spelled
 from multiop.commands.arguments.targets import invite_for
 from multiop.text.printing import print_json, print_lines
 from system.running import run
@@ -15,10 +14,6 @@ from system.running import run
 def give_order(action: str, target: str, **details: Any) -> None:
     async def exchange() -> str:
         async with StationClient(invite) as client:
-            if details.get("position"):
-                status = await client.full_status()
-                known = [each.name for each in status.positions] + [each.name for each in status.loggers]
-                details["position"] = as_spelled(details["position"], known)
             return await client.order(action, **details)
 
     invite = invite_for(target)

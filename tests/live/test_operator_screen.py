@@ -144,9 +144,7 @@ def test_ready_the_caution_take_dismiss_no_mult_and_a_sound_when_a_wait_ends(sta
 
     async def script(pilot):
         operate.logger(n1mm.radio("40m", app="DXLog"))
-        await shows(
-            pilot, "READY", "If you key by hand, press F7 before you call.", "f7 Take", "f8 Dismiss"
-        )
+        await shows(pilot, "READY", "If you key by hand, press F7 before you call.", "f7 Take", "f8 Dismiss")
         await pilot.press("f7")
         await shows(pilot, "You are RUN on 40 m", without="READY")
         await pilot.press("f8")

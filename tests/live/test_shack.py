@@ -75,7 +75,11 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
     eventually(lambda: stored(station, Store.book).provisional)
     station.server.kill()
     station.server.start()
-    station.until(lambda s: position(s, "run1").online and position(s, "run2").reason == "This position is not connected.")
+    station.until(
+        lambda s: (
+            position(s, "run1").online and position(s, "run2").reason == "This position is not connected."
+        )
+    )
     said = eventually(lambda: (reason := position(station.status(), "run1").reason) != "joining" and reason)
     assert "run2 may have an unlogged QSO on 40 m" in said
 

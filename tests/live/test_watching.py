@@ -234,7 +234,10 @@ def test_datagrams_that_cannot_be_read_name_their_sender_and_the_likely_program(
     pc("", 7).send(b"A5 3520.0\0")
     pc("", 8).send(b"\xff" * 20_000)
     message = alert(station.until(lambda s: "127.0.0.8" in str(alert(s, "unreadable"))), "unreadable").message
-    assert "from 127.0.0.7 could not be read (1 so far). It looks like TLF" in message and "limit is 16,384" in message
+    assert (
+        "from 127.0.0.7 could not be read (1 so far). It looks like TLF" in message
+        and "limit is 16,384" in message
+    )
     assert "It looks like TLF" in multiop("doctor", station.folder).stdout
     for host in ("127.0.0.7", "127.0.0.8"):
         said("set-aside", station.folder, host)

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import time
 from contextlib import AsyncExitStack
 
@@ -72,11 +73,11 @@ def test_a_position_page_shows_every_state(site, browser, width, height):
     run1.send(n1mm.packet("lookupinfo", app="N1MM", call="ZL1AA"))
     look("run1", "go", "HERE", "Pass ZL1AA to mult1 on 21025.0", "MULT")
     run2.send(n1mm.radio("20m"))
-    look("run2", "ready", "it passes as you key")
+    look("run2", "ready", "It is your turn as you key")
     mult1.send(n1mm.radio("15m"), n1mm.packet("lookupinfo", app="N1MM", call="JA1AB"))
     look("mult1", "no-mult", "JA1AB is no new multiplier")
     run2.send(n1mm.radio("40m"))
-    look("run2", "wait", "run stays on 20 m")
+    look("run2", "wait", "RUN must stay on 20 m")
     assert browser.find_element("id", "countdown").text.startswith(("9:", "8:", "10:"))
     assert all(url.startswith(f"http://{site.site}/") for url in urls_in(network_events(browser)))
 
@@ -97,12 +98,12 @@ def test_the_wall_has_the_whole_station_and_shows_markup_as_text(site, browser, 
     shows(
         browser,
         "live",
-        "39 QSOs",
+        "QSOs\n39",
         "<IMG SRC=X",
-        "UNSEEN",
-        "rate ",
-        "stays until",
-        "zones",
+        "VK2AA does not count",
+        "12 QSOs/h",
+        "Must stay until",
+        "Zones",
         "Work VK2AA again on 15 m",
     )
     assert not overflows(browser)
@@ -111,13 +112,62 @@ def test_the_wall_has_the_whole_station_and_shows_markup_as_text(site, browser, 
         each.get_attribute("href") for each in browser.find_elements("css selector", "#pages a:has(svg)")
     ]
     assert links == [f"http://{site.site}/position/{name}" for name in ("run1", "run2", "mult1")]
-    assert browser.find_elements("css selector", "#timeline rect") and not browser.find_elements(
-        "tag name", "img"
-    )
+    assert browser.find_elements("css selector", "#rate rect:not(.slot)")
+    assert not browser.find_elements("tag name", "img")
     node.send(n1mm.packet("lookupinfo", app="N1MM", call=MARKUP))
     browser.get(links[0])
     eventually(lambda: text(browser).count("<IMG SRC=X") >= 2)
     assert not browser.find_elements("tag name", "img")
+
+
+@pytest.mark.parametrize(("width", "height", "countdown"), [(1920, 1080, 64), (1366, 768, 45)])
+def test_the_wall_fits_eight_positions_without_scrolling(station, browser, width, height, countdown):
+    station.site = free_address()
+    pc = watching(station, "--web", station.site.port)
+    for number in range(1, 9):
+        pc(f"STN{number}", number + 1).log(f"q{number}", minutes_ago(0), "20m", f"K{number}AA")
+        pc(f"STN{number}", number + 1).tune("20m")
+    resize(browser, width, height)
+    browser.get(f"http://{station.site}/")
+    shows(browser, "live", "STN8", "K1AA")
+    cut_off = browser.execute_script(
+        "return [document.documentElement, ...document.querySelectorAll('main, #board, #score')]"
+        ".filter((each) => each.scrollHeight > each.clientHeight + 1).map((each) => each.id)"
+    )
+    heights = browser.execute_script(
+        "return [...document.querySelectorAll('[data-countdown]')].map((each) => each.offsetHeight)"
+    )
+    assert cut_off == []
+    assert len(heights) == 2
+    assert min(heights) >= countdown
+
+
+def test_go_is_at_least_three_times_as_bright_as_wait_and_as_bright_as_ready(site, browser):
+    def luminance(word):
+        colour = browser.execute_script(
+            f"main.dataset.state = '{word}'; return getComputedStyle(document.querySelector('.verdict')).backgroundColor"
+        )
+        channels = [int(each) / 255 for each in re.findall(r"\d+", colour)]
+        linear = [each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4 for each in channels]
+        return 0.05 + sum(share * each for share, each in zip((0.2126, 0.7152, 0.0722), linear, strict=True))
+
+    browser.get(f"http://{site.site}/position/run1")
+    assert luminance("go") == luminance("ready")
+    assert luminance("go") / max(luminance("wait"), luminance("no-mult")) >= 3
+
+
+def test_tuning_into_a_wait_sounds_and_a_reload_asks_for_one_tap(site, browser):
+    node = site.node("run1")
+    browser.get(f"http://{site.site}/position/run1")
+    browser.find_element("id", "sound").click()
+    browser.refresh()
+    node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
+    shows(browser, "go", "Tap anywhere")
+    browser.find_element("id", "word").click()
+    shows(browser, "go", "Turn sound off")
+    browser.execute_script("window.sounds = []; beep = (pitches) => sounds.push(pitches)")
+    node.send(n1mm.radio("40m"))
+    eventually(lambda: [440, 330] in browser.execute_script("return sounds"))
 
 
 def test_a_page_goes_stale_when_serve_is_frozen_or_killed_and_comes_back(site, browser):
@@ -137,7 +187,7 @@ def test_a_page_goes_stale_when_serve_is_frozen_or_killed_and_comes_back(site, b
         node.send(n1mm.radio("20m"))
     shows(browser, "go")
     site.server.kill()
-    shows(browser, "stale", "No word from the station")
+    shows(browser, "stale", "no word from the station")
     browser.save_screenshot(str(site.root / "stale.png"))
     time.sleep(0.5)
     site.server.start()
@@ -179,7 +229,7 @@ def test_only_a_link_with_its_key_acts_and_revoke_ends_it(site, browser):
     browser.get(link)
     browser.find_element("css selector", "[data-action=take]").click()
     shows(browser, "go", "run1 takes 20 m")
-    browser.get(captain)
+    browser.get(captain.replace("/captain", "/"))
     browser.find_element("css selector", "[data-action=acknowledge]").click()
     shows(browser, "live", "acknowledged")
     multiop("revoke", site.folder, "run1")
@@ -257,6 +307,6 @@ def test_a_watched_operator_settles_a_doubt_with_one_tap_and_no_key(station, bro
         "15m"
     )  # N1MM repeats its radio, and a logger that falls silent before its first QSO is forgotten.
     browser.find_element("css selector", "[data-action=signal][data-signal=run]").click()
-    shows(browser, "wait", "run stays on 20 m")
+    shows(browser, "wait", "RUN must stay on 20 m")
     settled = position(station.until(lambda status: not position(status, "STN2").doubt), "STN2")
     assert (settled.signal, settled.signal_is_guess) == ("run", False)

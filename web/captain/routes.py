@@ -18,7 +18,7 @@ from contest.review.analysis import Analysis
 from web.access import Logins, captains_login, language_of, language_query
 from web.captain.jobs import Jobs
 from web.feed import Feed
-from web.pages.render import LoggerSetUp, page
+from web.pages.render import page
 
 _VIEWS = ("live", "positions", "log", "multipliers", "history", "entry", "rehearsal", "finish")
 _VIEW_AFTER_JOB = {
@@ -176,13 +176,14 @@ class CaptainPage:
             )
 
     async def _facts_for(self, view: str, request: web.Request) -> dict[str, Any]:
+        """The live view needs none, because its script fetches them."""
+        if view == "live":
+            return {}
         client = self._feed.client
         status = client.status
         if status is None:
             raise InputError("The station has not answered yet.")
         facts: dict[str, Any] = {"status": status}
-        if view in ("live", "positions"):
-            facts["set_up"] = [LoggerSetUp(address, advice) for address, advice in status.set_up.items()]
         if view in ("multipliers", "history"):
             facts["analysis"] = await client.ask(Analysis, "analysis")
         if view == "history":

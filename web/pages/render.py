@@ -9,7 +9,6 @@ from urllib.parse import quote
 import segno
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
-from msgspec import Struct
 
 from broker import wording
 from broker.messages import GRAVE_CAUTION
@@ -27,13 +26,6 @@ UPLOAD_LIMIT = 50_000_000
 TOO_LARGE = f"This file is larger than {UPLOAD_LIMIT // 10**6} MB. Export only this contest from the logger."
 _PARTNERS_CALL = ("partner-transmitting", "partner-keyed-first", "partner-making-room")
 """The reasons for a wait that is usually over in a second or two."""
-
-
-class LoggerSetUp(Struct, frozen=True):
-    """Where some loggers must send, and what to set in each of them."""
-
-    address: str
-    advice: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
