@@ -37,7 +37,7 @@ def test_two_wsjt_x_on_one_port_raise_an_alert_that_names_them(station):
         for name in (b"RIG-20", b"RIG-40"):
             both.sendto(wsjtx_status(14_074_000).replace(b"WSJT-X", name), ("127.0.0.1", node.port))
         status = station.until(lambda status: "two-programs" in alert_kinds(status))
-    assert "RIG-20 and RIG-40" in status.alerts[0].message
+    assert "RIG-20, RIG-40" in status.alerts[0].message
 
 
 def test_a_qso_deleted_while_the_node_was_off_is_listed_for_the_captain(station):

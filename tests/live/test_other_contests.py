@@ -21,7 +21,7 @@ SPRINT = str(ROOT / "docs" / "island-sprint.toml")
             "multi-one",
             {"sntnr": 7, "rcvnr": 12},
             3,
-            ["10 changes left", "prefix worked (1): K1"],
+            ["Band changes left this hour: 10.", "prefix worked (1): K1"],
             "599 007 K1AA 599 012",
         ),
         (
@@ -29,7 +29,7 @@ SPRINT = str(ROOT / "docs" / "island-sprint.toml")
             "multi-single",
             {"mode": "RTTY", "exchange1": "ma"},
             9,
-            ["8 changes left", "area"],
+            ["Band changes left this hour: 8.", "area"],
             "599 16 DX K1AA 599 05 MA 0",
         ),
         (
@@ -37,7 +37,7 @@ SPRINT = str(ROOT / "docs" / "island-sprint.toml")
             "team",
             {"sntnr": 1, "rcvnr": 2, "section": "WEST"},
             1,
-            ["stays until", "area"],
+            ["Must stay until", "area"],
             "599 001 DX K1AA 599 002 WEST",
         ),
     ],

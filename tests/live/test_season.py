@@ -106,7 +106,7 @@ def test_cq_160_closes_the_gate_when_the_forty_hours_are_used(station):
             time.sleep(0.002)
         station.until(lambda status: status.qsos == 120)
         stays_closed(
-            node, box, "160m", "the 40 hours of operating are used, unless this pause lasts until 12:41"
+            node, box, "160m", "The 40 hours of operating are used, unless this pause lasts until 12:41"
         )
         assert submitted(station, 120 * 10) == "UT0XXX 599 16 K119AA 599 MA"
 
@@ -120,6 +120,6 @@ def test_in_iaru_a_change_of_mode_waits_as_a_change_of_band_does(station):
         )
         node.send(n1mm.contact("a", NOON, "20m", "DA0HQ", zone=0, section="DARC"))
         station.until(lambda status: status.qsos)
-        stays_closed(node, box, "20m", "tx stays on 20 m CW until 12:40", Mode="USB")
+        stays_closed(node, box, "20m", "TX must stay on 20 m CW until 12:40", Mode="USB")
         opens(node, box, "20m", Mode="CW")
         assert submitted(station, 1) == "UT0XXX 599 29 DA0HQ 599 DARC"

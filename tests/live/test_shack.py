@@ -255,7 +255,7 @@ def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_bro
     station.spawn("spare", [*MULTIOP, "serve", spare, "--headless"]).says("roll-call")
     assert multiop("release", spare, "gone").returncode == 0
     send(port, n1mm.radio("20m", app="DXLog"))
-    other.says("GO   20 m")
+    other.says("GO   You may transmit on 20 m")
 
     station.server.start()
     gone = station.node("gone")

@@ -106,5 +106,5 @@ def test_a_station_with_nothing_to_listen_to_says_so(station):
 
 def test_a_node_without_a_source_offers_the_usual_ones(station):
     station.init().serve().node("run1", source=None).says(
-        "WAIT this node has no source; restart it with --n1mm 12060"
+        "WAIT This position listens to no logger. Restart it with --n1mm 12060"
     )
