@@ -20,6 +20,7 @@ NAMES = [
     "footprint",
     "watching",
     "keys",
+    "log_view",
     "limits",
 ]
 ON_REQUEST = ["soak", "trust"]

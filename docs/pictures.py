@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from broker.addresses import free_address
-from broker.topics import VIEWER
+from broker.topics import CAPTAIN, VIEWER
 from coordinator.report.page import report_html
 from multiop.hosts.web import web_pages
 from multiop.playback.demo import demo_script
@@ -45,8 +45,12 @@ async def capture(browser, folder):
         async with web_pages(site, station.invite(VIEWER), station.folder):
             playing = asyncio.create_task(stage.play())
             page, waits = f"http://{site}/position/run-a", "/^[^?]*must stay on[^?]*$/.test(main.innerText)"
-            await asyncio.to_thread(shoot, browser, page, "operator.png", (640, 400), waits)
+            await asyncio.to_thread(shoot, browser, page, "operator.png", (390, 640), waits)
             await captains_screen(stage)
+            has_rates = "main.innerText.includes('QSOs/h')"
+            await asyncio.to_thread(shoot, browser, f"http://{site}/", "wall.png", (1280, 720), has_rates)
+            captain = f"http://{site}/captain?key={station.invite(CAPTAIN).captains_key}"
+            await asyncio.to_thread(shoot, browser, captain, "captain.png", (1280, 800), has_rates)
             await playing
         summary = await stage.coordinator.full_status(concluded=True)
         (report := folder / "report.html").write_text(

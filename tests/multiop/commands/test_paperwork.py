@@ -4,10 +4,11 @@ import pytest
 
 from contest.logs.cabrillo_writer import deadline
 from contest.logs.spelling import in_ascii
+from multiop.command_table import COMMANDS
 from multiop.commands import records
 from tests.support import n1mm
 from tests.support.live import multiop, refusal
-from tests.support.logs import at, entry
+from tests.support.logs import LOG, at, entry
 
 
 @pytest.mark.parametrize(
@@ -76,3 +77,22 @@ def test_a_time_edit_that_made_a_violation_vanish_and_an_edit_after_the_end(shac
     err = capsys.readouterr().err
     assert "K1AB was moved from 2026-11-28 12:08 to 12:10, and a violation vanished" in err
     assert "K1AA 599 05 at 2026-11-28 12:00 became K1AC 599 05 after the end" in err
+
+
+def test_finish_adds_a_loggers_file_and_writes_both_files_of_a_stopped_station(shack, tmp_path):
+    station = shack().hear(n1mm.contact("a", at("12:00"), "20m"))
+    (tmp_path / "logger.log").write_text(LOG)
+    done = multiop("finish", station.folder, tmp_path / "logger.log")
+    log = station.folder / "submit" / "UT0XXX.log"
+    assert done.returncode == 0
+    assert log.read_text().count("\nQSO:") == 3
+    assert "UT0XXX" in log.with_suffix(".html").read_text()
+    for wanted in (str(log), "The log is due by", "cqww.com/logcheck"):
+        assert wanted in done.stdout
+    assert "missing.log" in refusal("finish", station.folder, tmp_path / "missing.log")
+
+
+def test_the_first_page_of_help_is_short_and_the_second_has_every_command():
+    assert len(multiop("--help").stdout.splitlines()) < 20
+    every = multiop("--help-all").stdout
+    assert [name for name in COMMANDS if f"\n  {name} " not in every] == []
