@@ -1,4 +1,4 @@
-"""What the Windows download's multiop.exe runs: the station and a menu, or the report of a dropped log."""
+"""What the Windows zip's multiop.exe runs: the station and a menu, or the report of a dropped log."""
 
 import os
 import shlex
