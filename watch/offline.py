@@ -34,4 +34,4 @@ def rule_offline(station: Station, wanted: str, accept: bool) -> str:
         except DiskError as error:
             raise InputError(f"cannot write {recording.path} ({error}); check the free space") from None
         changed = {record.key for record in recording.read(before, recording.last)}
-    return ruling_in_words(senders, accept, len(changed))
+    return ruling_in_words(senders, accept, len(changed)).english
