@@ -194,3 +194,17 @@ def test_a_long_cure_is_whole_and_the_words_are_explained_and_ctrl_c_quits(stati
         assert pilot.app.return_code == 0
 
     operate(script)
+
+
+def test_the_word_grows_with_the_window(operate):
+    def rows_of_letters(screen):
+        return sum(any(block in line for block in "█▀▄") for line in screen.splitlines())
+
+    async def script(pilot):
+        operate.logger(n1mm.contact("a", time.time(), "20m"), n1mm.radio("40m"))
+        assert rows_of_letters(await shows(pilot, "RUN must stay on 20 m", "Can I go")) == 3
+        await pilot.resize_terminal(140, 40)
+        screen = await shows(pilot, "███   ", "█████████", "WAIT", "to go", "Can I go")
+        assert rows_of_letters(screen) >= 8
+
+    operate(script)

@@ -1,6 +1,7 @@
 """What a real shack does to a station of real processes. The policy's own cases are in coordinator/permits."""
 
 import json
+import re
 import shutil
 import time
 from itertools import pairwise
@@ -289,7 +290,7 @@ def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(sta
     )
     station.server.stop()
     multiop("report", station.folder, "-o", station.root / "report.html")
-    page = (station.root / "report.html").read_text("utf-8")
+    page = re.sub("</?span[^>]*>", "", (station.root / "report.html").read_text("utf-8"))
     assert "transmits during WAIT" in page and "K1AB does not count" in page
 
 
