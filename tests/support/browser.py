@@ -33,9 +33,10 @@ def chromium(folder, host="127.0.0.1"):
         "--no-proxy-server",
     ):
         options.add_argument(flag)
-    options.add_experimental_option("prefs", {"download.default_directory": str(folder / "downloads")})
     options.set_capability("goog:loggingPrefs", {"performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver"))) as browser:
+        downloads = {"behavior": "allow", "downloadPath": str(folder / "downloads")}
+        browser.execute_cdp_cmd("Browser.setDownloadBehavior", downloads)
         yield browser
 
 

@@ -75,7 +75,7 @@ def test_a_position_page_shows_every_state(site, browser, width, height):
     run2.send(n1mm.radio("20m"))
     look("run2", "ready", "It is your turn as you key")
     mult1.send(n1mm.radio("15m"), n1mm.packet("lookupinfo", app="N1MM", call="JA1AB"))
-    look("mult1", "no-mult", "JA1AB is no new multiplier")
+    look("mult1", "no-mult", "JA1AB is not a new multiplier")
     run2.send(n1mm.radio("40m"))
     look("run2", "wait", "RUN must stay on 20 m")
     assert browser.find_element("id", "countdown").text.startswith(("9:", "8:", "10:"))
@@ -296,6 +296,8 @@ def test_a_watched_operator_settles_a_doubt_with_one_tap_and_no_key(station, bro
     run_pc = pc("STN1", 2)
     run_pc.tune("20m")
     run_pc.log("a", minutes_ago(0), "20m", "K1AA")
+    station.until(lambda status: status.qsos == 1 and status.gaps)
+    assert multiop("close-gaps", station.folder).returncode == 0
     unknown = pc("STN2", 3)
     unknown.tune("15m")
     station.until(lambda status: len(status.positions) == 2 and position(status, "STN2").doubt == "signal")
