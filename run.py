@@ -7,7 +7,7 @@ python run.py bench       the benchmarks
 python run.py simulate    the simulation of the interlock; try --help
 python run.py pictures    the pictures in docs/, from the demo
 python run.py translations  extracts, updates and compiles the catalogues of sentences
-python run.py windows     builds the Windows download; try --help
+python run.py windows     builds the Windows zip; try --help
 """
 
 import hashlib
@@ -64,7 +64,7 @@ def install(requirement: str) -> None:
 
 def cause(pip_said: str) -> str:
     python = f"Python {sys.version.split()[0]} on {sysconfig.get_platform()}"
-    cure = "Use the Windows download, which needs no Python" if os.name == "nt" else "Use an older Python"
+    cure = "Use the Windows zip, which needs no Python" if os.name == "nt" else "Use an older Python"
     offline = re.search("NewConnectionError|ConnectTimeout|ProxyError|SSLError|name resolution", pip_said)
     lacking = re.findall(
         r"(?:building wheel for|distribution found for|Failed to build) '?([\w.-]+)", pip_said
@@ -96,9 +96,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("multiop needs Python 3.11 or later.")
     if os.name == "nt" and sys.maxsize < 2**32:
-        sys.exit(
-            "This Python is 32-bit, and multiop needs a 64-bit one. The Windows download needs no Python."
-        )
+        sys.exit("This Python is 32-bit, and multiop needs a 64-bit one. The Windows zip needs no Python.")
     if not arguments:
         print(__doc__)
         return 2

@@ -44,7 +44,10 @@ async def capture(browser, folder):
         station = stage.host.station
         async with web_pages(site, station.invite(VIEWER), station.folder):
             playing = asyncio.create_task(stage.play())
-            page, waits = f"http://{site}/position/run-a", "/^[^?]*must stay on[^?]*$/.test(main.innerText)"
+            page, waits = (
+                f"http://{site}/position/run-a",
+                "main.dataset.state == 'wait' && countdown.innerText",
+            )
             await asyncio.to_thread(shoot, browser, page, "operator.png", (390, 640), waits)
             await captains_screen(stage)
             has_rates = "main.innerText.includes('QSOs/h')"

@@ -186,8 +186,9 @@ class Site:
             action = "move"
             details["signal"] = signal
         try:
-            async with StationClient(login) as client:
-                return web.Response(text=await client.order(action, **details))
+            with speaking(language_of(request.query, request.headers)):
+                async with StationClient(login) as client:
+                    return web.Response(text=await client.order(action, **details))
         except InputError as error:
             raise web.HTTPConflict(text=str(error)) from None
 

@@ -154,8 +154,7 @@ class _Server:
         self._set_up = set_up_advice(self._sources)
 
     def _annotate(self, status: Status) -> None:
-        notice = guidance.notice(status, self._host.station, self._destinations)
-        status.notice = notice and as_typed(notice)
+        guidance.add_notice(status, self._host.station, self._destinations)
         status.web = self._web
         if self._listening:
             self._listening.listener.annotate(status)

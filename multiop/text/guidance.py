@@ -33,12 +33,6 @@ def add_notice(status: Status, station: Station, destinations: Sequence[str]) ->
     status.notice = status.notice_words.english if status.notice_words else None
 
 
-def notice(status: Status, station: Station, destinations: Sequence[str]) -> str | None:
-    """The notice in English alone."""
-    words = _notice(status, station, destinations)
-    return words.english if words else None
-
-
 def _notice(status: Status, station: Station, destinations: Sequence[str]) -> Sentence | None:
     def command(name: str) -> str:
         return as_typed(f"multiop {name} {quoted(station.folder)}")

@@ -231,7 +231,7 @@ def test_only_a_link_with_its_key_acts_and_revoke_ends_it(site, browser):
     shows(browser, "go", "run1 takes 20 m")
     browser.get(captain.replace("/captain", "/"))
     browser.find_element("css selector", "[data-action=acknowledge]").click()
-    shows(browser, "live", "acknowledged")
+    shows(browser, "live", "Acknowledged")
     multiop("revoke", site.folder, "run1")
     assert ask(site, "POST", "/act", {"position": "run1", "action": "take", "key": key})[0] == 403
     browser.get(link)

@@ -87,8 +87,9 @@ class CaptainPage:
         details = msgspec.structs.asdict(wish) | {"key": wish.item}
         del details["action"], details["item"]
         try:
-            async with StationClient(login) as client:
-                return web.Response(text=await client.order(action, **details))
+            with speaking(language_of(request.query, request.headers)):
+                async with StationClient(login) as client:
+                    return web.Response(text=await client.order(action, **details))
         except InputError as error:
             raise web.HTTPConflict(text=str(error)) from None
 

@@ -23,7 +23,8 @@
     const own = page.dataset.position === "captain" ? {} : { position: page.dataset.position };
     const body = JSON.stringify({ ...own, ...details, key });
     try {
-      const answer = await fetch(page.dataset.act, { method: "POST", body, headers: { "Content-Type": "application/json" } });
+      const address = `${page.dataset.act}?lang=${document.documentElement.lang}`;
+      const answer = await fetch(address, { method: "POST", body, headers: { "Content-Type": "application/json" } });
       const text = await answer.text();
       tell(text, answer.ok);
       if (answer.ok && page.dataset.reloads) reloadWith(text);
