@@ -1,5 +1,6 @@
 """The form in which the captain's page shows and changes the entry's details."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -8,10 +9,12 @@ from msgspec import Struct
 from contest.errors import InputError
 from contest.logs.header_checks import NEED_A_LOCATION
 from contest.rules.sides import must_send_area
+from contest.rules.values import itu_zone_of, zone_of
 from coordinator.station.editing import edited_settings, put
 from coordinator.station.settings import Station, load_station
 
 _NONE = "none"
+_EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.[^@\s]+")
 
 
 class FormField(Struct, frozen=True):
@@ -107,13 +110,16 @@ def _as_setting(field: FormField, text: str) -> object:
     """What was typed, as the value that station.toml needs."""
     match field.name:
         case "zone" | "itu_zone" if text:
-            if not (text.isascii() and text.isdecimal() and len(text) < 4):
-                raise InputError(f'Nothing was saved, because the zone is "{text}". Write a number.')
-            return int(text)
+            zone = zone_of(text) if field.name == "zone" else itu_zone_of(text)
+            if zone is None:
+                raise InputError(f'Nothing was saved, because there is no zone "{text}". Correct it.')
+            return zone
+        case "entry.email" if text and not _EMAIL.fullmatch(text):
+            raise InputError(f'Nothing was saved, because "{text}" is not an e-mail address. Correct it.')
         case "call" | "grid":
             return text.upper()
         case "entry.operators":
-            return text.upper().replace(",", " ").split()
+            return re.sub("[,;]", " ", text.upper()).split()
         case "entry.address":
             return [line.strip() for line in text.splitlines() if line.strip()]
         case "entry.assisted":

@@ -10,7 +10,7 @@ import sys
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +20,20 @@ from contest.calls.country_files import read_countries
 from contest.errors import InputError, file_error
 from contest.logs.log_facts import Given
 from contest.logs.log_file import read_log
-from contest.rules.loading import contest_ids
+from contest.rules.loading import contest_ids, load_contest
 from contest.times import moment
 from coordinator.log.importing import Options
+from coordinator.station.creation import RULES
 from coordinator.station.editing import edited_settings, put
 from coordinator.station.positions import name_problem
-from coordinator.station.settings import load_station
-from coordinator.station.switching import set_up_next, switching
+from coordinator.station.settings import Station, load_station
+from coordinator.station.switching import filed_folder, set_up_next, switching
 from multiop.commands import access, switch
 from multiop.commands.entry_form import form_fields, save_form
 from multiop.commands.records import import_into
 from multiop.commands.submission import write_for_submission
 from system.files import write_whole
+from watch.opening import watched_positions
 from web.pages.charts import EARLIER_LOG, EarlierLog
 
 Values = Mapping[str, str]
@@ -87,7 +89,43 @@ def _next(folder: Path, values: Values) -> Result:
     if contest not in contest_ids() or not category:
         raise InputError("Choose a contest and a category.")
     grid = values["grid"].strip() or None
-    return _printed_by(lambda: switch.next_contest(folder, contest, category, None, grid))
+    if "grid" in load_contest(contest).exchange and not (grid or load_station(folder).entry.grid):
+        raise InputError("This contest needs the station's grid square. Type it.")
+    _printed_by(lambda: switch.next_contest(folder, contest, category, None, grid))
+    return _said(
+        f"The station is now set up for {load_station(folder).entry.title}. Check its details below.",
+        "The last log is filed away. You find it under Finish.",
+    )
+
+
+def _filed_stations(folder: Path) -> dict[str, Station]:
+    """The logs of earlier contests, by their names, the latest first."""
+    station = load_station(folder)
+    names = dict.fromkeys(each.name for each in reversed(station.logs.filed))
+    names.pop(station.contest_log.name, None)
+    found = {}
+    for name in names:
+        with suppress(InputError):  # The captain may have deleted its folder.
+            found[name] = load_station(filed_folder(station, name))
+    return found
+
+
+def _filed_station(folder: Path, name: str) -> Station:
+    filed = _filed_stations(folder)
+    if name not in filed:
+        raise InputError("There is no such earlier log. Load the page again.")
+    return filed[name]
+
+
+def _reopen(folder: Path, values: Values) -> Result:
+    filed = _filed_station(folder, values["log"])
+    entry = filed.entry
+    wanted = entry.contest.id if entry.contest.id in contest_ids() else str(filed.folder / RULES)
+    with switching(folder) as station:
+        changed = set_up_next(
+            station, wanted, entry.contest, entry.category, entry.period.start, time.time(), {}
+        )
+    return _said(f"The log of {entry.title} is open again.", *switch.followed(changed))
 
 
 def _rehearse(folder: Path, values: Values) -> Result:
@@ -131,17 +169,31 @@ def _import(folder: Path, values: Values, prefer_file: bool = False) -> Result:
 
 
 def _write(folder: Path, values: Values) -> Result:
-    path, export = write_for_submission(load_station(folder), values["form"])
-    return {"path": str(path), "qsos": export.qsos, "notes": export.notes, "deadline": export.deadline}
+    station = _filed_station(folder, values["log"]) if values["log"] else load_station(folder)
+    path, export = write_for_submission(station, values["form"])
+    return {
+        "path": str(path),
+        "qsos": export.qsos,
+        "notes": export.notes,
+        "deadline": export.deadline,
+        "filed": {
+            name: f"{each.entry.title}, {moment(each.entry.period.start):%Y-%m-%d}"
+            for name, each in _filed_stations(folder).items()
+        },
+    }
 
 
 def _rename(folder: Path, values: Values) -> Result:
     name = values["name"]
     label = " ".join(values["label"].split())[:_LONGEST_LABEL]
     labels = load_station(folder).screens.labels | {name: label}
+    others = [each for each in values["names"].split() if each != name]
+    taken = {title.casefold() for each in others for title in (each, labels.get(each, each))}
+    if label.casefold() in taken:
+        raise InputError(f'Another position is called "{label}" already. Choose another name.')
     with edited_settings(folder) as settings:
         put(settings, "screens.labels", {key: each for key, each in labels.items() if each not in ("", key)})
-    return _said(f"The screens now call {name} {label or name}.")
+    return _said(f"{name} is now shown as {label or name}.")
 
 
 def _reorder(folder: Path, values: Values) -> Result:
@@ -166,6 +218,10 @@ def _add(folder: Path, values: Values) -> Result:
     name = values["name"].strip()
     if problem := name_problem(name):
         raise InputError(problem)
+    if name.casefold() in map(str.casefold, watched_positions(folder)):
+        raise InputError(
+            f'There is a position "{name}" already. To give it a node, press its "Code for a node".'
+        )
     _printed_by(lambda: access.add(folder, f"{name}:{values['signal']}" if values["signal"] else name))
     return _said(f'{name} is added. To connect its PC, press "Code for a node".')
 
@@ -181,6 +237,7 @@ _JOBS: dict[str, Callable[[Path, Values], Result]] = {
     "save-entry": _save_entry,
     "category": _category,
     "next": _next,
+    "reopen": _reopen,
     "rehearse": _rehearse,
     "country": _country,
     "country-file": _country_file,

@@ -171,9 +171,12 @@ def test_a_contest_from_the_orders_to_the_file_and_the_next_contest(captain, tmp
     eventually(lambda: len(json.loads(multiop("orders", station.folder, "--json").stdout)) == 3)
 
     captain.click("Positions")
+    captain.type("label", "stn2")
+    captain.click("Rename")
+    captain.sees("Choose another name")
     captain.type("label", "<b>Left</b>")
     captain.click("Rename")
-    captain.sees("now call STN1 <b>Left</b>")
+    captain.sees("STN1 is now shown as <b>Left</b>")
     captain.click("Move down")
     station.until(lambda status: [each.title for each in status.positions] == ["STN2", "<b>Left</b>"])
 
@@ -213,6 +216,7 @@ def test_a_contest_from_the_orders_to_the_file_and_the_next_contest(captain, tmp
     captain.find("input[type=file]").send_keys(str(tmp_path / "logger.log"))
     captain.sees("multiop added 1 QSO", "599 04", "cqww.com/logcheck", str(station.folder / "submit"))
     captain.click("Use the file's version of these 1")
+    captain.click("Yes")
     captain.sees("The file's")
     captain.click("Download the Cabrillo file")
     log = " ".join(captain.downloads("UT0XXX.log").split())
@@ -227,6 +231,13 @@ def test_a_contest_from_the_orders_to_the_file_and_the_next_contest(captain, tmp
     captain.click("Yes")
     captain.sees("The last log is filed away")
     station.until(lambda status: (status.contest, status.qsos) == ("cq-wpx-cw", 0))
+    captain.click("Finish")
+    captain.sees("Earlier contests")
+    earlier = captain.browser.find_element("link text", "Its Cabrillo file").get_attribute("href")
+    assert " ".join(request(earlier.removeprefix(SITE))[1].split()) == log
+    captain.click("Go back to it")
+    captain.click("Yes")
+    station.until(lambda status: (status.contest, status.qsos) == ("cq-ww-cw", 3))
 
 
 def test_without_the_key_nothing_private_is_read_and_nothing_changes(captain):

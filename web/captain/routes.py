@@ -24,7 +24,7 @@ _VIEWS = ("live", "positions", "log", "multipliers", "history", "entry", "rehear
 _VIEW_AFTER_JOB = {
     **dict.fromkeys(("rename", "reorder", "invite", "add", "remove"), "positions"),
     **dict.fromkeys(("save-entry", "category", "country", "country-file", "earlier-log"), "entry"),
-    **dict.fromkeys(("import", "prefer-file"), "finish"),
+    **dict.fromkeys(("import", "prefer-file", "reopen"), "finish"),
     "rehearse": "rehearsal",
     "next": "entry",
 }
@@ -128,7 +128,8 @@ class CaptainPage:
         if form not in _DOWNLOADS:
             raise web.HTTPNotFound
         try:
-            path = Path((await self._jobs.run("write", {"form": form}))["path"])
+            written = await self._jobs.run("write", {"form": form, "log": request.query.get("log", "")})
+            path = Path(written["path"])
         except InputError as error:
             return await self._show(request, "finish", error=str(error))
         return web.Response(
