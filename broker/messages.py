@@ -310,6 +310,32 @@ class Readings(Struct, frozen=True, gc=False):
     """The logger's own score, for a few seconds after the logger has sent it."""
 
 
+_STOPS_REMEMBERED = 8
+_StopIds = Annotated[tuple[Field, ...], Meta(max_length=_STOPS_REMEMBERED)]
+
+
+class Stops(Struct, frozen=True, omit_defaults=True, gc=False):
+    """The captain's orders to stop all transmitters. Nodes remember them, so no change of coordinator forgets one.
+
+    Each stop has an id, and a resume names the ids that it lifts. So an old resume cannot lift a later stop,
+    and an old stop cannot come back. If a stop is so old that its resume is forgotten, it stands again.
+    """
+
+    standing: _StopIds = ()
+    lifted: _StopIds = ()
+
+    def with_standing(self, ids: tuple[str, ...]) -> "Stops":
+        new = tuple(each for each in ids if each not in self.standing and each not in self.lifted)
+        return Stops((*self.standing, *new)[-_STOPS_REMEMBERED:], self.lifted) if new else self
+
+    def with_lifted(self, ids: tuple[str, ...]) -> "Stops":
+        if set(ids) <= set(self.lifted):
+            return self
+        standing = tuple(each for each in self.standing if each not in ids)
+        earlier = (each for each in self.lifted if each not in ids)
+        return Stops(standing, (*earlier, *ids)[-_STOPS_REMEMBERED:])
+
+
 class Report(Message, frozen=True):
     """Node to coordinator: its whole state, on each change and every second."""
 
@@ -342,6 +368,7 @@ class Report(Message, frozen=True):
     last_sent: Sent | None = None
     """Its last transmission under a permit, for a coordinator that has missed it."""
     connection: Count = 0
+    stops: Stops = Stops()
 
 
 class Decision(Message, frozen=True):
@@ -373,6 +400,7 @@ class Decision(Message, frozen=True):
     """The kind of each caution, the gravest first."""
     caution_words: Sentence | None = None
     """The gravest caution alone, in a form that can be translated."""
+    stops: Stops = Stops()
 
 
 class Gone(Message, frozen=True):

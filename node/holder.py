@@ -33,6 +33,7 @@ from broker.messages import (
     Report,
     Sent,
     Stamp,
+    Stops,
     Term,
     Typing,
 )
@@ -90,6 +91,8 @@ class Holder:
     def __init__(self, node: str, run: str, term: Term | None, signal: str | None, brief: Brief) -> None:
         self.node, self.run = node, run
         self.term, self.signal, self.brief = term, signal, brief
+        self.stops = Stops()
+        """The node must store these, and set them again after a restart."""
         self.permit: Permit | None = None
         self.frequency: int | None = None
         self.band: str | None = None
@@ -181,6 +184,7 @@ class Holder:
             self._offered = 0
         self._decision, self._decided_at = decision, now
         self.term, self.signal, self.brief = decision.stamp.term, decision.signal, decision.brief
+        self.stops = self.stops.with_lifted(decision.stops.lifted).with_standing(decision.stops.standing)
         asked_at = self._sent_at.get(decision.answers, -math.inf)
         if (delay := now - asked_at - decision.held_for) < 1:
             self.delay, self.clock_offset = max(0, delay), clock - decision.clock - delay / 2
@@ -320,6 +324,7 @@ class Holder:
             mode=self.mode,
             last_sent=Sent(sent[0], round(now - sent[1], 1)) if sent else None,
             connection=self._connection,
+            stops=self.stops,
         )
 
     @property

@@ -12,7 +12,7 @@ import msgspec
 from broker.addresses import Address
 from broker.invites import Invite
 from broker.link import Link
-from broker.messages import Ack, Brief, Decision, GateTest, Gone, Message, Readings, Report, Term
+from broker.messages import Ack, Brief, Decision, GateTest, Gone, Message, Readings, Report, Stops, Term
 from broker.paho_session import PahoSession
 from node.advice import Advice
 from node.courier import Courier
@@ -44,12 +44,15 @@ class _Allegiance(msgspec.Struct, frozen=True):
     """Where it met that term's coordinator."""
     former: tuple[Address, ...] = ()
     """Where it met those before."""
+    stops: Stops = Stops()
 
     def updated(self, holder: Holder, broker: Address) -> "_Allegiance":
         former = self.former
         if self.term and self.broker and holder.term and holder.term.store != self.term.store:
             former = tuple(dict.fromkeys((self.broker, *former)))[:_MOST_FORMER]
-        return _Allegiance(self.position, holder.term, holder.signal, holder.brief, broker, former)
+        return _Allegiance(
+            self.position, holder.term, holder.signal, holder.brief, broker, former, holder.stops
+        )
 
 
 class Node:
@@ -70,9 +73,13 @@ class Node:
         self._journal, self._sources, self._gate = journal, sources, gate or Gate()
         kept = journal.fact("allegiance", _Allegiance)
         if kept is None or kept.position != invite.user:
-            kept = _Allegiance(invite.user, kept.term if kept else None, invite.signal, invite.brief)
+            term = kept.term if kept else None
+            kept = _Allegiance(
+                invite.user, term, invite.signal, invite.brief, stops=kept.stops if kept else Stops()
+            )
         self._allegiance = kept
         self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal, kept.brief)
+        self.holder.stops = kept.stops
         self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
         for source in sources:
             source.recall(journal.standing_keys)

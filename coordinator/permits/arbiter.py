@@ -74,7 +74,10 @@ class Arbiter:
         self._entry, self._positions, self._sites = entry, positions, {} if sites is None else sites
         self._authority = Authority(book, run, now)
         self._seating = Seating(entry, book.claims, now)
-        self._orders = StandingOrders(book.stopped, dict(book.moves), dict(book.allowances), dict(book.plan))
+        self._orders = StandingOrders(book.stops, dict(book.moves), dict(book.allowances), dict(book.plan))
+        self._stops_given = 0
+        if book.stopped and not self._orders.stopped:
+            self.stop()
         self._tracker = Tracker(entry, positions, self._sites, self._orders, self._seating)
         self._saved = self._offered = book
         self._started, self._replaying = False, replaying
@@ -102,6 +105,7 @@ class Arbiter:
         if seat is None:
             return [], False
         authority.check_term(position, report, now)
+        has_other_stops = self._recall_stops(report)
         others = self._seating.changes
         if seat.seen and authority.leading:
             awaited = position in authority.awaited
@@ -109,7 +113,7 @@ class Arbiter:
             if awaited:
                 self._recall_order(position, report)
         self._tracker.on_report(seat, before, missed)
-        if not self._may_grant or authority.awaited or others != self._seating.changes:
+        if not self._may_grant or authority.awaited or has_other_stops or others != self._seating.changes:
             return self.step(now, clock), True
         if seat.gist(now) == gist:
             return self._decisions([seat]), False
@@ -130,6 +134,18 @@ class Arbiter:
         ]
         self._settle_permits(involved)
         return self._decisions(involved)
+
+    def _recall_stops(self, report: Report) -> bool:
+        """Take up a stop that another coordinator gave. Returns whether the stops have changed.
+
+        A node's word that a stop was lifted counts only while our own records may be out of date.
+        """
+        before = stops = self._orders.stops
+        may_be_out_of_date = bool(self._authority.awaited) or not self._authority.leading
+        if may_be_out_of_date:
+            stops = stops.with_lifted(report.stops.lifted)
+        self._orders.stops = stops.with_standing(report.stops.standing)
+        return self._orders.stops is not before
 
     def _recall_order(self, position: str, report: Report) -> None:
         """At a roll call, a node may remember an order that this store never had."""
@@ -153,10 +169,11 @@ class Arbiter:
     # Orders. Each takes effect at the next step.
 
     def stop(self) -> None:
-        self._orders.stopped = True
+        self._stops_given += 1
+        self._orders.stops = self._orders.stops.with_standing((f"{self._authority.run}-{self._stops_given}",))
 
     def resume(self) -> None:
-        self._orders.stopped = False
+        self._orders.stops = self._orders.stops.with_lifted(self._orders.stops.standing)
 
     def allow(self, position: str, until: float) -> None:
         self._orders.allowances[position] = until
@@ -241,6 +258,7 @@ class Arbiter:
             awaited=frozenset(authority.awaited),
             claims=frozenset(seat.claim for seat in self._seating.seats if seat.claim),
             stopped=orders.stopped,
+            stops=orders.stops,
             moves=dict(orders.moves),
             allowances=dict(orders.allowances),
             plan=dict(orders.plan),
@@ -501,6 +519,7 @@ class Arbiter:
             caution_kinds=seat.ruling(self._now).caution_kinds,
             no_mult=seat.no_mult,
             mode=seat.mode,
+            stops=self._orders.stops,
         )
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from msgspec import Struct, structs
 
-from broker.messages import Term
+from broker.messages import Stops, Term
 
 
 class Claim(Struct, frozen=True):
@@ -65,6 +65,8 @@ class PermitBook(Struct, frozen=True):
     """The log to which the orders belong. An earlier release did not say."""
     signals: tuple[str, ...] = ()
     """The signals of the category in which the orders were given."""
+    stops: Stops = Stops()
+    """An earlier release stored only `stopped`."""
 
     def for_log(self, log: str, signals: tuple[str, ...]) -> "PermitBook":
         """Orders end with their log, except a stop. In another category, each signal keeps its transmitter id."""
@@ -91,9 +93,13 @@ class PermitBook(Struct, frozen=True):
 class StandingOrders:
     """The captain's orders that are in force."""
 
-    stopped: bool = False
+    stops: Stops = field(default_factory=Stops)
     moves: dict[str, Move] = field(default_factory=dict)
     allowances: dict[str, float] = field(default_factory=dict)
     """Until when, on the coordinator's clock, a position may ignore its signal's timer."""
     plan: dict[str, str] = field(default_factory=dict)
     """The site to which the captain has given each band. It overrules the bands in station.toml."""
+
+    @property
+    def stopped(self) -> bool:
+        return bool(self.stops.standing)

@@ -141,3 +141,29 @@ def test_a_copy_of_the_station_folder_holds_a_roll_call_before_it_grants(station
         nodes[0].start()
         nodes[0].ready()
         assert takes_over(boxes[1], nodes[1]) == "20m"
+
+
+def test_a_stop_outlives_its_coordinator_and_a_restart_of_every_node(station):
+    with Rack(2) as boxes:
+        nodes = partners(station, boxes)
+        spare = shutil.copytree(station.folder, station.root / "spare")
+        multiop("stop", station.folder)
+        for node in nodes:
+            node.says("The captain has stopped all transmitters")
+        time.sleep(1)
+        station.server.kill()
+        for node in nodes:
+            node.kill()
+        station.spawn("spare", [*MULTIOP, "serve", spare, "--headless"])
+        for node in nodes:
+            node.start()
+            node.ready()
+            node.send(n1mm.radio("20m"))
+        station.until(
+            lambda status: alert_kinds(status) >= {"stopped"} and "roll-call" not in alert_kinds(status)
+        )
+        time.sleep(4)
+        assert [box.band for box in boxes] == [None, None]
+        multiop("resume", spare)
+        nodes[0].send(n1mm.radio("20m"))
+        eventually(lambda: any(box.band for box in boxes))

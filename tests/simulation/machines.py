@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from broker.messages import Brief, Readings
+from broker.messages import Brief, Readings, Stops
 from contest.judging.judge import Judge
 from coordinator.log.view import LogView
 from coordinator.permits.arbiter import Arbiter
@@ -43,12 +43,15 @@ class NodePc(Pc):
         super().__init__(world, name, noon)
         self.position, self.gate = position, gate(world, self)
         self.term, self.signal, self.band, self.journal = None, position.signal, None, []
+        self.stops = Stops()
+        self._stops_obeyed = set()
         self.start()
 
     def start(self):
         if not self.alive:
             self.boot()
             self.holder = Holder(self.name, self.run, self.term, self.signal, Brief())
+            self.holder.stops = self.stops
             self._held, self._due, self._told_to_go = None, None, set()
             self.gate.power_up()
             self._tick(self.run)
@@ -75,7 +78,12 @@ class NodePc(Pc):
     def receive(self, decision):
         if self.alive:
             self._told_to_go |= {decision.withdrawn, decision.give_way and decision.permit}
-            self.holder.decide(decision, self.monotonic(), self.clock())
+            held = self.holder.permit
+            if self.holder.decide(decision, self.monotonic(), self.clock()):
+                self._stops_obeyed |= set(decision.stops.standing)
+            if self.holder.permit not in (None, held) and self._stops_obeyed - self.world.lifted_stops:
+                self.world.fail(f"{self.name} got a permit, although a stop that it obeyed was never lifted")
+            self.stops = self.holder.stops
             self.term, self.signal = self.holder.term, self.holder.signal
             self.step()
 

@@ -158,7 +158,7 @@ class Scenario:
             order = self.random.choice(["stop", "allow", "assign", "move" if signals else "stop"])
             self.world.note("orders", f"{order} {name}")
             if order == "stop" and pc.arbiter.snapshot(pc.monotonic()).stopped:
-                pc.arbiter.resume()
+                self.resume(pc)
             elif order == "stop":
                 pc.arbiter.stop()
             elif order == "assign":
@@ -168,6 +168,10 @@ class Scenario:
                 pc.arbiter.allow(name, pc.clock() + 5)
             else:
                 pc.arbiter.move(name, self.random.choice(signals))
+
+    def resume(self, pc):
+        self.world.lifted_stops |= set(pc.arbiter._orders.stops.standing)
+        pc.arbiter.resume()
 
     def release(self):
         """An honest captain releases only a position that is dead, and only with no other coordinator about."""
@@ -190,7 +194,7 @@ class Scenario:
             pc.start()
         for pc in world.coordinators:
             pc.disk_full = False
-            pc.arbiter.resume()
+            self.resume(pc)
         for node in world.nodes:
             node.gate.press(False)
         for node in world.nodes:
@@ -203,6 +207,8 @@ class Scenario:
             return node.gate.open_for() and node.gate.open_for()[1] == node.band
 
         for _ in range(RECOVERY_SECONDS):
+            for pc in self.world.coordinators:
+                self.resume(pc)  # A node may bring back a stop that another coordinator gave.
             for down, seconds in ((True, 0.3), (False, 0.7)):
                 node.gate.press(down)
                 self.world.run(seconds)

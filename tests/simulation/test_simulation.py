@@ -1,6 +1,7 @@
 import pytest
 
 from broker.messages import Term
+from coordinator.permits.arbiter import Arbiter
 from coordinator.permits.authority import Authority
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Seat
@@ -84,3 +85,10 @@ def test_the_simulation_finds_an_overlap_when_a_safeguard_is_taken_out(take_out,
             if "overlap" in str(broken):
                 return
     pytest.fail("no seed found an overlap")
+
+
+def test_the_simulation_finds_a_forgotten_stop_when_nodes_are_not_asked(monkeypatch):
+    monkeypatch.setattr(Arbiter, "_recall_stops", lambda self, report: False)
+    with pytest.raises(BrokenPromiseError, match="was never lifted"):
+        for seed in SEEDS:
+            simulate(seed)

@@ -19,6 +19,8 @@ class World:
         self.cut = set()
         """One-way partitions, as (sender, receiver)."""
         self.nodes, self.coordinators = [], []
+        self.lifted_stops = set()
+        """The ids of the stops that the captain has lifted, at any coordinator."""
         self._events, self._order = [], itertools.count()
 
     def after(self, seconds, action, *arguments):
