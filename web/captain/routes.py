@@ -182,7 +182,8 @@ class CaptainPage:
         if view == "live":
             return {}
         client = self._feed.client
-        status = client.status
+        # The last bulletin can be a second old, and these two views are loaded to see what has just happened.
+        status = await client.full_status() if view in ("positions", "rehearsal") else client.status
         if status is None:
             raise InputError("The station has not answered yet.")
         facts: dict[str, Any] = {"status": status}
