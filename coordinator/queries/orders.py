@@ -97,8 +97,20 @@ class Orders:
             arbiter.release(name, now)
             for seat in seats:
                 self._note_undelivered(seat, permits, now, clock)
+            missed_the_roll_call = name in permits.awaited and not any(seat.report for seat in seats)
+            if missed_the_roll_call:
+                self._gaps.not_listening(self._last_qso_time(name), clock, awaits=name)
 
         return Effect(sentence("{name} is released. It is taken to be off the air.", name=name), carry_out)
+
+    def _last_qso_time(self, position: str) -> int:
+        """A copy of the folder lacks whatever a position has logged since this time. It is 0 if there is no QSO."""
+        own = (
+            place
+            for place in reversed(self._log.places())
+            if self._log.ledger.position(place[-1]) == position
+        )
+        return next((place[0] for place in own), 0)
 
     def _note_undelivered(self, seat: SeatState, permits: Snapshot, now: float, clock: float) -> None:
         """A position that is out of contact may hold QSOs that never reached us."""

@@ -167,3 +167,23 @@ def test_a_stop_outlives_its_coordinator_and_a_restart_of_every_node(station):
         multiop("resume", spare)
         nodes[0].send(n1mm.radio("20m"))
         eventually(lambda: any(box.band for box in boxes))
+
+
+def test_releasing_a_position_that_a_copy_has_never_heard_opens_a_gap(station):
+    station.init(positions=("run1:run", "run2:run"))
+    spare = shutil.copytree(station.folder, station.root / "spare")
+    station.serve()
+    dead, survivor = (station.node(name) for name in ("run1", "run2"))
+    dead.send(n1mm.radio("40m"), n1mm.contact("a", time.time(), "40m"))
+    survivor.send(n1mm.radio("20m"))
+    station.until(lambda status: status.qsos == 1 and position(status, "run2").until)
+    station.server.kill()
+    dead.kill()
+    station.spawn("spare", [*MULTIOP, "serve", spare, "--headless"])
+    station.until(lambda status: "roll-call" in alert_kinds(status))
+    assert multiop("release", spare, "run1").returncode == 0
+    survivor.send(n1mm.radio("20m"))
+    status = station.until(lambda status: status.gaps and position(status, "run2").doubt == "log")
+    assert status.qsos == 0
+    dead.start()
+    station.until(lambda status: status.qsos == 1 and not status.gaps)
