@@ -8,7 +8,6 @@ kept, and the judge warns of them. If a value is only the likeliest, the exchang
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 
 from msgspec import Struct, structs
@@ -83,16 +82,14 @@ class ExchangeReader:
         return reading.result(keeps_stray_words)
 
 
-@dataclass(eq=False)
-class _Text:
+class _Text(Struct, eq=False):
     """An offer's words that no field has taken yet."""
 
     words: list[str]
     contents: Contents
 
 
-@dataclass(frozen=True)
-class _Candidate:
+class _Candidate(Struct, frozen=True):
     """A word that can be a field's value."""
 
     text: _Text
