@@ -97,9 +97,10 @@ def dispatch(words: list[str]) -> int:
 
 def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     command = parser(name)
-    is_folder_left_out = name == "finish" and words and os.path.isfile(words[0]) and words[0][-5:] != ".toml"  # noqa: PTH113
+    if name == "finish":
+        words = _with_station_folder(words)
     try:
-        return vars(command.parse_args([_usual_folder(), *words] if is_folder_left_out else words))
+        return vars(command.parse_args(words))
     except _UsageError as error:
         complaint = str(error)
     here = next((each for each in (".", "shack") if os.path.isfile(f"{each}/station.toml")), None)  # noqa: PTH113
@@ -113,8 +114,13 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     raise InputError(f"{command.format_usage()}{command.prog}: error: {complaint}{meant}\n{command.epilog}")
 
 
-def _usual_folder() -> str:
-    return "." if os.path.isfile("station.toml") else "shack"  # noqa: PTH113
+def _with_station_folder(words: list[str]) -> list[str]:
+    """In `finish run1.adi`, the parser would take the log for the station's folder."""
+    from multiop.commands.arguments.targets import usual_folder  # late: it loads the invites
+
+    first = words[0] if words else ""
+    begins_with_a_log = os.path.isfile(first) and not first.endswith(".toml")  # noqa: PTH113
+    return [str(usual_folder()), *words] if begins_with_a_log else words
 
 
 def _did_you_mean(word: str, choices: Iterable[str]) -> str:

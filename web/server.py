@@ -13,7 +13,6 @@ from aiohttp.typedefs import Handler
 
 from broker import wording
 from broker.addresses import Address
-from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import Status
 from broker.topics import CAPTAIN, ROLES
@@ -33,6 +32,7 @@ from web.access import (
 from web.captain.jobs import Jobs
 from web.captain.routes import CaptainPage
 from web.feed import WALL, Feed
+from web.orders import give_order
 from web.pages.assets import HEADERS, asset
 from web.pages.render import page
 
@@ -185,12 +185,7 @@ class Site:
         if action == "signal":
             action = "move"
             details["signal"] = signal
-        try:
-            with speaking(language_of(request.query, request.headers)):
-                async with StationClient(login) as client:
-                    return web.Response(text=await client.order(action, **details))
-        except InputError as error:
-            raise web.HTTPConflict(text=str(error)) from None
+        return await give_order(request, login, action, details)
 
     def _authority(self, name: str, action: object, key: object) -> tuple[Invite, dict[str, object]]:
         """Whose login gives a page's order, and what the order needs besides.

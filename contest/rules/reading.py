@@ -209,7 +209,10 @@ class _Reading:
         return sorted(candidates, key=lambda candidate: candidate.value != candidate.word)
 
     def _words_for(self, field: str, text: _Text) -> list[str]:
-        """An area comes last in an exchange. In "AL XX", the name is Al and the state was miscopied."""
+        """The words to try, in order. An area is looked for from the end of the exchange.
+
+        The first word of "AL XX" is not tried as a state: it is the name Al, and the state was miscopied.
+        """
         if field != AREA:
             return text.words
         may_have_name = NAME in self._contest.fields and NAME in text.contents.copied
@@ -289,7 +292,9 @@ class _Reading:
     def _contradicts(self, field: str, rival: _Candidate) -> bool:
         """Whether a word of the same rank as the field's value says something else, and belongs to no other field."""
         taken = self._taken[field]
-        follows_a_name = field == NAME and (rival.text is taken.text or [rival.word] != rival.text.words[:1])
+        is_first_word = rival.text is not taken.text and rival.text.words[:1] == [rival.word]
+        # A later word in a name's field is a surname or an area, and not a second first name.
+        follows_a_name = field == NAME and not is_first_word
         # A node of an earlier release also put a word into fields in which it does not belong.
         is_misfiled = not self._exchange.offers and any(
             other.word == rival.word and rival.text not in self._copied_texts(other_field)

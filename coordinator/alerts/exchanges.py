@@ -48,7 +48,7 @@ class ExchangeWatch:
         """Each score that we have had lately, with the last time at which we had it."""
 
     def on_score(self, logger: str, score: LoggerScore, now: float) -> None:
-        """A logger that has another contest or another call open has an alert of its own."""
+        """Note a logger's own score. One for another call or contest is ignored, as `entry-mismatch` tells of that."""
         entry = self._log.judge.entry
         is_our_call = repaired_call(score.call) in ("", entry.call)
         is_our_contest = not score.contest or entry.contest.may_be_called(score.contest)
@@ -103,7 +103,7 @@ class ExchangeWatch:
         return next((each for each in verdict.warnings if each.kind in EXCHANGE_WARNINGS), None)
 
     def _compare_scores(self, summary: Summary, now: float) -> None:
-        """A logger counts the QSOs that break a rule, or does not, so its score may match either of ours."""
+        """Find the loggers whose scores differ from ours. A logger's may match our raw score or our checked one."""
         scores = self._earlier_scores
         current = (summary.raw.score, summary.checked.score)
         while scores and scores[-1][1] in current:

@@ -16,14 +16,17 @@ from system.files import write_whole
 
 
 @contextmanager
-def edited_settings(folder: Path) -> Iterator[Any]:
-    """Yields the file as a table to change. Nothing is written unless the result is a sound station."""
+def edited_settings(folder: Path, refusal: str = "Nothing was saved") -> Iterator[Any]:
+    """Yields the file as a table to change. Nothing is written unless the result is a sound station.
+
+    Otherwise it raises `InputError`, with a message that begins with `refusal`.
+    """
     with switching(folder) as station:
         path = station.folder / FILE_NAME
         settings = tomlkit.parse(read_text(path))
         yield settings
         text = tomlkit.dumps(settings)
-        changed = parse_station(text, station.folder, "Nothing was saved")
+        changed = parse_station(text, station.folder, refusal)
         save_logs(station.folder, structs.replace(station.logs, chosen=changed.choice))
         write_whole(path, text.encode())
 

@@ -101,18 +101,6 @@ def set_up_next(
     return replace(new, logs=logs)
 
 
-def set_country(station: Station, call: str, country: str) -> Station:
-    """Put a call in a country. A running station judges its log again."""
-    path = station.folder / FILE_NAME
-    settings = tomlkit.parse(read_text(path))
-    overrides: Any = settings.setdefault("country_overrides", {})
-    overrides[call] = country
-    new = parse_station(tomlkit.dumps(settings), station.folder, "cannot set this country")
-    save_logs(station.folder, structs.replace(station.logs, chosen=new.choice))
-    write_whole(path, tomlkit.dumps(settings).encode())
-    return new
-
-
 def _set_sent(settings: Any, sent: dict[str, str]) -> None:
     for field, word in sent.items():
         if field in ("grid", "itu"):

@@ -13,7 +13,7 @@ from broker.server.credentials import FILE_NAME as CREDENTIALS
 from broker.status import Gap
 from contest.errors import InputError
 from contest.judging.remedies import advised_summary
-from contest.logs.cabrillo_writer import cabrillo_text
+from contest.logs.cabrillo_writer import cabrillo_text, deadline
 from contest.logs.other_writers import adif_text, csv_text
 from contest.text import counted, quoted
 from coordinator.alerts.gaps import gaps_in_words
@@ -90,11 +90,10 @@ def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
             station.paperwork, operators=station.paperwork.operators + store.operators()
         )
     notes: list[str] = []
-    deadline = ""
     if form == "cabrillo":
         _refuse_ineligible(station)
         data = cabrillo_text(log.judge, paperwork).encode()
-        *notes, deadline = export_notes(log.judge, paperwork, forbidden_edits(log, stored))
+        notes += export_notes(log.judge, paperwork, forbidden_edits(log, stored))
         notes += [f"To make the logger's file the same, {edit}" for edit in edits_to_make(log)]
     elif form == "adif":
         data = adif_text(log.judge, paperwork).encode()
@@ -119,7 +118,7 @@ def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
             0,
             f"This is the REHEARSAL's log. For the real one: multiop rehearse {quoted(station.folder)} --end",
         )
-    return Export(data, len(log.judge.verdicts), notes, deadline)
+    return Export(data, len(log.judge.verdicts), notes, deadline(station.entry) if form == "cabrillo" else "")
 
 
 def station_report(station: Station) -> bytes:

@@ -12,12 +12,12 @@ from contest.rules.contests import Contest
 from contest.rules.schedule import Period
 from contest.text import listed, quoted
 from contest.times import date_and_time, moment
+from coordinator.station.editing import edited_settings
 from coordinator.station.settings import Station, is_call, load_station
 from coordinator.station.switching import (
     begin_rehearsal,
     end_rehearsal,
     filed_folder,
-    set_country,
     set_up_next,
     switching,
 )
@@ -89,9 +89,9 @@ def country(folder: Path, call: str, prefix: str) -> None:
     call = tidy_call(call)
     if not is_call(call):
         raise InputError(f'the call is "{call}"; write it as it is logged, such as TX8F')
-    with switching(folder) as old:
-        station = set_country(old, call, prefix)
-    place = station.entry.countries.locate(call)
+    with edited_settings(folder, refusal="cannot set this country") as settings:
+        settings.setdefault("country_overrides", {})[call] = prefix
+    place = load_station(folder).entry.countries.locate(call)
     print_lines([f"{call} is now in {place.name if place else prefix}, and the log is judged again."])
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from contest.judging.judge import Judge
 from contest.judging.summary import LogWarning
-from contest.logs.cabrillo_writer import deadline, objections, operators_of, respellings
+from contest.logs.cabrillo_writer import objections, operators_of, respellings
 from contest.logs.entry_checks import entry_warnings
 from contest.logs.log_facts import Declared
 from contest.rules.paperwork import Paperwork
@@ -66,7 +66,6 @@ def export_notes(judge: Judge, paperwork: Paperwork, edits: Iterable[LogWarning]
     if judge.warnings:
         yield f"{counted(len(judge.warnings), 'warning')} about single QSOs; a warning removes nothing"
         yield from warning_lines(judge.warnings, most=_MOST_UNPLACED)
-    yield deadline(entry)
 
 
 def _some(lines: list[str], most: int) -> Iterator[str]:

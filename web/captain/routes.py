@@ -9,7 +9,6 @@ import msgspec
 from aiohttp import web
 from msgspec import Struct
 
-from broker.client import StationClient
 from broker.invites import Invite
 from broker.status import DeletedQso, GivenOrder, LogPage
 from contest.errors import InputError
@@ -18,6 +17,7 @@ from contest.review.analysis import Analysis
 from web.access import Logins, captains_login, language_of, language_query
 from web.captain.jobs import Jobs
 from web.feed import Feed
+from web.orders import give_order
 from web.pages.render import page
 
 _VIEWS = ("live", "positions", "log", "multipliers", "history", "entry", "rehearsal", "finish")
@@ -86,12 +86,7 @@ class CaptainPage:
         action = "move" if wish.action == "signal" else wish.action
         details = msgspec.structs.asdict(wish) | {"key": wish.item}
         del details["action"], details["item"]
-        try:
-            with speaking(language_of(request.query, request.headers)):
-                async with StationClient(login) as client:
-                    return web.Response(text=await client.order(action, **details))
-        except InputError as error:
-            raise web.HTTPConflict(text=str(error)) from None
+        return await give_order(request, login, action, details)
 
     async def _job(self, request: web.Request) -> web.Response:
         self._login(request)
@@ -178,7 +173,7 @@ class CaptainPage:
             )
 
     async def _facts_for(self, view: str, request: web.Request) -> dict[str, Any]:
-        """The live view needs none, because its script fetches them."""
+        """The values that a view's template needs. The live view needs none, because its script fetches them."""
         if view == "live":
             return {}
         client = self._feed.client
