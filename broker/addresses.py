@@ -3,6 +3,8 @@
 import asyncio
 import re
 import socket
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from contest.errors import InputError
@@ -60,6 +62,15 @@ def parse_address(text: str, setting: str) -> Address:
     if match is None or not 0 < int(match[3]) < 65536:
         raise InputError(f'{setting} is "{text}"; write HOST:PORT or PORT, with a port from 1 to 65535')
     return Address(match[1] or match[2] or LOOPBACK, int(match[3]))
+
+
+def addresses_in(texts: Iterable[str]) -> tuple[Address, ...]:
+    """The addresses that another PC has sent. Any that cannot be read is left out."""
+    found = []
+    for text in texts:
+        with suppress(InputError):
+            found.append(parse_address(text, "an address"))
+    return tuple(found)
 
 
 def parse_host(text: str, usual_port: int, setting: str = "--host") -> Address:

@@ -1,6 +1,7 @@
 """What a screen or a script needs: follow the status, ask questions, give orders."""
 
 import asyncio
+import math
 import secrets
 import time
 from collections.abc import Callable
@@ -10,8 +11,10 @@ from typing import Any, Self, TypeVar
 
 import msgspec
 
+from broker.addresses import addresses_in
 from broker.aiomqtt_session import AiomqttSession
 from broker.invites import Invite
+from broker.known_spares import remember_spare
 from broker.link import Link, LinkError
 from broker.messages import Answer, Message, Order, Query, Request, encode
 from broker.status import Bulletin, Status
@@ -22,6 +25,8 @@ from contest.language import current_language
 T = TypeVar("T")
 
 _STALE_AFTER = 3.0
+_TURN_AWAY_AFTER = 2.0
+_TRY_THE_LEADER_EVERY = 60.0
 _PATIENCE = 6
 """Seconds, and so tries, for which a question may go without any answer."""
 
@@ -42,8 +47,13 @@ class StationClient:
         invite: Invite,
         on_status: Callable[[Status], None] | None = None,
         on_link: Callable[[], None] = lambda: None,
+        stays: bool = False,
     ) -> None:
+        """If the station has a hot spare, the client turns to it when its coordinator is silent, unless it `stays`."""
         self.invite = invite
+        self._stays = stays
+        self._others = () if stays else invite.spare
+        self._watching: asyncio.Task[None] | None = None
         self.status: Status | None = None
         self._heard = 0.0
         self._on_status = on_status
@@ -56,23 +66,59 @@ class StationClient:
             self._receive,
             on_link,
         )
+        self._aim()
 
     async def __aenter__(self) -> Self:
         await self.link.__aenter__()
+        if self._on_status and not self._stays:
+            self._watching = asyncio.create_task(self._leave_a_silent_coordinator())
         return self
 
     async def __aexit__(self, *exception: object) -> None:
+        if self._watching:
+            self._watching.cancel()
         await self.link.__aexit__()
+
+    def _aim(self) -> None:
+        self.link.aim(list(dict.fromkeys((*self.invite.brokers, *self._others))))
+
+    async def _leave_a_silent_coordinator(self) -> None:
+        """A spare is left too, but seldom, because the leader may be out of this PC's reach."""
+        left_a_spare_at = -math.inf
+        while True:
+            connection = self.link.connection
+            await asyncio.sleep(_TURN_AWAY_AFTER)
+            now = time.monotonic()
+            if not self._others or connection != self.link.connection:
+                continue
+            is_at_the_spare = self.status is not None and self.status.standing_by and self.status.has_words
+            if now - self._heard > _TURN_AWAY_AFTER:
+                self.link.move_on()
+            elif is_at_the_spare and now - left_a_spare_at > _TRY_THE_LEADER_EVERY:
+                left_a_spare_at = now
+                self.link.move_on()
+
+    def _note_spare(self, status: Status) -> None:
+        if self._stays or status.spare is None:
+            return
+        others = addresses_in(status.spare.other_brokers)
+        if not set(others) <= {*self.invite.brokers, *self._others}:
+            self._others = tuple(dict.fromkeys((self.link.address, *others)))
+            self._aim()
+            remember_spare(self.invite, self._others)
 
     @property
     def stale_for(self) -> float | None:
         """The age of `status`, once it is too old to be trusted."""
         age = time.monotonic() - self._heard
-        return age if age > _STALE_AFTER or not self.link.up else None
+        has_words = self.status is None or self.status.has_words
+        return age if age > _STALE_AFTER or not self.link.up or not has_words else None
 
     async def full_status(self) -> Status:
         """With every violation and warning, where a bulletin has only the latest."""
-        return await self.ask(Status, "status")
+        status = await self.ask(Status, "status")
+        self._note_spare(status)
+        return status
 
     async def ask(self, kind: type[T], about: str, **details: Any) -> T:
         return await self._exchange(lambda: Query(secrets.token_hex(8), about, **details), kind)
@@ -89,12 +135,18 @@ class StationClient:
             raise InputError(f"{action}: a name is too long, or a number too large; check what was typed")
         return await self._exchange(lambda: order, str)
 
+    async def pass_on(self, question: Query | Order) -> msgspec.Raw:
+        """Ask somebody else's question under its own id, so that an order is still carried out only once."""
+        return await self._exchange(lambda: question, msgspec.Raw)
+
     async def _exchange(self, attempt: Callable[[], Query | Order], kind: type[T]) -> T:
         """Each attempt at a query has its own id, so that parts of two answers are never joined."""
         sent: list[str] = []
         heard = asyncio.Event()
         try:
-            for _ in range(_PATIENCE):
+            for number in range(_PATIENCE):
+                if self._others and number == _PATIENCE // 2:
+                    self.link.move_on()
                 await self.link.connected()
                 message = attempt()
                 sent.append(message.id)
@@ -116,6 +168,7 @@ class StationClient:
     def _receive(self, topic: str, message: Message) -> None:
         if isinstance(message, Bulletin) and self._on_status:
             self.status, self._heard = message.status, time.monotonic()
+            self._note_spare(message.status)
             self._on_status(message.status)
         elif isinstance(message, Answer) and (awaited := self._awaited.get(message.id)):
             awaited.parts[message.part] = message

@@ -8,7 +8,7 @@ import msgspec
 
 from broker.addresses import Address
 from broker.messages import Brief
-from broker.topics import ROLES, Topics
+from broker.topics import ROLES, SPARE, Topics
 from contest.errors import InputError
 
 PREFIX = "multiop1-"
@@ -26,6 +26,8 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     signal: str | None = None
     """The position's signal until the coordinator first answers."""
     brief: Brief = Brief()
+    spare: tuple[Address, ...] = ()
+    """The other coordinator's broker, if the station had a hot spare. A node of an earlier release ignores it."""
 
     def __repr__(self) -> str:
         return f"Invite({self.user!r} at {self.station!r})"
@@ -36,7 +38,7 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def is_position(self) -> bool:
-        return self.user not in ROLES
+        return self.user not in (*ROLES, SPARE)
 
     @property
     def page_key(self) -> str:

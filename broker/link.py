@@ -53,7 +53,11 @@ class Link:
         """Those of the latest try."""
         self._on_message, self._on_change, self._admit = on_message, on_change, admit
         self._will, self._numbers = will, itertools.count(1)
-        self.connection, self.address = 0, invite.brokers[0]
+        self._addresses = deque(invite.brokers)
+        self._has_address = asyncio.Event()
+        self._has_address.set()
+        self.connection = 0
+        self.address = invite.brokers[0]
         """The number and the broker of the present connection, or of the last."""
         self.failures = 0
         self._changed = asyncio.Event()
@@ -77,6 +81,24 @@ class Link:
         if self.up:
             self._session.publish(topic, encode(message))
 
+    def aim(self, addresses: Sequence[Address]) -> None:
+        """Use these addresses from now on. A connection to any other is ended. With none, the link rests."""
+        if addresses:
+            self._has_address.set()
+        else:
+            self._has_address.clear()
+        if set(addresses) != set(self._addresses):
+            self._addresses = deque(addresses)
+            if self.up and self.address not in addresses:
+                self._session.close()
+
+    def move_on(self) -> None:
+        """Nobody answers at this broker. End the connection, and try the next address first."""
+        if self.up:
+            self._addresses.rotate(-1)
+            self.up = False
+            self._session.close()
+
     async def connected(self) -> None:
         """Wait until the link is up. Raises `LinkError` after a few failures."""
         enough = self.failures + 3
@@ -87,10 +109,11 @@ class Link:
             await self._changed.wait()
 
     async def _stay_connected(self) -> None:
-        pause, addresses = _FIRST_PAUSE, deque(self.invite.brokers)
+        pause = _FIRST_PAUSE
         while True:
+            await self._has_address.wait()
             try:
-                self._session = await self._first_to_answer(addresses)
+                self._session = await self._first_to_answer(self._addresses)
             except LinkError as error:
                 pause = min(pause * 2, _LONGEST_PAUSE)
                 self._went_down(str(error))
@@ -100,9 +123,11 @@ class Link:
                     self._announce()
                     while self._early:
                         self._deliver(*self._early.popleft())
+                    if self.address not in self._addresses:  # It was aimed elsewhere while it connected.
+                        self._session.close()
                     await self._session.keep_alive()
                 except OSError:
-                    self._went_down(f"the link to the broker at {addresses[0]} is lost")
+                    self._went_down(f"the link to the broker at {self.address} is lost")
                 finally:
                     self._session.close()
             await asyncio.sleep(pause * random.uniform(0.5, 1))

@@ -308,6 +308,10 @@ class Readings(Struct, frozen=True, gc=False):
     """The position has no node. The listener reports for its logger."""
     score: LoggerScore | None = None
     """The logger's own score, for a few seconds after the logger has sent it."""
+    follows_spare: bool = False
+    """The node can follow a hot spare. One of an earlier release cannot."""
+    has_spare: bool = False
+    """The node knows of one."""
 
 
 _STOPS_REMEMBERED = 8
@@ -334,6 +338,23 @@ class Stops(Struct, frozen=True, omit_defaults=True, gc=False):
         standing = tuple(each for each in self.standing if each not in ids)
         earlier = (each for each in self.lifted if each not in ids)
         return Stops(standing, (*earlier, *ids)[-_STOPS_REMEMBERED:])
+
+    def merged(self, other: "Stops") -> "Stops":
+        return self.with_lifted(other.lifted).with_standing(other.standing)
+
+
+class Leadership(Struct, frozen=True, gc=False):
+    """What a coordinator tells its hot spare of itself, and the spare tells it."""
+
+    term: Term
+    leading: bool
+    epoch: Field
+    """It changes whenever the sender has started or has slept."""
+    echo: Field
+    """The last epoch that the sender has heard, which shows that this word is not older than that."""
+    hands_over: bool = False
+    """The captain wants the receiver to take the lead."""
+    stops: Stops = Stops()
 
 
 class Report(Message, frozen=True):
@@ -401,6 +422,8 @@ class Decision(Message, frozen=True):
     caution_words: Sentence | None = None
     """The gravest caution alone, in a form that can be translated."""
     stops: Stops = Stops()
+    has_spare: bool = False
+    """The sender is one of two paired coordinators, so a node follows its higher term at once."""
 
 
 class Gone(Message, frozen=True):
@@ -445,7 +468,10 @@ class Order(Message, frozen=True):
 
 
 class Request(Order, frozen=True):
-    """An order that an operator may give about their own position: move, ask, take or dismiss."""
+    """An order that an operator may give about their own position: move, ask, take or dismiss.
+
+    An operator may also release a position that is missing at a roll call.
+    """
 
 
 class Answer(Message, frozen=True):

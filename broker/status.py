@@ -214,6 +214,18 @@ class DeletedQso(Struct, frozen=True):
     position: str
 
 
+class SpareStatus(Struct, frozen=True):
+    address: str
+    """Of the spare's broker."""
+    in_step: bool
+    """The spare has all that the leader has, and hears every node and logger that the leader hears."""
+    in_contact: bool = False
+    """The two coordinators hear each other."""
+    other_brokers: tuple[str, ...] = ()
+    other_pages: tuple[str, ...] = ()
+    """These two are of whichever coordinator did not send this status."""
+
+
 class Status(Summary):
     time: datetime
     starts: datetime
@@ -250,6 +262,18 @@ class Status(Summary):
     """For each address at which loggers are heard, what to set in each program."""
     notice_words: Sentence | None = None
     """`notice`, in a form that can be translated."""
+    spare: SpareStatus | None = None
+    standing_by: bool = False
+    """This status comes from the spare. While that hears the leader, the words and the alerts are the leader's."""
+    term: int = 0
+    """It rises with each change of coordinator. Of two statuses, the one with the higher term counts."""
+    missing: list[str] = field(default_factory=list)
+    """The positions that may still obey another coordinator. Nothing new is granted until they are back or released."""
+
+    @property
+    def has_words(self) -> bool:
+        """False for a spare that does not hear the leader, and so cannot know who may transmit."""
+        return not self.standing_by or (self.spare is not None and self.spare.in_contact)
 
     @property
     def named_signals(self) -> list[SignalStatus]:

@@ -3,6 +3,7 @@
     multiop/v1/STATION/from/USER/TYPE    to the coordinator
     multiop/v1/STATION/to/USER/TYPE      from the coordinator to one user
     multiop/v1/STATION/all/TYPE          from the coordinator to everyone
+    multiop/v1/STATION/spare/USER/TYPE   between a coordinator and its hot spare
 
 The broker lets a user publish only under their own name, so the topic says who is speaking.
 """
@@ -27,19 +28,22 @@ from broker.messages import (
     Report,
     Request,
 )
+from broker.spare_messages import Ask, Copy, Peer
 from broker.status import Bulletin, Verdicts
 
 COORDINATOR, CAPTAIN, VIEWER = "coordinator", "captain", "viewer"
 ROLES = (COORDINATOR, CAPTAIN, VIEWER)
 GUEST = "a guest"
 """The name and the password of whoever comes with a code. No position can have this name."""
+SPARE = "the spare"
+"""The name under which each of two paired coordinators logs in at the other's broker. No position can have it."""
 FROM_GUEST, TO_GUEST = "multiop/v1/join/from/pairing", "multiop/v1/join/to/pairing"
 
 _FROM_POSITIONS = (Report, Records, Gone, Request, Query)
 _FROM_ROLES: dict[str, tuple[type[Message], ...]] = {CAPTAIN: (Order, Query), VIEWER: (Query,)}
 _DECODERS = {
     kind.__name__.lower(): msgspec.json.Decoder(kind)
-    for kind in (*_FROM_POSITIONS, Order, Ack, Decision, Answer, Bulletin, Verdicts, Pairing)
+    for kind in (*_FROM_POSITIONS, Order, Ack, Decision, Answer, Bulletin, Verdicts, Pairing, Peer, Ask, Copy)
 }
 
 
@@ -80,6 +84,10 @@ class Topics:
     def to_all(self, kind: type[Message]) -> str:
         return f"{self.root}/all/{kind.__name__.lower()}"
 
+    def between_partners(self, kind: type[Ask | Copy]) -> str:
+        sender = "partner" if kind is Ask else COORDINATOR
+        return f"{self.root}/spare/{sender}/{kind.__name__.lower()}"
+
     def inbox(self, user: str) -> str:
         return f"{self.root}/from/+/+" if user == COORDINATOR else f"{self.root}/to/{level(user)}/+"
 
@@ -89,9 +97,13 @@ class Topics:
     def writable(self, user: str) -> list[str]:
         if user == COORDINATOR:
             return self.readable(user)
+        if user == SPARE:
+            return [self.between_partners(Ask)]
         return [FROM_GUEST] if user == GUEST else [self.sent_by(user, kind) for kind in may_send(user)]
 
     def readable(self, user: str) -> list[str]:
         if user == COORDINATOR:
             return [f"{self.root}/+/+/+", f"{self.root}/all/+", FROM_GUEST, TO_GUEST]
+        if user == SPARE:
+            return [self.between_partners(Copy)]
         return [TO_GUEST] if user == GUEST else [self.inbox(user), f"{self.root}/all/+"]

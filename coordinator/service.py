@@ -58,20 +58,24 @@ class Coordinator:
             self._receive,
             admit=self._admission.admit,
         )
-        self.log = LogService(station.entry, store, station.sorter(), clock, self._send, self._judged)
+        self.log = LogService(station.entry, store, station.sorter(), clock, self.send, self._judged)
         self.gaps = GapService(self.log, store, clock)
-        self.permits = PermitService(station, store, clock, self._send)
+        self.permits = PermitService(station, store, clock, self.send)
         self._arbiter = self.permits.arbiter
         self.permits.on_log(self.log.view)
         self.alerts = AlertService(self.log, store, clock)
         self.exchanges = ExchangeWatch(self.log)
         self.questions = Questions(
-            self.log, self.permits, self.alerts, self.gaps, store, clock, self.full_status, self._send
+            self.log, self.permits, self.alerts, self.gaps, store, clock, self.full_status, self.send
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed, self._asked_at = True, -math.inf
         self._troubles = troubles
         self._checklist = Checklist(self.log, station.paperwork)
+        self.partnership = self._arbiter.partnership
+        self._stood_by = False
+        self.on_role: Callable[[], None] = lambda: None
+        """Called when a coordinator that has a spare takes the lead, or gives it up."""
         self.on_status: Callable[[Status], None] = lambda status: None
         self.loggers_differ = False
         """A watched logger announces another entry. The listener keeps this up to date."""
@@ -111,13 +115,37 @@ class Coordinator:
 
     @property
     def standing_by(self) -> bool:
-        """Another coordinator has the station, so this one keeps silent."""
+        """Another coordinator has the station."""
         return self._arbiter.standing_by(time.monotonic())
+
+    @property
+    def is_in_charge(self) -> bool:
+        """False for a hot spare, and for a leader that has yet to hear whether its spare has taken over."""
+        return self.partnership.is_in_charge(time.monotonic(), self._clock.now())
+
+    @property
+    def _is_silent(self) -> bool:
+        """A second coordinator that is no hot spare shares a broker with the first, and must not answer beside it."""
+        return self.standing_by and not self.partnership.has_spare
 
     def step(self) -> None:
         """Work out every position's word again, with the log's gaps as they now are."""
         self._arbiter.on_hearing(self.gaps.for_permits(), self.loggers_differ)
         self.permits.step()
+        self._note_role()
+
+    def _note_role(self) -> None:
+        """While it stands by, the store has the leader's gaps and incidents. They are read at the takeover."""
+        stands_by = self.partnership.stands_by
+        if stands_by == self._stood_by:
+            return
+        self._stood_by = stands_by
+        self._changed = True
+        self.gaps.is_paused = stands_by
+        if not stands_by:
+            self.gaps.reload()
+            self.alerts.reload()
+        self.on_role()
 
     def snapshot(self) -> Snapshot:
         return self._arbiter.snapshot(time.monotonic())
@@ -135,7 +163,7 @@ class Coordinator:
         """Act on a message that its sender is allowed to send."""
         if isinstance(message, Report):
             self._on_report(user, message)
-        elif self.standing_by:
+        elif self._is_silent:
             return
         elif isinstance(message, Records):
             self.log.receive(user, message)
@@ -169,6 +197,9 @@ class Coordinator:
 
     def _on_report(self, position: str, report: Report) -> None:
         self._changed |= self.permits.on_report(position, report)
+        self._note_role()
+        if self._stood_by:
+            return
         if report.readings.score:
             self.exchanges.on_score(position, report.readings.score, time.monotonic())
         if report.asking:
@@ -183,9 +214,10 @@ class Coordinator:
         self._backups.note_change()
         self.permits.on_log(self.log.view)
         self.permits.step()
+        self._note_role()
         self._changed = True
 
-    def _send(self, user: str, message: Message) -> None:
+    def send(self, user: str, message: Message) -> None:
         if not self.deliver_locally(message) and user != NO_POSITION:
             self.link.send(self._topics.sent_to(user, type(message)), message)
 
@@ -194,7 +226,7 @@ class Coordinator:
         while True:
             self.step()
             self._update_alerts()
-            if (self._changed or second != int(time.time())) and not self.standing_by:
+            if (self._changed or second != int(time.time())) and not self._is_silent:
                 self._changed, second = False, int(time.time())
                 status = self._status(self.log.summary())
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
@@ -203,9 +235,15 @@ class Coordinator:
             if (left := self._asked_at + _HANDOVER - time.monotonic()) > 0:
                 await asyncio.sleep(left)
 
+    @property
+    def disk_fault(self) -> str | None:
+        return self.log.fault or self.permits.fault or self._backups.fault
+
     def _update_alerts(self) -> None:
+        if self._stood_by:
+            return
         now = time.monotonic()
-        fault = self.log.fault or self.permits.fault or self._backups.fault
+        fault = self.disk_fault
         permits = self.snapshot()
         self._close_delivered_gaps(permits)
         others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
@@ -228,6 +266,7 @@ class Coordinator:
             summary, self.log, self.snapshot(), alerts, self._checklist, self.link.dropped, clock
         )
         status.gaps = self.gaps.gaps
+        status.term = self.partnership.term.number
         spare_explained(status, self.log)
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)

@@ -55,7 +55,6 @@ _TARGET = _value("target", "DIR|INVITE", "the station's folder on this PC, or an
 _OWN_INVITE = _value("target", "INVITE", "your position's, or a file that holds it")
 _LOG = _value("path", "LOG", "a Cabrillo or ADIF log, or N1MM's or Not1MM's database", type=Path)
 _POSITION = _value("position", "POSITION")
-_USER = _value("name", "NAME", "a position, captain or viewer")
 _BAND = _value("band", "BAND", "such as 20m", type=_band)
 _CTY = _value("--cty", "FILE", "a country file, in place of the packaged one", type=Path)
 _CONTEST = _value("--contest", "ID|FILE", "an id from multiop rules, or a .toml rule file")
@@ -116,6 +115,10 @@ COMMANDS = {
             *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _DATABASE, _WEB, _LISTEN, _HEADLESS),
             _switch("--no-browser", "do not open the captain's page"),
             _value("--language", "CODE", "of the screens, such as uk; a page follows its browser"),
+            _value("--spare", "INVITE|CODE", "make this PC the hot spare of a running station"),
+            _value(
+                "--host", "HOST:PORT", "with a spare's code: the captain's PC, if it is not found by itself"
+            ),
         ],
         _WATCHED_LOGGERS,
     ),
@@ -213,7 +216,8 @@ COMMANDS = {
         "let another PC connect: print a short code, a page's link, or a whole invite",
         [
             _FOLDER,
-            _USER,
+            _value("name", "NAME", "a position, captain or viewer", nargs="?"),
+            _switch("--spare", "in place of NAME: for a second PC that takes over if this one dies"),
             _switch("--code", "a short code for multiop join, good once and for ten minutes"),
             _switch("--link", "the address of that position's page, with the key for its actions"),
             _value("--host", "HOST", "this PC, as that one reaches it"),
@@ -295,7 +299,9 @@ COMMANDS = {
         [_FOLDER, _value("spec", "NAME[:SIGNAL][@SITE]")],
     ),
     "revoke": Command(
-        "access.revoke", "make an invite useless, and throw off whoever uses it", [_FOLDER, _USER]
+        "access.revoke",
+        "make an invite useless, and throw off whoever uses it",
+        [_FOLDER, _value("name", "NAME", "a position, captain, viewer or spare")],
     ),
     "broker-config": Command(
         "access.broker_config",
@@ -309,6 +315,7 @@ COMMANDS = {
         "free a dead position's band; first make sure that it is off the air",
         [_TARGET, _POSITION],
     ),
+    "hand-over": Command("orders.hand_over", "let the hot spare take the lead, or give it back", [_TARGET]),
     "move": Command(
         "orders.move",
         "move a position to another signal; operators may move their own",
@@ -399,6 +406,7 @@ GROUPS = {
         "stop": "stop shack",
         "resume": "resume shack",
         "release": "release shack run1",
+        "hand-over": "hand-over shack",
         "move": "move shack run2 mult",
         "allow": "allow shack run1 --minutes 5",
         "give": "give shack 15m mult1",

@@ -1,7 +1,8 @@
 """Gets each change from the logger into the journal, and each record from there to the coordinator.
 
 One batch is on its way at a time. Only the coordinator's `Ack`, which follows its own commit, moves
-the courier on; and since an ack says how much the coordinator has, a lower one moves it back.
+the courier on; and since an ack says how much the coordinator has, a lower one moves it back. With a hot
+spare, each of the two coordinators is served by itself, so neither waits for the other.
 """
 
 import asyncio
@@ -9,6 +10,9 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
+
+from msgspec import structs
 
 from broker.messages import MAX_NODE_MESSAGE_BYTES, Ack, Mark, Record, Records, digest_of, encode, some_of
 from node.changes import Change
@@ -21,20 +25,34 @@ _DELETE_WAIT = 1.0
 """N1MM sends an edit as a delete and then a replace. Sent together, they make no count flicker."""
 
 
+@dataclass
+class _Receiver:
+    """How far one coordinator has got."""
+
+    send: Callable[[Records], None]
+    stored: int
+    ack: Ack | None = None
+    is_checked: bool = False
+    """Its copy of the stream is known to match the journal."""
+    marks_differ: bool = False
+    sent_to: int = 0
+    sent_at: float = -math.inf
+
+
 class Courier:
-    def __init__(self, journal: Journal, send: Callable[[Records], None]) -> None:
+    def __init__(self, journal: Journal, *sends: Callable[[Records], None]) -> None:
+        """There is one of `sends` for each coordinator. Other methods name a coordinator by its place among them."""
         self.fault: str | None = None
-        self._journal, self._send = journal, send
+        self._journal = journal
         self._unwritten: list[Change] = []
         self._fresh: list[Record] = []
         self._written_at = -math.inf
-        self._stored = min(journal.fact("stored", int) or 0, journal.last)
-        self._ack: Ack | None = None
+        stored = min(journal.fact("stored", int) or 0, journal.last)
+        self._receivers = [_Receiver(send, stored) for send in sends]
         self._marks = {mark.id: mark for mark in journal.fact("marks", list[Mark]) or ()}
-        self._digest, self._marks_differ = digest_of(self._marks.values()), False
-        self._checked = False  # the coordinator's copy of the stream is known to match the journal
-        self._sent_to, self._sent_at = 0, -math.inf
-        self._to_write, self._to_send = asyncio.Event(), asyncio.Event()
+        self._digest = digest_of(self._marks.values())
+        self._to_write = asyncio.Event()
+        self._to_send = asyncio.Event()
 
     @property
     def journalled(self) -> int:
@@ -43,19 +61,26 @@ class Courier:
 
     @property
     def backlog(self) -> int:
+        """How many records no coordinator has."""
         return self.journalled - self._stored
+
+    @property
+    def _stored(self) -> int:
+        checked = [each for each in self._receivers if each.is_checked]
+        return max(each.stored for each in checked or self._receivers)
 
     def enqueue(self, change: Change) -> None:
         self._unwritten.append(change)
         self._to_write.set()
 
-    def acknowledged(self, ack: Ack) -> None:
+    def acknowledged(self, ack: Ack, place: int = 0) -> None:
         if ack.stream == self._journal.stream:
-            self._ack = ack
+            self._receivers[place].ack = ack
             self._to_send.set()
 
-    def reconnected(self) -> None:
-        self._checked, self._sent_at = False, -math.inf
+    def reconnected(self, place: int = 0) -> None:
+        self._receivers[place].is_checked = False
+        self._receivers[place].sent_at = -math.inf
         self._to_send.set()
 
     async def keep_writing(self) -> None:
@@ -72,12 +97,9 @@ class Courier:
                 async with asyncio.timeout(_RESEND_AFTER / 2):
                     await self._to_send.wait()
             self._to_send.clear()
-            with suppress(DiskError):
-                if self._ack:
-                    ack, self._ack = self._ack, None
-                    await self._move_to(ack)
-                    await self._keep_marks(ack)
-                await self._send_next()
+            for receiver in self._receivers:
+                with suppress(DiskError):
+                    await self._serve(receiver)
 
     async def finish(self) -> None:
         """Write what is still in memory. If it was being written already, the log ends the same."""
@@ -95,47 +117,66 @@ class Courier:
             )
             return False
         del self._unwritten[: len(changes)]
-        self.fault, self._written_at = None, time.monotonic()
+        self.fault = None
+        self._written_at = time.monotonic()
         self._to_send.set()
         return True
 
-    async def _move_to(self, ack: Ack) -> None:
-        journal = self._journal
-        if ack.stored and not (self._checked and ack.stored == self._stored):
+    async def _serve(self, receiver: _Receiver) -> None:
+        ack = receiver.ack
+        receiver.ack = None
+        if ack and ack.stream == self._journal.stream:
+            await self._move_to(receiver, ack)
+            await self._keep_marks(receiver, ack)
+        await self._send_next(receiver)
+
+    async def _move_to(self, receiver: _Receiver, ack: Ack) -> None:
+        is_unchanged = receiver.is_checked and ack.stored == receiver.stored
+        if is_unchanged:
+            return
+        if ack.stored:
             ours = await self._read(ack.stored - 1, 1)
             if not ours or ours[0].at != ack.at:
-                await journal.in_turn(journal.begin_new_stream)
-                self._stored = 0
-                self.reconnected()
+                await self._begin_new_stream()
                 return
-        if ack.stored != self._stored or not self._checked:
-            self._sent_to = ack.stored
-        self._stored, self._checked = ack.stored, True
+        receiver.sent_to = ack.stored
+        receiver.stored = ack.stored
+        receiver.is_checked = True
 
-    async def _keep_marks(self, ack: Ack) -> None:
+    async def _begin_new_stream(self) -> None:
+        await self._journal.in_turn(self._journal.begin_new_stream)
+        for place, receiver in enumerate(self._receivers):
+            receiver.stored = 0
+            self.reconnected(place)
+
+    async def _keep_marks(self, receiver: _Receiver, ack: Ack) -> None:
         marks = self._marks | {mark.id: mark for mark in ack.marks}
         if len(marks) > len(self._marks):
             await self._journal.in_turn(self._journal.set_fact, "marks", list(marks.values()))
-            self._marks, self._digest = marks, digest_of(marks.values())
-        self._marks_differ = ack.marks_digest not in (None, self._digest)
+            self._marks = marks
+            self._digest = digest_of(marks.values())
+        receiver.marks_differ = ack.marks_digest not in (None, self._digest)
 
-    async def _send_next(self) -> None:
+    async def _send_next(self, receiver: _Receiver) -> None:
         now = time.monotonic()
-        overdue = now - self._sent_at >= _RESEND_AFTER
-        if self._sent_to > self._stored and not overdue:
+        is_overdue = now - receiver.sent_at >= _RESEND_AFTER
+        if receiver.sent_to > receiver.stored and not is_overdue:
             return
-        records = await self._read(self._stored, _BATCH) if self._checked else []
-        if records and records[-1].seq == self._journal.last and now - self._written_at < _DELETE_WAIT:
-            records = records[:-1] if records[-1].action == "delete" else records
-        marks = some_of(self._marks.values()) if self._marks_differ and not records else []
-        while (
-            len(encode(message := Records(self._journal.stream, records, self._digest, marks)))
-            > MAX_NODE_MESSAGE_BYTES
-        ):
-            records = records[: len(records) // 2]
-        if records or overdue:
-            self._sent_to, self._sent_at = self._stored + len(records), now
-            self._send(message)
+        records = await self._read(receiver.stored, _BATCH) if receiver.is_checked else []
+        ends_with_delete = (
+            records and records[-1].seq == self._journal.last and records[-1].action == "delete"
+        )
+        if ends_with_delete and now - self._written_at < _DELETE_WAIT:
+            records = records[:-1]
+        if not (records or is_overdue):
+            return
+        marks = some_of(self._marks.values()) if receiver.marks_differ and not records else []
+        message = Records(self._journal.stream, records, self._digest, marks)
+        while len(encode(message)) > MAX_NODE_MESSAGE_BYTES:
+            message = structs.replace(message, records=message.records[: len(message.records) // 2])
+        receiver.sent_to = receiver.stored + len(message.records)
+        receiver.sent_at = now
+        receiver.send(message)
 
     async def _read(self, after: int, most: int) -> list[Record]:
         if after >= self._journal.last:

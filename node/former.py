@@ -25,7 +25,7 @@ async def keep_telling(
     async with AsyncExitStack() as opened:
         while True:
             await asyncio.sleep(_EVERY)
-            for address in set(brokers()) - {present.address}:
+            for address in brokers():
                 if address not in links:
                     link = Link(PahoSession, structs.replace(invite, brokers=(address,)), [], lambda *_: None)
                     links[address] = await opened.enter_async_context(link)

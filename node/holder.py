@@ -11,6 +11,9 @@ The gate is open while a permit is held and the radio is on its band, on a frequ
 may use. Tuning away closes the gate and keeps the permit until the coordinator withdraws it, so in an
 outage the gate opens again when the radio is back.
 
+With a hot spare, a stop is obeyed whichever coordinator gives it, and `node.waking` keeps the gate closed
+after a sleep.
+
 Key-downs less than the hang time apart are one transmission. One that began with the gate closed stays
 muted unless the gate could open within 100 ms: the radio must not send the tail of a message.
 """
@@ -37,11 +40,13 @@ from broker.messages import (
     Term,
     Typing,
 )
+from broker.spare_messages import Peer
 from contest.bands import band_of, spoken
 from contest.language import Sentence, sentence
 from contest.modes import mode_on
 from node.advice import LATE_GRANT, Advice
 from node.gates.state import GateState, Stance
+from node.waking import Waking
 
 _HEARTBEAT = 1.0
 _LESSER_NEWS = 0.5
@@ -52,6 +57,7 @@ _REPORTS_REMEMBERED = 256
 
 _ASKING = sentence("Asking the captain's PC.")
 _KEYED_TOO_SOON = sentence("You keyed before it was your turn. Lift the key and send again.")
+_STOPPED = sentence("The captain has stopped all transmitters.")
 _NO_BAND_WHILE_ALONE = sentence("The captain's PC is not answering. You cannot take a band until it does.")
 
 
@@ -78,6 +84,7 @@ class _Urgent(NamedTuple):
     withdrawn: Permit | None
     wait_over: bool
     leaving: bool
+    stops: Stops
 
 
 class _Lesser(NamedTuple):
@@ -93,6 +100,9 @@ class Holder:
         self.term, self.signal, self.brief = term, signal, brief
         self.stops = Stops()
         """The node must store these, and set them again after a restart."""
+        self.has_spare = False
+        """The node reports to two coordinators."""
+        self._waking = Waking()
         self.permit: Permit | None = None
         self.frequency: int | None = None
         self.band: str | None = None
@@ -133,6 +143,8 @@ class Holder:
     def _usable(self) -> bool:
         if self.permit is None or self.permit.band != self.band or self._forbidden or self._in_another_mode:
             return False
+        if self._waking.is_asking:
+            return False
         return not (self.brief.gate_non_multipliers and self._no_mult)
 
     @property
@@ -154,6 +166,11 @@ class Holder:
         return self._decision.hang_time if self._decision else 0.0
 
     # Events. After any of them, `tick` before the gate is set.
+
+    def note_time(self, now: float, clock: float) -> None:
+        """Call this before any other event of the same moment, so that a sleep is noticed first."""
+        if self._waking.note_time(now, clock, self._reports, self.has_spare):
+            self._urgent = None
 
     def tune(self, frequency: int | None, mode: str = "") -> None:
         band = band_of(frequency) if frequency else None
@@ -177,14 +194,17 @@ class Holder:
 
     def decide(self, decision: Decision, now: float, clock: float) -> bool:
         """False if the decision is stale, and was ignored."""
+        self.note_time(now, clock)
         if not self._is_current(decision, now):
+            if decision.to == self.run and decision.has_spare:
+                self._obey_stops(decision.stops)
             return False
         self.tick(now)
         if self._decision is None or decision.stamp.run != self._decision.stamp.run:
             self._offered = 0
         self._decision, self._decided_at = decision, now
         self.term, self.signal, self.brief = decision.stamp.term, decision.signal, decision.brief
-        self.stops = self.stops.with_lifted(decision.stops.lifted).with_standing(decision.stops.standing)
+        self.stops = self.stops.merged(decision.stops)
         asked_at = self._sent_at.get(decision.answers, -math.inf)
         if (delay := now - asked_at - decision.held_for) < 1:
             self.delay, self.clock_offset = max(0, delay), clock - decision.clock - delay / 2
@@ -197,8 +217,24 @@ class Holder:
             elif permit.coordinator == decision.stamp.run and permit.number > self._offered:
                 self._offered = permit.number
                 self._accept(permit, lapses, now)
+        if self.permit in (None, decision.permit):
+            self._waking.on_leader(decision.stamp.term.store, decision.answers)
         self.tick(now)
         return True
+
+    def hear_spare(self, peer: Peer, now: float, clock: float) -> None:
+        """The coordinator that stands by has answered a report."""
+        self.note_time(now, clock)
+        self._waking.on_spare(peer.term.store, peer.answers)
+        self._obey_stops(peer.stops)
+
+    def _obey_stops(self, stops: Stops) -> None:
+        """Only the coordinator that the node follows can lift a stop."""
+        with_theirs = self.stops.with_standing(stops.standing)
+        if with_theirs != self.stops:
+            self.stops = with_theirs
+            self.permit = None
+            self._was_usable = False
 
     def leave(self) -> None:
         self._leaving = True
@@ -243,10 +279,12 @@ class Holder:
             return True
         if stamp.term == self.term:  # the same coordinator, restarted
             return last is None or stamp.revision > last.revision
-        return stamp.term.outranks(self.term) and (stamp.term.store == self.term.store or self.orphaned(now))
+        is_successor = decision.has_spare or stamp.term.store == self.term.store
+        return stamp.term.outranks(self.term) and (is_successor or self.orphaned(now))
 
     def _accept(self, permit: Permit, lapses: float, now: float) -> None:
-        if permit.band == self.band and now < lapses and not self._leaving:
+        is_stopped = self.has_spare and bool(self.stops.standing)
+        if permit.band == self.band and now < lapses and not (self._leaving or is_stopped):
             self.permit, self._lapses, self._idle_since = permit, lapses, -math.inf
             self._was_usable = False
 
@@ -289,6 +327,7 @@ class Holder:
             withdrawn=decision.withdrawn if decision else None,
             wait_over=wait_over,
             leaving=self._leaving,
+            stops=self.stops,
         )
         lesser = _Lesser(self.frequency, journalled, readings.radio, readings.operator)
         pause = _LESSER_NEWS if lesser != self._lesser or wait_over else _HEARTBEAT
@@ -348,6 +387,10 @@ class Holder:
             return Advice("wait", gate.fault)
         if self._forbidden:
             return Advice("wait", phrases.closed_frequency(self.frequency or 0))
+        if self._waking.is_asking:
+            return Advice("wait", _ASKING, passing=True)
+        if self.stops.standing and alone and not self.permit:
+            return Advice("wait", _STOPPED)
         if decision and self._in_another_mode and self.band:
             return Advice("wait", _go_back(decision.mode) if alone else _ASKING, passing=not alone)
         if self._usable and self._muted:

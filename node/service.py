@@ -6,14 +6,16 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import msgspec
 
 from broker.addresses import Address
 from broker.invites import Invite
+from broker.known_spares import remember_spare
 from broker.link import Link
 from broker.messages import Ack, Brief, Decision, GateTest, Gone, Message, Readings, Report, Stops, Term
-from broker.paho_session import PahoSession
+from broker.spare_messages import Peer
 from node.advice import Advice
 from node.courier import Courier
 from node.former import keep_telling
@@ -22,6 +24,8 @@ from node.guard import Guard
 from node.holder import Holder
 from node.intake import Intake
 from node.journal import Journal
+from node.links import Links
+from node.routes import PLACES, Routes
 from node.sources.base import Source
 from node.sources.events import Event, Radio
 from node.sources.polling import PolledRig
@@ -31,9 +35,11 @@ from system.durable import DiskError
 _TICK = 0.1
 _LONGEST_FAREWELL = 1.5
 _MOST_FORMER = 3
+_REMEMBERED = "allegiance"
+"""The name of that fact in the journal."""
 
 
-class _Allegiance(msgspec.Struct, frozen=True):
+class _Remembered(msgspec.Struct, frozen=True):
     """What a node must still know after a restart with no coordinator in reach."""
 
     position: str
@@ -45,14 +51,24 @@ class _Allegiance(msgspec.Struct, frozen=True):
     former: tuple[Address, ...] = ()
     """Where it met those before."""
     stops: Stops = Stops()
+    routes: Routes | None = None
 
-    def updated(self, holder: Holder, broker: Address) -> "_Allegiance":
+    def updated(self, holder: Holder, broker: Address, routes: Routes) -> "_Remembered":
         former = self.former
         if self.term and self.broker and holder.term and holder.term.store != self.term.store:
             former = tuple(dict.fromkeys((self.broker, *former)))[:_MOST_FORMER]
-        return _Allegiance(
-            self.position, holder.term, holder.signal, holder.brief, broker, former, holder.stops
+        return _Remembered(
+            self.position, holder.term, holder.signal, holder.brief, broker, former, holder.stops, routes
         )
+
+
+def _remembered_in(journal: Journal, invite: Invite) -> _Remembered:
+    kept = journal.fact(_REMEMBERED, _Remembered)
+    if kept is None:
+        return _Remembered(invite.user, None, invite.signal, invite.brief)
+    if kept.position != invite.user:
+        return _Remembered(invite.user, kept.term, invite.signal, invite.brief, stops=kept.stops)
+    return kept
 
 
 class Node:
@@ -71,16 +87,16 @@ class Node:
         self.invite, self.clock = invite, clock
         self.on_step: Callable[[], None] = lambda: None
         self._journal, self._sources, self._gate = journal, sources, gate or Gate()
-        kept = journal.fact("allegiance", _Allegiance)
-        if kept is None or kept.position != invite.user:
-            term = kept.term if kept else None
-            kept = _Allegiance(
-                invite.user, term, invite.signal, invite.brief, stops=kept.stops if kept else Stops()
-            )
-        self._allegiance = kept
+        kept = _remembered_in(journal, invite)
+        self._remembered = kept
+        self._links = Links(
+            login or invite, invite.user, kept.routes, self._receive, self._link_changed, self._will
+        )
         self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal, kept.brief)
         self.holder.stops = kept.stops
-        self.intake, self.courier = Intake(kept.brief), Courier(journal, self._send)
+        self.holder.has_spare = self._links.routes.has_spare
+        self.intake = Intake(kept.brief)
+        self.courier = Courier(journal, *(partial(self._links.send, place) for place in PLACES))
         for source in sources:
             source.recall(journal.standing_keys)
         self._guard, self._gate_test = guard, gate_test
@@ -91,8 +107,16 @@ class Node:
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._report: Report | None = None
-        inbox = [invite.topics.sent_to(invite.user, kind) for kind in (Decision, Ack)]
-        self.link = Link(PahoSession, login or invite, inbox, self._receive, self._link_changed, self._will)
+
+    @property
+    def link(self) -> Link:
+        """The link to the coordinator that the node follows."""
+        return self._links.followed
+
+    @property
+    def invite_for_screens(self) -> Invite:
+        """The invite, with every address at which the node knows a coordinator."""
+        return msgspec.structs.replace(self.invite, spare=self._links.routes.addresses)
 
     @property
     def has_met_coordinator(self) -> bool:
@@ -120,7 +144,7 @@ class Node:
         self._running = True
         try:
             self._step()
-            async with self.link:
+            async with self._links.connected():
                 try:
                     await self._serve()
                 finally:
@@ -134,12 +158,11 @@ class Node:
             for source in self._sources:
                 tasks.create_task(source.run(self.on_event))
             tasks.create_task(self.courier.keep_writing())
-            tasks.create_task(
-                keep_telling(
-                    self.link, self.invite.user, lambda: self._allegiance.former, lambda: self._report
-                )
-            )
+            tasks.create_task(keep_telling(self.link, self.invite.user, self._former, lambda: self._report))
             await self.courier.keep_sending()
+
+    def _former(self) -> list[Address]:
+        return [each for each in self._remembered.former if not self._links.reaches(each)]
 
     async def _leave(self) -> None:
         self.holder.leave()
@@ -159,19 +182,30 @@ class Node:
         if not change or said != self.intake.signals.summary:
             self._step()
 
-    def _receive(self, topic: str, message: Message) -> None:
+    def _receive(self, place: int, message: Message) -> None:
         if isinstance(message, Ack):
-            self.courier.acknowledged(message)
+            self.courier.acknowledged(message, place)
         elif isinstance(message, Decision):
-            self._obey(message)
+            self._obey(place, message)
+        elif isinstance(message, Peer) and message.to == self.holder.run:
+            self._on_peer(place, message)
 
-    def _obey(self, decision: Decision) -> None:
-        holder, signal = self.holder, self.holder.signal
+    def _on_peer(self, place: int, peer: Peer) -> None:
+        self._links.on_peer(place, peer)
+        self.holder.has_spare = self._links.routes.has_spare
+        if not peer.leading:
+            self.holder.hear_spare(peer, time.monotonic(), self.clock.now())
+        self._remember()
+        self._step()
+
+    def _obey(self, place: int, decision: Decision) -> None:
+        holder = self.holder
+        signal = holder.signal
         if holder.decide(decision, time.monotonic(), self.clock.now()):
             self.intake.brief = holder.brief
-            allegiance = self._allegiance.updated(holder, self.link.address)
-            if allegiance != self._allegiance and not self._saving:
-                self._saving = asyncio.create_task(self._keep(allegiance))
+            if self._links.follow(place):
+                holder.reconnected(self.link.connection)
+        self._remember()
         if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
             holder.clock_offset = None
         if holder.signal != signal:
@@ -184,23 +218,33 @@ class Node:
     def _will(self, connection: int) -> tuple[str, Message]:
         return self.invite.topics.sent_by(self.invite.user, Gone), Gone(self.holder.run, connection)
 
-    async def _keep(self, allegiance: _Allegiance) -> None:
+    def _remember(self) -> None:
+        remembered = self._remembered.updated(self.holder, self.link.address, self._links.routes)
+        if remembered != self._remembered and not self._saving:
+            self._saving = asyncio.create_task(self._keep(remembered))
+
+    async def _keep(self, remembered: _Remembered) -> None:
         """Reports pause meanwhile: a coordinator must not count on a term that a restart would forget."""
         with suppress(DiskError):
-            await self._journal.in_turn(self._journal.set_fact, "allegiance", allegiance)
-        self._allegiance, self._saving = allegiance, None
+            await self._journal.in_turn(self._journal.set_fact, _REMEMBERED, remembered)
+        if remembered.routes != self._remembered.routes and self.holder.has_spare:
+            await asyncio.to_thread(remember_spare, self.invite, self._links.routes.addresses)
+        self._remembered = remembered
+        self._saving = None
+        self._remember()
         self._step()
 
-    def _link_changed(self) -> None:
-        if self.link.up:
+    def _link_changed(self, place: int, link: Link) -> None:
+        if link.up:
             self.holder.reconnected(self.link.connection)
-            self.courier.reconnected()
+            self.courier.reconnected(place)
         self._step()
 
     def _step(self) -> None:
         if not self._running:
             return
         now, holder, gate = time.monotonic(), self.holder, self._gate
+        holder.note_time(now, self.clock.now())
         sensed = gate.state(now)
         self._gate_tunes |= sensed.frequency is not None and not self._has_rig
         if self._gate_tunes:
@@ -216,7 +260,7 @@ class Node:
             readings = self._readings(now)
             stream, journalled = self._journal.stream, self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
-                self._send(report)
+                self._links.report(report)
                 self._report = report
         if self._timer:
             self._timer.cancel()
@@ -241,7 +285,6 @@ class Node:
             latched=gate.latches and not gate.only_band_waits,
             aid=self._aid,
             gate_test=test,
+            follows_spare=True,
+            has_spare=self.holder.has_spare,
         )
-
-    def _send(self, message: Message) -> None:
-        self.link.send(self.invite.topics.sent_by(self.invite.user, type(message)), message)

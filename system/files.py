@@ -68,6 +68,14 @@ def move(source: Path, target: Path) -> None:
             time.sleep(0.05)
 
 
+def file_stamp(path: Path) -> tuple[int, int] | None:
+    """It changes when the file does. None if there is no such file."""
+    with suppress(OSError):
+        stat = path.stat()
+        return stat.st_mtime_ns, stat.st_size
+    return None
+
+
 def is_private(path: Path) -> bool:
     """Windows's access lists are not looked into."""
     return sys.platform == "win32" or not path.stat().st_mode & 0o077

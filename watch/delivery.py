@@ -12,7 +12,7 @@ from coordinator.storage.streams import Stream
 from system.durable import DiskError
 from watch.entries import Entry
 from watch.recording import Batch, Kind, Recording
-from watch.steps import Apply, Count, Hold, Step
+from watch.steps import Apply, Copied, Count, Hold, Step
 
 _WRITE_EVERY = 5.0
 """Seconds between writes while nothing comes that can change the log."""
@@ -38,6 +38,9 @@ class Delivery:
         self._on_count = on_count
         self._written = recording.last
         self._written_at = 0.0
+        self._writes = deque([(recording.last, recording.last_entry())])
+        """For each write whose records may not be in the store yet, its last record and its last entry."""
+        self._last_stored_entry = 0
         self._unwritten_changes = 0
         self._unwritten_reports = 0
         self._counts: deque[tuple[int, Count]] = deque(maxlen=1000)
@@ -67,6 +70,17 @@ class Delivery:
     @property
     def unwritten_qsos(self) -> int:
         return len({step.change.key for step in self.unwritten.steps if isinstance(step, Apply | Hold)})
+
+    def last_stored_entry(self) -> int:
+        """The number of the last entry whose records are all in the store."""
+        while self._writes and self._writes[0][0] <= self._stored():
+            self._last_stored_entry = self._writes.popleft()[1]
+        return self._last_stored_entry
+
+    def hurry(self) -> None:
+        """Write the radio reports now, because a hot spare waits for them."""
+        if self.unwritten.entries and not self.fault:
+            self._to_write.set()
 
     def add(self, entry: Entry, kind: Kind, steps: list[Step]) -> None:
         """While the disk is full, what can change the log waits in memory, and reports are let go."""
@@ -112,6 +126,8 @@ class Delivery:
             if written.last != self._written:
                 self._written_at = time.monotonic()
             self._written = written.last
+            self._writes.append((written.last, written.last_entry))
+            self.last_stored_entry()
             self._counts += written.counts
             if written.waiting is not None:
                 self.waiting = written.waiting
@@ -160,7 +176,7 @@ class Delivery:
 
 
 def _changes_in(steps: list[Step]) -> int:
-    return sum(not isinstance(step, Count | Hold) for step in steps)
+    return sum(not isinstance(step, Count | Hold | Copied) for step in steps)
 
 
 async def _wait(event: asyncio.Event, seconds: float | None) -> None:

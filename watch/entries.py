@@ -77,3 +77,5 @@ class Entry(Struct, frozen=True, array_like=True):
     steady: float
     """By the monotonic clock, which measures silences. It can be compared only since the last `Started`."""
     what: Happening
+    origin: tuple[str, int] | None = None
+    """For an entry that was copied from the other coordinator: the recording that had it first, and its number there."""

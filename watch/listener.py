@@ -57,7 +57,8 @@ from watch.recording import Kind, Recording, State, have_one_source
 from watch.rulings import ruling_in_words, senders_meant
 from watch.seats import Seats
 from watch.senders import SILENT_AFTER, Sender, Senders
-from watch.steps import Count
+from watch.steps import Copied, Count, Step
+from watch.unrecorded import Unrecorded
 
 _REVIEW_EVERY = 1.0
 _POLL_DATABASE_EVERY = 2.0
@@ -94,7 +95,15 @@ class Listener:
         """For each stranger, the loggers whose count has agreed with ours since its first QSO."""
         self._database: DatabaseFollower | None = None
         self._own_addresses: set[str] = set()
+        self._is_listening = False
         self._is_live = False
+        self.copied = state.copied
+        self.partners_hosts: Sequence[str] = ()
+        """The addresses of the other coordinator's PC. A logger there is known by the first."""
+        self.unrecorded = Unrecorded()
+        self._is_in_charge = True
+        self._has_all = True
+        """False while a hot spare has not copied what the leader heard before the spare began to listen."""
 
     def attach(self, coordinator: Coordinator) -> None:
         """Work with this coordinator. There is a new one whenever another log is opened."""
@@ -106,7 +115,7 @@ class Listener:
         coordinator.questions.orders.offer("set-aside", partial(self._check_ruling, False))
         coordinator.questions.orders.offer("accept", partial(self._check_ruling, True))
         coordinator.questions.orders.offer("follow", self._check_follow)
-        if self._is_live:
+        if self._is_live and self._is_in_charge:
             self._record_settings(coordinator.snapshot())
 
     # Running
@@ -116,18 +125,30 @@ class Listener:
         self._is_live = True
         self._own_addresses = set(own_addresses())
         self.seats.on_new_signal = lambda: self._record_settings(self._coordinator.snapshot())
+        self._is_listening = is_listening
         self._record(Started(SOFTWARE))
         self._read_earlier_journals()
+        self._is_in_charge = self._coordinator.is_in_charge
+        self._has_all = self._is_in_charge
+        if self._is_in_charge:
+            self._take_charge([self._from_one_address(each) for each in overheard])
+        else:
+            for datagram in overheard:
+                self._record(self._from_one_address(datagram))
+
+    def _take_charge(self, unrecorded: Sequence[Datagram | Entry]) -> None:
         self._record_settings(self._coordinator.snapshot())
-        if is_listening:
+        if self._is_listening:
             self._record(Break(self._listened_until or self._last_sign_of_life()))
             self._listened_until = self._clock.now()
-        for datagram in overheard:
-            self.hear(datagram)
-        if is_listening:
+        for each in unrecorded:
+            if isinstance(each, Entry):
+                self.take_entry(each)
+            else:
+                self._record(each)
+        if self._is_listening:
             self.review()
-        known = {sender.position for sender in self._senders.known}
-        self.seats.release_unattended(self._coordinator.snapshot(), known)
+        self.seats.release_unattended(self._coordinator.snapshot(), self.positions())
 
     async def run(self, sources: Sequence[UdpSource], database: DatabaseFollower | None) -> None:
         """Listen until cancelled."""
@@ -144,6 +165,9 @@ class Listener:
 
     async def finish(self) -> list[Datagram]:
         """Write what is still in memory. Returns the datagrams that the disk would not take."""
+        if not self._coordinator.partnership.stands_by:
+            for entry in self.unrecorded.take():
+                self.take_entry(entry)
         self.seats.leave()
         await self.delivery.write()
         lasting = (entry.what for entry, kind in self.delivery.unwritten.entries if kind == Kind.LASTING)
@@ -153,7 +177,10 @@ class Listener:
         reviewed_at = time.monotonic()
         while True:
             await next_tick()
+            is_in_charge = self.follow_role()
             self._note_listening()
+            if not is_in_charge:
+                continue
             if time.monotonic() - reviewed_at >= _REVIEW_EVERY:
                 reviewed_at = time.monotonic()
                 self.review()
@@ -165,9 +192,52 @@ class Listener:
         if not self._is_live:
             return
         now = self._clock.now()
-        if self._listened_until and now - self._listened_until > SHORTEST:
+        has_slept = self._listened_until is not None and now - self._listened_until > SHORTEST
+        if self._listened_until and has_slept and self._is_in_charge:
             self._record(Break(self._listened_until))
-        self._listened_until = now
+        elif has_slept:
+            self._has_all = False
+        if self._has_all:
+            self._listened_until = now
+
+    # With a hot spare
+
+    def follow_role(self) -> bool:
+        """Only the coordinator that is in charge records what it hears. Returns whether this one is."""
+        if not self._is_live:
+            return True
+        was_in_charge = self._is_in_charge
+        self._is_in_charge = self._coordinator.is_in_charge
+        if self._is_in_charge and not was_in_charge:
+            self._has_all = True
+            self.delivery.attach(self._coordinator)
+            self.seats.stream = self._recording.stream[1]
+            self._take_charge(self.unrecorded.take())
+        elif self._coordinator.partnership.stands_by:
+            self.seats.leave()
+        return self._is_in_charge
+
+    def take_copy(self, entry: Entry) -> None:
+        """Read an entry of the leader's recording, so that this listener knows all that the leader's does."""
+        meaning = self._read(entry)
+        steps: list[Step] = [Copied(step) for step in meaning.steps if not isinstance(step, Count)]
+        self.delivery.add(entry, _kind_of(entry, meaning), steps)
+        if isinstance(entry.what, Datagram) and meaning.heard and meaning.heard.announcement:
+            self._announcements.note(
+                entry.what.host, meaning.sender, meaning.heard.announcement, entry.steady
+            )
+
+    def on_copy_complete(self) -> None:
+        self._has_all = True
+        self._listened_until = self._clock.now()
+
+    def positions(self) -> set[str]:
+        return {sender.position for sender in self._senders.known}
+
+    def logger_at(self, host: str, name: str) -> Sender | None:
+        """The known logger at an address that has this name, or else the one that was heard there last."""
+        there = self._senders.at(host)
+        return next((each for each in there if each.name == name), next(iter(there), None))
 
     def review(self) -> None:
         """Bring the positions, the check of the entry and the undecided gaps up to date."""
@@ -210,27 +280,42 @@ class Listener:
         self.hear(Datagram(option, sender.host, data))
 
     def hear(self, datagram: Datagram) -> None:
-        """A logger on this PC is one sender, whichever of this PC's addresses it sends to."""
-        if datagram.host in self._own_addresses or datagram.host == "::1":
-            datagram = Datagram(datagram.option, LOOPBACK, datagram.data)
-        self._record(datagram)
+        datagram = self._from_one_address(datagram)
+        if self.follow_role():
+            self._record(datagram)
+            return
+        entry = Entry(self._clock.now(), time.monotonic(), datagram)
+        if logger := self.unrecorded.on_heard(entry, datagram):
+            self._coordinator.partnership.on_logger(logger, entry.steady, entry.time)
+
+    def _from_one_address(self, datagram: Datagram) -> Datagram:
+        return Datagram(datagram.option, self.usual_host(datagram.host), datagram.data)
+
+    def usual_host(self, host: str) -> str:
+        """A logger on this PC is one sender, whichever of this PC's addresses it uses. So is one on the spare's."""
+        if host in self._own_addresses or host == "::1":
+            return LOOPBACK
+        return self.partners_hosts[0] if host in self.partners_hosts else host
 
     def _record(self, what: Happening) -> None:
         self.take_entry(Entry(self._clock.now(), time.monotonic(), what))
 
     def take_entry(self, entry: Entry) -> None:
-        """The entry is recorded whatever becomes of reading it, so that a later release can read it again."""
-        try:
-            meaning = self._reader.read(entry)
-        except Exception as error:
-            logging.getLogger("multiop").exception("An entry could not be read")
-            meaning = Meaning(unreadable=f"of a fault in multiop ({error!r})")
+        meaning = self._read(entry)
         self.delivery.add(entry, _kind_of(entry, meaning), meaning.steps)
         self.seats.last_record = self.delivery.last_record
         if isinstance(entry.what, Datagram):
             self._after_datagram(entry.what, meaning)
         elif isinstance(entry.what, Break):
             self._coordinator.gaps.finder.not_listening(entry.what.since, entry.time)
+
+    def _read(self, entry: Entry) -> Meaning:
+        """The entry is recorded whatever becomes of reading it, so that a later release can read it again."""
+        try:
+            return self._reader.read(entry)
+        except Exception as error:
+            logging.getLogger("multiop").exception("An entry could not be read")
+            return Meaning(unreadable=f"of a fault in multiop ({error!r})")
 
     def _after_datagram(self, datagram: Datagram, meaning: Meaning) -> None:
         heard = meaning.heard
@@ -273,7 +358,7 @@ class Listener:
     def _state(self) -> bytes:
         senders = self._senders
         return msgspec.json.encode(
-            State(senders.known, senders.last_id, self._reader.settings, self._listened_until)
+            State(senders.known, senders.last_id, self._reader.settings, self._listened_until, self.copied)
         )
 
     def _take(self, message: Message) -> bool:
@@ -323,7 +408,7 @@ class Listener:
                 station.entry.call, station.entry.contest, station.log_start, station.entry.period.end
             )
             with suppress(DiskError):
-                if news := await asyncio.to_thread(database.poll, wanted):
+                if self._is_in_charge and (news := await asyncio.to_thread(database.poll, wanted)):
                     await asyncio.sleep(_DATAGRAMS_HEAD_START)
                     for first in range(0, len(news.rows), _ROWS_AN_ENTRY):
                         self._record(DatabaseRows(news.path.name, news.rows[first : first + _ROWS_AN_ENTRY]))

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import msgspec
-from msgspec import Struct
+from msgspec import Struct, structs
 from sqlite_utils import Database, Migrations
 
 from broker.messages import Record
@@ -24,7 +24,7 @@ from node.journal import create_records, history_of, with_key_meant
 from system.durable import DurableFile, create_facts
 from watch.entries import Entry, Settings
 from watch.senders import Sender
-from watch.steps import Apply, ApplyRow, Count, Hold, Release, Step, Withdraw
+from watch.steps import Apply, ApplyRow, Copied, Count, Hold, Release, Step, Withdraw
 from watch.versions import is_repeat, row_is_news
 
 FOLDER = "watch"
@@ -52,6 +52,14 @@ def version_1(db: Database) -> None:
     )
 
 
+@_migrations()
+def version_2(db: Database) -> None:
+    """`seq` orders all the records. `number` is a record's place in our own stream, and a copied record has none."""
+    db.execute("ALTER TABLE records ADD COLUMN number INTEGER")
+    db.execute("UPDATE records SET number = seq")
+    db.execute("CREATE INDEX records_by_number ON records (number)")
+
+
 class Kind(IntEnum):
     """For how long an entry is kept."""
 
@@ -73,6 +81,8 @@ class State(Struct):
     last_sender_id: int = 0
     settings: Settings = Settings()
     listened_until: float | None = None
+    copied: dict[str, int] = {}
+    """For each recording of another coordinator, the number of its last entry that is here."""
 
 
 @dataclass
@@ -87,6 +97,7 @@ class Batch:
 class Written:
     last: int
     """The number of the last record."""
+    last_entry: int
     counts: list[tuple[int, Count]] = field(default_factory=list)
     """Each count, with the number of the last record before it."""
     waiting: dict[int, int] | None = None
@@ -97,7 +108,7 @@ class Recording(DurableFile):
     def __init__(self, station_folder: Path, read_only: bool = False) -> None:
         path = station_folder / FOLDER / FILE_NAME
         super().__init__(path, _migrations, "move it away; station.db has what was read from it", read_only)
-        self._last: int = self.db.execute("SELECT coalesce(max(seq), 0) FROM records").fetchone()[0]
+        self._last: int = self.db.execute("SELECT coalesce(max(number), 0) FROM records").fetchone()[0]
         sizes = self.db.execute("SELECT kind, sum(length(entry)) FROM entries GROUP BY kind")
         self._bytes = Counter[int](dict(sizes.fetchall()))
         self._stream = self.fact("stream", str) or ""
@@ -123,9 +134,18 @@ class Recording(DurableFile):
         return self.fact("state", State) or State()
 
     def read(self, after: int, most: int) -> list[Record]:
-        rows = self.db.execute("SELECT record FROM records WHERE seq > ? ORDER BY seq LIMIT ?", [after, most])
+        query = "SELECT number, record FROM records WHERE number > ? ORDER BY number LIMIT ?"
+        rows = self.db.execute(query, [after, most])
         with self.naming_damage():
-            return [_decode_record(record) for (record,) in rows]
+            return [structs.replace(_decode_record(record), seq=number) for number, record in rows]
+
+    def last_entry(self) -> int:
+        return int(self.db.execute("SELECT coalesce(max(number), 0) FROM entries").fetchone()[0])
+
+    def entries_between(self, after: int, last: int, most: int) -> list[tuple[int, bytes]]:
+        """Each entry with its number, as `unpacked` takes it."""
+        query = "SELECT number, entry FROM entries WHERE number > ? AND number <= ? ORDER BY number LIMIT ?"
+        return list(self.db.execute(query, [after, last, most]))
 
     def packed_entries(self) -> Iterator[bytes]:
         """Every entry in order of arrival, as `unpacked` takes it."""
@@ -156,9 +176,10 @@ class Recording(DurableFile):
             for step in batch.steps:
                 log.carry_out(step)
             self.set_fact("state", msgspec.Raw(state))
+            last_entry = self.last_entry()
         self._last = log.last
         self._bytes = sizes
-        return Written(log.last, log.counts, self.waiting() if log.has_changed_held else None)
+        return Written(log.last, last_entry, log.counts, self.waiting() if log.has_changed_held else None)
 
     def _drop_oldest(self, kind: Kind, too_many: int) -> int:
         """Delete at least so many bytes of entries, and return how many that was."""
@@ -186,6 +207,9 @@ class _LogWriter:
 
     def __init__(self, db: Database, last: int, reader: ExchangeReader) -> None:
         self.last = last
+        """The number of the last record in our own stream."""
+        self._seq: int = db.execute("SELECT coalesce(max(seq), 0) FROM records").fetchone()[0]
+        self._is_copying = False
         self.counts: list[tuple[int, Count]] = []
         self.has_changed_held = False
         self._db = db
@@ -206,15 +230,19 @@ class _LogWriter:
                 self._withdraw(step)
             case Count():
                 self.counts.append((self.last, step))
+            case Copied(original):
+                self._is_copying = True
+                self.carry_out(original)
+                self._is_copying = False
 
     def _apply(self, change: Change, is_copy: bool, author: int | None) -> None:
         change = with_key_meant(self._db, change)
-        before = self.last
+        before = self._seq
         if not is_repeat(change, is_copy, self._history_of(change.key), self._reader):
             # A second delete is news too, because the captain may have brought the QSO back in between.
             self._append(replace(change, edited=change.edited or change.qso is None))
-        if author is not None and self.last != before:
-            self._db.execute("INSERT INTO authors VALUES (?, ?)", [self.last, author])
+        if author is not None and self._seq != before:
+            self._db.execute("INSERT INTO authors VALUES (?, ?)", [self._seq, author])
 
     def _apply_row(self, step: ApplyRow) -> None:
         change = step.change
@@ -240,12 +268,16 @@ class _LogWriter:
         """Each record of a QSO is stamped later than the one before, even if the clock has been put back."""
         history = self._history_of(change.key)
         at = max(change.at, history[-1].at + 1) if history else change.at
-        record = record_of(change, self._history_of, self.last + 1, at)
+        record = record_of(change, self._history_of, self._seq + 1, at)
         if record is None:
             return
-        self.last = record.seq
-        row = [record.seq, record.key, msgspec.json.encode(record).decode()]
-        self._db.execute("INSERT INTO records VALUES (?, ?, ?)", row)
+        self._seq = record.seq
+        number = None
+        if not self._is_copying:
+            self.last += 1
+            number = self.last
+        row = [record.seq, record.key, msgspec.json.encode(record).decode(), number]
+        self._db.execute("INSERT INTO records VALUES (?, ?, ?, ?)", row)
         # What is held about this QSO is older, and must not undo this change if it is accepted later.
         if self._db.execute("DELETE FROM held WHERE key = ?", [change.key]).rowcount:
             self.has_changed_held = True

@@ -66,4 +66,11 @@ class Count:
     """For each sender that may or may not be ours, how many of its QSOs were held at that time."""
 
 
-Step = Apply | ApplyRow | Hold | Release | Withdraw | Count
+@dataclass(frozen=True)
+class Copied:
+    """A step that the other coordinator has carried out. Its records reach the log from there, so here they are only history."""
+
+    step: "Step"
+
+
+Step = Apply | ApplyRow | Hold | Release | Withdraw | Count | Copied

@@ -26,7 +26,7 @@ _ANALYSIS_EVERY, _ANALYSIS_SHARE = 2.0, 0.01
 class Feed:
     def __init__(self, viewer: Invite, earlier_log: Callable[[], EarlierLog | None]) -> None:
         self._earlier_log = earlier_log
-        self.client = StationClient(viewer, self._hear, on_link=self._renew)
+        self.client = StationClient(viewer, self._hear, on_link=self._renew, stays=True)
         self.changed = asyncio.Event()
         """It is set and replaced at each change."""
         self._heard_at = -math.inf
@@ -83,9 +83,9 @@ class Feed:
         while True:
             await asyncio.sleep(_OUTLOOK_GAP)
             status = self.client.status
-            for name in (
-                [each.name for each in status.positions if each.name in self._watchers] if status else ()
-            ):
+            if status is None or status.standing_by:
+                continue
+            for name in [each.name for each in status.positions if each.name in self._watchers]:
                 standing, asked_at, before = self._outlooks.get(name, (None, -math.inf, []))
                 present = _standing(self.client.status, name)
                 if standing != present or time.monotonic() - asked_at > _OUTLOOK_EVERY:

@@ -17,7 +17,7 @@ async def give_order(
     """Answer with the outcome, in the page's language. A refusal becomes HTTP 409, with the reason."""
     try:
         with speaking(language_of(request.query, request.headers)):
-            async with StationClient(login) as client:
+            async with StationClient(login, stays=True) as client:
                 return web.Response(text=await client.order(action, **details))
     except InputError as error:
         raise web.HTTPConflict(text=str(error)) from None

@@ -12,6 +12,8 @@ from contest.errors import InputError
 from contest.text import read_text
 from system.files import write_whole
 
+FILE_NAMES = ("certificate.pem", "certificate-key.pem")
+
 
 @dataclass(frozen=True)
 class Certificate:
@@ -30,7 +32,7 @@ class Certificate:
 
 def load_certificate(folder: Path, hosts: Iterable[str]) -> Certificate:
     """It is made if it is missing. Only a cluster's members check `hosts`, when they call each other."""
-    certificate = Certificate(folder.resolve() / "certificate.pem", folder.resolve() / "certificate-key.pem")
+    certificate = Certificate(*(folder.resolve() / name for name in FILE_NAMES))
     if not (certificate.file.exists() and certificate.key_file.exists()):
         _make(certificate, dict.fromkeys(("localhost", "127.0.0.1", *hosts)))
     return certificate

@@ -34,6 +34,10 @@ def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Cr
     return saved
 
 
+def stored_passwords(folder: Path) -> dict[str, str]:
+    return _read(folder / FILE_NAME).passwords
+
+
 def revoke_password(folder: Path, user: str) -> None:
     set_password(folder, user, _password())
 

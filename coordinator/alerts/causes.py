@@ -375,8 +375,18 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
         )
         yield Cause("roll-call", names, "alarm", words, delay=1.0)
     if permits.stopped:
-        words = sentence("The captain has stopped all transmitters. The captain's page can resume them.")
-        yield Cause("stopped", (), "alarm", words)
+        yield Cause("stopped", (), "alarm", _stop_in_words(permits))
+
+
+def _stop_in_words(permits: Snapshot) -> Sentence:
+    words = sentence("The captain has stopped all transmitters. The captain's page can resume them.")
+    still_open = {seat.position for seat in permits.seats if seat.held}
+    unconfirmed = sorted({*still_open, *permits.out_of_reach()})
+    if not unconfirmed:
+        return words
+    return joined(
+        words, sentence("Not confirmed by {names}. Tell them yourself.", names=", ".join(unconfirmed))
+    )
 
 
 def _keeps_band(name: str, band: str, is_back: bool, has_lease: bool) -> Sentence:

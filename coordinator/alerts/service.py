@@ -19,13 +19,19 @@ from system.running import next_tick
 
 class AlertService:
     def __init__(self, log: LogService, store: Store, clock: Clock) -> None:
-        self.alerts = Alerts(
-            Incidents(i for i in store.incidents() if log.sorter.was_open(i.start.timestamp()))
-        )
-        self._log, self._store, self._clock = log, store, clock
-        self._acknowledged = store.fact("acknowledged", frozenset[str]) or frozenset()
+        self._log = log
+        self._store = store
+        self._clock = clock
+        self.alerts = Alerts(Incidents())
+        self.reload()
+
+    def reload(self) -> None:
+        """Go on from the incidents and the acknowledgements that are in the store."""
+        was_open = self._log.sorter.was_open
+        incidents = Incidents(each for each in self._store.incidents() if was_open(each.start.timestamp()))
+        self._acknowledged = self._store.fact("acknowledged", frozenset[str]) or frozenset()
         self._revision: int | None = None
-        self.alerts.inherit(self._acknowledged)
+        self.alerts.begin(incidents, self._acknowledged)
 
     def update(self, permits: Snapshot, others: list[Cause]) -> None:
         now, clock, log = time.monotonic(), self._clock.now(), self._log

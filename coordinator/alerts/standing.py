@@ -30,9 +30,14 @@ class _Standing:
 
 class Alerts:
     def __init__(self, incidents: Incidents) -> None:
-        self.causes, self.incidents = Causes(), incidents
-        self.acknowledged: frozenset[str] = frozenset()
-        self._inherited: frozenset[str] = frozenset()
+        self.causes = Causes()
+        self.begin(incidents, frozenset())
+
+    def begin(self, incidents: Incidents, acknowledged: frozenset[str]) -> None:
+        """Take up the work of an earlier run, or of another coordinator."""
+        self.incidents = incidents
+        self.acknowledged = acknowledged
+        self._inherited = acknowledged
         self._standing: dict[_Key, _Standing] = {}
         self._returned: set[str] = set()
         self._started: float | None = None
@@ -68,9 +73,6 @@ class Alerts:
     def acknowledge(self, key: str) -> None:
         """An alert or an incident, and with either the other."""
         self.acknowledged |= {self.incidents.acknowledge(key) or key}
-
-    def inherit(self, acknowledged: frozenset[str]) -> None:
-        self.acknowledged = self._inherited = acknowledged
 
     def glance(self, permits: Snapshot, now: float, clock: float) -> None:
         """Look only at what the snapshot's positions transmit. It is done on each key-down."""

@@ -74,6 +74,8 @@ class GapService:
         self._saved = msgspec.json.encode(self.finder.book)
         self._saved_gaps = shown(self.finder.book.gaps)
         self._reviewed_revision = -1
+        self.is_paused = False
+        """A hot spare stores the leader's gaps, and not its own."""
         for verdict in log.judge.verdicts:
             self.finder.tallier.change(None, verdict.qso)
         log.on_change = self.finder.tallier.change
@@ -82,6 +84,13 @@ class GapService:
     @property
     def gaps(self) -> list[Gap]:
         return sorted([*shown(self.finder.book.gaps), *self.undecided], key=lambda gap: gap.start)
+
+    def reload(self) -> None:
+        """Go on from the gaps that are in the store."""
+        self.finder.book = self._store.fact(_fact_name(self._log.sorter.wanted), GapBook) or GapBook()
+        self._saved = msgspec.json.encode(self.finder.book)
+        self._saved_gaps = shown(self.finder.book.gaps)
+        self._reviewed_revision = -1
 
     def for_permits(self) -> list[LogGap]:
         known = [
@@ -122,7 +131,7 @@ class GapService:
     async def save(self) -> None:
         encoded = msgspec.json.encode(self.finder.book)
         gaps = shown(self.finder.book.gaps)
-        if encoded == self._saved:
+        if encoded == self._saved or self.is_paused:
             return
         with suppress(DiskError):  # The log and the permits raise the alarm about the disk.
             name = _fact_name(self._log.sorter.wanted)

@@ -79,7 +79,7 @@ class LogService(StationLog):
     def undelete(self, version: Record) -> None:
         """Bring a deleted QSO back as it last was. A later edit or delete at a logger still counts."""
         at = max(round(self._clock.now() * 1000), self.ledger.last(version.key).at + 1)
-        self._undeleted += 1
+        self._undeleted = max(self._undeleted, self.ledger.progress(UNDELETED).stored) + 1
         record = Record(self._undeleted, "edit", version.key, at, version.qso, True, version.relabels)
         self._unstored[UNDELETED, record.seq] = record
         self._arrived.set()
@@ -149,15 +149,27 @@ class LogService(StationLog):
             self.fault = (
                 f"the log is at its limit of {MAX_QSOS:,} QSOs; the nodes keep the rest" if full else None
             )
-            for key in [key for stream, record in batch for key in self.ledger.add(stream, record)]:
-                self.refresh(key)
-            for stream, record in batch:
-                self._timing.arrived(stream, record)
-                self.on_record(stream, record)
-            self._changed.set()
+            self.take_stored(batch)
             await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
             for stream in {stream for stream, _ in batch}:
                 self._send_ack(stream)
+
+    def take_stored(self, batch: list[tuple[Stream, Record]]) -> None:
+        """Add records that are in the store now. One may have come both from its node and from the other coordinator."""
+        batch = [
+            (stream, record) for stream, record in batch if not self.ledger.progress(stream).has(record.seq)
+        ]
+        for key in [key for stream, record in batch for key in self.ledger.add(stream, record)]:
+            self.refresh(key)
+        for stream, record in batch:
+            self._timing.arrived(stream, record)
+            self.on_record(stream, record)
+        self._changed.set()
+
+    def last_qso_time(self, position: str) -> int:
+        """It is 0 if the position has no QSO."""
+        own = (place for place in reversed(self.places()) if self.ledger.position(place[-1]) == position)
+        return next((place[0] for place in own), 0)
 
     async def read_imports(self) -> None:
         with suppress(DiskError):

@@ -28,6 +28,7 @@ from contest.rules.entry import Entry
 from contest.text import listed
 from coordinator.log.view import LogGap, LogView
 from coordinator.permits.authority import Authority
+from coordinator.permits.partnership import Partnership
 from coordinator.permits.seating import Seating
 from coordinator.permits.seats import Grant, Seat, Told
 from coordinator.permits.snapshot import Role, SeatState, Snapshot
@@ -82,11 +83,15 @@ class Arbiter:
         self._saved = self._offered = book
         self._started, self._replaying = False, replaying
         self._decided = 0
+        self.partnership = Partnership(
+            self._authority, self._seating, self._tracker, self._orders, self._set_time
+        )
         self._set_time(now, clock)
         self._tracker.restore(book)
 
     def _set_time(self, now: float, clock: float) -> None:
         self._now, self._clock = now, clock
+        self._authority.note_time(now, clock, self._decided)
         self._tracker.set_time(clock if self._replaying else now, clock)
 
     @property
@@ -104,6 +109,7 @@ class Arbiter:
         seat = self._seating.seat_for(position, report, now, authority.run, self._decided)
         if seat is None:
             return [], False
+        was_anyone_missing = bool(authority.missing)
         authority.check_term(position, report, now)
         has_other_stops = self._recall_stops(report)
         others = self._seating.changes
@@ -113,7 +119,7 @@ class Arbiter:
             if awaited:
                 self._recall_order(position, report)
         self._tracker.on_report(seat, before, missed)
-        if not self._may_grant or authority.awaited or has_other_stops or others != self._seating.changes:
+        if not self._may_grant or was_anyone_missing or has_other_stops or others != self._seating.changes:
             return self.step(now, clock), True
         if seat.gist(now) == gist:
             return self._decisions([seat]), False
@@ -219,7 +225,8 @@ class Arbiter:
             plan={band: site for band in bands if (site := facts.site_with(band))},
             allowances=dict(self._orders.allowances),
             stopped=self._orders.stopped,
-            awaited=frozenset(self._authority.awaited),
+            awaited=frozenset(self._authority.missing),
+            stops=self._orders.stops,
             log=facts.log,
             provisional=self._tracker.provisional(),
         )
@@ -243,8 +250,9 @@ class Arbiter:
         return {(s.position, s.grant.permit, s.gated) for s in seats if s.grant and not s.grant.assumed}
 
     def standing_by(self, now: float) -> bool:
-        """Another coordinator has the station, so this one keeps silent."""
-        return not self._authority.leading and now - self._authority.rival_heard < _RIVAL_LASTS
+        """Another coordinator has the station."""
+        hears_a_rival = now - self._authority.rival_heard < _RIVAL_LASTS
+        return not self._authority.leading and (hears_a_rival or self._authority.has_spare)
 
     # The disk
 
@@ -265,6 +273,7 @@ class Arbiter:
             gifts={band: gift.position for band, gift in self._facts.history.gifts.items()},
             provisional=self._tracker.provisional(),
             met=frozenset(authority.met),
+            ungated=frozenset(authority.ungated),
             log=self._saved.log,
             signals=self._saved.signals,
         )
@@ -302,21 +311,28 @@ class Arbiter:
         return self._decisions(seats)
 
     def _settle_permits(self, seats: list[Seat]) -> None:
-        authority = self._authority
         for seat in seats:
             seat.present = bool(seat.seen) and seat.online(self._now)
         present = [seat for seat in seats if seat.present]
-        if authority.awaited:
-            authority.awaited &= self._positions.keys()
-            authority.awaited -= {
-                s.position for s in present if (s.closed or s.permit) and s.drained(self._facts.log)
-            }
+        if self._authority.awaited:
+            self._review_roll_call(present)
         self._tracker.review_signals(present)
         for seat in seats:
             self._review(seat)
         places = self._places()
         for seat in sorted((s for s in present if s.refusal is None and not s.grant), key=self._rank):
             self._consider(seat, places)
+
+    def _review_roll_call(self, present: list[Seat]) -> None:
+        authority = self._authority
+        authority.awaited &= self._positions.keys()
+        for seat in present:
+            has_shown_its_gate = seat.closed or seat.permit
+            if has_shown_its_gate and seat.drained(self._facts.log):
+                authority.awaited.discard(seat.position)
+        if authority.has_spare:
+            online = {seat.position for seat in self._seating.seats if seat.online(self._now)}
+            authority.awaited -= authority.ungated - online
 
     def _cautions(self, seat: Seat, band: str, others: list[Seat]) -> tuple[Caution, ...]:
         """The doubt, if there is one, and then what would follow from transmitting."""
@@ -393,9 +409,9 @@ class Arbiter:
         return turns.log_not_ready(self._facts, seat, self._signal(seat, seat.band), seat.band)
 
     def _roll_call(self) -> Reason | None:
-        if not self._authority.awaited:
+        names = sorted(self._authority.missing)
+        if not names:
             return None
-        names = sorted(self._authority.awaited)
         who = listed(names if len(names) < 6 else [*names[:4], f"{len(names) - 4} more"])
         return Reason(Why.ROLL_CALL, other=who)
 
@@ -495,6 +511,9 @@ class Arbiter:
         )
         if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
+        if permit and permit.lease and self._authority.missing:
+            # The other coordinator takes this lease to have run out, and may give its band to a missing position.
+            permit = None
         if grant and permit:
             grant.renew(seat.heard)
         self._decided += 1
@@ -520,6 +539,7 @@ class Arbiter:
             no_mult=seat.no_mult,
             mode=seat.mode,
             stops=self._orders.stops,
+            has_spare=self._authority.has_spare,
         )
 
 

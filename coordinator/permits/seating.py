@@ -99,6 +99,18 @@ class Seating:
             if not seat.answers_for_itself(now):
                 seat.grant = seat.claim = None
 
+    def assume(self, claims: frozenset[Claim], now: float) -> None:
+        """Stand by for a leader that may have given these permits, and no others."""
+        for seat in self.seats:
+            seat.grant = None
+            seat.claim = None
+        for claim in sorted(claims, key=lambda claim: (claim.position, claim.run)):
+            claimant = Seat.from_claim(claim, now)
+            seat = self._seats.setdefault((claim.position, claim.run), claimant)
+            seat.grant = claimant.grant
+            seat.claim = claim
+        self._index()
+
     def doubt_all(self) -> None:
         """Another coordinator may have changed anything."""
         for seat in self.seats:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
-from broker.messages import NoMult, Permit, Report
+from broker.messages import NoMult, Permit, Report, Stops
 from contest.rules.entry import Entry
 from coordinator.log.view import LogView
 from coordinator.rulebook.rulings import Reason, Ruling
@@ -62,8 +62,15 @@ class Snapshot(Struct, frozen=True):
     stopped: bool
     awaited: frozenset[str]
     """Positions that have yet to answer the roll call."""
+    stops: Stops
     log: LogView
     provisional: frozenset[Provisional]
+
+    def out_of_reach(self) -> list[str]:
+        """The positions that may be on the air, and that no order can reach."""
+        online = {seat.position for seat in self.seats if seat.online}
+        holders = {seat.position for seat in self.seats if seat.held and not seat.online}
+        return sorted(holders | (self.awaited - online))
 
     def at(self, position: str) -> list[SeatState]:
         return [seat for seat in self.seats if seat.position == position]

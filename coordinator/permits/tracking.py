@@ -162,6 +162,11 @@ class Tracker:
     # The book
 
     def restore(self, book: PermitBook) -> None:
+        """The book's gifts and provisional band changes take the place of any that were known."""
+        self._activity.gifts.clear()
+        for place, unlogged in list(self._activity.unlogged.items()):
+            if unlogged.is_change:
+                del self._activity.unlogged[place]
         for band, position in book.gifts.items():
             self._activity.gifts[band] = Gift(position, self._time)
         for each in book.provisional:

@@ -70,7 +70,10 @@ class Orders:
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
         """Raises `InputError` with the reason if the order cannot be carried out."""
-        if isinstance(order, Request) and (order.action not in _REQUESTS or order.position != user):
+        permits = self._arbiter.snapshot(now)
+        if order.position:
+            order = structs.replace(order, position=as_spelled(order.position, permits.positions))
+        if isinstance(order, Request) and not _may_request(user, order, permits):
             raise InputError(
                 _(
                     "{name} may change only its own signal, ask for a band, take and dismiss. Other orders are the captain's.",
@@ -79,9 +82,6 @@ class Orders:
             )
         if order.action not in self._actions:
             raise InputError(f'there is no order "{order.action}"; use {listed(self._actions, "or")}')
-        permits = self._arbiter.snapshot(now)
-        if order.position:
-            order = structs.replace(order, position=as_spelled(order.position, permits.positions))
         return self._actions[order.action](order, permits, now, clock)
 
     def _release(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
@@ -99,18 +99,13 @@ class Orders:
                 self._note_undelivered(seat, permits, now, clock)
             missed_the_roll_call = name in permits.awaited and not any(seat.report for seat in seats)
             if missed_the_roll_call:
-                self._gaps.not_listening(self._last_qso_time(name), clock, awaits=name)
+                self._gaps.not_listening(self._log.last_qso_time(name), clock, awaits=name)
 
-        return Effect(sentence("{name} is released. It is taken to be off the air.", name=name), carry_out)
-
-    def _last_qso_time(self, position: str) -> int:
-        """A copy of the folder lacks whatever a position has logged since this time. It is 0 if there is no QSO."""
-        own = (
-            place
-            for place in reversed(self._log.places())
-            if self._log.ledger.position(place[-1]) == position
-        )
-        return next((place[0] for place in own), 0)
+        if name in permits.awaited:
+            outcome = sentence("{name} is released, on the word that its radio is switched off.", name=name)
+        else:
+            outcome = sentence("{name} is released. It is taken to be off the air.", name=name)
+        return Effect(outcome, carry_out)
 
     def _note_undelivered(self, seat: SeatState, permits: Snapshot, now: float, clock: float) -> None:
         """A position that is out of contact may hold QSOs that never reached us."""
@@ -166,7 +161,7 @@ class Orders:
         return Effect(outcome, lambda: self._arbiter.move(name, signal, order.always))
 
     def _stop(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        unreached = sorted({s.position for s in permits.seats if s.held and not s.online})
+        unreached = permits.out_of_reach()
         outcome = sentence("All transmitters are stopped until you resume.")
         if unreached:
             outcome = sentence(
@@ -317,6 +312,13 @@ class Orders:
             lambda: self._log.mark(mark),
             mark.at,
         )
+
+
+def _may_request(user: str, order: Order, permits: Snapshot) -> bool:
+    """Any operator may release a position that is missing at a roll call, because the captain may be asleep."""
+    if order.action == "release":
+        return order.position in permits.awaited
+    return order.action in _REQUESTS and order.position == user
 
 
 def _kept_by(position: str) -> Sentence:

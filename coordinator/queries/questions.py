@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Awaitable, Callable
 
-from msgspec import structs
+from msgspec import Raw, structs
 
 from broker.messages import SOFTWARE, Answer, Order, Query, encode
 from broker.status import About, GivenOrder, Status
@@ -17,6 +17,7 @@ from contest.times import moment
 from coordinator.alerts.service import AlertService
 from coordinator.gaps.service import GapService
 from coordinator.log.service import LogService
+from coordinator.log.station_log import marks_in
 from coordinator.permits.service import PermitService
 from coordinator.queries import lookups
 from coordinator.queries.orders import Orders
@@ -26,6 +27,10 @@ from system.durable import DiskError
 
 _ANSWER_PART = 100_000
 _MOST_WAITING = 100
+
+
+async def _keep_here(user: str, question: Query | Order) -> None:
+    return None
 
 
 class Questions:
@@ -46,6 +51,10 @@ class Questions:
         self._gaps = gaps
         self._analyst = Analyst(log.judge)
         self._given = {given.order.id: given for given in store.orders()}
+        self.pass_on: Callable[[str, Query | Order], Awaitable[Raw | None]] = _keep_here
+        """A hot spare gives some questions to the leader. This returns the leader's answer, or None."""
+        self.on_order: Callable[[], None] = lambda: None
+        """Called once an order is carried out and stored."""
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
         self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
 
@@ -62,11 +71,7 @@ class Questions:
         while True:
             user, question = await queue.get()
             try:
-                answer = await (
-                    self._obey(user, question)
-                    if isinstance(question, Order)
-                    else self._look_up(user, question)
-                )
+                answer = await self._answer(user, question)
             except InputError as error:
                 self._send(user, Answer(question.id, error=str(error)))
                 continue
@@ -80,6 +85,23 @@ class Questions:
                 self._send(user, Answer(question.id, text[start : start + _ANSWER_PART], number, len(parts)))
                 await asyncio.sleep(0)
 
+    def take_stored(self, orders: list[GivenOrder]) -> None:
+        """These were given at the other coordinator. Of their effects, only the marks are not copied otherwise."""
+        for given in orders:
+            self._given.setdefault(given.order.id, given)
+        for mark in marks_in(orders):
+            if mark.id not in self._log.ledger.marks:
+                self._log.mark(mark)
+
+    async def _answer(self, user: str, question: Query | Order) -> object:
+        language = question.language if isinstance(question, Order) else ENGLISH
+        with speaking(language if language in languages() else ENGLISH):
+            if (leaders_answer := await self.pass_on(user, question)) is not None:
+                return leaders_answer
+            if isinstance(question, Order):
+                return await self._carry_out(user, structs.replace(question, language=""))
+            return await self._look_up(user, question)
+
     async def _look_up(self, user: str, query: Query) -> object:
         match query.about:
             case "status":
@@ -89,7 +111,8 @@ class Questions:
             case "orders":
                 stored = await self._store.in_turn(self._store.orders)  # an import adds its own
                 every = ({given.order.id: given for given in stored} | self._given).values()
-                return [given for given in every if self._log.sorter.was_open(given.time.timestamp())]
+                ours = [given for given in every if self._log.sorter.was_open(given.time.timestamp())]
+                return sorted(ours, key=lambda given: given.time)
             case "log" | "violations":
                 return await lookups.search(self._log, query, self._clock.now())
             case "deleted":
@@ -103,10 +126,6 @@ class Questions:
         raise InputError(
             f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'
         )
-
-    async def _obey(self, user: str, order: Order) -> str:
-        with speaking(order.language if order.language in languages() else ENGLISH):
-            return await self._carry_out(user, structs.replace(order, language=""))
 
     async def _carry_out(self, user: str, order: Order) -> str:
         """The outcome is in the current language. An order that is repeated is answered from its English record."""
@@ -129,5 +148,6 @@ class Questions:
                     outcome=effect.outcome,
                     error=error,
                 )
+            self.on_order()
             return str(effect.outcome)
         return self._given[order.id].outcome

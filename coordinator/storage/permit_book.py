@@ -67,6 +67,8 @@ class PermitBook(Struct, frozen=True):
     """The signals of the category in which the orders were given."""
     stops: Stops = Stops()
     """An earlier release stored only `stopped`."""
+    ungated: frozenset[str] = frozenset()
+    """Positions that were advised or watched when they last reported. A hot spare does not wait for them."""
 
     def for_log(self, log: str, signals: tuple[str, ...]) -> "PermitBook":
         """Orders end with their log, except a stop. In another category, each signal keeps its transmitter id."""

@@ -60,7 +60,9 @@ class WholeImport(msgspec.Struct, frozen=True):
     """The time up to which the file is known to be whole."""
 
 
-class _Shelved(msgspec.Struct):
+class Shelved(msgspec.Struct):
+    """The permit book as it is stored, with what tells this file from a copy of it."""
+
     whereabouts: str
     book: PermitBook
 
@@ -74,12 +76,12 @@ class Store(DurableFile):
     def create(cls, folder: Path) -> None:
         """For a station whose credentials are new, so that nobody can have a permit yet."""
         with cls(folder) as store:
-            if store.fact("permits", _Shelved) is None:
+            if store.fact("permits", Shelved) is None:
                 store.save_book(PermitBook(Term(0, secrets.token_hex(8)), leading=True))
 
     def book(self) -> PermitBook:
         """A store that is empty, or is a copy, cannot know which permits are out."""
-        shelved, fresh = self.fact("permits", _Shelved), Term(0, secrets.token_hex(8))
+        shelved, fresh = self.fact("permits", Shelved), Term(0, secrets.token_hex(8))
         if shelved is None:
             return PermitBook(fresh, leading=False)
         if shelved.whereabouts == self._whereabouts:
@@ -88,7 +90,7 @@ class Store(DurableFile):
         return msgspec.structs.replace(shelved.book, term=term, leading=False)
 
     def save_book(self, book: PermitBook) -> None:
-        self.set_fact("permits", _Shelved(self._whereabouts, book))
+        self.set_fact("permits", Shelved(self._whereabouts, book))
 
     def add_records(self, records: Sequence[tuple[Stream, Record]]) -> None:
         rows = [(*stream, record.seq, msgspec.json.encode(record).decode()) for stream, record in records]

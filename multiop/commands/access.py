@@ -15,7 +15,7 @@ from broker.paho_session import PahoSession
 from broker.pairing import codes
 from broker.server.credentials import revoke_password
 from broker.status import Status
-from broker.topics import CAPTAIN, COORDINATOR, GUEST, ROLES, VIEWER, level
+from broker.topics import CAPTAIN, COORDINATOR, GUEST, ROLES, SPARE, VIEWER, level
 from contest.errors import InputError
 from contest.text import as_spelled, listed, quoted
 from coordinator.station.broker_settings import write_broker_files
@@ -23,6 +23,7 @@ from coordinator.station.creation import add_position
 from coordinator.station.positions import Position, likely_signal
 from coordinator.station.settings import Station, load_station
 from multiop.commands.arguments.station_flags import parse_positions
+from multiop.commands.spare import spares_brokers, spares_invite, word_on_the_spare
 from multiop.hosts.station import is_running
 from multiop.text.printing import print_json, print_lines
 from system.running import run
@@ -31,16 +32,25 @@ from watch.opening import watched_positions
 _TAKING_UP = 15
 
 
-def invite(folder: Path, name: str, host: str | None, as_json: bool, code: bool, link: bool) -> None:
+def invite(
+    folder: Path, name: str | None, host: str | None, as_json: bool, code: bool, link: bool, spare: bool
+) -> None:
     if as_json + code + link > 1:
         raise InputError("give only one of --code, --link and --json")
     station = load_station(folder)
+    if spare:
+        if name or as_json or link:
+            raise InputError("--spare needs no NAME, and goes only with --code and --host")
+        _invite_a_spare(station, host, code)
+        return
+    if name is None:
+        raise InputError("say whom to invite: a position, captain or viewer. For a hot spare, give --spare")
     name = as_spelled(name, [*ROLES, *station.positions, *watched_positions(station.folder)])
     station = _with_position(station, _not_coordinator(name))
     if link:
         _link(station, name, host)
         return
-    issued = station.invite(name, _reachable(station, host))
+    issued = structs.replace(station.invite(name, _reachable(station, host)), spare=spares_brokers(station))
     if code:
         _code(station, issued)
         return
@@ -63,6 +73,22 @@ def invite(folder: Path, name: str, host: str | None, as_json: bool, code: bool,
         [
             f"This holds {name}'s password. It connects to {where}; --host changes that.",
             f"On that PC: {command}",
+        ],
+        sys.stderr,
+    )
+
+
+def _invite_a_spare(station: Station, host: str | None, code: bool) -> None:
+    issued = spares_invite(station, _reachable(station, host))
+    _taken_up(station, SPARE)
+    if code:
+        _code(station, issued)
+        return
+    print(issued.line())
+    print_lines(
+        [
+            "This gives all the station's passwords to whoever has it. Send it only to your own second PC.",
+            "On that PC: multiop start --spare INVITE",
         ],
         sys.stderr,
     )
@@ -123,11 +149,12 @@ def _code(station: Station, issued: Invite) -> None:
     if is_running(station):
         _await_login(structs.replace(station.invite(VIEWER), user=GUEST, password=GUEST))
         notes = []
+    command = "start --spare" if issued.user == SPARE else "join"
     print(code, flush=True)
     print_lines(
         [
             *notes,
-            f"On {issued.user}'s PC, within {codes.MINUTES} minutes: multiop join {code}",
+            f"On {issued.user}'s PC, within {codes.MINUTES} minutes: multiop {command} {code}",
             f"If that finds no station, add: --host {issued.brokers[0]}",
         ],
         sys.stderr,
@@ -136,6 +163,10 @@ def _code(station: Station, issued: Invite) -> None:
 
 def revoke(folder: Path, name: str) -> None:
     station = load_station(folder)
+    names_the_spare = name.lower() == "spare" and name not in station.credentials().passwords
+    if names_the_spare and not _was_heard(station, name):
+        _revoke_the_spare(station)
+        return
     about_qsos = []
     if _was_heard(station, name):
         set_aside = f"multiop set-aside {quoted(folder)} {name}"
@@ -159,6 +190,21 @@ def revoke(folder: Path, name: str) -> None:
             f"{name}'s invite is revoked. {own}. For a new one: multiop invite {quoted(folder)} {name}",
             *about_qsos,
             *_taken_up(station, name),
+            *word_on_the_spare(station, name),
+        ]
+    )
+
+
+def _revoke_the_spare(station: Station) -> None:
+    if SPARE not in station.credentials().passwords:
+        raise InputError("this station has no spare, and no invite for one")
+    revoke_password(station.folder, SPARE)
+    codes.withdraw(station.folder, SPARE, time.time())
+    _taken_up(station, SPARE)
+    print_lines(
+        [
+            "The station has no spare any longer, and the spare's invite is revoked.",
+            "The other PC's folder still has the station's passwords. Stop multiop there, and delete that folder.",
         ]
     )
 

@@ -9,6 +9,7 @@ from broker.invites import Invite
 from broker.link import LinkError
 from broker.messages import NO_SOURCE
 from broker.pairing.codes import is_code
+from broker.topics import SPARE
 from contest.errors import InputError
 from multiop.commands.arguments.targets import read_invite
 from multiop.text.node_narration import NodeNarrator
@@ -62,6 +63,8 @@ def run_node(
             "and you use it with: multiop join CODE"
         )
     invite = read_invite(settings.invite)
+    if invite.user == SPARE:
+        raise InputError("this invite is for a spare; use it with: multiop start DIR --spare INVITE")
     if not invite.is_position:
         raise InputError(f"this invite is the {invite.user}'s, for multiop tui; a node needs a position's")
     sources, gate = equipment_for(settings.options, invite.user)
@@ -99,7 +102,7 @@ def _run_with_screen(node: Node, console: Console) -> None:
     from tui.operator.app import OperatorApp
 
     async def screen() -> None:
-        app, ended = OperatorApp(node.invite, position), asyncio.create_task(position.end())
+        app, ended = OperatorApp(node.invite_for_screens, position), asyncio.create_task(position.end())
         ended.add_done_callback(lambda _: app.exit())
         await app.run_async()
         if app.return_code:

@@ -24,6 +24,7 @@ def give_order(action: str, target: str, **details: Any) -> None:
 
 stop, resume, release = (partial(give_order, action) for action in ("stop", "resume", "release"))
 move, allow, assign, give = (partial(give_order, action) for action in ("move", "allow", "assign", "give"))
+hand_over = partial(give_order, "hand-over")
 acknowledge = partial(give_order, "acknowledge")
 ask, take, dismiss = (partial(give_order, action) for action in ("ask", "take", "dismiss"))
 

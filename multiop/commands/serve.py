@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AsyncExitStack
 from pathlib import Path
 
@@ -26,6 +26,8 @@ from multiop.text.narration import Narrator
 from node.settings import OFF
 from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
+from spare.pair import Pair
+from spare.service import SpareService
 from system.children import open_in_browser
 from system.clock import Clock
 from system.console import Console, has_terminal
@@ -99,6 +101,7 @@ class _Server:
         self._console = console
         self._site = parse_address(serving.web, "--web") if serving.web else None
         self._listening: Listening | None = None
+        self._narrate: Callable[[Status], None] = lambda status: None
         self._note_addresses()
 
     async def run(self, station: Station, headless: bool, opens_browser: bool) -> None:
@@ -109,6 +112,7 @@ class _Server:
                 console.say(f"Note: {doubt}")
             if self._listening:
                 await running.enter_async_context(self._listening.running(console.say))
+            await running.enter_async_context(alongside(self._spare.run()))
             if any(address.is_wildcard for address in self._own_ports()):
                 await running.enter_async_context(alongside(self._own_address.keep_looking()))
             if self._site:
@@ -130,7 +134,7 @@ class _Server:
             console.say(
                 f"Serving {station.entry.call}, {station.entry.title}, on {brokers}. Ctrl+C stops it."
             )
-            host.on_status = Narrator(console).tell
+            self._narrate = Narrator(console).tell
             await _tell_of_rivals(host, console)
 
     def _prepare(self, host: Host) -> None:
@@ -141,6 +145,11 @@ class _Server:
         follows_a_file = self._serving.n1mm_db not in ("", OFF)
         if self._sources or follows_a_file or self._has_watched:
             self._listening = Listening(host, self._serving, self._sources, self._heard)
+        copier = self._listening.copier if self._listening else None
+        pair = Pair(host.coordinator, host.store, Clock(), host.credentials, copier)
+        self._spare = SpareService(pair, self._site, self._serving.loggers)
+        host.on_coordinator.append(self._spare.attach)
+        host.on_status = self._on_status
         host.annotate = self._annotate
         host.troubles = self._causes
 
@@ -160,6 +169,11 @@ class _Server:
             self._listening.listener.annotate(status)
         status.set_up = self._set_up
         self._arrange_positions(status)
+        self._spare.annotate(status)
+
+    def _on_status(self, status: Status) -> None:
+        self._spare.on_status(status)
+        self._narrate(status)
 
     def _arrange_positions(self, status: Status) -> None:
         """The captain's order comes first, then that of station.toml, and then the loggers by their names."""
@@ -180,6 +194,7 @@ class _Server:
         listener = self._listening.listener if self._listening else None
         if listener:
             yield from listener.causes()
+        yield from self._spare.causes()
         yield from self._own_address.causes(
             lambda when: listener is not None and listener.is_unheard_since(when), time.monotonic()
         )
@@ -197,9 +212,13 @@ async def _tell_of_rivals(host: Host, console: Console) -> None:
     while True:
         if host.coordinator.standing_by != standing_by:
             standing_by = host.coordinator.standing_by
-            console.say(
-                "Another coordinator has this station; standing by"
-                if standing_by
-                else "No longer standing by"
-            )
+            console.say(_role_in_words(standing_by, host.coordinator.partnership.has_spare))
         await next_tick(1)
+
+
+def _role_in_words(standing_by: bool, has_spare: bool) -> str:
+    if not has_spare:
+        return "Another coordinator has this station; standing by" if standing_by else "No longer standing by"
+    if standing_by:
+        return "This PC is the spare, standing by. It takes over if the other PC dies."
+    return "This PC has taken over, and is in charge of the station."

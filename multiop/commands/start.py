@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from broker.addresses import Address, check_port, parse_address
-from broker.invites import captains_key_for
+from broker.invites import Invite, captains_key_for
 from broker.server.credentials import future_password, set_password
 from broker.topics import CAPTAIN
 from contest.errors import InputError
@@ -25,6 +25,7 @@ from multiop.commands.arguments.learning import Learner
 from multiop.commands.arguments.questions import Questions, UnansweredError, period_lines
 from multiop.commands.arguments.targets import usual_folder
 from multiop.commands.serve import opened_sources, overruled, run_station
+from multiop.commands.spare import partner_of, set_up_spare
 from multiop.hosts.station import is_running
 from multiop.hosts.web import address_of, captains_address
 from multiop.text.guidance import logger_settings
@@ -37,6 +38,7 @@ from system.console import has_terminal, was_key_pressed
 from system.qr import qr_lines
 from watch.overhearing import Overheard
 
+_ENTRY_FLAGS = ("call", "contest", "category", "grid", "start")
 _N1MM = "0.0.0.0:12060"
 _WEB = Address("0.0.0.0", 8080)
 _SCORE_EVERY = 12.0
@@ -44,11 +46,23 @@ _SCORE_EVERY = 12.0
 
 
 def start(
-    folder: Path | None, headless: bool, no_browser: bool, language: str | None, **flags: str | None
+    folder: Path | None,
+    headless: bool,
+    no_browser: bool,
+    language: str | None,
+    spare: str | None,
+    host: str | None,
+    **flags: str | None,
 ) -> None:
     _choose_language(language)
     serving_flags = {name: flags.pop(name) for name in (*WATCHABLE, "n1mm_db", "web")}
     folder = folder or usual_folder()
+    if spare:
+        _become_spare(folder, spare, host, flags, serving_flags)
+    elif host:
+        raise InputError(
+            "--host says where a spare finds the captain's PC; give --spare too, or leave it out"
+        )
     station = load_station(folder) if (folder / FILE_NAME).exists() or folder.name == FILE_NAME else None
     opens_browser = not (headless or no_browser)
     if station and is_running(station):
@@ -59,7 +73,8 @@ def start(
             f"the station in {folder} is running already; for a screen: multiop tui {quoted(folder)}"
         )
     known = station.serving if station else Serving()
-    serving = overruled(_usual_serving(serving_flags) if known == Serving() else known, serving_flags)
+    is_unset = known == Serving() and not (station and partner_of(station))
+    serving = overruled(_usual_serving(serving_flags) if is_unset else known, serving_flags)
     sources = opened_sources(serving)
     heard = Overheard(station.folder if station else folder, sources)
     for source in sources:
@@ -89,6 +104,32 @@ def start(
         site = parse_address(serving.web, "--web")
         _say(f"For the captain: {captains_address(site, station.invite(CAPTAIN).captains_key)}")
     run_station(station, serving, sources, heard, headless, opens_browser)
+
+
+def start_as_spare(invite: Invite, folder: Path | None, headless: bool) -> None:
+    """For `join`, when its code turns out to be a spare's."""
+    flags: dict[str, str | None] = dict.fromkeys((*_ENTRY_FLAGS, *WATCHABLE, "listen", "n1mm_db", "web"))
+    start(folder, headless, False, None, invite.line(), None, **flags)
+
+
+def _become_spare(
+    folder: Path,
+    given: str,
+    host: str | None,
+    flags: dict[str, str | None],
+    serving_flags: dict[str, str | None],
+) -> None:
+    if flag := next((name for name in _ENTRY_FLAGS if flags[name]), None):
+        raise InputError(f"a spare takes the entry from the captain's PC; leave out --{flag}")
+    serving = overruled(Serving({}, str(_free_site())), serving_flags)
+    names_a_logger = any(serving_flags[option] for option in WATCHABLE)
+    is_new = not (folder / FILE_NAME).exists()
+    station = set_up_spare(folder, given, host, flags["listen"], serving, names_a_logger)
+    if is_new:
+        _say(
+            f"This PC is now the spare for {station.entry.call}, {station.entry.title}.",
+            f"From now on, start it with: multiop start {quoted(folder)}",
+        )
 
 
 def _choose_language(code: str | None) -> None:

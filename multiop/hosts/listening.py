@@ -17,6 +17,7 @@ from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
 from system.clock import Clock
 from system.running import alongside
+from watch.copying import RecordingCopier
 from watch.database import DatabaseFollower
 from watch.entries import Datagram
 from watch.listener import Listener
@@ -41,7 +42,8 @@ class Listening:
         self.listener = Listener(self._recording, Clock(), lambda name: name in host.from_file, problems)
         self._database = _follower(serving, self._recording)
         self.listener.attach(host.coordinator)
-        host.on_coordinator = self.listener.attach
+        host.on_coordinator.append(self.listener.attach)
+        self.copier = RecordingCopier(self.listener, self._recording)
 
     @asynccontextmanager
     async def running(self, say: Callable[[str], None]) -> AsyncIterator[None]:

@@ -1,9 +1,7 @@
 """Follows the station's files while `serve` runs, so that a change stops nobody."""
 
 import asyncio
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from msgspec import structs
 
@@ -13,6 +11,7 @@ from coordinator.station.settings import FILE_NAME, Station, load_station
 from coordinator.station.switching import carried_over
 from coordinator.storage import logs
 from system.clock import Clock
+from system.files import file_stamp
 
 
 class Reloader:
@@ -21,11 +20,11 @@ class Reloader:
         self.credentials = station.credentials()
         self.problem: str | None = None
         self._files = [station.folder / name for name in (FILE_NAME, credentials.FILE_NAME, logs.FILE_NAME)]
-        self._seen, self.from_file = [_stamp(file) for file in self._files], set(station.positions)
+        self._seen, self.from_file = [file_stamp(file) for file in self._files], set(station.positions)
 
     async def look(self) -> None:
         """Positions and sites change in place. For another log, `station` becomes another."""
-        if (stamps := [_stamp(file) for file in self._files]) != self._seen:
+        if (stamps := [file_stamp(file) for file in self._files]) != self._seen:
             self._seen = stamps
             try:
                 await self._read()
@@ -70,9 +69,3 @@ class Reloader:
 def _fixed(station: Station) -> tuple[object, ...]:
     entry = station.entry
     return entry.call, entry.contest, station.choice, entry.grid, entry.countries.identity(), station.broker
-
-
-def _stamp(file: Path) -> tuple[int, int] | None:
-    with suppress(OSError):
-        return (stat := file.stat()).st_mtime_ns, stat.st_size
-    return None

@@ -5,6 +5,7 @@ import time
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
+from broker.server.credentials import Credentials
 from broker.server.embedded import EmbeddedBroker
 from broker.status import Status
 from contest.errors import InputError
@@ -37,8 +38,8 @@ class Host:
         self.annotate: Callable[[Status], None] = lambda status: None
         self.troubles: Callable[[], Iterable[Cause]] = list
         self.on_status: Callable[[Status], None] = lambda status: None
-        self.on_coordinator: Callable[[Coordinator], None] = lambda coordinator: None
-        """Called with each new coordinator, before it runs."""
+        self.on_coordinator: list[Callable[[Coordinator], None]] = []
+        """Each is called with each new coordinator, before it runs."""
         self.coordinator = self._coordinator()
 
     @property
@@ -49,6 +50,10 @@ class Host:
     def from_file(self) -> set[str]:
         """The positions that station.toml names."""
         return self._files.from_file
+
+    def credentials(self) -> Credentials:
+        """The passwords as they now are."""
+        return self._files.credentials
 
     def _coordinator(self) -> Coordinator:
         made = Coordinator(
@@ -69,7 +74,8 @@ class Host:
                             self._broker.admit(self._door.with_guest(self._files.credentials))
                 await self.store.in_turn(lambda: None)  # for the last writes to end
                 self.coordinator = self._coordinator()
-                self.on_coordinator(self.coordinator)
+                for attach in self.on_coordinator:
+                    attach(self.coordinator)
 
     async def _keep_filing(self) -> None:
         """A node that was offline may deliver a past contest's QSOs at any time."""

@@ -14,6 +14,13 @@ def status_lines(status: Status) -> Iterator[str]:
     yield ""
     yield f"At {status.time:%a %H:%M:%S} UTC, {wording.phase(status)}"
     yield from filter(None, [wording.notice(status), status.web and f"The web pages are at {status.web}"])
+    if spare := status.spare:
+        which = (
+            f"This PC is the spare, at {spare.address},"
+            if status.standing_by
+            else f"The spare is at {spare.address},"
+        )
+        yield f"{which} and is {'in step' if spare.in_step else 'not in step'}"
     for signal in status.named_signals:
         yield f"  {wording.signal_name(signal.name):<10} {signal.band or '-':<5} {wording.clock_reading(signal, status, status.time).text}"
     yield from (f"  {position.title:<10} {position_state(position)}" for position in status.positions)

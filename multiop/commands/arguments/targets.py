@@ -3,7 +3,10 @@
 import os
 from pathlib import Path
 
+from msgspec import structs
+
 from broker.invites import PREFIX, Invite, is_invite, parse_invite
+from broker.known_spares import known_spare
 from broker.topics import CAPTAIN
 from contest.errors import InputError
 from contest.text import read_text
@@ -26,7 +29,8 @@ def invite_for(target: str) -> Invite:
         return load_station(Path(target)).invite(CAPTAIN)
     if not is_invite(target) and not _is_on_disk(target):
         raise InputError(f'"{target[:40]}" is not a folder, nor an invite, which begins with "{PREFIX}"')
-    return read_invite(target)
+    invite = read_invite(target)
+    return structs.replace(invite, spare=(*invite.spare, *known_spare(invite)))
 
 
 def _is_on_disk(text: str) -> bool:

@@ -1,0 +1,137 @@
+"""The hot spare's part of `invite`, `revoke` and `start`."""
+
+import asyncio
+import ipaddress
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from msgspec import structs
+
+from broker.addresses import Address, check_port, parse_address
+from broker.invites import Invite
+from broker.link import try_connecting
+from broker.paho_session import PahoSession
+from broker.pairing.codes import is_code
+from broker.server.credentials import load_credentials
+from broker.spare_messages import Member
+from broker.topics import SPARE, VIEWER
+from contest.errors import InputError
+from contest.text import quoted
+from coordinator.station.broker_settings import DEFAULT_LISTEN
+from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
+from multiop.commands.arguments.targets import read_invite
+from node.sources.loggers import WATCHABLE
+from spare.joining import become_spare, first_copy
+from spare.record import Partner, load_record
+from system.running import run
+from watch.reader import EVERY_LOGGER
+
+_SPARE_TAKES_UP_WITHIN = 5.0
+
+
+def partner_of(station: Station) -> Partner | None:
+    return load_record(station.folder).partner_for(station.credentials().passwords.get(SPARE))
+
+
+def spares_brokers(station: Station) -> tuple[Address, ...]:
+    """Where the station's other coordinator is. It is empty if there is none."""
+    partner = partner_of(station)
+    own = Member("", tuple(map(str, station.broker.addresses[0].as_others_reach_it())))
+    return partner.addresses(own) if partner else ()
+
+
+def spares_invite(station: Station, brokers: tuple[Address, ...]) -> Invite:
+    if not station.broker.embedded:
+        raise InputError(
+            "a hot spare needs the embedded broker. With a broker of your own, "
+            "run a second multiop serve on a copy of the folder, and it stands by"
+        )
+    credentials = load_credentials(station.folder, station.credentials().station, [SPARE])
+    return structs.replace(station.invite(VIEWER, brokers), user=SPARE, password=credentials.passwords[SPARE])
+
+
+def word_on_the_spare(station: Station, name: str) -> list[str]:
+    """After a revocation: wait until the spare refuses the old password too, or else say that it does not."""
+    brokers = spares_brokers(station)
+    if not brokers:
+        return []
+    login = structs.replace(station.invite(VIEWER), user=name, password=station.credentials().passwords[name])
+    deadline = time.monotonic() + _SPARE_TAKES_UP_WITHIN
+    while time.monotonic() < deadline:
+        if run(_is_accepted(login, brokers)):
+            return []
+        time.sleep(0.1)
+    return [
+        f"The spare at {brokers[0]} does not know this yet, and would still accept the old invite. "
+        "It learns of it as soon as both PCs run and reach each other."
+    ]
+
+
+async def _is_accepted(login: Invite, brokers: tuple[Address, ...]) -> bool:
+    async def is_accepted_at(address: Address) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(1):
+                return await try_connecting(PahoSession, login, address) is None
+        return False
+
+    return any(await asyncio.gather(*map(is_accepted_at, brokers)))
+
+
+def set_up_spare(
+    folder: Path, given: str, host: str | None, listen: str | None, serving: Serving, names_a_logger: bool
+) -> Station:
+    """Make the folder a spare, unless it is one already."""
+    if (folder / FILE_NAME).exists():
+        return _existing_spare(folder, given)
+    address = parse_address(listen or DEFAULT_LISTEN, "--listen")
+    check_port(address, "--listen")  # A mistake here must not use the code up.
+    invite = _invite_in(given, host)
+    if invite.user != SPARE:
+        raise InputError(
+            f"that is {invite.user}'s, and cannot make a spare. The captain makes the right one with: "
+            "multiop invite DIR --spare --code"
+        )
+    copy = run(first_copy(invite))
+    if not names_a_logger:
+        serving = structs.replace(serving, loggers=_free_ports(copy.logger_ports))
+    become_spare(folder, invite, copy, address, serving)
+    return load_station(folder)
+
+
+def _invite_in(given: str, host: str | None) -> Invite:
+    if not is_code(given):
+        return read_invite(given)
+    from multiop.commands.arguments.codes import (
+        redeemed,  # It is late, because finding a station is seldom needed.
+    )
+
+    return redeemed(given, host)
+
+
+def _free_ports(leaders: dict[str, str]) -> dict[str, str]:
+    """The spare listens where the captain's PC does, unless another program on this PC has that port."""
+    ports = {}
+    for option, text in leaders.items():
+        with suppress(InputError, KeyError):
+            address = parse_address(text, f"--{option}")
+            is_a_group = address.is_numeric and ipaddress.ip_address(address.host).is_multicast
+            address = address if is_a_group else address.everywhere
+            source = WATCHABLE[option].source(address, EVERY_LOGGER)
+            source.open()
+            source.socket.close()
+            ports[option] = str(address)
+    return ports
+
+
+def _existing_spare(folder: Path, given: str) -> Station:
+    """The same command must work twice, although its code is used up."""
+    station = load_station(folder)
+    partner = partner_of(station)
+    password = station.credentials().passwords.get(SPARE)
+    if partner and (is_code(given) or read_invite(given).password == password):
+        return station
+    raise InputError(
+        f"{folder} has a station in it already, and a spare needs a new folder. "
+        f"Name one, as in: multiop start {quoted(folder.resolve().with_name('spare'))} --spare CODE"
+    )

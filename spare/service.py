@@ -1,0 +1,225 @@
+"""Runs a coordinator as one of a pair: keeps it in step, tells the nodes of both, and shows how the spare stands."""
+
+import asyncio
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from broker.addresses import Address, addresses_in
+from broker.messages import Stops
+from broker.spare_messages import Member, Peer
+from broker.status import Alert, SpareStatus, Status
+from contest.errors import InputError
+from contest.times import moment
+from coordinator.alerts.causes import Cause
+from coordinator.service import Coordinator
+from spare import causes
+from spare.answering import Answerer
+from spare.asking import Asker
+from spare.orders import HAND_OVER, check_hand_over, pass_on
+from spare.pair import Pair
+from system.ports import is_this_pc
+from system.running import alongside, next_tick
+
+_LOOK_FOR_AN_INVITE_EVERY = 0.4
+_OWN_ADDRESSES_EVERY = 5.0
+_LEADER_TELLS_NODES_EVERY = 1.0
+_TAKEOVER_IS_NEWS_FOR = 300.0
+_STALE_AFTER = 60.0
+"""Seconds. A spare whose last whole copy is older may lack QSOs that no node will bring it."""
+_LEADERS_FIELDS = (
+    *("positions", "signals", "sites", "alerts", "incidents", "gaps", "loggers"),
+    *("missing", "term", "notice", "notice_words"),
+)
+
+
+class SpareService:
+    def __init__(self, pair: Pair, site: Address | None, logger_ports: dict[str, str]) -> None:
+        """`site` is where this PC shows its pages."""
+        self._pair = pair
+        self._site = site
+        pair.logger_ports = logger_ports
+        self._asker: Asker | None = None
+        self._told: dict[str, tuple[float, int, Stops]] = {}
+        """For each node's run, when it was last sent a `Peer`, the report that this answered, and the stops."""
+        self._took_over: tuple[float, float] | None = None
+        """By the monotonic clock and by the time of day."""
+        self._noted: Member | None = None
+        if pair.password:
+            self._note_own_addresses()
+            self._note_partner()
+        self.attach(pair.coordinator)
+
+    def attach(self, coordinator: Coordinator) -> None:
+        """Work with this coordinator. There is a new one whenever another log is opened."""
+        pair = self._pair
+        pair.coordinator = coordinator
+        if pair.partner:
+            coordinator.partnership.begin(is_new=False)
+        coordinator.on_role = self._on_role
+        coordinator.questions.on_order = self._share_now
+        coordinator.questions.pass_on = partial(pass_on, pair)
+        coordinator.questions.orders.offer(HAND_OVER, partial(check_hand_over, pair))
+        self._share_now()
+
+    async def run(self) -> None:
+        """A station that has never had a spare only waits for the captain to invite one."""
+        pair = self._pair
+        while pair.password is None:
+            await next_tick(_LOOK_FOR_AN_INVITE_EVERY)
+        await asyncio.to_thread(self._note_own_addresses)
+        async with alongside(Answerer(pair).run(), self._keep_ticking(), self._keep_looking()):
+            while True:
+                if partner := pair.partner:
+                    self._asker = Asker(pair, partner)
+                    await self._asker.run()
+                pair.coordinator.partnership.end()
+                await next_tick()
+
+    async def _keep_ticking(self) -> None:
+        pair = self._pair
+        while True:
+            if pair.refusal:
+                pair.coordinator.partnership.on_partner_alive(time.monotonic())
+            self._tell_nodes()
+            self._note_partner()
+            await next_tick()
+
+    async def _keep_looking(self) -> None:
+        pair = self._pair
+        addresses_noted_at = time.monotonic()
+        while True:
+            if pair.settings.has_changed():
+                with suppress(InputError):
+                    await pair.look_at_settings()
+                self._share_now()
+            await pair.save()
+            if time.monotonic() - addresses_noted_at > _OWN_ADDRESSES_EVERY:
+                addresses_noted_at = time.monotonic()
+                await asyncio.to_thread(self._note_own_addresses)
+            await next_tick()
+
+    def _share_now(self) -> None:
+        if self._asker:
+            self._asker.has_news = True
+            self._pair.wants_to_ask.set()
+
+    def _note_own_addresses(self) -> None:
+        def reachable(address: Address) -> tuple[str, ...]:
+            return tuple(str(each) for each in address.as_others_reach_it())
+
+        pair = self._pair
+        pair.own = Member(
+            id=pair.record.id,
+            brokers=reachable(pair.coordinator.station.broker.addresses[0]),
+            pages=reachable(self._site) if self._site else (),
+            loggers=tuple(reachable(port)[0] for port in addresses_in(pair.logger_ports.values())),
+        )
+
+    def _note_partner(self) -> None:
+        """The listener must know which loggers are on the other coordinator's PC."""
+        pair = self._pair
+        partner = pair.partner
+        if pair.copier and partner and partner.member != self._noted:
+            self._noted = partner.member
+            numeric = (each.host for each in partner.addresses(pair.own) if each.is_numeric)
+            pair.copier.set_partners_hosts([host for host in numeric if not is_this_pc(host)])
+
+    def _tell_nodes(self) -> None:
+        """The leader tells each node once a second. The spare answers each report, which a node that has slept awaits."""
+        pair = self._pair
+        partner = pair.partner
+        now = time.monotonic()
+        word = pair.leadership()
+        told = {}
+        for seat in pair.coordinator.snapshot().seats:
+            report = seat.report
+            if report is None or not seat.online or not report.readings.follows_spare:
+                continue
+            told_at, answered, stops = told[seat.run] = self._told.get(seat.run, (0.0, 0, word.stops))
+            if word.leading:
+                has_news = partner is not None or report.readings.has_spare
+                is_due = has_news and now - told_at >= _LEADER_TELLS_NODES_EVERY
+            else:
+                is_due = partner is not None and (answered, stops) != (report.number, word.stops)
+            if is_due:
+                other = partner.member if partner else None
+                peer = Peer(seat.run, report.number, word.term, word.leading, pair.own, other, word.stops)
+                pair.coordinator.send(seat.position, peer)
+                told[seat.run] = (now, report.number, word.stops)
+        self._told = told
+
+    def _on_role(self) -> None:
+        pair = self._pair
+        pair.leaders_status = None
+        self._took_over = None
+        if not pair.stands_by and pair.partner:
+            self._took_over = (time.monotonic(), pair.clock.now())
+            if time.monotonic() - pair.copied_at > _STALE_AFTER:
+                self._open_gaps()
+        if pair.copier:
+            # The coordinator is in the midst of a step, and the listener is about to report to it.
+            asyncio.get_running_loop().call_soon(pair.copier.on_role)
+        self._share_now()
+
+    def _open_gaps(self) -> None:
+        """Positions without a gate need no release, so nothing else would show that their QSOs may be missing."""
+        coordinator = self._pair.coordinator
+        online = {seat.position for seat in coordinator.snapshot().seats if seat.online}
+        for name in sorted(coordinator.partnership.ungated - online - self._watched()):
+            since = coordinator.log.last_qso_time(name)
+            coordinator.gaps.finder.not_listening(since, self._pair.clock.now(), awaits=name)
+
+    def _watched(self) -> set[str]:
+        """The listener opens a gap of its own for these."""
+        return self._pair.copier.positions() if self._pair.copier else set()
+
+    # What the screens show
+
+    def on_status(self, status: Status) -> None:
+        self._pair.own_status = status
+
+    def causes(self) -> Iterator[Cause]:
+        pair = self._pair
+        if (partner := pair.partner) is None:
+            return
+        permits = pair.coordinator.snapshot()
+        problems = list(causes.out_of_step(pair, partner.member, permits))
+        yield from causes.old_nodes(permits)
+        yield from problems
+        if self._took_over and time.monotonic() - self._took_over[0] < _TAKEOVER_IS_NEWS_FOR:
+            silence = None if pair.in_contact else problems[0]
+            if silence or not any(each.positions == () for each in problems):
+                yield causes.after_a_takeover(pair, self._took_over[1], silence)
+
+    def annotate(self, status: Status) -> None:
+        pair = self._pair
+        if (partner := pair.partner) is None:
+            return
+        other = partner.member
+        status.standing_by = pair.stands_by
+        leaders = pair.leaders_status if pair.hears_the_leader else None
+        if not pair.stands_by:
+            in_step = not any(causes.out_of_step(pair, other, pair.coordinator.snapshot()))
+        elif leaders:
+            in_step = leaders.spare is not None and leaders.spare.in_step
+            for name in _LEADERS_FIELDS:
+                setattr(status, name, getattr(leaders, name))
+        else:
+            in_step = False
+            status.alerts = [_alert(causes.without_a_leader(pair, other), pair.clock.now())]
+            status.notice = None
+            status.notice_words = None
+        status.spare = SpareStatus(
+            address=(pair.own if pair.stands_by else other).brokers[0],
+            in_step=in_step,
+            in_contact=leaders is not None if pair.stands_by else pair.in_contact,
+            other_brokers=tuple(map(str, partner.addresses(pair.own))),
+            other_pages=other.pages,
+        )
+
+
+def _alert(cause: Cause, clock: float) -> Alert:
+    words = None if isinstance(cause.words, str) else cause.words
+    return Alert(cause.kind, (), cause.message, cause.severity, moment(clock), cause.id, False, words)
