@@ -14,6 +14,8 @@ class GateState:
     fault: str | None = None
     frequency: int | None = None
     """Where the radio transmits, if the gate is told that."""
+    warning: str | None = None
+    """What the operator should put right, although the gate works."""
 
 
 ADVISED = GateState("advised")

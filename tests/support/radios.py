@@ -143,12 +143,17 @@ class Served(Transmitter):
 class Icom(Served):
     end = b"\xfd"
 
-    def __init__(self, echoes=False, **where):
+    def __init__(self, echoes=False, model="ic-7610", **where):
         super().__init__(True, **where)
-        self.spec, self.hertz, self._echoes = f"cat:ic-7610@{self.port}", 14_025_000, echoes
+        self.spec = f"cat:{model}@{self.port}"
+        self.hertz = 14_025_000
+        self.settings = {}
+        """The answer to each command that reads a menu item."""
+        self._echoes = echoes
+        self._address = {"ic-7610": b"\x98", "ic-7300": b"\x94"}[model]
 
     def obey(self, frame):
-        if not frame.startswith(b"\xfe\xfe\x98\xe0"):
+        if not frame.startswith(b"\xfe\xfe" + self._address):
             return
         digits = bytes.fromhex(f"{self.hertz:010}")[::-1]
         command, value = frame[4:], None
@@ -158,6 +163,7 @@ class Icom(Served):
             b"\x03": digits,
             b"\x25\x00": digits,
             b"\x25\x01": digits,
+            **self.settings,
         }
         if self.mood != "refusing":
             readings[b"\x16\x66"] = bytes([not self.band])
@@ -165,8 +171,10 @@ class Icom(Served):
                 self.note(not command[-1])
                 value = b"\xfb"
         value = value or (command + readings[command] if command in readings else b"\xfa")
-        unasked = b"\xfe\xfe\x00\x98\x00" + digits + b"\xfd" if len(self.heard) % 7 == 0 else b""
-        self.say((frame + b"\xfd") * self._echoes + unasked + b"\xfe\xfe\xe0\x98" + value + b"\xfd")
+        broadcast = b"\xfe\xfe\x00" + self._address + b"\x00" + digits + b"\xfd"
+        unasked = broadcast if len(self.heard) % 7 == 0 else b""
+        answer = b"\xfe\xfe" + frame[3:4] + self._address + value + b"\xfd"
+        self.say((frame + b"\xfd") * self._echoes + unasked + answer)
 
 
 class TextRadio(Served):
@@ -176,9 +184,14 @@ class TextRadio(Served):
         super().__init__(True, **where)
         self.spec, self.hertz, self.writes = f"cat:{model}@{self.port}", 14_025_000, 0
         self._setting, self._identity = setting, identity
+        self.refuses = set()
+        """Commands that it refuses even while it is well."""
+        self._repeats_what_it_refuses = model == "k4"
 
     def obey(self, command):
         command, works = command.decode("latin-1").strip(), self.mood != "refusing"
+        works = works and command not in self.refuses
+        refusal = f"{command}?" if self._repeats_what_it_refuses else "?"
         readings = {
             "ID": self._identity,
             "TQ": f"TQ{self.ptt:d}",
@@ -200,17 +213,30 @@ class TextRadio(Served):
             self.writes += 1
             self.note(command.endswith("0"))
         elif command in readings or not command[-1:].isdigit() or not works:
-            self.say(f"{readings.get(command, '?')};".encode())
+            self.say(f"{readings.get(command, refusal)};".encode())
 
 
 class Flex(Served):
-    """It counts as open only while it transmits."""
+    """It counts as open only while it transmits. Each one serves one client: see `share_with`."""
 
     end = b"\n"
 
     def __init__(self):
         super().__init__(False)
         self.spec, self.hertz, self.has_interlock, self._ready = f"flex:{self.port}", 14_025_000, False, False
+        self.interlock_name = ""
+        self.names_interlocks = True
+        self._clients = [self]
+
+    def share_with(self, other):
+        """Make the two into one radio with two addresses, whose status names the older interlock."""
+        self._clients.append(other)
+        other._clients = self._clients
+
+    @property
+    def _reason(self):
+        names = [each.interlock_name for each in self._clients if each.has_interlock]
+        return f"AMP:{names[0]}" if names and self.names_interlocks else ""
 
     def on_connection(self):
         self.say(b"V1.4.0.0\nH2B5A7C01\n")
@@ -231,9 +257,9 @@ class Flex(Served):
                 self._go_on()
 
     def _tell(self, state):
-        self.say(
-            f"S0|interlock state={state} reason= source=MIC tx_allowed=1\nS0|interlock timeout=0\n".encode()
-        )
+        status = f"S0|interlock state={state} reason={self._reason} source=MIC tx_allowed=1\n"
+        for client in self._clients:
+            client.say(f"{status}S0|interlock timeout=0\n".encode())
 
     def _go_on(self):
         sends = self.ptt and (self._ready or not self.has_interlock)
@@ -246,6 +272,7 @@ class Flex(Served):
         answer = "0|"
         if command.startswith("interlock create"):
             self.has_interlock = self.mood != "refusing" and "type=AMP" in command and "model=" not in command
+            self.interlock_name = command.partition(" name=")[2].split()[0]
             answer = "0|000000F4" if self.has_interlock else "50001000|"
         elif command.startswith("interlock") and self.mood == "refusing":
             answer = "50001000|"
@@ -253,6 +280,7 @@ class Flex(Served):
             self._ready = "not_" not in command
         self.say(f"R{number}|{answer}\n".encode())
         if command == "sub tx all":
+            self.say(f"S0|interlock state=READY reason={self._reason} source= tx_allowed=1\n".encode())
             self.say(
                 f"S2B5A7C01|transmit freq={self.hertz / 1e6:.6f} inhibit=0\nS0|transmit band 3 freq=7.1\n".encode()
             )

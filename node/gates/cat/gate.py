@@ -15,6 +15,14 @@ from node.gates.wired import WiredGate, Wires
 _READ_EVERY = 0.2
 _SETTLING = 2.0
 """For how long an inhibit must stand, while a permit that was never read back may still be on its way."""
+_CHECK_LINK_EVERY = 5.0
+_LINK_TRIES = 3
+_PAUSE_WHILE_LINKED = 0.1
+"""Seconds between two looks at the key, while each look also reaches the logger."""
+_LINKED = (
+    "The radio's USB port is linked to its REMOTE jack, so a logger on the other one can misread the frequency. "
+    'On the radio, open MENU > SET > Connectors > CI-V, and set CI-V USB Port to "Unlink from [REMOTE]".'
+)
 
 
 class Radio:
@@ -27,6 +35,11 @@ class Radio:
         self._is_open = self._permit_unread = self._tunes = self._is_probed = False
         self._inhibited: bool | None = None
         self._read_at = -math.inf
+        self._unconfirmed: Question | None = None
+        """The last command, if it is one that gets no answer unless it is refused."""
+        self.has_linked_ports = False
+        self._link_tries_left = 0
+        self._link_checked_at = -math.inf
 
     @contextmanager
     def connect(self) -> Iterator[Wires]:
@@ -35,10 +48,12 @@ class Radio:
             if not self._is_open:
                 self._port.open()
                 self._is_open, self._is_probed = True, False
+                self._link_tries_left = 0 if self._port.serves_logger else _LINK_TRIES
             self._language.identify(self._ask)
             self._inhibited = self._language.is_inhibited(self._ask)
             if not self._is_menu:
                 self.switch(False)
+            self._check_link()
             self._probe()
             yield self
         except RadioError:
@@ -67,6 +82,7 @@ class Radio:
         if time.monotonic() - self._read_at > _READ_EVERY:
             self._read_back()
             self.frequency = self._language.frequency(self._ask) if self._tunes else None
+            self._check_link()
         return self.senses and self._language.is_keyed(self._ask)
 
     def _settle(self) -> None:
@@ -82,6 +98,22 @@ class Radio:
                 self._language.set(self._ask, True)
             state = "free to transmit" if self._inhibited else "inhibited"
             raise RadioError(f"the radio was found {state}; was it switched off, or changed at its panel?")
+
+    def _check_link(self) -> None:
+        """Ask now and then whether the radio's ports are linked, until it says no or has not told several times."""
+        is_due = time.monotonic() - self._link_checked_at > _CHECK_LINK_EVERY
+        if not (self._link_tries_left and is_due):
+            return
+        self._link_checked_at = time.monotonic()
+        try:
+            self.has_linked_ports = self._language.has_linked_ports(lambda each: self._ask(each, tries=1))
+        except RadioError:
+            if not self.has_linked_ports:  # on linked ports, a lost answer is to be expected
+                self._link_tries_left -= 1
+            return
+        self._language.share_line(self.has_linked_ports)
+        if not self.has_linked_ports:
+            self._link_tries_left = 0
 
     def _probe(self) -> None:
         """For what else it can tell."""
@@ -112,12 +144,18 @@ class Radio:
             ) from None
 
     def _ask_once(self, question: Question) -> bytes:
-        deadline, heard = time.monotonic() + self._port.patience, b""
-        self._port.send(question)
+        deadline = time.monotonic() + self._port.patience
+        unconfirmed = self._unconfirmed
+        self._unconfirmed = None if question.answer else question
+        earlier = self._port.send(question)
+        heard = b""
         while question.answer:
             heard = heard[-4096:] + self._port.receive()
             if time.monotonic() > deadline:
                 raise TimeoutError
+            if unconfirmed and self._language.refuses_by_name(earlier + heard, unconfirmed):
+                # This is no RefusedError, since asking the present question again would only hide it.
+                raise RadioError(self._language.refusal_message)
             if (value := self._language.value_in(heard, question)) is not None:
                 return value
         return b""
@@ -130,7 +168,9 @@ class CatGate(WiredGate):
     def __init__(self, name: str, spec: str, language: Language, port: Port, is_menu: bool) -> None:
         self._radio = Radio(language, port, is_menu)
         super().__init__(name, self._radio.connect, senses=False)
-        self._spec, self._pause, self.only_band_waits = spec, port.pause, is_menu
+        self._spec = spec
+        self._pause = self._usual_pause = port.pause
+        self.only_band_waits = is_menu
         self._frees = False
         self._left_free: bool | None = None
         if is_menu:
@@ -138,6 +178,7 @@ class CatGate(WiredGate):
 
     def set(self, band: str | None, now: float) -> None:
         self.senses = self._radio.senses
+        self._pause = _PAUSE_WHILE_LINKED if self._radio.has_linked_ports else self._usual_pause
         if not self.only_band_waits:
             super().set(band, now)
 
@@ -149,7 +190,8 @@ class CatGate(WiredGate):
             super().set("any" if permits else None, time.monotonic())
 
     def state(self, now: float) -> GateState:
-        state = replace(super().state(now), frequency=self._radio.frequency)
+        warning = _LINKED if self._radio.has_linked_ports else None
+        state = replace(super().state(now), frequency=self._radio.frequency, warning=warning)
         return replace(state, stance="advised") if self.only_band_waits else state
 
     def stop(self, free: bool = False) -> str | None:

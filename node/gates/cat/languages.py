@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from node.gates.cat.models import Model
 
-_CONTROLLER = b"\xe0"
+_USUAL_CONTROLLER = b"\xe0"
+_SECOND_CONTROLLER = b"\xe1"
 
 
 class RadioError(Exception):
@@ -37,9 +38,24 @@ class Language:
         assert question.answer
         if match := question.answer.search(heard):
             return match[1]
-        if self.refusal.search(heard):
-            raise RefusedError(f"the radio refuses the command; {self.cure}")
+        if self.refusal.search(heard) or self.refuses_by_name(heard, question):
+            raise RefusedError(self.refusal_message)
         return None
+
+    @property
+    def refusal_message(self) -> str:
+        return f"the radio refuses the command; {self.cure}"
+
+    def refuses_by_name(self, heard: bytes, question: Question) -> bool:
+        """Whether the radio has sent a refusal that names this very command."""
+        return False
+
+    def has_linked_ports(self, ask: Ask) -> bool:
+        """Whether the radio is known to repeat on one of its ports what is said on the other."""
+        return False
+
+    def share_line(self, is_shared: bool) -> None:
+        """Keep our questions and answers apart from the logger's, if the protocol has a way to."""
 
     def identify(self, ask: Ask) -> None:
         """Raises `RadioError` for another model, on which the command would mean something else."""
@@ -62,10 +78,22 @@ class Civ(Language):
 
     cure = "update its firmware (an IC-7300 needs 1.42), or use another kind of gate"
 
-    def __init__(self, address: int) -> None:
-        self._to = b"\xfe\xfe" + bytes([address]) + _CONTROLLER
-        self._from = re.escape(b"\xfe\xfe" + _CONTROLLER + bytes([address]))
+    def __init__(self, address: int, usb_link: str = "") -> None:
+        self._address = bytes([address])
+        self._usb_link = bytes.fromhex(usb_link)
+        self.share_line(False)
+
+    def share_line(self, is_shared: bool) -> None:
+        """Choose our own address. Loggers use the usual one, and the radio answers to whichever has asked."""
+        controller = _SECOND_CONTROLLER if is_shared else _USUAL_CONTROLLER
+        self._to = b"\xfe\xfe" + self._address + controller
+        self._from = re.escape(b"\xfe\xfe" + controller + self._address)
         self.refusal = re.compile(self._from + b"\xfa\xfd")
+
+    def has_linked_ports(self, ask: Ask) -> bool:
+        if not self._usb_link:
+            return False
+        return ask(self._reading(b"\x1a\x05" + self._usb_link, rb"[\x00\x01]", 1)) == b"\x00"
 
     def _reading(self, command: bytes, value: bytes, size: int) -> Question:
         answer = re.compile(self._from + re.escape(command) + b"(" + value + b")\xfd")
@@ -97,6 +125,11 @@ class Text(Language):
 
     def __init__(self, model: Model) -> None:
         self._model = model
+
+    def refuses_by_name(self, heard: bytes, question: Question) -> bool:
+        """Whether the command has come back with a question mark, as a K4 refuses `TS1;` with `TS1?;`."""
+        repeated = re.escape(question.command.removesuffix(b";"))
+        return re.search(rb"(?:^|[;\s\0])" + repeated + rb"\?;", heard) is not None
 
     def _reading(self, command: str, value: str, length: int) -> Question:
         if not command:
@@ -131,4 +164,4 @@ class Text(Language):
 
 
 def language_of(model: Model) -> Language:
-    return Civ(int(model.civ, 16)) if model.civ else Text(model)
+    return Civ(int(model.civ, 16), model.usb_link) if model.civ else Text(model)

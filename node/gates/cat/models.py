@@ -29,6 +29,8 @@ class Model(Struct, frozen=True):
     baud: int = 19200
     rts: bool = False
     """It answers only while RTS is raised."""
+    usb_link: str = ""
+    """The number of an Icom's menu item "CI-V USB Port", which is 0 while that port is linked to the REMOTE jack."""
 
     @property
     def is_menu(self) -> bool:
@@ -67,6 +69,8 @@ def _read(path: Path) -> dict[str, Model]:
 
 def _problem(model: Model) -> str | None:
     commands = [model.inhibit, model.permit, model.read]
+    if model.usb_link and not (model.civ and re.fullmatch(r"[0-9]{4}", model.usb_link)):
+        return 'usb_link is for a radio with civ; write it as the four digits after 1A 05, such as "0074"'
     if model.civ:
         return (
             None

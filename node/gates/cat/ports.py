@@ -17,12 +17,14 @@ class Port:
     """Seconds for an answer."""
     pause = 0.025
     """Between two looks at the key."""
+    serves_logger = False
+    """The logger reaches the radio through this same port, and something between keeps the two apart."""
 
     def open(self) -> None:
         raise NotImplementedError
 
-    def send(self, question: Question) -> None:
-        """Whatever has come before is dropped, since it is no answer to this."""
+    def send(self, question: Question) -> bytes:
+        """Send the command. Return whatever had come before, which is no answer to it."""
         raise NotImplementedError
 
     def receive(self) -> bytes:
@@ -45,9 +47,10 @@ class SerialPort(Port):
     def open(self) -> None:
         self._port.open()
 
-    def send(self, question: Question) -> None:
-        self._port.read(self._port.in_waiting)
+    def send(self, question: Question) -> bytes:
+        earlier: bytes = self._port.read(self._port.in_waiting)
         self._port.write(question.command)
+        return earlier
 
     def receive(self) -> bytes:
         return self._port.read(self._port.in_waiting or 1)
@@ -64,9 +67,10 @@ class TcpPort(Port):
         self._socket = socket.create_connection(self._address, _CONNECTING)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    def send(self, question: Question) -> None:
-        self._read(0)
+    def send(self, question: Question) -> bytes:
+        earlier = self._read(0)
         self._socket.sendall(question.command)
+        return earlier
 
     def receive(self) -> bytes:
         return self._read(0.02)
@@ -86,9 +90,10 @@ class RigctldPort(TcpPort):
     """Its `W` passes a command on, and reads as many bytes as it is told. The logger shares this link."""
 
     patience, pause = 1.0, 0.1
+    serves_logger = True
     _echoes = False
 
-    def send(self, question: Question) -> None:
+    def send(self, question: Question) -> bytes:
         """An echo, or what the radio says unasked, uses up the count. It is then asked again."""
         for _ in range(_TRIES):
             self._answer = self._pass_on(question)
@@ -96,6 +101,7 @@ class RigctldPort(TcpPort):
                 break
             self._echoes |= question.command[:5] in self._answer
         self._echoes &= bool(self._answer)
+        return b""
 
     def receive(self) -> bytes:
         answer, self._answer = self._answer, b""

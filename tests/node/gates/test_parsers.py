@@ -1,12 +1,14 @@
 """Whatever a radio or a box sends, it never passes for a gate that is closed."""
 
+from contextlib import nullcontext
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from contest.errors import InputError
 from node.gates.box import BoxTalk
-from node.gates.cat.languages import Civ, RadioError, Text
+from node.gates.cat.languages import Civ, RadioError, RefusedError, Text
 from node.gates.cat.models import model_named, own_file
 from node.gates.cat.ports import passed_back
 from node.gates.flex_talk import FlexTalk
@@ -52,6 +54,16 @@ def test_a_k4s_answer_is_found_among_all_else(others, inhibited):
     assert read_from(language, noise + b"TS%d;" % inhibited + noise) is inhibited
 
 
+@pytest.mark.parametrize(
+    ("heard", "is_refusal"),
+    [(b"TS?;", True), (b"FA00014025000;\r\nTS?;", True), (b"?;", True), (b"TQ?;", False), (b"XTS?;", False)],
+)
+def test_a_refusal_that_repeats_a_command_counts_only_for_that_command(heard, is_refusal):
+    language = Text(model_named("K4"))
+    with pytest.raises(RefusedError) if is_refusal else nullcontext():
+        language.is_inhibited(lambda question: language.value_in(heard, question))
+
+
 @given(st.binary(max_size=60), st.sampled_from(["is_inhibited", "is_keyed", "frequency"]))
 def test_noise_is_no_answer(noise, what):
     for language in (Civ(0x98), Text(model_named("ts-590sg"))):
@@ -80,7 +92,7 @@ FLEX_STEPS = st.one_of(
 
 @given(st.lists(FLEX_STEPS, max_size=40))
 def test_a_flex_is_told_ready_only_while_open_and_is_closed_only_once_that_is_taken_back(steps):
-    talk, unanswered, is_open, radio_is_ready = FlexTalk("flex", 0), [], False, False
+    talk, unanswered, is_open, radio_is_ready = FlexTalk("flex", -0.5), [], False, False
     for step in ["reply"] * 6 + steps:
         if isinstance(step, bool):
             is_open = step
