@@ -1,6 +1,7 @@
 """The interface of a gate."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 
 from node.advice import Advice
 from node.gates.state import ADVISED, GateState
@@ -15,6 +16,10 @@ class Gate:
     """It stays as it is when the node dies."""
     only_band_waits = False
     """It follows the advice and not the permit, so the position counts as advised."""
+
+    def reserved(self) -> AbstractContextManager[None]:
+        """Keep the radio from this PC's other gates. Entering raises `InputError` if one of them has it."""
+        return nullcontext()
 
     def start(self, on_change: Callable[[], None]) -> None:
         """`on_change` is to be called, in the event loop, when the state may have changed."""

@@ -1,14 +1,20 @@
 """A FlexRadio's interlock: `--gate flex:HOST`."""
 
 import asyncio
+import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
+from platformdirs import user_data_path
+
 from broker.addresses import Address, connect
+from contest.errors import InputError
 from node.gates.base import Gate
-from node.gates.flex_talk import FlexTalk
+from node.gates.flex_talk import FlexTalk, already_in_use
 from node.gates.state import GateState
+from system.files import InUseError, make_folder, sole_use
 
 PORT = 4992
 _CONNECTING, _RETRY, _FAULT_LASTS = 2.0, 0.2, 3.0
@@ -17,10 +23,29 @@ _CONNECTING, _RETRY, _FAULT_LASTS = 2.0, 0.2, 3.0
 class FlexGate(Gate):
     senses = True
 
-    def __init__(self, address: Address) -> None:
+    def __init__(self, address: Address, position: str) -> None:
         self._address = address
+        self._position = position
+        self._was_turned_away = False
+        """The last connection ended because the radio serves another position."""
         self._link: tuple[FlexTalk, asyncio.StreamWriter] | None = None
         self._open, self._lost, self._lost_at = False, "", 0.0
+
+    @contextmanager
+    def reserved(self) -> Iterator[None]:
+        """Hold a lock file for the radio's address. A PC that cannot write one relies on the radio's own word."""
+        folder = user_data_path("multiop", appauthor=False) / "locks"
+        digest = hashlib.sha256(str(self._address).lower().encode()).hexdigest()[:16]
+        refusal = already_in_use(str(self._address), "another multiop on this PC")
+        with ExitStack() as held:
+            try:
+                make_folder(folder)
+                held.enter_context(sole_use(folder / f"flex-{digest}", refusal))
+            except InUseError:
+                raise
+            except InputError:
+                pass
+            yield
 
     def start(self, on_change: Callable[[], None]) -> None:
         self._task = asyncio.create_task(self._stay_connected(on_change))
@@ -30,15 +55,29 @@ class FlexGate(Gate):
             try:
                 await self._converse(on_change)
             except (OSError, ValueError, asyncio.IncompleteReadError, asyncio.LimitOverrunError):
-                self._lost = f"the FlexRadio at {self._address} is out of contact, and may be free to transmit; check its power and its network"
-                self._lost_at = time.monotonic()
+                self._note_loss()
             on_change()
             await asyncio.sleep(_RETRY)
+
+    def _note_loss(self) -> None:
+        """Record why there is no connection. A position that was turned away has hung up in order to ask afresh."""
+        talk = self._link[0] if self._link else None
+        self._link = None
+        self._lost_at = time.monotonic()
+        self._was_turned_away = talk is not None and talk.is_turned_away
+        if talk and self._was_turned_away:
+            self._lost = talk.state(self._lost_at).fault or ""
+        else:
+            self._lost = (
+                f"the FlexRadio at {self._address} is out of contact, and may be free to transmit; "
+                "check its power and its network"
+            )
 
     async def _converse(self, on_change: Callable[[], None]) -> None:
         async with asyncio.timeout(_CONNECTING):
             reader, writer = await connect(self._address)
-        self._link = (talk := FlexTalk(str(self._address), time.monotonic())), writer
+        talk = FlexTalk(str(self._address), time.monotonic(), self._position)
+        self._link = (talk, writer)
         try:
             self.set("any" if self._open else None, time.monotonic())
             while True:
@@ -48,7 +87,6 @@ class FlexGate(Gate):
                 if talk.state(now) != before:
                     on_change()  # the node then sets the gate, and only that answers a key-down
         finally:
-            self._link = None
             writer.close()
 
     def set(self, band: str | None, now: float) -> None:
@@ -70,6 +108,9 @@ class FlexGate(Gate):
 
     def stop(self, free: bool = False) -> str | None:
         self._task.cancel()
+        is_turned_away = self._link[0].is_turned_away if self._link else self._was_turned_away
+        if is_turned_away:
+            return None
         return (
             None if free else "The interlock ends with this node, so the radio is free to transmit. Do not."
         )

@@ -2,24 +2,51 @@
 
 The radio asks at every key-down, and the gate is open while we answer. It is known to be closed when the
 interlock exists, every "ready" has been taken back, and the radio is not transmitting.
+
+A radio serves one position. It transmits only when every interlock is ready, and it reports each key-down to
+every client, so two positions would block each other. Its status names an interlock (`reason=AMP:NAME`), and
+ours is named after its position. So we listen before we add ours, and add none if another position's is there.
 """
 
+import hashlib
 import math
 import re
+from dataclasses import replace
 
-from node.gates.state import GateState
+from node.gates.state import GateState, Stance
 
 _REPLY = re.compile(r"R([0-9]{1,9})\|([0-9A-Fa-f]{1,8})(?:\|(.*))?")
 _STATUS = re.compile(r"S[0-9A-Fa-f]*\|(\S+)(?: ([0-9]+))? (.*)")
 _ASKING, _SENDING = "PTT_REQUESTED", ("TRANSMITTING", "UNKEY_REQUESTED")
-_CREATE = "interlock create type=AMP name=multiop serial=multiop valid_antennas=ANT1,ANT2"
+_CREATE = "interlock create"
+_ANY_POSITIONS_INTERLOCK = re.compile(r"AMP:(multiop(?:-([A-Za-z0-9-]{1,16}))?)")
+"""An earlier release gives no position in the name."""
+_LISTENING = 0.3
+"""Seconds for which a new connection listens for another position's interlock."""
+_RIVAL_REMEMBERED = 10.0
 _PING, _PATIENCE, _HOPELESS = 1.0, 1.0, 5.0
+
+
+def interlock_name(position: str) -> str:
+    """Return a short name that is safe in a command, and differs from position to position."""
+    if re.fullmatch(r"[A-Za-z0-9-]{1,16}", position):
+        return f"multiop-{position}"
+    readable = re.sub(r"[^A-Za-z0-9]", "", position)[:9]
+    digest = hashlib.sha256(position.encode()).hexdigest()[:6]
+    return f"multiop-{readable}-{digest}"
+
+
+def already_in_use(radio: str, user: str) -> str:
+    return (
+        f"{user} already uses the FlexRadio at {radio}, and two positions on one radio would block each other; "
+        "stop one of them, or give it a radio of its own"
+    )
 
 
 class FlexTalk:
     """For one connection."""
 
-    def __init__(self, name: str, now: float) -> None:
+    def __init__(self, name: str, now: float, position: str = "") -> None:
         self._name, self._lines = name, list[str]()
         self._number, self._awaited = 0, dict[int, tuple[str, float]]()
         self._interlock = self._refusal = self._state = ""
@@ -28,8 +55,19 @@ class FlexTalk:
         self._closed_at = self._pinged_at = self._refused_at = now
         self._frequency: int | None = None
         self._slices: dict[str, dict[str, str]] = {}
-        for command in ("sub radio all", "sub tx all", "sub slice all", "keepalive enable", _CREATE):
+        self._own_name = interlock_name(position)
+        self._connected_at = now
+        self._is_listening = True
+        self._rival = ""
+        """The other position whose interlock the radio has named."""
+        self._rival_named_at = -math.inf
+        for command in ("sub radio all", "sub tx all", "sub slice all", "keepalive enable"):
             self._say(command, now)
+
+    @property
+    def is_turned_away(self) -> bool:
+        """Whether another position had the radio first, so that this connection adds no interlock."""
+        return self._is_listening and bool(self._rival)
 
     def lines_to_send(self) -> list[str]:
         lines, self._lines = self._lines, []
@@ -39,6 +77,7 @@ class FlexTalk:
         if self._open and not is_open:
             self._closed_at = now
         self._open = is_open
+        self._create_when_due(now)
         if now - self._pinged_at >= _PING:
             self._pinged_at = now
             self._say("ping", now)
@@ -56,12 +95,28 @@ class FlexTalk:
             elif status[1] == "interlock" and values.get("state"):
                 self._answered &= values["state"] == _ASKING == self._state
                 self._state = values["state"]
+                self._note_rival(values.get("reason", ""), now)
 
     def is_hopeless(self, now: float) -> bool:
         """Hanging up frees the radio, so that is the last resort."""
+        if self.is_turned_away:  # Only a new connection is sure to be told whether the other has left.
+            return now - self._connected_at > _HOPELESS
         return self._overdue(now) > _HOPELESS or (bool(self._refusal) and now - self._refused_at > _HOPELESS)
 
     def state(self, now: float) -> GateState:
+        if self.is_turned_away:
+            # The other position's interlock holds the radio, and the key and the frequency are that position's.
+            stance: Stance = "open" if self._open else "closed"
+            return GateState(stance, fault=already_in_use(self._name, self._rival))
+        if self._is_listening and self._overdue(now) <= _PATIENCE:
+            return GateState("open" if self._open else "closing")
+        state = self._interlock_state(now)
+        if not state.fault and now - self._rival_named_at < _RIVAL_REMEMBERED:
+            # Ours stays in place: if both positions withdrew their interlocks, the radio would be free.
+            return replace(state, fault=already_in_use(self._name, self._rival))
+        return state
+
+    def _interlock_state(self, now: float) -> GateState:
         sending, fault = self._state in _SENDING, self._refusal or None
         if self._overdue(now) > _PATIENCE:
             fault = "it does not answer in time; check its power and its network"
@@ -76,6 +131,19 @@ class FlexTalk:
             self._frequency or self._slice_frequency(),
         )
 
+    def _note_rival(self, reason: str, now: float) -> None:
+        named = _ANY_POSITIONS_INTERLOCK.fullmatch(reason)
+        if named and named[1] != self._own_name:
+            self._rival = named[2] or "another position"
+            self._rival_named_at = now
+
+    def _create_when_due(self, now: float) -> None:
+        has_heard_enough = not self._awaited and now - self._connected_at >= _LISTENING
+        if self._is_listening and has_heard_enough and not self._rival:
+            self._is_listening = False
+            name = self._own_name
+            self._say(f"{_CREATE} type=AMP name={name} serial={name} valid_antennas=ANT1,ANT2", now)
+
     def _slice_frequency(self) -> int | None:
         sending = (
             each for each in self._slices.values() if each.get("tx") == "1" and each.get("in_use") != "0"
@@ -89,7 +157,7 @@ class FlexTalk:
         command, _ = self._awaited.pop(number, ("", now))
         if code and command.startswith("interlock"):
             self._refusal, self._refused_at = f"it refuses the interlock, with the code {code:X}", now
-        elif command == _CREATE:
+        elif command.startswith(_CREATE):
             self._interlock = data if re.fullmatch(r"\w{1,20}", data) else ""
             self._refusal, self._refused_at = (
                 ("it gave the interlock no id" if not self._interlock else ""),

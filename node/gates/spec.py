@@ -19,7 +19,8 @@ _BAUDS = ("4800", "9600", "19200", "38400", "57600", "115200")
 _PINS = [str(pin) for pin in range(28)]
 
 
-def gate_for(spec: str) -> Gate:
+def gate_for(spec: str, position: str = "gate-test") -> Gate:
+    """Make the gate. A radio that serves only one position is told the position's name."""
     kind, _, rest = spec.partition(":")
     where, *options = (part.strip() for part in rest.split(","))
     match kind.lower():
@@ -32,7 +33,7 @@ def gate_for(spec: str) -> Gate:
         case "cat" if all(where.partition("@")):
             return _cat(spec, where, options)
         case "flex" if where and not options:
-            return FlexGate(parse_host(where, FLEX_PORT, "the address in --gate"))
+            return FlexGate(parse_host(where, FLEX_PORT, "the address in --gate"), position)
         case "box" if where and not options:
             from node.gates.usb_box import UsbBoxGate
 
