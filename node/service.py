@@ -87,6 +87,7 @@ class Node:
         self._gate_tunes, self._has_rig = False, any(isinstance(source, PolledRig) for source in sources)
         self.last_words: str | None = None
         """How the radio is left, once it has stopped."""
+        self._warnings: list[str] = []
         self._running = False
         self._saving: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
@@ -104,7 +105,9 @@ class Node:
 
     @property
     def _aid(self) -> str:
-        return "band-waits" if self._gate.only_band_waits else ("guarded" if self._guard else "")
+        if self._gate.only_band_waits:
+            return "band-waits"
+        return "guarded" if self._guard and self._guard.is_working else ""
 
     @property
     def gate_fault(self) -> str | None:
@@ -229,7 +232,14 @@ class Node:
             self._guard.advise(advice)
         for source in self._sources:
             source.advise(advice, self.intake.brief)
+        self._pass_on_warnings(sensed.warning, self._guard.warning if self._guard else None)
         self.on_step()
+
+    def _pass_on_warnings(self, *warnings: str | None) -> None:
+        """Tell the operator of each warning once, when it arises."""
+        standing = [warning for warning in warnings if warning]
+        self.intake.notices.extend(warning for warning in standing if warning not in self._warnings)
+        self._warnings = standing
 
     def _readings(self, now: float) -> Readings:
         gate, test = self._gate, self._gate_test

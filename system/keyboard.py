@@ -3,9 +3,19 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from enum import Flag, auto
 
-Swallows = Callable[[int, bool, Callable[[], str]], bool]
-"""Given a key's code, whether it went down, and a way to ask which program is in front."""
+
+class Modifier(Flag):
+    SHIFT = auto()
+    CTRL = auto()
+    ALT = auto()
+
+
+Swallows = Callable[[int, Modifier, bool, Callable[[], str]], bool]
+"""Given a key's code, the modifiers held, whether it went down, and a way to ask which program is in front."""
+OnHook = Callable[[bool], None]
+"""Told after each attempt whether the hook is set. It is called in the hook's own thread."""
 
 CAN_HOOK = sys.platform == "win32"
 
@@ -17,7 +27,17 @@ if sys.platform == "win32":
 
     from system.win32 import kernel32, user32
 
-    _LOW_LEVEL, _KEY_UP, _ALT_DOWN, _CONTROL, _QUIT, _QUERY_NAME = 13, 0x80, 0x20, 0x11, 0x12, 0x1000
+    _LOW_LEVEL = 13
+    _QUIT = 0x12
+    _QUERY_NAME = 0x1000
+    _WARNING_SOUND = 0x30
+    # The codes of keys.
+    _MODIFIER_KEYS = {Modifier.SHIFT: 0x10, Modifier.CTRL: 0x11, Modifier.ALT: 0x12}
+    _UNASSIGNED = 0xE8
+    # Bits in a hook's event, in a key's state, and in a simulated key event.
+    _KEY_UP = 0x80
+    _IS_HELD = 0x8000
+    _RELEASE = 2
     _AFRESH_MS = 10_000
     _Procedure = ctypes.WINFUNCTYPE(
         wintypes.LPARAM, ctypes.c_int, wintypes.WPARAM, ctypes.POINTER(wintypes.DWORD)
@@ -33,34 +53,56 @@ if sys.platform == "win32":
         kernel32.CloseHandle(process)
         return PureWindowsPath(name.value).name.lower()
 
-    def _keep_hooked(swallows: Swallows, started: threading.Event) -> None:
+    def _modifiers_held() -> Modifier:
+        held = Modifier(0)
+        for modifier, key in _MODIFIER_KEYS.items():
+            if user32.GetAsyncKeyState(key) & _IS_HELD:
+                held |= modifier
+        return held
+
+    def _after_swallowing(held: Modifier) -> None:
+        """Make a sound. Also tap a key that means nothing, or Alt would seem pressed alone and open the menu."""
+        if Modifier.ALT in held:
+            user32.keybd_event(_UNASSIGNED, 0, 0, None)
+            user32.keybd_event(_UNASSIGNED, 0, _RELEASE, None)
+        user32.MessageBeep(_WARNING_SOUND)
+
+    def _keep_hooked(swallows: Swallows, on_hook: OnHook, started: threading.Event) -> None:
         """Windows silently drops a hook that once answered slowly, so it is set afresh now and then."""
 
         def on_key(code: int, kind: int, event: "ctypes._Pointer[wintypes.DWORD]") -> int:
             if code == 0:
-                key, is_down = event[0], not event[2] & _KEY_UP
-                is_chord = event[2] & _ALT_DOWN or user32.GetAsyncKeyState(_CONTROL) & 0x8000
-                if not (is_down and is_chord) and swallows(key, is_down, _program_in_front):
+                key = event[0]
+                flags = event[2]
+                is_down = not flags & _KEY_UP
+                held = _modifiers_held()
+                if swallows(key, held, is_down, _program_in_front):
                     if is_down:
-                        threading.Thread(target=user32.MessageBeep, args=[0x30], daemon=True).start()
+                        threading.Thread(target=_after_swallowing, args=[held], daemon=True).start()
                     return 1
             return int(user32.CallNextHookEx(None, code, wintypes.WPARAM(kind), event))
 
-        procedure, message = _Procedure(on_key), wintypes.MSG()
+        procedure = _Procedure(on_key)
+        message = wintypes.MSG()
         module = wintypes.HANDLE(kernel32.GetModuleHandleW(None))
         user32.SetTimer(None, 0, _AFRESH_MS, None)
         goes_on = True
-        while goes_on:
-            hook = wintypes.HANDLE(user32.SetWindowsHookExW(_LOW_LEVEL, procedure, module, 0))
-            started.set()
-            goes_on = user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0
-            user32.UnhookWindowsHookEx(hook)
+        try:
+            while goes_on:
+                hook = wintypes.HANDLE(user32.SetWindowsHookExW(_LOW_LEVEL, procedure, module, 0))
+                on_hook(bool(hook))
+                started.set()
+                goes_on = user32.GetMessageW(ctypes.byref(message), None, 0, 0) > 0
+                if hook:
+                    user32.UnhookWindowsHookEx(hook)
+        finally:
+            on_hook(False)
 
     @contextmanager
-    def hooked(swallows: Swallows) -> Iterator[None]:
-        """A swallowed key makes a sound."""
+    def hooked(swallows: Swallows, on_hook: OnHook) -> Iterator[None]:
+        """Keep the keyboard hooked, as far as Windows allows. A swallowed key makes a sound."""
         started = threading.Event()
-        thread = threading.Thread(target=_keep_hooked, args=[swallows, started], daemon=True)
+        thread = threading.Thread(target=_keep_hooked, args=[swallows, on_hook, started], daemon=True)
         thread.start()
         started.wait(5)
         try:
@@ -70,5 +112,5 @@ if sys.platform == "win32":
 
 else:
 
-    def hooked(swallows: Swallows) -> AbstractContextManager[None]:
+    def hooked(swallows: Swallows, on_hook: OnHook) -> AbstractContextManager[None]:
         raise OSError("only Windows has such a hook")

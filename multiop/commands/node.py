@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
 
 from broker.invites import Invite
@@ -47,7 +47,7 @@ def equipment_for(options: dict[str, str], position: str) -> tuple[list[Source],
     options = {name: value for name, value in options.items() if value.lower() != OFF}
     if "guard" in options and not CAN_HOOK:
         raise InputError("--guard works only on Windows; leave it out, or forget it with --no-guard")
-    return sources_for(options, position), gate_for(options["gate"]) if "gate" in options else None
+    return sources_for(options, position), gate_for(options["gate"], position) if "gate" in options else None
 
 
 def run_node(
@@ -67,9 +67,16 @@ def run_node(
     sources, gate = equipment_for(settings.options, invite.user)
     make_folder(folder)
     in_use = f"another node is using {folder}; stop it, or give this one its own --data folder"
-    with sole_use(folder / "lock", in_use), Journal(folder, invite.station) as journal, Console() as console:
+    with (
+        sole_use(folder / "lock", in_use),
+        Journal(folder, invite.station) as journal,
+        Console() as console,
+        ExitStack() as radio,
+    ):
         if scouting:  # the code is used up, so the invite is kept whatever comes next
             save_settings(folder, load_settings(folder).updated(settings.invite, {}))
+        if gate:
+            radio.enter_context(gate.reserved())
         for source in sources:
             source.open()
         save_settings(folder, settings)
@@ -82,7 +89,7 @@ def run_node(
         node = Node(invite, journal, Clock(), sources, gate, guard=guard, gate_test=proof)
         node.intake.notices.extend(notes)
         try:
-            with hooked(guard.swallows) if guard else nullcontext():
+            with hooked(guard.swallows, guard.on_hook) if guard else nullcontext():
                 if headless or not has_terminal():
                     _introduce(invite, folder, load_settings(folder).options, console)
                     node.on_step = NodeNarrator(node, console).tell
