@@ -44,7 +44,7 @@ def gate_test(gate: str | None, free: bool, data: Path | None) -> int:
         if free:
             _free(bench)
             return 0
-        with bench:
+        with bench.gate.reserved(), bench:
             test = _prove(bench)
     print_lines([f"The gate {test.in_words}."])
     if test.blind_when_closed:
@@ -76,6 +76,8 @@ def _prove(bench: BenchGate) -> GateTest:
     if not bench.gate.latches:
         time.sleep(_SILENCE)
         bench.check()
+    if bench.warning:
+        print_lines([bench.warning])
     print_lines(["The gate answers, and is closed. It will now be opened without any permit."])
     if not ask.yes("The answer", None, "Is the radio on a dummy load, at low power, with a wattmeter?", "no"):
         raise InputError("connect a dummy load, and run this again; nothing was tested")

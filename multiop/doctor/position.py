@@ -13,12 +13,15 @@ from contest.errors import InputError
 from multiop.doctor import ports
 from multiop.doctor.findings import Finding, finding
 from node.equipment import sources_for
+from node.gates.base import Gate
 from node.gates.proofs import proof_of
 from node.gates.spec import gate_for
+from node.gates.state import GateState
 from node.sources.base import Source
 from node.sources.events import Event, Malformed, Notice, Radio
 from node.sources.polling import PolledRig
 from node.sources.udp import UdpSource
+from system.files import InUseError
 from system.running import alongside
 
 _LISTEN = 16.0
@@ -79,7 +82,8 @@ def _gate_test(check: str, test: GateTest | None) -> Finding:
 async def tried_directly(invite: Invite, options: dict[str, str], is_on: bool) -> list[Finding]:
     """`is_on` is true during the contest, when a latch is left closed."""
     sources = sources_for(options, invite.user)
-    found = list(await asyncio.gather(*map(_source, sources), _gate(options.get("gate"), is_on)))
+    gate_check = _gate(options.get("gate"), invite.user, is_on)
+    found = list(await asyncio.gather(*map(_source, sources), gate_check))
     unheard = [
         source.address
         for source, result in zip(sources, found, strict=False)
@@ -125,16 +129,29 @@ async def _source(source: Source) -> Finding:
     )
 
 
-async def _gate(spec: str | None, is_on: bool) -> Finding:
+async def _gate(spec: str | None, position: str, is_on: bool) -> Finding:
     """The gate is only ever told to close."""
     if spec is None:
         return finding("gate", _NO_GATES["advised"])
-    gate = gate_for(spec)
+    gate = gate_for(spec, position)
+    try:
+        with gate.reserved():
+            state = await _state_when_closed(gate, is_on)
+    except InUseError as error:
+        return Finding("gate", "fail", str(error))
+    if state.fault:
+        return Finding("gate", "fail", state.fault)
+    if state.warning:
+        return Finding("gate", "warn", f"{spec} answers, and is closed. {state.warning}")
+    return finding("gate", f"{spec} answers, and is closed")
+
+
+async def _state_when_closed(gate: Gate, is_on: bool) -> GateState:
     gate.only_band_waits = False
     gate.start(lambda: None)
     for _ in range(35):
         gate.set(None, time.monotonic())
         await asyncio.sleep(0.1)
-    fault = gate.state(time.monotonic()).fault
+    state = gate.state(time.monotonic())
     gate.stop(free=not is_on)
-    return Finding("gate", "fail", fault) if fault else finding("gate", f"{spec} answers, and is closed")
+    return state

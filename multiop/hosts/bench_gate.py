@@ -42,6 +42,10 @@ class BenchGate:
         """The seconds until that was confirmed."""
         return self._switch(False, "closed")
 
+    @property
+    def warning(self) -> str | None:
+        return self._state.warning
+
     def check(self) -> None:
         if self._state.fault:
             raise InputError(self._state.fault)

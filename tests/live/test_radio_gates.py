@@ -140,6 +140,53 @@ def test_a_frozen_node_permits_a_flex_nothing_new(station, make):
     assert not holds_the_key(flex, lambda: flex.band)
 
 
+def test_a_second_node_of_this_pc_does_not_start_on_the_same_flex(station, make):
+    flex = make("flex")
+    flex.names_interlocks = False
+    station.init(positions=("run1:run", "run2:run")).serve()
+    first = station.node("run1", "--gate", flex.spec)
+    first.says("GO ")
+    second = ["node", station.invite("run2").line(), "--data", station.root / "run2", "--gate", flex.spec]
+    assert "would block each other" in refusal(*second)
+    assert "would block each other" in refusal("gate-test", "--gate", flex.spec)
+    assert transmits(flex, first)
+
+
+def test_a_second_position_that_only_the_flex_knows_of_is_refused_until_the_first_leaves(station, make):
+    flex = make("flex")
+    same_flex = make("flex")
+    flex.share_with(same_flex)
+    station.init(positions=("run1:run", "run2:run")).serve()
+    first = station.node("run1", "--gate", flex.spec)
+    first.says("GO ")
+    second = station.node("run2", "--gate", same_flex.spec)
+    second.send(n1mm.radio("20m"))
+    second.says("run1 already uses the FlexRadio")
+    station.until(lambda status: "gate-fault" in alert_kinds(status))
+    assert transmits(flex, first)
+    eventually(lambda: sum(b"sub tx all" in line for line in list(same_flex.heard)) > 1)
+    assert not same_flex.has_interlock
+    assert "out of contact" not in second.output
+    first.stop()
+    eventually(lambda: same_flex.has_interlock)
+    second.says("GO ")
+
+
+def test_the_node_gate_test_and_doctor_say_to_unlink_an_ic_7300s_ports(station):
+    with Icom(model="ic-7300", serial=True) as radio:
+        radio.settings[b"\x1a\x05\x00\x74"] = b"\x00"
+        advice = "Unlink from [REMOTE]"
+        node = station.init().serve().node("run1", "--gate", radio.spec, source=None)
+        node.says("GO ")
+        node.says(advice)
+        node.stop()
+        assert node.output.count(advice) == 1
+        assert advice in multiop("gate-test", "--gate", radio.spec).stdout
+        assert (
+            advice in multiop("doctor", station.invite("run1").line(), "--data", station.root / "run1").stdout
+        )
+
+
 def test_an_arduino_that_is_unplugged_is_a_fault_and_its_partner_goes_on(station, make):
     boxes = [make("arduino"), make("arduino")]
     nodes, _ = partners(station, boxes)
