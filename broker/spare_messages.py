@@ -111,6 +111,8 @@ class Ask(Message, frozen=True):
 
     id: Field
     sender: Member
+    password_digest: Field
+    """Of the spare's password. A broker takes a moment to throw off a spare that has been revoked."""
     leadership: Leadership | None = None
     """None from a PC that is only being set up as the spare."""
     readiness: Readiness = Readiness()

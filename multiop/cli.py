@@ -99,6 +99,11 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     command = parser(name)
     if name == "finish":
         words = _with_station_folder(words)
+    if name == "invite" and "--spare" in words:
+        words = [
+            *words,
+            "spare",
+        ]  # An optional NAME would not be found after a flag, so the flag stands in for it.
     try:
         return vars(command.parse_args(words))
     except _UsageError as error:

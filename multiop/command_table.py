@@ -216,7 +216,7 @@ COMMANDS = {
         "let another PC connect: print a short code, a page's link, or a whole invite",
         [
             _FOLDER,
-            _value("name", "NAME", "a position, captain or viewer", nargs="?"),
+            _value("name", "NAME", "a position, captain or viewer"),
             _switch("--spare", "in place of NAME: for a second PC that takes over if this one dies"),
             _switch("--code", "a short code for multiop join, good once and for ten minutes"),
             _switch("--link", "the address of that position's page, with the key for its actions"),

@@ -42,6 +42,8 @@ class Answerer:
         pair = self._pair
         if not isinstance(ask, Ask) or ask.sender.id == pair.own.id:
             return
+        if ask.password_digest != pair.password_digest:
+            return
         if not pair.has_room_for(ask.sender):
             assert pair.partner
             refusal = f"this station has a spare already, at {pair.partner.member.brokers[0]}"

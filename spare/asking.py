@@ -87,6 +87,7 @@ class Asker:
         return Ask(
             id=self._awaited,
             sender=pair.own,
+            password_digest=pair.password_digest,
             leadership=pair.leadership(),
             readiness=self._readiness() if pair.stands_by else Readiness(),
             run=self._run,
@@ -124,7 +125,7 @@ class Asker:
 
     def _receive(self, topic: str, answer: Message) -> None:
         pair = self._pair
-        if not isinstance(answer, Copy) or answer.id != self._awaited:
+        if not isinstance(answer, Copy) or answer.id != self._awaited or pair.partner is None:
             return
         pair.refusal = answer.refusal
         if answer.refusal:

@@ -25,7 +25,9 @@ _TRIES = 8
 
 async def first_copy(invite: Invite) -> Copy:
     """The station's settings and secrets. The log follows once the spare runs."""
-    question = Ask(secrets.token_hex(6), Member(secrets.token_hex(8), ()))
+    question = Ask(
+        secrets.token_hex(6), Member(secrets.token_hex(8), ()), digest_of(invite.password.encode())
+    )
     answers = asyncio.Queue[Copy]()
 
     def receive(topic: str, message: Message) -> None:

@@ -79,6 +79,10 @@ class Pair:
         return self._credentials().passwords.get(SPARE)
 
     @property
+    def password_digest(self) -> str:
+        return digest_of((self.password or "").encode())
+
+    @property
     def partner(self) -> Partner | None:
         return self.record.partner_for(self.password)
 
@@ -118,7 +122,7 @@ class Pair:
         partnership = self.coordinator.partnership
         is_same = known is not None and known.member.id == member.id
         reached_at = known.reached_at if known and is_same else ()
-        self.record.partner = Partner(member, digest_of((self.password or "").encode()), reached_at)
+        self.record.partner = Partner(member, self.password_digest, reached_at)
         if not partnership.has_spare:
             partnership.begin(is_new=True)
         self.partner_leads = word.leading

@@ -17,6 +17,8 @@ from coordinator.permits.seats import OFFLINE_AFTER, Grant, Seat
 from coordinator.storage.permit_book import Claim
 
 _MOST_SEATS_A_POSITION = 8
+_PATIENCE_AT_A_ROLL_CALL = 2.5
+"""Seconds. A node that died with the last coordinator can be released as soon as it is missed."""
 
 
 class Seating:
@@ -114,7 +116,9 @@ class Seating:
     def doubt_all(self) -> None:
         """Another coordinator may have changed anything."""
         for seat in self.seats:
-            seat.seen, seat.told = 0, None
+            seat.seen = 0
+            seat.told = None
+            seat.patience = min(seat.patience, _PATIENCE_AT_A_ROLL_CALL)
             if seat.grant:
                 seat.grant.assumed, seat.grant.since, seat.grant.withdrawn = True, 0, False
 

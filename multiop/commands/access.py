@@ -33,18 +33,16 @@ _TAKING_UP = 15
 
 
 def invite(
-    folder: Path, name: str | None, host: str | None, as_json: bool, code: bool, link: bool, spare: bool
+    folder: Path, name: str, host: str | None, as_json: bool, code: bool, link: bool, spare: bool = False
 ) -> None:
     if as_json + code + link > 1:
         raise InputError("give only one of --code, --link and --json")
     station = load_station(folder)
     if spare:
-        if name or as_json or link:
-            raise InputError("--spare needs no NAME, and goes only with --code and --host")
+        if as_json or link:
+            raise InputError("--spare goes only with --code and --host")
         _invite_a_spare(station, host, code)
         return
-    if name is None:
-        raise InputError("say whom to invite: a position, captain or viewer. For a hot spare, give --spare")
     name = as_spelled(name, [*ROLES, *station.positions, *watched_positions(station.folder)])
     station = _with_position(station, _not_coordinator(name))
     if link:

@@ -211,7 +211,7 @@ def _reorder(folder: Path, values: Values) -> Result:
 
 def _invite(folder: Path, values: Values) -> Result:
     wants_code = values["kind"] == "code"
-    return _printed_by(lambda: access.invite(folder, values["name"], None, False, wants_code, not wants_code, False))
+    return _printed_by(lambda: access.invite(folder, values["name"], None, False, wants_code, not wants_code))
 
 
 def _add(folder: Path, values: Values) -> Result:
