@@ -224,6 +224,8 @@ class SpareStatus(Struct, frozen=True):
     other_brokers: tuple[str, ...] = ()
     other_pages: tuple[str, ...] = ()
     """These two are of whichever coordinator did not send this status."""
+    words_age: float = 0.0
+    """In a spare's status, the seconds since it had the leader's words."""
 
 
 class Status(Summary):

@@ -13,8 +13,10 @@ from platformdirs import user_documents_path
 
 from contest.errors import InputError
 from contest.version import VERSION
+from coordinator.station.settings import FILE_NAME, load_station
 from multiop.cli import attempt
 from multiop.command_table import COMMANDS
+from multiop.commands.spare import partner_of
 from node.settings import node_folders
 from system.children import open_in_browser
 from system.console import window_closes_on_exit
@@ -24,8 +26,8 @@ from system.running import ending
 
 _STARTING = """multiop {version} is starting the station in {home}. Its page opens in your browser.
 Keep this window open while the station runs.
-For the menu (the demo, joining a station, checking a log), stop the station:
-press Ctrl+C in this window, or q once it shows the captain's screen.
+For the menu (the demo, joining a station, being the spare, checking a log),
+stop the station: press Ctrl+C in this window, or q once it shows the captain's screen.
 """
 _MENU = """
 multiop {version}    (your stations are in {home})
@@ -38,9 +40,13 @@ multiop {version}    (your stations are in {home})
   6  Rehearse, or end the rehearsal
   7  Set up the next contest
   8  Finish: write the Cabrillo file and the report, after the contest
+  9  Be the spare, which takes over if the captain's PC dies
   q  Quit
 
 Type a number, or a command such as doctor or --help"""
+_USUAL_FOLDER = Path("shack")
+_SECOND_FOLDER = Path("spare")
+"""For the spare, on a PC that has a station of its own in the usual folder."""
 
 
 def main() -> None:
@@ -56,9 +62,12 @@ def main() -> None:
 
 
 def _double_click() -> int:
-    """Start the station, and show the menu when it ends. A PC that has joined as a node gets the menu at once."""
+    """Start the station, and show the menu when it ends.
+
+    A PC that has joined as a node gets the menu at once. So does one that has both a station and a spare.
+    """
     _enter_home()
-    if not _has_joined_before():
+    if not (_has_joined_before() or _is_one_of_a_pair(_SECOND_FOLDER)):
         print(_STARTING.format(version=VERSION, home=Path.cwd()), flush=True)
         _attempt(["start"])
     return _menu()
@@ -103,9 +112,34 @@ def _menu() -> int:
                 _attempt(["next", "shack"])
             case "8":
                 _finish()
+            case "9":
+                _be_the_spare()
             case _ if words := _words(choice):
                 _attempt(words)
     return 0
+
+
+def _be_the_spare() -> None:
+    code = _ask("The code from the captain's page, or just Enter if this PC has been the spare before")
+    if code is None:
+        return
+    earlier = next(filter(_is_one_of_a_pair, (_SECOND_FOLDER, _USUAL_FOLDER)), None)
+    if code:
+        is_taken = (_USUAL_FOLDER / FILE_NAME).exists()
+        folder = _SECOND_FOLDER if is_taken else _USUAL_FOLDER
+        _attempt(["start", str(folder), "--spare", code])
+    elif earlier:
+        _attempt(["start", str(earlier)])
+    else:
+        print(
+            'This PC is not a spare yet. For a code, press "Set up a spare" on the captain\'s page, under Positions.'
+        )
+
+
+def _is_one_of_a_pair(folder: Path) -> bool:
+    with suppress(InputError, OSError):
+        return partner_of(load_station(folder)) is not None
+    return False
 
 
 def _finish() -> None:

@@ -217,6 +217,7 @@ class SpareService:
             in_contact=leaders is not None if pair.stands_by else pair.in_contact,
             other_brokers=tuple(map(str, partner.addresses(pair.own))),
             other_pages=other.pages,
+            words_age=round(time.monotonic() - pair.answered_at, 2) if leaders else 0.0,
         )
 
 

@@ -8,14 +8,18 @@ import socket
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
+from broker.addresses import addresses_in
 from broker.invites import Invite
+from broker.status import SpareStatus
 from broker.topics import CAPTAIN
 from contest.language import ENGLISH, LANGUAGE_VARIABLE, languages
+from system.ports import is_this_pc
 
 Logins = Callable[[str], Invite | None]
 """A user's present invite, if the station has that user."""
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::[0-9]+)?")
+_ORIGIN = re.compile(r"http://(?:\[([0-9a-f:.]+)\]|([^:/\[\]]+))(?::([0-9]{1,5}))?")
 _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".localdomain")
 
 
@@ -25,18 +29,47 @@ def is_own_host(header: str, listening_as: str) -> bool:
         return False
     with suppress(ValueError):
         return bool(ipaddress.ip_address(match[1] or match[2]))
-    own = socket.gethostname().lower()
-    names = {
-        "localhost",
-        listening_as.lower(),
-        own,
-        *(own.partition(".")[0] + domain for domain in _HOME_DOMAINS),
-    }
-    return match[2] in names
+    return match[2] in {"localhost", listening_as.lower(), *_names_of(socket.gethostname())}
+
+
+def _names_of(host: str) -> set[str]:
+    """The names by which a browser on a home network may know this host."""
+    host = host.lower()
+    return {host, *(host.partition(".")[0] + domain for domain in _HOME_DOMAINS)}
 
 
 def is_own_origin(origin: str | None, host: str) -> bool:
     return origin is None or origin.lower() in (f"http://{host.lower()}", f"https://{host.lower()}")
+
+
+def is_partners_origin(origin: str, remote: str, spare: SpareStatus | None) -> bool:
+    """Whether the Origin header is that of a page of the station's other PC. `remote` is the browser's address.
+
+    The captain's page is open at a loopback address. Every PC has that address, so it counts only in a
+    request that comes from the other PC itself.
+    """
+    match = _ORIGIN.fullmatch(origin.lower())
+    if spare is None or match is None:
+        return False
+    host = match[1] or match[2]
+    port = int(match[3] or 80)
+    pages = [each for each in addresses_in(spare.other_pages) if each.port == port]
+    if _is_loopback(host):
+        return bool(pages) and _is_partners_address(remote, spare)
+    return any(host == each.host if each.is_numeric else host in _names_of(each.host) for each in pages)
+
+
+def _is_partners_address(remote: str, spare: SpareStatus) -> bool:
+    if _is_loopback(remote):
+        brokers = addresses_in(spare.other_brokers)
+        return any(each.is_numeric and is_this_pc(each.host) for each in brokers)
+    return any(each.host == remote for each in addresses_in((*spare.other_pages, *spare.other_brokers)))
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host == "localhost"
 
 
 def login_for(logins: Logins, user: str, key: object) -> Invite | None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import secrets
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -15,7 +16,15 @@ from contest.errors import InputError
 from contest.language import speaking
 from contest.review.analysis import Analysis
 from web.pages.charts import EarlierLog
-from web.pages.render import STALE, Picture, captain_picture, position_picture, wall_picture
+from web.pages.render import (
+    NO_PICTURE,
+    STALE,
+    Picture,
+    captain_picture,
+    position_picture,
+    spare_alone_picture,
+    wall_picture,
+)
 
 WALL = ""
 _OUTLOOK_EVERY, _OUTLOOK_GAP = 1.0, 0.3
@@ -35,10 +44,28 @@ class Feed:
         """By the page and the language."""
         self._outlooks: dict[str, tuple[object, float, list[BandOutlook]]] = {}
         self._analysis: Analysis | None = None
+        self._pc = secrets.token_hex(4)
+        """By this a page can tell that two addresses lead to the same PC."""
 
     @property
     def age(self) -> float:
-        return time.monotonic() - self._heard_at
+        """The seconds since the words were made. A spare's words are the leader's, and so are older than its status."""
+        status = self.client.status
+        age_when_heard = status.spare.words_age if status and status.spare else 0.0
+        return time.monotonic() - self._heard_at + age_when_heard
+
+    def about_this_pc(self) -> dict[str, object]:
+        """What a page needs to find the station's other PC, and to choose between the two."""
+        status = self.client.status
+        if status is None:
+            return {"pc": self._pc, "has_words": False}
+        return {
+            "pc": self._pc,
+            "has_words": self.client.stale_for is None,
+            "term": status.term,
+            "standing_by": status.standing_by,
+            "other_pages": status.spare.other_pages if status.spare else (),
+        }
 
     @contextmanager
     def watched(self, page: str) -> Iterator[None]:
@@ -49,9 +76,12 @@ class Feed:
             self._watchers -= Counter([page])
 
     def picture(self, page: str, language: str) -> Picture:
-        """`page` is `WALL`, `CAPTAIN` or a position's name."""
+        """`page` is `WALL`, `CAPTAIN`, `NO_PICTURE` or a position's name."""
         status = self.client.status
-        if status is None or self.client.stale_for is not None:
+        if status is None:
+            return Picture(STALE)
+        offers_a_takeover = page == CAPTAIN and not status.has_words
+        if self.client.stale_for is not None and not offers_a_takeover:
             return Picture(STALE)
         if (page, language) not in self._pictures:
             with speaking(language):
@@ -59,6 +89,10 @@ class Feed:
         return self._pictures[page, language]
 
     def _drawn(self, page: str, status: Status) -> Picture:
+        if not status.has_words:
+            return spare_alone_picture(status)
+        if page == NO_PICTURE:
+            return Picture("live")
         if page == WALL:
             return wall_picture(status, self._analysis, self._earlier_log())
         if page == CAPTAIN:
@@ -83,7 +117,7 @@ class Feed:
         while True:
             await asyncio.sleep(_OUTLOOK_GAP)
             status = self.client.status
-            if status is None or status.standing_by:
+            if status is None or not status.has_words:
                 continue
             for name in [each.name for each in status.positions if each.name in self._watchers]:
                 standing, asked_at, before = self._outlooks.get(name, (None, -math.inf, []))

@@ -25,6 +25,7 @@ from web.access import (
     captains_login,
     is_own_host,
     is_own_origin,
+    is_partners_origin,
     language_of,
     language_query,
     login_for,
@@ -40,6 +41,7 @@ MOST_PAGES = 100
 MOST_PAGES_AT_ONE_ADDRESS = 32
 _OPERATORS_ACTIONS = ("signal", "take", "dismiss")
 _SLOWEST_PAGE = 10
+_ONLY_LOOKS = "This page only looks. The captain can give you a link with a key."
 
 
 class Site:
@@ -85,20 +87,33 @@ class Site:
         host = request.headers.get("Host", "")
         if not is_own_host(host, self._address.host):
             raise web.HTTPForbidden(text="Open this page by the address that multiop shows.")
-        if not is_own_origin(request.headers.get("Origin"), host):
-            raise web.HTTPForbidden(text="Only this station's own pages may ask.")
+        headers = HEADERS | self._headers_for_origin(request, host)
+        if request.method == "OPTIONS":
+            return web.Response(status=204, headers=headers)
         try:
             response = await handler(request)
         except web.HTTPException as refusal:
-            refusal.headers.update(HEADERS)
+            refusal.headers.update(headers)
             raise
         if not response.prepared:
-            response.headers.update(HEADERS)
+            response.headers.update(headers)
         return response
 
+    def _headers_for_origin(self, request: web.Request, host: str) -> dict[str, str]:
+        """The CORS headers that a page of the station's other PC needs. Any other site's page is refused."""
+        origin = request.headers.get("Origin")
+        if origin is None or is_own_origin(origin, host):
+            return {}
+        status = self._feed.client.status
+        if not is_partners_origin(origin, request.remote or "", status.spare if status else None):
+            raise web.HTTPForbidden(text="Only this station's own pages may ask.")
+        return {"Access-Control-Allow-Origin": origin, "Access-Control-Allow-Headers": "Content-Type"}
+
     async def _wall(self, request: web.Request) -> web.Response:
-        may_act = self._walls_login(request.query.get("key")) is not None
-        return _framed(request, "wall_frame.html", may_act=may_act)
+        key = request.query.get("key")
+        may_act = self._walls_login(key) is not None
+        may_release = captains_login(self._logins, key) is not None
+        return _framed(request, "wall_frame.html", may_act=may_act, may_release=may_release)
 
     async def _position(self, request: web.Request) -> web.Response:
         name = request.match_info["name"][:64]
@@ -110,6 +125,7 @@ class Site:
             "position_frame.html",
             name=name,
             may_act=has_key or self._needs_no_key(name),
+            may_release=has_key,
             is_watched=self._is_watched(name),
             worth_a_sound=wording.WORTH_A_SOUND,
         )
@@ -168,8 +184,9 @@ class Site:
             pieces = {piece: html for piece, html in picture.pieces.items() if sent.get(piece) != html}
             sent |= pieces
             timing = {"sent": time.monotonic() * 1000, "age": min(self._feed.age, 60) * 1000}
+            message = vars(picture) | {"pieces": pieces} | timing | self._feed.about_this_pc()
             async with asyncio.timeout(_SLOWEST_PAGE):
-                await socket.send_str(json.dumps(vars(picture) | {"pieces": pieces} | timing))
+                await socket.send_str(json.dumps(message))
             await changed.wait()
 
     async def _act(self, request: web.Request) -> web.Response:
@@ -192,13 +209,26 @@ class Site:
 
         A watched position's page needs no key. Whoever can open it could also imitate that position's logger.
         """
+        if action == "release":
+            return self._releasers_login(key), {"position": name}
         is_offered = name not in ROLES and action in (_OPERATORS_ACTIONS if name else ("acknowledge",))
         login = login_for(self._logins, name, key) if name else self._walls_login(key)
         if is_offered and login:
             return login, {}
         if is_offered and self._needs_no_key(name) and (login := self._logins(CAPTAIN)):
             return login, {"position": name, "by_page": True}
-        raise web.HTTPForbidden(text="This page only looks. The captain can give you a link with a key.")
+        raise web.HTTPForbidden(text=_ONLY_LOOKS)
+
+    def _releasers_login(self, key: object) -> Invite:
+        """The captain's key or any position's can release a missing position. A page without a key never can."""
+        status = self._feed.client.status
+        names = [position.name for position in status.positions] if status else []
+        captain = captains_login(self._logins, key if isinstance(key, str) else None)
+        logins = (login_for(self._logins, name, key) for name in names)
+        login = captain or next(filter(None, logins), None)
+        if login is None:
+            raise web.HTTPForbidden(text=_ONLY_LOOKS)
+        return login
 
     def _walls_login(self, key: object) -> Invite | None:
         """Either of the captain's two keys lets the wall acknowledge."""

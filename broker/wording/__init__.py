@@ -19,6 +19,14 @@ from broker.wording.positions import (
     last_line,
     reason,
 )
+from broker.wording.spare import (
+    Missing,
+    hand_over_label,
+    hand_over_question,
+    missing,
+    spare_reading,
+    spares_host,
+)
 from broker.wording.station import (
     chores,
     clock_reading,
@@ -34,6 +42,7 @@ from broker.wording.station import (
 __all__ = [
     "WORTH_A_SOUND",
     "Conflict",
+    "Missing",
     "Phrase",
     "Tone",
     "alert_message",
@@ -46,11 +55,14 @@ __all__ = [
     "cost",
     "enforcement",
     "gate_meanings",
+    "hand_over_label",
+    "hand_over_question",
     "incident_message",
     "is_grave",
     "is_quiet_doubt",
     "last_line",
     "meanings",
+    "missing",
     "move",
     "notice",
     "occupants",
@@ -61,6 +73,8 @@ __all__ = [
     "reason",
     "removed",
     "signal_name",
+    "spare_reading",
+    "spares_host",
     "troubles",
     "violation_count",
     "worth",

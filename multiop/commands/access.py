@@ -163,7 +163,7 @@ def revoke(folder: Path, name: str) -> None:
     station = load_station(folder)
     names_the_spare = name.lower() == "spare" and name not in station.credentials().passwords
     if names_the_spare and not _was_heard(station, name):
-        _revoke_the_spare(station)
+        revoke_the_spare(station)
         return
     about_qsos = []
     if _was_heard(station, name):
@@ -193,7 +193,7 @@ def revoke(folder: Path, name: str) -> None:
     )
 
 
-def _revoke_the_spare(station: Station) -> None:
+def revoke_the_spare(station: Station) -> None:
     if SPARE not in station.credentials().passwords:
         raise InputError("this station has no spare, and no invite for one")
     revoke_password(station.folder, SPARE)

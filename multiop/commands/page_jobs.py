@@ -214,6 +214,20 @@ def _invite(folder: Path, values: Values) -> Result:
     return _printed_by(lambda: access.invite(folder, values["name"], None, False, wants_code, not wants_code))
 
 
+def _invite_spare(folder: Path, values: Values) -> Result:
+    printed = _printed_by(lambda: access.invite(folder, "spare", None, False, True, False, spare=True))
+    return _said(
+        *printed["lines"],
+        'With the Windows program, choose "Be the spare" in its menu, and type the code.',
+        "The spare holds all the station's passwords. Give this code to nobody else.",
+    )
+
+
+def _remove_spare(folder: Path, values: Values) -> Result:
+    """It does not go by name, because a position may be called "spare" too."""
+    return _printed_by(lambda: access.revoke_the_spare(load_station(folder)))
+
+
 def _add(folder: Path, values: Values) -> Result:
     name = values["name"].strip()
     if problem := name_problem(name):
@@ -248,6 +262,8 @@ _JOBS: dict[str, Callable[[Path, Values], Result]] = {
     "rename": _rename,
     "reorder": _reorder,
     "invite": _invite,
+    "invite-spare": _invite_spare,
+    "remove-spare": _remove_spare,
     "add": _add,
     "remove": _remove,
 }

@@ -58,3 +58,16 @@ def test_a_pc_that_has_joined_gets_the_menu_first(double_click):
 )
 def test_finish_takes_a_loggers_file_or_none(double_click, keys, commands):
     assert double_click(keys)[1:] == commands
+
+
+def test_a_spare_gets_a_folder_of_its_own_where_the_usual_one_has_a_station(double_click, capsys):
+    assert double_click("9\n\n9\n1234\n")[1:] == [["start", "shack", "--spare", "1234"]]
+    assert "not a spare yet" in capsys.readouterr().out
+    Path("shack").mkdir()
+    Path("shack/station.toml").touch()
+    assert double_click("9\n1234\n")[1:] == [["start", "spare", "--spare", "1234"]]
+
+
+def test_a_spare_in_a_folder_of_its_own_is_started_again_from_the_menu(double_click, monkeypatch):
+    monkeypatch.setattr(desktop, "_is_one_of_a_pair", lambda folder: folder.name == "spare")
+    assert double_click("9\n\n") == [["start", "spare"]]

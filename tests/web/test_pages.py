@@ -202,7 +202,9 @@ def test_a_page_whose_script_has_stopped_is_veiled(site, browser):
     opacity = "return getComputedStyle(document.getElementById('veil')).opacity"
     time.sleep(3)
     assert browser.execute_script(opacity) == "0"
-    browser.execute_script("socket.onmessage = null; for (let id = 0; id < 100; id++) clearInterval(id)")
+    browser.execute_script(
+        "station.own.socket.onmessage = null; for (let id = 0; id < 100; id++) clearInterval(id)"
+    )
     time.sleep(3)
     assert browser.execute_script(opacity) == "1"
 

@@ -93,13 +93,27 @@ class CaptainApp(StationApp):
             self.ring_for([*alarms, "link lost"] if stale else alarms)
 
     def _banner_lines(self) -> list[Line]:
-        """Stale data, or else the worst conflict where the view does not show it."""
-        client, status, age = self.client, self.client.status, self.client.stale_for
+        """Stale data, or else the missing positions, or else the worst conflict where the view does not show it."""
+        client = self.client
+        status = client.status
+        age = client.stale_for
+        if status and not status.has_words and client.link.up:
+            alerts = [wording.alert_message(alert, status) for alert in status.alerts]
+            return [[(f" STALE: {' '.join(alerts)} ", STOP)], *self._offer(wording.hand_over_label(status))]
         if status is None or age is not None:
             what = _("STALE, {seconds} s old", seconds=f"{age:.0f}") if status and age else _("NO DATA YET")
             problem = client.link.problem or _("The captain's PC is not answering.")
             return [[(f" {what}: {problem} ", STOP)]]
+        if missing := wording.missing(status):
+            warnings: list[Line] = [[(f" {each.warning} ", STOP)] for each in missing]
+            return [*warnings, *self._offer(missing[0].answer)]
         return [] if isinstance(self._view, LiveView) else live_lines.pressing(status)[:1]
+
+    def _offer(self, order: str) -> list[Line]:
+        """How to give an order, for a screen that may give it."""
+        if self.client.invite.user != CAPTAIN:
+            return []
+        return [[(" " + _('Press o, and choose "{order}".', order=order), "bold")]]
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "web":

@@ -9,7 +9,7 @@ from contest.language import _, template
 from contest.review.analysis import Analysis
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
-from tui.lines import Lines, rows_for
+from tui.lines import Lines, rows_for, span
 
 _DESK_ROWS, _OTHER_ROWS = 4, 5
 """The second is for the signals' title and the conflicts, which the board may never push out."""
@@ -31,9 +31,9 @@ class LiveView(View):
             "score": _("Score"),
             "checklist": _("Rehearsal"),
         }
-        titles |= dict.fromkeys(("board", "notice", "desk"), "")
+        titles |= dict.fromkeys(("board", "notice", "desk", "spare"), "")
         self._boxes = boxes = {name: Lines(title, id=name) for name, title in titles.items()}
-        yield from (boxes["notice"], boxes["desk"])
+        yield from (boxes["spare"], boxes["notice"], boxes["desk"])
         with Horizontal(id="above"):
             with VerticalScroll(id="board-box", classes="box") as box:
                 box.border_title, self._board_box = _("Bands"), box
@@ -57,6 +57,9 @@ class LiveView(View):
         above = rows_for([[wording.notice(status)]], self.size.width - 2) + (
             _DESK_ROWS if status.featured else 0
         )
+        spare = wording.spare_reading(status)
+        boxes["spare"].show([[" ", span(spare)]] if spare else [])
+        above += 1 if spare else 0
         self._board_box.styles.max_height = max(4, self.size.height - above - len(signals) - _OTHER_ROWS)
         boxes["board"].show(live_lines.board(status, boxes["board"].size.width or self.size.width))
         boxes["signals"].show(signals)

@@ -15,17 +15,28 @@ async def ask_for_order(app: StationApp, status: Status) -> None:
     signals = [signal.name for signal in status.named_signals]
     stopped = any(alert.kind == "stopped" for alert in status.alerts)
     orders = {"resume": _("Resume transmitting")} if stopped else {"stop": _("Stop all transmitters")}
+    missing = {f"release {each.name}": each for each in wording.missing(status)}
+    orders |= {choice: each.answer for choice, each in missing.items()}
     orders["release"] = _("Release a dead position's band")
     orders |= {"move": _("Move a position to another transmitter")} if len(signals) > 1 else {}
     orders |= {"allow": _("Let a position transmit despite its timer")} if signals else {}
     orders["give"] = _("Give a band to a position")
     orders |= {"assign": _("Give a band to a site")} if status.sites else {}
+    orders |= {"hand-over": wording.hand_over_label(status)} if status.spare else {}
     about_loggers = logger_orders.offered(status)
+    if not status.has_words:
+        # A spare that hears no leader obeys only these.
+        orders = {action: label for action, label in orders.items() if action in ("stop", "hand-over")}
+        about_loggers = {}
     action = await app.push_screen_wait(Choose(_("Which order?"), orders | about_loggers))
     if action and action in about_loggers:
         await logger_orders.ask_for_details(app, action, status)
     elif action in ("stop", "resume"):
         await app.give(f"{orders[action]}?", action)
+    elif action and action in missing:
+        await app.give(missing[action].question, "release", position=missing[action].name)
+    elif action == "hand-over":
+        await app.give(wording.hand_over_question(status), action)
     elif action == "assign":
         await _assign(app, status)
     elif action and (name := await _position(app, status, offline_first=action == "release")):

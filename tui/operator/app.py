@@ -44,6 +44,7 @@ class OperatorApp(StationApp):
         ("f6", "ask", template("Ask")),
         ("f7", "take", template("Take")),
         ("f8", "dismiss_call", template("Dismiss")),
+        Binding("f9", "release", show=False),
         Binding("escape", "clear", "Clear", show=False),
         Binding("question_mark,f1", "explain", template("Help"), priority=True),
         Binding("ctrl+q", "quit", "Quit", priority=True, show=False),
@@ -200,6 +201,14 @@ class OperatorApp(StationApp):
         self._call.clear()
         self._position.type("", Exchange())
         await self.give(None, "dismiss")
+
+    @work(exclusive=True, group="dialogs")
+    async def action_release(self) -> None:
+        """The screen offers this key for one missing position at a time."""
+        status = self.client.status
+        is_current = self.client.stale_for is None
+        if status and is_current and (missing := wording.missing(status)):
+            await self.give(missing[0].question, "release", position=missing[0].name)
 
     def action_clear(self) -> None:
         self._call.clear()

@@ -5,7 +5,7 @@ from broker.status import BandOutlook, Status
 from contest.language import _
 from contest.times import countdown, moment
 from tui import big_letters
-from tui.lines import CAUTION, FAINT, GOOD, HEED, LEVELS, STOP, Line, Span, cell, level_name, span
+from tui.lines import BAD, CAUTION, FAINT, GOOD, HEED, LEVELS, STOP, Line, Span, cell, level_name, span
 from tui.operator.view import PositionView
 
 _LABEL, _COLUMN = 9, 7
@@ -55,12 +55,22 @@ def urgent(view: PositionView, status: Status | None, stale: bool) -> list[Line]
     """What must be read in full, even if the bands have to make room."""
     lost = _("STALE: no link to the captain's PC. QSOs to send: {count}", count=view.backlog)
     lines: list[Line] = [[(f" {lost} ", STOP)]] if stale else []
+    lines += _missing(status) if status and not stale else []
     found = troubles(view, None if stale else status).values()
     return lines + [
         [(f" {level_name(level)} ", LEVELS[level]), f" {text}"]
         for level, text in found
         if text != str(view.reason)
     ]
+
+
+def _missing(status: Status) -> list[Line]:
+    """The first missing position, with the key that releases it. The reason for a wait names them all."""
+    lines: list[Line] = []
+    for each in wording.missing(status)[:1]:
+        lines.append([(each.warning, BAD)])
+        lines.append([(" F9 ", STOP), (f" {each.answer}", "bold")])
+    return lines
 
 
 def remarks(

@@ -22,7 +22,9 @@ from web.pages.render import page
 
 _VIEWS = ("live", "positions", "log", "multipliers", "history", "entry", "rehearsal", "finish")
 _VIEW_AFTER_JOB = {
-    **dict.fromkeys(("rename", "reorder", "invite", "add", "remove"), "positions"),
+    **dict.fromkeys(
+        ("rename", "reorder", "invite", "add", "remove", "invite-spare", "remove-spare"), "positions"
+    ),
     **dict.fromkeys(("save-entry", "category", "country", "country-file", "earlier-log"), "entry"),
     **dict.fromkeys(("import", "prefer-file", "reopen"), "finish"),
     "rehearse": "rehearsal",

@@ -2,8 +2,17 @@
 
 from pathlib import Path
 
+_POLICY = (
+    "default-src 'self'",
+    # A page cannot name the spare's address here, because it may be opened before the spare is set up.
+    "connect-src 'self' http: ws:",
+    "form-action 'self' http:",
+    "img-src 'self' data:",
+    "base-uri 'none'",
+    "frame-ancestors 'none'",
+)
 HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'",
+    "Content-Security-Policy": "; ".join(_POLICY),
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from broker import wording
 from broker.messages import GRAVE_CAUTION
 from broker.status import BandOutlook, PositionStatus, Status
+from broker.topics import VIEWER
 from contest.language import _, current_language
 from contest.review.analysis import Analysis
 from contest.rules.contests import Contest
@@ -22,6 +23,8 @@ from contest.times import countdown, hhmm
 from web.pages.charts import EarlierLog, hour_chart, latest_hours
 
 STALE = "stale"
+NO_PICTURE = VIEWER
+"""The feed of a view that is not live, and only needs to know which PC is in charge. No position has this name."""
 UPLOAD_LIMIT = 50_000_000
 TOO_LARGE = f"This file is larger than {UPLOAD_LIMIT // 10**6} MB. Export only this contest from the logger."
 _PARTNERS_CALL = ("partner-transmitting", "partner-keyed-first", "partner-making-room")
@@ -94,6 +97,7 @@ _environment.globals |= {
     "counted": counted,
     "kind_name": _kind_name,
     "language": current_language,
+    "no_picture": NO_PICTURE,
     "page_of": _page_of,
     "qr_image": qr_image,
     "too_large": TOO_LARGE,
@@ -153,6 +157,11 @@ def captain_picture(status: Status, analysis: Analysis | None) -> Picture:
     span = latest_hours(status, analysis)
     pieces = _pieces("captain/live_pieces.html", status=status, analysis=analysis, span=span)
     return Picture("live", pieces, _unseen(status))
+
+
+def spare_alone_picture(status: Status) -> Picture:
+    """The captain's page on a spare that hears no leader."""
+    return Picture(STALE, _pieces("captain/spare_alone.html", status=status))
 
 
 def _unseen(status: Status) -> list[str]:

@@ -4,6 +4,9 @@
 (() => {
   const OUTCOME_LASTS = 8000;
   const STATUS_FOLLOWS_WITHIN = 500;
+  const TIME_TO_READ = 2000;
+  // A PC that hangs never answers, and never refuses.
+  const ANSWER_WITHIN = 10000;
 
   const page = document.querySelector("main");
   const outcome = document.getElementById("outcome");
@@ -23,8 +26,10 @@
     const own = page.dataset.position === "captain" ? {} : { position: page.dataset.position };
     const body = JSON.stringify({ ...own, ...details, key });
     try {
-      const address = `${page.dataset.act}?lang=${document.documentElement.lang}`;
-      const answer = await fetch(address, { method: "POST", body, headers: { "Content-Type": "application/json" } });
+      const address = `${station.origin}${page.dataset.act}?lang=${document.documentElement.lang}`;
+      const headers = { "Content-Type": "application/json" };
+      const signal = AbortSignal.timeout?.(ANSWER_WITHIN);
+      const answer = await fetch(address, { method: "POST", body, headers, signal });
       const text = await answer.text();
       tell(text, answer.ok);
       if (answer.ok && page.dataset.reloads) reloadWith(text);
@@ -35,8 +40,16 @@
 
   // A view that is not live shows the result of an order by loading again.
   function reloadWith(text) {
-    sessionStorage.setItem("outcome", text);
-    setTimeout(() => location.reload(), STATUS_FOLLOWS_WITHIN);
+    const isFromThisPc = station.origin === location.origin;
+    // The other PC's page cannot read what this one has stored, so the outcome must be read here.
+    if (isFromThisPc) sessionStorage.setItem("outcome", text);
+    setTimeout(reload, isFromThisPc ? STATUS_FOLLOWS_WITHIN : TIME_TO_READ);
+  }
+
+  function reload() {
+    if (station.origin === location.origin) return location.reload();
+    sessionStorage.removeItem("outcome");
+    location.replace(station.origin + page.dataset.reloads);
   }
 
   function afterAsking(question, action) {
@@ -49,7 +62,7 @@
   function openView(view) {
     const query = new URLSearchParams(location.search);
     query.set("view", view);
-    location.assign(`/captain?${query}`);
+    location.assign(`${station.origin}/captain?${query}`);
   }
 
   page.addEventListener("click", (event) => {

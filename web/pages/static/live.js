@@ -1,8 +1,6 @@
 // Shows what the station sends, and nothing once that has stopped. The words are all the server's.
 "use strict";
 
-const STALE_AFTER = 2500;
-const RECONNECT_AFTER = 5000;
 const SOUND_SETTING = "multiop-sound";
 
 const main = document.querySelector("main");
@@ -10,46 +8,19 @@ const position = main.dataset.position;
 const worthASound = 1000 * Number(main.dataset.worthASound);
 const soundButton = document.getElementById("sound");
 const soundReminder = document.getElementById("sound-reminder");
-const pieces = {};
-let socket;
-let heardAt = 0;
-let connectedAt = 0;
-let leastLag = Infinity;
 let wait = null;
 let alarms = null;
 let speaker = null;
 let wasWarned = true;
 
-function connect() {
-  if (socket) {
-    socket.onmessage = socket.onclose = null;
-    socket.close();
-  }
-  connectedAt = Date.now();
-  leastLag = Infinity;
-  const scheme = location.protocol === "https:" ? "wss" : "ws";
-  const query = new URLSearchParams({ position, lang: document.documentElement.lang });
-  socket = new WebSocket(`${scheme}://${location.host}/feed?${query}`);
-  socket.onmessage = (event) => hear(JSON.parse(event.data));
-  socket.onclose = () => {
-    goStale();
-    connectedAt = heardAt = Date.now() - RECONNECT_AFTER + 500;
-  };
-}
-
-function hear(message) {
-  Object.assign(pieces, message.pieces);
-  // A message that lay in a buffer while the page slept is as old as its lag.
-  const lag = Date.now() - message.sent;
-  leastLag = Math.min(leastLag, lag);
-  const age = message.age + lag - leastLag;
-  if (age > STALE_AFTER) return goStale();
-  heardAt = Date.now() - age;
-  for (const [id, html] of Object.entries(pieces)) {
-    const element = document.getElementById(id);
-    if (element && element.shown !== html) element.innerHTML = element.shown = html;
-  }
+function show() {
+  const feed = station.shown;
+  if (!feed) return goStale();
+  const message = feed.message;
+  for (const [id, html] of Object.entries(feed.pieces)) showPiece(id, html);
   if (message.state === "stale") return goStale();
+  showPiece("spare-alone", "");
+  const age = Date.now() - feed.heardAt;
   for (const animation of document.getElementById("veil").getAnimations()) animation.currentTime = age;
   main.dataset.state = message.state;
   if (message.doubt) main.dataset.doubt = message.doubt;
@@ -59,7 +30,13 @@ function hear(message) {
   soundFor(message);
 }
 
+function showPiece(id, html) {
+  const element = document.getElementById(id);
+  if (element && element.shown !== html) element.innerHTML = element.shown = html;
+}
+
 function goStale() {
+  if (!station.shown) showPiece("spare-alone", "");
   if (main.dataset.state !== "stale") beep([330, 220]);
   main.dataset.state = "stale";
   delete main.dataset.doubt;
@@ -67,12 +44,6 @@ function goStale() {
   const word = document.getElementById("word");
   word.textContent = word.shown = "STALE";
   document.title = `STALE ${position || "multiop"}`;
-}
-
-function watch() {
-  const now = Date.now();
-  if (Math.abs(now - heardAt) > STALE_AFTER) goStale();
-  if (Math.abs(now - Math.max(heardAt, connectedAt)) > RECONNECT_AFTER) connect();
 }
 
 function soundFor(message) {
@@ -136,11 +107,7 @@ document.addEventListener("click", (event) => {
   else if (!soundReminder.hidden) setSound(true);
   keepAwake();
 });
-document.addEventListener("visibilitychange", () => {
-  watch();
-  keepAwake();
-});
+document.addEventListener("visibilitychange", keepAwake);
 window.addEventListener("pagehide", goStale);
-setInterval(watch, 100);
-connect();
+station.onChange = show;
 keepAwake();
