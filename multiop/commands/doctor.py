@@ -23,7 +23,7 @@ from system.files import is_private, sole_use
 from system.running import run
 from watch.bundle import LEFT_OUT, PERSONAL_DETAILS, pack
 
-_ABOUT_HEARING = ("log-gap", "entry-mismatch", "stranger", "unreadable", "address", "old-node")
+_ABOUT_HEARING = ("log-gap", "entry-mismatch", "stranger", "unreadable", "address", "old-node", "spare")
 
 
 def doctor(target: str, data: Path | None, as_json: bool, bundle: Path | None) -> int:
@@ -89,6 +89,8 @@ def _hearing(status: Status) -> list[Finding]:
     found += [
         Finding(alert.kind, "warn", alert.message) for alert in status.alerts if alert.kind in _ABOUT_HEARING
     ]
+    if status.spare and status.spare.in_step:
+        found.append(finding("spare", f"the spare at {status.spare.address} is in step"))
     if status.database:
         found.append(finding("database", f"{status.database} is followed"))
     return found
