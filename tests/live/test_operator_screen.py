@@ -11,9 +11,11 @@ from node.journal import Journal
 from node.service import Node
 from system.clock import Clock
 from tests.support import n1mm
+from tests.support.boxes import Rack
 from tests.support.live import multiop, position, send
 from tests.support.ports import free_udp_port
 from tests.support.screens import driving, shows
+from tests.support.spares import bury, freeze, is_in_step, start_spare
 from tui.operator.app import OperatorApp
 
 
@@ -208,3 +210,29 @@ def test_the_word_grows_with_the_window(operate):
         assert rows_of_letters(screen) >= 8
 
     operate(script)
+
+
+@pytest.fixture
+def embedded_broker(station):
+    station.broker = "embedded"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+def test_f9_releases_a_position_that_is_missing_after_a_takeover(station, embedded_broker, operate):
+    async def script(pilot):
+        operate.logger(n1mm.radio("20m"))
+        await shows(pilot, "You are RUN on 20 m")
+        freeze(station.server, other)
+        await shows(pilot, "mult1 does not answer", "F9  I have switched mult1's radio off")
+        await pilot.press("f9")
+        await shows(pilot, "Is mult1's radio really off?")
+        await pilot.press("y")
+        await shows(pilot, "mult1 is released", without="F9")
+
+    with Rack(1, one_signal=False) as (box,):
+        other = station.node("mult1", "--gate", box.spec)
+        other.send(n1mm.radio("15m"))
+        start_spare(station)
+        station.until(is_in_step)
+        operate(script)
+        bury(station.server, other)

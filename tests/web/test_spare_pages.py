@@ -192,6 +192,8 @@ def test_the_captain_sets_up_a_spare_takes_over_on_it_and_removes_the_dead_pc(fi
     ],
 )
 def test_only_the_other_pcs_pages_are_admitted(origin, remote, is_admitted):
-    spare = SpareStatus("192.0.2.7:8883", True, True, ("192.0.2.7:8883",), ("192.0.2.7:8080", "Shack-PC:8080"))
+    spare = SpareStatus(
+        "192.0.2.7:8883", True, True, ("192.0.2.7:8883",), ("192.0.2.7:8080", "Shack-PC:8080")
+    )
     assert is_partners_origin(origin, remote, spare) == is_admitted
     assert not is_partners_origin(origin, remote, None)
