@@ -221,7 +221,7 @@ def embedded_broker(station):
 def test_f9_releases_a_position_that_is_missing_after_a_takeover(station, embedded_broker, operate):
     async def script(pilot):
         operate.logger(n1mm.radio("20m"))
-        await shows(pilot, "You are RUN on 20 m")
+        await shows(pilot, "You are RUN on 20 m", "mult1", without="STALE")
         freeze(station.server, other)
         await shows(pilot, "mult1 does not answer", "F9  I have switched mult1's radio off")
         await pilot.press("f9")
