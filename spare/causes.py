@@ -7,7 +7,7 @@ from broker.addresses import addresses_in
 from broker.spare_messages import Member
 from contest.language import Sentence, joined, sentence
 from contest.times import hhmm
-from coordinator.alerts.causes import Cause
+from coordinator.alerts.causes import Cause, stop_in_words
 from coordinator.permits.snapshot import Snapshot
 from spare.pair import IN_CONTACT, Pair
 
@@ -102,7 +102,7 @@ def after_a_takeover(pair: Pair, clock: float, problem: Cause | None) -> Cause:
     return Cause("spare", (), "notice", news)
 
 
-def without_a_leader(pair: Pair, partner: Member) -> Cause:
+def without_a_leader(pair: Pair, partner: Member) -> Iterator[Cause]:
     """What a spare says of itself while it does not hear the leader."""
     if pair.refusal:
         words = sentence(
@@ -112,7 +112,10 @@ def without_a_leader(pair: Pair, partner: Member) -> Cause:
     else:
         words = sentence(
             "This PC is the spare, and the captain's PC at {address} does not answer it. "
-            "If that PC is off, take over on this PC's captain's page.",
+            "If that PC is off, take over on this PC.",
             address=host_of(partner),
         )
-    return Cause("spare", (), "alarm", words)
+    yield Cause("spare", (), "alarm", words)
+    permits = pair.coordinator.snapshot()
+    if permits.stopped:
+        yield Cause("stopped", (), "alarm", stop_in_words(permits))

@@ -208,7 +208,7 @@ class SpareService:
                 setattr(status, name, getattr(leaders, name))
         else:
             in_step = False
-            status.alerts = [_alert(causes.without_a_leader(pair, other), pair.clock.now())]
+            status.alerts = [_alert(each, pair.clock.now()) for each in causes.without_a_leader(pair, other)]
             status.notice = None
             status.notice_words = None
         status.spare = SpareStatus(

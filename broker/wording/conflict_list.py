@@ -60,7 +60,8 @@ def troubles(name: str, status: Status) -> dict[object, tuple[str, str]]:
         elif qso.warnings:
             found[qso.key, "warning"] = ("warning", qso.warnings[0])
     for alert in status.alerts:
-        is_ours = name in alert.positions or not alert.positions
+        is_for_everyone = not alert.positions and alert.kind != "spare"
+        is_ours = name in alert.positions or is_for_everyone
         if is_ours and alert.kind not in _ONLY_FOR_THE_CAPTAIN and alert.severity != "notice":
             found[alert.kind, alert.positions] = (alert.severity, alert_message(alert, status))
     return found

@@ -375,10 +375,10 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
         )
         yield Cause("roll-call", names, "alarm", words, delay=1.0)
     if permits.stopped:
-        yield Cause("stopped", (), "alarm", _stop_in_words(permits))
+        yield Cause("stopped", (), "alarm", stop_in_words(permits))
 
 
-def _stop_in_words(permits: Snapshot) -> Sentence:
+def stop_in_words(permits: Snapshot) -> Sentence:
     words = sentence("The captain has stopped all transmitters. The captain's page can resume them.")
     still_open = {seat.position for seat in permits.seats if seat.held}
     unconfirmed = sorted({*still_open, *permits.out_of_reach()})

@@ -185,8 +185,12 @@ def test_without_a_witness_only_the_captain_can_promote_the_spare(station):
     assert status.standing_by
     assert "take over on this PC" in alert(status, "spare").message
     assert "is the spare" in refusal("move", spare.folder, "run1", "mult")
+    assert multiop("stop", spare.folder).returncode == 0
+    assert alert(spare.status(), "stopped")
     assert multiop("hand-over", spare.folder).returncode == 0
-    assert spare.until(leads).missing == ["mult1", "run1"]
+    status = spare.until(leads)
+    assert status.missing == ["mult1", "run1"]
+    assert "Not confirmed by mult1, run1" in alert(status, "stopped").message
 
 
 def test_only_the_spares_invite_makes_a_spare_and_there_is_one_until_it_is_revoked(station):
