@@ -54,6 +54,7 @@ _CONFIRMATION = 0.05
 """A closing gate usually confirms well within this, and one report then says both."""
 _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
+_LEAST_LOST_TIME = 0.1
 
 _ASKING = sentence("Asking the captain's PC.")
 _KEYED_TOO_SOON = sentence("You keyed before it was your turn. Lift the key and send again.")
@@ -114,6 +115,8 @@ class Holder:
         self._decided_at = -math.inf
         self._offered = 0
         self._lapses = math.inf
+        self._clock_ahead = math.inf
+        """How far the time of day was ahead of the monotonic clock, at the last look."""
         self._began_at = self._lifted_at = -math.inf
         self._asking = self._muted = self._was_usable = False
         self._last_sent: tuple[str, float] | None = None
@@ -169,8 +172,21 @@ class Holder:
 
     def note_time(self, now: float, clock: float) -> None:
         """Call this before any other event of the same moment, so that a sleep is noticed first."""
+        self._count_lost_time(now, clock)
         if self._waking.note_time(now, clock, self._reports, self.has_spare):
             self._urgent = None
+
+    def _count_lost_time(self, now: float, clock: float) -> None:
+        """Shorten a lease by the time that the monotonic clock has missed.
+
+        On some systems that clock stands still during a sleep, while the coordinator's goes on. A step of the
+        time of day looks the same, and only ends a lease early.
+        """
+        lost = clock - now - self._clock_ahead
+        self._clock_ahead = clock - now
+        if self.has_spare and lost > _LEAST_LOST_TIME:
+            self._lapses -= lost
+            self._sent_at = {number: at - lost for number, at in self._sent_at.items()}
 
     def tune(self, frequency: int | None, mode: str = "") -> None:
         band = band_of(frequency) if frequency else None
@@ -208,7 +224,7 @@ class Holder:
         asked_at = self._sent_at.get(decision.answers, -math.inf)
         if (delay := now - asked_at - decision.held_for) < 1:
             self.delay, self.clock_offset = max(0, delay), clock - decision.clock - delay / 2
-        if self.permit and decision.withdrawn == self.permit:
+        if self.permit and self._is_ended_by(decision):
             self.permit = None
         if (permit := decision.permit) is not None:
             lapses = math.inf if permit.lease is None else asked_at + permit.lease
@@ -221,6 +237,11 @@ class Holder:
             self._waking.on_leader(decision.stamp.term.store, decision.answers)
         self.tick(now)
         return True
+
+    def _is_ended_by(self, decision: Decision) -> bool:
+        """A stop ends any permit, because a coordinator that has just taken over cannot name the permit yet."""
+        is_stopped = self.has_spare and bool(decision.stops.standing) and bool(self.stops.standing)
+        return is_stopped or decision.withdrawn == self.permit
 
     def hear_spare(self, peer: Peer, now: float, clock: float) -> None:
         """The coordinator that stands by has answered a report."""

@@ -105,7 +105,7 @@ class Arbiter:
         self._set_time(now, clock)
         authority, known = self._authority, self._seating.find(position, report.run)
         gist, bands, before = (known.gist(now), known.bands, known.report) if known else (None, set(), None)
-        missed = known is None or not known.seen or now - known.heard > SILENT
+        missed = known is None or self._may_have_missed(known, report)
         seat = self._seating.seat_for(position, report, now, authority.run, self._decided)
         if seat is None:
             return [], False
@@ -126,6 +126,19 @@ class Arbiter:
         if bands == seat.bands and (report.asking or seat.give_way):
             return self._pass_permit(seat), True
         return self.step(now, clock, None if self._entry.category.signals else bands | seat.bands), True
+
+    def _may_have_missed(self, seat: Seat, report: Report) -> bool:
+        """Whether the node may have transmitted without this coordinator's knowing of it.
+
+        A spare hears the nodes that follow its partner, but not each of their reports. If it took an old
+        transmission for a new one, it would withdraw the permit of a position that has keyed since.
+        """
+        pause = self._now - seat.heard
+        if pause > SILENT:
+            return True
+        if seat.seen or not self._authority.has_spare:
+            return not seat.seen
+        return report.last_sent is not None and report.last_sent.ago <= pause
 
     def _pass_permit(self, seat: Seat) -> Decisions:
         """An operator's key is down, so reconsider only the seats that have or want a permit.

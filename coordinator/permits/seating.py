@@ -118,6 +118,7 @@ class Seating:
         for seat in self.seats:
             seat.seen = 0
             seat.told = None
+            seat.wants = None  # The other coordinator has answered what was asked for before.
             seat.patience = min(seat.patience, _PATIENCE_AT_A_ROLL_CALL)
             if seat.grant:
                 seat.grant.assumed, seat.grant.since, seat.grant.withdrawn = True, 0, False
