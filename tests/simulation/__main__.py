@@ -5,6 +5,7 @@ from collections import Counter
 from functools import partial
 from multiprocessing import Pool
 
+from tests.simulation.pair_scenario import simulate_pair
 from tests.simulation.scenario import simulate
 from tests.simulation.shifts import work_a_shift
 from tests.simulation.world import BrokenPromiseError
@@ -12,9 +13,10 @@ from tests.simulation.world import BrokenPromiseError
 
 def outcome(seed, shift_every):
     try:
-        return simulate(seed) + (
-            Counter() if seed % shift_every else work_a_shift(seed) + Counter(shifts=1)
-        ), None
+        counts = simulate(seed) + simulate_pair(seed)
+        if shift_every and seed % shift_every == 0:
+            counts += work_a_shift(seed) + Counter(shifts=1)
+        return counts, None
     except BrokenPromiseError as broken:
         return Counter(), str(broken)
 
@@ -24,14 +26,16 @@ def main():
     parser.add_argument("--seeds", type=int, default=500)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument(
-        "--shift-every", type=int, default=1, metavar="N", help="a shift costs 25 fault trials"
+        "--shift-every", type=int, default=1, metavar="N", help="a shift costs 25 fault trials; 0 runs none"
     )
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--replay", type=int, metavar="SEED")
     flags = parser.parse_args()
     if flags.replay is not None:
         simulate(flags.replay, trace=print)
-        work_a_shift(flags.replay, trace=print)
+        simulate_pair(flags.replay, trace=print)
+        if flags.shift_every:
+            work_a_shift(flags.replay, trace=print)
         return 0
     totals, failures = Counter(), 0
     with Pool(flags.jobs) as pool:

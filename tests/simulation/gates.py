@@ -1,13 +1,16 @@
 """Simulated gate hardware. `open_for` is the physical truth that overlap is judged by."""
 
+from dataclasses import replace
+
 from node.gates.box import TTL, BoxTalk, Reply
-from node.gates.state import GateState
+from node.gates.state import ADVISED, GateState
 
 
 class Wire:
     """Switches at once, and falls closed when its node dies."""
 
     tick = 0.5
+    latches = False
 
     def __init__(self, world, node):
         self.world, self.node, self.open, self.key = world, node, None, False
@@ -20,6 +23,11 @@ class Wire:
 
     def node_died(self):
         self.open = None
+
+    def node_froze(self):
+        """A frozen PC keeps its line up. A lease needs a gate with a watchdog, which this one then has."""
+        if self.node.lease:
+            self.open = None
 
     def set(self, use):
         if use and use != self.open:
@@ -34,10 +42,34 @@ class Wire:
         self.node.step()
 
 
+class Latch(Wire):
+    """A radio's own inhibit. It stays as it is when its node dies or freezes."""
+
+    latches = True
+
+    def node_died(self):
+        if self.open:
+            self.world.note("latched gates left open", self.node.name)
+
+    def node_froze(self):
+        self.node_died()
+
+
+class Screen(Wire):
+    """An advised position has no gate. It counts as open while its screen says GO."""
+
+    def node_froze(self):
+        self.open = None
+
+    def state(self):
+        return replace(ADVISED, keyed=self.key)
+
+
 class Box:
     """A relay box at the far end of a lossy link that takes up to 100 ms, and the node's real `BoxTalk`."""
 
     tick = 0.25
+    latches = False
 
     def __init__(self, world, node):
         self.world, self.node, self.name = world, node, f"{node.name}'s box"
@@ -50,6 +82,9 @@ class Box:
         self.talk = BoxTalk("box", self.node.monotonic())
 
     def node_died(self):
+        pass
+
+    def node_froze(self):
         pass
 
     def set(self, use):
@@ -71,9 +106,9 @@ class Box:
         self._answer()
 
     def _answer(self):
-        self.world.send(
-            self.name, self.node.name, self._answered, self.talk, Reply(self.seq, self.key), latest=0.1
-        )
+        node = self.node
+        reply = Reply(self.seq, self.key)
+        self.world.send(self.name, node.name, node.deliver, self._answered, self.talk, reply, latest=0.1)
 
     def _answered(self, talk, reply):
         now = self.node.monotonic()

@@ -16,14 +16,45 @@ READINGS = Readings(radio="live", keying="sensed", logs_elsewhere=False)
 
 
 class Pc:
-    """Its monotonic clock drifts by up to 2%, and its time of day can be stepped."""
+    """Its monotonic clock drifts by up to 2%, its time of day can be stepped, and it can freeze."""
 
     def __init__(self, world, name, noon):
         self.world, self.name, self.time_of_day = world, name, noon
         self._rate, self._runs = world.random.uniform(0.98, 1.02), 0
         self.alive = False
+        self.frozen_at = None
+        self._buffer = []
+
+    @property
+    def is_running(self):
+        return self.alive and self.frozen_at is None
+
+    def deliver(self, action, *arguments):
+        """Act on a message or a timer. A frozen PC does so when it wakes, and a dead one never."""
+        if self.is_running:
+            action(*arguments)
+        elif self.alive:
+            self._buffer.append((action, arguments))
+
+    def freeze(self):
+        if self.is_running:
+            self.frozen_at = self.world.now
+
+    def wake(self, clock_stood_still=False):
+        """On some systems the monotonic clock stands still during a sleep."""
+        if not self.alive or self.frozen_at is None:
+            return
+        if clock_stood_still:
+            self._zero -= (self.world.now - self.frozen_at) * self._rate
+        self.frozen_at = None
+        waiting = self._buffer
+        self._buffer = []
+        for action, arguments in waiting:
+            action(*arguments)
 
     def boot(self):
+        self.frozen_at = None
+        self._buffer = []
         self._runs += 1
         self._zero, self.alive, self.run = (
             self.world.random.uniform(0, 1e5),
@@ -44,14 +75,31 @@ class NodePc(Pc):
         self.position, self.gate = position, gate(world, self)
         self.term, self.signal, self.band, self.journal = None, position.signal, None, []
         self.stops = Stops()
+        self.folder = name
+        """Names the data folder, and the journal's stream."""
         self._stops_obeyed = set()
         self.start()
+
+    @property
+    def lease(self):
+        return None if self.gate.latches else self.position.lease
+
+    def must_not_overlap(self):
+        return True
+
+    def readings(self):
+        return structs.replace(READINGS, latched=self.gate.latches)
+
+    def new_holder(self):
+        holder = Holder(self.folder, self.run, self.term, self.signal, Brief())
+        holder.stops = self.stops
+        return holder
 
     def start(self):
         if not self.alive:
             self.boot()
-            self.holder = Holder(self.name, self.run, self.term, self.signal, Brief())
-            self.holder.stops = self.stops
+            self.holder = self.new_holder()
+            self._readings = self.readings()
             self._held, self._due, self._told_to_go = None, None, set()
             self.gate.power_up()
             self._tick(self.run)
@@ -60,17 +108,21 @@ class NodePc(Pc):
         self.alive, self.died_at = False, self.world.now
         self.gate.node_died()
 
+    def freeze(self):
+        super().freeze()
+        self.gate.node_froze()
+
     def tune(self, band):
         self.band = band
         self.step()
 
     def log(self):
-        if self.alive and self.holder.open_band:
+        if self.is_running and self.holder.open_band:
             made = qso(
                 "0:00",
                 self.band,
                 self.signal or "",
-                f"{self.name}{len(self.journal)}",
+                f"{self.folder}{len(self.journal)}",
                 str(1 + len(self.journal)),
             )
             self.journal.append(structs.replace(made, time=int(self.clock())))
@@ -88,22 +140,31 @@ class NodePc(Pc):
             self.step()
 
     def step(self):
-        if not self.alive:
+        if not self.is_running:
             return
-        holder, world, now = self.holder, self.world, self.monotonic()
+        holder = self.holder
+        now = self.monotonic()
+        clock = self.clock()
+        holder.note_time(now, clock)
         holder.tune(10_110_000 if self.band == "30m" else self.band and hertz(self.band))
         holder.key(self.gate.state().keyed, now)
         holder.tick(now)
         self._check_hold()
         self.gate.set(holder.open_band and (holder.permit.signal, holder.permit.band))
-        if report := holder.report(now, self.clock(), self.gate.state(), "s", len(self.journal), READINGS):
-            for coordinator in world.coordinators:
-                world.send(self.name, coordinator.name, coordinator.receive, self.name, report)
-                if len(coordinator.known.get(self.name, ())) < len(self.journal):
-                    world.send(self.name, coordinator.name, coordinator.store, self.name, list(self.journal))
+        if report := holder.report(
+            now, clock, self.gate.state(), self.folder, len(self.journal), self._readings
+        ):
+            self.publish(report)
         if holder.due() - now < self.gate.tick and holder.due() != self._due:
             self._due = holder.due()
-            world.after((self._due - now) / self._rate + 1e-6, self.step)
+            self.world.after((self._due - now) / self._rate + 1e-6, self.step)
+
+    def publish(self, report):
+        for pc in self.world.coordinators:
+            self.world.send(self.name, pc.name, pc.receive, self.name, report)
+            stream = (self.name, self.folder)
+            if len(pc.known.get(stream, ())) < len(self.journal):
+                self.world.send(self.name, pc.name, pc.store, stream, list(self.journal))
 
     def _check_hold(self):
         held, self._held = self._held, self.holder.permit
@@ -114,7 +175,7 @@ class NodePc(Pc):
     def _tick(self, run):
         if self.alive and run == self.run:
             self.step()
-            self.world.after(self.gate.tick, self._tick, run)
+            self.world.after(self.gate.tick, self.deliver, self._tick, run)
 
 
 class CoordinatorPc(Pc):
@@ -130,9 +191,13 @@ class CoordinatorPc(Pc):
             self.arbiter = Arbiter(
                 self.entry, self.positions, self.disk, self.run, self.monotonic(), self.clock(), SITES
             )
+            self.on_start()
             self._writing, self._checked = None, set()
             self._judge()
             self._tick(self.run)
+
+    def on_start(self):
+        """Called before the arbiter's first step."""
 
     def crash(self):
         if self.alive and self._writing and not self.disk_full and self.world.random.random() < 0.5:
@@ -141,11 +206,12 @@ class CoordinatorPc(Pc):
 
     def receive(self, position, report):
         if self.alive:
-            self._carry_out(self.arbiter.on_report(position, report, self.monotonic(), self.clock())[0])
+            decisions, is_news = self.arbiter.on_report(position, report, self.monotonic(), self.clock())
+            self._carry_out(decisions, is_news)
 
-    def store(self, position, journal):
-        if self.alive and not self.disk_full and len(journal) > len(self.known.get(position, ())):
-            self.known[position] = journal
+    def store(self, stream, journal):
+        if self.alive and not self.disk_full and len(journal) > len(self.known.get(stream, ())):
+            self.known[stream] = journal
             self._judge()
             self.step()
 
@@ -157,7 +223,7 @@ class CoordinatorPc(Pc):
             judge.add(each)
         self.valid = [verdict for verdict in judge.verdicts if verdict.checked]
         self.arbiter.on_log(
-            LogView(judge.clocks, {(name, "s"): len(log) for name, log in self.known.items()}),
+            LogView(judge.clocks, {stream: len(log) for stream, log in self.known.items()}),
             self.monotonic(),
             self.clock(),
         )
@@ -165,7 +231,7 @@ class CoordinatorPc(Pc):
     def step(self):
         self._carry_out(self.arbiter.step(self.monotonic(), self.clock()))
 
-    def _carry_out(self, decisions):
+    def _carry_out(self, decisions, is_news=True):
         world = self.world
         for name, decision in decisions:
             if world.trace:
@@ -177,12 +243,14 @@ class CoordinatorPc(Pc):
             ):
                 self._checked.add(permit)
                 self._check(name, decision)
-            node = next(node for node in world.nodes if node.name == name)
-            world.send(self.name, name, node.receive, decision)
-        if not self._writing and (book := self.arbiter.unsaved()):
+            self.send_decision(next(node for node in world.nodes if node.name == name), decision)
+        if is_news and not self._writing and (book := self.arbiter.unsaved()):
             self._writing = book
             slow = world.random.random() < world.lateness
-            world.after(0.5 if slow or self.disk_full else 0.005, self._written, self.run, book)
+            world.after(0.5 if slow or self.disk_full else 0.005, self.deliver, self._written, self.run, book)
+
+    def send_decision(self, node, decision):
+        self.world.send(self.name, node.name, node.receive, decision)
 
     def _check(self, name, decision):
         self.world.note("permits granted", f"{name} {decision.permit}")

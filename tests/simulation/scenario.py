@@ -5,7 +5,7 @@ from msgspec import structs
 from broker.messages import Term
 from coordinator.station.positions import Position
 from coordinator.storage.permit_book import PermitBook
-from tests.simulation.gates import Box, Wire
+from tests.simulation.gates import Box, Latch, Wire
 from tests.simulation.machines import CoordinatorPc, NodePc
 from tests.simulation.world import World
 from tests.support.logs import at, entry, qso
@@ -51,9 +51,16 @@ class Scenario:
         if category == "multi-two":
             self.history = [qso(f"12:4{n}", BANDS[n % 2], "tx0", f"K1A{n}") for n in range(9)]
         self.busy, self.stores = True, 0
+        self.set_up()
+
+    def set_up(self):
+        world = self.world
+        pick = self.random.choice
         self.add_coordinator(PermitBook(Term(0, "store"), leading=True), {})
         for name, position in self.positions.items():
-            world.nodes.append(node := NodePc(world, name, self.noon, position, pick([Wire, Wire, Box])))
+            world.nodes.append(
+                node := NodePc(world, name, self.noon, position, pick([Wire, Wire, Latch, Box]))
+            )
             node.tune(pick(BANDS))
             self.operate(node)
 
@@ -80,7 +87,7 @@ class Scenario:
 
     def request(self, node):
         pc = self.random.choice(self.world.coordinators)
-        if pc.alive and node.alive:
+        if pc.is_running and node.alive:
             if self.random.random() < 0.5:
                 pc.arbiter.take(node.name, node.run)
             else:
@@ -154,13 +161,13 @@ class Scenario:
             self.random.choice("ABC"),
             self.entry.category.signals,
         )
-        if pc.alive:
+        if pc.is_running:
             order = self.random.choice(["stop", "allow", "assign", "move" if signals else "stop"])
             self.world.note("orders", f"{order} {name}")
             if order == "stop" and pc.arbiter.snapshot(pc.monotonic()).stopped:
                 self.resume(pc)
             elif order == "stop":
-                pc.arbiter.stop()
+                self.stop(pc)
             elif order == "assign":
                 site = self.random.choice(["near", "far", "any"])
                 pc.arbiter.assign(self.random.choice(BANDS), site)
@@ -168,6 +175,9 @@ class Scenario:
                 pc.arbiter.allow(name, pc.clock() + 5)
             else:
                 pc.arbiter.move(name, self.random.choice(signals))
+
+    def stop(self, pc):
+        pc.arbiter.stop()
 
     def resume(self, pc):
         self.world.lifted_stops |= set(pc.arbiter._orders.stops.standing)
@@ -179,6 +189,8 @@ class Scenario:
         for node in world.nodes:
             if self.stores == 1 and pc.alive and not node.alive and world.now - node.died_at > 1:
                 world.note("releases", node.name)
+                if node.gate.latches:
+                    node.gate.set(None)  # The captain switches the radio off until its node is back.
                 pc.arbiter.release(node.name, pc.monotonic())
 
     # Afterwards
@@ -225,7 +237,7 @@ class Scenario:
         world.note("outages")
         for pc in world.coordinators:
             pc.crash()
-        holds = node.position.on_link_loss == "hold"
+        holds = node.lease is None
         if world.run(4, lambda: not node.gate.open_for()) == holds:
             world.fail(f"{node.name} is set to {node.position.on_link_loss}, and did not")
         for pc in world.coordinators:

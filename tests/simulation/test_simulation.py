@@ -15,7 +15,8 @@ SEEDS = range(500)
 
 def test_every_promise_holds_for_500_seeds():
     counts = [simulate(seed) for seed in SEEDS]
-    for what in ("gates opened", "partitions", "node crashes", "second coordinators", "releases", "outages"):
+    situations = ("gates opened", "partitions", "node crashes", "second coordinators", "releases", "outages")
+    for what in (*situations, "latched gates left open"):
         assert sum(count[what] for count in counts) > 10, what
 
 

@@ -21,6 +21,10 @@ class World:
         self.nodes, self.coordinators = [], []
         self.lifted_stops = set()
         """The ids of the stops that the captain has lifted, at any coordinator."""
+        self.counts_advice = False
+        """Whether an advised position's GO counts as an open gate. After a partition it may be out of date."""
+        self.abandoned_gates = []
+        """The gates that have latched behind a PC that will not come back."""
         self._events, self._order = [], itertools.count()
 
     def after(self, seconds, action, *arguments):
@@ -54,12 +58,16 @@ class World:
 
     def gate_opened(self, node, signal, band):
         self.note("gates opened", f"{node.name} {signal} {band}")
-        for other in self.nodes:
-            if (
-                other is not node
-                and (theirs := other.gate.open_for())
-                and (theirs[0] == signal or theirs[1] == band)
-            ):
+        self.check_overlap(node, signal, band)
+
+    def check_overlap(self, node, signal, band):
+        if not node.must_not_overlap():
+            return
+        others = [other.gate for other in self.nodes if other is not node and other.must_not_overlap()]
+        for gate in others + self.abandoned_gates:
+            theirs = gate.open_for()
+            if theirs and (theirs[0] == signal or theirs[1] == band):
                 self.fail(
-                    f"overlap: {node.name} opens for {signal} on {band} while {other.name} is open for {theirs}"
+                    f"overlap: {node.name} opens for {signal} on {band} "
+                    f"while {gate.node.name} is open for {theirs}"
                 )
