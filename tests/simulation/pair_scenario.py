@@ -4,6 +4,8 @@ A storm mixes every fault at random. The other stories are plain enough to promi
 that a takeover needs.
 """
 
+from itertools import pairwise
+
 from msgspec import structs
 
 from broker.messages import Term
@@ -159,7 +161,7 @@ class PairScenario(Scenario):
         for _ in range(seconds):
             self.world.run(1)
             looks.append(all(pc.is_running and pc.leads for pc in self.world.coordinators))
-        if any(before and after for before, after in zip(looks, looks[1:], strict=False)):
+        if any(before and after for before, after in pairwise(looks)):
             self.world.note("trials with two leaders")
 
     def _cut(self, links):
