@@ -103,6 +103,8 @@ class Holder:
         """The node must store these, and set them again after a restart."""
         self.has_spare = False
         """The node reports to two coordinators."""
+        self.is_real_time = True
+        """False in a replay, whose fast clock would look like a sleep."""
         self._waking = Waking()
         self.permit: Permit | None = None
         self.frequency: int | None = None
@@ -184,7 +186,7 @@ class Holder:
         """
         lost = clock - now - self._clock_ahead
         self._clock_ahead = clock - now
-        if self.has_spare and lost > _LEAST_LOST_TIME:
+        if self.is_real_time and lost > _LEAST_LOST_TIME:
             self._lapses -= lost
             self._sent_at = {number: at - lost for number, at in self._sent_at.items()}
 

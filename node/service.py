@@ -29,7 +29,7 @@ from node.routes import PLACES, Routes
 from node.sources.base import Source
 from node.sources.events import Event, Radio
 from node.sources.polling import PolledRig
-from system.clock import Clock
+from system.clock import Clock, ContestClock
 from system.durable import DiskError
 
 _TICK = 0.1
@@ -95,6 +95,7 @@ class Node:
         self.holder = Holder(journal.node, secrets.token_hex(6), kept.term, kept.signal, kept.brief)
         self.holder.stops = kept.stops
         self.holder.has_spare = self._links.routes.has_spare
+        self.holder.is_real_time = not isinstance(clock, ContestClock)
         self.intake = Intake(kept.brief)
         self.courier = Courier(journal, *(partial(self._links.send, place) for place in PLACES))
         for source in sources:

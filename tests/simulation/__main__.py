@@ -11,9 +11,11 @@ from tests.simulation.shifts import work_a_shift
 from tests.simulation.world import BrokenPromiseError
 
 
-def outcome(seed, shift_every):
+def outcome(seed, shift_every, plain_every):
     try:
-        counts = simulate(seed) + simulate_pair(seed)
+        counts = simulate_pair(seed)
+        if seed % plain_every == 0:
+            counts += simulate(seed)
         if shift_every and seed % shift_every == 0:
             counts += work_a_shift(seed) + Counter(shifts=1)
         return counts, None
@@ -28,6 +30,7 @@ def main():
     parser.add_argument(
         "--shift-every", type=int, default=1, metavar="N", help="a shift costs 25 fault trials; 0 runs none"
     )
+    parser.add_argument("--plain-every", type=int, default=1, metavar="N", help="the trial without a spare")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--replay", type=int, metavar="SEED")
     flags = parser.parse_args()
@@ -41,7 +44,10 @@ def main():
     with Pool(flags.jobs) as pool:
         seeds = range(flags.first, flags.first + flags.seeds)
         for done, (counts, failure) in enumerate(
-            pool.imap(partial(outcome, shift_every=flags.shift_every), seeds, 10), 1
+            pool.imap(
+                partial(outcome, shift_every=flags.shift_every, plain_every=flags.plain_every), seeds, 10
+            ),
+            1,
         ):
             totals += counts
             failures += bool(failure)
