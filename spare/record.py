@@ -25,7 +25,9 @@ class Partner(Struct, frozen=True):
     """The addresses in the invite with which this PC was set up."""
 
     def addresses(self, own: Member) -> tuple[Address, ...]:
-        return addresses_in(dict.fromkeys((*self.reached_at, *self.member.without(own))))
+        """An address that both PCs have, such as a virtual adapter's, would lead back to this PC."""
+        known = dict.fromkeys((*self.reached_at, *self.member.brokers))
+        return addresses_in(address for address in known if address not in own.brokers)
 
 
 class PairRecord(Struct):

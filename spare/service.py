@@ -106,25 +106,31 @@ class SpareService:
             self._pair.wants_to_ask.set()
 
     def _note_own_addresses(self) -> None:
+        """A PC loses its address while its cable is out. The others must go on looking for it there."""
+
         def reachable(address: Address) -> tuple[str, ...]:
             return tuple(str(each) for each in address.as_others_reach_it())
 
         pair = self._pair
-        pair.own = Member(
+        present = Member(
             id=pair.record.id,
             brokers=reachable(pair.coordinator.station.broker.addresses[0]),
             pages=reachable(self._site) if self._site else (),
             loggers=tuple(reachable(port)[0] for port in addresses_in(pair.logger_ports.values())),
         )
+        has_only_lost_addresses = _lasting(present.brokers) < _lasting(pair.own.brokers)
+        if not has_only_lost_addresses:
+            pair.own = present
 
     def _note_partner(self) -> None:
         """The listener must know which loggers are on the other coordinator's PC."""
         pair = self._pair
         partner = pair.partner
         if pair.copier and partner and partner.member != self._noted:
+            is_same_pc = self._noted is not None and self._noted.id == partner.member.id
             self._noted = partner.member
             numeric = (each.host for each in partner.addresses(pair.own) if each.is_numeric)
-            pair.copier.set_partners_hosts([host for host in numeric if not is_this_pc(host)])
+            pair.copier.set_partners_hosts([host for host in numeric if not is_this_pc(host)], is_same_pc)
 
     def _tell_nodes(self) -> None:
         """The leader tells each node once a second. The spare answers each report, which a node that has slept awaits."""
@@ -218,6 +224,11 @@ class SpareService:
             other_brokers=tuple(map(str, partner.addresses(pair.own))),
             other_pages=other.pages,
         )
+
+
+def _lasting(addresses: tuple[str, ...]) -> set[str]:
+    """Leave out the link-local addresses, which a PC gives itself while it waits for a router."""
+    return {address for address in addresses if not address.startswith("169.254.")}
 
 
 def _alert(cause: Cause, clock: float) -> Alert:

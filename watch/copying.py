@@ -40,9 +40,14 @@ class RecordingCopier:
         self._listening_since = math.inf
         self._listener.follow_role()
 
-    def set_partners_hosts(self, hosts: Sequence[str]) -> None:
-        """An address by which a logger on that PC is known already stays its usual one."""
+    def set_partners_hosts(self, hosts: Sequence[str], is_same_pc: bool) -> None:
+        """An address by which a logger on that PC is known already stays its usual one.
+
+        That holds even if the PC no longer names the address, as when it has started without its cable.
+        """
         listener = self._listener
+        usual = listener.partners_hosts[:1] if is_same_pc else ()
+        hosts = list(dict.fromkeys((*usual, *hosts)))
         listener.partners_hosts = sorted(hosts, key=lambda host: listener.logger_at(host, "") is None)
 
     def positions(self) -> set[str]:

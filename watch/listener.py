@@ -31,7 +31,7 @@ from node.sources.udp import UdpSource
 from system.clock import Clock
 from system.durable import DiskError
 from system.output import as_typed
-from system.ports import own_addresses
+from system.ports import is_this_pc, own_addresses
 from system.running import next_tick
 from watch import alerts
 from watch.announcements import Announcements
@@ -293,9 +293,16 @@ class Listener:
 
     def usual_host(self, host: str) -> str:
         """A logger on this PC is one sender, whichever of this PC's addresses it uses. So is one on the spare's."""
-        if host in self._own_addresses or host == "::1":
+        if host == "::1" or self._is_own_address(host):
             return LOOPBACK
         return self.partners_hosts[0] if host in self.partners_hosts else host
+
+    def _is_own_address(self, host: str) -> bool:
+        """This PC can get an address at any time, for example when its cable is plugged in after the start."""
+        may_be_new = self._is_live and host not in self._own_addresses and not host.startswith("127.")
+        if may_be_new and is_this_pc(host):
+            self._own_addresses.update(own_addresses())
+        return host in self._own_addresses
 
     def _record(self, what: Happening) -> None:
         self.take_entry(Entry(self._clock.now(), time.monotonic(), what))

@@ -5,6 +5,7 @@ reach only one of the two PCs.
 """
 
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ from watch.reader import EVERY_LOGGER
 
 _LONGEST_DELAY = 2.0
 """Seconds within which a datagram that reaches both PCs is known on both."""
+_REPEATED_WITHIN = 0.5
+"""Seconds. A logger that has two of a PC's addresses in its settings sends it each datagram twice at once."""
 _FORGOTTEN_AFTER = 60.0
 """Seconds. A logger that has been silent for this long may have been switched off, and is not named."""
 _MOST_CHANGES = 20_000
@@ -42,6 +45,16 @@ class _Host:
     reports: deque[_Waiting] = field(default_factory=lambda: deque(maxlen=_MOST_REPORTS))
     copies: deque[_Waiting] = field(default_factory=lambda: deque(maxlen=_MOST_REPORTS))
     """The leader's datagrams that have not been heard here."""
+    on_both: deque[_Waiting] = field(default_factory=lambda: deque(maxlen=_MOST_REPORTS))
+    """The latest datagrams that are known to have reached both PCs."""
+
+    def note_on_both(self, *arrivals: _Waiting) -> None:
+        """One datagram has reached both PCs, so it does not matter how often it reached either."""
+        self.on_both.extend(arrivals)
+        for queue in (self.changes, self.reports, self.copies):
+            kept = [each for each in queue if not _repeats(each, arrivals)]
+            queue.clear()
+            queue.extend(kept)
 
 
 class Unrecorded:
@@ -58,7 +71,9 @@ class Unrecorded:
         early_copy = _find(host.copies, waiting)
         _drop_through(host.copies, waiting.logger, entry.steady)
         was_copied_first = early_copy is not None and entry.steady - early_copy.entry.steady < _LONGEST_DELAY
-        if not was_copied_first:
+        if early_copy and was_copied_first:
+            host.note_on_both(early_copy, waiting)
+        elif not _repeats(waiting, host.on_both):
             (host.changes if can_change_log else host.reports).append(waiting)
         return datagram.host
 
@@ -77,7 +92,8 @@ class Unrecorded:
         if heard := _find(host.changes, waiting) or _find(host.reports, waiting):
             for queue in (host.changes, host.reports):
                 _drop_through(queue, waiting.logger, heard.entry.steady, heard)
-        elif was_listening:
+            host.note_on_both(heard, waiting)
+        elif was_listening and not _repeats(waiting, host.on_both):
             host.copies.append(waiting)
 
     def take(self) -> list[Entry]:
@@ -122,6 +138,13 @@ def _find(queue: deque[_Waiting], wanted: _Waiting) -> _Waiting | None:
     """A logger repeats some datagrams to the letter, so of equal ones the nearest in time is meant."""
     equal = (each for each in queue if each.data == wanted.data)
     return min(equal, key=lambda each: abs(each.entry.steady - wanted.entry.steady), default=None)
+
+
+def _repeats(waiting: _Waiting, others: Iterable[_Waiting]) -> bool:
+    return any(
+        each.data == waiting.data and abs(each.entry.steady - waiting.entry.steady) < _REPEATED_WITHIN
+        for each in others
+    )
 
 
 def _drop_through(

@@ -29,6 +29,11 @@ class Namespace:
             finally:
                 self._enter(outside)
 
+    @property
+    def path(self):
+        """A name for it that `ip link ... netns` accepts."""
+        return f"/proc/{os.getpid()}/fd/{self._handle.fileno()}"
+
     def _enter(self, handle):
         assert self._libc.setns(handle.fileno(), _CLONE_NEWNET) == 0, os.strerror(ctypes.get_errno())
 
