@@ -22,6 +22,7 @@ NAMES = [
     "keys",
     "log_view",
     "limits",
+    "spare",
 ]
 ON_REQUEST = ["soak", "trust"]
 

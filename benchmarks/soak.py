@@ -1,13 +1,13 @@
 """K3LR's 48 hours in 20 minutes, through real processes, with a fault every 40 seconds.
 
-There are six positions with gates, two radios that only listen around, two screens and four web pages.
+There are a hot spare, six positions with gates, two radios that only listen around, two screens and four web pages.
 """
 
 import os
 import random
-import signal
 import time
 from collections import deque
+from functools import partial
 
 import psutil
 
@@ -22,14 +22,26 @@ from tests.support import n1mm
 from tests.support.boxes import Rack
 from tests.support.live import MULTIOP, eventually, subscribed
 from tests.support.shared import real_log
+from tests.support.spares import bury, freeze, is_in_step, leads, start_spare, thaw
+from tests.support.watching import stored_qsos
 
 SECONDS = int(os.environ.get("SOAK_SECONDS", 1200))
-FAULT_EVERY = 40
+FAULT_EVERY = int(os.environ.get("SOAK_FAULT_EVERY", 40))
+FAULT_LASTS = 8
+FAULTS = (
+    "kill the leader",
+    "freeze the leader",
+    "kill the standby",
+    "kill a node",
+    "freeze the standby",
+    "kill the broker",
+    "freeze a node",
+)
 LISTENERS = ("ear1", "ear2")
 
 
 class Soak:
-    """The coordinator is killed only in the first quarter, and the 20 m node never, so that their memory can tell."""
+    """The first PC is killed only in the first quarter, and the 20 m node never, so that their memory can tell."""
 
     def __init__(self, station, boxes, log):
         self.station, self.log, self.chance = station, log, random.Random(8)
@@ -38,6 +50,8 @@ class Soak:
             band: station.node(f"p{band}", "--gate", box.spec) for band, box in zip(bands, boxes, strict=True)
         }
         self.listeners = [station.node(name) for name in LISTENERS]
+        self.spare = start_spare(station)
+        station.until(is_in_step)
         self.faults, self.backlog, self.samples = 0, 0, []
 
     def send(self, qso):
@@ -49,22 +63,33 @@ class Soak:
             self.chance.choice(self.listeners).send(n1mm.radio(self.chance.choice(list(self.nodes))))
 
     def fault(self, early):
+        """Cause the next fault. Returns the function that ends it, or None if it ends by itself."""
+        kind = FAULTS[self.faults % len(FAULTS)]
         self.faults += 1
         node = self.chance.choice([node for band, node in self.nodes.items() if band != "20m"])
-        kind = self.faults % 4
-        if kind == 0:
-            self.station.kill_broker()
-        elif kind == 1 or (kind == 2 and not early):
+        leader, standby = self.leader_and_standby()
+        if kind == "kill the broker":
+            leader.kill_broker()
+            return None
+        if kind == "kill a node":
             node.kill()
             node.start()
             node.ready()
-        elif kind == 2:
-            self.station.server.kill()
-            self.station.server.start()
-        else:
-            frozen = self.chance.choice([node, self.station.server]).process
-            frozen.send_signal(signal.SIGSTOP)
-            return lambda: frozen.send_signal(signal.SIGCONT)
+            return None
+        if kind == "freeze a node":
+            freeze(node)
+            return partial(thaw, node)
+        victim = leader if kind.endswith("leader") else standby
+        must_keep_its_memory = victim is self.station and not early
+        if kind.startswith("freeze") or must_keep_its_memory:
+            freeze(victim.server)
+            return partial(thaw, victim.server)
+        bury(victim.server)
+        return victim.server.start
+
+    def leader_and_standby(self):
+        first_leads = leads(self.station.until(lambda status: True))
+        return (self.station, self.spare) if first_leads else (self.spare, self.station)
 
     def sample(self, screens):
         status, invite, sizes = self.station.until(lambda status: True), self.station.invite("viewer"), []
@@ -88,21 +113,26 @@ class Soak:
 
     def play(self, screens):
         waiting, start, began = deque(self.log.qsos), self.log.entry.period.start, time.monotonic()
-        next_fault, thaw = FAULT_EVERY, None
+        next_fault = FAULT_EVERY
+        mend = None
+        mend_at = 0.0
         while waiting:
             elapsed = time.monotonic() - began
             while waiting and waiting[0].time - start <= elapsed * 48 * 3600 / SECONDS:
                 self.send(waiting.popleft())
             for screen in screens:
                 screen.drain(0.02)
-            if thaw and elapsed > next_fault - FAULT_EVERY + 8:
-                thaw = thaw()
-            if elapsed > next_fault:
+            if mend and elapsed > mend_at:
+                mend()
+                mend = None
+            if elapsed > next_fault and not mend:
                 self.sample(screens)
                 screens[0].answer(str(self.faults % 7 + 1), "")
-                next_fault, thaw = next_fault + FAULT_EVERY, self.fault(early=elapsed < SECONDS / 4)
-        if thaw:
-            thaw()
+                mend = self.fault(early=elapsed < SECONDS / 4)
+                mend_at = time.monotonic() - began + FAULT_LASTS
+                next_fault += FAULT_EVERY
+        if mend:
+            mend()
 
 
 def measure(station):
@@ -122,11 +152,17 @@ def measure(station):
         for qso in unheard:
             soak.send(qso)
         status = station.until(lambda status: status.qsos >= expected["qsos"], 60)
+        soak.spare.until(lambda status: status.qsos >= expected["qsos"] and is_in_step(status), 60)
         soak.sample([small])
+        first_log = stored_qsos(station.folder)
+        spares_log = stored_qsos(soak.spare.folder)
         assert (status.dupes, status.checked.score) == (expected["dupes"], expected["checked"]["score"])
         assert small.process.poll() is large.process.poll() is None
     basis = f"{soak.faults} faults; {len(unheard)} datagrams that a dying node never read were sent again"
     yield Figure("Soak: journalled QSOs lost or doubled", abs(status.qsos - expected["qsos"]), 0, basis)
+    differing = sum(first_log.get(key) != spares_log.get(key) for key in first_log | spares_log)
+    basis = f"{len(first_log)} and {len(spares_log)} QSOs, after {status.term} takeovers"
+    yield Figure("Soak: QSOs that differ between the two coordinators' logs", differing, 0, basis)
     yield Figure(
         "Soak: the longest backlog before a fault, in QSOs",
         soak.backlog,

@@ -9,11 +9,14 @@ from dataclasses import dataclass
 class Figure:
     what: str
     value: float
-    most: float
+    most: float | None
+    """None for a figure that is only reported."""
     basis: str
     """The measurements that it comes from."""
 
     def __str__(self):
+        if self.most is None:
+            return f"| {self.what} | {self.value:.2f} | | | {self.basis} |"
         verdict = "met" if self.value <= self.most else "MISSED"
         return f"| {self.what} | {self.value:.2f} | {self.most:g} | {verdict} | {self.basis} |"
 
