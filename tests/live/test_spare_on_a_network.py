@@ -240,7 +240,7 @@ def test_loggers_on_the_two_pcs_keep_their_positions_and_their_changes_end_in_on
             freeze(first.server)
         mult.log("ZL1AA", began + 5, "40m", "ZL1AA", zone=32)
         run.log("K1DD", began + 6, "20m", "K1DD")
-        spare.until(leads, 10)
+        spare.until(leads)  # Its witness may be a report that is ten seconds away.
         run.correct("K1AA", began, "20m", "K1AA", "K1AB")
         run.delete("K1BB", began + 1, "K1BB")
         mult.correct("K1CC", began + 2, "20m", "K1CC", "K1CD", owner=run)
