@@ -214,7 +214,7 @@ class SpareService:
                 setattr(status, name, getattr(leaders, name))
         else:
             in_step = False
-            status.alerts = [_alert(causes.without_a_leader(pair, other), pair.clock.now())]
+            status.alerts = [_alert(each, pair.clock.now()) for each in causes.without_a_leader(pair, other)]
             status.notice = None
             status.notice_words = None
         status.spare = SpareStatus(
@@ -223,6 +223,7 @@ class SpareService:
             in_contact=leaders is not None if pair.stands_by else pair.in_contact,
             other_brokers=tuple(map(str, partner.addresses(pair.own))),
             other_pages=other.pages,
+            words_age=round(time.monotonic() - pair.answered_at, 2) if leaders else 0.0,
         )
 
 
