@@ -79,7 +79,7 @@ class Partnership:
         self._authority.succession.on_partner_alive(now)
 
     def on_logger(self, name: str, now: float, clock: float) -> None:
-        """A logger's datagram has reached this PC, so its network works."""
+        """A logger's datagram has reached this PC, which makes that logger a witness."""
         self._set_time(now, clock)
         if self.stands_by:
             self._authority.succession.on_logger(name, now)

@@ -7,7 +7,7 @@ The coordinator that stands by takes over when all of this holds:
 
 - It has not heard its partner lead for a while.
 - No node that it hears still has a coordinator.
-- It has a witness that its own network works: a node or a logger that it has heard throughout that silence.
+- It has a witness: a node or a logger that it has heard throughout that silence. One on its own PC counts.
 
 It also takes over when the captain says so, and when both stand by and it has the higher term.
 """

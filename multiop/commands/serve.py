@@ -16,6 +16,8 @@ from contest.text import listed, quoted
 from coordinator.alerts.causes import Cause
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.sites import unchecked_conditions
+from hotspare.pair import Pair
+from hotspare.service import SpareService
 from multiop.hosts.listening import Listening, set_up_advice
 from multiop.hosts.own_address import OwnAddress
 from multiop.hosts.screen import show_screen
@@ -26,8 +28,6 @@ from multiop.text.narration import Narrator
 from node.settings import OFF
 from node.sources.loggers import WATCHABLE
 from node.sources.udp import UdpSource
-from spare.pair import Pair
-from spare.service import SpareService
 from system.children import open_in_browser
 from system.clock import Clock
 from system.console import Console, has_terminal

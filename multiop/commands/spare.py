@@ -20,10 +20,10 @@ from contest.errors import InputError
 from contest.text import quoted
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
+from hotspare.joining import become_spare, first_copy
+from hotspare.record import Partner, load_record
 from multiop.commands.arguments.targets import read_invite
 from node.sources.loggers import WATCHABLE
-from spare.joining import become_spare, first_copy
-from spare.record import Partner, load_record
 from system.running import run
 from watch.reader import EVERY_LOGGER
 

@@ -14,11 +14,11 @@ from contest.errors import InputError
 from contest.times import moment
 from coordinator.alerts.causes import Cause
 from coordinator.service import Coordinator
-from spare import causes
-from spare.answering import Answerer
-from spare.asking import Asker
-from spare.orders import HAND_OVER, check_hand_over, pass_on
-from spare.pair import Pair
+from hotspare import causes
+from hotspare.answering import Answerer
+from hotspare.asking import Asker
+from hotspare.orders import HAND_OVER, check_hand_over, pass_on
+from hotspare.pair import Pair
 from system.ports import is_this_pc
 from system.running import alongside, next_tick
 

@@ -16,8 +16,8 @@ from broker.spare_messages import Ask, Copy, Member
 from broker.topics import SPARE
 from contest.errors import InputError
 from coordinator.station.settings import Serving
-from spare.record import Partner, digest_of, load_record, save_record
-from spare.settings import STATION, SharedSettings
+from hotspare.record import Partner, digest_of, load_record, save_record
+from hotspare.settings import STATION, SharedSettings
 from system.files import make_folder, write_whole
 
 _TRIES = 8

@@ -19,7 +19,7 @@ from contest.text import read_text
 from coordinator.station.creation import RULES
 from coordinator.station.settings import FILE_NAME, load_station, parse_station
 from coordinator.storage.logs import Logs, save_logs
-from spare.record import digest_of
+from hotspare.record import digest_of
 from system.files import write_whole
 
 REPLACED = "station-before-copy.toml"

@@ -14,7 +14,7 @@ from broker.status import Status
 from broker.topics import COORDINATOR
 from contest.errors import InputError
 from coordinator.storage.copying import rows_after
-from spare.pair import Pair
+from hotspare.pair import Pair
 from system.durable import DiskError
 
 

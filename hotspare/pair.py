@@ -20,8 +20,8 @@ from broker.topics import COORDINATOR, SPARE
 from contest.errors import InputError
 from coordinator.service import Coordinator
 from coordinator.storage.store import Store
-from spare.record import Partner, digest_of, load_record, save_record
-from spare.settings import SharedSettings
+from hotspare.record import Partner, digest_of, load_record, save_record
+from hotspare.settings import SharedSettings
 from system.clock import Clock
 from watch.copying import RecordingCopier
 

@@ -17,8 +17,8 @@ from broker.topics import SPARE
 from contest.errors import InputError
 from coordinator.station.settings import FILE_NAME
 from coordinator.storage import logs
-from spare.record import PairRecord, digest_of
-from spare.station_files import StationFiles, packed, unpack
+from hotspare.record import PairRecord, digest_of
+from hotspare.station_files import StationFiles, packed, unpack
 from system.files import file_stamp, sole_use, write_whole
 
 STATION = "station"

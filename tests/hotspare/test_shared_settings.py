@@ -7,9 +7,9 @@ from contest.calls.country_files import packaged_country_file
 from contest.errors import InputError
 from coordinator.station.editing import edited_settings
 from coordinator.station.settings import load_station
-from spare.record import load_record, save_record
-from spare.settings import SharedSettings
-from spare.station_files import REPLACED
+from hotspare.record import load_record, save_record
+from hotspare.settings import SharedSettings
+from hotspare.station_files import REPLACED
 from tests.support.live import LiveStation
 
 OWN_TABLES = {"broker": {"listen": "127.0.0.1:1"}, "serve": {"web": "127.0.0.1:2"}}

@@ -12,8 +12,8 @@ from contest.errors import InputError
 from contest.language import _, sentence
 from coordinator.permits.snapshot import Snapshot
 from coordinator.queries.orders import Effect
-from spare.causes import host_of, out_of_step
-from spare.pair import Pair
+from hotspare.causes import host_of, out_of_step
+from hotspare.pair import Pair
 
 HAND_OVER = "hand-over"
 _OBEYED_WITHOUT_A_LEADER = ("stop", "resume", HAND_OVER)

@@ -15,8 +15,8 @@ from broker.topics import SPARE
 from contest.errors import InputError
 from coordinator.storage.copying import merge
 from coordinator.storage.permit_book import PermitBook
-from spare.pair import IN_CONTACT, Pair
-from spare.record import Partner
+from hotspare.pair import IN_CONTACT, Pair
+from hotspare.record import Partner
 from system.durable import DiskError
 from system.running import TICK, next_tick
 

@@ -9,7 +9,7 @@ from contest.language import Sentence, joined, sentence
 from contest.times import hhmm
 from coordinator.alerts.causes import Cause, stop_in_words
 from coordinator.permits.snapshot import Snapshot
-from spare.pair import IN_CONTACT, Pair
+from hotspare.pair import IN_CONTACT, Pair
 
 _SETTLING = 3.0
 """Seconds. A node or a logger that has just started needs this long to reach both PCs."""
