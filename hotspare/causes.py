@@ -11,6 +11,7 @@ from coordinator.alerts.causes import Cause, stop_in_words
 from coordinator.permits.snapshot import Snapshot
 from hotspare.pair import IN_CONTACT, Pair
 
+_BOTH_CONNECT_WITHIN = 10.0
 _SETTLING = 3.0
 """Seconds. A node or a logger that has just started needs this long to reach both PCs."""
 
@@ -52,10 +53,11 @@ def _copying_problem(pair: Pair, partner: Member) -> Sentence | None:
     fault = pair.partners_readiness.fault or pair.fault
     if not pair.in_contact:
         return sentence(
-            "The spare at {address} is not answering, so no PC could take over. Start multiop there.",
+            "The other PC, at {address}, is not answering, so the station has no spare now. Start multiop there.",
             address=address,
         )
-    if now - max(pair.asked_at, pair.answered_at) < IN_CONTACT <= now - min(pair.asked_at, pair.answered_at):
+    is_one_way = now - min(pair.asked_at, pair.answered_at) >= IN_CONTACT
+    if is_one_way and now - pair.in_contact_since > _BOTH_CONNECT_WITHIN:
         return sentence(
             "This PC and the spare at {address} reach each other in only one direction. Check both firewalls.",
             address=address,
@@ -64,7 +66,7 @@ def _copying_problem(pair: Pair, partner: Member) -> Sentence | None:
         return sentence(
             "The spare at {address} cannot keep its copy: {reason}", address=address, reason=fault
         )
-    if not pair.partners_readiness.has_copy:
+    if is_one_way or not pair.partners_readiness.has_copy:
         return sentence("The spare at {address} is still copying the log.", address=address)
     return None
 
@@ -96,7 +98,11 @@ def old_nodes(permits: Snapshot) -> Iterator[Cause]:
 
 def after_a_takeover(pair: Pair, clock: float, problem: Cause | None) -> Cause:
     """The news of a takeover, with the problem that there is about the spare as a whole, if any."""
-    news = sentence("The PC at {address} took over at {time}.", address=host_of(pair.own), time=hhmm(clock))
+    news = sentence(
+        "The PC at {address} took over at {time}, and is in charge.",
+        address=host_of(pair.own),
+        time=hhmm(clock),
+    )
     if problem:
         return Cause("spare", (), "warning", joined(news, problem.words))
     return Cause("spare", (), "notice", news)

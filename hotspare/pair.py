@@ -55,6 +55,8 @@ class Pair:
         """When the partner last asked us."""
         self.answered_at = -math.inf
         """When the partner last answered us."""
+        self.in_contact_since = -math.inf
+        self._last_word_at = -math.inf
         self.copied_at = -math.inf
         """When we last had all that the partner had."""
         self.partner_leads = False
@@ -126,6 +128,10 @@ class Pair:
         if not partnership.has_spare:
             partnership.begin(is_new=True)
         self.partner_leads = word.leading
+        now = time.monotonic()
+        if now - self._last_word_at > IN_CONTACT:
+            self.in_contact_since = now
+        self._last_word_at = now
         self.hear(word)
 
     def hear(self, word: Leadership) -> None:

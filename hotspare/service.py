@@ -158,9 +158,9 @@ class SpareService:
 
     def _on_role(self) -> None:
         pair = self._pair
-        pair.leaders_status = None
         self._took_over = None
         if not pair.stands_by and pair.partner:
+            pair.leaders_status = None
             self._took_over = (time.monotonic(), pair.clock.now())
             if time.monotonic() - pair.copied_at > _STALE_AFTER:
                 self._open_gaps()

@@ -18,6 +18,8 @@ from watch.unrecorded import Logger
 
 _MOST_ENTRIES = 200
 _MOST_BYTES = 150_000
+_LONGEST_PAUSE = 2.5
+"""Seconds. After a longer one, as in a sleep, the two PCs' times for a datagram cannot be compared."""
 
 
 class RecordingCopier:
@@ -80,6 +82,8 @@ class RecordingCopier:
 
     def take(self, recorded: Recorded) -> None:
         now = time.monotonic()
+        if now - self._complete_at > _LONGEST_PAUSE:
+            self._listening_since = math.inf
         for number, packed in recorded.entries:
             try:
                 entry = unpacked(packed)
@@ -117,11 +121,11 @@ class RecordingCopier:
 
     def unheard(self) -> tuple[str, ...]:
         """The names of the loggers that reach only the leader."""
-        return self._names(self._listener.unrecorded.unheard(time.monotonic()))
+        return self._names(self._listener.unrecorded.unheard(self._listening_since, time.monotonic()))
 
     def heard_alone(self) -> tuple[str, ...]:
         """The names of the loggers that reach only this PC."""
-        return self._names(self._listener.unrecorded.heard_alone(self._complete_at))
+        return self._names(self._listener.unrecorded.heard_alone(self._listening_since, self._complete_at))
 
     def _names(self, loggers: set[Logger]) -> tuple[str, ...]:
         """A logger that is set aside does not matter. A datagram without a name adds nothing to one that has it."""

@@ -102,6 +102,7 @@ class Listener:
         """The addresses of the other coordinator's PC. A logger there is known by the first."""
         self.unrecorded = Unrecorded()
         self._is_in_charge = True
+        self._has_stood_by = False
         self._has_all = True
         """False while a hot spare has not copied what the leader heard before the spare began to listen."""
 
@@ -209,11 +210,17 @@ class Listener:
         was_in_charge = self._is_in_charge
         self._is_in_charge = self._coordinator.is_in_charge
         if self._is_in_charge and not was_in_charge:
+            if self._has_stood_by and not self._has_all and self._listened_until:
+                # The other PC was in charge, and this one never caught up with it.
+                self._coordinator.gaps.finder.not_listening(
+                    self._listened_until, self._clock.now(), however_short=True
+                )
             self._has_all = True
             self.delivery.attach(self._coordinator)
             self.seats.stream = self._recording.stream[1]
             self._take_charge(self.unrecorded.take())
         elif self._coordinator.partnership.stands_by:
+            self._has_stood_by = True
             self.seats.leave()
         return self._is_in_charge
 
@@ -501,7 +508,7 @@ class Listener:
             owner = self._senders.with_id(sender.borrows_from)
             if cause := alerts.stranger_cause(sender, waiting, owner, station.folder):
                 yield cause
-            elif self.seats.is_missed(sender):
+            elif self._is_in_charge and self.seats.is_missed(sender):
                 yield alerts.silence_cause(sender, self._clock.now() in station.entry.period)
 
     def annotate(self, status: Status) -> None:

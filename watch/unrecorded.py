@@ -102,14 +102,14 @@ class Unrecorded:
         self._hosts.clear()
         return sorted((each.entry for each in waiting), key=lambda entry: entry.steady)
 
-    def unheard(self, now: float) -> set[Logger]:
+    def unheard(self, since: float, now: float) -> set[Logger]:
         """The loggers that have lately reached only the leader."""
-        return _overdue([each for host in self._hosts.values() for each in host.copies], now)
+        return _overdue([each for host in self._hosts.values() for each in host.copies], since, now)
 
-    def heard_alone(self, copied_at: float) -> set[Logger]:
+    def heard_alone(self, since: float, copied_at: float) -> set[Logger]:
         """The loggers that had reached only this PC when the leader's recording was last copied whole."""
         waiting = [each for host in self._hosts.values() for each in (*host.changes, *host.reports)]
-        return _overdue(waiting, copied_at)
+        return _overdue(waiting, since, copied_at)
 
     def _host(self, address: str) -> _Host | None:
         if address not in self._hosts and len(self._hosts) < MOST_SENDERS:
@@ -158,6 +158,8 @@ def _drop_through(
     queue.extend(kept)
 
 
-def _overdue(waiting: list[_Waiting], now: float) -> set[Logger]:
+def _overdue(waiting: list[_Waiting], since: float, now: float) -> set[Logger]:
+    """Only what came after `since` counts, because until then the two PCs were not both listening."""
+    waiting = [each for each in waiting if each.entry.steady > since]
     lately_heard = {each.logger for each in waiting if now - each.entry.steady < _FORGOTTEN_AFTER}
     return {each.logger for each in waiting if now - each.entry.steady > _LONGEST_DELAY} & lately_heard

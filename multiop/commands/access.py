@@ -179,7 +179,7 @@ def revoke(folder: Path, name: str) -> None:
     revoke_password(station.folder, name)
     codes.withdraw(station.folder, name, time.time())
     own = (
-        "If it holds a band, release it"
+        "If it holds a band, its gate stays open. Switch its radio off, and only then release it"
         if name not in ROLES
         else f"Screens that use {name}'s must be started again"
     )

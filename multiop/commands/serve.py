@@ -163,10 +163,10 @@ class _Server:
         self._set_up = set_up_advice(self._sources)
 
     def _annotate(self, status: Status) -> None:
-        guidance.add_notice(status, self._host.station, self._destinations)
         status.web = self._web
         if self._listening:
             self._listening.listener.annotate(status)
+        guidance.add_notice(status, self._host.station, self._destinations)
         status.set_up = self._set_up
         self._arrange_positions(status)
         self._spare.annotate(status)

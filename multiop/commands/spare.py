@@ -14,6 +14,7 @@ from broker.link import try_connecting
 from broker.paho_session import PahoSession
 from broker.pairing.codes import is_code
 from broker.server.credentials import load_credentials
+from broker.session import RefusedError
 from broker.spare_messages import Member
 from broker.topics import SPARE, VIEWER
 from contest.errors import InputError
@@ -69,13 +70,24 @@ def word_on_the_spare(station: Station, name: str) -> list[str]:
 
 
 async def _is_accepted(login: Invite, brokers: tuple[Address, ...]) -> bool:
-    async def is_accepted_at(address: Address) -> bool:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(1):
-                return await try_connecting(PahoSession, login, address) is None
-        return False
+    return None in await _tries(login, brokers)
 
-    return any(await asyncio.gather(*map(is_accepted_at, brokers)))
+
+async def _is_refused(login: Invite) -> bool:
+    return any(isinstance(error, RefusedError) for error in await _tries(login, login.brokers))
+
+
+async def _tries(login: Invite, brokers: tuple[Address, ...]) -> list[OSError | None]:
+    """For each address, why a connection fails, if it does."""
+
+    async def try_at(address: Address) -> OSError | None:
+        try:
+            async with asyncio.timeout(1):
+                return await try_connecting(PahoSession, login, address)
+        except TimeoutError as error:
+            return error
+
+    return await asyncio.gather(*map(try_at, brokers))
 
 
 def set_up_spare(
@@ -129,6 +141,10 @@ def _existing_spare(folder: Path, given: str) -> Station:
     station = load_station(folder)
     partner = partner_of(station)
     password = station.credentials().passwords.get(SPARE)
+    if partner and password and run(_is_refused(spares_invite(station, spares_brokers(station)))):
+        raise InputError(
+            f"{folder} was a spare, and the captain has removed it. Delete that folder, and give the code again"
+        )
     if partner and (is_code(given) or read_invite(given).password == password):
         return station
     raise InputError(

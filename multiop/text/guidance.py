@@ -38,7 +38,8 @@ def _notice(status: Status, station: Station, destinations: Sequence[str]) -> Se
         return as_typed(f"multiop {name} {quoted(station.folder)}")
 
     parts = []
-    is_nobody_heard = not any(position.online for position in status.positions)
+    is_a_logger_heard = any(logger.state == "online" for logger in status.loggers)
+    is_nobody_heard = not (is_a_logger_heard or any(position.online for position in status.positions))
     if is_nobody_heard and destinations:
         parts.append(
             sentence(

@@ -220,6 +220,7 @@ def test_only_the_spares_invite_makes_a_spare_and_there_is_one_until_it_is_revok
     node.send(n1mm.radio("20m"))
     station.until(lambda status: position(status, "run1").permit)
     assert spare.status().standing_by
+    assert "Delete that folder" in refusal("start", spare.folder, "--spare", "123-456-789")
 
 
 def test_a_node_that_reaches_the_spare_first_finds_the_leader(station):

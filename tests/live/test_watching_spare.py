@@ -127,3 +127,18 @@ def test_a_late_spare_gets_the_loggers_the_imports_and_what_was_set_aside(statio
         ]
         assert multiop("set-aside", spare.folder, "GOTA", "--undo").returncode == 0
         spare.until(lambda status: status.qsos == 701)
+
+
+def test_a_spare_that_starts_alone_with_an_old_copy_shows_the_gap(pair):
+    first, spare = pair
+    run = pc_heard_by("STN1", 11, first, spare)
+    with reporting((run, "20m")):
+        first.until(is_in_step)
+        assert multiop("close-gaps", first.folder).returncode == 0
+        spare.until(lambda status: not status.gaps)
+        spare.server.stop()
+        run.log("a", time.time(), "40m", "K1AA")
+        first.until(lambda status: status.qsos == 1)
+        bury(first.server)
+        spare.server.start()
+        assert spare.until(lambda status: leads(status) and position(status, "STN1").online).gaps
