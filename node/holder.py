@@ -234,7 +234,8 @@ class Holder:
                 self._lapses = max(self._lapses, lapses)
             elif permit.coordinator == decision.stamp.run and permit.number > self._offered:
                 self._offered = permit.number
-                self._accept(permit, lapses, now)
+                if not self._is_stopped_by(decision):
+                    self._accept(permit, lapses, now)
         if self.permit in (None, decision.permit):
             self._waking.on_leader(decision.stamp.term.store, decision.answers)
         self.tick(now)
@@ -242,8 +243,10 @@ class Holder:
 
     def _is_ended_by(self, decision: Decision) -> bool:
         """A stop ends any permit, because a coordinator that has just taken over cannot name the permit yet."""
-        is_stopped = self.has_spare and bool(decision.stops.standing) and bool(self.stops.standing)
-        return is_stopped or decision.withdrawn == self.permit
+        return self._is_stopped_by(decision) or decision.withdrawn == self.permit
+
+    def _is_stopped_by(self, decision: Decision) -> bool:
+        return bool(decision.stops.standing and self.stops.standing)
 
     def hear_spare(self, peer: Peer, now: float, clock: float) -> None:
         """The coordinator that stands by has answered a report."""

@@ -34,6 +34,7 @@ class _Witness:
     since: float
     last: float
     patience: float
+    has_coordinator: bool = False
 
 
 class Succession:
@@ -89,16 +90,18 @@ class Succession:
     def on_node(self, position: str, has_coordinator: bool, now: float) -> None:
         if has_coordinator:
             self._served_at = now
-        self._note_witness(f"node {position}", NODE_PATIENCE, now)
+        self._note_witness(f"node {position}", NODE_PATIENCE, now).has_coordinator = has_coordinator
 
     def on_logger(self, name: str, now: float) -> None:
         self._note_witness(f"logger {name}", LOGGER_PATIENCE, now)
 
-    def _note_witness(self, name: str, patience: float, now: float) -> None:
+    def _note_witness(self, name: str, patience: float, now: float) -> _Witness:
         self._witnesses = {
             known: each for known, each in self._witnesses.items() if now - each.last <= each.patience
         }
-        self._witnesses.setdefault(name, _Witness(now, now, patience)).last = now
+        witness = self._witnesses.setdefault(name, _Witness(now, now, patience))
+        witness.last = now
+        return witness
 
     def offer_lead(self, now: float) -> None:
         self._offered_until = now + _OFFER_LASTS
@@ -111,10 +114,15 @@ class Succession:
     def is_due(self, now: float) -> bool:
         if self._is_promoted:
             return True
-        if now - self._silent_since < SILENCE or now - self._served_at < _ORPHANED_FOR:
+        if now - self._silent_since < SILENCE or self._may_a_node_have_the_leader(now):
             return False
         partner_defers = now - self._deferred_at < NODE_PATIENCE
         return partner_defers or self._has_witness(now)
+
+    def _may_a_node_have_the_leader(self, now: float) -> bool:
+        """A node's last word stands while it counts as heard, so that one late report causes no takeover."""
+        present = (each for each in self._witnesses.values() if now - each.last <= each.patience)
+        return now - self._served_at < _ORPHANED_FOR or any(each.has_coordinator for each in present)
 
     def _has_witness(self, now: float) -> bool:
         for witness in self._witnesses.values():

@@ -133,6 +133,8 @@ class NodePc(Pc):
             held = self.holder.permit
             if self.holder.decide(decision, self.monotonic(), self.clock()):
                 self._stops_obeyed |= set(decision.stops.standing)
+                if decision.stops.standing:
+                    self._told_to_go.add(held)
             if self.holder.permit not in (None, held) and self._stops_obeyed - self.world.lifted_stops:
                 self.world.fail(f"{self.name} got a permit, although a stop that it obeyed was never lifted")
             self.stops = self.holder.stops

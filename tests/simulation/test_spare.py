@@ -15,6 +15,7 @@ from node.holder import Holder
 from node.waking import Waking
 from tests.simulation.pair_machines import PairedCoordinatorPc
 from tests.simulation.pair_scenario import STORIES, simulate_pair
+from tests.simulation.scenario import simulate
 from tests.simulation.world import BrokenPromiseError
 
 SEEDS = range(300)
@@ -161,3 +162,9 @@ def test_the_simulation_finds_a_broken_promise_when_a_safeguard_is_taken_out(
     monkeypatch.undo()
     print(broken.value)
     simulate_pair(seed, story=story)  # With the safeguard, the same seed keeps every promise.
+
+
+def test_seeds_that_are_too_rare_for_the_usual_run():
+    """In the first, a report is late while its node has the leader. In the second, a permit comes with a stop."""
+    assert simulate_pair(17465)["stories of leader is heard"] == 1
+    assert simulate(26360)["orders"] > 0
