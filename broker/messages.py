@@ -15,12 +15,14 @@ from msgspec import Meta, Struct
 
 from contest.language import Sentence
 from contest.qso import Exchange, Field, Hertz, Qso
+from contest.spots import Spot
 from contest.times import LATEST
 from contest.version import VERSION
 
 SOFTWARE = f"multiop {VERSION}"
 MAX_NODE_MESSAGE_BYTES = 64 * 1024
 MAX_NODE_MESSAGES_PER_SECOND = 2000
+MAX_SPOTS_A_MESSAGE = 200
 _MARKS_A_MESSAGE = 100
 
 Count = Annotated[int, Meta(ge=0, le=2**53)]
@@ -432,6 +434,12 @@ class Gone(Message, frozen=True):
     run: Field
     connection: Count = 0
     """As in a report. A will can come long after its node has connected again. The first release sends 0."""
+
+
+class Spots(Message, frozen=True):
+    """Node to coordinator: the spots that its logger has passed on. One that is lost is not sent again."""
+
+    spots: Annotated[list[Spot], Meta(max_length=MAX_SPOTS_A_MESSAGE)]
 
 
 # Questions and orders

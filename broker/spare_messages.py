@@ -64,6 +64,7 @@ class Cursors(Struct, frozen=True):
     orders: Count = 0
     permits: Count = 0
     incidents: Count = 0
+    chances: Count = 0
     facts: Count = 0
     """A digest of the facts and the latest incidents, which change in place."""
 
@@ -78,6 +79,7 @@ class Rows(Struct, frozen=True):
     orders: list[tuple[str, str]] = []
     permits: list[tuple[float, str, str, str, int, int]] = []
     incidents: list[tuple[str, str]] = []
+    chances: list[tuple[str, str, str, str, float, str, str, int, str]] = []
     facts: list[tuple[str, str]] = []
 
 

@@ -171,10 +171,14 @@ class BandOutlook(Struct, frozen=True):
     prospect: str | None
     ready: bool = False
     """Despite `refusal`, the permit would pass on key-down."""
+    worth_a_pass: bool = False
+    """The band is open to the call's continent, and its multiplier is unlikely to come anyway."""
 
     def about(self, call: str) -> "BandOutlook":
         """An answer about one call must never be shown beside another."""
-        return self if call == self.call else structs.replace(self, call=call, prospect=None)
+        return (
+            self if call == self.call else structs.replace(self, call=call, prospect=None, worth_a_pass=False)
+        )
 
 
 class GivenOrder(Struct, frozen=True):
@@ -212,6 +216,60 @@ class DeletedQso(Struct, frozen=True):
     call: str
     band: str | None
     position: str
+
+
+class WantedStation(Struct, frozen=True):
+    """A spotted station that would be a new multiplier."""
+
+    call: str
+    frequency: int
+    band: str
+    multipliers: list[str]
+    worth: int
+    """The rise in score."""
+    signal: str
+    """The one that can go soonest."""
+    legal_at: datetime | None
+    """None if it may go now."""
+    spotted: datetime
+    position: str | None = None
+    """The one radio that is sent. None if no radio of that signal is in contact."""
+    mode: str = ""
+    sure: bool = True
+    """False if the multipliers rest on a guess at its exchange."""
+    near: bool = True
+    """A spotter on our own continent has heard it."""
+
+
+class BandMove(Struct, frozen=True):
+    """What waits for one signal on one band, and what going there would bind."""
+
+    signal: str
+    band: str
+    multipliers: int
+    worth: int
+    qsos: int | None
+    """How many ordinary QSOs would add as much. None while the log has no score."""
+    legal_at: datetime | None
+    change: bool
+    """It would be a band change."""
+    minutes: int
+    """For how long the signal would then have to stay."""
+    changes_left: int | None
+    """The band changes that the signal has left in that hour, if they are counted and this is one."""
+    advised: bool
+    """Of the signals that may go to this band, this is the one that is sent."""
+    position: str | None = None
+
+
+class SpotsStatus(Struct, frozen=True):
+    cluster: str | None = None
+    connected: bool = False
+    stations: int = 0
+    """How many stations are spotted now, multipliers or not."""
+    refused: str | None = None
+    """Why this entry takes no spots."""
+    refused_words: Sentence | None = None
 
 
 class SpareStatus(Struct, frozen=True):
@@ -264,6 +322,11 @@ class Status(Summary):
     """For each address at which loggers are heard, what to set in each program."""
     notice_words: Sentence | None = None
     """`notice`, in a form that can be translated."""
+    wanted: list[WantedStation] = field(default_factory=list)
+    """The best first."""
+    moves: list[BandMove] = field(default_factory=list)
+    """Those that are advised first, and among them the best first."""
+    spots: SpotsStatus = SpotsStatus()
     spare: SpareStatus | None = None
     standing_by: bool = False
     """This status comes from the spare. While that hears the leader, the words and the alerts are the leader's."""

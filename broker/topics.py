@@ -27,6 +27,7 @@ from broker.messages import (
     Records,
     Report,
     Request,
+    Spots,
 )
 from broker.spare_messages import Ask, Copy, Peer
 from broker.status import Bulletin, Verdicts
@@ -39,7 +40,7 @@ SPARE = "the spare"
 """The name under which each of two paired coordinators logs in at the other's broker. No position can have it."""
 FROM_GUEST, TO_GUEST = "multiop/v1/join/from/pairing", "multiop/v1/join/to/pairing"
 
-_FROM_POSITIONS = (Report, Records, Gone, Request, Query)
+_FROM_POSITIONS = (Report, Records, Gone, Request, Query, Spots)
 _FROM_ROLES: dict[str, tuple[type[Message], ...]] = {CAPTAIN: (Order, Query), VIEWER: (Query,)}
 _DECODERS = {
     kind.__name__.lower(): msgspec.json.Decoder(kind)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 
 from broker.link import Link
-from broker.messages import Gone, Message, Order, Query, Records, Report
+from broker.messages import Gone, Message, Order, Query, Records, Report, Spots
 from broker.paho_session import PahoSession
 from broker.status import Bulletin, Status, Verdicts
 from broker.topics import COORDINATOR, ROLES, may_send
@@ -25,6 +25,7 @@ from coordinator.queries.checklist import Checklist
 from coordinator.queries.explained import spare_explained
 from coordinator.queries.questions import Questions
 from coordinator.queries.status import status_of
+from coordinator.spots.service import SpotService
 from coordinator.station.positions import MAX_POSITIONS, Position, name_problem
 from coordinator.station.settings import Station
 from coordinator.storage.backups import Backups
@@ -65,8 +66,17 @@ class Coordinator:
         self.permits.on_log(self.log.view)
         self.alerts = AlertService(self.log, store, clock)
         self.exchanges = ExchangeWatch(self.log)
+        self.spots = SpotService(station, self.log, store, clock, self._arbiter.openings, self._note_change)
         self.questions = Questions(
-            self.log, self.permits, self.alerts, self.gaps, store, clock, self.full_status, self.send
+            self.log,
+            self.permits,
+            self.alerts,
+            self.gaps,
+            self.spots,
+            store,
+            clock,
+            self.full_status,
+            self.send,
         )
         self._backups = Backups(station.folder, station.backup_minutes)
         self._changed, self._asked_at = True, -math.inf
@@ -96,6 +106,7 @@ class Coordinator:
                 tasks.create_task(work())
             tasks.create_task(self.log.keep_importing())
             tasks.create_task(self.questions.run())
+            tasks.create_task(self.spots.run(lambda: not self.standing_by))
             tasks.create_task(self._backups.keep_making())
             await self._keep_publishing()
 
@@ -103,6 +114,7 @@ class Coordinator:
         """`concluded` is for the end of a replay, whose remedies must be those of `check`."""
         await self.gaps.look_for_imports()
         relabels, warning = await self.log.tried_remedies()
+        await self.spots.catch_up()
         await self.log.settled()
         self.log.summary()
         self._update_alerts()
@@ -167,11 +179,16 @@ class Coordinator:
             return
         elif isinstance(message, Records):
             self.log.receive(user, message)
+        elif isinstance(message, Spots):
+            self.spots.take(message.spots)
         elif isinstance(message, Gone):
             self._arbiter.on_gone(user, message.run, message.connection)
             self._changed = True
         elif isinstance(message, Query | Order):
             self.questions.enqueue(user, message)
+
+    def _note_change(self) -> None:
+        self._changed = True
 
     def _admit_retired(self, name: str, report: Report) -> None:
         """The broker knows its password, so it was a position once."""
@@ -247,6 +264,7 @@ class Coordinator:
         permits = self.snapshot()
         self._close_delivered_gaps(permits)
         others = [*self._admission.causes(now), *self._retired(permits), *self._troubles()]
+        others += self.spots.causes()
         has_rehearsed = bool(self.station.logs.rehearsals) and not self.station.entry.rehearsal
         others += gap_causes(self.gaps.gaps, self.station.folder, has_rehearsed)
         others += self.exchanges.causes(self.log.summary(), self.log.revision, now, self._clock.now())
@@ -267,6 +285,7 @@ class Coordinator:
         )
         status.gaps = self.gaps.gaps
         status.term = self.partnership.term.number
+        self.spots.annotate(status)
         spare_explained(status, self.log)
         self._annotate(status)
         status.warning_count += len(status.warnings) - len(summary.warnings)

@@ -162,7 +162,7 @@ class Asker:
     async def _keep_rows(self, rows: Rows, is_from_the_leader: bool) -> None:
         pair = self._pair
         as_the_spare = pair.stands_by and is_from_the_leader
-        if rows.records or rows.orders or rows.facts or rows.incidents or rows.permits:
+        if rows.records or rows.orders or rows.facts or rows.incidents or rows.permits or rows.chances:
             merged = await pair.store.in_turn(merge, pair.store, rows, as_the_spare)
             if merged.records:
                 pair.coordinator.log.take_stored(merged.records)

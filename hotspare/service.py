@@ -30,7 +30,7 @@ _STALE_AFTER = 60.0
 """Seconds. A spare whose last whole copy is older may lack QSOs that no node will bring it."""
 _LEADERS_FIELDS = (
     *("positions", "signals", "sites", "alerts", "incidents", "gaps", "loggers"),
-    *("missing", "term", "notice", "notice_words"),
+    *("missing", "term", "notice", "notice_words", "wanted", "moves", "spots"),
 )
 
 

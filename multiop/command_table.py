@@ -66,6 +66,7 @@ _DATA = _value("--data", "DIR", "where the node keeps its journal and options", 
 _WATCHED_LOGGERS = partial(_logger_options, watched=True)
 _NODES_LOGGERS = partial(_logger_options, watched=False)
 _DATABASE = _value("--n1mm-db", "FILE|off", "N1MM's or Not1MM's database, if it is not found by itself")
+_CLUSTER = _value("--cluster", "HOST:PORT", "take spots from this DX cluster, or the RBN; off for none")
 _HEADLESS = _switch("--headless", "write log lines in place of a screen")
 _WEB = _value("--web", "[HOST:]PORT", "show the web pages here; 0.0.0.0:8080 is for the whole network")
 _LISTEN = _value("--listen", "HOST:PORT", "the embedded broker's address (0.0.0.0:8883)")
@@ -112,7 +113,7 @@ COMMANDS = {
         "run the station, and open the captain's page in the browser",
         [
             _value("folder", "DIR", "the station's folder (this one, or shack)", type=Path, nargs="?"),
-            *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _DATABASE, _WEB, _LISTEN, _HEADLESS),
+            *(_CALL, _CONTEST, _CATEGORY, _GRID, _START, _DATABASE, _WEB, _LISTEN, _CLUSTER, _HEADLESS),
             _switch("--no-browser", "do not open the captain's page"),
             _value("--language", "CODE", "of the screens, such as uk; a page follows its browser"),
             _value("--spare", "INVITE|CODE", "make this PC the hot spare of a running station"),
@@ -208,6 +209,7 @@ COMMANDS = {
             _HEADLESS,
             _WEB,
             _DATABASE,
+            _CLUSTER,
         ],
         _WATCHED_LOGGERS,
     ),

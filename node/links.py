@@ -79,6 +79,10 @@ class Links:
     def send(self, place: int, message: Message) -> None:
         self._links[place].send(self._topics.sent_by(self._position, type(message)), message)
 
+    def send_to_both(self, message: Message) -> None:
+        for place in PLACES:
+            self.send(place, message)
+
     def report(self, report: Report) -> None:
         self.send(self._followed, report)
         if not self.routes.has_spare:

@@ -27,8 +27,9 @@ from node.journal import Journal
 from node.links import Links
 from node.routes import PLACES, Routes
 from node.sources.base import Source
-from node.sources.events import Event, Radio
+from node.sources.events import Event, Radio, Spotted
 from node.sources.polling import PolledRig
+from node.spotting import SpotRelay
 from system.clock import Clock, ContestClock
 from system.durable import DiskError
 
@@ -98,6 +99,7 @@ class Node:
         self.holder.is_real_time = not isinstance(clock, ContestClock)
         self.intake = Intake(kept.brief)
         self.courier = Courier(journal, *(partial(self._links.send, place) for place in PLACES))
+        self._spots = SpotRelay(self._links.send_to_both)
         for source in sources:
             source.recall(journal.standing_keys)
         self._guard, self._gate_test = guard, gate_test
@@ -178,6 +180,9 @@ class Node:
         self._step()
 
     def on_event(self, event: Event) -> None:
+        if isinstance(event, Spotted):
+            self._spots.add(event.spots)
+            return
         clock = self.clock.now()
         said = self.intake.signals.summary
         stamp = max(0, round((clock - (self.holder.clock_offset or 0)) * 1000))

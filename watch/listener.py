@@ -27,7 +27,7 @@ from coordinator.queries.orders import Effect
 from coordinator.service import Coordinator
 from node.sources.events import Deleted, Logged
 from node.sources.heard import Announcement
-from node.sources.udp import UdpSource
+from node.sources.udp import MOST_BYTES, UdpSource
 from system.clock import Clock
 from system.durable import DiskError
 from system.output import as_typed
@@ -158,7 +158,7 @@ class Listener:
             tasks.create_task(self.delivery.keep_writing())
             tasks.create_task(self.delivery.keep_delivering())
             for source in sources:
-                tasks.create_task(source.listen(partial(self._on_datagram, source.option)))
+                tasks.create_task(source.listen(partial(self._on_datagram, source)))
             if database:
                 tasks.create_task(self._keep_following(database))
             if sources or database or not self._is_live:
@@ -283,8 +283,13 @@ class Listener:
 
     # Entries
 
-    def _on_datagram(self, option: str, data: bytes, sender: Address) -> None:
-        self.hear(Datagram(option, sender.host, data))
+    def _on_datagram(self, source: UdpSource, data: bytes, sender: Address) -> None:
+        """Spots cannot change the log, and come too fast to be worth recording."""
+        spots = source.spots_in(data[:MOST_BYTES])
+        if spots is None:
+            self.hear(Datagram(source.option, sender.host, data))
+        elif spots:
+            self._coordinator.spots.take(spots)
 
     def hear(self, datagram: Datagram) -> None:
         datagram = self._from_one_address(datagram)

@@ -38,6 +38,7 @@ from broker.wording.station import (
     removed,
     violation_count,
 )
+from broker.wording.wanted import best_for, move_advice, move_price, when_legal
 
 __all__ = [
     "WORTH_A_SOUND",
@@ -46,6 +47,7 @@ __all__ = [
     "Phrase",
     "Tone",
     "alert_message",
+    "best_for",
     "board_word",
     "caution",
     "checklist",
@@ -64,6 +66,8 @@ __all__ = [
     "meanings",
     "missing",
     "move",
+    "move_advice",
+    "move_price",
     "notice",
     "occupants",
     "operating_time",
@@ -77,5 +81,6 @@ __all__ = [
     "spares_host",
     "troubles",
     "violation_count",
+    "when_legal",
     "worth",
 ]

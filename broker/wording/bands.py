@@ -59,8 +59,8 @@ def occupants(status: Status | None, besides: str) -> dict[str | None, PositionS
 def pass_prompt(
     name: str, band: str | None, outlooks: Sequence[BandOutlook], status: Status | None
 ) -> str | None:
-    """Says that the station in QSO is a multiplier on another band. A band on which the team is ready comes first."""
-    needed = [each for each in outlooks if each.prospect == "multiplier" and each.band != band]
+    """Says that the station in QSO is worth asking to move to another band. A band on which the team is ready comes first."""
+    needed = [each for each in outlooks if each.worth_a_pass and each.band != band]
     if not needed:
         return None
     there = occupants(status, name)

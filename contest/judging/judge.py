@@ -32,9 +32,17 @@ from contest.judging.faults import (
     unknown_country_remedy,
 )
 from contest.judging.operating_time import OperatingTime
-from contest.judging.scoring import Scorer, Worth
+from contest.judging.scoring import Multiplier, Scorer, Worth
 from contest.judging.signal_clock import TIMER_RULES, SignalClock
-from contest.judging.summary import OPERATING_TIME, ClubScore, LogWarning, OverlayClock, Summary, Violation
+from contest.judging.summary import (
+    OPERATING_TIME,
+    ClubScore,
+    LogWarning,
+    OverlayClock,
+    Score,
+    Summary,
+    Violation,
+)
 from contest.judging.tally import Credit, Tally
 from contest.qso import Qso
 from contest.rules.entry import Entry
@@ -129,6 +137,14 @@ class Judge:
         """What the QSO would add to the checked score, were it legal."""
         return self._checked.credit(band, self.entry.contact(qso), self._worth(qso, band))
 
+    def worth(self, qso: Qso, band: str) -> Worth:
+        """What the QSO is worth, whatever else is in the log."""
+        return self._worth(qso, band)
+
+    def lacks(self, multipliers: tuple[Multiplier, ...]) -> bool:
+        """Whether the checked score has none of these."""
+        return self._checked.lacks(multipliers)
+
     def scoring_worth(self, verdict: Verdict) -> Worth:
         """What a valid QSO is worth to this entry, were it no dupe."""
         entered = self.entry.overlay or self.entry.single_band in (None, verdict.band)
@@ -208,6 +224,10 @@ class Judge:
     def score(self) -> int:
         """The checked score."""
         return self._checked.score().score
+
+    @property
+    def checked_score(self) -> Score:
+        return self._checked.score()
 
     def summary(self, latest: int | None = None) -> Summary:
         """With `latest`, only that many of the last violations and warnings are listed."""

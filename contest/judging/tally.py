@@ -55,6 +55,9 @@ class Tally:
             return Credit(False, worth.points, ())
         return Credit(False, worth.points, tuple(m for m in worth.multipliers if m not in self._multipliers))
 
+    def lacks(self, multipliers: Iterable[Multiplier]) -> bool:
+        return self._multipliers.isdisjoint(multipliers)
+
     def add(self, band: str, call: str, credit: Credit) -> None:
         here = self._bands[band]
         here.qsos += 1

@@ -92,6 +92,8 @@ class Category(Struct, frozen=True):
     powers: tuple[Literal["high", "low", "qrp"], ...] = ("high", "low", "qrp")
     """The classes that it has."""
     serials_by_band: bool = False
+    spots: bool = True
+    """Its entrants may use spots, if they enter as assisted."""
     first_year: int = 0
     last_year: int = 9999
 

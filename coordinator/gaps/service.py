@@ -78,7 +78,7 @@ class GapService:
         """A hot spare stores the leader's gaps, and not its own."""
         for verdict in log.judge.verdicts:
             self.finder.tallier.change(None, verdict.qso)
-        log.on_change = self.finder.tallier.change
+        log.on_change.append(self.finder.tallier.change)
         log.on_record = self._on_record
 
     @property

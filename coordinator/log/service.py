@@ -43,7 +43,8 @@ class LogService(StationLog):
         self.sorter = sorter
         self._clock, self._timing = clock, Timing(self, clock.now())
         self.fault: str | None = None
-        self.on_change: Callable[[Qso | None, Qso | None], None] = lambda old, new: None
+        self.on_change: list[Callable[[Qso | None, Qso | None], None]] = []
+        """Each is given a QSO as it was, and as it is now."""
         self.on_record: Callable[[Stream, Record], None] = lambda stream, record: None
         self._undeleted = self.ledger.progress(UNDELETED).stored
         self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
@@ -107,7 +108,8 @@ class LogService(StationLog):
     def refresh(self, key: str) -> None:
         before = self.get(key)
         self.take_from_ledger(key)
-        self.on_change(before, self.get(key))
+        for listener in self.on_change:
+            listener(before, self.get(key))
         self._timing.changed(key)
         self._unjudged[key] = None
         self._settled.clear()

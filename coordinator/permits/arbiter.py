@@ -37,6 +37,7 @@ from coordinator.rulebook import bars, turns
 from coordinator.rulebook.cautions import cautions_for
 from coordinator.rulebook.doubts import doubt_for, wait_for_doubt
 from coordinator.rulebook.facts import Facts
+from coordinator.rulebook.openings import Opening, openings
 from coordinator.rulebook.rulings import Caution, Reason, Why
 from coordinator.rulebook.words import cautions_in_words, gravest_caution, refusal_of
 from coordinator.station.positions import Position
@@ -372,6 +373,18 @@ class Arbiter:
         if taking or has_permit or turns.earns_by_tuning(facts, seat, signal, band, holders):
             return None
         return turns.until_used(facts, seat, signal, band, holders)
+
+    def openings(self, band: str, mode: str) -> list[Opening]:
+        """Who may work a station on this band, and when. Nobody may while what stands in the way has no known end."""
+        if self._authority.missing or not self._authority.leading:
+            return []
+        places = self._places()
+        found = []
+        for opening in openings(self._facts, band, mode):
+            in_the_way = _in_the_way(places, opening.signal, band)
+            if not self._unreachable([each for each in in_the_way if each.seat.position != opening.position]):
+                found.append(opening)
+        return found
 
     def _end_outdated_moves(self) -> None:
         """An edit of a position's signal in station.toml ends an order about it, for good."""

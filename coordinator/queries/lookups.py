@@ -18,6 +18,7 @@ from contest.times import hhmm, moment
 from coordinator.log.edits import edits_to_make
 from coordinator.log.service import LogService
 from coordinator.permits.arbiter import Arbiter
+from coordinator.spots.service import SpotService
 
 _SLICE = 100
 
@@ -94,9 +95,11 @@ def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
     return all(word in text for word in words)
 
 
-async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) -> list[BandOutlook]:
+async def outlook(
+    log: LogService, arbiter: Arbiter, spots: SpotService, position: str, typed: str
+) -> list[BandOutlook]:
     """For each band: whether this position may go there, and what the typed call would be worth."""
-    await log.settled()
+    await spots.read_log()
     permits = arbiter.snapshot(time.monotonic(), position)
     contest = permits.entry.contest
     call, *words = typed.upper().split() or [""]
@@ -113,6 +116,7 @@ async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) 
         refusal = arbiter.outlook(position, seat.run, band)
         until = moment(refusal.until) if refusal and refusal.until else None
         worth = log.view.prospect(typing, band, seat.report.mode) if typing else None
+        is_needed = typing is not None and worth == "multiplier"
         outlooks.append(
             BandOutlook(
                 band,
@@ -121,6 +125,7 @@ async def outlook(log: LogService, arbiter: Arbiter, position: str, typed: str) 
                 typing.call if typing else "",
                 worth,
                 bool(refusal and refusal.ready),
+                bool(typing and is_needed and spots.is_worth_a_pass(typing, band, seat.report.mode)),
             )
         )
     return outlooks

@@ -21,6 +21,7 @@ from coordinator.log.station_log import marks_in
 from coordinator.permits.service import PermitService
 from coordinator.queries import lookups
 from coordinator.queries.orders import Orders
+from coordinator.spots.service import SpotService
 from coordinator.storage.store import Store
 from system.clock import Clock
 from system.durable import DiskError
@@ -40,6 +41,7 @@ class Questions:
         permits: PermitService,
         alerts: AlertService,
         gaps: GapService,
+        spots: SpotService,
         store: Store,
         clock: Clock,
         status: Callable[[], Awaitable[Status]],
@@ -49,6 +51,7 @@ class Questions:
         self._clock, self._status, self._send = clock, status, send
         self.orders = Orders(permits.arbiter, alerts.alerts, log, gaps.finder)
         self._gaps = gaps
+        self._spots = spots
         self._analyst = Analyst(log.judge)
         self._given = {given.order.id: given for given in store.orders()}
         self.pass_on: Callable[[str, Query | Order], Awaitable[Raw | None]] = _keep_here
@@ -121,7 +124,7 @@ class Questions:
                 return await lookups.analysis(self._log, self._analyst, self._clock.now())
             case "outlook":
                 return await lookups.outlook(
-                    self._log, self._permits.arbiter, query.position or user, query.text
+                    self._log, self._permits.arbiter, self._spots, query.position or user, query.text
                 )
         raise InputError(
             f'the coordinator knows nothing about "{query.about}"; use the same multiop on each PC'

@@ -14,8 +14,9 @@ from contest.judging.summary import Summary
 from contest.review.analysis import Analysis, Analyst, Hour
 from contest.text import counted, plain, plural
 from contest.times import moment
+from coordinator.report.debrief import debrief_of
 from coordinator.station.positions import Position
-from coordinator.storage.store import PermitChange
+from coordinator.storage.store import Chance, PermitChange
 
 _CALL = re.compile(r"((?<![\w/])(?=[0-9/]*[A-Z])[A-Z0-9/]{3,20}(?![\w/]))")
 """A word in capitals and digits that is no longer than a call can be. Longer words must be free to wrap."""
@@ -30,6 +31,7 @@ class InterlockRecord:
     orders: Sequence[GivenOrder]
     incidents: Sequence[Incident]
     gate_tests: dict[str, GateTest]
+    chances: Sequence[Chance] = ()
 
 
 def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None = None) -> str:
@@ -52,6 +54,7 @@ def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None =
     hours = _every_hour(analysis, entry.period.start)
     return environment.get_template("report.html").render(
         entry=entry, summary=summary, analysis=analysis, hours=hours, record=record,
+        debrief=debrief_of(judge, record.chances) if record else None,
         start=hours[0].start, span=3600 * len(hours),
         best=max(1, *(sum(hour.qsos.values()) for hour in hours)),
     )  # fmt: skip

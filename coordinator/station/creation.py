@@ -140,6 +140,10 @@ listen = {_value(plan.listen)}
 # "own" pins this station's certificate. "public" trusts one from an authority, as a rented broker has.
 certificate = "own"
 
+[spots]
+# A DX cluster or the Reverse Beacon Network, as HOST:PORT. Spots that the loggers pass on need no setting.
+# cluster = "cluster.example.org:7300"
+
 [country_overrides]
 # Calls that the country file gets wrong, each with the main prefix or name of its country.
 # "TX8F" = "FO"

@@ -62,6 +62,20 @@ class Screens(Struct):
     """Even a watched position's page can act only with its key."""
 
 
+class SpotsTable(Struct):
+    """`[spots]`."""
+
+    cluster: str = ""
+
+
+@dataclass
+class SpotSettings:
+    """Where spots come from, and whether the entry uses any. A running station takes each change up in place."""
+
+    cluster: str = ""
+    is_assisted: bool = True
+
+
 class StationFile(Struct):
     format: Literal[1]
     call: str
@@ -80,6 +94,7 @@ class StationFile(Struct):
     entry: dict[str, Any] = {}
     sites: dict[str, Any] = {}
     screens: Screens = msgspec.field(default_factory=Screens)
+    spots: SpotsTable = msgspec.field(default_factory=SpotsTable)
     country_overrides: dict[str, str] = {}
 
 
@@ -101,6 +116,7 @@ class Station:
     country_overrides: dict[str, str] = field(default_factory=dict)
     country_file: str = ""
     screens: Screens = field(default_factory=Screens)
+    spots: SpotSettings = field(default_factory=SpotSettings)
 
     @property
     def contest_log(self) -> Span:
@@ -215,6 +231,9 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
     positions = _positions(file, category, problems)
     paperwork = problems.convert(file.entry, Paperwork, "entry.")
     serving = _serving(file.serve, problems)
+    if file.spots.cluster:
+        with problems.about(""):
+            parse_address(file.spots.cluster, "spots.cluster")
     if not (contest and category and countries and brokers and paperwork):
         return None
     with problems.about("country_overrides"):
@@ -242,6 +261,7 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
         country_overrides=file.country_overrides,
         country_file=file.cty,
         screens=file.screens,
+        spots=SpotSettings(file.spots.cluster.strip(), paperwork.assisted),
     )
 
 

@@ -155,6 +155,7 @@ def _file_away(station: Station) -> None:
         changes, orders, incidents = store.history(station.sorter().was_open)
         filed.add_permit_changes(changes[len(filed.permit_changes()) :])
         filed.save_incidents(incidents)
+        filed.add_chances(store.chances(station.contest_log.name))
         filed.set_fact("gate tests", store.gate_tests())
         filed.add_import([], orders, list(dict.fromkeys(filed.operators() + store.operators())))
         store.set_fact("operators", [])

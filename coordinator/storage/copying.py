@@ -19,7 +19,7 @@ from coordinator.storage.permit_book import PermitBook
 from coordinator.storage.store import Shelved, Store, WholeImport
 from coordinator.storage.streams import IMPORTED, UNDELETED, Stream
 
-_MOST_ROWS = {"records": 300, "orders": 50, "permits": 1000, "incidents": 50}
+_MOST_ROWS = {"records": 300, "orders": 50, "permits": 1000, "incidents": 50, "chances": 200}
 """With these, one message stays well under the broker's limit."""
 _FACTS_OF_THIS_PC = ("own address",)
 
@@ -37,7 +37,7 @@ class Merged:
 
 
 def rows_after(store: Store, cursors: Cursors, for_the_spare: bool) -> Rows:
-    tables = list(_MOST_ROWS) if for_the_spare else ["records", "orders"]
+    tables = list(_MOST_ROWS) if for_the_spare else ["records", "orders", "chances"]
     found: dict[str, Any] = {}
     is_complete = True
     for table in tables:
@@ -73,6 +73,7 @@ def _merge(store: Store, rows: Rows, as_the_spare: bool) -> Merged:
         for row in rows.orders:
             if store.db.execute("INSERT OR IGNORE INTO orders VALUES (?, ?)", row).rowcount:
                 merged.orders.append(msgspec.json.decode(row[1], type=GivenOrder))
+        store.add_chances(rows.chances)
         for name, value in rows.facts:
             if name == "permits":
                 merged.book = msgspec.json.decode(value, type=Shelved).book

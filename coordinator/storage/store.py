@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 from sqlite_utils import Database, Migrations
@@ -40,6 +41,29 @@ def version_1(db: Database) -> None:
 @_migrations()
 def version_2(db: Database) -> None:
     db.execute("CREATE TABLE incidents (id TEXT PRIMARY KEY, incident TEXT NOT NULL)")
+
+
+@_migrations()
+def version_3(db: Database) -> None:
+    db.execute(
+        "CREATE TABLE chances (log TEXT, counted_on TEXT, kind TEXT, value TEXT, time REAL, call TEXT, band TEXT,"
+        " frequency INTEGER, signal TEXT, PRIMARY KEY (log, counted_on, kind, value))"
+    )
+
+
+class Chance(NamedTuple):
+    """The first time that a multiplier was spotted while a signal could legally have called it."""
+
+    log: str
+    counted_on: str
+    """The band on which the multiplier counts. It is empty if the multiplier counts only once."""
+    kind: str
+    value: str
+    time: float
+    call: str
+    band: str
+    frequency: int
+    signal: str
 
 
 class PermitChange(msgspec.Struct, frozen=True):
@@ -188,6 +212,19 @@ class Store(DurableFile):
             [given for given in self.orders() if within(given.time.timestamp())],
             [incident for incident in self.incidents() if within(incident.start.timestamp())],
         )
+
+    def add_chances(self, chances: Sequence[tuple[object, ...]]) -> None:
+        """Each is a `Chance`. Of two for one multiplier, the first stays."""
+        with self.db.atomic():
+            self.db.conn.executemany(
+                "INSERT OR IGNORE INTO chances VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", chances
+            )
+
+    def chances(self, log: str) -> list[Chance]:
+        return [
+            Chance(*row)
+            for row in self.db.execute("SELECT * FROM chances WHERE log = ? ORDER BY time", [log])
+        ]
 
     def add_permit_changes(self, changes: Sequence[PermitChange]) -> None:
         with self.db.atomic():

@@ -128,7 +128,12 @@ def station_report(station: Station) -> bytes:
         sorter = station.sorter()
         records = [*store.records(), *undelivered(station.folder, store, [])]
         judge = StationLog(station.entry, records, store.orders(), sorter.is_wanted).judge
-        record = InterlockRecord(station.positions, *store.history(sorter.was_open), store.gate_tests())
+        record = InterlockRecord(
+            station.positions,
+            *store.history(sorter.was_open),
+            store.gate_tests(),
+            store.chances(station.log_name),
+        )
     return report_html(judge, advised_summary(judge, time.time()), record).encode()
 
 

@@ -39,11 +39,19 @@ from watch.reader import EVERY_LOGGER
 from watch.recording import FOLDER
 
 
-def serve(folder: Path, headless: bool, **flags: str | None) -> None:
+def serve(folder: Path, headless: bool, cluster: str | None, **flags: str | None) -> None:
     station = load_station(folder)
+    cluster = cluster_setting(cluster)
     serving = overruled(station.serving, flags)
     sources = opened_sources(serving)
-    run_station(station, serving, sources, Overheard(station.folder, sources), headless)
+    run_station(station, serving, sources, Overheard(station.folder, sources), headless, cluster=cluster)
+
+
+def cluster_setting(flag: str | None) -> str | None:
+    """None if the flag is not given, and empty for `off`."""
+    if flag is None:
+        return None
+    return "" if flag.lower() == OFF else str(parse_address(flag, "--cluster"))
 
 
 def overruled(serving: Serving, flags: dict[str, str | None]) -> Serving:
@@ -83,9 +91,11 @@ def run_station(
     heard: Overheard,
     headless: bool,
     opens_browser: bool = False,
+    cluster: str | None = None,
 ) -> None:
+    """A `cluster` takes the place of the one in station.toml."""
     with Console() as console:
-        server = _Server(serving, sources, heard, console)
+        server = _Server(serving, sources, heard, console, cluster)
         run_until_stopped(server.run(station, headless or not has_terminal(), opens_browser))
 
 
@@ -93,8 +103,14 @@ class _Server:
     """A station with all that `serve` adds to it: the listener, the web pages, and advice for a newcomer."""
 
     def __init__(
-        self, serving: Serving, sources: list[UdpSource], heard: Overheard, console: Console
+        self,
+        serving: Serving,
+        sources: list[UdpSource],
+        heard: Overheard,
+        console: Console,
+        cluster: str | None,
     ) -> None:
+        self._cluster = cluster
         self._serving = serving
         self._sources = sources
         self._heard = heard
@@ -139,6 +155,8 @@ class _Server:
 
     def _prepare(self, host: Host) -> None:
         self._host = host
+        if self._cluster is not None:
+            host.station.spots.cluster = self._cluster
         self._has_watched = (host.station.folder / FOLDER).exists()
         self._own_address = OwnAddress(host.store)
         self._own_address.on_change = self._note_addresses

@@ -18,13 +18,14 @@ from contest.text import listed, quoted
 from contest.times import moment
 from coordinator.station.broker_settings import DEFAULT_LISTEN
 from coordinator.station.creation import create_station, set_serving
+from coordinator.station.editing import edited_settings, put
 from coordinator.station.settings import FILE_NAME, Serving, Station, load_station
 from coordinator.station.switching import begin_rehearsal
 from multiop.commands.arguments.flags import parse_start
 from multiop.commands.arguments.learning import Learner
 from multiop.commands.arguments.questions import Questions, UnansweredError, period_lines
 from multiop.commands.arguments.targets import usual_folder
-from multiop.commands.serve import opened_sources, overruled, run_station
+from multiop.commands.serve import cluster_setting, opened_sources, overruled, run_station
 from multiop.commands.spare import partner_of, set_up_spare
 from multiop.hosts.station import is_running
 from multiop.hosts.web import address_of, captains_address
@@ -52,9 +53,11 @@ def start(
     language: str | None,
     spare: str | None,
     host: str | None,
+    cluster: str | None,
     **flags: str | None,
 ) -> None:
     _choose_language(language)
+    cluster = cluster_setting(cluster)
     serving_flags = {name: flags.pop(name) for name in (*WATCHABLE, "n1mm_db", "web")}
     folder = folder or usual_folder()
     if spare:
@@ -97,6 +100,10 @@ def start(
         _refuse_another_entry(station, flags)
         if serving != known:
             set_serving(station, serving)
+    if cluster not in (None, station.spots.cluster):
+        with edited_settings(station.folder) as settings:
+            put(settings, "spots.cluster", cluster)
+        station = load_station(station.folder)
     if serving.web:
         address = address_of(parse_address(serving.web, "--web"))
         _say(f"For every operator, and for the wall: {address}", *qr_lines(address, sys.stdout.encoding))
@@ -109,7 +116,7 @@ def start(
 def start_as_spare(invite: Invite, folder: Path | None, headless: bool) -> None:
     """For `join`, when its code turns out to be a spare's."""
     flags: dict[str, str | None] = dict.fromkeys((*_ENTRY_FLAGS, *WATCHABLE, "listen", "n1mm_db", "web"))
-    start(folder, headless, False, None, invite.line(), None, **flags)
+    start(folder, headless, False, None, invite.line(), None, None, **flags)
 
 
 def _become_spare(

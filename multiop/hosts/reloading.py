@@ -19,6 +19,7 @@ class Reloader:
         self.station, self._clock = station, clock
         self.credentials = station.credentials()
         self.problem: str | None = None
+        self._cluster_in_file = station.spots.cluster
         self._files = [station.folder / name for name in (FILE_NAME, credentials.FILE_NAME, logs.FILE_NAME)]
         self._seen, self.from_file = [file_stamp(file) for file in self._files], set(station.positions)
 
@@ -45,6 +46,10 @@ class Reloader:
         station = self.station
         for name, value in structs.asdict(fresh.screens).items():
             setattr(station.screens, name, value)
+        if fresh.spots.cluster != self._cluster_in_file:  # Until then, a flag of serve overrules the file.
+            station.spots.cluster = fresh.spots.cluster
+            self._cluster_in_file = fresh.spots.cluster
+        station.spots.is_assisted = fresh.spots.is_assisted
         same = _fixed(fresh) == _fixed(station)
         self.problem = None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
         if fresh.entry.category == station.entry.category:
@@ -63,7 +68,9 @@ class Reloader:
             )
             for number, (name, position) in enumerate(old.positions.items())
         }
-        self.station = replace(fresh, positions=positions, sites={}, retired=old.retired, broker=old.broker)
+        self.station = replace(
+            fresh, positions=positions, sites={}, retired=old.retired, broker=old.broker, spots=old.spots
+        )
 
 
 def _fixed(station: Station) -> tuple[object, ...]:

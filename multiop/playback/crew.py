@@ -35,7 +35,7 @@ class Crew:
             entry.period.start, min(entry.period.start // 86400 * 86400 + 12 * 3600, entry.period.end - 7200)
         )
         self.cues: list[Cue] = []
-        self._places = [p for p in _PLACES if not entry.bar_to(Qso(0, 0, "", f"{p[0]}XAA", Exchange()))]
+        self.places = [p for p in _PLACES if not entry.bar_to(Qso(0, 0, "", f"{p[0]}XAA", Exchange()))]
         self.story: list[Caption] = []
         self.judge = Judge(entry)
         signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
@@ -74,7 +74,7 @@ class Crew:
 
     def contact(self, name: str, rare: bool = False) -> Qso:
         """A QSO that the position could make now. It is not logged."""
-        places = self._places if rare or self.random.random() < 0.2 else self._places[:12]
+        places = self.places if rare or self.random.random() < 0.2 else self.places[:12]
         prefix, field = self.random.choice(places)
         call = prefix + "X" + "".join(self.random.choices(string.ascii_uppercase, k=2))
         country, report = (

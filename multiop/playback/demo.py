@@ -13,6 +13,7 @@ from contest.rules.loading import contest_ids, load_contest
 from contest.text import listed
 from multiop.playback.crew import Crew
 from multiop.playback.script import Cue, Script
+from multiop.playback.spotter import Spotter
 from node.sources.events import Radio
 
 _YEAR = 2025
@@ -26,6 +27,7 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
         next(iter(crew.positions)),
         f"A made-up {crew.entry.category.name} team is at work. Below is what one operator sees, then what the captain sees.",
     )
+    spotter = Spotter(crew, seed)
     mistakes = cycle(_mistakes(crew))
     end, next_mistake = crew.now + _LENGTH, crew.now + _FIRST_MISTAKE
     while crew.now < end:
@@ -33,10 +35,11 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
             next(mistakes)(crew)
             next_mistake = crew.now + _BETWEEN_MISTAKES
         _operate(crew)
+        spotter.keep_up()
     return Script(
         crew.entry,
         crew.positions,
-        sorted(crew.cues, key=lambda cue: cue.time),
+        sorted([*crew.cues, *spotter.cues], key=lambda cue: cue.time),
         story=crew.story,
         sites=crew.sites,
     )

@@ -21,6 +21,7 @@ from multiop.hosts.station import Host, hosted
 from multiop.playback.script import Script
 from node.journal import Journal
 from node.service import Node
+from node.sources.events import Spotted
 from system.clock import ContestClock
 from system.running import alongside
 
@@ -60,7 +61,10 @@ class Stage:
                 clock.run_from(cue.time)
             elif cue.time > clock.now():
                 await asyncio.sleep((cue.time - clock.now()) / clock.speed)
-            self._nodes[cue.position].on_event(cue.event)
+            if isinstance(cue.event, Spotted):
+                self.coordinator.spots.take(cue.event.spots)
+            else:
+                self._nodes[cue.position].on_event(cue.event)
             if number % _BURST == 0:
                 await self._until(lambda: sum(node.courier.backlog for node in self._nodes.values()) < _BURST)
         clock.stop()

@@ -1,10 +1,11 @@
 """What a source can tell a node. `pc` is the name that the logger gives its PC or station, if any."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from broker.messages import Keying, Was
 from contest.qso import Exchange, Qso
+from contest.spots import Spot
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,13 @@ class Typed:
 
 
 @dataclass(frozen=True)
+class Spotted:
+    """The logger has passed on spots, from its cluster or from its own operator."""
+
+    spots: Sequence[Spot]
+
+
+@dataclass(frozen=True)
 class Malformed:
     """Something arrived that could not be used."""
 
@@ -96,5 +104,5 @@ class Notice:
     text: str
 
 
-Event = Logged | Deleted | Radio | Typed | Malformed | Notice
+Event = Logged | Deleted | Radio | Typed | Spotted | Malformed | Notice
 Emit = Callable[[Event], None]

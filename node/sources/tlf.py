@@ -11,6 +11,7 @@ from broker.addresses import Address
 from contest.bands import EDGES, band_of
 from contest.qso import Exchange, Qso, tidy_call
 from contest.rules.offers import WHOLE_EXCHANGE, OfferTable
+from contest.spots import Spot, spots_in_text
 from contest.times import LATEST, seconds_of
 from node.sources.events import Event, Logged, Radio
 from node.sources.heard import Heard
@@ -18,6 +19,8 @@ from node.sources.logger import ExchangeTable, Logger, exchange_from
 from node.sources.udp import MalformedError, UdpSource
 
 _FRAME = re.compile(r"([A-H])([0-9:])(.*)", re.DOTALL)
+_SPOT_FRAME = re.compile(rb"[A-H][23]")
+"""A line from the cluster, or the operator's own spot."""
 _QSO = "1"
 _FREQUENCY = "5"
 _COLUMNS = {
@@ -63,6 +66,11 @@ class TlfSource(UdpSource):
         elif kind == _FREQUENCY and is_own:
             events.append(Radio(_dial(text), pc=name, keying="unknown"))
         return Heard(events, program="TLF", name=name)
+
+    def spots_in(self, datagram: bytes) -> list[Spot] | None:
+        if not _SPOT_FRAME.match(datagram):
+            return None
+        return spots_in_text(datagram[2:].partition(b"\0")[0].decode("latin-1"))
 
 
 def _logged(name: str, line: str, relayed: bool) -> Logged:

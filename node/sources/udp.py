@@ -11,8 +11,9 @@ from typing import Any
 
 from broker.addresses import LOOPBACK, Address, cannot_listen
 from broker.messages import LoggerScore
+from contest.spots import Spot
 from node.sources.base import Source
-from node.sources.events import Emit, Event, Malformed, Notice
+from node.sources.events import Emit, Event, Malformed, Notice, Spotted
 from node.sources.heard import Heard
 from node.sources.ownership import Ownership
 from system.ports import bind_alone, bind_shared
@@ -57,12 +58,18 @@ class UdpSource(Source):
         """Read one datagram. Raises `MalformedError` if it cannot be read."""
         raise NotImplementedError
 
+    def spots_in(self, datagram: bytes) -> list[Spot] | None:
+        """The spots in a datagram that is about spots, and None for any other. It must be quick for those others."""
+        return None
+
     def hear_within_limits(self, datagram: bytes, sender: Address) -> Heard:
         if len(datagram) > MOST_BYTES:
             raise MalformedError(f"it has {len(datagram):,} bytes, and the limit is {MOST_BYTES:,}")
         return self.hear(datagram, sender)
 
     def read(self, datagram: bytes, sender: Address) -> Iterable[Event]:
+        if (spots := self.spots_in(datagram[:MOST_BYTES])) is not None:
+            return [Spotted(spots)] if spots else []
         heard = self.hear_within_limits(datagram, sender)
         if heard.score:
             self._score = heard.score

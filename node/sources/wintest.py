@@ -8,6 +8,7 @@ from broker.messages import LoggerScore
 from contest.bands import EDGES
 from contest.qso import MAX_FIELD_LENGTH, Contents, Exchange, Qso, tidy_call
 from contest.rules.offers import AREA, DX_ZONE, ITU, NAME, POWER, SERIAL, ZONE, OfferTable
+from contest.spots import Spot, spots_in_text
 from contest.times import LATEST
 from node.sources.events import Event, Logged, Radio
 from node.sources.heard import Announcement, Heard
@@ -54,6 +55,14 @@ class WinTestSource(UdpSource):
         if kind == "SUMMARY":
             return self._summary(fields)
         return Heard(list(self._events(kind, fields)), program="Win-Test", name=fields[0])
+
+    def spots_in(self, datagram: bytes) -> list[Spot] | None:
+        """The cluster's text is the third field. It is longer than any other, and so is read here."""
+        if not datagram.startswith(b"RCVDPKT:"):
+            return None
+        fields = _FIELD.findall(datagram.partition(b":")[2][:2000].decode("latin-1"))
+        text = fields[2][0] if len(fields) > 2 else ""
+        return spots_in_text(_ESCAPE.sub(_unescape, text))
 
     def _summary(self, fields: list[str]) -> Heard:
         """The master sends its score in several messages: the station, the columns, and then each row."""

@@ -7,6 +7,7 @@ from broker.addresses import Address
 from broker.messages import Was
 from contest.bands import band_of, is_nominal
 from contest.qso import Qso, tidy_call
+from contest.spots import Spot
 from node.sources.events import Deleted, Event, Logged, Radio, Typed
 from node.sources.heard import Heard
 from node.sources.logger import Logger
@@ -14,6 +15,7 @@ from node.sources.n1mm.announcements import SCORES, announcement_in, counts_in, 
 from node.sources.n1mm.contact import hertz_of, key_of, labelled_band, qso_of, received_of, transmitter_of
 from node.sources.n1mm.dialects import Dialect, dialect_of, program_of, stated_name
 from node.sources.n1mm.packet import Packet
+from node.sources.n1mm.spots import spots_in_packet
 from node.sources.ownership import Ownership
 from node.sources.udp import MOST_SENDERS, MalformedError, UdpSource
 
@@ -57,6 +59,9 @@ class N1mmSource(UdpSource):
             announcement=announcement_in(packet, dialect),
             database=packet.text("dbname"),
         )
+
+    def spots_in(self, datagram: bytes) -> list[Spot] | None:
+        return spots_in_packet(datagram)
 
     def _events(self, packet: Packet, dialect: Dialect, name: str, sender: Address) -> Iterator[Event]:
         if max(len(self._loggers), len(self._names)) > MOST_SENDERS:
@@ -193,7 +198,7 @@ LOGGER = Logger(
     set_up={
         "N1MM+": (
             "Config > Configure Ports > Broadcast Data: tick Application Info, Radio, Contacts,",
-            "External Callsign Lookup and Score, and give each that address",
+            "Spots, External Callsign Lookup and Score, and give each that address",
         ),
         "DXLog": ("Options > Broadcast: tick QSOs and Radio information, with that address",),
         "Not1MM": ("Configuration > N1MM: tick every kind of packet, with that address",),

@@ -1,0 +1,169 @@
+"""A telnet connection to a DX cluster or the Reverse Beacon Network. It sends its login, and nothing else."""
+
+import asyncio
+import re
+import time
+from collections.abc import Callable
+
+from broker.addresses import Address, connect
+from contest.language import Sentence, sentence
+from contest.spots import Spot, spot_in_line
+from system.running import TICK, next_tick
+
+LONGEST_LINE = 512
+MOST_LINES_A_SECOND = 500
+"""A busy weekend's peak is about 100. A burst may be larger, up to a few seconds' worth."""
+_BURST = 4 * MOST_LINES_A_SECOND
+_LINES_A_SLICE = 20
+"""Lines that are read before the permits get a turn."""
+_BYTES_A_READ = 32_768
+_FIRST_NUMBER = 7
+"""The team's logger uses the bare call, and a second login under one name throws off the first."""
+_NUMBERS = 9
+
+# All in seconds.
+_FIRST_PAUSE = 1.0
+_LONGEST_PAUSE = 300.0
+_CONNECTS_WITHIN = 15.0
+_PROMPTS_WITHIN = 30.0
+_SILENT_AFTER = 300.0
+_HAS_WORKED_AFTER = 60.0
+_TROUBLE_SHOWN_FOR = 30.0
+
+_NEGOTIATION = re.compile(rb"\xff(?:[\xfb-\xfe].|\xfa.{0,64}?\xff\xf0|.)", re.DOTALL)
+_CONTROL = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f]")
+_LOGIN_PROMPT = re.compile(r"(?:login|call(?: ?sign)?)\s*[:>]\s*$", re.IGNORECASE)
+_PASSWORD_PROMPT = re.compile(r"password\s*:\s*$", re.IGNORECASE)
+
+
+class _LostError(Exception):
+    def __init__(self, reason: Sentence) -> None:
+        self.reason = reason
+
+
+class Cluster:
+    def __init__(self, address: Address, call: str, on_spot: Callable[[Spot], None]) -> None:
+        self.address = address
+        self.is_connected = False
+        self._call = max(call.split("/"), key=len)
+        self._logins_lost = 0
+        self._on_spot = on_spot
+        self._outage: Sentence | None = None
+        self._nuisance: tuple[Sentence, float] | None = None
+        """What the cluster has lately sent that could not be used, and when."""
+        self._allowance = float(_BURST)
+        self._allowance_at = time.monotonic()
+
+    @property
+    def login(self) -> str:
+        return f"{self._call}-{_FIRST_NUMBER + self._logins_lost % _NUMBERS}"
+
+    @property
+    def trouble(self) -> Sentence | None:
+        if (
+            self._outage is None
+            and self._nuisance
+            and time.monotonic() - self._nuisance[1] < _TROUBLE_SHOWN_FOR
+        ):
+            return self._nuisance[0]
+        return self._outage
+
+    async def run(self) -> None:
+        """Stay connected until cancelled. The pause before each new try grows, to spare somebody else's server."""
+        pause = _FIRST_PAUSE
+        while True:
+            began = time.monotonic()
+            try:
+                await self._converse()
+            except _LostError as lost:
+                reason = lost.reason
+            except (OSError, UnicodeError):
+                reason = sentence("It cannot be reached.")
+            if self.is_connected and time.monotonic() - began > _HAS_WORKED_AFTER:
+                pause = _FIRST_PAUSE
+            self.is_connected = False
+            self._outage = sentence(
+                "No spots come from the cluster at {address}. {reason} multiop keeps trying. Check the address and the internet.",
+                address=str(self.address),
+                reason=reason,
+            )
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+
+    async def _converse(self) -> None:
+        async with asyncio.timeout(_CONNECTS_WITHIN):
+            reader, writer = await connect(self.address)
+        try:
+            await self._log_in(reader, writer)
+            await self._listen(reader)
+        finally:
+            writer.transport.abort()
+
+    async def _log_in(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        """Some clusters end the line after the prompt, and some do not."""
+        greeting = ""
+        deadline = time.monotonic() + _PROMPTS_WITHIN
+        while not any(map(_LOGIN_PROMPT.search, greeting.splitlines())):
+            if time.monotonic() > deadline:
+                raise _LostError(sentence("It does not ask for a call."))
+            await next_tick()
+            greeting = greeting[-LONGEST_LINE:] + (await self._read(reader, _PROMPTS_WITHIN))[-4096:]
+        writer.write(f"{self.login}\r\n".encode())
+
+    async def _listen(self, reader: asyncio.StreamReader) -> None:
+        """It reads once a tick, however much comes. What it does not read waits at the sender."""
+        unfinished = ""
+        while True:
+            text = await self._read(reader, _SILENT_AFTER)
+            *lines, unfinished = (unfinished + text).split("\n")
+            if _PASSWORD_PROMPT.search(unfinished[-40:]):
+                raise _LostError(sentence("It asks for a password, so choose another cluster."))
+            self.is_connected = True
+            self._outage = None
+            if len(unfinished) > LONGEST_LINE:
+                self._note_long_line()
+                unfinished = unfinished[: LONGEST_LINE + 1]
+            await self._take(self._within_allowance(lines))
+            await next_tick(TICK)
+
+    async def _read(self, reader: asyncio.StreamReader, patience: float) -> str:
+        try:
+            async with asyncio.timeout(patience):
+                data = await reader.read(_BYTES_A_READ)
+        except TimeoutError:
+            raise _LostError(sentence("It has fallen silent.")) from None
+        if not data:
+            raise _LostError(sentence("It has closed the connection."))
+        return _CONTROL.sub("", _NEGOTIATION.sub(b"", data).decode("latin-1"))
+
+    def _within_allowance(self, lines: list[str]) -> list[str]:
+        now = time.monotonic()
+        self._allowance = min(_BURST, self._allowance + (now - self._allowance_at) * MOST_LINES_A_SECOND)
+        self._allowance_at = now
+        kept = lines[: int(self._allowance)]
+        self._allowance -= len(kept)
+        if len(kept) < len(lines):
+            words = sentence(
+                "The cluster sends more than {count} lines a second, so some spots are left out. Choose another cluster.",
+                count=MOST_LINES_A_SECOND,
+            )
+            self._nuisance = (words, now)
+        return kept
+
+    async def _take(self, lines: list[str]) -> None:
+        for number, line in enumerate(lines, 1):
+            if len(line) > LONGEST_LINE:
+                self._note_long_line()
+            elif spot := spot_in_line(line):
+                self._on_spot(spot)
+            elif line.startswith("Reconnected as "):
+                self._logins_lost += 1  # Another program uses this number, so the next login takes another.
+            if number % _LINES_A_SLICE == 0:
+                await asyncio.sleep(0)
+
+    def _note_long_line(self) -> None:
+        words = sentence(
+            "The cluster sends lines of more than {count} characters, which are left out. Check its address and port.",
+            count=LONGEST_LINE,
+        )
+        self._nuisance = (words, time.monotonic())
