@@ -8,7 +8,7 @@ from collections.abc import Callable
 from broker.addresses import Address, connect
 from contest.language import Sentence, sentence
 from contest.spots import Spot, spot_in_line
-from system.running import TICK, next_tick
+from system.running import next_tick
 
 LONGEST_LINE = 512
 MOST_LINES_A_SECOND = 500
@@ -32,7 +32,8 @@ _TROUBLE_SHOWN_FOR = 30.0
 
 _NEGOTIATION = re.compile(rb"\xff(?:[\xfb-\xfe].|\xfa.{0,64}?\xff\xf0|.)", re.DOTALL)
 _CONTROL = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x08\x0b-\x1f\x7f]")
-_LOGIN_PROMPT = re.compile(r"(?:login|call(?: ?sign)?)\s*[:>]\s*$", re.IGNORECASE)
+_LOGIN_PROMPT = re.compile(r"^ ?login:|(?:login|call(?: ?sign)?) ?[:>] {0,9}$", re.IGNORECASE | re.MULTILINE)
+"""Some clusters end the line after the prompt, and some do not."""
 _PASSWORD_PROMPT = re.compile(r"password\s*:\s*$", re.IGNORECASE)
 
 
@@ -94,37 +95,40 @@ class Cluster:
         async with asyncio.timeout(_CONNECTS_WITHIN):
             reader, writer = await connect(self.address)
         try:
-            await self._log_in(reader, writer)
-            await self._listen(reader)
+            await self._listen(reader, writer)
         finally:
             writer.transport.abort()
 
-    async def _log_in(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        """Some clusters end the line after the prompt, and some do not."""
-        greeting = ""
-        deadline = time.monotonic() + _PROMPTS_WITHIN
-        while not any(map(_LOGIN_PROMPT.search, greeting.splitlines())):
-            if time.monotonic() > deadline:
-                raise _LostError(sentence("It does not ask for a call."))
-            await next_tick()
-            greeting = greeting[-LONGEST_LINE:] + (await self._read(reader, _PROMPTS_WITHIN))[-4096:]
-        writer.write(f"{self.login}\r\n".encode())
-
-    async def _listen(self, reader: asyncio.StreamReader) -> None:
+    async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         """It reads once a tick, however much comes. What it does not read waits at the sender."""
+        has_logged_in = False
         unfinished = ""
+        deadline = time.monotonic() + _PROMPTS_WITHIN
         while True:
-            text = await self._read(reader, _SILENT_AFTER)
-            *lines, unfinished = (unfinished + text).split("\n")
+            text = unfinished + await self._read(
+                reader, _SILENT_AFTER if self.is_connected else _PROMPTS_WITHIN
+            )
+            *lines, unfinished = text.split("\n")
             if _PASSWORD_PROMPT.search(unfinished[-40:]):
                 raise _LostError(sentence("It asks for a password, so choose another cluster."))
-            self.is_connected = True
-            self._outage = None
+            if has_logged_in:
+                self._note_connected()
+            elif _LOGIN_PROMPT.search(text):
+                writer.write(f"{self.login}\r\n".encode())
+                has_logged_in = True
+                unfinished = ""
+            elif time.monotonic() > deadline and not self.is_connected:
+                raise _LostError(sentence("It does not ask for a call."))
             if len(unfinished) > LONGEST_LINE:
                 self._note_long_line()
                 unfinished = unfinished[: LONGEST_LINE + 1]
             await self._take(self._within_allowance(lines))
-            await next_tick(TICK)
+            await next_tick()
+
+    def _note_connected(self) -> None:
+        """The cluster has answered our login, or sends spots without one."""
+        self.is_connected = True
+        self._outage = None
 
     async def _read(self, reader: asyncio.StreamReader, patience: float) -> str:
         try:
@@ -155,6 +159,7 @@ class Cluster:
             if len(line) > LONGEST_LINE:
                 self._note_long_line()
             elif spot := spot_in_line(line):
+                self._note_connected()
                 self._on_spot(spot)
             elif line.startswith("Reconnected as "):
                 self._logins_lost += 1  # Another program uses this number, so the next login takes another.

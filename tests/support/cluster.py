@@ -10,7 +10,9 @@ from contest.times import moment
 
 def spot_line(call, kilohertz, spotter="DL1XXX", comment="", when=None):
     when = moment(time.time() if when is None else when)
-    return f"DX de {spotter + ':':<9}{kilohertz:>9.1f}  {call:<12} {comment:<30} {when:%H%M}Z\a\a\r\n".encode()
+    return (
+        f"DX de {spotter + ':':<9}{kilohertz:>9.1f}  {call:<12} {comment:<30} {when:%H%M}Z\a\a\r\n".encode()
+    )
 
 
 def skimmer_line(call, kilohertz, skimmer="DK9XX", mode="CW", kind="CQ", when=None):
