@@ -23,8 +23,9 @@ NAMES = [
     "log_view",
     "limits",
     "spare",
+    "spots",
 ]
-ON_REQUEST = ["soak", "trust"]
+ON_REQUEST = ["soak", "trust", "advice"]
 
 
 def main(names):
