@@ -32,7 +32,9 @@ def figures(label, outcome):
     yield Figure(f"{label}: same-band warnings", counts["same-band warnings"], 0, "")
     listed = len(outcome.listed_first)
     worked = len(outcome.worked)
-    yield Figure(f"{label}: % of multipliers listed first", 100 * listed / worked, None, f"{listed} of {worked}")
+    yield Figure(
+        f"{label}: % of multipliers listed first", 100 * listed / worked, None, f"{listed} of {worked}"
+    )
     basis = f"{outcome.missed} multipliers were listed, legal and never worked"
     yield Figure(f"{label}: the rest of the list, in % of the score", 100 * outcome.missed_share, None, basis)
 

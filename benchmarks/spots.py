@@ -172,7 +172,9 @@ def memory():
         blocks.append(sys.getallocatedblocks() - at_start)
     half_way = blocks[SIMULATED_MINUTES // 2 - 1]
     every_ten_minutes = ", ".join(f"{each:,}" for each in blocks[9::10])
-    basis = f"allocated blocks every ten minutes: {every_ten_minutes}; {len(finder.board)} stations at the end"
+    basis = (
+        f"allocated blocks every ten minutes: {every_ten_minutes}; {len(finder.board)} stations at the end"
+    )
     return Figure("Memory after an hour of spots, beside half an hour", blocks[-1] / half_way, 1.05, basis)
 
 

@@ -14,7 +14,9 @@ from tests.support.cluster import skimmer_line, spot_line
 
 ON_THE_AIR = 4000
 """Stations that are calling CQ at any one time."""
-_SPOTTERS = [f"{prefix}X{letter}" for prefix in ("DL1", "OH6", "G4", "K1", "JA1") for letter in "ABCDEFGHIJKL"]
+_SPOTTERS = [
+    f"{prefix}X{letter}" for prefix in ("DL1", "OH6", "G4", "K1", "JA1") for letter in "ABCDEFGHIJKL"
+]
 _BY_PEOPLE = 0.1
 _MISCOPIED = 0.02
 _SPOTS_FOR_EACH_NEWCOMER = 20

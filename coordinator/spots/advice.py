@@ -1,7 +1,7 @@
 """From the spotted multipliers to advice: who should work each, when, and what a move would bring. It does no I/O."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 
 from msgspec import Struct
@@ -50,19 +50,30 @@ class Ranking(Struct, frozen=True):
 
 
 def ranking_of(finds: Collection[Find], score: Score) -> Ranking:
-    """A station that only other continents hear comes after all the rest, because we may not hear it at all."""
-
-    def rank(find: Find) -> tuple[bool, int, float, str]:
-        worth = _rise(score, find.credit.points, len(find.credit.multipliers))
-        return not find.sighting.is_near, -worth, -find.sighting.time, find.call
-
     groups: defaultdict[Group, list[Find]] = defaultdict(list)
     hauls: defaultdict[Group, Haul] = defaultdict(Haul)
     for find in finds:
         group = _group_of(find)
         groups[group].append(find)
         hauls[group].add(find.credit.multipliers, find.credit.points)
-    return Ranking(heapq.nsmallest(_MOST_RANKED, finds, key=rank), dict(groups), dict(hauls))
+    return Ranking(_best_of(finds, score), dict(groups), dict(hauls))
+
+
+def _best_of(finds: Collection[Find], score: Score) -> list[Find]:
+    """The stations that are worth most, in an order that another spot of a listed station does not change.
+
+    A station that only other continents hear comes after all the rest, because we may not hear it at all.
+    Of those that are worth the same, each multiplier has one station before any has two, and newcomers lead.
+    """
+    alike: Counter[tuple[bool, tuple[Multiplier, ...]]] = Counter()
+    ranked = []
+    for place, find in enumerate(sorted(finds, key=lambda find: (-find.listed_at, find.call))):
+        is_far = not find.sighting.is_near
+        multipliers = find.credit.multipliers
+        alike[is_far, multipliers] += 1
+        worth = _rise(score, find.credit.points, len(multipliers))
+        ranked.append((is_far, -worth, alike[is_far, multipliers], place, find))
+    return [find for *_, find in heapq.nsmallest(_MOST_RANKED, ranked)]
 
 
 class Adviser:

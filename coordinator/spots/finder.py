@@ -25,6 +25,8 @@ class Find(Struct, frozen=True, gc=False):
     """What it would add, if it sends the exchange that is likeliest."""
     is_sure: bool
     """It is a new multiplier whatever it sends."""
+    listed_at: float
+    """The time of the spot that put it on the list. Later spots do not change it."""
 
 
 class Finder:
@@ -122,7 +124,8 @@ class Finder:
         is_sure = prospect(judge, call, known or Exchange(), band, sighting.mode) == "multiplier"
         if is_sure and all(kind == "zone" for _, kind, _ in credit.multipliers):
             self._may_send_otherwise.add(place)
-        return Find(call, band, sighting, credit, is_sure)
+        listed_at = self.finds[place].listed_at if place in self.finds else sighting.time
+        return Find(call, band, sighting, credit, is_sure, listed_at)
 
     def _likeliest_exchange(self, call: str, sighting: Sighting) -> Exchange:
         """A call tells its zones. It tells no state or province, so those count only once the log has the station."""
