@@ -14,7 +14,7 @@ _OF_A_QSO_LASTS = 120
 """Seconds for which an operator is shown what is wrong with the last QSO."""
 _LOGGED_WITHIN = timedelta(seconds=60)
 """A QSO is logged this soon after the transmission that made it."""
-_ONLY_FOR_THE_CAPTAIN = ("station-file", "filed-log", "not-a-multiplier")
+_ONLY_FOR_THE_CAPTAIN = ("station-file", "filed-log", "not-a-multiplier", "cluster")
 _POSITION_VALUES = ("name", "other")
 _PAST = {
     "no-permit-tx": template("{names} transmitted during WAIT."),

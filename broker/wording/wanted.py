@@ -1,13 +1,104 @@
 """The advice about spotted multipliers, in words."""
 
+from typing import NamedTuple
+
 from broker.phrases import signal_name
 from broker.status import BandMove, Status, WantedStation
+from broker.wording.phrase import Phrase
 from contest.bands import spoken
 from contest.language import _
 
 BEST = 3
 """How many stations an operator's screen shows."""
 _THERE_AND_BACK = 2
+
+
+class BandAdvice(NamedTuple):
+    """What the wall and the captain's screens say about one band."""
+
+    band: str
+    advice: str
+    is_legal_now: bool
+    stations: list[WantedStation]
+    other_prices: list[str]
+    """What the same move would cost each signal that is not sent."""
+
+
+def has_spots(status: Status) -> bool:
+    """Whether the screens keep room for the advice. They keep it while the list is empty, so that nothing jumps."""
+    spots = status.spots
+    has_a_source = spots.cluster is not None or spots.stations > 0
+    return has_a_source and not spots.refused
+
+
+def spots_reading(status: Status) -> Phrase:
+    """Whether spots come, in one line."""
+    spots = status.spots
+    if spots.refused:
+        return Phrase(str(spots.refused_words or spots.refused), "faint")
+    count = _("Stations spotted now: {count}.", count=spots.stations)
+    if spots.cluster and spots.connected:
+        source = _("The cluster at {address} is connected.", address=spots.cluster)
+        return Phrase(f"{source} {count}", "good")
+    if spots.cluster:
+        source = _("The cluster at {address} is not connected. multiop keeps trying.", address=spots.cluster)
+        return Phrase(f"{source} {count}", "caution")
+    if spots.stations:
+        source = _("Spots come from the loggers.")
+        return Phrase(f"{source} {count}", "good")
+    return Phrase(_("No spots come. To get them, set a cluster on the captain's page, under Entry."), "faint")
+
+
+def by_band(status: Status) -> list[BandAdvice]:
+    """The advice for each band that has a new multiplier. The best band comes first."""
+    return [_band_advice(move, status) for move in status.moves if move.advised]
+
+
+def _band_advice(move: BandMove, status: Status) -> BandAdvice:
+    on_the_band = [each for each in status.wanted if each.band == move.band]
+    stations = [each for each in on_the_band if each.signal == move.signal]
+    others = [each for each in status.moves if each.band == move.band and not each.advised]
+    return BandAdvice(
+        band=move.band,
+        advice=move_advice(move),
+        is_legal_now=move.legal_at is None,
+        stations=stations[:BEST],
+        other_prices=[_price_if_it_went(each) for each in others],
+    )
+
+
+def move_for(name: str, status: Status) -> str:
+    """The best move for this position, with its price. A move on which another radio is sent is only a supposition."""
+    for move in status.moves:
+        if move.advised and move.position == name:
+            return move_advice(move)
+    signal = next((each.signal for each in status.positions if each.name == name), None)
+    sent_to = {each.band for each in status.wanted if each.position == name}
+    for move in status.moves:
+        if move.signal == signal and move.change and move.band not in sent_to:
+            warning = _("The multipliers on {band} are for another radio.", band=spoken(move.band))
+            return f"{warning} {_price_if_it_went(move)}"
+    return ""
+
+
+def _price_if_it_went(move: BandMove) -> str:
+    """The price of a move that is not advised, in words that send nobody."""
+    who = signal_name(move.signal)
+    prices = []
+    if move.legal_at:
+        prices.append(_("{who} may not go there before {time}.", who=who, time=_minute_of(move)))
+    if move.minutes:
+        prices.append(_("{who} would have to stay for {minutes} minutes.", who=who, minutes=move.minutes))
+    if move.changes_left is not None and move.changes_left >= _THERE_AND_BACK:
+        prices.append(_("{who} would use 2 of its {count} changes.", who=who, count=move.changes_left))
+    elif move.changes_left is not None:
+        prices.append(_("{who} would use its last change.", who=who))
+    return " ".join(prices) or _("{who} would need no band change.", who=who)
+
+
+def dial(station: WantedStation) -> str:
+    """The frequency in kHz, as a radio shows it."""
+    return f"{station.frequency / 1000:.1f}"
 
 
 def best_for(name: str, status: Status) -> list[WantedStation]:

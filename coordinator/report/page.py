@@ -8,6 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from broker.messages import GateTest
+from broker.phrases import signal_name
 from broker.status import GivenOrder, Incident
 from contest.judging.judge import Judge
 from contest.judging.summary import Summary
@@ -50,7 +51,7 @@ def report_html(judge: Judge, summary: Summary, record: InterlockRecord | None =
     )
     environment.filters |= {"n": "{:,}".format, "when": lambda seconds, form: format(moment(seconds), form)}
     environment.filters["whole_calls"] = _with_whole_calls
-    environment.globals |= {"counted": counted, "plural": plural}
+    environment.globals |= {"counted": counted, "plural": plural, "signal_name": signal_name}
     hours = _every_hour(analysis, entry.period.start)
     return environment.get_template("report.html").render(
         entry=entry, summary=summary, analysis=analysis, hours=hours, record=record,

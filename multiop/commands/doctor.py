@@ -5,6 +5,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from broker import wording
 from broker.invites import Invite
 from broker.server.credentials import FILE_NAME as CREDENTIALS
 from broker.server.embedded import REACHED
@@ -93,7 +94,16 @@ def _hearing(status: Status) -> list[Finding]:
         found.append(finding("spare", f"the spare at {status.spare.address} is in step"))
     if status.database:
         found.append(finding("database", f"{status.database} is followed"))
-    return found
+    return [*found, _spots(status)]
+
+
+def _spots(status: Status) -> Finding:
+    """A cluster's alert is preferred to the usual line, because the alert names the cause and the cure."""
+    for alert in status.alerts:
+        if alert.kind == "cluster" and alert.severity != "notice":
+            return Finding("spots", "warn", alert.message)
+    reading = wording.spots_reading(status)
+    return Finding("spots", "warn" if reading.tone == "caution" else "ok", reading.text)
 
 
 def _other_pcs(station: Station) -> list[Finding]:

@@ -16,6 +16,7 @@ from typing import Any
 
 import msgspec
 
+from broker.addresses import parse_address
 from contest.calls.country_files import read_countries
 from contest.errors import InputError, file_error
 from contest.logs.log_facts import Given
@@ -152,6 +153,26 @@ def _country_file(folder: Path, values: Values) -> Result:
     )
 
 
+def _cluster(folder: Path, values: Values) -> Result:
+    typed = values["cluster"].strip()
+    try:
+        address = parse_address(typed, "The cluster")
+    except InputError:
+        raise InputError(
+            f'Nothing was saved, because "{typed}" is not the address of a cluster. '
+            "Type its name, a colon and its port, such as cluster.example.org:7300."
+        ) from None
+    with edited_settings(folder) as settings:
+        put(settings, "spots.cluster", str(address))
+    return _said(f"The cluster is now {address}. Under Spots, below, you see whether it is connected.")
+
+
+def _no_cluster(folder: Path, values: Values) -> Result:
+    with edited_settings(folder) as settings:
+        put(settings, "spots.cluster", "")
+    return _said("The cluster is taken out of the settings. Spots that the loggers pass on are still used.")
+
+
 def _earlier_log(folder: Path, values: Values) -> Result:
     log = read_log(Path(values["path"]), load_station(folder).entry.countries, Given())
     period = log.entry.period
@@ -255,6 +276,8 @@ _JOBS: dict[str, Callable[[Path, Values], Result]] = {
     "rehearse": _rehearse,
     "country": _country,
     "country-file": _country_file,
+    "cluster": _cluster,
+    "no-cluster": _no_cluster,
     "earlier-log": _earlier_log,
     "import": _import,
     "prefer-file": lambda folder, values: _import(folder, values, prefer_file=True),

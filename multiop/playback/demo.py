@@ -12,13 +12,15 @@ from contest.rules.entry import Entry
 from contest.rules.loading import contest_ids, load_contest
 from contest.text import listed
 from multiop.playback.crew import Crew
-from multiop.playback.script import Cue, Script
+from multiop.playback.script import Caption, Cue, Script
 from multiop.playback.spotter import Spotter
 from node.sources.events import Radio
 
 _YEAR = 2025
 _ON_17_M = {"CW": 18_075_000, "PH": 18_130_000, "DG": 18_100_000, "RY": 18_105_000}
 _LENGTH, _FIRST_MISTAKE, _BETWEEN_MISTAKES, _BEAT = 3600, 90, 330, 15
+_ADVICE_IS_TOLD_FOR = 165
+"""Seconds before the next mistake at which a caption about the spots begins."""
 
 
 def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> Script:
@@ -29,11 +31,15 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
     )
     spotter = Spotter(crew, seed)
     mistakes = cycle(_mistakes(crew))
+    about_spots = _about_spots(crew)
     end, next_mistake = crew.now + _LENGTH, crew.now + _FIRST_MISTAKE
     while crew.now < end:
         if crew.now >= next_mistake:
             next(mistakes)(crew)
             next_mistake = crew.now + _BETWEEN_MISTAKES
+            if about_spots:
+                hunter = list(crew.positions)[-1]
+                crew.story.append(Caption(next_mistake - _ADVICE_IS_TOLD_FOR, hunter, about_spots.pop(0)))
         _operate(crew)
         spotter.keep_up()
     return Script(
@@ -55,6 +61,16 @@ def _entry(contest_id: str | None, category_id: str | None) -> Entry:
             return Entry("UT0XXX", contest, category, period, read_countries(), 16, "KO50")
     choices = listed(dict.fromkeys(category.id for _, category in categories), "or")
     raise InputError(f'--category is "{category_id}"; use {choices}')
+
+
+def _about_spots(crew: Crew) -> list[str]:
+    """The captions about the advice. Each is shown between two mistakes."""
+    if not crew.entry.category.spots:
+        return []
+    return [
+        "Made-up spots come in. Each operator sees up to three new multipliers, and when it is legal to call them.",
+        "For each band, the captain sees what the spotted multipliers are worth, who may go, and what the move costs.",
+    ]
 
 
 def _operate(crew: Crew) -> None:

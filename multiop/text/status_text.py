@@ -28,6 +28,7 @@ def status_lines(status: Status) -> Iterator[str]:
         yield f"  {position.title:<10} {'  '.join(check.text for check in wording.checklist(position))}"
         if position.last_line:
             yield f"  {'':<10} {wording.last_line(position)}"
+    yield f"  {wording.spots_reading(status).text}"
     yield from (f"  {wording.move_advice(move)}" for move in status.moves if move.advised)
     for logger in status.loggers:
         waiting = (

@@ -69,7 +69,9 @@ def test_a_position_page_shows_every_state(site, browser, width, height):
     run1, run2, mult1 = (site.node(name) for name in ("run1", "run2", "mult1"))
     run1.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
     mult1.send(n1mm.radio("15m"), n1mm.contact("b", time.time(), "15m", "JA1AA", 25))
-    site.until(lambda status: status.qsos == 2)
+    # A pass is prompted only if the other band is open to the caller's continent, and this QSO shows that it is.
+    mult1.send(n1mm.contact("c", time.time(), "15m", "VK2AA", 30))
+    site.until(lambda status: status.qsos == 3)
     run1.send(n1mm.packet("lookupinfo", app="N1MM", call="ZL1AA"))
     look("run1", "go", "HERE", "Pass ZL1AA to mult1 on 21025.0", "MULT")
     run2.send(n1mm.radio("20m"))

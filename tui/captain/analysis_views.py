@@ -10,6 +10,7 @@ from broker import wording
 from broker.status import Status
 from contest.language import _, template
 from contest.review.analysis import Analysis
+from tui import wanted_lines
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
 from tui.lines import Lines
@@ -57,13 +58,16 @@ class MultipliersView(AnalysisView):
 
     def compose(self) -> ComposeResult:
         self._lines = Lines(_("Multipliers"), id="multipliers")
-        yield VerticalScroll(self._lines)
+        self._wanted_box = Lines(_("Spotted multipliers"), id="all-wanted")
+        yield VerticalScroll(self._wanted_box, self._lines)
 
     def action_next_band(self) -> None:
         self._turns += 1
         self.redraw()
 
     def show(self, status: Status) -> None:
+        self._wanted_box.display = wording.has_spots(status) and self.client.stale_for is None
+        self._wanted_box.show(wanted_lines.every_band(status))
         if self.analysis:
             bands = [each.band for each in status.bands]
             in_use = next(

@@ -8,7 +8,7 @@ from contest.judging.summary import BLANK
 from contest.language import _
 from contest.text import counted
 from contest.times import countdown
-from tui import big_letters
+from tui import big_letters, wanted_lines
 from tui.lines import (
     BAD,
     CAUTION,
@@ -126,7 +126,8 @@ def desk(position: PositionStatus, status: Status) -> list[Line]:
         (f" {_('{name} sees:', name=position.title)} ", "bold"),
         f"{wording.reason(position)} {wording.caution(position)}".rstrip(),
     ]
-    return [*big_letters.verdict(position.state, left), words]
+    wanted = [wanted_lines.in_one_line(position.name, status)] if wording.has_spots(status) else []
+    return [*big_letters.verdict(position.state, left), words, *wanted]
 
 
 def signals(status: Status) -> list[Line]:

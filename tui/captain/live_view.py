@@ -7,12 +7,15 @@ from broker import wording
 from broker.status import Status
 from contest.language import _, template
 from contest.review.analysis import Analysis
+from tui import wanted_lines
 from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
 from tui.lines import Lines, rows_for, span
 
 _DESK_ROWS, _OTHER_ROWS = 4, 5
 """The second is for the signals' title and the conflicts, which the board may never push out."""
+_ROWS_KEPT_BELOW = 3
+"""The advice about spots leaves so many rows for the violations and the recent QSOs."""
 
 
 class LiveView(View):
@@ -25,6 +28,7 @@ class LiveView(View):
             "signals": _("Transmitters"),
             "links": _("Links"),
             "conflicts": _("Conflicts"),
+            "wanted": _("Spotted multipliers"),
             "lately": _("Last three hours"),
             "found": _("Violations"),
             "recent": _("Recent QSOs"),
@@ -39,7 +43,8 @@ class LiveView(View):
                 box.border_title, self._board_box = _("Bands"), box
                 yield boxes["board"]
             yield boxes["links"]
-        yield from (boxes["signals"], boxes["conflicts"], boxes["checklist"], boxes["lately"])
+        yield from (boxes["signals"], boxes["conflicts"], boxes["checklist"])
+        yield from (boxes["wanted"], boxes["lately"])
         yield Horizontal(boxes["found"], boxes["recent"], boxes["score"], id="below")
 
     async def fetch(self) -> None:
@@ -57,6 +62,7 @@ class LiveView(View):
         above = rows_for([[wording.notice(status)]], self.size.width - 2) + (
             _DESK_ROWS if status.featured else 0
         )
+        above += 1 if status.featured and wording.has_spots(status) else 0
         spare = wording.spare_reading(status)
         boxes["spare"].show([[" ", span(spare)]] if spare else [])
         above += 1 if spare else 0
@@ -65,6 +71,7 @@ class LiveView(View):
         boxes["signals"].show(signals)
         boxes["signals"].display = bool(signals)
         boxes["conflicts"].show(live_lines.conflicts(status), str(len(wording.conflicts(status)) or ""))
+        self._show_wanted(status)
         boxes["found"].show(live_lines.episodes(status), cost)
         boxes["recent"].show(
             [live_lines.qso(logged, boxes["recent"].size.width) for logged in reversed(status.recent)],
@@ -77,6 +84,18 @@ class LiveView(View):
         if self._analysis and boxes["lately"].display:
             timeline = analysis_lines.timeline(self._analysis, status, boxes["lately"].size.width, 3 * 3600)
             boxes["lately"].show(timeline)
+
+    def _show_wanted(self, status: Status) -> None:
+        """Show the best bands in the rows that are left. The Multipliers view has every band."""
+        box = self._boxes["wanted"]
+        box.display = wording.has_spots(status) and self.client.stale_for is None
+        if not box.display:
+            return
+        others = [each for each in self.children if each is not box and each.id != "below" and each.display]
+        title_rows = 1
+        rows = self.size.height - sum(each.outer_size.height for each in others) - title_rows
+        lines = wanted_lines.best_bands(status, self.size.width - 2, rows - _ROWS_KEPT_BELOW)
+        box.show(lines, _("press 5 for every band") if status.moves else _("none"))
 
     def _show_guidance(self, status: Status) -> None:
         boxes = self._boxes

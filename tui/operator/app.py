@@ -19,7 +19,7 @@ from contest.errors import InputError
 from contest.judging.exchanges import typed_exchange
 from contest.language import _, template
 from contest.qso import MAX_FIELD_LENGTH, Exchange, tidy_call
-from tui import big_letters
+from tui import big_letters, wanted_lines
 from tui.dialogs import Ask, Choose
 from tui.lines import Keys, Lines, rows_for
 from tui.operator import lines
@@ -169,7 +169,10 @@ class OperatorApp(StationApp):
         bands, urgent = lines.bands(view, outlooks, status, unsure, now), lines.urgent(view, status, stale)
         needed = len(word) + rows_for([[reason], *lines.caution(view), *urgent[:2]], self.size.width - 2)
         boxes["moves"].show(bands if _FIXED_ROWS + needed + len(bands) <= self.size.height else [])
-        boxes["state"].show([*urgent, *lines.remarks(view, outlooks, status, stale, now)])
+        remarks = lines.remarks(view, outlooks, status, stale, now)
+        # The spots come last, so that a small window loses them and nothing else.
+        wanted = wanted_lines.for_operator(view.name, status, self.size.width) if status and not stale else []
+        boxes["state"].show([*urgent, *remarks, *wanted])
         troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
         lost = ["link lost"] if stale and status is not None else []
         stake = [view.caution] if wording.is_grave(view.caution_kinds) else []

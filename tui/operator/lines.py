@@ -106,7 +106,7 @@ def remarks(
             lines += [[wording.last_line(own)]] if own.last_line else []
     if view.backlog > 1 and not stale:
         lines.append([(_("QSOs to send: {count}", count=view.backlog), CAUTION)])
-    return [*lines, [(view.notice, FAINT)]]
+    return [*lines, [(view.notice, FAINT)]] if view.notice else lines
 
 
 def troubles(view: PositionView, status: Status | None) -> dict[object, tuple[str, str]]:

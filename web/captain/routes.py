@@ -26,6 +26,7 @@ _VIEW_AFTER_JOB = {
         ("rename", "reorder", "invite", "add", "remove", "invite-spare", "remove-spare"), "positions"
     ),
     **dict.fromkeys(("save-entry", "category", "country", "country-file", "earlier-log"), "entry"),
+    **dict.fromkeys(("cluster", "no-cluster"), "entry"),
     **dict.fromkeys(("import", "prefer-file", "reopen"), "finish"),
     "rehearse": "rehearsal",
     "next": "entry",
@@ -101,7 +102,7 @@ class CaptainPage:
             result = await self._jobs.run(job, values)
         except InputError as error:
             view = "finish" if job == "next" else _VIEW_AFTER_JOB[job]
-            typed = values if job == "save-entry" else {}
+            typed = values if job in ("save-entry", "cluster") else {}
             return await self._show(request, view, error=str(error), typed=typed)
         await asyncio.sleep(_STATUS_FOLLOWS_WITHIN)
         return await self._show(request, _VIEW_AFTER_JOB[job], result=result)

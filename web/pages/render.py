@@ -14,6 +14,7 @@ from broker import wording
 from broker.messages import GRAVE_CAUTION
 from broker.status import BandOutlook, PositionStatus, Status
 from broker.topics import VIEWER
+from contest.bands import spoken
 from contest.language import _, current_language
 from contest.review.analysis import Analysis
 from contest.rules.contests import Contest
@@ -100,6 +101,7 @@ _environment.globals |= {
     "no_picture": NO_PICTURE,
     "page_of": _page_of,
     "qr_image": qr_image,
+    "spoken": spoken,
     "too_large": TOO_LARGE,
     "upload_limit": UPLOAD_LIMIT,
     "wording": wording,

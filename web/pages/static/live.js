@@ -20,6 +20,8 @@ function show() {
   for (const [id, html] of Object.entries(feed.pieces)) showPiece(id, html);
   if (message.state === "stale") return goStale();
   showPiece("spare-alone", "");
+  // Once the page has made room for spots it keeps that room, so that the word does not move when they expire.
+  if (feed.pieces.wanted) main.toggleAttribute("data-has-spots", true);
   const age = Date.now() - feed.heardAt;
   for (const animation of document.getElementById("veil").getAnimations()) animation.currentTime = age;
   main.dataset.state = message.state;
