@@ -35,8 +35,8 @@ HANDOVERS_A_ROUND = 20
 LOAD_SECONDS = 12
 QSO_EVERY = 3
 LARGE_LOG = 13_000
-RARE_PREFIXES = ("3B7", "3Y0", "FT5X", "FT5Z", "FT5W", "VK0M", "KH1", "KH3", "KH9", "T31", "T33", "ZL9", "P5")
-"""Each is a country that the feed lacks. Europe is 3 points away from all of them."""
+RARE_PREFIXES = ("3B7", "3Y0", "FT5X", "FT5Z", "FT5W", "ZL8", "KH1", "KH3", "KH9", "T31", "T33", "ZL9", "T30")
+"""Each is a new country in a new zone, on another continent, so that it leads the list."""
 SIMULATED_MINUTES = 60
 
 

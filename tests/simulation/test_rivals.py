@@ -3,7 +3,7 @@
 import pytest
 
 from coordinator.rulebook import bars, openings
-from coordinator.spots import finder
+from coordinator.spots.finder import Finder
 from tests.simulation.rivals import K3LR, K3LR_IN_WPX, NI4W_IN_WPX, P33W, W3LPL, advise
 
 
@@ -34,9 +34,9 @@ def test_advice_that_ignores_the_timer_is_caught(monkeypatch):
 
 def test_advice_that_ignores_the_other_signal_is_caught(monkeypatch):
     monkeypatch.setattr(openings, "RULES", [rule for rule in bars.RULES if rule not in bars.BAND_RULES])
-    assert "same-band" in rules_broken(advise(P33W, K3LR, hours=1))
+    assert "same-band" in rules_broken(advise(P33W, K3LR, hours=4))
 
 
-def test_advice_that_sends_mult_after_a_doubtful_multiplier_is_caught(monkeypatch):
-    monkeypatch.setattr(finder, "prospect", lambda *_: "multiplier")
-    assert "not-a-multiplier" in rules_broken(advise(P33W, K3LR, hours=3))
+def test_advice_that_overlooks_new_qsos_is_caught(monkeypatch):
+    monkeypatch.setattr(Finder, "on_change", lambda *_: None)
+    assert "not-a-multiplier" in rules_broken(advise(P33W, K3LR, hours=1))
