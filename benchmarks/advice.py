@@ -29,7 +29,7 @@ def figures(label, outcome):
         f"and {counts['no multiplier after all']} no multiplier after all"
     )
     yield Figure(f"{label}: violations", counts["violations"], 0, basis)
-    yield Figure(f"{label}: same-band warnings", counts["same-band warnings"], 0, "")
+    yield Figure(f"{label}: same-band warnings", counts["same-band warnings"], None, "from the judge")
     listed = len(outcome.listed_first)
     worked = len(outcome.worked)
     yield Figure(

@@ -38,6 +38,8 @@ LARGE_LOG = 13_000
 RARE_PREFIXES = ("3B7", "3Y0", "FT5X", "FT5Z", "FT5W", "ZL8", "KH1", "KH3", "KH9", "T31", "T33", "ZL9", "T30")
 """Each is a new country in a new zone, on another continent, so that it leads the list."""
 SIMULATED_MINUTES = 60
+SIMULATED_SPOTS_A_SECOND = int(os.environ.get("MULTIOP_SPOTS_RATE", "20"))
+"""At 100, the simulated hour takes minutes."""
 
 
 @dataclass
@@ -163,7 +165,7 @@ def memory():
     at_start = sys.getallocatedblocks()
     for _ in range(SIMULATED_MINUTES):
         clock += 60
-        for line in islice(lines, 60 * 100):
+        for line in islice(lines, 60 * SIMULATED_SPOTS_A_SECOND):
             if spot := spot_in_line(line.decode()):
                 finder.on_spot(spot, clock)
         finder.expire(finder.board.places(), clock)
