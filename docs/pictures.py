@@ -49,10 +49,10 @@ async def capture(browser, folder):
                 "main.dataset.state == 'wait' && countdown.innerText",
             )
             await asyncio.to_thread(shoot, browser, page, "operator.png", (390, 640), waits)
-            await captains_screen(stage)
             hunter = f"http://{site}/position/mult-a"
-            has_three = "main.dataset.state == 'go' && wanted.querySelectorAll('b').length == 3"
-            await asyncio.to_thread(shoot, browser, hunter, "wanted.png", (390, 700), has_three)
+            has_three = "main.innerText.includes('Made-up spots') && wanted.querySelectorAll('b').length == 3"
+            await asyncio.to_thread(shoot, browser, hunter, "wanted.png", (390, 640), has_three)
+            await captains_screen(stage)
             has_rates = "main.innerText.includes('QSOs/h')"
             await asyncio.to_thread(shoot, browser, f"http://{site}/", "wall.png", (1280, 720), has_rates)
             captain = f"http://{site}/captain?key={station.invite(CAPTAIN).captains_key}"
