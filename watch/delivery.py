@@ -58,6 +58,10 @@ class Delivery:
         self._to_deliver.set()
 
     @property
+    def stream(self) -> Stream:
+        return self._recording.stream
+
+    @property
     def last_record(self) -> int:
         """The number that the last record will have, at most, once everything is written."""
         return self._written + self._unwritten_changes

@@ -15,15 +15,12 @@ from typing import Literal
 import msgspec
 
 from broker.addresses import LOOPBACK, Address
-from broker.messages import SOFTWARE, Ack, Decision, Message, Order
-from broker.status import Gap, LoggerStatus, Status
+from broker.messages import SOFTWARE, Ack, Decision, Message
+from broker.status import LoggerStatus, Status
 from contest.errors import InputError
-from contest.language import sentence
-from contest.times import moment
 from coordinator.alerts.causes import Cause
-from coordinator.gaps.finder import SHORTEST, CountResult
+from coordinator.gaps.finder import SHORTEST
 from coordinator.permits.snapshot import Snapshot
-from coordinator.queries.orders import Effect
 from coordinator.service import Coordinator
 from node.sources.events import Deleted, Logged
 from node.sources.heard import Announcement
@@ -35,6 +32,7 @@ from system.ports import is_this_pc, own_addresses
 from system.running import next_tick
 from watch import alerts
 from watch.announcements import Announcements
+from watch.counts import Counts
 from watch.database import DatabaseFollower, Wanted
 from watch.delivery import Delivery
 from watch.earlier import earlier_journals, read_journal
@@ -51,10 +49,9 @@ from watch.entries import (
     Started,
 )
 from watch.entry_check import Difference, differences
-from watch.following import announced_entry, change_entry
+from watch.orders import LoggerOrders
 from watch.reader import Meaning, Reader
-from watch.recording import Kind, Recording, State, have_one_source
-from watch.rulings import ruling_in_words, senders_meant
+from watch.recording import Kind, Recording, State
 from watch.seats import Seats
 from watch.senders import SILENT_AFTER, Sender, Senders
 from watch.steps import Copied, Count, Step
@@ -83,6 +80,7 @@ class Listener:
         self._listened_until = state.listened_until
         self._senders = Senders(state.senders, state.last_sender_id)
         self._reader = Reader(self._senders, state.settings)
+        self._counts = Counts(self._senders, self._record)
         self.delivery = Delivery(recording, self._state, self._on_count)
         self.seats = Seats(self._reader, clock, is_in_file)
         self._announcements = Announcements()
@@ -91,8 +89,6 @@ class Listener:
         self._differences: list[Difference] = []
         self._checked: object = None
         """The entry and the announcements from which the differences were worked out."""
-        self._agreeing: dict[int, set[str]] = {}
-        """For each stranger, the loggers whose count has agreed with ours since its first QSO."""
         self._database: DatabaseFollower | None = None
         self._own_addresses: set[str] = set()
         self._is_listening = False
@@ -113,9 +109,9 @@ class Listener:
         self.seats.attach(coordinator)
         self.seats.stream = self._recording.stream[1]
         coordinator.deliver_locally = self._take
-        coordinator.questions.orders.offer("set-aside", partial(self._check_ruling, False))
-        coordinator.questions.orders.offer("accept", partial(self._check_ruling, True))
-        coordinator.questions.orders.offer("follow", self._check_follow)
+        LoggerOrders(
+            coordinator, self._senders, self._turned_away, self.delivery, self._rule, self._announced
+        ).offer()
         if self._is_live and self._is_in_charge:
             self._record_settings(coordinator.snapshot())
 
@@ -259,7 +255,7 @@ class Listener:
             self._checked = (id(entry), announced)
             self._differences = differences(entry, announced, self._clock.now())
         self._coordinator.loggers_differ = bool(self._differences)
-        self._coordinator.gaps.undecided = list(self._undecided_gaps())
+        self._coordinator.gaps.undecided = list(self._counts.undecided_gaps(entry.period))
 
     def _last_sign_of_life(self) -> float:
         """For a first run: when the last QSO reached the station by any way, or else when its log began."""
@@ -385,40 +381,15 @@ class Listener:
             self.delivery.acknowledged()
         return isinstance(message, Decision) and self.seats.take(message)
 
-    # Counts and the database
-
     def _on_count(self, count: Count) -> None:
-        contest = self._coordinator.station.entry.contest
-        if count.contest and not contest.may_be_called(count.contest):
-            return
-        gaps = self._coordinator.gaps
-        gaps.review()
-        undecided = [
-            each for each in self._senders.known if each.id in count.undecided and each.undecided_qsos
-        ]
-        waiting = count.undecided[undecided[0].id] if len(undecided) == 1 and self._is_live else 0
-        result = gaps.finder.on_count(count.logger, count.count, waiting, count.time, count.by_band)
-        if result is CountResult.INCLUDES_WAITING:
-            self._record(Ruling(undecided[0].name, undecided[0].host, accept=True))
-        elif result is CountResult.AGREES:
-            for sender in undecided:
-                self._note_agreement(sender, count.logger)
+        self._counts.compare(count, self._coordinator, may_accept=self._is_live)
 
-    def _note_agreement(self, stranger: Sender, logger: str) -> None:
-        """The first count may have been made before the stranger's QSO could reach that logger."""
-        agreeing = self._agreeing.setdefault(stranger.id, set())
-        if logger in agreeing:
-            stranger.is_known_stranger = True
-            stranger.undecided_qsos = 0
-            del self._agreeing[stranger.id]
-        agreeing.add(logger)
+    def _rule(self, rulings: Sequence[Ruling]) -> None:
+        for ruling in rulings:
+            self._record(ruling)
+        self.review()
 
-    def _undecided_gaps(self) -> Iterator[Gap]:
-        period = self._coordinator.station.entry.period
-        for sender in self._senders.known:
-            first, last = sender.undecided_times
-            if sender.undecided_qsos and last in period:
-                yield Gap(moment(first // 60 * 60), moment(last // 60 * 60 + 60), None)
+    # The database
 
     async def _keep_following(self, database: DatabaseFollower) -> None:
         while True:
@@ -437,54 +408,6 @@ class Listener:
                         self._coordinator.gaps.finder.on_whole_database(news.written_at)
                     del news
             await next_tick(_POLL_DATABASE_EVERY)
-
-    # The captain's orders
-
-    def _check_ruling(
-        self, accept: bool, order: Order, permits: Snapshot, now: float, clock: float
-    ) -> Effect:
-        wanted = order.position or ""
-        ignored = self._turned_away.ignored
-        if not self._senders.at(wanted) and wanted in self._turned_away:
-            outcome = (
-                sentence("Messages from {address} that cannot be read are shown again.", address=wanted)
-                if accept
-                else sentence("Messages from {address} that cannot be read are ignored.", address=wanted)
-            )
-            return Effect(outcome, partial(ignored.discard if accept else ignored.add, wanted))
-        senders = senders_meant(self._senders.known, wanted)
-
-        def carry_out() -> None:
-            (ignored.discard if accept else ignored.add)(wanted)
-            for sender in senders:
-                self._record(
-                    Ruling(sender.name, sender.host, accept, self._coordinator.log.ledger.undeleted())
-                )
-            self.review()
-
-        return Effect(ruling_in_words(senders, accept, self._qsos_affected(senders, accept)), carry_out)
-
-    def _qsos_affected(self, senders: Sequence[Sender], accept: bool) -> int:
-        if accept:
-            return sum(self.delivery.waiting.get(sender.id, 0) for sender in senders)
-        log = self._coordinator.log
-        positions = {sender.position for sender in senders}
-        origins = (log.ledger.first(place[-1]) for place in log.places())
-        return sum(
-            have_one_source(stream, self._recording.stream) and each.position in positions
-            for stream, each in origins
-        )
-
-    def _check_follow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        station = self._coordinator.station
-        wanted = announced_entry(station.real or station.entry, self._announced(), clock)
-        outcome = sentence(
-            "The station is now {call}, {contest}, {category}.",
-            call=wanted.call,
-            contest=wanted.contest.name,
-            category=wanted.category.name,
-        )
-        return Effect(outcome, partial(change_entry, station.folder, wanted, clock))
 
     # What the screens show
 

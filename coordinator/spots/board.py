@@ -13,6 +13,8 @@ LIFETIME = 15 * 60
 """Seconds for which a spot counts."""
 MOST_STATIONS = 10_000
 _MOST_SPOTTERS = 12
+_MOST_CALLS_A_KILOHERTZ = 20
+"""Each new spot is compared with these, so a flood on one frequency must not make them many."""
 _SAME_FREQUENCY = 700
 """Hertz. Two skimmers can differ by 600."""
 _CLOCKS_MAY_DIFFER = 5
@@ -52,8 +54,8 @@ class Board:
         self._continent = entry.home.continent if entry.home else ""
         self._stations: dict[Place, dict[str, Report]] = {}
         """Each station's reports by their spotters. In both, the one that came last is last."""
-        self._calls_near: defaultdict[int, set[str]] = defaultdict(set)
-        """The calls that are spotted within each kilohertz."""
+        self._calls_near: defaultdict[int, dict[str, None]] = defaultdict(dict)
+        """The calls that were last spotted within each kilohertz."""
 
     def __len__(self) -> int:
         return len(self._stations)
@@ -137,13 +139,16 @@ class Board:
 
     def _put(self, place: Place, reports: dict[str, Report]) -> None:
         self._stations[place] = reports
-        for report in reports.values():
-            self._calls_near[report.frequency // 1000].add(place[1])
+        for kilohertz in {report.frequency // 1000 for report in reports.values()}:
+            calls = self._calls_near[kilohertz]
+            calls[place[1]] = None
+            if len(calls) > _MOST_CALLS_A_KILOHERTZ:
+                del calls[next(iter(calls))]
 
     def _remove(self, place: Place) -> dict[str, Report]:
         reports = self._stations.pop(place, {})
         for report in reports.values():
-            self._calls_near[report.frequency // 1000].discard(place[1])
+            self._calls_near[report.frequency // 1000].pop(place[1], None)
         return reports
 
 
