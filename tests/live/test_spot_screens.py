@@ -4,6 +4,7 @@ import sys
 import time
 
 import pytest
+from msgspec import structs
 
 from broker import wording
 from broker.addresses import Address
@@ -18,7 +19,10 @@ from tests.support.live import eventually, send
 from tests.support.ports import free_udp_port
 from tests.support.screens import driving, shows
 from tui.captain.app import CaptainApp
+from tui.lines import content
 from tui.operator.app import OperatorApp
+from tui.wanted_lines import for_operator
+from web.pages.render import position_picture
 
 
 @pytest.fixture
@@ -79,3 +83,16 @@ def test_the_captain_sees_the_advice_and_the_other_signals_prices(station, clust
         await shows(pilot, "is connected.", "RUN would have to stay for 10 minutes.")
 
     driving(CaptainApp(station.invite("captain")), script)
+
+
+def test_a_station_that_may_be_no_multiplier_has_a_question_mark(station, cluster):
+    def shown(status):
+        terminal = content(for_operator("mult1", status, 80)[0]).plain
+        page = position_picture(status, "mult1", [], False).pieces["wanted"]
+        return terminal, page
+
+    cluster.send(spot_line("ZL1XXX", 21010))
+    status = station.until(lambda status: wording.best_for("mult1", status))
+    assert not any("?" in each for each in shown(status))
+    status.wanted = [structs.replace(status.wanted[0], sure=False)]
+    assert all("?" in each for each in shown(status))
