@@ -105,7 +105,14 @@ class Adviser:
                 opening.signal,
                 opening.position,
             )
-            merits = (opening.legal_at or 0, opening.is_change, not opening.is_tuned, not is_hunter)
+            has_no_radio = opening.position is None
+            merits = (
+                opening.legal_at or 0,
+                has_no_radio,
+                opening.is_change,
+                not opening.is_tuned,
+                not is_hunter,
+            )
             return (
                 *merits,
                 not was_sent,

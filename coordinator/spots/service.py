@@ -223,7 +223,8 @@ class SpotService:
             return
         for group, opening in self._adviser.sent.items():
             haul = self._ranking.hauls.get(group)
-            if opening.legal_at or haul is None or self._chances.issuperset(haul.multipliers):
+            could_call = opening.position is not None and opening.legal_at is None
+            if not could_call or haul is None or self._chances.issuperset(haul.multipliers):
                 continue
             for find in self._ranking.groups[group]:
                 for multiplier in set(find.credit.multipliers) - self._chances:
