@@ -41,7 +41,9 @@ def spots_reading(status: Status) -> Phrase:
         source = _("The cluster at {address} is connected.", address=spots.cluster)
         return Phrase(f"{source} {count}", "good")
     if spots.cluster:
-        source = _("The cluster at {address} is not connected. multiop keeps trying.", address=spots.cluster)
+        source = _(
+            "The cluster at {address} is not connected yet. multiop keeps trying.", address=spots.cluster
+        )
         return Phrase(f"{source} {count}", "caution")
     if spots.stations:
         source = _("Spots come from the loggers.")
@@ -88,7 +90,13 @@ def _price_if_it_went(move: BandMove) -> str:
     if move.legal_at:
         prices.append(_("{who} may not go there before {time}.", who=who, time=_minute_of(move)))
     if move.minutes:
-        prices.append(_("{who} would have to stay for {minutes} minutes.", who=who, minutes=move.minutes))
+        prices.append(
+            _(
+                "If {who} went there, it would have to stay for {minutes} minutes.",
+                who=who,
+                minutes=move.minutes,
+            )
+        )
     if move.changes_left is not None and move.changes_left >= _THERE_AND_BACK:
         prices.append(_("{who} would use 2 of its {count} changes.", who=who, count=move.changes_left))
     elif move.changes_left is not None:

@@ -240,6 +240,7 @@ class Arbiter:
             allowances=dict(self._orders.allowances),
             stopped=self._orders.stopped,
             awaited=frozenset(self._authority.missing),
+            absent=self._absent(now),
             stops=self._orders.stops,
             log=facts.log,
             provisional=self._tracker.provisional(),
@@ -273,6 +274,8 @@ class Arbiter:
     def unsaved(self) -> PermitBook | None:
         """The book, if it must be written. Call `saved` once it is on disk."""
         authority, orders = self._authority, self._orders
+        if authority.has_spare and authority.leading and not authority.missing:
+            authority.gated_nodes = self._seating.gated_nodes()
         book = PermitBook(
             term=authority.term,
             leading=authority.leading,
@@ -288,6 +291,7 @@ class Arbiter:
             provisional=self._tracker.provisional(),
             met=frozenset(authority.met),
             ungated=frozenset(authority.ungated),
+            gated_nodes=authority.gated_nodes,
             log=self._saved.log,
             signals=self._saved.signals,
         )
@@ -340,13 +344,33 @@ class Arbiter:
     def _review_roll_call(self, present: list[Seat]) -> None:
         authority = self._authority
         authority.awaited &= self._positions.keys()
-        for seat in present:
-            has_shown_its_gate = seat.closed or seat.permit
-            if has_shown_its_gate and seat.drained(self._facts.log):
-                authority.awaited.discard(seat.position)
+        answered = [
+            seat for seat in present if (seat.closed or seat.permit) and seat.drained(self._facts.log)
+        ]
+        has_more_nodes = self._with_other_gated_nodes(answered)
+        authority.awaited -= {seat.position for seat in answered} - has_more_nodes
         if authority.has_spare:
             online = {seat.position for seat in self._seating.seats if seat.online(self._now)}
-            authority.awaited -= authority.ungated - online
+            authority.awaited -= authority.ungated - online - has_more_nodes
+
+    def _with_other_gated_nodes(self, seats: list[Seat]) -> set[str]:
+        """The positions at which the last leader knew a gated node that is not among these.
+
+        That node's permit may have been too new to be copied, and a PC that takes its place knows nothing of its gate.
+        """
+        if not self._authority.has_spare:
+            return set()
+        others = self._authority.gated_nodes - {(seat.position, seat.node) for seat in seats}
+        return {position for position, _ in others}
+
+    def _absent(self, now: float) -> frozenset[str]:
+        """The missing positions that are not about to answer."""
+        missing = self._authority.missing
+        if not missing:
+            return frozenset()
+        online = [seat for seat in self._seating.seats if seat.online(now)]
+        answering = {seat.position for seat in online} - self._with_other_gated_nodes(online)
+        return frozenset(missing - answering)
 
     def _cautions(self, seat: Seat, band: str, others: list[Seat]) -> tuple[Caution, ...]:
         """The doubt, if there is one, and then what would follow from transmitting."""

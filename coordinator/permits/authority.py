@@ -40,6 +40,8 @@ class Authority:
         """The positions that have yet to answer the roll call."""
         self.met = set(book.met)
         self.ungated = set(book.ungated)
+        self.gated_nodes = book.gated_nodes
+        """The positions and nodes that the last leader knew to have gates."""
         self.run = run
         self.rival_heard = -math.inf
         self.has_spare = False
@@ -84,6 +86,7 @@ class Authority:
     def release(self, position: str) -> None:
         for positions in (self.awaited, self.met, self._unheard, self._unconfirmed):
             positions.discard(position)
+        self.gated_nodes = frozenset(each for each in self.gated_nodes if each[0] != position)
 
     def check_term(self, position: str, report: Report, now: float) -> None:
         self._note_presence(position, report, now)

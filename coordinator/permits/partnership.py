@@ -93,6 +93,7 @@ class Partnership:
         self._orders.plan = dict(book.plan)
         self._authority.met = set(book.met)
         self._authority.ungated = set(book.ungated)
+        self._authority.gated_nodes = book.gated_nodes
         self._tracker.restore(book)
         self._seating.assume(frozenset(claim for claim in book.claims if claim.gated), now)
 

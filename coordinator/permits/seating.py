@@ -43,6 +43,11 @@ class Seating:
     def at(self, position: str) -> list[Seat]:
         return self._at.get(position, [])
 
+    def gated_nodes(self) -> frozenset[tuple[str, str]]:
+        """Each position and node that has a gate, and that has reported lately or may have a permit."""
+        may_be_open = (seat for seat in self.seats if seat.gated and (seat.present or seat.claim))
+        return frozenset((seat.position, seat.node) for seat in may_be_open)
+
     def seat_for(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
         """Returns the seat, unless the report is out of date. `decided` is the last decision number used."""
         seat = self._seats.get((position, report.run))

@@ -62,15 +62,16 @@ class Snapshot(Struct, frozen=True):
     stopped: bool
     awaited: frozenset[str]
     """Positions that have yet to answer the roll call."""
+    absent: frozenset[str]
+    """Those of them that are out of contact."""
     stops: Stops
     log: LogView
     provisional: frozenset[Provisional]
 
     def out_of_reach(self) -> list[str]:
         """The positions that may be on the air, and that no order can reach."""
-        online = {seat.position for seat in self.seats if seat.online}
         holders = {seat.position for seat in self.seats if seat.held and not seat.online}
-        return sorted(holders | (self.awaited - online))
+        return sorted(holders | self.absent)
 
     def at(self, position: str) -> list[SeatState]:
         return [seat for seat in self.seats if seat.position == position]

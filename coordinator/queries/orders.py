@@ -88,7 +88,7 @@ class Orders:
         arbiter = self._arbiter
         seats = permits.at(order.position or "")  # it may since have left station.toml
         name = seats[0].position if seats else _position(order, permits)
-        if seats and all(seat.answers_for_itself for seat in seats):
+        if seats and all(seat.answers_for_itself for seat in seats) and name not in permits.absent:
             raise InputError(
                 _("{name} is connected, so it cannot be released. It frees a band by tuning away.", name=name)
             )

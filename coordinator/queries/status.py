@@ -46,7 +46,7 @@ def status_of(
         dropped=dropped,
         log=log.sorter.wanted,
         rehearsal=entry.rehearsal,
-        missing=sorted(permits.awaited - {seat.position for seat in permits.seats if seat.online}),
+        missing=sorted(permits.absent),
     )
 
 

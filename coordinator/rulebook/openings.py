@@ -11,6 +11,8 @@ from coordinator.rulebook.facts import Facts
 from coordinator.rulebook.radio import Radio
 
 _MOST_RADIOS_ASKED = 4
+_ADVISED_BEFORE_THE_START = 15 * 60
+"""Seconds. An earlier spot would have expired by the start."""
 
 
 class Opening(Struct, frozen=True, gc=False):
@@ -56,6 +58,8 @@ def _is_busy(facts: Facts, radio: Radio) -> bool:
 def _opening(facts: Facts, question: Question, radio: Radio | None) -> Iterator[Opening]:
     """Every rule is asked, because the first that objects need not be the last to give way."""
     period = facts.entry.period
+    if question.stamp < period.start - _ADVISED_BEFORE_THE_START:
+        return
     lag = question.own_clock - question.stamp
     ends = [period.start + lag] if question.stamp < period.start else []
     for rule in RULES:
@@ -69,12 +73,13 @@ def _opening(facts: Facts, question: Question, radio: Radio | None) -> Iterator[
         return
     clock = facts.signal_clock(question.as_signal, then.stamp)
     slot = facts.entry.slot(question.band, question.mode)
+    is_tuned = radio is not None and radio.band == question.band
     yield Opening(
         signal=question.as_signal,
         position=radio.position if radio else None,
         legal_at=legal_at,
-        is_change=clock is not None and clock.band(then.stamp) != slot,
+        is_change=clock.band(then.stamp) != slot if clock else not is_tuned,
         changes_left=clock.changes_left(then.stamp) if clock and clock.bands else None,
-        is_tuned=radio is not None and radio.band == question.band,
+        is_tuned=is_tuned,
         is_busy=radio is not None and _is_busy(facts, radio),
     )

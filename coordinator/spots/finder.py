@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from msgspec import Struct
 
 from contest.bands import EDGES
+from contest.calls.call_areas import likeliest_zones
 from contest.judging.judge import Judge
 from contest.judging.outlook import prospect
 from contest.judging.tally import Credit
@@ -130,12 +131,13 @@ class Finder:
     def _likeliest_exchange(self, call: str, sighting: Sighting) -> Exchange:
         """A call tells its zones. It tells no state or province, so those count only once the log has the station."""
         entry = self._judge.entry
-        country = entry.countries.locate(call)
+        zones = likeliest_zones(call, entry.countries)
+        may_be_a_society = "society" in entry.kinds and call.endswith("HQ")
         guesses = {
             "report": "599",
             "serial": "1",
-            "zone": str(country.zone) if country else "",
-            "itu": str(country.itu_zone) if country and country.itu_zone else "",
+            "zone": str(zones.cq) if zones else "",
+            "itu": str(zones.itu) if zones and zones.itu and not may_be_a_society else "",
             "grid": sighting.grid,
         }
         return Exchange(

@@ -10,6 +10,7 @@ from msgspec import structs
 
 from broker.messages import Typing
 from contest.bands import EDGES
+from contest.calls.call_areas import likeliest_zones
 from contest.judging.judge import Judge, Verdict
 from contest.judging.scoring import Multiplier
 from contest.qso import Qso
@@ -63,7 +64,8 @@ class Passes:
         if left <= 0 or elapsed < _TOO_EARLY * (elapsed + left):
             return False
         received = typing.received
-        received = structs.replace(received, zone=received.zone or str(country.zone))
+        if not received.zone and (zones := likeliest_zones(typing.call, entry.countries)):
+            received = structs.replace(received, zone=str(zones.cq))
         if entry.contest.needs_placing:
             received = entry.reader.received(typing.call, received).exchange
         qso = Qso(0, EDGES[band][0], mode or entry.contest.mode, typing.call, received)

@@ -69,6 +69,8 @@ class PermitBook(Struct, frozen=True):
     """An earlier release stored only `stopped`."""
     ungated: frozenset[str] = frozenset()
     """Positions that were advised or watched when they last reported. A hot spare does not wait for them."""
+    gated_nodes: frozenset[tuple[str, str]] = frozenset()
+    """Each position and node that has a gate. At a hot spare's roll call, no other PC can answer for it."""
 
     def for_log(self, log: str, signals: tuple[str, ...]) -> "PermitBook":
         """Orders end with their log, except a stop. In another category, each signal keeps its transmitter id."""

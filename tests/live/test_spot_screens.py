@@ -80,7 +80,7 @@ def test_the_captain_sees_the_advice_and_the_other_signals_prices(station, clust
     async def script(pilot):
         await shows(pilot, "10 m has 2 new multipliers", "ZL1XXX 28010.0", "JA1XXX", "Recent QSOs")
         await pilot.press("5")
-        await shows(pilot, "is connected.", "RUN would have to stay for 10 minutes.")
+        await shows(pilot, "is connected.", "If RUN went there, it would have to stay for 10 minutes.")
 
     driving(CaptainApp(station.invite("captain")), script)
 

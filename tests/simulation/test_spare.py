@@ -82,6 +82,16 @@ def without_copied_claims(patch):
     patch.setattr(Seating, "assume", lambda self, claims, now: None)
 
 
+def with_any_pc_answering_for_a_position(patch):
+    patch.setattr(Arbiter, "_with_other_gated_nodes", lambda self, seats: set())
+
+
+def without_knowing_the_leaders_nodes(patch):
+    """Each of these two safeguards covers nearly all that the other does."""
+    without_copied_claims(patch)
+    with_any_pc_answering_for_a_position(patch)
+
+
 def with_an_old_advised_node_as_ungated(patch):
     note_presence = Authority._note_presence
 
@@ -132,6 +142,13 @@ def without_merging_the_logs(patch):
     patch.setattr(PairedCoordinatorPc, "merge", lambda self, known: None)
 
 
+RARE_SEEDS = {
+    with_leases_renewed_at_a_roll_call: (1157, 1335),
+    with_any_pc_answering_for_a_position: (78333,),
+}
+"""These faults show in fewer than one seed in 500."""
+
+
 @pytest.mark.parametrize(
     ("take_out", "story", "promise"),
     [
@@ -141,7 +158,9 @@ def without_merging_the_logs(patch):
         (without_the_woken_nodes_check, "return_of_a_released_pc", "overlap"),
         (without_the_wait_for_gated_positions, "return_of_a_released_pc", "overlap"),
         (without_the_wait_for_the_partner, "return_of_a_released_pc", "overlap"),
-        (without_copied_claims, "replaced_pc", "overlap"),
+        (without_knowing_the_leaders_nodes, "replaced_pc", "overlap"),
+        (without_copied_claims, "replaced_pc", "cannot transmit"),
+        (with_any_pc_answering_for_a_position, None, "overlap"),
         (without_counting_a_sleep_against_a_lease, "sleep_with_a_lease", "overlap"),
         (without_stops_between_partners, "stop_before_a_death", "forgotten stop"),
         (without_stops_from_the_other_coordinator, "storm", "forgotten stop"),
@@ -157,7 +176,7 @@ def test_the_simulation_finds_a_broken_promise_when_a_safeguard_is_taken_out(
 ):
     take_out(monkeypatch)
     with pytest.raises(BrokenPromiseError, match=promise) as broken:
-        for seed in range(500):
+        for seed in [*RARE_SEEDS.get(take_out, ()), *range(500)]:
             simulate_pair(seed, story=story)
     monkeypatch.undo()
     print(broken.value)
@@ -165,6 +184,7 @@ def test_the_simulation_finds_a_broken_promise_when_a_safeguard_is_taken_out(
 
 
 def test_seeds_that_are_too_rare_for_the_usual_run():
-    """In the first, a report is late while its node has the leader. In the second, a permit comes with a stop."""
+    """A report is late while its node has the leader; a PC dies as it gets a permit; a permit comes with a stop."""
     assert simulate_pair(17465)["stories of leader is heard"] == 1
+    assert simulate_pair(78333)["stories of replaced pc"] == 1
     assert simulate(26360)["orders"] > 0

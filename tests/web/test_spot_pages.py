@@ -1,7 +1,9 @@
 """The advice about spots on the pages and in the report, in a real browser and before a real station."""
 
+import msgspec
 import pytest
 
+from broker.status import Status
 from tests.support import n1mm
 from tests.support.browser import chromium, overflows, resize
 from tests.support.cluster import StandInCluster, spot_line
@@ -9,6 +11,7 @@ from tests.support.live import alert_kinds, eventually, multiop
 from tests.support.ports import free_address
 from tests.support.watching import minutes_ago, watching
 from tests.web.test_pages import shows, text
+from web.pages.render import captain_picture, position_picture, wall_picture
 
 CALLS = ("JA1XXX", "ZL1XXX", "PY2XXX", "ZS6XXX")
 BAND_EDGES = (1820, 3520, 7020, 14020, 21020, 28020)
@@ -133,9 +136,24 @@ def test_the_captain_sets_the_cluster_reads_the_advice_and_gets_the_debrief(stat
     report = station.root / "report.html"
     assert multiop("report", station.folder, "--output", report).returncode == 0
     browser.get(report.as_uri())
-    sees("You did not work 48.")
+    sees("You did not work 48 of them.")
     sees("This is an upper bound")
     browser.find_element("css selector", ".missed summary").click()
     sees("1820.0")
     browser.execute_script("debrief.scrollIntoView()")
     browser.save_screenshot(str(station.root / "debrief.png"))
+
+
+def test_every_page_can_be_drawn_whichever_bands_have_spots():
+    status = msgspec.json.decode(multiop("demo", "--speed", "max", "--json").stdout, type=Status)
+    wanted = status.wanted
+    moves = status.moves
+    for bands in ((), ("20m",), ("160m", "10m")):
+        status.wanted = [each for each in wanted if each.band in bands]
+        status.moves = [each for each in moves if each.band in bands]
+        assert wall_picture(status, None, None).pieces["wanted"].count("no spotted multiplier") == 6 - len(
+            bands
+        )
+        assert captain_picture(status, None).state == "live"
+        for position in status.positions:
+            assert position_picture(status, position.name, [], False).state == position.state

@@ -1,9 +1,13 @@
+from collections import Counter
+
+from contest.calls.call_areas import likeliest_zones
 from contest.judging.judge import Judge
 from contest.spots import Spot
 from coordinator.rulebook.openings import Opening
 from coordinator.spots.advice import Adviser, ranking_of
 from coordinator.spots.finder import Finder
-from tests.support.logs import at, entry, qso
+from tests.support.logs import at, countries, entry, qso
+from tests.support.shared import shared
 
 RUN_MUST_STAY = Opening("run", "STN1", at("12:10"), True, None, False, True)
 MULT_IS_THERE = Opening("mult", "STN2", None, False, None, True, False)
@@ -32,3 +36,15 @@ def test_mult_is_not_sent_after_a_zone_that_is_only_a_guess():
 def test_a_qso_on_another_band_settles_the_guess_either_way():
     assert advice_for_w6xxx(qso("12:02", "20m", "run", "W6XXX", "3")) == [(["zone 3"], True, "mult")]
     assert advice_for_w6xxx(qso("12:02", "20m", "run", "W6XXX", "5")) == []
+
+
+def test_the_zone_that_a_call_suggests_is_nearly_always_the_one_that_it_sent():
+    """The packaged country file has one zone for each of these countries."""
+    lines = shared("logs/cqww-cw-2016-p33w-multi-single.log").read_text().splitlines()
+    right = Counter()
+    for words in (line.split() for line in lines if line.startswith("QSO:")):
+        call = words[8]
+        if country := countries().locate(call):
+            right[country.prefix, likeliest_zones(call, countries()).cq == int(words[10])] += 1
+    for prefix in ("K", "VE", "VK", "UA9"):
+        assert right[prefix, True] > 3 * right[prefix, False], prefix
