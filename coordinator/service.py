@@ -257,6 +257,7 @@ class Coordinator:
         return self.log.fault or self.permits.fault or self._backups.fault
 
     def _update_alerts(self) -> None:
+        self._note_role()
         if self._stood_by:
             return
         now = time.monotonic()

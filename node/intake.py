@@ -34,7 +34,7 @@ class Intake:
         """For each of the logger's radios, the call that was typed for it, and when."""
         self._last_qso: tuple[Qso, float] | None = None
         self._heard_at: float | None = None
-        self._last_order = 0
+        self.last_order = 0
         self._earlier_signals: deque[tuple[int, str]] = deque(maxlen=50)
         """Each that the position has had, with the time at which it left it."""
 
@@ -166,8 +166,8 @@ class Intake:
             signal = written or (None if event.relayed else signal)
         if self.brief.signal_is_guess and not written:
             signal = None  # The coordinator works it out from the log, and can think again.
-        self._last_order = max(self._last_order + 1, stamp)
-        qso = structs.replace(qso, signal=qso.signal or signal or "", order=qso.order or self._last_order)
+        self.last_order = max(self.last_order + 1, stamp)
+        qso = structs.replace(qso, signal=qso.signal or signal or "", order=qso.order or self.last_order)
         tuned = [band_of(each) for each in (radio.frequency, radio.other_frequency) if each]
         elsewhere = bool(radio.frequency) and band_of(qso.frequency) not in tuned
         return Change(

@@ -58,6 +58,7 @@ class Reader:
         self.now = 0.0
         """The monotonic time of the entry that is being read."""
         self._time = 0.0
+        self._last_order = 0
         self._parsers: dict[str, UdpSource] = {}
         self._intakes: dict[str, Intake] = {}
 
@@ -83,6 +84,7 @@ class Reader:
             case Started():
                 self._parsers.clear()
                 self._intakes.clear()
+                self._last_order = 0
                 self.senders.restart(entry.time)
         return meaning
 
@@ -287,7 +289,11 @@ class Reader:
         if isinstance(event, Logged):
             event = replace(event, relayed=False)
         signal = self.setting_of(position).signal
-        change = self.intake_of(position).apply(event, signal, self.now, self._stamp)
+        intake = self.intake_of(position)
+        # All positions share one count, so that QSOs which arrive within a millisecond keep their order.
+        intake.last_order = self._last_order
+        change = intake.apply(event, signal, self.now, self._stamp)
+        self._last_order = intake.last_order
         assert change
         return replace(change, position=position, clock=self._time)
 

@@ -16,7 +16,6 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
 
 @pytest.fixture
 def pair(station):
-    station.broker = "embedded"
     watching(station)
     return station, start_watching_spare(station)
 
@@ -103,7 +102,6 @@ def test_a_logger_that_reaches_only_one_pc_is_named_and_its_qsos_are_not_lost_at
 
 
 def test_a_late_spare_gets_the_loggers_the_imports_and_what_was_set_aside(station):
-    station.broker = "embedded"
     watching(station)
     run = pc_heard_by("STN1", 11, station)
     guest = pc_heard_by("GOTA", 13, station)

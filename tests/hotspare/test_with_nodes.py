@@ -15,15 +15,7 @@ from tests.support.live import eventually, multiop, position, refusal
 from tests.support.spares import bury, freeze, is_in_step, leads, spares_invite, start_spare, thaw
 from tests.support.watching import alert, exported_calls
 
-pytestmark = [
-    pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP"),
-    pytest.mark.usefixtures("embedded_broker"),
-]
-
-
-@pytest.fixture
-def embedded_broker(station):
-    station.broker = "embedded"
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
 
 
 def on_the_air(station, boxes, bands=("20m", "40m")):
