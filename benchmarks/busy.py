@@ -31,7 +31,9 @@ def measure(station):
     first = fill(station.init(positions=("mult1:mult", "mult2:mult", "run1:run")), 13_000)
     run1 = station.serve().node("run1")
     with Rack(2) as boxes:
-        partners, idle, busy = Partners(station, boxes, "mult", "15m"), [], []
+        partners = Partners(station, boxes, "mult", "15m")
+        idle = []
+        busy = []
         for _ in range(3):
             idle += partners.handovers(250)
             arguments = run1.port, first.time, band_of(first.frequency)
@@ -41,7 +43,8 @@ def measure(station):
             logger.kill()
             station.until(lambda status: not any(position.backlog for position in status.positions))
     assert station.status().qsos > 13_500
-    loaded, quiet = percentile(busy, 0.99), percentile(idle, 0.99)
+    loaded = percentile(busy, 0.99)
+    quiet = percentile(idle, 0.99)
     yield Figure("Handover under load, p99, beside idle", loaded / quiet, 3, f"{ms(loaded)} / {ms(quiet)}")
 
 

@@ -25,7 +25,10 @@ def _stamp(port):
 
 def measure(station):
     station.init().serve()
-    port, forbidden, closings, hops = free_udp_port(), n1mm.radio("40m"), [], []
+    port = free_udp_port()
+    forbidden = n1mm.radio("40m")
+    closings = []
+    hops = []
     station.spawn("hop", [sys.executable, "-m", __name__, port]).says("listening")
     with Rack(1) as (box,), socket.socket(type=socket.SOCK_DGRAM) as logger:
         logger.settimeout(10)
@@ -45,7 +48,8 @@ def measure(station):
             began = time.monotonic()
             logger.sendto(forbidden, ("127.0.0.1", port))
             hops.append(float(logger.recv(100)) - began)
-    ours, hop = median(closings), median(hops)
+    ours = median(closings)
+    hop = median(hops)
     yield Figure(
         "Forbidden band to gate closed, median, in UDP hops", ours / hop, 5, f"{ms(ours)} / {ms(hop)}"
     )

@@ -17,7 +17,8 @@ SECONDS = 20
 
 
 def measure(station):
-    node, now = serve_with_pages(station.init()).node("run1"), time.time()
+    node = serve_with_pages(station.init()).node("run1")
+    now = time.time()
     for number, qso in enumerate(made_up_qsos(13_000, now - 5 * 3600, now), 1):
         node.send(
             n1mm.contact(f"{number:032x}", qso.time, band_of(qso.frequency), qso.call, qso.received.zone)

@@ -17,7 +17,8 @@ _LATEST = 100
 
 def measure(station):
     station.init(positions=("run1:run", "run2:run")).serve()
-    firmware, usual = build_arduino(station.root), None
+    firmware = build_arduino(station.root)
+    usual = None
     kinds = {
         "the UDP box": lambda held: held.enter_context(Rack(2)),
         "the Arduino in simavr": lambda held: [held.enter_context(Arduino(firmware)) for _ in "12"],

@@ -19,7 +19,8 @@ class Partners:
     """A station's first two positions, each with a real node and a box, on one band."""
 
     def __init__(self, station, boxes, name="run", band="20m"):
-        self._boxes, self._band = boxes, band
+        self._boxes = boxes
+        self._band = band
         self.nodes = [station.node(f"{name}{n}", "--gate", box.spec) for n, box in enumerate(boxes, 1)]
         self._tune()
         station.until(
@@ -70,7 +71,8 @@ def _shares(station, partners):
     def read():
         return [processor_time(processes) for processes in parts.values()]
 
-    before, began = read(), time.monotonic()
+    before = read()
+    began = time.monotonic()
     partners.handovers(200)
     between = read()
     time.sleep(time.monotonic() - began)
@@ -81,13 +83,17 @@ def _shares(station, partners):
 def measure(station):
     station.init(positions=("run1:run", "run2:run")).serve()
     with Rack(2) as boxes:
-        partners, trips, samples = Partners(station, boxes), RoundTrips(station), []
+        partners = Partners(station, boxes)
+        trips = RoundTrips(station)
+        samples = []
         for _ in range(20):
             samples += partners.handovers(50)
             trips.measure(50, PAUSE)
         shares = _shares(station, partners)
-    ours, trip = median(samples), median(trips.samples)
+    ours = median(samples)
+    trip = median(trips.samples)
     basis = f"{ms(ours)} / {ms(trip)}; processor time: {shares}"
     yield Figure("Handover, median, in round trips", ours / trip, 3.5, basis)
-    ours, trip = percentile(samples, 0.99), percentile(trips.samples, 0.99)
+    ours = percentile(samples, 0.99)
+    trip = percentile(trips.samples, 0.99)
     yield Figure("Handover, p99, beside the round trip's", ours / trip, 2.5, f"{ms(ours)} / {ms(trip)}")

@@ -7,7 +7,8 @@ from benchmarks.support.loaded import fill
 from benchmarks.support.terminal import Terminal
 from tests.support.live import MULTIOP
 
-DOWN, BACKSPACE = "\x1b[B", "\x7f"
+DOWN = "\x1b[B"
+BACKSPACE = "\x7f"
 CAPTAIN = [
     ("3", "points, mult"),
     *[(DOWN, ">")] * 3,

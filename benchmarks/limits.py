@@ -31,7 +31,8 @@ def _refusal(*arguments):
 
 
 def measure(station):
-    times, path = {}, station.root / "too-much"
+    times = {}
+    path = station.root / "too-much"
     for what, (piece, count) in FILES.items():
         path.write_bytes(HEADER.encode() * ("ADIF" not in what) + piece * count)
         times[what] = _refusal("check", path)

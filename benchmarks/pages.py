@@ -24,7 +24,9 @@ def measure(station):
     site = free_address()
     station.init(positions=("run1:run", "run2:run", "mult1:mult")).serve("--web", site)
     with Rack(2) as boxes:
-        partners, without, among = Partners(station, boxes), [], []
+        partners = Partners(station, boxes)
+        without = []
+        among = []
         for _ in range(5):
             without += partners.handovers(100)
             pages = open_pages(station, site, PAGES)
@@ -45,7 +47,8 @@ def measure(station):
 
 
 def _delays(station, site):
-    node, delays = station.node("mult1"), []
+    node = station.node("mult1")
+    delays = []
     open_pages(station, site, PAGES)
     with chromium(station.root) as browser:
         node.send(n1mm.radio("15m"))
@@ -54,7 +57,8 @@ def _delays(station, site):
         browser.execute_script(NOTE_CHANGES)
         for number in range(100):
             time.sleep(0.013 * (number % 17))
-            state, began = ("wait", "go")[number % 2], time.time()
+            state = ("wait", "go")[number % 2]
+            began = time.time()
             node.send(n1mm.radio("15m", **({"TXFreq": 1807500} if state == "wait" else {})))
             time.sleep(0.3)
             probe = f"return changes.at(-1)?.[0] === '{state}' && changes.at(-1)[1]"

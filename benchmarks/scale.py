@@ -23,7 +23,8 @@ def _times(root, qsos):
         ]
         times = {"check": min(seconds_for(*MULTIOP, "check", *flags, status=[0]) for _ in range(3))}
         times["replay"] = seconds_for(*MULTIOP, "replay", *flags, "--speed", "max", "--headless", status=[0])
-        site, began = free_address(), time.perf_counter()
+        site = free_address()
+        began = time.perf_counter()
         station.serve("--web", site)
         times["restart"] = time.perf_counter() - began
         open_pages(station, site, 4)

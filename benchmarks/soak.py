@@ -44,7 +44,9 @@ class Soak:
     """The first PC is killed only in the first quarter, and the 20 m node never, so that their memory can tell."""
 
     def __init__(self, station, boxes, log):
-        self.station, self.log, self.chance = station, log, random.Random(8)
+        self.station = station
+        self.log = log
+        self.chance = random.Random(8)
         bands = log.entry.contest.bands
         self.nodes = {
             band: station.node(f"p{band}", "--gate", box.spec) for band, box in zip(bands, boxes, strict=True)
@@ -52,7 +54,9 @@ class Soak:
         self.listeners = [station.node(name) for name in LISTENERS]
         self.spare = start_spare(station)
         station.until(is_in_step)
-        self.faults, self.backlog, self.samples = 0, 0, []
+        self.faults = 0
+        self.backlog = 0
+        self.samples = []
 
     def send(self, qso):
         band = self.log.entry.band_of(qso.frequency)
@@ -92,7 +96,9 @@ class Soak:
         return (self.station, self.spare) if first_leads else (self.spare, self.station)
 
     def sample(self, screens):
-        status, invite, sizes = self.station.until(lambda status: True), self.station.invite("viewer"), []
+        status = self.station.until(lambda status: True)
+        invite = self.station.invite("viewer")
+        sizes = []
         client = subscribed(invite, invite.topics.to_all(Bulletin))
         client.on_message = lambda _client, _data, message: sizes.append(len(message.payload))
         eventually(lambda: client.loop() or sizes, every=0)
@@ -112,7 +118,9 @@ class Soak:
         )
 
     def play(self, screens):
-        waiting, start, began = deque(self.log.qsos), self.log.entry.period.start, time.monotonic()
+        waiting = deque(self.log.qsos)
+        start = self.log.entry.period.start
+        began = time.monotonic()
         next_fault = FAULT_EVERY
         mend = None
         mend_at = 0.0
@@ -169,7 +177,8 @@ def measure(station):
         50,
         "so queues drain between faults",
     )
-    early, last = soak.samples[len(soak.samples) // 3], soak.samples[-1]
+    early = soak.samples[len(soak.samples) // 3]
+    last = soak.samples[-1]
     growth = last.pop("QSOs") / early["QSOs"]
     for what, value in last.items():
         basis = f"{early[what] / 1e6:.3g} MB to {value / 1e6:.3g} MB, while the log grew {growth:.1f} times"

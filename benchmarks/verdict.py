@@ -18,12 +18,15 @@ PAUSE = 0.02
 
 class Logger:
     def __init__(self, station):
-        self._node, self._invite, self.samples = station.node("run1"), station.invite("viewer"), []
+        self._node = station.node("run1")
+        self._invite = station.invite("viewer")
+        self.samples = []
         station.until(lambda status: status.positions[0].online)
         time.sleep(1.5)
 
     def measure(self, count):
-        client, verdicts = subscribed(self._invite, self._invite.topics.to_all(Verdicts)), []
+        client = subscribed(self._invite, self._invite.topics.to_all(Verdicts))
+        verdicts = []
         client.on_message = lambda *_: verdicts.append(time.perf_counter())
         for _ in range(count):
             datagram = n1mm.contact(f"new{len(self.samples)}", time.time(), "20m", f"K{len(self.samples)}X")
@@ -51,12 +54,16 @@ def commits(folder, count):
 
 def measure(station):
     fill(station.init(), 13_000)
-    logger, trips, synced = Logger(serve_with_pages(station)), RoundTrips(station), []
+    logger = Logger(serve_with_pages(station))
+    trips = RoundTrips(station)
+    synced = []
     for _ in range(4):
         logger.measure(125)
         trips.measure(50, PAUSE)
         synced += commits(station.root, 50)
-    ours, commit, trip = median(logger.samples), median(synced), median(trips.samples)
+    ours = median(logger.samples)
+    commit = median(synced)
+    trip = median(trips.samples)
     yield Figure(
         "Datagram to verdict, median",
         ours / (2 * commit + trip),

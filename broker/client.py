@@ -167,7 +167,8 @@ class StationClient:
 
     def _receive(self, topic: str, message: Message) -> None:
         if isinstance(message, Bulletin) and self._on_status:
-            self.status, self._heard = message.status, time.monotonic()
+            self.status = message.status
+            self._heard = time.monotonic()
             self._note_spare(message.status)
             self._on_status(message.status)
         elif isinstance(message, Answer) and (awaited := self._awaited.get(message.id)):

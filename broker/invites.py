@@ -12,7 +12,8 @@ from broker.topics import ROLES, SPARE, Topics
 from contest.errors import InputError
 
 PREFIX = "multiop1-"
-PUBLIC, UNCHECKED = "public", "unchecked"
+PUBLIC = "public"
+UNCHECKED = "unchecked"
 
 
 class Invite(msgspec.Struct, frozen=True, omit_defaults=True):

@@ -21,7 +21,8 @@ from broker.tls import CertificateError
 from broker.topics import decode
 from contest.errors import InputError
 
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
+_FIRST_PAUSE = 0.1
+_LONGEST_PAUSE = 2.0
 _HEAD_START = 1.0
 _MOST_EARLY = 1000
 
@@ -48,11 +49,15 @@ class Link:
         self.refused = False
         self.dropped = 0
         """Messages that were malformed, or that `admit` turned away."""
-        self._kind, self._subscriptions = kind, subscriptions
+        self._kind = kind
+        self._subscriptions = subscriptions
         self._sessions: list[Session] = []
         """Those of the latest try."""
-        self._on_message, self._on_change, self._admit = on_message, on_change, admit
-        self._will, self._numbers = will, itertools.count(1)
+        self._on_message = on_message
+        self._on_change = on_change
+        self._admit = admit
+        self._will = will
+        self._numbers = itertools.count(1)
         self._addresses = deque(invite.brokers)
         self._has_address = asyncio.Event()
         self._has_address.set()
@@ -119,7 +124,10 @@ class Link:
                 self._went_down(str(error))
             else:
                 try:
-                    self.up, self.refused, self.problem, pause = True, False, "", _FIRST_PAUSE
+                    self.up = True
+                    self.refused = False
+                    self.problem = ""
+                    pause = _FIRST_PAUSE
                     self._announce()
                     while self._early:
                         self._deliver(*self._early.popleft())
@@ -135,7 +143,9 @@ class Link:
     async def _first_to_answer(self, addresses: deque[Address]) -> Session:
         """Each address gets a head start on the next, so a dead one costs a second. The winner goes first."""
         tries: dict[asyncio.Task[tuple[Session, int]], Address] = {}
-        untried, winner, self._sessions = list(addresses), None, []
+        untried = list(addresses)
+        winner = None
+        self._sessions = []
         try:
             while winner is None and (untried or not all(each.done() for each in tries)):
                 if untried:
@@ -159,7 +169,8 @@ class Link:
         raise LinkError(problem_with(tries[telling], telling.exception()))
 
     async def _open(self, address: Address) -> tuple[Session, int]:
-        number, will = next(self._numbers), None
+        number = next(self._numbers)
+        will = None
         if self._will:
             topic, message = self._will(number)
             will = topic, encode(message)

@@ -165,9 +165,11 @@ class Stamp(Struct, frozen=True, gc=False):
 
 
 # Kinds of refusal that pass by themselves, or on a key-down, and so are nobody's mistake.
-PENDING, PARTNER = "pending", "partner"
+PENDING = "pending"
+PARTNER = "partner"
 # Kinds that are about the frequency or the call, and not about the band.
-REGION_LIMIT, NOT_A_MULTIPLIER = "region-limit", "not-a-multiplier"
+REGION_LIMIT = "region-limit"
+NOT_A_MULTIPLIER = "not-a-multiplier"
 NO_ROLE = "no-role"
 Doubt = Literal["signal", "band", "log", "clock", "entry"]
 """What is not known, where knowing it could change a position's word."""

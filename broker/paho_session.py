@@ -26,7 +26,9 @@ class PahoSession(Session):
         self._loop = asyncio.get_running_loop()
         self._inbox: list[MQTTMessage] = []
         self._unsent = 0
-        self._connected, self._subscribed, self._ended = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._connected = asyncio.Event()
+        self._subscribed = asyncio.Event()
+        self._ended = asyncio.Event()
         self._error: OSError = TurnedAwayError("the connection was closed")
         self._client = client = Client(CallbackAPIVersion.VERSION2, self._identifier)
         client.username_pw_set(level(self._invite.user), self._invite.password)
@@ -42,7 +44,8 @@ class PahoSession(Session):
         if sock is None:
             raise self._error
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a round trip takes over 40 ms
-        self._socket, self._descriptor = sock, sock.fileno()
+        self._socket = sock
+        self._descriptor = sock.fileno()
         self._client.on_socket_close = lambda *_: self._end()
         self._loop.add_reader(self._descriptor, self._read)
         await self._await(self._connected)

@@ -33,8 +33,10 @@ class Session:
         will: tuple[str, bytes] | None,
         on_message: Callable[[str, bytes], None],
     ) -> None:
-        self._invite, self._subscriptions = invite, subscriptions
-        self._will, self._on_message = will, on_message
+        self._invite = invite
+        self._subscriptions = subscriptions
+        self._will = will
+        self._on_message = on_message
         self._identifier = f"multiop{secrets.token_hex(8)}"
 
     async def open(self, address: Address) -> None:

@@ -30,6 +30,7 @@ def context_for(tls: str | None) -> ssl.SSLContext | None:
                 raise CertificateError
 
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    context.check_hostname = False
+    context.verify_mode = ssl.CERT_NONE
     context.sslsocket_class = PinnedSocket
     return context

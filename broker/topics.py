@@ -32,13 +32,16 @@ from broker.messages import (
 from broker.spare_messages import Ask, Copy, Peer
 from broker.status import Bulletin, Verdicts
 
-COORDINATOR, CAPTAIN, VIEWER = "coordinator", "captain", "viewer"
+COORDINATOR = "coordinator"
+CAPTAIN = "captain"
+VIEWER = "viewer"
 ROLES = (COORDINATOR, CAPTAIN, VIEWER)
 GUEST = "a guest"
 """The name and the password of whoever comes with a code. No position can have this name."""
 SPARE = "the spare"
 """The name under which each of two paired coordinators logs in at the other's broker. No position can have it."""
-FROM_GUEST, TO_GUEST = "multiop/v1/join/from/pairing", "multiop/v1/join/to/pairing"
+FROM_GUEST = "multiop/v1/join/from/pairing"
+TO_GUEST = "multiop/v1/join/to/pairing"
 
 _FROM_POSITIONS = (Report, Records, Gone, Request, Query, Spots)
 _FROM_ROLES: dict[str, tuple[type[Message], ...]] = {CAPTAIN: (Order, Query), VIEWER: (Query,)}

@@ -40,7 +40,8 @@ def mode_on(hertz: int, stated: str, modes: Sequence[str]) -> str:
 @lru_cache(maxsize=256)
 def true_mode(mode: str, of_contest: str) -> tuple[str, bool]:
     """The mode that was used, given the contest's, and whether that is a guess."""
-    family, digital = cabrillo_mode(mode), of_contest in ("RY", "DG")
+    family = cabrillo_mode(mode)
+    digital = of_contest in ("RY", "DG")
     if _NONE.fullmatch(mode) or (digital and mode in ("USB", "LSB")):
         return _NAMES[of_contest], True
     is_radios = bool(_DATA.fullmatch(mode)) or (family == "RY" and mode not in ("RY", "RTTY"))

@@ -49,7 +49,10 @@ class Coordinator:
     ) -> None:
         """`annotate` and `troubles` add what only its host knows."""
         invite = station.invite(COORDINATOR)
-        self.station, self._store, self._clock, self._annotate = station, store, clock, annotate
+        self.station = station
+        self._store = store
+        self._clock = clock
+        self._annotate = annotate
         self._topics = invite.topics
         self._admission = Admission(invite.topics)
         self.link = Link(
@@ -79,7 +82,8 @@ class Coordinator:
             self.send,
         )
         self._backups = Backups(station.folder, station.backup_minutes)
-        self._changed, self._asked_at = True, -math.inf
+        self._changed = True
+        self._asked_at = -math.inf
         self._troubles = troubles
         self._checklist = Checklist(self.log, station.paperwork)
         self.partnership = self._arbiter.partnership
@@ -192,7 +196,8 @@ class Coordinator:
 
     def _admit_retired(self, name: str, report: Report) -> None:
         """The broker knows its password, so it was a position once."""
-        signals, positions = self.station.entry.category.signals, self.station.positions
+        signals = self.station.entry.category.signals
+        positions = self.station.positions
         if len(positions) < MAX_POSITIONS and not name_problem(name) and not report.leaving:
             signal = report.signal if report.signal in signals else next(iter(signals), None)
             positions[name] = Position(
@@ -244,7 +249,8 @@ class Coordinator:
             self.step()
             self._update_alerts()
             if (self._changed or second != int(time.time())) and not self._is_silent:
-                self._changed, second = False, int(time.time())
+                self._changed = False
+                second = int(time.time())
                 status = self._status(self.log.summary())
                 self.link.send(self._topics.to_all(Bulletin), Bulletin(status))
                 self.on_status(status)
@@ -280,7 +286,8 @@ class Coordinator:
                 self.gaps.finder.on_delivered(position)
 
     def _status(self, summary: Summary) -> Status:
-        alerts, clock = self.alerts.alerts, self._clock.now()
+        alerts = self.alerts.alerts
+        clock = self._clock.now()
         status = status_of(
             summary, self.log, self.snapshot(), alerts, self._checklist, self.link.dropped, clock
         )

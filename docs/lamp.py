@@ -8,7 +8,8 @@ from pathlib import Path
 
 import aiomqtt
 
-login, name = json.loads(Path(sys.argv[1]).read_bytes()), sys.argv[2]
+login = json.loads(Path(sys.argv[1]).read_bytes())
+name = sys.argv[2]
 context = ssl.create_default_context(cafile=login["cafile"]) if login["tls"] else None
 if context:
     context.check_hostname = login["cafile"] is None

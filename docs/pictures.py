@@ -44,10 +44,8 @@ async def capture(browser, folder):
         station = stage.host.station
         async with web_pages(site, station.invite(VIEWER), station.folder):
             playing = asyncio.create_task(stage.play())
-            page, waits = (
-                f"http://{site}/position/run-a",
-                "main.dataset.state == 'wait' && countdown.innerText",
-            )
+            page = f"http://{site}/position/run-a"
+            waits = "main.dataset.state == 'wait' && countdown.innerText"
             await asyncio.to_thread(shoot, browser, page, "operator.png", (390, 640), waits)
             hunter = f"http://{site}/position/mult-a"
             has_three = "main.innerText.includes('Made-up spots') && wanted.querySelectorAll('b').length == 3"

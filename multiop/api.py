@@ -33,7 +33,8 @@ def check_log(
     country_overrides: Mapping[str, str] | None = None,
 ) -> Summary:
     """Judge a Cabrillo or ADIF file or a logger's database, as `multiop check` does. Raises `InputError` if it cannot be used."""
-    begins, overrides = seconds_of(start) if start else None, country_overrides or {}
+    begins = seconds_of(start) if start else None
+    overrides = country_overrides or {}
     loaded = load_log(
         Path(log), Path(cty) if cty else None, contest, category, begins, year, call, grid, overrides
     )

@@ -53,7 +53,8 @@ def scouts_for(
     """
     ownership = Ownership(options.get("logger-name", invite.user), certain="logger-name" in options)
     likeliest = "wsjtx" if invite.brief.mode == "DG" else "n1mm"
-    scouts, notes = list[Source](), []
+    scouts = list[Source]()
+    notes = []
     for name, logger in LOGGERS.items():
         programs = logger.programs
         for address in logger.usual_addresses:

@@ -21,7 +21,8 @@ _EVERY = 0.5
 async def keep_telling(
     present: Link, user: str, brokers: Callable[[], Sequence[Address]], report: Callable[[], Report | None]
 ) -> None:
-    invite, links = present.invite, dict[Address, Link]()
+    invite = present.invite
+    links = dict[Address, Link]()
     async with AsyncExitStack() as opened:
         while True:
             await asyncio.sleep(_EVERY)

@@ -97,8 +97,11 @@ class _Lesser(NamedTuple):
 
 class Holder:
     def __init__(self, node: str, run: str, term: Term | None, signal: str | None, brief: Brief) -> None:
-        self.node, self.run = node, run
-        self.term, self.signal, self.brief = term, signal, brief
+        self.node = node
+        self.run = run
+        self.term = term
+        self.signal = signal
+        self.brief = brief
         self.stops = Stops()
         """The node must store these, and set them again after a restart."""
         self.has_spare = False
@@ -194,7 +197,8 @@ class Holder:
         band = band_of(frequency) if frequency else None
         if band != self.band:
             self._was_usable, self._asking = False, self.keyed and band is not None
-        self.frequency, self.band = frequency, band
+        self.frequency = frequency
+        self.band = band
         self.mode = mode_on(frequency, mode, self.brief.modes) if frequency and self.brief.modes else ""
 
     def key(self, down: bool, now: float) -> None:
@@ -220,12 +224,16 @@ class Holder:
         self.tick(now)
         if self._decision is None or decision.stamp.run != self._decision.stamp.run:
             self._offered = 0
-        self._decision, self._decided_at = decision, now
-        self.term, self.signal, self.brief = decision.stamp.term, decision.signal, decision.brief
+        self._decision = decision
+        self._decided_at = now
+        self.term = decision.stamp.term
+        self.signal = decision.signal
+        self.brief = decision.brief
         self.stops = self.stops.merged(decision.stops)
         asked_at = self._sent_at.get(decision.answers, -math.inf)
         if (delay := now - asked_at - decision.held_for) < 1:
-            self.delay, self.clock_offset = max(0, delay), clock - decision.clock - delay / 2
+            self.delay = max(0, delay)
+            self.clock_offset = clock - decision.clock - delay / 2
         if self.permit and self._is_ended_by(decision):
             self.permit = None
         if (permit := decision.permit) is not None:
@@ -269,12 +277,14 @@ class Holder:
     def tick(self, now: float) -> None:
         self._mute_if_late(now)
         if self.permit and now >= self._ends():
-            self.permit, self._was_usable = None, False
+            self.permit = None
+            self._was_usable = False
         if self.keyed and (band := self.open_band):
             self._last_sent = band, now
 
     def _mute_if_late(self, now: float) -> None:
-        usable, sending = self._usable, self.keyed or now < self._lifted_at + self._hang_time
+        usable = self._usable
+        sending = self.keyed or now < self._lifted_at + self._hang_time
         if not sending:
             self._asking = self._muted = False
         elif usable and not self._was_usable:
@@ -283,7 +293,8 @@ class Holder:
         self._was_usable = usable
 
     def reconnected(self, connection: int) -> None:
-        self._connection, self._urgent = connection, None
+        self._connection = connection
+        self._urgent = None
 
     def due(self) -> float:
         """When the gate must next change, if nothing else happens."""
@@ -298,7 +309,8 @@ class Holder:
     def _is_current(self, decision: Decision, now: float) -> bool:
         if decision.to != self.run:
             return False
-        stamp, last = decision.stamp, self.following
+        stamp = decision.stamp
+        last = self.following
         if last and stamp.run == last.run:
             return stamp.number > last.number
         if self.term is None:
@@ -311,7 +323,9 @@ class Holder:
     def _accept(self, permit: Permit, lapses: float, now: float) -> None:
         is_stopped = self.has_spare and bool(self.stops.standing)
         if permit.band == self.band and now < lapses and not (self._leaving or is_stopped):
-            self.permit, self._lapses, self._idle_since = permit, lapses, -math.inf
+            self.permit = permit
+            self._lapses = lapses
+            self._idle_since = -math.inf
             self._was_usable = False
 
     # What it says
@@ -330,7 +344,8 @@ class Holder:
         self._closing_since = min(self._closing_since, now) if gate.stance == "closing" else math.inf
         if 0 <= now - self._closing_since < _CONFIRMATION and not self._leaving:
             return None
-        decision, refusal = self._decision, self._refusal
+        decision = self._decision
+        refusal = self._refusal
         wait_over = bool(refusal and refusal.until and clock >= refusal.until)
         urgent = _Urgent(
             band=self.band,

@@ -26,7 +26,8 @@ class Intake:
         self.radio = RadioState()
         self.operator = ""
         self.signals = LoggerSignals()
-        self.dropped, self.last_dropped = 0, ""
+        self.dropped = 0
+        self.last_dropped = ""
         self.notices: deque[str] = deque(maxlen=20)
         self.heard_logger = False
         self.logger_name = self._logger_operator = ""
@@ -53,7 +54,8 @@ class Intake:
             case Typed():
                 self._type(event, signal, now)
             case Malformed():
-                self.dropped, self.last_dropped = self.dropped + 1, event.why
+                self.dropped = self.dropped + 1
+                self.last_dropped = event.why
             case Notice():
                 self.notices.append(event.text)
         return None

@@ -68,7 +68,8 @@ class Journal(DurableFile):
                     row = [record.seq, record.key, msgspec.json.encode(record).decode()]
                     self.db.execute("INSERT INTO records VALUES (?, ?, ?)", row)
                     records.append(record)
-        self.last, self._last_at = self.last + len(records), at
+        self.last = self.last + len(records)
+        self._last_at = at
         return records
 
     def read(self, after: int, most: int) -> list[Record]:

@@ -47,7 +47,8 @@ class RadioState:
     def current(self, now: float) -> Radio:
         if self._by_hand:
             return self._by_hand
-        rig, logger = self._fresh(True, now), self._fresh(False, now)
+        rig = self._fresh(True, now)
+        logger = self._fresh(False, now)
         if not self._is_known(now):
             return _UNKNOWN
         if rig and logger:

@@ -85,9 +85,12 @@ class Node:
         gate_test: GateTest | None = None,
     ) -> None:
         """`login` is for a node inside `serve`, which connects with the coordinator's password."""
-        self.invite, self.clock = invite, clock
+        self.invite = invite
+        self.clock = clock
         self.on_step: Callable[[], None] = lambda: None
-        self._journal, self._sources, self._gate = journal, sources, gate or Gate()
+        self._journal = journal
+        self._sources = sources
+        self._gate = gate or Gate()
         kept = _remembered_in(journal, invite)
         self._remembered = kept
         self._links = Links(
@@ -102,8 +105,10 @@ class Node:
         self._spots = SpotRelay(self._links.send_to_both)
         for source in sources:
             source.recall(journal.standing_keys)
-        self._guard, self._gate_test = guard, gate_test
-        self._gate_tunes, self._has_rig = False, any(isinstance(source, PolledRig) for source in sources)
+        self._guard = guard
+        self._gate_test = gate_test
+        self._gate_tunes = False
+        self._has_rig = any(isinstance(source, PolledRig) for source in sources)
         self.last_words: str | None = None
         """How the radio is left, once it has stopped."""
         self._warnings: list[str] = []
@@ -252,7 +257,9 @@ class Node:
     def _step(self) -> None:
         if not self._running:
             return
-        now, holder, gate = time.monotonic(), self.holder, self._gate
+        now = time.monotonic()
+        holder = self.holder
+        gate = self._gate
         holder.note_time(now, self.clock.now())
         sensed = gate.state(now)
         self._gate_tunes |= sensed.frequency is not None and not self._has_rig
@@ -267,7 +274,8 @@ class Node:
         gate.set(holder.open_band, now)
         if not self._saving:
             readings = self._readings(now)
-            stream, journalled = self._journal.stream, self.courier.journalled
+            stream = self._journal.stream
+            journalled = self.courier.journalled
             if report := holder.report(now, self.clock.now(), gate.state(now), stream, journalled, readings):
                 self._links.report(report)
                 self._report = report
@@ -292,7 +300,8 @@ class Node:
         self._warnings = standing
 
     def _readings(self, now: float) -> Readings:
-        gate, test = self._gate, self._gate_test
+        gate = self._gate
+        test = self._gate_test
         senses = gate.senses and not (test and test.blind_when_closed)
         readings = self.intake.readings(now, senses, self._sources, self.link.dropped, self.courier.fault)
         return msgspec.structs.replace(

@@ -27,7 +27,9 @@ class ContestClock(Clock):
         return self._reading + (time.monotonic() - self._since) * self.speed
 
     def run_from(self, reading: float) -> None:
-        self._reading, self._since = reading, time.monotonic()
+        self._reading = reading
+        self._since = time.monotonic()
 
     def stop(self) -> None:
-        self._reading, self._since = self.now(), None
+        self._reading = self.now()
+        self._since = None

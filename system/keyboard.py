@@ -46,7 +46,8 @@ if sys.platform == "win32":
     kernel32.GetModuleHandleW.restype = wintypes.HANDLE
 
     def _program_in_front() -> str:
-        pid, name = wintypes.DWORD(), ctypes.create_unicode_buffer(1024)
+        pid = wintypes.DWORD()
+        name = ctypes.create_unicode_buffer(1024)
         user32.GetWindowThreadProcessId(wintypes.HWND(user32.GetForegroundWindow()), ctypes.byref(pid))
         process = wintypes.HANDLE(kernel32.OpenProcess(_QUERY_NAME, False, pid))
         kernel32.QueryFullProcessImageNameW(process, 0, name, ctypes.byref(wintypes.DWORD(len(name))))

@@ -43,7 +43,8 @@ def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = 
     """None if Ctrl+C, a closed terminal or the system asked it to stop. `first` is then called, and it may tidy up."""
 
     async def stoppable() -> T:
-        loop, task = asyncio.get_running_loop(), asyncio.current_task()
+        loop = asyncio.get_running_loop()
+        task = asyncio.current_task()
         assert task
 
         def stop(*_: object) -> None:

@@ -19,13 +19,21 @@ user32 = ctypes.WinDLL("user32", use_last_error=True)
 kernel32.CreateJobObjectW.restype = wintypes.HANDLE
 kernel32.GetStdHandle.restype = user32.CreateWindowExW.restype = wintypes.HANDLE
 
-_EXTENDED_LIMITS, _KILL_ON_CLOSE, _SILENT_BREAKAWAY = 9, 0x2000, 0x1000
+_EXTENDED_LIMITS = 9
+_KILL_ON_CLOSE = 0x2000
+_SILENT_BREAKAWAY = 0x1000
 _BELOW_NORMAL = 0x4000
-_TOKEN_QUERY, _TOKEN_USER, _PROTECTED_ACCESS_LIST = 8, 1, 0x8000_0004
-_CONTINUOUS, _SYSTEM_AND_DISPLAY = 0x8000_0000, 3
-_STANDARD_INPUT, _QUICK_EDIT, _EXTENDED_FLAGS = -10, 0x40, 0x80
+_TOKEN_QUERY = 8
+_TOKEN_USER = 1
+_PROTECTED_ACCESS_LIST = 0x8000_0004
+_CONTINUOUS = 0x8000_0000
+_SYSTEM_AND_DISPLAY = 3
+_STANDARD_INPUT = -10
+_QUICK_EDIT = 0x40
+_EXTENDED_FLAGS = 0x80
 _CLOSE_LOGOFF_SHUTDOWN = (2, 5, 6)
-_END_SESSION, _WINDOW_PROCEDURE = 0x16, -4
+_END_SESSION = 0x16
+_WINDOW_PROCEDURE = -4
 _FIREWALL_POLICY_CLASS = "e2b3c97f-6ae1-41ac-817a-f6f92166d7dd"
 _FIREWALL_POLICY_INTERFACE = "98325047-c671-4174-8d81-defcd3f03186"
 _IN_THIS_PROCESS = 1
@@ -61,7 +69,9 @@ def lower_priority() -> None:
 @cache
 def own_sid() -> str:
     """The user's, even in a process that runs as administrator, whose files the administrators' group owns."""
-    token, user, text = wintypes.HANDLE(), ctypes.create_string_buffer(256), wintypes.LPWSTR()
+    token = wintypes.HANDLE()
+    user = ctypes.create_string_buffer(256)
+    text = wintypes.LPWSTR()
     if not (
         advapi32.OpenProcessToken(wintypes.HANDLE(-1), _TOKEN_QUERY, ctypes.byref(token))
         and advapi32.GetTokenInformation(token, _TOKEN_USER, user, len(user), ctypes.byref(wintypes.DWORD()))
@@ -74,7 +84,8 @@ def own_sid() -> str:
 
 def keep_to_user(path: Path) -> None:
     """And to the system and administrators, who could take it anyway. A FAT disk has no access lists."""
-    rule, descriptor = f"D:P(A;;FA;;;{own_sid()})(A;;FA;;;SY)(A;;FA;;;BA)", ctypes.c_void_p()
+    rule = f"D:P(A;;FA;;;{own_sid()})(A;;FA;;;SY)(A;;FA;;;BA)"
+    descriptor = ctypes.c_void_p()
     if advapi32.ConvertStringSecurityDescriptorToSecurityDescriptorW(rule, 1, ctypes.byref(descriptor), None):
         advapi32.SetFileSecurityW(str(path), wintypes.DWORD(_PROTECTED_ACCESS_LIST), descriptor)
         kernel32.LocalFree(descriptor)
@@ -87,7 +98,8 @@ def stay_awake(wanted: bool) -> None:
 
 def end_quick_edit() -> Callable[[], object]:
     """Returns what puts it back."""
-    console, mode = wintypes.HANDLE(kernel32.GetStdHandle(_STANDARD_INPUT)), wintypes.DWORD()
+    console = wintypes.HANDLE(kernel32.GetStdHandle(_STANDARD_INPUT))
+    mode = wintypes.DWORD()
     if not kernel32.GetConsoleMode(console, ctypes.byref(mode)):
         return lambda: None
     kernel32.SetConsoleMode(console, mode.value & ~_QUICK_EDIT | _EXTENDED_FLAGS)

@@ -143,7 +143,10 @@ class WinTest(N1mm):
 
 def a_contest(logger, chance):
     """The logger's log at the end, and every datagram that it sent."""
-    rows, sent, time, band = [], [], at("12:00"), "20m"
+    rows = []
+    sent = []
+    time = at("12:00")
+    band = "20m"
     for number in range(1, 61):
         time += chance.choice([0, 5, 20, 70, 700])
         band = chance.choice(list(BANDS)) if chance.random() < 0.15 else band
@@ -180,7 +183,9 @@ def a_contest(logger, chance):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("dialect", [N1mm, N1mmOf2019, Dxlog, Tr4w, Not1mm, WinTest])
 def test_a_preferred_file_leaves_exactly_its_qsos(shack, tmp_path, capsys, dialect, seed):
-    logger, chance, station = dialect(), random.Random(seed), shack()
+    logger = dialect()
+    chance = random.Random(seed)
+    station = shack()
     rows, sent = a_contest(logger, chance)
     station.hear(*(datagram for datagram in sent if chance.random() > 0.2), kind=logger.source)
     logger.write(rows, tmp_path / "own")

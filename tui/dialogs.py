@@ -36,7 +36,8 @@ class Choose(ModalScreen[str | None]):
 
     def __init__(self, question: str, choices: dict[str, str]) -> None:
         super().__init__()
-        self._question, self._choices = question, choices
+        self._question = question
+        self._choices = choices
 
     def compose(self) -> ComposeResult:
         with VerticalGroup(classes="dialog"):

@@ -86,7 +86,8 @@ class Lines(Widget):
     def show(self, lines: Sequence[Line], note: str = "") -> None:
         title = f"{self._title}: {note}" if note else self._title
         if title != self._shown_title:
-            self._shown_title, self.border_title = title, content([title])
+            self._shown_title = title
+            self.border_title = content([title])
         if lines != self._lines:
             resized = len(lines) != len(self._lines) or self.styles.text_wrap == "wrap"
             self._lines = lines

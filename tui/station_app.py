@@ -56,7 +56,8 @@ class StationApp(App[None]):
 
     def ring_for(self, alarms: Iterable[object]) -> None:
         """The bell rings once for each alarm that was not there before."""
-        before, self._rung_for = self._rung_for, set(alarms)
+        before = self._rung_for
+        self._rung_for = set(alarms)
         if self._rung_for - before:
             self.bell()
 

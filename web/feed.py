@@ -27,8 +27,10 @@ from web.pages.render import (
 )
 
 WALL = ""
-_OUTLOOK_EVERY, _OUTLOOK_GAP = 1.0, 0.3
-_ANALYSIS_EVERY, _ANALYSIS_SHARE = 2.0, 0.01
+_OUTLOOK_EVERY = 1.0
+_OUTLOOK_GAP = 0.3
+_ANALYSIS_EVERY = 2.0
+_ANALYSIS_SHARE = 0.01
 """After an edit the analysis walks the whole log, and it may take no more than that share of the coordinator's time."""
 
 

@@ -52,7 +52,8 @@ class Site:
         self._captains_page = CaptainPage(self._feed, logins, jobs)
         self._open_pages = Counter[str]()
         """For each address."""
-        self._asking, self._status = asyncio.Lock(), (-1.0, b"")
+        self._asking = asyncio.Lock()
+        self._status = (-1.0, b"")
 
     @asynccontextmanager
     async def serving(self) -> AsyncIterator[None]:
@@ -145,7 +146,8 @@ class Site:
         asked_at = time.monotonic()
         async with self._asking:
             if self._status[0] < asked_at:
-                began, body = time.monotonic(), b""
+                began = time.monotonic()
+                body = b""
                 with suppress(InputError, TimeoutError):
                     async with asyncio.timeout(3):
                         body = msgspec.json.encode(await self._feed.client.ask(Status, "status"))

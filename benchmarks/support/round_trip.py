@@ -26,11 +26,13 @@ def _echo(invite):
 
 class RoundTrips:
     def __init__(self, station):
-        self._invite, self.samples = station.invite("coordinator"), []
+        self._invite = station.invite("coordinator")
+        self.samples = []
         station.spawn("echo", [sys.executable, "-m", __name__, self._invite.line()]).says("echoing")
 
     def measure(self, count, pause):
-        client, echoes = subscribed(self._invite, _topic(self._invite, "pong")), []
+        client = subscribed(self._invite, _topic(self._invite, "pong"))
+        echoes = []
         client.on_message = lambda *_: echoes.append(time.perf_counter())
         for _ in range(count):
             time.sleep(pause)

@@ -39,7 +39,8 @@ class Terminal:
 
     def answer(self, keys, text):
         """The seconds from typing the keys until the text has been drawn."""
-        began, drawn = time.monotonic(), b""
+        began = time.monotonic()
+        drawn = b""
         os.write(self._ours, keys.encode())
         while text.encode() not in drawn:
             assert select.select([self._ours], [], [], 30)[0] and time.monotonic() - began < 60, (

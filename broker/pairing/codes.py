@@ -13,7 +13,9 @@ from contest.errors import InputError
 from system.files import sole_use, write_whole
 
 FILE_NAME = "codes.json"
-MINUTES, TRIES, MOST_OUT = 10, 3, 12
+MINUTES = 10
+TRIES = 3
+MOST_OUT = 12
 _DIGITS = 9
 
 

@@ -71,7 +71,8 @@ class Doorman:
     """A message that is repeated gets the same answer, and costs nothing more."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._under_way = folder, dict[str, _UnderWay]()
+        self._folder = folder
+        self._under_way = dict[str, _UnderWay]()
 
     def answer(self, message: Pairing, now: float) -> Pairing | None:
         known = self._under_way.get(message.id)

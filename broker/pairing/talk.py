@@ -17,7 +17,8 @@ from broker.pairing.exchange import Doorman, Joiner
 from broker.topics import FROM_GUEST, GUEST, TO_GUEST
 from contest.errors import InputError
 
-_LONGEST_MESSAGE, _PATIENCE = 4096, 8
+_LONGEST_MESSAGE = 4096
+_PATIENCE = 8
 _NO_GOOD = "that code is wrong, used or expired; ask the captain for another: multiop invite DIR NAME --code"
 
 
@@ -26,7 +27,8 @@ def _is_short(topic: str, size: int) -> bool:
 
 
 async def keep_answering(login: Invite, folder: Path) -> None:
-    doorman, waiting = Doorman(folder), asyncio.Queue[Message](20)
+    doorman = Doorman(folder)
+    waiting = asyncio.Queue[Message](20)
 
     def receive(topic: str, message: Message) -> None:
         with suppress(asyncio.QueueFull):
@@ -43,7 +45,8 @@ async def keep_answering(login: Invite, folder: Path) -> None:
 
 async def redeem(digits: str, brokers: Sequence[Address]) -> Invite:
     """The addresses are all of one broker. The invite tries the one that worked first."""
-    joiner, answers = Joiner(digits), dict[str, Pairing]()
+    joiner = Joiner(digits)
+    answers = dict[str, Pairing]()
 
     def receive(topic: str, message: Message) -> None:
         if isinstance(message, Pairing) and message.id == joiner.hello.id:

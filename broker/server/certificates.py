@@ -49,7 +49,8 @@ def _make(certificate: Certificate, hosts: Iterable[str]) -> None:
         except ValueError:
             return x509.DNSName(host)
 
-    key, pem = ec.generate_private_key(ec.SECP256R1()), serialization.Encoding.PEM
+    key = ec.generate_private_key(ec.SECP256R1())
+    pem = serialization.Encoding.PEM
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "multiop broker")])
     always = (
         datetime(2000, 1, 1, tzinfo=UTC),

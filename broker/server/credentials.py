@@ -27,7 +27,8 @@ def load_credentials(folder: Path, station: str, positions: Iterable[str]) -> Cr
 
     A position that has left station.toml keeps its password until it is revoked: its node may hold QSOs.
     """
-    path, users = folder / FILE_NAME, (*ROLES, *positions)
+    path = folder / FILE_NAME
+    users = (*ROLES, *positions)
     saved = _read(path) if path.exists() else Credentials(1, station, {})
     if missing := [user for user in users if user not in saved.passwords]:
         saved = _change(path, station, lambda passwords: {user: _password() for user in missing} | passwords)

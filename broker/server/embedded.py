@@ -29,7 +29,8 @@ from system.running import TICK, next_tick
 
 REACHED = "reached"
 """This file in its folder shows that another PC has connected."""
-_PROBE_EVERY, _PROBE_PATIENCE = 5.0, 4.0
+_PROBE_EVERY = 5.0
+_PROBE_PATIENCE = 4.0
 _REMEMBERED = 30.0
 _ROOM = 2**20
 
@@ -39,11 +40,14 @@ class EmbeddedBroker:
         self, folder: Path, listen: Address, credentials: Credentials, certificate: Certificate
     ) -> None:
         self._certificate = certificate
-        self._folder, self._listen = folder.resolve(), listen
+        self._folder = folder.resolve()
+        self._listen = listen
         self._wanted = self._admitted = credentials
         self._admin = secrets.token_hex(12)
         self._server: NatsProcess | None = None
-        self._cause, self._obstacle, self._back_at = "", "", -math.inf
+        self._cause = ""
+        self._obstacle = ""
+        self._back_at = -math.inf
 
     async def __aenter__(self) -> Self:
         await self._start()
@@ -103,7 +107,8 @@ class EmbeddedBroker:
             await self._restart(f"turned connections away ({server.last_words or error})")
 
     async def _probe(self) -> OSError | None:
-        station, password = self._admitted.station, self._admitted.passwords[VIEWER]
+        station = self._admitted.station
+        password = self._admitted.passwords[VIEWER]
         invite = Invite((self._listen.local,), station, VIEWER, password, self._certificate.pin)
         try:
             async with asyncio.timeout(_PROBE_PATIENCE):

@@ -17,7 +17,8 @@ _ROUNDS = 101
 def mosquitto_files(
     credentials: Credentials, address: Address, tls: bool, folder: PurePath
 ) -> dict[str, str]:
-    topics, users = Topics(credentials.station), credentials.passwords
+    topics = Topics(credentials.station)
+    users = credentials.passwords
     config = [
         "# Written by multiop broker-config, which overwrites any change.",
         f"user {getpass.getuser()}",

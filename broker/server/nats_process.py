@@ -50,8 +50,10 @@ class NatsProcess:
             self.child = spawn([nats_server(), "-c", config], _SMALL_HEAP | os.environ)
         except OSError as error:
             raise _cannot_run(error.strerror or str(error)) from None
-        self._admin, self._log = admin, log
-        self._port, self._is_ready = 0, False
+        self._admin = admin
+        self._log = log
+        self._port = 0
+        self._is_ready = False
         self._troubles: deque[str] = deque(maxlen=1)
         self._reading = threading.Thread(target=self._read, daemon=True)
         self._reading.start()
@@ -84,7 +86,8 @@ class NatsProcess:
 
     async def _request(self, what: str, body: dict[str, object]) -> Any:
         """In NATS's own protocol, as the system's user."""
-        login, payload = {"user": ADMIN, "pass": self._admin, "verbose": False}, json.dumps(body)
+        login = {"user": ADMIN, "pass": self._admin, "verbose": False}
+        payload = json.dumps(body)
         async with asyncio.timeout(5):
             reader, writer = await asyncio.open_connection(LOOPBACK, self._port)
             try:

@@ -205,14 +205,16 @@ class Countries:
         )
 
     def _by_parts(self, parts: list[str]) -> Country | None:
-        digits, names = [part for part in parts[1:] if part.isdigit()], self.place_of(parts)
+        digits = [part for part in parts[1:] if part.isdigit()]
+        names = self.place_of(parts)
         if len(names) == 1 and digits:
             return self._in_call_area(names[0], digits[0])
         return next(filter(None, map(self._by_prefix, names)), None)
 
     def _in_call_area(self, call: str, digit: str) -> Country | None:
         """The letters after the call's own digit tell of its home, not of where it is now."""
-        home, match = self._by_prefix(call), _TO_CALL_AREA.fullmatch(call)
+        home = self._by_prefix(call)
+        match = _TO_CALL_AREA.fullmatch(call)
         if _US_CALL.match(call):
             return self._by_prefix(f"W{digit}")
         if home and home.prefix in _RUSSIA:
@@ -222,7 +224,8 @@ class Countries:
     def _by_prefix(self, call: str) -> Country | None:
         if call[:3] == "KG4" and len(call) not in (3, 5):
             call = "K4"  # Guantanamo Bay has only the calls with a two-letter suffix
-        prefix, prefixes = call[: self._longest.get(call[:2], 1)], self._prefixes
+        prefix = call[: self._longest.get(call[:2], 1)]
+        prefixes = self._prefixes
         while prefix and prefix not in prefixes:
             prefix = prefix[:-1]
         return prefixes.get(prefix)

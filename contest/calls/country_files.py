@@ -101,7 +101,8 @@ def _dat(lines: list[tuple[int, str]], source: str) -> Iterator[_Entity]:
             areas = _WRITELOG_AREAS.match(line.upper())
             if areas is None or entity is None:
                 continue
-            line, in_areas = areas[1], True
+            line = areas[1]
+            in_areas = True
         if entity is None:
             fields = [field.strip() for field in line.split(":")]
             if len(fields) < 9:

@@ -34,12 +34,14 @@ _LINE = re.compile(
 def run_example(contest: Contest, example: Example, countries: Countries) -> list[str]:
     """Each way in which the judge disagrees with the example."""
     call, *sent = example.station.upper().split() or [""]
-    own, overlay = typed_exchange(contest.exchange, sent), contest.overlay(example.overlay)
+    own = typed_exchange(contest.exchange, sent)
+    overlay = contest.overlay(example.overlay)
     years = next(
         ((c.first_year, c.last_year) for c in contest.categories if c.id == example.category), (0, _YEAR)
     )
     year = max(years[0], min(_YEAR, years[1]))
-    category, period = contest.category(example.category, year), contest.schedule.in_year(year)
+    category = contest.category(example.category, year)
+    period = contest.schedule.in_year(year)
     if "grid" in contest.exchange and not square_of(own.grid):
         raise InputError(f'station is "{example.station}"; give its call and its grid square')
     judge = Judge(
@@ -47,7 +49,8 @@ def run_example(contest: Contest, example: Example, countries: Countries) -> lis
             call, contest, category, period, countries, None, own.grid, example.band, overlay, area=own.area
         )
     )
-    differences, saturday = [], (period.start // 86400 + 5 - moment(period.start).weekday()) * 86400
+    differences = []
+    saturday = (period.start // 86400 + 5 - moment(period.start).weekday()) * 86400
     for line in example.log:
         words, _, expected = line.partition("=")
         qso = _qso(contest, category, words.strip(), saturday)
@@ -65,7 +68,8 @@ def run_example(contest: Contest, example: Example, countries: Countries) -> lis
 
 
 def _qso(contest: Contest, category: Category, line: str, saturday: int) -> Qso:
-    match, names = _LINE.fullmatch(line), [name for name in contest.exchange if name != "report"]
+    match = _LINE.fullmatch(line)
+    names = [name for name in contest.exchange if name != "report"]
     if match is None or match["band"] not in EDGES or len(match["exchange"].split()) != len(names):
         raise InputError(f'cannot read "{line}"; write "12:00 20m SIGNAL CALL {" ".join(names).upper()}"')
     if len(category.signals) > 1 and match["signal"] not in category.signals:

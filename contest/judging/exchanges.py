@@ -42,7 +42,8 @@ def received_words(entry: Entry, qso: Qso) -> Words:
 
 
 def _words(entry: Entry, fields: Sequence[str], exchange: Exchange, mode: str) -> Words:
-    zone, itu = zone_of(exchange.zone), itu_zone_of(exchange.itu)
+    zone = zone_of(exchange.zone)
+    itu = itu_zone_of(exchange.itu)
     is_phone = (cabrillo_mode(mode) if entry.contest.other_modes else entry.contest.mode) == "PH"
     words = {
         "report": exchange.report or ("59" if is_phone else "599"),
@@ -59,7 +60,9 @@ def _words(entry: Entry, fields: Sequence[str], exchange: Exchange, mode: str) -
 
 def is_sound(entry: Entry, words: Words, country: str | None) -> bool:
     """`country` is the sender's."""
-    serial, itu, area = words.get("serial", "1"), words.get("itu", "1"), words.get("area", "DX")
+    serial = words.get("serial", "1")
+    itu = words.get("itu", "1")
+    area = words.get("area", "DX")
     rules = [rule for rule in entry.contest.multipliers if rule.kind == "area"]
     if entry.contest.home:  # the others send DX, or their prefix
         rules = [

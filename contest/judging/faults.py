@@ -13,7 +13,8 @@ X_QSO = "Mark it X-QSO; never delete or retime a QSO."  # CQ WW XII.A
 
 def fault_of(entry: Entry, qso: Qso, band: str | None) -> tuple[str, str, str] | None:
     """The rule, message and remedy, if this is no contest QSO at all."""
-    contest, period = entry.contest, entry.period
+    contest = entry.contest
+    period = entry.period
     if band is None:
         message = f"{kilohertz(qso.frequency)} is in none of the contest's bands"
         return "out-of-band", message, f"If the frequency was logged wrongly, correct it. Otherwise: {X_QSO}"

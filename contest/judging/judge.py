@@ -74,7 +74,8 @@ class Judge:
         self.violations: list[Violation] = []
         self.warnings: list[LogWarning] = []
         self.clocks = {signal: SignalClock(signal, entry.category) for signal in entry.category.signals}
-        self._worth, self._band_of = Scorer(entry).worth, lru_cache(maxsize=4096)(entry.band_of)
+        self._worth = Scorer(entry).worth
+        self._band_of = lru_cache(maxsize=4096)(entry.band_of)
         self._operating = None
         if entry.overlay and entry.overlay.hours:
             self._operating = OperatingTime(entry.overlay.id.capitalize(), entry.overlay, entry.period)
@@ -90,7 +91,8 @@ class Judge:
         self.valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
 
     def probe(self, qso: Qso) -> Verdict:
-        entry, signals = self.entry, self.entry.category.signals
+        entry = self.entry
+        signals = self.entry.category.signals
         call = entry.contact(qso) if self._by_mode else qso.call
         band = self._band_of(qso.frequency)
         signal = (qso.signal if qso.signal in signals else signals[0]) if signals else band
@@ -106,7 +108,8 @@ class Judge:
         if band in self._limited_bands:
             warnings += beyond_region_limit(entry, qso)
         entered = entry.single_band in (None, band)  # CQ WW X.2: any other is logged, and not scored
-        raw_worth, late = worth if entered else _NOTHING, False
+        raw_worth = worth if entered else _NOTHING
+        late = False
         raw = self._raw.credit(band, call, raw_worth)
         if not (entered or entry.overlay):
             worth = _NOTHING
@@ -115,7 +118,9 @@ class Judge:
                 message = f"{entry.category.name} may operate {entry.category.hours} hours, and they are used"
                 violation = _violation(qso, band, signal, OPERATING_TIME, message, X_QSO)
                 return Verdict(qso, band, signal, raw, None, violation, warnings, late=True)
-            worth, late, warnings = _NOTHING, True, warnings + self._operating.warnings(qso)
+            worth = _NOTHING
+            late = True
+            warnings = warnings + self._operating.warnings(qso)
         is_alike = self._checked is self._raw and worth is raw_worth
         checked = raw if is_alike else self._checked.credit(band, call, worth)
         if signals:
@@ -158,16 +163,15 @@ class Judge:
             for v in removed
             if v.raw and v.band
         }
-        score, multipliers = (
-            self._checked.score(),
-            {m for credit in credits.values() for m in credit.multipliers},
-        )
+        score = self._checked.score()
+        multipliers = {m for credit in credits.values() for m in credit.multipliers}
         points = score.points + sum(credit.points for credit in credits.values())
         return points * (score.multipliers + len(multipliers)) - score.score
 
     def add(self, qso: Qso) -> Verdict:
         verdict = self.probe(qso)
-        band, signal = verdict.band or "", verdict.signal
+        band = verdict.band or ""
+        signal = verdict.signal
         call = self.entry.contact(qso) if self._by_mode else qso.call
         self.verdicts.append(verdict)
         self.warnings += verdict.warnings
@@ -192,7 +196,9 @@ class Judge:
 
     def undo(self) -> None:
         verdict = self.verdicts.pop()
-        qso, band, signal = verdict.qso, verdict.band or "", verdict.signal
+        qso = verdict.qso
+        band = verdict.band or ""
+        signal = verdict.signal
         call = self.entry.contact(qso)
         del self.warnings[len(self.warnings) - len(verdict.warnings) :]
         self._qsos -= not qso.x_qso
@@ -231,7 +237,8 @@ class Judge:
 
     def summary(self, latest: int | None = None) -> Summary:
         """With `latest`, only that many of the last violations and warnings are listed."""
-        entry, tail = self.entry, slice(-latest if latest else None, None)
+        entry = self.entry
+        tail = slice(-latest if latest else None, None)
         violating = self.violating[tail]
         return Summary(
             call=entry.call,

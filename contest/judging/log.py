@@ -29,7 +29,8 @@ class Log:
 
     def fill(self, qsos: dict[str, Qso]) -> None:
         """Replace the whole log."""
-        self._qsos, self._sound = qsos, 0
+        self._qsos = qsos
+        self._sound = 0
         self._places = sorted(place_of(key, qso) for key, qso in qsos.items())
 
     def get(self, key: str) -> Qso | None:

@@ -14,7 +14,9 @@ class OperatingTime:
     """
 
     def __init__(self, name: str, limit: Overlay | Category, period: Period) -> None:
-        self._name, self._limit, self._allowed = name, limit, limit.hours * 60
+        self._name = name
+        self._limit = limit
+        self._allowed = limit.hours * 60
         starts_with_first_qso = isinstance(limit, Category)
         break_before = limit.break_minutes if starts_with_first_qso else 0
         self._steps = [(period.start // 60 - 1 - break_before, 0)]

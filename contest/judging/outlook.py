@@ -16,11 +16,13 @@ Prospect = Literal["dupe", "new", "maybe", "multiplier", "not-workable"]
 
 
 def prospect(judge: Judge, call: str, received: Exchange, band: str, mode: str = "") -> Prospect:
-    entry, call = judge.entry, repaired_call(call)
+    entry = judge.entry
+    call = repaired_call(call)
     if entry.contest.needs_placing:
         received = entry.reader.received(call, received).exchange
     qso = Qso(0, EDGES[band][0], mode or entry.contest.mode, call, received)
-    country, guesses = entry.country_of(qso), [received]
+    country = entry.country_of(qso)
+    guesses = [received]
     areas = [rule for rule in entry.contest.multipliers if rule.kind == "area"]
     senders = [prefix for rule in areas for prefix in rule.by_country] or ["K", "VE"]
     if entry.bar_to(qso):

@@ -33,7 +33,8 @@ def try_remedies(judge: Judge, most_judged: int = _MOST_JUDGED) -> Trial:
     judge = judge.fork()
     if len(judge.violating) >= _FEWEST_FOR_MOSTLY and (warning := (yield from _mostly_violates(judge))):
         return {}, warning
-    score, count = judge.score, len(judge.violations)
+    score = judge.score
+    count = len(judge.violations)
     relabels: dict[Violation, tuple[str, int]] = {}
     later: list[Qso] = []
     for verdict in [each for each in reversed(judge.violating) if each.raw and len(judge.clocks) > 1]:
@@ -68,7 +69,8 @@ def tried_at_once(judge: Judge) -> tuple[Relabels, LogWarning | None]:
 
 def advised(judge: Judge, verdict: Verdict, now: float, relabels: Relabels) -> Violation | None:
     """The verdict's violation, with all that is worth doing about it."""
-    violation, qso = verdict.violation, verdict.qso
+    violation = verdict.violation
+    qso = verdict.qso
     if violation is None:
         return None
     remedy = violation.remedy
@@ -120,7 +122,9 @@ def _mostly_violates(judge: Judge) -> Generator[None, None, LogWarning | None]:
     claimed = sum(not verdict.qso.x_qso for verdict in judge.verdicts)
     if rules.total() * 2 <= claimed:
         return None
-    rule, signals, category = rules.most_common(1)[0][0], list(judge.clocks), judge.entry.category
+    rule = rules.most_common(1)[0][0]
+    signals = list(judge.clocks)
+    category = judge.entry.category
     message = f"{rules.total():,} of {claimed:,} QSOs violate, most of them as {rule}"
     if rule not in (*TIMER_RULES, "not-a-multiplier"):
         return LogWarning(
@@ -128,11 +132,13 @@ def _mostly_violates(judge: Judge) -> Generator[None, None, LogWarning | None]:
         )
     remedy = f"Check that the category is {category.name}, and the transmitter ids."
     if len(signals) == 2:
-        swapped, other = Judge(judge.entry), dict(zip(signals, reversed(signals), strict=True))
+        swapped = Judge(judge.entry)
+        other = dict(zip(signals, reversed(signals), strict=True))
         yield from _judge(
             swapped, (structs.replace(v.qso, signal=other.get(v.signal or "", "")) for v in judge.verdicts)
         )
-        left, gain = sum(each.rule != BLANK for each in swapped.violations), swapped.score - judge.score
+        left = sum(each.rule != BLANK for each in swapped.violations)
+        gain = swapped.score - judge.score
         cured = left * 10 <= rules.total() and gain > 0
         outcome = f"cures it: {left:,} are left, and it gains {gain:,}" if cured else "does not cure it"
         remedy += f" Swapping {listed(signals)} {outcome}."

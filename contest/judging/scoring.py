@@ -71,14 +71,14 @@ class Scorer:
     """Most QSOs are worth what an earlier one was: the same country and exchange on the same band."""
 
     def __init__(self, entry: Entry) -> None:
-        self._entry, kinds = entry, {rule.kind for rule in entry.contest.multipliers}
+        self._entry = entry
+        kinds = {rule.kind for rule in entry.contest.multipliers}
         self._locate = entry.countries.locate if entry.contest.needs_countries else lambda call: None
-        self._by_prefix, self._by_distance = (
-            bool(kinds & {"prefix", "area"}),
-            bool(entry.contest.points.another_each_km),
-        )
+        self._by_prefix = bool(kinds & {"prefix", "area"})
+        self._by_distance = bool(entry.contest.points.another_each_km)
         self._by_serial = "serial" in entry.contest.fields
-        self._by_sides, self._by_words = entry.contest.home is not None, entry.contest.needs_placing
+        self._by_sides = entry.contest.home is not None
+        self._by_words = entry.contest.needs_placing
         self._known: dict[object, Worth] = {}
 
     def worth(self, qso: Qso, band: str) -> Worth:
@@ -116,7 +116,8 @@ def _worth(entry: Entry, qso: Qso, band: str, country: Country | None) -> Worth:
 
 
 def _points(entry: Entry, qso: Qso, band: str, country: Country | None) -> int:
-    points, home = entry.contest.points, entry.home
+    points = entry.contest.points
+    home = entry.home
     factor = 2 if band in points.doubled_on else 1
     if points.society is not None and society_of(qso.received.itu):
         return factor * points.society

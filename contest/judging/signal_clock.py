@@ -39,7 +39,8 @@ class SignalClock(Struct, frozen=True):
         if self.bands and self.bands[-1] == band:
             return self
         kept = 0 if self.category.limits_changes else len(self.bands)
-        bands, starts = (*self.bands[kept:], band), (*self.starts[kept:], time - time % 60)
+        bands = (*self.bands[kept:], band)
+        starts = (*self.starts[kept:], time - time % 60)
         return SignalClock(self.signal, self.category, bands, starts)
 
     def before(self, time: int) -> "SignalClock":
@@ -53,7 +54,8 @@ class SignalClock(Struct, frozen=True):
         When another PC's clock is ahead, the log holds moves later than `time`. The QSO must then be
         legal both where its stamp sorts it and after those moves.
         """
-        stamped, latest = bisect_right(self.starts, time), self._stays(time)
+        stamped = bisect_right(self.starts, time)
+        latest = self._stays(time)
         return self._wait(latest, band, time) or (
             self._wait(stamped, band, time) if stamped < latest else None
         )
@@ -88,13 +90,15 @@ class SignalClock(Struct, frozen=True):
 
     def _changes(self, stays: int, time: float) -> int:
         """A change belongs to the clock hour of the later QSO. The first stay is no change."""
-        first, last = bisect_left(self.starts, _hour(time)), bisect_left(self.starts, _hour(time) + 3600)
+        first = bisect_left(self.starts, _hour(time))
+        last = bisect_left(self.starts, _hour(time) + 3600)
         return max(0, min(last, stays) - max(first, 1))
 
     def _wait(self, stays: int, band: str, time: float) -> Wait | None:
         if not stays or self.bands[stays - 1] == band:
             return None
-        present, category = spoken(self.bands[stays - 1]), self.category
+        present = spoken(self.bands[stays - 1])
+        category = self.category
         stake = (
             f"; one QSO elsewhere makes the entry {category.breach_makes}" if category.breach_makes else ""
         )

@@ -8,7 +8,9 @@ from contest.language import _
 from contest.text import counted
 from contest.times import countdown
 
-BLANK, MOSTLY_VIOLATES, OPERATING_TIME = "own-call", "mostly-violates", "operating-time"
+BLANK = "own-call"
+MOSTLY_VIOLATES = "mostly-violates"
+OPERATING_TIME = "operating-time"
 
 
 class Score(Struct, frozen=True):
@@ -53,7 +55,8 @@ class Episode(Struct, frozen=True):
 
     @property
     def when(self) -> str:
-        start, end = f"{self.first.time:%H:%M}", f"{self.last_time:%H:%M}"
+        start = f"{self.first.time:%H:%M}"
+        end = f"{self.last_time:%H:%M}"
         return f"{self.first.time:%a} {start}" + (f" to {end}" if end != start else "")
 
 

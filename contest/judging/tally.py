@@ -83,7 +83,8 @@ class Tally:
             self._multipliers.difference_update(credit.multipliers)
 
     def score(self) -> Score:
-        points, multipliers = sum(band.points for band in self._bands.values()), len(self._multipliers)
+        points = sum(band.points for band in self._bands.values())
+        multipliers = len(self._multipliers)
         return Score(points, multipliers, points * multipliers)
 
     def on_band(self, band: str, kinds: Iterable[str]) -> BandScore:

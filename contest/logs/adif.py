@@ -30,7 +30,8 @@ _TIME = re.compile(r"([01][0-9]|2[0-3]):?([0-5][0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"[0-9]{0,6}[.,]?[0-9]{1,9}")
 _MARKS = ("_CLAIMEDQSO", "_XQSO", "_X_QSO")
 """Each logger has a field of its own for the X-QSO mark."""
-_YES, _NO = ("1", "-1", "Y", "YES", "TRUE"), ("0", "N", "NO", "FALSE")
+_YES = ("1", "-1", "Y", "YES", "TRUE")
+_NO = ("0", "N", "NO", "FALSE")
 _USED = frozenset(
     [
         "CALL",
@@ -105,14 +106,16 @@ def parse_adif(text: str, source: str) -> Adif:
     """`text` has its line ends as they were saved, since they count in a field's length."""
     if len(text) > 5 * MAX_QSOS and text.upper().count("<EOR>") > MAX_QSOS:
         raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
-    adif, newline = Adif(source), "\n" if "\n" in text else "\r"
+    adif = Adif(source)
+    newline = "\n" if "\n" in text else "\r"
     fields: dict[str, str] = {}
     at = counted = 0
     line = 1
     while tag := _TAG.search(text, at):
         at = tag.end()
         if not fields:
-            line, counted = line + text.count(newline, counted, at), at
+            line = line + text.count(newline, counted, at)
+            counted = at
         if tag[3]:
             if fields and tag[3].upper() == "EOR":
                 adif.records.append(AdifRecord(line, fields))
@@ -122,7 +125,8 @@ def parse_adif(text: str, source: str) -> Adif:
             raise InputError(
                 f"{source} line {line}: {tag[1]} is over the limit of {MAX_LINE_LENGTH:,} characters"
             )
-        value, name = _value(text, at, int(tag[2])), tag[1].upper()
+        value = _value(text, at, int(tag[2]))
+        name = tag[1].upper()
         at += len(value)
         if name == "CALL" and name in fields:  # the last record lost its <EOR>; do not mix the two
             fields["DAMAGED"] = "it runs into the next record; add the missing <EOR>"
@@ -165,11 +169,13 @@ def qso_from_adif(
         raise UnreadableError(fields["DAMAGED"])
     if not get("CALL"):
         raise UnreadableError("it has no CALL")
-    start, end = _time(get("QSO_DATE"), get("TIME_ON", "TIME_OFF")), None
+    start = _time(get("QSO_DATE"), get("TIME_ON", "TIME_OFF"))
+    end = None
     if get("TIME_OFF"):
         with suppress(UnreadableError):
             end = _time(get("QSO_DATE_OFF", "QSO_DATE"), get("TIME_OFF"))
-    theirs, ours = get("SRX_STRING", "APP_N1MM_EXCHANGE1").split(), get("STX_STRING").split()
+    theirs = get("SRX_STRING", "APP_N1MM_EXCHANGE1").split()
+    ours = get("STX_STRING").split()
     their_number, our_number = (next(filter(_has_digit, reversed(words)), "") for words in (theirs, ours))
     zone = get("CQZ") if zone_of(get("CQZ")) else their_number or get("CQZ", "SRX")
     frequency, repairs = _hertz(get("FREQ"), get("BAND").lower())

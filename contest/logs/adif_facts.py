@@ -74,7 +74,8 @@ def adif_facts(adif: Adif, given: Given) -> LogFacts:
 
 
 def _read(adif: Adif) -> tuple[list[_Read], list[LogWarning]]:
-    everything, warnings = [], []
+    everything = []
+    warnings = []
     for order, record in enumerate(adif.records, 1):
         try:
             everything.append(_Read(qso_from_adif(record.fields, record.line, order), record.fields))

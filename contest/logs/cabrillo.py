@@ -72,7 +72,8 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
             except UnreadableError as error:
                 log.warn_of_line(number, str(error))
         elif tag:
-            started, ended = started or tag == "START-OF-LOG", ended or tag == "END-OF-LOG"
+            started = started or tag == "START-OF-LOG"
+            ended = ended or tag == "END-OF-LOG"
             if value:
                 log.address_lines += tag == "ADDRESS"
                 first, earlier = log.headers.setdefault(tag, (number, value))
@@ -140,14 +141,17 @@ def _time_of_day(word: str) -> int:
 
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
     """Finish reading a line, given the contest's exchange. A transmitter id that is not in `signals` stays as it is."""
-    words, plain = tuple(line.rest.split()), exchange[0] != "grid" and exchange[-1] != "area"
+    words = tuple(line.rest.split())
+    plain = exchange[0] != "grid" and exchange[-1] != "area"
     fields = exchange if plain else _fields(words, exchange, is_sent=True)
     width = len(fields)
-    sent, after = _exchange(fields, words[:width]), words[width + 1 :]
+    sent = _exchange(fields, words[:width])
+    after = words[width + 1 :]
     call = words[width] if after else ""
     fields = exchange if plain else _fields(after, exchange, is_sent=False)
     width = len(fields)
-    received, extra = _exchange(fields, after[:width]), after[width:]
+    received = _exchange(fields, after[:width])
+    extra = after[width:]
     if (
         not sent
         or not received
@@ -157,7 +161,8 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str
     ):
         layout = " ".join(exchange)
         raise UnreadableError(f'after the time it should have "own-call {layout} call {layout}"')
-    signal, number = signals.get(extra[0], extra[0]) if extra else "", line.number
+    signal = signals.get(extra[0], extra[0]) if extra else ""
+    number = line.number
     return Qso(
         line.time,
         line.frequency,

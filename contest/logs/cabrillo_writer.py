@@ -33,8 +33,11 @@ def cabrillo_text(judge: Judge, paperwork: Paperwork) -> str:
 
 
 def _headers(judge: Judge, paperwork: Paperwork) -> Iterator[tuple[str, str]]:
-    entry, category = judge.entry, judge.entry.category.cabrillo
-    spelled, bands, mode = partial(_spelled, entry), entry.contest.bands, entry.contest.mode
+    entry = judge.entry
+    category = judge.entry.category.cabrillo
+    spelled = partial(_spelled, entry)
+    bands = entry.contest.bands
+    mode = entry.contest.mode
     yield from {
         "START-OF-LOG": "3.0",
         "CONTEST": entry.contest.id.upper(),
@@ -73,7 +76,8 @@ def _location(entry: Entry, paperwork: Paperwork) -> str:
 
 
 def qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
-    qso, signals = verdict.qso, entry.category.signals
+    qso = verdict.qso
+    signals = entry.category.signals
     sent, received = (
         " ".join(f"{_word(word):<3}" for word in words.values())
         for words in (sent_words(entry, paperwork, qso), received_words(entry, qso))
@@ -109,7 +113,8 @@ def respellings(entry: Entry, paperwork: Paperwork) -> Iterator[tuple[str, str, 
 
 def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     """What the robot would reject, and what the committee would remove."""
-    entry, operators = judge.entry, operators_of(judge, paperwork)
+    entry = judge.entry
+    operators = operators_of(judge, paperwork)
     claimed = [verdict.qso for verdict in judge.verdicts if not verdict.qso.x_qso]
     if not claimed:
         yield "the log has no QSOs"

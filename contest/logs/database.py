@@ -91,7 +91,8 @@ def row_from(names: Sequence[str], raw: Sequence[object]) -> Row:
 
 
 def qso_of(row: Row) -> Qso:
-    time, call = read_time(row["ts"]), tidy_call(row["call"])
+    time = read_time(row["ts"])
+    call = tidy_call(row["call"])
     if not time or not call:
         raise UnreadableError("it has no time or no call")
     zone, serial, sent = (next(iter(row[name].split()), "") for name in ("zn", "nr", "sentnr"))
@@ -167,7 +168,8 @@ def _choose(log: Cabrillo, rows: list[Row], given: Given) -> tuple[Contest, Peri
         except UnreadableError:
             unreadable[row["contestnr"], row["contestname"]] += 1
     found: dict[tuple[str, int], tuple[Contest, Period, list[tuple[Row, Qso]]]] = {}
-    names, lost = [], 0
+    names = []
+    lost = 0
     for (number, name), reads in logs.items():
         middle = reads[len(reads) // 2][1]
         names.append(f"{name or 'unnamed'} {moment(middle.time).year} ({counted(len(reads), 'QSO')})")

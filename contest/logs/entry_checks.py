@@ -105,9 +105,11 @@ def _serials(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
     for qso in qsos:
         if qso.sent.serial.isdecimal():
             series[band_of(qso.frequency) if entry.category.serials_by_band else None].append(qso)
-    repeated, strays = [], []
+    repeated = []
+    strays = []
     for each in series.values():
-        numbers, given_to = [int(qso.sent.serial) for qso in each], dict[int, str]()
+        numbers = [int(qso.sent.serial) for qso in each]
+        given_to = dict[int, str]()
         for place, (qso, number) in enumerate(zip(each, numbers, strict=True)):
             if given_to.setdefault(number, qso.call) != qso.call:
                 repeated.append(qso)

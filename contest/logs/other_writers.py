@@ -25,9 +25,12 @@ def adif_text(judge: Judge, paperwork: Paperwork) -> str:
 
 def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
     """The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
-    entry, qso = judge.entry, verdict.qso
-    sent, signals = sent_exchange(entry, paperwork, qso), entry.category.signals
-    ours, theirs = sent_words(entry, paperwork, qso), received_words(entry, qso)
+    entry = judge.entry
+    qso = verdict.qso
+    sent = sent_exchange(entry, paperwork, qso)
+    signals = entry.category.signals
+    ours = sent_words(entry, paperwork, qso)
+    theirs = received_words(entry, qso)
     fields = {
         "CALL": qso.call,
         "QSO_DATE": f"{moment(qso.time):%Y%m%d}",
@@ -67,11 +70,13 @@ def _adif_fields(fields: dict[str, str]) -> str:
 
 def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> str:
     """`positions` has one name for each verdict."""
-    entry, text = judge.entry, io.StringIO()
+    entry = judge.entry
+    text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     writer.writerow(_COLUMNS.split())
     for verdict, position in zip(judge.verdicts, positions, strict=True):
-        qso, credit = verdict.qso, verdict.checked
+        qso = verdict.qso
+        credit = verdict.checked
         exchanges = (sent_words(entry, paperwork, qso), received_words(entry, qso))
         row = [f"{moment(qso.time):%Y-%m-%d}", f"{moment(qso.time):%H:%M:%S}", verdict.band or ""]
         row += [f"{qso.frequency / 1000:.2f}", qso.mode, qso.call]

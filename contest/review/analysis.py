@@ -95,7 +95,8 @@ class Analyst:
     """Is given the verdicts one at a time, in order, so that the coordinator can pause between them."""
 
     def __init__(self, judge: Judge) -> None:
-        self._judge, self._entry = judge, judge.entry
+        self._judge = judge
+        self._entry = judge.entry
         self._begin()
 
     def _begin(self) -> None:
@@ -121,8 +122,12 @@ class Analyst:
         return verdicts[self._seen :]
 
     def add(self, verdict: Verdict) -> None:
-        self._seen, self._last = self._seen + 1, verdict
-        qso, band, signal, credit = verdict.qso, verdict.band, verdict.signal, verdict.checked
+        self._seen = self._seen + 1
+        self._last = verdict
+        qso = verdict.qso
+        band = verdict.band
+        signal = verdict.signal
+        credit = verdict.checked
         if band is None or signal is None or qso.time not in self._entry.period:
             return
         start = qso.time // 3600 * 3600

@@ -24,7 +24,8 @@ def read_other_logs(folder: Path, entry: Entry) -> tuple[dict[str, list[Qso]], l
     if not folder.is_dir():
         raise InputError(f"--against: {folder} is not a folder; name one that holds other stations' logs")
     logs: defaultdict[str, list[Qso]] = defaultdict(list)
-    skipped, given = [], Given(entry.contest, entry.category.id, entry.period.start)
+    skipped = []
+    given = Given(entry.contest, entry.category.id, entry.period.start)
     for path in sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")):
         try:
             facts = read_facts(path, given, entry.countries)
@@ -56,14 +57,19 @@ def read_other_logs(folder: Path, entry: Entry) -> tuple[dict[str, list[Qso]], l
 
 def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> None:
     """Adds what is found to the summary's violations, and takes it off its checked score."""
-    entry, matcher = judge.entry, Matcher(judge, logs)
+    entry = judge.entry
+    matcher = Matcher(judge, logs)
     valid = [verdict for verdict in judge.verdicts if verdict.checked]
     faults = {id(verdict): fault for verdict in valid if (fault := matcher.fault(verdict.qso))}
     sound = {(verdict.band, entry.contact(verdict.qso)) for verdict in valid if id(verdict) not in faults}
-    tally, found, penalties = Tally(), [], []
+    tally = Tally()
+    found = []
+    penalties = []
     for verdict in valid:
-        qso, band = verdict.qso, verdict.band or ""
-        worth, contact = judge.scoring_worth(verdict), entry.contact(qso)
+        qso = verdict.qso
+        band = verdict.band or ""
+        worth = judge.scoring_worth(verdict)
+        contact = entry.contact(qso)
         if id(verdict) not in faults:
             tally.add(band, contact, tally.credit(band, contact, worth))
         elif (band, contact) not in sound:  # beside a good QSO it is only a dupe, and costs nothing

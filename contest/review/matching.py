@@ -28,7 +28,8 @@ class Matcher:
     """Pairs our QSOs with theirs: first where both calls are right, then where one of them is nearly right."""
 
     def __init__(self, judge: Judge, logs: dict[str, list[Qso]]) -> None:
-        self._entry, self._logs = judge.entry, logs
+        self._entry = judge.entry
+        self._logs = logs
         self._pairs: dict[int, _Theirs] = {}
         self._taken: set[_Theirs] = set()
         self._ours: defaultdict[tuple[str | None, int], list[Qso]] = defaultdict(list)
@@ -137,6 +138,7 @@ def _within(one: str, other: str, slips: int) -> bool:
     start = next(
         (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), min(len(one), len(other))
     )
-    one, other = one[start:], other[start:]
+    one = one[start:]
+    other = other[start:]
     ways = [(one[1:], other[1:]), (one[1:], other), (one, other[1:]), (one[1:2] + one[:1] + one[2:], other)]
     return any(_within(a, b, slips - 1) for a, b in ways)

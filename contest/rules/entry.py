@@ -126,7 +126,8 @@ class Entry(Struct, frozen=True, dict=True):
         for limit in self.contest.region_limits:
             if self.home is None or self.home.itu_region != limit.region or band_of(hertz) != limit.band:
                 continue
-            below, above = hertz < limit.below_khz * 1000, hertz > limit.above_khz * 1000
+            below = hertz < limit.below_khz * 1000
+            above = hertz > limit.above_khz * 1000
             if (below or above) and not is_nominal(hertz):
                 edge = f"below {limit.below_khz}" if below else f"above {limit.above_khz}"
                 rule = f" (rule {limit.section})" if limit.section else ""

@@ -37,10 +37,8 @@ class Weekend(Struct, frozen=True, kw_only=True):
     saturday: _Week = 0
 
     def saturday_in(self, year: int) -> date:
-        weeks, which = (
-            calendar.Calendar().monthdayscalendar(year, self.month),
-            self.full_weekend or self.saturday,
-        )
+        weeks = calendar.Calendar().monthdayscalendar(year, self.month)
+        which = self.full_weekend or self.saturday
         days = [week[5] for week in weeks if week[5] and (week[6] or self.saturday)]
         return date(year, self.month, days[which - 1 if which > 0 else which])
 

@@ -29,7 +29,8 @@ def whereabouts(contest: Contest, countries: Countries, call: str, area: str) ->
     if is_afloat_or_aloft(call):
         return None
     owners = (area_given(rule, countries, call, area)[1] for rule in contest.multipliers if rule.by_country)
-    owner, country = next(filter(None, owners), None), countries.locate(call)
+    owner = next(filter(None, owners), None)
+    country = countries.locate(call)
     return countries.with_prefix(owner) if owner and (country is None or country.prefix != owner) else country
 
 

@@ -22,9 +22,11 @@ class Admission:
         self._refused: dict[str, tuple[float, Sentence]] = {}
 
     def admit(self, topic: str, size: int) -> bool:
-        user, now = self._topics.user_in(topic), time.monotonic()
+        user = self._topics.user_in(topic)
+        now = time.monotonic()
         if int(now) != self._second:
-            self._second, self._counts = int(now), {}
+            self._second = int(now)
+            self._counts = {}
         count = self._counts[user] = self._counts.get(user, 0) + 1
         if size > MAX_NODE_MESSAGE_BYTES:
             self._refused[user] = now, _TOO_LARGE

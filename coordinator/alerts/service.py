@@ -34,7 +34,9 @@ class AlertService:
         self.alerts.begin(incidents, self._acknowledged)
 
     def update(self, permits: Snapshot, others: list[Cause]) -> None:
-        now, clock, log = time.monotonic(), self._clock.now(), self._log
+        now = time.monotonic()
+        clock = self._clock.now()
+        log = self._log
         self.alerts.update(permits, now, clock, others)
         if log.judged and log.revision != self._revision:
             self._revision = log.revision
@@ -66,7 +68,8 @@ class AlertService:
 
     async def save(self) -> None:
         """With a full disk they stay in memory, and are tried again."""
-        incidents, acknowledged = self.alerts.incidents, self.alerts.acknowledged
+        incidents = self.alerts.incidents
+        acknowledged = self.alerts.acknowledged
         with suppress(DiskError):
             if unsaved := list(incidents.unsaved.values()):
                 await self._store.in_turn(self._store.save_incidents, unsaved)

@@ -83,13 +83,15 @@ class Alerts:
             standing = self._standing.setdefault(
                 (cause.kind, cause.positions), _Standing(cause, now, clock, now)
             )
-            standing.cause, standing.seen = cause, now
+            standing.cause = cause
+            standing.seen = now
             standing.raised = now - standing.began >= cause.delay
             if standing.raised and cause.severity == "alarm":
                 self.incidents.note_alarm(self._alert(standing), clock)
 
     def _alert(self, standing: _Standing) -> Alert:
-        cause, since = standing.cause, moment(standing.since)
+        cause = standing.cause
+        since = moment(standing.since)
         seen = cause.id in self.acknowledged
         words = None if isinstance(cause.words, str) else cause.words
         return Alert(cause.kind, cause.positions, cause.message, cause.severity, since, cause.id, seen, words)

@@ -30,7 +30,8 @@ def _retimed(log: StationLog) -> Iterator[LogWarning]:
     }
     if not moved:
         return
-    judge, vanished = Judge(log.judge.entry), []
+    judge = Judge(log.judge.entry)
+    vanished = []
     before = {
         key: structs.replace(v.qso, time=first[key]) if key in moved else v.qso for key, v in now.items()
     }
@@ -68,7 +69,8 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
         return " ".join([qso.call, *received_words(entry, tidied(qso, entry.reader)).values()])
 
     for key in sorted(edited, key=lambda key: at_the_end[key].at):
-        then, qso = at_the_end[key].qso, log.ledger.qso(key)
+        then = at_the_end[key].qso
+        qso = log.ledger.qso(key)
         if then and qso and not qso.x_qso and (was := words(tidied(then, entry.reader))) != words(qso):
             message = f"{was} at {date_and_time(qso.time)} became {words(qso)} after the end"
             yield LogWarning(
@@ -81,9 +83,12 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
 
 def edits_to_make(log: StationLog) -> list[str]:
     """What the captain's marks say and the loggers do not, so that their own files would differ."""
-    ledger, edits = log.ledger, []
+    ledger = log.ledger
+    edits = []
     for key in dict.fromkeys(mark.key for mark in ledger.marks.values() if mark.key in ledger):
-        ours, theirs, first = ledger.qso(key), ledger.last(key).qso, ledger.first(key)[1].qso
+        ours = ledger.qso(key)
+        theirs = ledger.last(key).qso
+        first = ledger.first(key)[1].qso
         if ours and theirs and first:
             which = f"{ours.call} of {hhmm(ours.time)}" + (
                 f" at {ledger.position(key)}" if ledger.position(key) else ""

@@ -97,7 +97,8 @@ def import_log(
 
 
 def _read(entry: Entry, path: Path, options: Options) -> LogFacts:
-    category, call = entry.category, tidy_call(options.call or "") or None
+    category = entry.category
+    call = tidy_call(options.call or "") or None
     if options.signal is not None and options.signal not in category.signals:
         raise InputError(
             f'--signal is "{options.signal}"; {category.name} has {listed(category.signals) or "only bands"}'
@@ -127,7 +128,10 @@ class _Import:
         facts: LogFacts,
         is_ours: IsOurs | None,
     ) -> None:
-        self._entry, self._path, self._options, self._now = entry, path, options, now
+        self._entry = entry
+        self._path = path
+        self._options = options
+        self._now = now
         stored = list(store.records())
         self.log = StationLog(entry, stored, store.orders(), is_ours)
         self.size_before = len(self.log)
@@ -231,7 +235,8 @@ class _Import:
 
     def _compare_the_rest(self) -> None:
         """What the file lacks is removed only if the file looks like the whole of its positions' log."""
-        pairing, keys = self._pairing, self._pairing.only_here()
+        pairing = self._pairing
+        keys = self._pairing.only_here()
         minutes = [qso.time // 60 for qso in pairing.qsos]
         within = {key for key in keys if minutes[0] <= pairing.present[key].time // 60 <= minutes[-1]}
         is_whole = len(keys) - len(within) <= _FEW and len(within) <= max(_FEW, len(minutes) / 4)

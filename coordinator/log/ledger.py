@@ -116,8 +116,10 @@ class Ledger:
         return qso
 
     def _as_recorded(self, key: str) -> Qso | None:
-        last, origin = self.last(key), self._origin(key).first
-        qso, first = last.qso, origin.qso
+        last = self.last(key)
+        origin = self._origin(key).first
+        qso = last.qso
+        first = origin.qso
         if qso is None or first is None or self.stand_ins.is_superseded(key):
             return None
         if origin.action != "add":

@@ -27,7 +27,8 @@ class Pairing:
 
     def __init__(self, log: StationLog, records: Iterable[tuple[Stream, Record]], qsos: list[Qso]) -> None:
         ledger = log.ledger
-        self._ledger, self._entry = ledger, log.judge.entry
+        self._ledger = ledger
+        self._entry = log.judge.entry
         self.present = {key: qso for key in ledger if (qso := ledger.qso(key))}
         self._versions: defaultdict[str, list[tuple[str, Qso]]] = defaultdict(list)
         for _, record in records:
@@ -87,7 +88,8 @@ class Pairing:
     def _edited(self) -> Iterator[tuple[tuple[int, ...], int, str]]:
         """QSOs that only one side has, and that differ in just their call, their band or their time."""
         taken = set(self.keys.values())
-        by_minute, by_call = defaultdict[int, list[str]](list), defaultdict[str, list[str]](list)
+        by_minute = defaultdict[int, list[str]](list)
+        by_call = defaultdict[str, list[str]](list)
         for key, qso in self.present.items():
             if key not in taken:
                 by_minute[qso.time // 60].append(key)
@@ -110,7 +112,8 @@ class Pairing:
 
     def _steady_offset(self, qsos: list[Qso]) -> int:
         """Nought, unless most QSOs that both sides have are the same number of minutes apart."""
-        shifts, comparable = Counter[int](), 0
+        shifts = Counter[int]()
+        comparable = 0
         for qso in qsos:
             known = (
                 k

@@ -24,7 +24,9 @@ from system.running import next_tick
 
 _SLICE = 20
 """QSOs judged before permits get a turn."""
-_LATEST_FINDINGS, _RECENT_QSOS, _VERDICTS_A_MESSAGE = 50, 50, 200
+_LATEST_FINDINGS = 50
+_RECENT_QSOS = 50
+_VERDICTS_A_MESSAGE = 200
 _MOST_UNSTORED = 20_000
 _MOST_TRIED = 100_000
 
@@ -47,13 +49,18 @@ class LogService(StationLog):
         """Each is given a QSO as it was, and as it is now."""
         self.on_record: Callable[[Stream, Record], None] = lambda stream, record: None
         self._undeleted = self.ledger.progress(UNDELETED).stored
-        self._store, self._acknowledge, self._on_judged = store, acknowledge, on_judged
+        self._store = store
+        self._acknowledge = acknowledge
+        self._on_judged = on_judged
         self._unstored: dict[tuple[Stream, int], Record] = {}
-        self._digest, self._digests = digest_of(self.ledger.marks.values()), dict[Stream, int | None]()
+        self._digest = digest_of(self.ledger.marks.values())
+        self._digests = dict[Stream, int | None]()
         self._restored: list[GivenOrder] = []
         self._tried: tuple[int, tuple[Relabels, LogWarning | None]] | None = None
         self._unjudged: dict[str, None] = {}
-        self._arrived, self._changed, self._settled = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._arrived = asyncio.Event()
+        self._changed = asyncio.Event()
+        self._settled = asyncio.Event()
         self.revision = self._summarised = time.time_ns() // 10**6  # so that no two runs share one
         self._renew_view()
         self.summary()
@@ -96,7 +103,8 @@ class LogService(StationLog):
         """For the log as it is when this is called. They are tried in slices, for the permits' sake."""
         await self.settled()
         if self._tried is None or self._tried[0] != self.revision:
-            revision, trial = self.revision, try_remedies(self.judge, _MOST_TRIED)
+            revision = self.revision
+            trial = try_remedies(self.judge, _MOST_TRIED)
             try:
                 while True:
                     next(trial)
@@ -123,7 +131,8 @@ class LogService(StationLog):
     def summary(self) -> Summary:
         """With the latest findings only. While the log is being judged again, it is the last whole one."""
         if self._settled.is_set() and self._summarised != self.revision:
-            judge, places = self.judge, self.places(_RECENT_QSOS)
+            judge = self.judge
+            places = self.places(_RECENT_QSOS)
             self._summary, self._summarised = judge.summary(_LATEST_FINDINGS), self.revision
             advise(self._summary, judge, self._clock.now(), {}, None)
             self.counts = len(judge.violations), len(judge.warnings)
@@ -199,7 +208,8 @@ class LogService(StationLog):
                 self._judge_some()
             self._changed.clear()
             self._renew_view()
-            keys, self._unjudged = list(self._unjudged), {}
+            keys = list(self._unjudged)
+            self._unjudged = {}
             batches = (keys[at : at + _VERDICTS_A_MESSAGE] for at in range(0, len(keys), _VERDICTS_A_MESSAGE))
             self._on_judged([self._verdicts(batch) for batch in batches])
 

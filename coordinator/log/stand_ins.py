@@ -18,7 +18,8 @@ _SAME_WITHIN = 2
 """Minutes. A file may give a QSO's start where its logger announced the end."""
 _PASSED_ON_WITHIN = 6
 _SIMILAR = 0.7
-_COPIES, _DIGITAL = ("file-", "hand-"), "wsjtx-"
+_COPIES = ("file-", "hand-")
+_DIGITAL = "wsjtx-"
 
 
 def is_same_qso(one: Qso, other: Qso, within: int = _SAME_WITHIN) -> bool:
@@ -38,7 +39,8 @@ def is_similar(call: str, other: str) -> bool:
 class StandIns:
     def __init__(self, versions: Callable[[str], Iterable[Qso]], was_added: Callable[[str], bool]) -> None:
         """`versions` gives what a key's QSO was at first, and is now; `was_added`, whether its adding was heard."""
-        self._versions, self._was_added = versions, was_added
+        self._versions = versions
+        self._was_added = was_added
         self._keys_of_call: dict[str, tuple[str, ...]] = {}
         self._copies: dict[str, Record] = {}
         self._copies_at: defaultdict[int, list[str]] = defaultdict(list)
@@ -48,16 +50,15 @@ class StandIns:
 
     def add(self, record: Record) -> list[str]:
         """Returns the other keys whose QSOs it may change."""
-        key, minutes = record.key, set[int]()
+        key = record.key
+        minutes = set[int]()
         if key.startswith(_COPIES) and record.qso and record.action == "add":
             self._copies[key] = record
             self._copies_at[record.qso.time // 60].append(key)
             minutes.add(record.qso.time // 60)
         elif record.was:
-            minute, was = (
-                record.was.time // 60,
-                Was(repaired_call(record.was.call), record.was.time, record.was.band),
-            )
+            minute = record.was.time // 60
+            was = Was(repaired_call(record.was.call), record.was.time, record.was.band)
             known = self._corrections[minute].get(key)
             if known is None or (record.at, record.seq) < (known[1].at, known[1].seq):
                 self._corrections[minute][key] = was, record
@@ -82,7 +83,8 @@ class StandIns:
     def is_superseded(self, key: str) -> bool:
         if key.startswith(_DIGITAL):
             return self._was_passed_on(key)
-        qso, rank = self._copies[key].qso if key in self._copies else None, key.rpartition("-")[2]
+        qso = self._copies[key].qso if key in self._copies else None
+        rank = key.rpartition("-")[2]
         if qso is None:
             return False
         corrections = self._corrections.get(qso.time // 60, ())

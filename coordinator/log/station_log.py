@@ -19,7 +19,8 @@ from coordinator.storage.streams import IMPORTED, Stream
 
 def marks_in(orders: Iterable[GivenOrder]) -> Iterator[Mark]:
     for number, given in enumerate(orders):
-        order, at = given.order, given.at or seconds_of(given.time) * 1000 + number % 1000
+        order = given.order
+        at = given.at or seconds_of(given.time) * 1000 + number % 1000
         if order.key and order.action in ("x-qso", "claim", "relabel"):
             yield Mark(order.id, at, order.action, order.key, order.signal)  # type: ignore[arg-type]
 
@@ -76,7 +77,8 @@ class StationLog(Log):
         return stream == IMPORTED or not first.relayed
 
     def logged(self, key: str, verdict: Verdict, now: float, relabels: Relabels | None = None) -> LoggedQso:
-        qso, credit = verdict.qso, verdict.checked
+        qso = verdict.qso
+        credit = verdict.checked
         exchange = (getattr(qso.received, name) for name in self.judge.entry.fields_of(qso))
         return LoggedQso(
             key=key,

@@ -57,7 +57,8 @@ class Timing:
             self._x_qsos[key] = qso.time
         if qso is None or qso.x_qso:
             return
-        first, last = ledger.first(key)[1], ledger.last(key)
+        first = ledger.first(key)[1]
+        last = ledger.last(key)
         if not qso.signal and len(self._log.judge.clocks) > 1:
             self._set_aside[key] = qso.time
         retimed = first.qso is not None and first.qso.time != qso.time
@@ -74,7 +75,8 @@ class Timing:
         self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
         self._x_qsos = {key: time for key, time in self._x_qsos.items() if time > forgotten}
         self._misdated = {key: each for key, each in self._misdated.items() if each.stamp > forgotten}
-        new, self._new = sorted(self._new, key=lambda pair: pair[1].at), []
+        new = sorted(self._new, key=lambda pair: pair[1].at)
+        self._new = []
         for stream, record in new:
             position = position_of(stream, record)
             self._wrong_logs.pop(position, None)
@@ -123,7 +125,9 @@ class Timing:
         minute = min([*self._set_aside.values(), *self._x_qsos.values()]) // 60 * 60
         clocks = {signal: each.before(minute) for signal, each in clocks.items()}
         for key, verdict in self._log.since(minute):
-            clock, band, time = clocks.get(verdict.signal or ""), verdict.band or "", verdict.qso.time
+            clock = clocks.get(verdict.signal or "")
+            band = verdict.band or ""
+            time = verdict.qso.time
             counts = verdict.checked is not None or _is_early(verdict) or (key in self._x_qsos and bool(band))
             slot = entry.slot(band, verdict.qso.mode)
             if clock and counts and key not in self._set_aside:
@@ -132,7 +136,8 @@ class Timing:
         return clocks
 
     def _last_stamps(self) -> dict[str, int]:
-        log, stamps = self._log, {}
+        log = self._log
+        stamps = {}
         for signal in log.judge.clocks:
             for verdict in reversed(log.judge.valid_of_signal[signal]):
                 key = log.key_of(verdict)

@@ -73,7 +73,9 @@ class Arbiter:
         replaying: bool = False,
     ) -> None:
         """`now` is monotonic, and `clock` is the time of day. When `replaying`, a minute is the contest's."""
-        self._entry, self._positions, self._sites = entry, positions, {} if sites is None else sites
+        self._entry = entry
+        self._positions = positions
+        self._sites = {} if sites is None else sites
         self._authority = Authority(book, run, now)
         self._seating = Seating(entry, book.claims, now)
         self._orders = StandingOrders(book.stops, dict(book.moves), dict(book.allowances), dict(book.plan))
@@ -82,7 +84,8 @@ class Arbiter:
             self.stop()
         self._tracker = Tracker(entry, positions, self._sites, self._orders, self._seating)
         self._saved = self._offered = book
-        self._started, self._replaying = False, replaying
+        self._started = False
+        self._replaying = replaying
         self._decided = 0
         self.partnership = Partnership(
             self._authority, self._seating, self._tracker, self._orders, self._set_time
@@ -91,7 +94,8 @@ class Arbiter:
         self._tracker.restore(book)
 
     def _set_time(self, now: float, clock: float) -> None:
-        self._now, self._clock = now, clock
+        self._now = now
+        self._clock = clock
         self._authority.note_time(now, clock, self._decided)
         self._tracker.set_time(clock if self._replaying else now, clock)
 
@@ -104,7 +108,8 @@ class Arbiter:
     def on_report(self, position: str, report: Report, now: float, clock: float) -> tuple[Decisions, bool]:
         """The decisions that the report calls for, and whether it was news. Most are only heartbeats."""
         self._set_time(now, clock)
-        authority, known = self._authority, self._seating.find(position, report.run)
+        authority = self._authority
+        known = self._seating.find(position, report.run)
         gist, bands, before = (known.gist(now), known.bands, known.report) if known else (None, set(), None)
         missed = known is None or self._may_have_missed(known, report)
         seat = self._seating.seat_for(position, report, now, authority.run, self._decided)
@@ -273,7 +278,8 @@ class Arbiter:
 
     def unsaved(self) -> PermitBook | None:
         """The book, if it must be written. Call `saved` once it is on disk."""
-        authority, orders = self._authority, self._orders
+        authority = self._authority
+        orders = self._orders
         if authority.has_spare and authority.leading and not authority.missing:
             authority.gated_nodes = self._seating.gated_nodes()
         book = PermitBook(
@@ -301,7 +307,8 @@ class Arbiter:
         return self._offered
 
     def saved(self, book: PermitBook) -> None:
-        self._saved, self._started = book, True
+        self._saved = book
+        self._started = True
 
     # Decisions
 
@@ -541,7 +548,8 @@ class Arbiter:
         grant = seat.grant if seat.grant and not seat.grant.assumed else None
         permit = grant.permit if grant and not grant.withdrawn else None
         withdrawn = grant.permit if grant and grant.withdrawn else None
-        signal, refusal = self._facts.signal_of(seat.position), seat.refusal
+        signal = self._facts.signal_of(seat.position)
+        refusal = seat.refusal
         if seat.position in self._authority.awaited and not seat.seen:
             signal = seat.report.signal
         role = self._role_of(seat.position)
@@ -567,7 +575,8 @@ class Arbiter:
         if grant and permit:
             grant.renew(seat.heard)
         self._decided += 1
-        seat.told, seat.told_at = told, self._now
+        seat.told = told
+        seat.told_at = self._now
         settings = self._facts.settings(seat.position)
         return Decision(
             stamp=Stamp(self._authority.term, self._saved.revision, self._authority.run, self._decided),

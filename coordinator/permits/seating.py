@@ -62,7 +62,9 @@ class Seating:
         if report.asking and not seat.asking:
             seat.asked_at = now
         seat.caught_up = seat.caught_up and seat.online(now)
-        seat.report, seat.heard, seat.patience = report, now, 0 if report.leaving else OFFLINE_AFTER
+        seat.report = report
+        seat.heard = now
+        seat.patience = 0 if report.leaving else OFFLINE_AFTER
         seat.band = self._entry.band_of(report.frequency) if report.frequency else None
         if self._entry.contest.other_modes and report.frequency:
             seat.mode = mode_on(report.frequency, report.mode, self._entry.contest.modes)
@@ -75,7 +77,8 @@ class Seating:
     def settle(self, seat: Seat, now: float, decided: int, roll_call: bool) -> None:
         """Act on what a node that follows this coordinator says about its gate."""
         assert seat.report and seat.seen
-        held, grant = seat.report.permit, seat.grant
+        held = seat.report.permit
+        grant = seat.grant
         if seat.closed and grant and seat.seen >= grant.since:
             seat.grant = None
         elif held and (grant is None or grant.assumed):
@@ -91,14 +94,16 @@ class Seating:
 
     def _adopt(self, seat: Seat, grant: Grant, expected: bool) -> None:
         """Take over a permit from an earlier run. One that the captain released is withdrawn instead."""
-        signal, band = grant.permit.signal, grant.permit.band
+        signal = grant.permit.signal
+        band = grant.permit.band
         rivals = [s for s in self.seats if s is not seat and s.grant and s.grant.conflicts(signal, band)]
         grant.withdrawn = not expected or any(s.grant and not s.grant.assumed for s in rivals)
         if seat.grant and seat.grant.conflicts(signal, band) and not grant.withdrawn:
             for rival in rivals:  # a partner's claim: it cannot have had the permit that this node has
                 rival.grant = None
         self.changes += 1
-        seat.grant, seat.last_band = grant, band
+        seat.grant = grant
+        seat.last_band = band
         seat.claim = seat.claim_for(signal, band, grant.permit.lease)
 
     def release(self, position: str, now: float) -> None:
@@ -126,7 +131,9 @@ class Seating:
             seat.wants = None  # The other coordinator has answered what was asked for before.
             seat.patience = min(seat.patience, _PATIENCE_AT_A_ROLL_CALL)
             if seat.grant:
-                seat.grant.assumed, seat.grant.since, seat.grant.withdrawn = True, 0, False
+                seat.grant.assumed = True
+                seat.grant.since = 0
+                seat.grant.withdrawn = False
 
     def tidy(self, now: float) -> None:
         for key, seat in list(self._seats.items()):

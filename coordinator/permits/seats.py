@@ -202,7 +202,8 @@ class Seat:
         return {self.band, self.grant.permit.band} if self.grant else {self.band}
 
     def gist(self, now: float) -> Gist | None:
-        report, until = self.report, self.refusal and self.refusal.until
+        report = self.report
+        until = self.refusal and self.refusal.until
         if report is None:
             return None
         return Gist(

@@ -20,7 +20,8 @@ class PermitService:
     def __init__(
         self, station: Station, store: Store, clock: Clock, send: Callable[[str, Decision], None]
     ) -> None:
-        run, now = secrets.token_hex(6), time.monotonic()
+        run = secrets.token_hex(6)
+        now = time.monotonic()
         self.arbiter = Arbiter(
             station.entry,
             station.positions,
@@ -32,11 +33,15 @@ class PermitService:
             replaying=isinstance(clock, ContestClock),
         )
         self.fault: str | None = None
-        self._store, self._clock, self._send = store, clock, send
-        self._stepped, self._clean = asyncio.Event(), asyncio.Event()
+        self._store = store
+        self._clock = clock
+        self._send = send
+        self._stepped = asyncio.Event()
+        self._clean = asyncio.Event()
         self._out: set[tuple[str, Permit, bool]] = set()
         self._history: list[PermitChange] = []
-        self._gate_tests, self._tests_unsaved = store.gate_tests(), False
+        self._gate_tests = store.gate_tests()
+        self._tests_unsaved = False
 
     def on_report(self, position: str, report: Report) -> bool:
         """Returns whether the report was news."""
@@ -44,7 +49,8 @@ class PermitService:
         decisions, news = self.arbiter.on_report(position, report, time.monotonic(), clock)
         self._carry_out(decisions, clock, news)
         if (test := report.readings.gate_test) != self._gate_tests.get(position) and test:
-            self._gate_tests, self._tests_unsaved = self._gate_tests | {position: test}, True
+            self._gate_tests = self._gate_tests | {position: test}
+            self._tests_unsaved = True
         return news
 
     def on_log(self, log: LogView) -> None:
@@ -104,7 +110,8 @@ class PermitService:
             await self._write_history()
 
     async def _write_history(self) -> None:
-        changes, self._history = self._history, []
+        changes = self._history
+        self._history = []
         try:
             if changes:
                 await self._store.in_turn(self._store.add_permit_changes, changes)

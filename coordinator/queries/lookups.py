@@ -26,7 +26,8 @@ _SLICE = 100
 async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
     """The whole log as it is now, oldest first."""
     await log.settled()
-    places, verdicts = log.places(), list(log.judge.verdicts)
+    places = log.places()
+    verdicts = list(log.judge.verdicts)
     for start in range(0, len(verdicts), _SLICE):
         window = slice(start, start + _SLICE)
         yield [(place[-1], verdict) for place, verdict in zip(places[window], verdicts[window], strict=True)]
@@ -45,7 +46,8 @@ async def analysis(log: LogService, analyst: Analyst, clock: float) -> Analysis:
 
 async def search(log: LogService, query: Query, clock: float) -> LogPage:
     """The latest QSOs that have every word of the query, newest first."""
-    words, found = query.text.upper().split(), []
+    words = query.text.upper().split()
+    found = []
     async for some in _slices(log):
         if query.about == "violations":
             some = [
@@ -82,7 +84,8 @@ async def deleted(log: LogService) -> list[DeletedQso]:
 
 
 def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
-    qso, credit = verdict.qso, verdict.checked
+    qso = verdict.qso
+    credit = verdict.checked
     state = (
         verdict.violation.rule
         if verdict.violation

@@ -142,7 +142,9 @@ class Orders:
         return Effect(outcome, lambda: self._log.undelete(version))
 
     def _move(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        name, signal, category = _position(order, permits), order.signal or "", permits.entry.category
+        name = _position(order, permits)
+        signal = order.signal or ""
+        category = permits.entry.category
         if not category.signals:
             raise InputError(
                 _(
@@ -174,7 +176,8 @@ class Orders:
         return Effect(sentence("The transmitters may resume."), self._arbiter.resume)
 
     def _allow(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        name, minutes = _position(order, permits), order.minutes
+        name = _position(order, permits)
+        minutes = order.minutes
         if minutes is None or not 0 <= minutes <= _LONGEST_ALLOWANCE:
             raise InputError(
                 _("Give the minutes, up to {most}. 0 ends an allowance.", most=_LONGEST_ALLOWANCE)
@@ -191,7 +194,9 @@ class Orders:
         return Effect(outcome, lambda: self._arbiter.allow(name, until))
 
     def _assign(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        arbiter, band, site = self._arbiter, _band(order, permits), order.site or ""
+        arbiter = self._arbiter
+        band = _band(order, permits)
+        site = order.site or ""
         if site not in (*permits.sites, ANY_SITE):
             raise InputError(f'there is no site "{site}"; use {listed([*permits.sites, ANY_SITE], "or")}')
         if site == ANY_SITE:
@@ -204,14 +209,16 @@ class Orders:
         return Effect(outcome, lambda: arbiter.assign(band, site))
 
     def _ask(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        name, band = _position(order, permits), _band(order, permits)
+        name = _position(order, permits)
+        band = _band(order, permits)
         return Effect(
             sentence("{name} asks the captain for {band}.", name=name, band=spoken(band)),
             lambda: self._alerts.causes.requests.update({name: (band, now)}),
         )
 
     def _give(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        name, band = _position(order, permits), _band(order, permits)
+        name = _position(order, permits)
+        band = _band(order, permits)
         _refuse_mult_on_runs_band(name, band, permits, clock)
         outcome = sentence("{band} is given to {name}.", band=spoken(band), name=name)
         for seat in permits.seats:
@@ -284,7 +291,8 @@ class Orders:
         return Effect(sentence("Acknowledged: {count} incidents.", count=len(keys)), carry_out)
 
     def _amend(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        key, ledger = order.key or "", self._log.ledger
+        key = order.key or ""
+        ledger = self._log.ledger
         qso = ledger.qso(key) if key in ledger else None
         if qso is None:
             raise InputError(_("That QSO is no longer in the log."))

@@ -47,8 +47,13 @@ class Questions:
         status: Callable[[], Awaitable[Status]],
         send: Callable[[str, Answer], None],
     ) -> None:
-        self._log, self._permits, self._alerts, self._store = log, permits, alerts, store
-        self._clock, self._status, self._send = clock, status, send
+        self._log = log
+        self._permits = permits
+        self._alerts = alerts
+        self._store = store
+        self._clock = clock
+        self._status = status
+        self._send = send
         self.orders = Orders(permits.arbiter, alerts.alerts, log, gaps.finder)
         self._gaps = gaps
         self._spots = spots

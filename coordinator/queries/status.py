@@ -81,7 +81,8 @@ def _signals(permits: Snapshot, clock: float) -> list[SignalStatus]:
 
 
 def _position(name: str, seat: SeatState | None, permits: Snapshot) -> PositionStatus:
-    signal, site = permits.signals[name], permits.positions[name].site
+    signal = permits.signals[name]
+    site = permits.positions[name].site
     if seat is None or seat.report is None or not seat.online:
         kept = seat.held.band if seat and seat.held else None
         words = absence(kept)

@@ -34,7 +34,8 @@ class BrokerSettings:
 def broker_settings(table: BrokerTable) -> BrokerSettings:
     if not table.urls:
         return BrokerSettings((parse_address(table.listen, "broker.listen"),))
-    addresses, schemes = [], set()
+    addresses = []
+    schemes = set()
     for url in table.urls:
         match = re.fullmatch(r"(mqtts?)://([^/@]+?)(:[0-9]+)?/?", url.strip())
         if match is None:
@@ -61,7 +62,8 @@ def write_broker_files(
     at: PurePath | None = None,
 ) -> Path:
     """Mosquitto's for one address, a NATS cluster's for several. `at` is where they will be on the server."""
-    single, tls = len(settings.addresses) == 1, settings.tls != "none"
+    single = len(settings.addresses) == 1
+    tls = settings.tls != "none"
     target = folder.resolve() / ("mosquitto" if single else "cluster")
     make_folder(target)
     if single:

@@ -30,7 +30,9 @@ class Position(Struct, frozen=True, forbid_unknown_fields=True):
     logger_name: str = ""
 
     def brief(self, entry: Entry) -> Brief:
-        contest, period, signals = entry.contest, entry.period, entry.category.signals
+        contest = entry.contest
+        period = entry.period
+        signals = entry.category.signals
         return Brief(
             contest.id,
             period.start,

@@ -150,7 +150,8 @@ class Station:
 
     def at(self, now: float, logs: Logs | None = None) -> "Station":
         """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
-        logs, real = logs or self.logs, self.real or self.entry
+        logs = logs or self.logs
+        real = self.real or self.entry
         if (rehearsal := logs.rehearsal(now)) is None:
             return replace(self, entry=real, real=None, logs=logs)
         period = Period(int(rehearsal.start) // 60 * 60 - 3600, int(rehearsal.end) // 60 * 60 + 60)
@@ -212,7 +213,8 @@ def parse_station(text: str, folder: Path, source: str) -> Station:
 
 
 def _station(file: StationFile, folder: Path, problems: Problems) -> Station | None:
-    call, start = file.call.strip().upper(), seconds_of(file.start) // 60 * 60
+    call = file.call.strip().upper()
+    start = seconds_of(file.start) // 60 * 60
     contest = category = countries = brokers = None
     if not is_call(call):
         problems.found.append(f'call is "{file.call}"; write the station\'s call, such as "UT0XXX"')
@@ -282,7 +284,9 @@ def _serving(table: dict[str, Any], problems: Problems) -> Serving:
 
 
 def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> Entry:
-    contest, category, band = entry.contest, entry.category, paperwork.band.lower()
+    contest = entry.contest
+    category = entry.category
+    band = paperwork.band.lower()
     bands = ("all", *(contest.bands if category.single_band else ()))
     overlays = [overlay.id for overlay in contest.overlays if category.is_single_op]
     if band not in bands:
@@ -305,7 +309,8 @@ def _with_paperwork(entry: Entry, paperwork: Paperwork, problems: Problems) -> E
 def _location(
     file: StationFile, call: str, contest: Contest, countries: Countries, problems: Problems
 ) -> tuple[int | None, str]:
-    home, grid = countries.locate(call), square_of(file.grid)
+    home = countries.locate(call)
+    grid = square_of(file.grid)
     if contest.needs_countries and home is None and not is_maritime(call):
         problems.found.append(
             f"call {call} is in no known country; correct it, or add it to [country_overrides]"

@@ -39,7 +39,8 @@ def site_problems(name: str, site: Site, entry: Entry) -> Iterator[str]:
 
 
 def broken_conditions(entry: Entry, sites: Mapping[str, Site], power_class: str) -> Iterator[str]:
-    category, limit = entry.category, entry.contest.watts[power_class]
+    category = entry.category
+    limit = entry.contest.watts[power_class]
     if power_class == "qrp" and not category.is_single_op:
         yield f'entry.power is "qrp", which is for single operators; {category.name} must be "high" or "low"'
     for name, site in sites.items():

@@ -74,7 +74,8 @@ def set_up_next(
 
     `wanted` is the contest's id or rule file. If it or `call` is None, that stays as it is.
     """
-    old, path = station.at(math.inf), station.folder / FILE_NAME
+    old = station.at(math.inf)
+    path = station.folder / FILE_NAME
     settings = tomlkit.parse(read_text(path))
     own_rules = Path(wanted).resolve() if wanted and is_rule_file(wanted) else None
     settings.update(category=category.id, start=moment(start))
@@ -129,7 +130,8 @@ def _fit_to(settings: Any, old: Station, contest: Contest, category: Category) -
 
 
 def carried_over(name: str, number: int, old: Station, category: Category) -> str | None:
-    had, signals = old.positions[name].signal, category.signals
+    had = old.positions[name].signal
+    signals = category.signals
     if had in signals or not signals:
         return had if signals else None
     place = old.entry.category.signals.index(had) if had else number

@@ -18,7 +18,8 @@ KEPT = 12
 class Backups:
     def __init__(self, folder: Path, minutes: float) -> None:
         self.fault: str | None = None
-        self._folder, self._minutes = folder, minutes
+        self._folder = folder
+        self._minutes = minutes
         self._changed = False
 
     def note_change(self) -> None:
@@ -47,7 +48,8 @@ class Backups:
 
 def restore(folder: Path, backup: Path) -> Path | None:
     """Returns where the file that was there has gone. The caller must hold the station's lock."""
-    ready, store = folder / f"{FILE_NAME}.restored", folder / FILE_NAME
+    ready = folder / f"{FILE_NAME}.restored"
+    store = folder / FILE_NAME
     try:
         _copy(backup, ready)
         aside = folder / f"replaced-{moment(time.time()):%Y%m%d-%H%M%S}.db" if store.exists() else None

@@ -72,7 +72,9 @@ class Sorter:
 
     def __init__(self, logs: Logs, contest: Span, wanted: str) -> None:
         """A filed log that has the contest's name has been opened again."""
-        self._logs, self._contest, self.wanted = logs, contest, wanted
+        self._logs = logs
+        self._contest = contest
+        self.wanted = wanted
         past = [Span(each.name, each.period.start, min(each.period.end, each.closed)) for each in logs.filed]
         self._spans = [*past, *logs.rehearsals, contest]
         self._known: dict[str, str] = {}
@@ -90,7 +92,8 @@ class Sorter:
         return self._open_at(time) == self.wanted
 
     def _log_of(self, stream: Stream, record: Record) -> str:
-        at, qso = record.at / 1000, record.qso
+        at = record.at / 1000
+        qso = record.qso
         if stream == IMPORTED:
             return self._open_at(at)
         if qso is None:

@@ -105,7 +105,8 @@ class Store(DurableFile):
 
     def book(self) -> PermitBook:
         """A store that is empty, or is a copy, cannot know which permits are out."""
-        shelved, fresh = self.fact("permits", Shelved), Term(0, secrets.token_hex(8))
+        shelved = self.fact("permits", Shelved)
+        fresh = Term(0, secrets.token_hex(8))
         if shelved is None:
             return PermitBook(fresh, leading=False)
         if shelved.whereabouts == self._whereabouts:

@@ -25,7 +25,8 @@ from web.manual import Manual
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 
-PYTHON, SERIES = "3.13.7", "313"
+PYTHON = "3.13.7"
+SERIES = "313"
 PYTHON_URL = f"https://www.python.org/ftp/python/{PYTHON}/python-{PYTHON}-embed-amd64.zip"
 PYTHON_SHA256 = "f6cca216a359be84797cabb54149ce5e062afb16cc7567eb7fc51cacb2d86b65"
 TEST_PYTHON = (
@@ -142,7 +143,8 @@ def _test_python(work: Path) -> Path:
 
 
 def _install_packages(python: Path, work: Path) -> None:
-    packages, wheels = python / "Lib" / "site-packages", work / "wheels"
+    packages = python / "Lib" / "site-packages"
+    wheels = work / "wheels"
     _run(*PIP, "wheel", "--no-deps", "--wheel-dir", wheels, ROOT, *SOURCE_ONLY)
     wanted = [str(next(wheels.glob("multiop-*.whl")))]
     while wanted:
@@ -185,7 +187,8 @@ def _only_for_windows(packages: Path) -> list[str]:
 def _add_papers(folder: Path) -> None:
     (folder / "README.txt").write_text((HERE / "README.txt").read_text(), newline="\r\n")
     Manual(ROOT).write_to(folder / "manual")
-    licences, index = folder / "licences", []
+    licences = folder / "licences"
+    index = []
     licences.mkdir()
     for text in (folder / "python").glob("LICENSE*"):
         shutil.copyfile(text, licences / "Python.txt")

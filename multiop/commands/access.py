@@ -53,7 +53,8 @@ def invite(
         _code(station, issued)
         return
     if as_json:
-        first, own = issued.brokers[0], station.broker.tls == "own"
+        first = issued.brokers[0]
+        own = station.broker.tls == "own"
         details = {"host": first.host, "port": first.port, "tls": issued.tls is not None, "user": level(name)}
         print_json(
             details
@@ -96,7 +97,8 @@ def _with_position(station: Station, name: str) -> Station:
     """A logger that watch mode has heard goes into station.toml once it needs a password."""
     if name in (*ROLES, *station.positions) or not _was_heard(station, name):
         return station
-    category, signal = station.entry.category, None
+    category = station.entry.category
+    signal = None
     if category.signals:
         positions = status.positions if (status := _status(station)) else []
         signal = next((each.signal for each in positions if each.name == name), None)

@@ -86,7 +86,8 @@ def _prove(bench: BenchGate) -> GateTest:
         bench.open()
         time.sleep(0.1)
         delays.append(bench.close())
-    results, sensed = {}, []
+    results = {}
+    sensed = []
     for step, passed in _steps(bench, ask):
         bench.check()
         results[step] = passed

@@ -39,7 +39,8 @@ def init(
 ) -> None:
     if listen and broker:
         raise InputError("--listen is for the embedded broker, and --broker for another; give only one")
-    ask, address = Questions(), parse_address(listen or DEFAULT_LISTEN, "--listen")
+    ask = Questions()
+    address = parse_address(listen or DEFAULT_LISTEN, "--listen")
     is_guided = ask.can_ask and not (call and contest and category)
     call = ask.call(call)
     wanted, rules = ask.contest(contest)
@@ -47,13 +48,19 @@ def init(
     entered = ask.category(category, rules, period.year)
     plan = Plan(call, wanted if is_rule_file(wanted) else rules.id, entered.id, period.start)
     plan.positions = parse_positions(position, entered) if position else _ask_for_positions(ask, entered)
-    plan.grid, plan.cty, plan.listen = ask.grid(grid, rules), cty, str(address)
+    plan.grid = ask.grid(grid, rules)
+    plan.cty = cty
+    plan.listen = str(address)
     plan.assisted = _is_assisted(ask, assisted, entered, rules.overlay(overlay or ""))
     ask.can_ask = is_guided
     countries = read_countries(cty)
-    plan.zone, plan.power = ask.zone(zone, call, rules, countries), ask.power(power, entered)
+    plan.zone = ask.zone(zone, call, rules, countries)
+    plan.power = ask.power(power, entered)
     plan.sent = ask.sent(call, rules, countries, {})
-    plan.brokers, plan.sites, plan.band, plan.overlay = broker, parse_sites(site), band, overlay
+    plan.brokers = broker
+    plan.sites = parse_sites(site)
+    plan.band = band
+    plan.overlay = overlay
     station = create_station(folder, plan)
     names = [f"{name} ({p.signal})" if p.signal else name for name, p in station.positions.items()]
     steps = [f"Start it in watch mode: multiop start {quoted(folder)}"]

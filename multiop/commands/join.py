@@ -13,7 +13,8 @@ from multiop.text.printing import print_lines
 
 
 def join(code: list[str], host: str | None, data: Path | None, headless: bool, **flags: str | None) -> None:
-    text, options = " ".join(code), options_in(flags)
+    text = " ".join(code)
+    options = options_in(flags)
     equipment_for(options, "")  # a mistake in them must not use the code up
     invite = read_invite(text) if is_invite(text) else redeemed(text, host)
     print_lines([f"Joined as {invite.user}, at {invite.brokers[0]}"])

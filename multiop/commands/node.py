@@ -109,7 +109,8 @@ def _run_with_screen(node: Node, console: Console) -> None:
     from tui.operator.app import OperatorApp
 
     async def screen() -> None:
-        app, ended = OperatorApp(node.invite_for_screens, position), asyncio.create_task(position.end())
+        app = OperatorApp(node.invite_for_screens, position)
+        ended = asyncio.create_task(position.end())
         ended.add_done_callback(lambda _: app.exit())
         await app.run_async()
         if app.return_code:

@@ -82,7 +82,8 @@ async def _perform(
 ) -> Status:
     async with staging(speed) as stage, AsyncExitStack() as more:
         if site:
-            station, stage.web = stage.host.station, address_of(site)
+            station = stage.host.station
+            stage.web = address_of(site)
             await more.enter_async_context(web_pages(site, station.invite(VIEWER), station.folder))
             console.say(f"The web pages are at {stage.web}")
             if not headless:

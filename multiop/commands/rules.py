@@ -16,8 +16,10 @@ def rules(wanted: str | None, cty: Path | None) -> int:
     if wanted is None:
         print_lines(line for contest_id in contest_ids() for line in _described(load_contest(contest_id)))
         return 0
-    contest, countries = load_contest(wanted), read_countries(cty)
-    lines, failed = _described(contest), 0
+    contest = load_contest(wanted)
+    countries = read_countries(cty)
+    lines = _described(contest)
+    failed = 0
     for number, example in enumerate(contest.examples, 1):
         try:
             differences = run_example(contest, example, countries)

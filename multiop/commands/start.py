@@ -199,8 +199,10 @@ def _free_site() -> Address:
 
 def _refuse_another_entry(station: Station, given: dict[str, str | None]) -> None:
     """The same command must work twice, and another must not seem to."""
-    entry, period = station.real or station.entry, (station.real or station.entry).period
-    start, listen = given["start"], given["listen"]
+    entry = station.real or station.entry
+    period = (station.real or station.entry).period
+    start = given["start"]
+    listen = given["listen"]
     differs = {
         "--call": given["call"] and given["call"].upper() != entry.call,
         "--contest": given["contest"] and load_contest(given["contest"]).id != entry.contest.id,
@@ -248,7 +250,8 @@ def _set_up(
             if str(error) != complaint:
                 _say(complaint := str(error), "Or have a logger send it. Its QSOs are kept meanwhile.")
             time.sleep(0.5)
-    plan.listen, plan.serving = str(listen), serving
+    plan.listen = str(listen)
+    plan.serving = serving
     station = create_station(folder, plan)
     _say(
         f"Wrote {folder / FILE_NAME}: {plan.call}, {station.entry.title}", *period_lines(station.entry.period)

@@ -49,14 +49,13 @@ def rehearse(folder: Path, end: bool) -> None:
 def next_contest(
     folder: Path, contest: str | None, category: str | None, start: str | None, grid: str | None
 ) -> None:
-    ask, known = Questions(), load_station(folder)
+    ask = Questions()
+    known = load_station(folder)
     wanted, rules = ask.contest(contest)
     period = _period_meant(known, rules, category, start)
     leaves_a_contest = _confirm_leaving(known, rules, period, ask)
-    entered, grid = (
-        ask.category(category, rules, period.year),
-        ask.grid(grid or known.entry.grid or None, rules),
-    )
+    entered = ask.category(category, rules, period.year)
+    grid = ask.grid(grid or known.entry.grid or None, rules)
     paperwork = known.paperwork
     has = {
         "name": paperwork.sent_name,

@@ -23,7 +23,8 @@ async def brokers(invite: Invite) -> list[Finding]:
     errors = await asyncio.gather(
         *(try_connecting(AiomqttSession, invite, address) for address in invite.brokers)
     )
-    works, found = None in errors, []
+    works = None in errors
+    found = []
     for address, error in zip(invite.brokers, errors, strict=True):
         failed = (
             "credentials"
@@ -61,7 +62,8 @@ async def coordinator(invite: Invite) -> tuple[list[Finding], Status | None]:
                 trips.append((trip, time.time() - trip / 2 - about.clock))
     except LinkError as error:
         return [Finding("coordinator", "fail", str(error))], None
-    trip, offset = median(trip for trip, _ in trips), min(trips)[1]
+    trip = median(trip for trip, _ in trips)
+    offset = min(trips)[1]
     versions = f"{SOFTWARE} here, {about.software} at the coordinator"
     return [
         finding("coordinator", f"{status.call}, {status.title}; {status.phase}"),

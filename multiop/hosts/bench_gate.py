@@ -18,11 +18,13 @@ class BenchGate:
     """It frees a latch when it ends."""
 
     def __init__(self, gate: Gate) -> None:
-        self.gate, self.is_menu = gate, gate.only_band_waits
+        self.gate = gate
+        self.is_menu = gate.only_band_waits
         gate.only_band_waits = False
         self.was_keyed = False
         self.last_words: str | None = None
-        self._open, self._state = False, GateState("closing")
+        self._open = False
+        self._state = GateState("closing")
         self._changed, self._thread = Event(), Thread(target=lambda: run(self._work()), daemon=True)
         self._started: Future[None] = Future()
 
@@ -51,7 +53,9 @@ class BenchGate:
             raise InputError(self._state.fault)
 
     def _switch(self, is_open: bool, stance: str) -> float:
-        began, self._open, self.was_keyed = time.monotonic(), is_open, False
+        began = time.monotonic()
+        self._open = is_open
+        self.was_keyed = False
         self._loop.call_soon_threadsafe(self._step)
         while True:
             self._changed.wait(0.05)
@@ -63,7 +67,8 @@ class BenchGate:
                 raise InputError(f"the gate was not seen to be {stance}; check its power and its cable")
 
     async def _work(self) -> None:
-        self._loop, self._ending = asyncio.get_running_loop(), asyncio.Event()
+        self._loop = asyncio.get_running_loop()
+        self._ending = asyncio.Event()
         self.gate.start(self._step)
         self._started.set_result(None)
         while not self._ending.is_set():

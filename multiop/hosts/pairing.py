@@ -21,7 +21,8 @@ _LINGER = 2.0
 
 class Doorkeeper:
     def __init__(self, folder: Path) -> None:
-        self._folder, self._needed_at = folder, -math.inf
+        self._folder = folder
+        self._needed_at = -math.inf
         self._child: Child | None = None
 
     def __enter__(self) -> Self:

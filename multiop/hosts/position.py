@@ -23,7 +23,8 @@ class HostedPosition:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._notice, self._noticed_at = "", 0.0
+        self._notice = ""
+        self._noticed_at = 0.0
         self.on_change: Callable[[], object] = lambda: None
         self.view = self._look()
         self._ended: Future[None] = Future()
@@ -33,7 +34,8 @@ class HostedPosition:
         started: Future[None] = Future()
 
         async def hosted() -> None:
-            self._loop, self._task = asyncio.get_running_loop(), asyncio.current_task()
+            self._loop = asyncio.get_running_loop()
+            self._task = asyncio.current_task()
             started.set_result(None)
             with suppress(asyncio.CancelledError):
                 await work()
@@ -86,15 +88,19 @@ class HostedPosition:
         self._loop.call_soon_threadsafe(self._node.on_event, Logged(hand_key(secrets.token_hex(8)), qso))
 
     def _update(self) -> None:
-        before, self.view = self.view, self._look()
+        before = self.view
+        self.view = self._look()
         if before != self.view:
             self.on_change()
 
     def _look(self) -> PositionView:
-        node, now = self._node, time.monotonic()
-        advice, intake = node.advice(), node.intake
+        node = self._node
+        now = time.monotonic()
+        advice = node.advice()
+        intake = node.intake
         if intake.notices:
-            self._notice, self._noticed_at = intake.notices.popleft(), now
+            self._notice = intake.notices.popleft()
+            self._noticed_at = now
         return PositionView(
             name=node.invite.user,
             signal=node.holder.signal,

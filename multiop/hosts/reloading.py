@@ -16,12 +16,14 @@ from system.files import file_stamp
 
 class Reloader:
     def __init__(self, station: Station, clock: Clock) -> None:
-        self.station, self._clock = station, clock
+        self.station = station
+        self._clock = clock
         self.credentials = station.credentials()
         self.problem: str | None = None
         self._cluster_in_file = station.spots.cluster
         self._files = [station.folder / name for name in (FILE_NAME, credentials.FILE_NAME, logs.FILE_NAME)]
-        self._seen, self.from_file = [file_stamp(file) for file in self._files], set(station.positions)
+        self._seen = [file_stamp(file) for file in self._files]
+        self.from_file = set(station.positions)
 
     async def look(self) -> None:
         """Positions and sites change in place. For another log, `station` becomes another."""
@@ -61,7 +63,8 @@ class Reloader:
             self.from_file = set(fresh.positions)
 
     def _follow_to(self, fresh: Station) -> None:
-        old, category = self.station, fresh.entry.category
+        old = self.station
+        category = fresh.entry.category
         positions = {
             name: structs.replace(
                 position, signal=position.signal and carried_over(name, number, old, category)

@@ -10,7 +10,8 @@ from broker.invites import Invite, parse_invite
 from system.children import is_orphan, spawn_on_this_console
 from system.running import alongside, run_until_stopped
 
-_INVITE, _ON_QUIT = "MULTIOP_SCREEN_INVITE", "MULTIOP_SCREEN_ON_QUIT"
+_INVITE = "MULTIOP_SCREEN_INVITE"
+_ON_QUIT = "MULTIOP_SCREEN_ON_QUIT"
 _NOT_ASKED_FOR = 3
 SCREEN = [sys.executable, "-P", "-m", "multiop.hosts.screen"]
 

@@ -32,7 +32,8 @@ class Host:
         self.store = store
         self._clock = clock
         self._broker = broker
-        self._files, self._door = Reloader(station, clock), Doorkeeper(station.folder)
+        self._files = Reloader(station, clock)
+        self._door = Doorkeeper(station.folder)
         self._filed: dict[str, int] = {}
         self._late: dict[str, float] = {}
         self.annotate: Callable[[Status], None] = lambda status: None
@@ -79,7 +80,8 @@ class Host:
 
     async def _keep_filing(self) -> None:
         """A node that was offline may deliver a past contest's QSOs at any time."""
-        station, counts = self.station, self.coordinator.log.sorter.counts
+        station = self.station
+        counts = self.coordinator.log.sorter.counts
         while past := {each.name for each in station.logs.filed} - {station.contest_log.name}:
             for name in past:
                 if (count := counts[name]) != self._filed.get(name):
@@ -111,7 +113,8 @@ async def hosted(
     station: Station, clock: Clock, prepare: Callable[[Host], None] = lambda host: None
 ) -> AsyncIterator[Host]:
     """`prepare` is called before the first status."""
-    folder, broker = station.folder, None
+    folder = station.folder
+    broker = None
     async with AsyncExitStack() as stack:
         in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {quoted(folder)}"
         stack.enter_context(sole_use(folder / "lock", in_use, wait=0.5))  # `is_running` takes it for a moment

@@ -30,7 +30,8 @@ _BANDS_IN_TURN = ("20m", "15m", "40m", "10m", "80m", "160m")
 
 class Crew:
     def __init__(self, entry: Entry, seed: int) -> None:
-        self.entry, self.random = entry, random.Random(seed)
+        self.entry = entry
+        self.random = random.Random(seed)
         self.now = max(
             entry.period.start, min(entry.period.start // 86400 * 86400 + 12 * 3600, entry.period.end - 7200)
         )
@@ -38,7 +39,8 @@ class Crew:
         self.places = [p for p in _PLACES if not entry.bar_to(Qso(0, 0, "", f"{p[0]}XAA", Exchange()))]
         self.story: list[Caption] = []
         self.judge = Judge(entry)
-        signals, bands = entry.category.signals, [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
+        signals = entry.category.signals
+        bands = [b for b in _BANDS_IN_TURN if b in entry.contest.bands]
         names = [f"{signal}-a" for signal in signals] or [f"desk{band[:-1]}" for band in bands]
         self.positions = {
             name: Position(signal, _SITES[number // 2] * entry.category.several_sites)
@@ -77,10 +79,8 @@ class Crew:
         places = self.places if rare or self.random.random() < 0.2 else self.places[:12]
         prefix, field = self.random.choice(places)
         call = prefix + "X" + "".join(self.random.choices(string.ascii_uppercase, k=2))
-        country, report = (
-            self.entry.countries.locate(call),
-            "59" if self.entry.contest.mode == "PH" else "599",
-        )
+        country = self.entry.countries.locate(call)
+        report = "59" if self.entry.contest.mode == "PH" else "599"
         areas = [
             area
             for rule in self.entry.contest.multipliers

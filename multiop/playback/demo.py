@@ -18,7 +18,10 @@ from node.sources.events import Radio
 
 _YEAR = 2025
 _ON_17_M = {"CW": 18_075_000, "PH": 18_130_000, "DG": 18_100_000, "RY": 18_105_000}
-_LENGTH, _FIRST_MISTAKE, _BETWEEN_MISTAKES, _BEAT = 3600, 90, 330, 15
+_LENGTH = 3600
+_FIRST_MISTAKE = 90
+_BETWEEN_MISTAKES = 330
+_BEAT = 15
 _ADVICE_IS_TOLD_FOR = 165
 """Seconds before the next mistake at which a caption about the spots begins."""
 
@@ -32,7 +35,8 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
     spotter = Spotter(crew, seed)
     mistakes = cycle(_mistakes(crew))
     about_spots = _about_spots(crew)
-    end, next_mistake = crew.now + _LENGTH, crew.now + _FIRST_MISTAKE
+    end = crew.now + _LENGTH
+    next_mistake = crew.now + _FIRST_MISTAKE
     while crew.now < end:
         if crew.now >= next_mistake:
             next(mistakes)(crew)
@@ -88,7 +92,8 @@ def _operate(crew: Crew) -> None:
 
 
 def _mistakes(crew: Crew) -> list[Callable[[Crew], None]]:
-    category, several = crew.entry.category, len(crew.positions) > 1
+    category = crew.entry.category
+    several = len(crew.positions) > 1
     possible = [
         (category.minimum_stay, _move_early),
         (category.changes_per_hour, _hop_bands),
@@ -116,7 +121,8 @@ def _move_early(crew: Crew) -> None:
     if crew.may_move(name, band := crew.free_band()):
         crew.tune(name, band)
         crew.work(name)
-    home, away = crew.bands[name], crew.free_band()
+    home = crew.bands[name]
+    away = crew.free_band()
     stay = crew.entry.category.minimum_stay
     crew.tell(
         name,

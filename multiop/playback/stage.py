@@ -33,10 +33,13 @@ _PATIENCE = 60
 
 class Stage:
     def __init__(self, script: Script, clock: ContestClock, host: Host, nodes: dict[str, Node]) -> None:
-        self.host, self.coordinator = host, host.coordinator
+        self.host = host
+        self.coordinator = host.coordinator
         self.invite: Invite = host.station.invite(CAPTAIN)
         self.web: str | None = None
-        self._script, self._clock, self._nodes = script, clock, nodes
+        self._script = script
+        self._clock = clock
+        self._nodes = nodes
         self._is_over = False
         host.annotate = self._annotate
 
@@ -45,7 +48,8 @@ class Stage:
         told = [caption for caption in self._script.story if caption.time <= self._clock.now()]
         status.web = self.web
         if told:
-            status.featured, status.notice = told[-1].position, told[-1].text
+            status.featured = told[-1].position
+            status.notice = told[-1].text
         if self._is_over:
             lost = f"{counted(status.violation_count, 'violation')} cost {wording.cost(status)}"
             status.notice = f"That is the end: {counted(status.qsos, 'QSO')}, and {lost}."

@@ -12,7 +12,8 @@ from contest.text import counted
 from coordinator.log.importing import Outcome
 from multiop.text.printing import warning_lines
 
-_MOST_ADDED, _MOST_UNPLACED = 20, 200
+_MOST_ADDED = 20
+_MOST_UNPLACED = 200
 
 
 def import_lines(outcome: Outcome) -> Iterator[str]:
@@ -29,7 +30,8 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
         [f"{qso.time:%Y-%m-%d %H:%M} {qso.call} {qso.signal}" for qso in outcome.added], _MOST_ADDED
     )
     yield f"Matched {outcome.matched:,} that the station had"
-    taken, differences = sum(each.taken for each in outcome.differences), outcome.differences
+    taken = sum(each.taken for each in outcome.differences)
+    differences = outcome.differences
     if taken < len(differences) and not offset:
         yield f"{counted(len(differences), 'difference')}, {taken:,} taken from the file"
         yield (
@@ -47,7 +49,8 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
 
 
 def export_notes(judge: Judge, paperwork: Paperwork, edits: Iterable[LogWarning]) -> Iterator[str]:
-    entry, qsos = judge.entry, [verdict.qso for verdict in judge.verdicts]
+    entry = judge.entry
+    qsos = [verdict.qso for verdict in judge.verdicts]
     declared = Declared(
         power=paperwork.power,
         location=paperwork.location,

@@ -12,7 +12,8 @@ class Narrator:
     """Tells what has changed from one status to the next."""
 
     def __init__(self, console: Console, findings_only: bool = False) -> None:
-        self._console, self._findings_only = console, findings_only
+        self._console = console
+        self._findings_only = findings_only
         self._states: dict[str, str] = {}
         self._alerts: set[tuple[str, tuple[str, ...]]] = set()
         self._last_findings: set[str] = set()
@@ -38,7 +39,8 @@ class Narrator:
         if status.database and status.database != self._database:
             lines.append(f"Following the logger's database {status.database}")
         self._database = status.database
-        self._log, self._notice = (status.log, status.title), status.notice
+        self._log = (status.log, status.title)
+        self._notice = status.notice
         return lines
 
     def _findings(self, status: Status) -> list[str]:
@@ -67,5 +69,7 @@ class Narrator:
         ]
         if status.dropped > self._dropped:
             lines.append(f"dropped a message that could not be used ({status.dropped:,} so far)")
-        self._states, self._alerts, self._dropped = states, set(alerts), status.dropped
+        self._states = states
+        self._alerts = set(alerts)
+        self._dropped = status.dropped
         return lines

@@ -15,15 +15,20 @@ _SETTLING = 0.5
 
 class NodeNarrator:
     def __init__(self, node: Node, console: Console) -> None:
-        self._node, self._console = node, console
+        self._node = node
+        self._console = console
         self._told: Advice | None = None
         self._passing_since: float | None = None
-        self._up, self._problem, self._rehearsing = False, "", False
+        self._up = False
+        self._problem = ""
+        self._rehearsing = False
         self._fault: str | None = None
-        self._dropped, self._dropped_at = 0, 0.0
+        self._dropped = 0
+        self._dropped_at = 0.0
 
     def tell(self) -> None:
-        node, now = self._node, time.monotonic()
+        node = self._node
+        now = time.monotonic()
         self._tell_advice(node.advice(), now)
         if node.holder.brief.rehearsal != self._rehearsing:
             self._rehearsing = node.holder.brief.rehearsal
@@ -48,7 +53,8 @@ class NodeNarrator:
             self._fault = node.courier.fault
             self._console.say(f"ALARM {self._fault}" if self._fault else "the journal can be written again")
         if node.intake.dropped != self._dropped and now - self._dropped_at > 1:
-            self._dropped, self._dropped_at = node.intake.dropped, now
+            self._dropped = node.intake.dropped
+            self._dropped_at = now
             self._console.say(
                 f"dropped a malformed datagram: {node.intake.last_dropped} ({node.intake.dropped:,} so far)"
             )

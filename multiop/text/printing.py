@@ -77,7 +77,8 @@ def _band_table(summary: Summary) -> Iterator[str]:
 
 
 def _violation_lines(summary: Summary) -> Iterator[str]:
-    episodes, count = summary.costly_episodes, len(summary.violations) - len(summary.blanks)
+    episodes = summary.costly_episodes
+    count = len(summary.violations) - len(summary.blanks)
     if summary.mislabelled:
         yield f"{summary.mislabelled.message}. {summary.mislabelled.remedy}"
     elif count:
@@ -100,7 +101,8 @@ def violation_line(violation: Violation) -> str:
 
 
 def _episode_lines(episode: Episode) -> Iterator[str]:
-    first, calls = episode.first, episode.calls
+    first = episode.first
+    calls = episode.calls
     lines = f"lines {first.line} to {episode.last_line}" if len(calls) > 1 else f"line {first.line}"
     who = f"{len(calls):,} QSOs" if len(calls) > 1 else first.call
     parts = (

@@ -33,7 +33,8 @@ class Reply(Struct):
     ptt: bool
 
 
-encoded, _decode = msgspec.json.Encoder().encode, msgspec.json.Decoder(Reply).decode
+encoded = msgspec.json.Encoder().encode
+_decode = msgspec.json.Decoder(Reply).decode
 
 
 class BoxTalk:
@@ -42,7 +43,8 @@ class BoxTalk:
         self._seq = self._answered = 0
         self._band: str | None = None
         self._keyed = False
-        self._sent_at, self._heard_at = -math.inf, now + booting
+        self._sent_at = -math.inf
+        self._heard_at = now + booting
         self._opened_at = now
         self._last_opening: float = math.inf
 
@@ -50,7 +52,9 @@ class BoxTalk:
         """The datagram to send now, if one is due."""
         if band == self._band and now - self._sent_at < _RENEWAL:
             return None
-        self._seq, self._band, self._sent_at = self._seq + 1, band, now
+        self._seq = self._seq + 1
+        self._band = band
+        self._sent_at = now
         if band:
             self._opened_at, self._last_opening = now, self._seq
         return Command(self._seq, band is not None, round(TTL * 1000), band)
@@ -68,7 +72,9 @@ class BoxTalk:
 
     def on_reply(self, reply: Reply, now: float) -> None:
         if self._answered <= reply.seq <= self._seq:
-            self._answered, self._keyed, self._heard_at = reply.seq, reply.ptt, now
+            self._answered = reply.seq
+            self._keyed = reply.ptt
+            self._heard_at = now
 
     def state(self, now: float) -> GateState:
         fault = None

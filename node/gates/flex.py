@@ -17,7 +17,9 @@ from node.gates.state import GateState
 from system.files import InUseError, make_folder, sole_use
 
 PORT = 4992
-_CONNECTING, _RETRY, _FAULT_LASTS = 2.0, 0.2, 3.0
+_CONNECTING = 2.0
+_RETRY = 0.2
+_FAULT_LASTS = 3.0
 
 
 class FlexGate(Gate):
@@ -29,7 +31,9 @@ class FlexGate(Gate):
         self._was_turned_away = False
         """The last connection ended because the radio serves another position."""
         self._link: tuple[FlexTalk, asyncio.StreamWriter] | None = None
-        self._open, self._lost, self._lost_at = False, "", 0.0
+        self._open = False
+        self._lost = ""
+        self._lost_at = 0.0
 
     @contextmanager
     def reserved(self) -> Iterator[None]:

@@ -17,14 +17,17 @@ from node.gates.state import GateState, Stance
 
 _REPLY = re.compile(r"R([0-9]{1,9})\|([0-9A-Fa-f]{1,8})(?:\|(.*))?")
 _STATUS = re.compile(r"S[0-9A-Fa-f]*\|(\S+)(?: ([0-9]+))? (.*)")
-_ASKING, _SENDING = "PTT_REQUESTED", ("TRANSMITTING", "UNKEY_REQUESTED")
+_ASKING = "PTT_REQUESTED"
+_SENDING = ("TRANSMITTING", "UNKEY_REQUESTED")
 _CREATE = "interlock create"
 _ANY_POSITIONS_INTERLOCK = re.compile(r"AMP:(multiop(?:-([A-Za-z0-9-]{1,16}))?)")
 """An earlier release gives no position in the name."""
 _LISTENING = 0.3
 """Seconds for which a new connection listens for another position's interlock."""
 _RIVAL_REMEMBERED = 10.0
-_PING, _PATIENCE, _HOPELESS = 1.0, 1.0, 5.0
+_PING = 1.0
+_PATIENCE = 1.0
+_HOPELESS = 5.0
 
 
 def interlock_name(position: str) -> str:
@@ -47,8 +50,10 @@ class FlexTalk:
     """For one connection."""
 
     def __init__(self, name: str, now: float, position: str = "") -> None:
-        self._name, self._lines = name, list[str]()
-        self._number, self._awaited = 0, dict[int, tuple[str, float]]()
+        self._name = name
+        self._lines = list[str]()
+        self._number = 0
+        self._awaited = dict[int, tuple[str, float]]()
         self._interlock = self._refusal = self._state = ""
         self._open = self._ready = self._answered = False
         """`_ready` is true from a "ready" until a "not_ready" is sent, and `_answered` once this key-down has had one."""
@@ -70,7 +75,8 @@ class FlexTalk:
         return self._is_listening and bool(self._rival)
 
     def lines_to_send(self) -> list[str]:
-        lines, self._lines = self._lines, []
+        lines = self._lines
+        self._lines = []
         return lines
 
     def set(self, is_open: bool, now: float) -> None:
@@ -117,7 +123,8 @@ class FlexTalk:
         return state
 
     def _interlock_state(self, now: float) -> GateState:
-        sending, fault = self._state in _SENDING, self._refusal or None
+        sending = self._state in _SENDING
+        fault = self._refusal or None
         if self._overdue(now) > _PATIENCE:
             fault = "it does not answer in time; check its power and its network"
         elif sending and not self._open and now - self._closed_at > _PATIENCE:
@@ -156,13 +163,12 @@ class FlexTalk:
     def _on_reply(self, number: int, code: int, data: str, now: float) -> None:
         command, _ = self._awaited.pop(number, ("", now))
         if code and command.startswith("interlock"):
-            self._refusal, self._refused_at = f"it refuses the interlock, with the code {code:X}", now
+            self._refusal = f"it refuses the interlock, with the code {code:X}"
+            self._refused_at = now
         elif command.startswith(_CREATE):
             self._interlock = data if re.fullmatch(r"\w{1,20}", data) else ""
-            self._refusal, self._refused_at = (
-                ("it gave the interlock no id" if not self._interlock else ""),
-                now,
-            )
+            self._refusal = "it gave the interlock no id" if not self._interlock else ""
+            self._refused_at = now
 
     def _answer(self, now: float) -> None:
         """A "ready" that comes after the key is up would stand for the next key-down, and so is taken back."""

@@ -51,7 +51,8 @@ def _cat(spec: str, where: str, options: list[str]) -> Gate:
     from node.gates.cat.ports import Port, RigctldPort, SerialPort, TcpPort
 
     name, _, place = where.partition("@")
-    model, given = model_named(name), _options(options, baud=_BAUDS)
+    model = model_named(name)
+    given = _options(options, baud=_BAUDS)
     port: Port
     if place.lower().startswith("rigctld:"):
         port = RigctldPort(parse_address(place[len("rigctld:") :], "rigctld's address in --gate"))

@@ -14,7 +14,8 @@ from node.gates.box import BoxTalk, encoded
 from node.gates.failures import failure
 from node.gates.state import GateState
 
-_BAUD, _RETRY = 115_200, 0.5
+_BAUD = 115_200
+_RETRY = 0.5
 _BOOTING = 2.0
 """Opening the port resets an Arduino."""
 
@@ -25,7 +26,8 @@ class UsbBoxGate(Gate):
     senses = True
 
     def __init__(self, device: str) -> None:
-        self._device, self._talk = device, BoxTalk(device, time.monotonic(), _BOOTING)
+        self._device = device
+        self._talk = BoxTalk(device, time.monotonic(), _BOOTING)
         self._port: serial.Serial | None = None
         self._failure: str | None = None
         self._unsent: queue.Queue[tuple[bytes, float] | None] = queue.Queue()
@@ -33,7 +35,8 @@ class UsbBoxGate(Gate):
         self._threads = [threading.Thread(target=work, daemon=True) for work in (self._read, self._write)]
 
     def start(self, on_change: Callable[[], None]) -> None:
-        self._loop, self._on_change = asyncio.get_running_loop(), on_change
+        self._loop = asyncio.get_running_loop()
+        self._on_change = on_change
         for thread in self._threads:
             thread.start()
 
@@ -68,7 +71,8 @@ class UsbBoxGate(Gate):
                 with serial.Serial(
                     self._device, _BAUD, timeout=0.1, write_timeout=0.05, exclusive=True
                 ) as port:
-                    self._port, heard = port, b""
+                    self._port = port
+                    heard = b""
                     if self._failure:
                         self._failure = f"the gate on {self._device} is back, but has not answered yet"
                     while not self._stopping:

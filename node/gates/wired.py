@@ -28,11 +28,13 @@ class Wires(Protocol):
 
 
 class WiredGate(Gate):
-    _retry, _fault_lasts = 0.5, 0.0
+    _retry = 0.5
+    _fault_lasts = 0.0
 
     def __init__(self, name: str, connect: Callable[[], AbstractContextManager[Wires]], senses: bool) -> None:
         """`connect` gives wires on which the gate is closed."""
-        self._name, self._connect = name, connect
+        self._name = name
+        self._connect = connect
         self.senses = senses
         self._pause = _SENSE_EVERY if senses else 0.1
         self._wanted = (0, False)  # numbered, so that an old closing is never taken for the present one
@@ -45,7 +47,8 @@ class WiredGate(Gate):
         self._thread = threading.Thread(target=self._work, daemon=True)
 
     def start(self, on_change: Callable[[], None]) -> None:
-        self._loop, self._on_change = asyncio.get_running_loop(), on_change
+        self._loop = asyncio.get_running_loop()
+        self._on_change = on_change
         self._thread.start()
 
     def set(self, band: str | None, now: float) -> None:
@@ -82,14 +85,17 @@ class WiredGate(Gate):
         level = None
         while not self._stopping:
             self._wake.clear()
-            wanted, self._alive_at = self._wanted, time.monotonic()
+            wanted = self._wanted
+            self._alive_at = time.monotonic()
             permit = wanted[1] and self._alive_at - self._asked_at < _WATCHDOG
             if permit != level:
                 wires.switch(level := permit)
             keyed = wires.keyed()
             fault = self._fault if self._alive_at - self._failed_at < self._fault_lasts else None
             if (wanted, keyed, fault) != (self._done, self._keyed, self._fault):
-                self._done, self._keyed, self._fault = wanted, keyed, fault
+                self._done = wanted
+                self._keyed = keyed
+                self._fault = fault
                 self._tell()
             self._wake.wait(self._pause)
         self._let_go(wires)

@@ -10,7 +10,9 @@ from node.sources.base import Source
 from node.sources.events import Emit, Notice, Radio
 
 TIMEOUT = 2.0
-_POLL, _RETRY, _REPEAT = 0.2, 1.0, 1.0
+_POLL = 0.2
+_RETRY = 1.0
+_REPEAT = 1.0
 
 
 class RigError(Exception):
@@ -35,7 +37,9 @@ class PolledRig(Source):
         """Forget the connection, on which a late answer could be taken for the next one."""
 
     async def run(self, emit: Emit) -> None:
-        last, told_at, trouble = None, -math.inf, None
+        last = None
+        told_at = -math.inf
+        trouble = None
         try:
             while True:
                 radio, problem = await self._state()

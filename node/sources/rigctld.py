@@ -9,7 +9,8 @@ from contest.bands import band_of
 from node.sources.polling import PolledRig, RigError, hertz
 
 _UNSUPPORTED = ("RPRT -4", "RPRT -11")
-_SPLIT_SETTLES, _SPLIT_EVERY = 1.5, 10.0
+_SPLIT_SETTLES = 1.5
+_SPLIT_EVERY = 10.0
 
 
 class _Split(NamedTuple):
@@ -27,7 +28,8 @@ class Rigctld(PolledRig):
 
     async def poll(self) -> tuple[int, bool | None]:
         if self._streams is None:
-            self._streams, self._vfo = await connect(self.address), ""
+            self._streams = await connect(self.address)
+            self._vfo = ""
             if (await self._ask("\\chk_vfo")).split()[-1:] == ["1"]:  # older ones say CHKVFO 1
                 self._vfo = " currVFO"
         split = await self._ask("s", lines=2)
@@ -43,7 +45,8 @@ class Rigctld(PolledRig):
 
     async def _read_split(self, band: str | None) -> None:
         """An older Icom switches its VFO to answer, so it is asked seldom, and never while it is keyed."""
-        known, now = self._split, time.monotonic()
+        known = self._split
+        now = time.monotonic()
         is_new = known is None or known.band != band
         if is_new or (known and now >= known.due):
             self._split = _Split(

@@ -15,7 +15,10 @@ class Scout(Source):
         self, source: UdpSource, programs: str, on_found: Callable[[], None], patience: float | None
     ) -> None:
         """The source is open. After `patience` seconds without a word, its port is left to other programs."""
-        self._source, self._what, self._on_found, self._patience = source, programs, on_found, patience
+        self._source = source
+        self._what = programs
+        self._on_found = on_found
+        self._patience = patience
         self._found = False
 
     async def run(self, emit: Emit) -> None:

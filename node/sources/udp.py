@@ -42,7 +42,8 @@ class UdpSource(Source):
     """Its logger broadcasts to a port on which the logger itself listens."""
 
     def __init__(self, address: Address, ownership: Ownership) -> None:
-        self.address, self.ownership = address, ownership
+        self.address = address
+        self.ownership = ownership
         self._unread: deque[tuple[bytes, Any]] = deque()
         self._unread_bytes = 0
         self._strangers: set[str] = set()

@@ -150,7 +150,8 @@ def _number(field: str) -> int:
 def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: bool) -> Logged:
     """`when` is the time, frequency and mode; `rest` begins with the QSO's number."""
     time, frequency, mode = map(_number, when)
-    call, cut = tidy_call(rest[2]), 2 if mode == 1 else 3
+    call = tidy_call(rest[2])
+    cut = 2 if mode == 1 else 3
     if not call or not 0 < time < LATEST:
         raise MalformedError("its QSO has no call or no time")
     report, exchange = (rest[4][:cut], rest[4][cut:].strip()) if rest[4][:1].isdigit() else ("", rest[4])

@@ -66,12 +66,14 @@ class WsjtxSource(UdpSource):
                 yield from self._from_adif(datagram)
             return
         fields = wire.Fields(datagram)
-        name, key = fields.sender_id.decode(errors="replace")[:64], (sender.host, fields.sender_id)
+        name = fields.sender_id.decode(errors="replace")[:64]
+        key = (sender.host, fields.sender_id)
         if not (self.ownership.owns(name, sender.host) or self.ownership.is_named(sender.host)):
             yield from self.stranger(sender.host)
             return
         program = self._programs.pop(key, None) or _Program(name, fields.sender_id, sender, 0)
-        program.address, program.heard = sender, time.monotonic()
+        program.address = sender
+        program.heard = time.monotonic()
         if fields.kind != wire.CLOSE:
             self._programs[key] = program
         self._forget_the_silent()
@@ -105,7 +107,8 @@ class WsjtxSource(UdpSource):
                 self._send(program, wire.HALT_TX, b"\0")
 
     def _forget_the_silent(self) -> None:
-        now, latest = time.monotonic(), list(self._programs.items())[-_MOST_PROGRAMS:]
+        now = time.monotonic()
+        latest = list(self._programs.items())[-_MOST_PROGRAMS:]
         self._programs = {key: each for key, each in latest if now - each.heard < _STALE_AFTER}
         if not any(each is self._followed for each in self._programs.values()):
             self._followed = None
@@ -154,20 +157,17 @@ class WsjtxSource(UdpSource):
             yield typed
 
     def _from_fields(self, fields: wire.Fields) -> Iterator[Event]:
-        end, call, grid, frequency = (
-            fields.time(),
-            tidy_call(fields.text()),
-            fields.text(),
-            fields.number("Q"),
-        )
+        end = fields.time()
+        call = tidy_call(fields.text())
+        grid = fields.text()
+        frequency = fields.number("Q")
         mode, sent, received, power, _comments, _name = (fields.text() for _ in range(6))
-        start, operator, own_call, own_grid = (
-            fields.time() or end,
-            fields.text(),
-            fields.text(),
-            fields.text(),
-        )
-        _exchange_sent, exchange = fields.text(), fields.text()
+        start = fields.time() or end
+        operator = fields.text()
+        own_call = fields.text()
+        own_grid = fields.text()
+        _exchange_sent = fields.text()
+        exchange = fields.text()
         if not (start and call and mode):
             raise MalformedError("its QSO has no time, call or mode")
         theirs = Exchange(received, grid=square_of(exchange) or square_of(grid) or "")

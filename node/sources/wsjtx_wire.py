@@ -6,9 +6,17 @@ from contest.qso import MAX_FIELD_LENGTH
 from contest.times import LATEST
 from node.sources.udp import MalformedError
 
-HEARTBEAT, STATUS, QSO_LOGGED, CLOSE, REPLAY, HALT_TX, LOGGED_ADIF = 0, 1, 5, 6, 7, 8, 12
+HEARTBEAT = 0
+STATUS = 1
+QSO_LOGGED = 5
+CLOSE = 6
+REPLAY = 7
+HALT_TX = 8
+LOGGED_ADIF = 12
 
-_MAGIC, _SCHEMA, _NULL = 0xADBCCBDA, 2, 0xFFFFFFFF
+_MAGIC = 0xADBCCBDA
+_SCHEMA = 2
+_NULL = 0xFFFFFFFF
 _JULIAN_DAY_OF_1970 = 2440588
 
 
@@ -16,7 +24,8 @@ class Fields:
     """Reads a message's fields in turn."""
 
     def __init__(self, datagram: bytes) -> None:
-        self._data, self._at = datagram, 0
+        self._data = datagram
+        self._at = 0
         if len(datagram) < 16 or self.number("I") != _MAGIC:
             raise MalformedError("it is not a WSJT-X message")
         self.number("I")
@@ -38,7 +47,9 @@ class Fields:
 
     def time(self) -> int | None:
         """JTDX marks UTC as local time, so only a stated offset is applied."""
-        day, milliseconds, spec = self.number("q"), self.number("I"), self.number("B")
+        day = self.number("q")
+        milliseconds = self.number("I")
+        spec = self.number("B")
         seconds = (
             (day - _JULIAN_DAY_OF_1970) * 86400
             + milliseconds // 1000

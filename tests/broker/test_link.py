@@ -27,7 +27,8 @@ TOPICS = Topics("test")
 class Rig:
     def __init__(self, folder, kind):
         self.kind = kind
-        self.address, self.credentials = free_address(), load_credentials(folder, "test", ["run1", "мульт"])
+        self.address = free_address()
+        self.credentials = load_credentials(folder, "test", ["run1", "мульт"])
         self.certificate = load_certificate(folder, [])
         self.broker = EmbeddedBroker(folder / "with space", self.address, self.credentials, self.certificate)
 
@@ -107,7 +108,8 @@ async def test_the_link_waits_for_a_broker_and_comes_back_after_it_is_killed(rig
 
 async def test_the_pin_is_checked_before_the_password_is_sent(rig, tmp_path):
     (tmp_path / "other").mkdir()
-    other, heard = load_certificate(tmp_path / "other", []), []
+    other = load_certificate(tmp_path / "other", [])
+    heard = []
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(other.file, other.key_file)
 

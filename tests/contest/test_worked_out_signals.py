@@ -10,7 +10,8 @@ from tests.simulation.teams import LOGS, read_team
 from tests.support.logs import entry
 from tests.support.logs import qso as made
 
-MULTI_SINGLE, MULTI_TWO = LOGS[0], LOGS[2]
+MULTI_SINGLE = LOGS[0]
+MULTI_TWO = LOGS[2]
 
 
 def with_signal(qsos, signal):

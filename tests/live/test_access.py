@@ -43,7 +43,8 @@ def one_qso(call="K1AA"):
 
 
 def test_no_credentials_and_no_tls_are_refused(on_air):
-    client, answers = Client(CallbackAPIVersion.VERSION2), []
+    client = Client(CallbackAPIVersion.VERSION2)
+    answers = []
     client.tls_set(cert_reqs=ssl.CERT_NONE)
     client.on_connect = lambda _client, _data, _flags, reason, _properties: answers.append(reason.is_failure)
     client.connect(*on_air.address)
@@ -58,13 +59,15 @@ def test_no_credentials_and_no_tls_are_refused(on_air):
 
 
 def test_a_wrong_password_and_a_changed_certificate_are_refused(on_air):
-    invite, other = on_air.invite("mult1"), load_certificate(on_air.root, [])
+    invite = on_air.invite("mult1")
+    other = load_certificate(on_air.root, [])
     assert "refused this invite" in refusal("node", structs.replace(invite, password="guess").line())
     assert "another certificate" in refusal("node", structs.replace(invite, tls=other.pin).line())
 
 
 def test_a_revoked_invite_is_thrown_off_and_a_position_is_added(on_air):
-    old, node = on_air.invite("mult1").line(), on_air.node("mult1")
+    old = on_air.invite("mult1").line()
+    node = on_air.node("mult1")
     node.says("connected")
     assert multiop("revoke", on_air.folder, "mult1").returncode == 0
     assert multiop("add", on_air.folder, "mult2").returncode == 0
@@ -89,7 +92,8 @@ def test_a_broken_station_file_is_an_alert_and_changes_nothing(on_air):
 
 
 def test_nobody_speaks_as_another_and_only_the_captain_gives_orders(on_air):
-    topics, stop = on_air.invite("mult1").topics, encode(Order("1", "stop"))
+    topics = on_air.invite("mult1").topics
+    stop = encode(Order("1", "stop"))
     for user in ("mult1", "viewer"):
         for topic, payload in (
             (topics.sent_by("run1", Records), one_qso()),

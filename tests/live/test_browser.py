@@ -27,7 +27,8 @@ def test_the_report_of_a_real_log(tmp_path):
 
 
 def test_the_report_of_a_station_has_its_permits_and_orders_and_shows_html_as_text(station):
-    node, script = station.init().serve().node("run1"), "&lt;img src=x onerror=alert(1)&gt;"
+    node = station.init().serve().node("run1")
+    script = "&lt;img src=x onerror=alert(1)&gt;"
     node.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m", script, mode="FM"))
     node.send(n1mm.contact("b", time.time(), "20m", operator=script))
     station.until(lambda status: status.qsos == 2 and position(status, "run1").permit)

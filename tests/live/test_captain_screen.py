@@ -9,7 +9,8 @@ from tui.captain.app import CaptainApp
 
 def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):
     station.init().serve()
-    node, now = station.node("run1"), time.time()
+    node = station.node("run1")
+    now = time.time()
 
     async def watch(pilot):
         node.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"))
@@ -26,7 +27,8 @@ def test_the_screen_follows_the_station_and_says_when_it_is_stale(station):
 
 
 def with_a_violation(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     node.send(
         n1mm.contact("a", now - 120, "20m"),
         n1mm.contact("b", now - 60, "40m", "JA1AA", 25),
@@ -63,7 +65,8 @@ def test_a_violation_shows_its_remedy_and_cost_and_is_amended_only_once_confirme
 
 def test_orders_by_key_ring_the_bell_and_an_acknowledgement_survives_a_restart(station):
     with_a_violation(station)
-    app, rings = CaptainApp(station.invite("captain")), []
+    app = CaptainApp(station.invite("captain"))
+    rings = []
     app.bell = lambda: rings.append(True)
 
     async def command(pilot):
@@ -152,7 +155,8 @@ def test_twelve_positions_fit_80_by_24_and_a_waiting_one_keeps_its_frequency(sta
 
 
 def test_a_lost_multiplier_is_listed_to_work_again_and_a_mark_as_an_edit_to_make(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     node.send(n1mm.contact("a", now - 60, "20m"), n1mm.contact("b", now, "40m", "JA1AA", 25))
 
     async def look(pilot):

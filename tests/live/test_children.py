@@ -21,7 +21,8 @@ def test_a_child_ends_with_a_parent_that_dies_as_it_starts_it(station):
 
 
 def test_the_screen_ends_with_a_parent_that_dies_before_it_is_drawn(station):
-    invite, word = station.init().serve().invite("captain").line(), station.root / "screen"
+    invite = station.init().serve().invite("captain").line()
+    word = station.root / "screen"
     parent = station.spawn("parent", [sys.executable, "-c", SCREENS_PARENT, invite, word])
     assert parent.process.wait(30) == 7
     all_end(word, 30)

@@ -47,7 +47,8 @@ def test_a_healthy_station_passes_and_each_broken_step_is_named(station):
 
 
 def test_with_no_node_running_the_remembered_equipment_is_tried(station):
-    rig, done = DummyRig(station), threading.Event()
+    rig = DummyRig(station)
+    done = threading.Event()
     rig.set("F 7025000")
     node = station.init().serve().node("run1", "--rigctld", rig.address, "--gate", f"udp:{free_udp_port()}")
     node.says("connected")

@@ -39,7 +39,8 @@ def is_refused(invite):
 
 def test_a_code_joins_once_and_a_stranger_gets_nothing_before_or_after(station):
     assert is_refused(guest(station.init().serve()))
-    code, port = code_for(station), free_udp_port()
+    code = code_for(station)
+    port = free_udp_port()
     flags = ["--host", station.address, "--data", station.root / "run1", "--n1mm", port, "--headless"]
     assert "--gate" in refusal("join", code, *flags, "--gate", "nonsense")
     node = station.spawn("join", [*MULTIOP, "join", code, *flags])
@@ -53,7 +54,8 @@ def test_a_code_joins_once_and_a_stranger_gets_nothing_before_or_after(station):
 
 
 def test_three_wrong_codes_or_a_revoke_end_a_code(station):
-    code, flags = code_for(station.init().serve()), ["--host", station.address, "--data", station.root / "x"]
+    code = code_for(station.init().serve())
+    flags = ["--host", station.address, "--data", station.root / "x"]
     for digit in [each for each in "0123" if each != code[0]][:3]:
         assert "wrong, used or expired" in refusal("join", digit + code[1:], *flags)
     assert "wrong, used or expired" in refusal("join", code, *flags)
@@ -65,7 +67,8 @@ def test_three_wrong_codes_or_a_revoke_end_a_code(station):
 
 def test_a_guest_hears_nothing_of_the_station(station):
     code_for(station.init().serve())
-    heard, login = [], guest(station)
+    heard = []
+    login = guest(station)
     client = subscribed(
         structs.replace(login, user=GUEST.replace(" ", "%20")), [("#", 0), (f"{login.topics.root}/all/+", 0)]
     )

@@ -6,7 +6,8 @@ from tests.support.shared import ROOT
 
 
 def test_the_documented_lamp_works(station):
-    node, login = station.init().serve().node("run1"), station.root / "viewer.json"
+    node = station.init().serve().node("run1")
+    login = station.root / "viewer.json"
     login.write_text(multiop("invite", station.folder, "viewer", "--json").stdout)
     lamp = station.spawn("lamp", [sys.executable, ROOT / "docs" / "lamp.py", login, "run1"])
     lamp.says("red")

@@ -12,7 +12,8 @@ from tui.captain.app import CaptainApp
 
 
 def test_another_contest_or_call_counts_with_an_alert_and_a_repair_is_told(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     for number, wrong in enumerate(
         ({"contestname": "DX"}, {"mycall": "UT0XXA"}, {"contestname": "CQWWSSB"}), 1
     ):
@@ -41,7 +42,8 @@ def test_two_wsjt_x_on_one_port_raise_an_alert_that_names_them(station):
 
 
 def test_a_qso_deleted_while_the_node_was_off_is_listed_for_the_captain(station):
-    logger, now = LoggerDatabase(station.root / "ham.db"), int(time.time())
+    logger = LoggerDatabase(station.root / "ham.db")
+    now = int(time.time())
     for key in ("a", "b"):
         logger.log(key, now, "20m", f"K1A{key.upper()}", StationPrefix="UT0XXX")
     node = station.init().serve().node("run1", "--n1mm-db", logger.path)
@@ -78,7 +80,8 @@ def test_a_renamed_position_delivers_until_it_is_revoked(station):
 
 
 def test_the_captains_marks_come_back_from_the_nodes_with_the_qsos(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     node.send(n1mm.contact("a", now - 120, "20m"), n1mm.contact("b", now - 60, "40m", "JA1AA", 25))
     station.until(lambda status: status.violations)
 

@@ -16,7 +16,8 @@ QSOS = 10_000
 
 @pytest.mark.faults
 def test_ten_thousand_qsos_through_six_nodes_while_everything_is_killed_at_random(station):
-    chance, start = random.Random(4), time.time() - 5 * 3600
+    chance = random.Random(4)
+    start = time.time() - 5 * 3600
     station.init("multi-multi", [f"p{band}" for band in EDGES]).serve()
     nodes = {band: station.node(f"p{band}") for band in EDGES}
     bands = list(EDGES)

@@ -23,7 +23,9 @@ from tui.operator.app import OperatorApp
 def operate(station):
     """Runs a script against the screen of a real node for run1, at 60 by 15."""
     station.init().serve()
-    invite, port, interval = station.invite("run1"), free_udp_port(), sys.getswitchinterval()
+    invite = station.invite("run1")
+    port = free_udp_port()
+    interval = sys.getswitchinterval()
     (source,) = sources_for({"n1mm": str(Address("127.0.0.1", port))}, "run1")
     source.open()
 
@@ -32,7 +34,8 @@ def operate(station):
         app.bell = lambda: operate.rings.append(True)
         driving(app, script, size=(60, 15))
 
-    operate.rings, operate.logger = [], lambda *datagrams: send(port, *datagrams)
+    operate.rings = []
+    operate.logger = lambda *datagrams: send(port, *datagrams)
     with Journal(station.root, invite.station) as journal:
         hosted = HostedPosition(node := Node(invite, journal, Clock(), [source]))
         hosted.start(node.run)
@@ -138,7 +141,8 @@ def test_with_the_link_down_it_counts_on_and_says_what_waits_to_be_sent(station,
 
 def test_ready_the_caution_take_dismiss_no_mult_and_a_sound_when_a_wait_ends(station, operate):
     multiop("move", station.folder, "mult1", "run")
-    partner, now = station.node("mult1"), time.time()
+    partner = station.node("mult1")
+    now = time.time()
     partner.send(n1mm.radio("20m", app="DXLog"))
     partner.says("GO   You are RUN on 20 m")
     partner.send(n1mm.contact("a", now - 700, "20m"))

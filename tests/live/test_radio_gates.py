@@ -199,7 +199,8 @@ def test_an_arduino_that_is_unplugged_is_a_fault_and_its_partner_goes_on(station
 @pytest.mark.faults
 @pytest.mark.parametrize("kinds", [("arduino", "arduino"), ("icom", "k4")], ids="-".join)
 def test_two_partners_keying_never_overlap_while_each_part_is_killed(station, make, kinds):
-    chance, radios = random.Random(1), [make(kind) for kind in kinds]
+    chance = random.Random(1)
+    radios = [make(kind) for kind in kinds]
     nodes, since = partners(station, radios)
 
     def key_at_random(seconds, until=lambda: True):
@@ -242,7 +243,8 @@ def test_a_latch_cannot_be_stop_so_a_dead_nodes_band_stays_its_own(station, make
 def test_a_node_that_exits_leaves_the_radio_inhibited_only_during_the_contest(
     station, make, hours_ahead, inhibited
 ):
-    radio, start = make("icom"), f"{moment(time.time() + hours_ahead * 3600):%Y-%m-%dT%H:%MZ}"
+    radio = make("icom")
+    start = f"{moment(time.time() + hours_ahead * 3600):%Y-%m-%dT%H:%MZ}"
     node = station.init(more=["--start", start]).serve().node("run1", "--gate", radio.spec)
     node.says("GO ")
     assert "is using this gate" in refusal(
@@ -260,7 +262,8 @@ def test_a_menu_radio_is_identified_first_and_is_written_only_for_band_waits(sta
     ):
         station.init(positions=("run1:run", "run2:run", "mult1:mult")).serve()
         station.node("mult1", "--gate", other.spec).says("the radio is ID021; and not ID023;")
-        run1, run2 = station.node("run1", "--gate", radio.spec), station.node("run2")
+        run1 = station.node("run1", "--gate", radio.spec)
+        run2 = station.node("run2")
         run1.says("GO ")
         run1.send(n1mm.contact("a", time.time(), "20m"))
         run2.send(n1mm.radio("20m", keyed=True))
@@ -287,7 +290,8 @@ def test_a_menu_radio_is_identified_first_and_is_written_only_for_band_waits(sta
     ],
 )
 def test_gate_test_records_what_doctor_and_the_report_show(station, make, answers, status, words):
-    radio, typed = make("k4"), answers.replace(" ", "\n")
+    radio = make("k4")
+    typed = answers.replace(" ", "\n")
     done = subprocess.run(
         [*MULTIOP, "gate-test", "--gate", radio.spec], input=typed, capture_output=True, text=True
     )
@@ -306,7 +310,8 @@ def test_gate_test_records_what_doctor_and_the_report_show(station, make, answer
 
 def test_gate_test_tells_a_result_that_it_cannot_keep(make, tmp_path):
     (tmp_path / "user-data").write_text("a file, where the data folder would be")
-    command, typed = [*MULTIOP, "gate-test", "--gate", make("k4").spec], "y\ny\nn\ny\ns\ns\n-\ny\n"
+    command = [*MULTIOP, "gate-test", "--gate", make("k4").spec]
+    typed = "y\ny\nn\ny\ns\ns\n-\ny\n"
     done = subprocess.run(command, input=typed, capture_output=True, text=True)
     assert "it does NOT stop the paddle" in done.stdout and "tells the station" not in done.stdout
     assert done.returncode == 2 and done.stderr.startswith("the result is not kept")

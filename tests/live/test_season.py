@@ -40,7 +40,8 @@ def stays_closed(node, box, band, why, **more):
 def submitted(station, score):
     """The last line of the export, which scores alike live, in a file, in the report, and when imported again."""
     assert station.until(lambda status: status.checked.score == score)
-    log, report = station.root / "out.log", station.root / "report.html"
+    log = station.root / "out.log"
+    report = station.root / "report.html"
     multiop("export", station.folder, "-o", log)
     start = f"{station.status().starts:%Y-%m-%dT%H:%MZ}"
     assert json.loads(multiop("check", log, "--json", "--start", start).stdout)["checked"]["score"] == score

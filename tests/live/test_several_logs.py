@@ -23,7 +23,8 @@ def calls(folder):
 def test_a_rehearsal_has_timers_a_checklist_and_a_log_of_its_own(station):
     station.init(more=starting(time.time() + 86400)).serve()
     with Rack(1) as (box,):
-        run1, mult1 = station.node("run1", "--gate", box.spec), station.node("mult1")
+        run1 = station.node("run1", "--gate", box.spec)
+        mult1 = station.node("mult1")
         run1.send(n1mm.radio("20m"), n1mm.contact("early", time.time() - 1, "20m", "K1AA"))
         status = station.until(lambda status: status.qsos == 1)
         assert "multiop rehearse" in status.notice
@@ -55,7 +56,8 @@ def test_a_rehearsal_has_timers_a_checklist_and_a_log_of_its_own(station):
 
 
 def test_a_rehearsal_ends_by_itself_and_is_refused_during_the_contest(station):
-    clock, start = SetClock(station.root / "clock"), (time.time() + 7200) // 60 * 60
+    clock = SetClock(station.root / "clock")
+    start = (time.time() + 7200) // 60 * 60
     station.init(more=starting(start))
     assert multiop("rehearse", station.folder).returncode == 0
     node = station.serve(program=clock.program).node("run1", program=clock.program)
@@ -73,7 +75,9 @@ def test_a_rehearsal_ends_by_itself_and_is_refused_during_the_contest(station):
 
 
 def test_next_files_the_log_and_nodes_follow_even_one_that_was_offline(station):
-    run1, mult1, now = station.init().serve().node("run1"), station.node("mult1"), time.time()
+    run1 = station.init().serve().node("run1")
+    mult1 = station.node("mult1")
+    now = time.time()
     run1.send(n1mm.radio("20m"), n1mm.contact("a", now - 7200, "20m", "K1AA"))
     station.until(lambda status: status.qsos == 1 and position(status, "mult1").online)
     station.server.stop()

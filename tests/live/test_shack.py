@@ -65,7 +65,8 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
     station.init(positions=("run1:run", "run2:run")).edit(
         'run2]\nsignal = "run"\non_link_loss = "hold"', 'run2]\nsignal = "run"\non_link_loss = "stop"'
     )
-    run1, run2 = station.serve().node("run1"), station.node("run2")
+    run1 = station.serve().node("run1")
+    run2 = station.node("run2")
     run1.send(n1mm.radio("20m", app="DXLog"), n1mm.contact("a", time.time() - 700, "20m"))
     run1.says("GO   You are RUN on 20 m")
     run2.send(n1mm.radio("40m"))
@@ -86,7 +87,8 @@ def test_a_stop_partners_unlogged_qso_holds_run_back_after_a_restart(station):
 
 
 def test_a_restarted_node_gets_no_go_before_its_loggers_database_is_read(station):
-    logger, rig = LoggerDatabase(station.root / "log.s3db"), DummyRig(station)
+    logger = LoggerDatabase(station.root / "log.s3db")
+    rig = DummyRig(station)
     rig.set("F 14025000")
     logger.log("a", int(time.time()) - 900, "20m", "K1AA")
     node = station.init().serve().node("run1", "--n1mm-db", logger.path, "--rigctld", rig.address)
@@ -100,10 +102,8 @@ def test_a_restarted_node_gets_no_go_before_its_loggers_database_is_read(station
 
 def test_a_slow_pc_and_a_slow_logger_are_seen(station):
     station.init(positions=("run1:run", "run2:run")).serve()
-    run1, run2 = (
-        station.node("run1"),
-        station.node("run2", program=SetClock(station.root / "clock", -120).program),
-    )
+    run1 = station.node("run1")
+    run2 = station.node("run2", program=SetClock(station.root / "clock", -120).program)
     run1.send(
         n1mm.radio("20m"),
         n1mm.contact("a", time.time() - 900, "20m"),
@@ -121,7 +121,8 @@ def test_a_slow_pc_and_a_slow_logger_are_seen(station):
 
 
 def test_an_edit_that_dates_a_qso_ahead_is_named_and_stops_nobody(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     node.send(n1mm.contact("a", now - 1500, "20m"), n1mm.contact("b", now - 1400, "20m", "DL1AA"))
     node.send(n1mm.radio("40m"), n1mm.contact("c", now - 100, "40m"))
     node.send(n1mm.contact("b", now + 540, "20m", "DL1AA", root="contactreplace"))
@@ -176,7 +177,9 @@ def test_a_holder_that_is_told_to_give_way_asks_its_box_at_once(station):
 
 def test_two_positions_swap_roles_by_typing_a_call(station):
     following(station.init(), "run1", "mult1").serve()
-    run1, mult1, now = station.node("run1"), station.node("mult1"), time.time()
+    run1 = station.node("run1")
+    mult1 = station.node("mult1")
+    now = time.time()
     run1.send(n1mm.contact("a", now - 5, "20m", run1run2=1))
     mult1.send(n1mm.contact("b", now, "15m", "JA1AA", 25, run1run2=2))
     run1.send(n1mm.radio("15m"), n1mm.contact("", now, "15m", "ZL1AA", 0, root="lookupinfo", run1run2=2))
@@ -186,7 +189,8 @@ def test_two_positions_swap_roles_by_typing_a_call(station):
 
 
 def test_each_radio_of_one_logger_keeps_the_signal_of_its_last_qso(station):
-    node, now = following(station.init(positions=("so2r:run",)), "so2r").serve().node("so2r"), time.time()
+    node = following(station.init(positions=("so2r:run",)), "so2r").serve().node("so2r")
+    now = time.time()
 
     def focus(number):
         node.send(
@@ -230,7 +234,8 @@ def test_in_watch_mode_a_role_is_a_guess_until_it_logs(station):
 def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_broker(station):
     station.broker = "embedded"  # each coordinator has its own
     station.init("multi-multi", ("gone@north", "other@south")).serve()
-    spare, address = station.root / "spare", free_address()
+    spare = station.root / "spare"
+    address = free_address()
     both = structs.replace(station.invite("other"), brokers=(station.address, Address(*address))).line()
     other = station.spawn(
         "other",
@@ -267,7 +272,8 @@ def test_a_released_position_gets_nothing_from_an_old_coordinator_at_another_bro
 
 
 def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(station):
-    node, now = station.init().serve().node("run1"), time.time()
+    node = station.init().serve().node("run1")
+    now = time.time()
     node.send(n1mm.contact("a", now - 60, "20m"), n1mm.radio("40m"))
     node.says("WAIT RUN must stay on 20 m")
     node.send(n1mm.radio("40m", keyed=True), n1mm.radio("40m"), n1mm.contact("b", now, "40m", "K1AB"))
@@ -295,7 +301,8 @@ def test_alarms_and_violations_stay_until_acknowledged_and_outlast_a_restart(sta
 
 
 def test_a_violation_is_shown_beside_a_warning_of_the_same_name(station):
-    node, now = station.init().serve().node("mult1"), time.time()
+    node = station.init().serve().node("mult1")
+    now = time.time()
     node.send(n1mm.radio("15m"), *(n1mm.contact(call, now, "15m", call, 25) for call in ("JA1AA", "JA1AB")))
     node.send(n1mm.contact("", now, "15m", "JA1AC", 25, root="lookupinfo"))
     status = station.until(lambda status: status.incidents and states(status)["mult1"] == "no-mult")

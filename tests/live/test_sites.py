@@ -9,7 +9,8 @@ def test_a_site_asks_for_a_planned_band_and_the_captain_passes_it(station):
         "[sites.north]\n", '[sites.north]\nbands = ["20m"]\n'
     )
     station.serve()
-    north, south = station.node("a"), station.node("b")
+    north = station.node("a")
+    south = station.node("b")
     south.send(n1mm.radio("20m", app="DXLog"))
     south.says("WAIT 20 m is planned for north")
     north.send(n1mm.radio("20m", app="DXLog"))

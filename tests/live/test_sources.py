@@ -52,7 +52,8 @@ def test_halt_tx_is_repeated_while_there_is_no_permit_and_never_sent_with_one(st
 
 
 def test_the_database_fills_gaps_and_doubles_nothing_in_any_time_zone(station):
-    logger, now = LoggerDatabase(station.root / "log.s3db"), int(time.time())
+    logger = LoggerDatabase(station.root / "log.s3db")
+    now = int(time.time())
     logger.log("off", now - 900, "15m", "JA1AA", Run1Run2=2)
     node = station.init().serve(env=KOLKATA).node("run1", "--n1mm-db", logger.path, env=KOLKATA)
     logger.log("heard", now - 1, "20m", "K1AA", Run1Run2=2)
@@ -70,7 +71,9 @@ def test_the_database_fills_gaps_and_doubles_nothing_in_any_time_zone(station):
 def test_a_position_follows_its_logger_or_else_a_disagreement_is_an_alert(station):
     station.init().edit("[positions.mult1]\n", "[positions.mult1]\nfollow_logger = true\n")
     station.serve()
-    run1, mult1, now = station.node("run1"), station.node("mult1"), time.time()
+    run1 = station.node("run1")
+    mult1 = station.node("mult1")
+    now = time.time()
     run1.send(n1mm.contact("a", now - 5, "20m", run1run2=2))
     mult1.send(n1mm.contact("b", now, "20m", "K1AB", run1run2=1))
     status = station.until(lambda s: s.qsos == 2 and position(s, "mult1").signal == "run" and s.alerts)
@@ -81,7 +84,8 @@ def test_a_position_follows_its_logger_or_else_a_disagreement_is_an_alert(statio
 
 
 def test_typing_a_call_that_is_no_multiplier_on_mult_is_an_alert(station):
-    node, now = station.init().serve().node("mult1"), time.time()
+    node = station.init().serve().node("mult1")
+    now = time.time()
     node.send(n1mm.radio("15m"), n1mm.contact("a", now, "15m", "JA1AA", 25))
     node.send(n1mm.contact("", now, "15m", "JA2BB", 0, root="lookupinfo"))
     status = station.until(lambda status: "not-a-multiplier" in alert_kinds(status))
@@ -92,7 +96,9 @@ def test_typing_a_call_that_is_no_multiplier_on_mult_is_an_alert(station):
 
 def test_forwarded_copies_count_once_for_the_position_that_made_the_qso(station):
     station.init().serve()
-    run1, mult1, now = station.node("run1"), station.node("mult1"), time.time()
+    run1 = station.node("run1")
+    mult1 = station.node("mult1")
+    now = time.time()
     run1.send(n1mm.contact("a", now, "15m", IsOriginal="False", NetBiosName="MULT-PC", run1run2=1))
     station.until(lambda status: status.qsos == 1)
     mult1.send(n1mm.contact("a", now, "15m"))
@@ -100,7 +106,9 @@ def test_forwarded_copies_count_once_for_the_position_that_made_the_qso(station)
 
 
 def test_watch_mode_shows_each_logger_as_an_advised_position(station):
-    xml, text, now = free_udp_port(), free_udp_port(), time.time()
+    xml = free_udp_port()
+    text = free_udp_port()
+    now = time.time()
     station.init(positions=()).serve("--n1mm", xml, "--wintest", text)
     send(
         xml,
@@ -142,7 +150,8 @@ def test_watch_mode_shows_each_logger_as_an_advised_position(station):
 
 
 def test_watch_mode_leaves_a_logger_to_its_own_node(station):
-    port, radio = free_udp_port(), n1mm.radio("20m", StationName="DESKTOP-1")
+    port = free_udp_port()
+    radio = n1mm.radio("20m", StationName="DESKTOP-1")
     node = station.init(positions=("run1",)).serve("--n1mm", port).node("run1")
     send(port, radio)
     station.until(lambda status: len(status.positions) == 2)

@@ -16,7 +16,8 @@ APP_INFO = n1mm.packet("AppInfo", app="N1MM", contestname="CQWWCW", StationName=
 
 @pytest.fixture
 def flags(station):
-    station.port, station.site = free_udp_port(), free_address()
+    station.port = free_udp_port()
+    station.site = free_address()
     return [
         station.folder,
         "--n1mm",

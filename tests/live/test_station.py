@@ -14,7 +14,8 @@ from tests.support.live import SetClock, alert_kinds, eventually, multiop, posit
 
 def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
     station.init().serve()
-    run1, mult1 = station.node("run1"), station.node("mult1")
+    run1 = station.node("run1")
+    mult1 = station.node("mult1")
     now = int(time.time())
     run1.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"))
     mult1.send(n1mm.radio("15m"), n1mm.contact("b", now - 30, "15m", "JA1AA", 25))
@@ -56,7 +57,8 @@ def test_a_first_station_from_init_to_a_violation_and_its_remedy(station):
 
 
 def test_a_wait_ends_by_itself(station):
-    clock, began = SetClock(station.root / "clock"), time.time() // 60 * 60
+    clock = SetClock(station.root / "clock")
+    began = time.time() // 60 * 60
     node = station.init().serve(program=clock.program).node("run1", program=clock.program)
     node.send(n1mm.contact("a", began, "20m"))
     station.until(lambda status: status.qsos == 1)
@@ -69,7 +71,8 @@ def test_a_wait_ends_by_itself(station):
 
 def test_after_kill_9_the_broker_dies_too_and_the_coordinator_restarts_to_the_same_state(station):
     station.init().serve()
-    node, now = station.node("run1"), time.time()
+    node = station.node("run1")
+    now = time.time()
     node.send(n1mm.radio("20m"), n1mm.contact("a", now - 60, "20m"), n1mm.contact("b", now, "40m"))
     before = station.until(lambda status: status.qsos == 2 and position(status, "run1").permit)
     children = psutil.Process(station.server.process.pid).children(recursive=True)
@@ -85,7 +88,8 @@ def test_after_kill_9_the_broker_dies_too_and_the_coordinator_restarts_to_the_sa
 
 def test_field_fault_qsos_edits_and_deletes_made_while_cut_off_arrive_unprompted(station):
     station.init().serve()
-    node, now = station.node("run1"), time.time()
+    node = station.node("run1")
+    now = time.time()
     node.send(*(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(3)))
     station.until(lambda status: status.qsos == 3)
     station.server.kill()
@@ -102,7 +106,8 @@ def test_field_fault_qsos_edits_and_deletes_made_while_cut_off_arrive_unprompted
 
 def test_field_fault_a_spare_pc_under_an_old_name_erases_nothing_and_is_no_resend(station):
     station.init().serve()
-    old, now = station.node("run1"), time.time()
+    old = station.node("run1")
+    now = time.time()
     old.send(n1mm.radio("20m"), n1mm.contact("a", now, "20m"), n1mm.contact("b", now, "20m", "K1AB"))
     station.until(lambda status: status.qsos == 2 and position(status, "run1").permit)
     old.kill()
@@ -118,7 +123,9 @@ def test_field_fault_a_spare_pc_under_an_old_name_erases_nothing_and_is_no_resen
 
 def test_a_journal_put_back_from_an_older_copy_loses_no_new_qso(station):
     station.init().serve()
-    node, now, data = station.node("run1"), time.time(), station.root / "run1"
+    node = station.node("run1")
+    now = time.time()
+    data = station.root / "run1"
     node.stop()
     shutil.copytree(data, station.root / "backup")
     for number, call in enumerate(("K1AA", "K1AB"), 1):
@@ -133,7 +140,8 @@ def test_a_journal_put_back_from_an_older_copy_loses_no_new_qso(station):
 
 def test_an_empty_coordinator_refills_from_the_nodes(station):
     station.init().serve()
-    nodes, now = [station.node("run1"), station.node("mult1")], time.time()
+    nodes = [station.node("run1"), station.node("mult1")]
+    now = time.time()
     nodes[0].send(
         n1mm.radio("20m"),
         *(n1mm.contact(f"k{n}", now, "20m", f"K1A{n}") for n in range(30)),
@@ -154,7 +162,8 @@ def test_an_empty_coordinator_refills_from_the_nodes(station):
 
 def test_malformed_datagrams_and_messages_are_counted_and_dropped(station):
     station.init().serve()
-    node, invite = station.node("run1"), station.invite("mult1")
+    node = station.node("run1")
+    invite = station.invite("mult1")
     node.send(b"\x00\xff junk", n1mm.contact("a", time.time(), "20m")[:200])
 
     junk = ((Report, b"{"), (Report, b'{"v":2}'), (Records, b'{"stream":"s","records":[1]}'))
@@ -178,7 +187,9 @@ def test_a_node_remembers_its_invite_and_options_and_gives_its_band_back_when_st
 
 
 def test_n1mms_edit_of_a_delete_and_a_replace_never_shows_as_a_delete(station):
-    node, viewer, verdicts = station.init().serve().node("run1"), station.invite("viewer"), []
+    node = station.init().serve().node("run1")
+    viewer = station.invite("viewer")
+    verdicts = []
     node.send(n1mm.contact("a", time.time(), "20m"))
     station.until(lambda status: status.qsos == 1)
     client = subscribed(viewer, viewer.topics.to_all(Verdicts))

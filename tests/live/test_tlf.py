@@ -9,7 +9,8 @@ from tests.support.namespaces import only_loopback
 from tests.support.shared import program
 from tests.support.watching import exported_calls
 
-WATCHER, PORTS = 6799, {"A": 6788, "B": 6789}
+WATCHER = 6799
+PORTS = {"A": 6788, "B": 6789}
 
 
 class Tlf:

@@ -14,7 +14,8 @@ def n1mm():
 
 
 def test_it_lets_go_when_the_node_stops_advising_it(monkeypatch):
-    guard, now = Guard(), time.monotonic()
+    guard = Guard()
+    now = time.monotonic()
     guard.advise(Advice("wait", ""))
     assert guard.swallows(F1, PLAIN, True, n1mm) and guard.swallows(F1, PLAIN, False, n1mm)
     monkeypatch.setattr(time, "monotonic", lambda: now + 2)

@@ -13,7 +13,8 @@ from tests.support.shared import program
 
 class Desktop:
     def __init__(self, station):
-        self.station, self.home = station, station.root / "home"
+        self.station = station
+        self.home = station.root / "home"
         self.home.mkdir()
         self._programs = []
         screen = station.spawn("xvfb", [program("Xvfb"), "-displayfd", "1", "-screen", "0", "1400x900x24"])

@@ -13,7 +13,9 @@ from tests.support.shared import program
 pytestmark = pytest.mark.programs
 
 # Where things are in Not1MM 26.10.26, with no window manager.
-FIRST_CALL, CALL_BOX, DELETE_BUTTON = (225, 83), (180, 422), (597, 704)
+FIRST_CALL = (225, 83)
+CALL_BOX = (180, 422)
+DELETE_BUTTON = (597, 704)
 
 SEED = """
 import sys
@@ -33,7 +35,8 @@ database.add_contest(dict(ContestID=1, ContestNR=1, ContestName=sys.argv[2], Sta
 def start_not1mm(station, desktop, contest="cq-ww-cw", plugin="cq_ww_cw", sent="16", call="UT0XXX"):
     """Returns the node that hears it, once Not1MM is ready for a call to be typed."""
     launcher = Path(program("not1mm"))
-    database, config = desktop.home / "data" / "not1mm" / "ham.db", desktop.home / ".config" / "not1mm"
+    database = desktop.home / "data" / "not1mm" / "ham.db"
+    config = desktop.home / ".config" / "not1mm"
     database.parent.mkdir(parents=True)
     config.mkdir(parents=True)
     python = launcher.read_text().splitlines()[0].removeprefix("#!")

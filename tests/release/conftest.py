@@ -30,7 +30,8 @@ class Release:
 def released(request, tmp_path_factory):
     """An earlier release, installed from this repository's history into an environment of its own."""
     folder = tmp_path_factory.mktemp("release")
-    source, python = folder / "source.zip", folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    source = folder / "source.zip"
+    python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     if subprocess.call(["git", "-C", ROOT, "archive", "--prefix=multiop/", "-o", source, request.param]):
         pytest.skip(f"needs commit {request.param}; clone the repository with its whole history")
     venv.create(folder, with_pip=True)

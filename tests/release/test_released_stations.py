@@ -20,7 +20,9 @@ def qso_lines(cabrillo):
 
 
 def test_its_station_folder_journal_and_invites_open_whole(station, released):
-    now, port, data = time.time(), free_udp_port(), station.root / "run1"
+    now = time.time()
+    port = free_udp_port()
+    data = station.root / "run1"
     start = time.strftime("%Y-%m-%dT%H:%MZ", time.gmtime(now - 6 * 3600))
     entry = ["--call", "UT0XXX", "--contest", "cq-ww-cw", "--category", "multi-single", "--start", start]
     released(

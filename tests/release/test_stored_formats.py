@@ -33,7 +33,8 @@ def test_a_stations_folder_opens_whole(folder):
     station = load_station(folder)
     assert (station.invite("run1").password, list(station.sites)) == ("not-a-secret", ["north"])
     with Store(folder) as store:
-        judge, book = StationLog(station.entry, store.records(), store.orders()).judge, store.book()
+        judge = StationLog(station.entry, store.records(), store.orders()).judge
+        book = store.book()
         assert [(verdict.qso.call, verdict.signal) for verdict in judge.verdicts] == [
             ("K1AA", "run"),
             ("JA1AA", "mult"),

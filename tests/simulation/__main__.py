@@ -40,7 +40,8 @@ def main():
         if flags.shift_every:
             work_a_shift(flags.replay, trace=print)
         return 0
-    totals, failures = Counter(), 0
+    totals = Counter()
+    failures = 0
     with Pool(flags.jobs) as pool:
         seeds = range(flags.first, flags.first + flags.seeds)
         for done, (counts, failure) in enumerate(

@@ -13,7 +13,10 @@ class Wire:
     latches = False
 
     def __init__(self, world, node):
-        self.world, self.node, self.open, self.key = world, node, None, False
+        self.world = world
+        self.node = node
+        self.open = None
+        self.key = False
 
     def open_for(self):
         return self.open
@@ -72,8 +75,13 @@ class Box:
     latches = False
 
     def __init__(self, world, node):
-        self.world, self.node, self.name = world, node, f"{node.name}'s box"
-        self.open, self.key, self.seq, self.lapses = None, False, 0, 0.0
+        self.world = world
+        self.node = node
+        self.name = f"{node.name}'s box"
+        self.open = None
+        self.key = False
+        self.seq = 0
+        self.lapses = 0.0
 
     def open_for(self):
         return self.open if self.world.now < self.lapses else None

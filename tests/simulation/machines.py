@@ -19,8 +19,11 @@ class Pc:
     """Its monotonic clock drifts by up to 2%, its time of day can be stepped, and it can freeze."""
 
     def __init__(self, world, name, noon):
-        self.world, self.name, self.time_of_day = world, name, noon
-        self._rate, self._runs = world.random.uniform(0.98, 1.02), 0
+        self.world = world
+        self.name = name
+        self.time_of_day = noon
+        self._rate = world.random.uniform(0.98, 1.02)
+        self._runs = 0
         self.alive = False
         self.frozen_at = None
         self._buffer = []
@@ -73,7 +76,10 @@ class NodePc(Pc):
     def __init__(self, world, name, noon, position, gate):
         super().__init__(world, name, noon)
         self.position, self.gate = position, gate(world, self)
-        self.term, self.signal, self.band, self.journal = None, position.signal, None, []
+        self.term = None
+        self.signal = position.signal
+        self.band = None
+        self.journal = []
         self.stops = Stops()
         self.folder = name
         """Names the data folder, and the journal's stream."""
@@ -100,7 +106,9 @@ class NodePc(Pc):
             self.boot()
             self.holder = self.new_holder()
             self._readings = self.readings()
-            self._held, self._due, self._told_to_go = None, None, set()
+            self._held = None
+            self._due = None
+            self._told_to_go = set()
             self.gate.power_up()
             self._tick(self.run)
 
@@ -169,7 +177,8 @@ class NodePc(Pc):
                 self.world.send(self.name, pc.name, pc.store, stream, list(self.journal))
 
     def _check_hold(self):
-        held, self._held = self._held, self.holder.permit
+        held = self._held
+        self._held = self.holder.permit
         lost = held and held != self._held and held.lease is None
         if lost and held not in self._told_to_go:
             self.world.fail(f"{self.name} is set to hold, and gave up {held.band} unasked")
@@ -183,8 +192,12 @@ class NodePc(Pc):
 class CoordinatorPc(Pc):
     def __init__(self, world, name, noon, entry, positions, book, history, known):
         super().__init__(world, name, noon)
-        self.entry, self.positions, self.history = entry, positions, history
-        self.disk, self.known, self.disk_full = book, dict(known), False
+        self.entry = entry
+        self.positions = positions
+        self.history = history
+        self.disk = book
+        self.known = dict(known)
+        self.disk_full = False
         self.start()
 
     def start(self):
@@ -194,7 +207,8 @@ class CoordinatorPc(Pc):
                 self.entry, self.positions, self.disk, self.run, self.monotonic(), self.clock(), SITES
             )
             self.on_start()
-            self._writing, self._checked = None, set()
+            self._writing = None
+            self._checked = set()
             self._judge()
             self._tick(self.run)
 

@@ -7,8 +7,11 @@ class Operator:
     """Its `life` is a generator that yields the seconds until its next move."""
 
     def __init__(self, bench, name, seed, bands, tells_calls):
-        self.bench, self.name, self.random = bench, name, random.Random(f"{seed} {name}")
-        self.bands, self.tells_calls = bands, tells_calls
+        self.bench = bench
+        self.name = name
+        self.random = random.Random(f"{seed} {name}")
+        self.bands = bands
+        self.tells_calls = tells_calls
         self.blind = bench[name].readings.keying == "unknown"
         self.calls = 0
 
@@ -25,7 +28,8 @@ class Operator:
         return post.gated or bool(clock and clock.band(self.bench.clock) != slot)
 
     def tune(self, bands):
-        band, modes = self.random.choice(bands), self.bench.entry.contest.modes
+        band = self.random.choice(bands)
+        modes = self.bench.entry.contest.modes
         self.bench.tune(self.name, band, self.random.choice(modes) if len(modes) > 1 else "")
 
     def listen_around(self):
@@ -34,7 +38,8 @@ class Operator:
             yield self.random.choice([2, 4, 10, 40])
 
     def life(self):
-        bench, chance = self.bench, self.random
+        bench = self.bench
+        chance = self.random
         self.tune(self.bands)
         while True:
             yield chance.choice([2, 2, 4, 8])
@@ -42,7 +47,8 @@ class Operator:
             if what == "tune":
                 self.tune(self.bands)
             elif what == "drop":
-                frequency, mode = bench[self.name].holder.frequency, bench[self.name].holder.mode
+                frequency = bench[self.name].holder.frequency
+                mode = bench[self.name].holder.mode
                 bench.tune(self.name, None)
                 yield 2
                 bench.tune(self.name, frequency, mode)
@@ -55,7 +61,8 @@ class Operator:
 
     def over(self):
         """Returns whether it went out."""
-        bench, name = self.bench, self.name
+        bench = self.bench
+        name = self.name
         advice = bench.advice(name)
         if (
             self.blind
@@ -74,9 +81,12 @@ class Operator:
         return True
 
     def contact(self, succeeds):
-        bench, name, chance = self.bench, self.name, self.random
+        bench = self.bench
+        name = self.name
+        chance = self.random
         self.calls += 1
-        call, zone = f"K{self.calls}{name.upper()}", str(1 + chance.randrange(40))
+        call = f"K{self.calls}{name.upper()}"
+        zone = str(1 + chance.randrange(40))
         if self.tells_calls:
             bench.type(name, call)
         for _ in range(2):

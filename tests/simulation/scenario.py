@@ -17,7 +17,8 @@ SIGNALS = {
     "multi-multi": (None,) * 3,
 }
 ENTRIES = {category: entry(category) for category in SIGNALS}
-FAULT_SECONDS, RECOVERY_SECONDS = 12, 30
+FAULT_SECONDS = 12
+RECOVERY_SECONDS = 30
 
 
 def simulate(seed, trace=None):
@@ -32,7 +33,8 @@ def simulate(seed, trace=None):
 
 class Scenario:
     def __init__(self, world):
-        self.world, self.random = world, world.random
+        self.world = world
+        self.random = world.random
         pick = self.random.choice
         category = pick(list(SIGNALS))
         self.entry, self.noon = ENTRIES[category], at("13:00") - self.random.uniform(0, 15)
@@ -50,7 +52,8 @@ class Scenario:
         self.history = [qso("12:50", "20m", "run")] if category == "multi-single" else []
         if category == "multi-two":
             self.history = [qso(f"12:4{n}", BANDS[n % 2], "tx0", f"K1A{n}") for n in range(9)]
-        self.busy, self.stores = True, 0
+        self.busy = True
+        self.stores = 0
         self.set_up()
 
     def set_up(self):
@@ -96,8 +99,11 @@ class Scenario:
     # Faults
 
     def suffer(self):
-        world, pick = self.world, self.random.choice
-        world.loss, world.repeats, world.lateness = pick([0, 0.05, 0.3]), pick([0, 0.2]), pick([0, 0.1, 0.3])
+        world = self.world
+        pick = self.random.choice
+        world.loss = pick([0, 0.05, 0.3])
+        world.repeats = pick([0, 0.2])
+        world.lateness = pick([0, 0.1, 0.3])
         faults = [self.partition, self.crash_node, self.crash_coordinator] * 3
         faults += [self.step_clock, self.fill_disk, self.new_coordinator, self.order, self.release]
         for _ in range(self.random.randrange(3, 12)):
@@ -105,7 +111,8 @@ class Scenario:
         world.run(FAULT_SECONDS)
 
     def partition(self):
-        world, node = self.world, self.random.choice(self.world.nodes)
+        world = self.world
+        node = self.random.choice(self.world.nodes)
         other = self.random.choice([pc.name for pc in world.coordinators] * 3 + [f"{node.name}'s box"])
         links = self.random.choice(
             [{(node.name, other)}, {(other, node.name)}, {(node.name, other), (other, node.name)}]
@@ -142,7 +149,9 @@ class Scenario:
 
     def new_coordinator(self):
         """Empty or a copy, in place of the old one or beside it."""
-        world, old, store = self.world, self.random.choice(self.world.coordinators), f"store{self.stores}"
+        world = self.world
+        old = self.random.choice(self.world.coordinators)
+        store = f"store{self.stores}"
         if self.random.random() < 0.5:
             self.add_coordinator(PermitBook(Term(0, store), leading=False), {})
         else:
@@ -156,11 +165,9 @@ class Scenario:
             world.coordinators.remove(old)
 
     def order(self):
-        pc, name, signals = (
-            self.random.choice(self.world.coordinators),
-            self.random.choice("ABC"),
-            self.entry.category.signals,
-        )
+        pc = self.random.choice(self.world.coordinators)
+        name = self.random.choice("ABC")
+        signals = self.entry.category.signals
         if pc.is_running:
             order = self.random.choice(["stop", "allow", "assign", "move" if signals else "stop"])
             self.world.note("orders", f"{order} {name}")
@@ -185,7 +192,8 @@ class Scenario:
 
     def release(self):
         """An honest captain releases only a position that is dead, and only with no other coordinator about."""
-        world, pc = self.world, self.world.coordinators[0]
+        world = self.world
+        pc = self.world.coordinators[0]
         for node in world.nodes:
             if self.stores == 1 and pc.alive and not node.alive and world.now - node.died_at > 1:
                 world.note("releases", node.name)
@@ -197,7 +205,8 @@ class Scenario:
 
     def recover(self):
         """Everyone can transmit again, one after the other, by keying, with nothing done but lifting a stop."""
-        world, self.busy = self.world, False
+        world = self.world
+        self.busy = False
         world.note("recoveries")
         world.loss = world.repeats = world.lateness = 0
         world.cut.clear()

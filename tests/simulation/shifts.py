@@ -30,14 +30,16 @@ ENTRIES = [
     ("multi-single", "iaru-hf"),
 ]
 BANDS = ("20m", "40m", "15m", "10m")
-SECONDS, TICK = 200, 2
+SECONDS = 200
+TICK = 2
 
 _entry = cache(entry)
 
 
 def work_a_shift(seed, trace=None):
     """Raises `BrokenPromiseError`, or returns counts of what happened."""
-    alone, crowded = Shift(seed, trace, listeners=0), Shift(seed, None, listeners=2)
+    alone = Shift(seed, trace, listeners=0)
+    crowded = Shift(seed, None, listeners=2)
     for second in range(0, SECONDS, TICK):
         for shift in (alone, crowded):
             shift.tick(second)
@@ -52,8 +54,11 @@ def work_a_shift(seed, trace=None):
 
 def give_orders(seed):
     """A shift in which the captain meddles. Orders may cost QSOs, but the permits must come to rest, and never overlap."""
-    shift, chance = Shift(seed, None, listeners=2), random.Random(seed)
-    bench, signals, counts = shift.bench, shift.entry.category.signals, Counter()
+    shift = Shift(seed, None, listeners=2)
+    chance = random.Random(seed)
+    bench = shift.bench
+    signals = shift.entry.category.signals
+    counts = Counter()
     for second in range(0, SECONDS // 2, TICK):
         name = chance.choice(list(bench.posts))
         order = chance.choices(["give", "move", "allow", "restart", None], [3, 1, 1, 1, 18])[0]
@@ -74,12 +79,15 @@ def give_orders(seed):
 
 class Shift:
     def __init__(self, seed, trace, listeners):
-        self.seed, self.trace, self.counts = seed, trace, Counter()
+        self.seed = seed
+        self.trace = trace
+        self.counts = Counter()
         chance = random.Random(seed)
         self.entry = _entry(*chance.choice(ENTRIES))
         signals = self.entry.category.signals or (None,)
         sites = {"near": Site(), "far": Site()} if self.entry.category.several_sites else {}
-        positions, equipment = {}, {}
+        positions = {}
+        equipment = {}
         for number, name in enumerate("abcdyz"):
             positions[name] = Position(
                 signals[number % len(signals)] if number < 3 else chance.choice(signals),
@@ -90,12 +98,14 @@ class Shift:
                 "gated": chance.random() < 0.5,
                 "keying": chance.choice(["sensed", "sensed", "told", "unknown"]),
             }
-        workers, self.listeners = "abcd"[: chance.choice([3, 4])], "yz"[:listeners]
+        workers = "abcd"[: chance.choice([3, 4])]
+        self.listeners = "yz"[:listeners]
         start = self.entry.period.start + 7 * 3600 - chance.choice([100, 1800, 1800])
         present = {name: positions[name] for name in workers + self.listeners}
         self.bench = bench = Bench(self.entry, start, sites=sites, alerting=False, **present)
         self._history(chance, start)
-        self._lives, self._due = {}, dict.fromkeys(present, 0)
+        self._lives = {}
+        self._due = dict.fromkeys(present, 0)
         for name in present:
             bench[name].gated = equipment[name]["gated"]
             bench[name].read(keying=equipment[name]["keying"])
@@ -105,7 +115,8 @@ class Shift:
 
     def _history(self, chance, start):
         """Each signal is near the end of its ten minutes, or of its changes."""
-        category, made = self.entry.category, []
+        category = self.entry.category
+        made = []
         for number, signal in enumerate(category.signals):
             changes = (
                 category.changes_per_hour - chance.choice([0, 1, 2, 3, 6]) if category.changes_per_hour else 0

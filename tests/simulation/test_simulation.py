@@ -38,7 +38,8 @@ def test_two_coordinators_that_take_the_same_term_at_once_do_not_duel_for_ever(s
 
 
 def test_a_seed_replays_exactly():
-    first, second = [], []
+    first = []
+    second = []
     simulate(7, first.append)
     simulate(7, second.append)
     assert first == second != []

@@ -12,27 +12,32 @@ class BrokenPromiseError(AssertionError):
 
 class World:
     def __init__(self, seed, trace):
-        self.seed, self.random, self.trace = seed, random.Random(seed), trace
+        self.seed = seed
+        self.random = random.Random(seed)
+        self.trace = trace
         self.now = 0.0
         self.counts = Counter()
         self.loss = self.repeats = self.lateness = 0.0
         self.cut = set()
         """One-way partitions, as (sender, receiver)."""
-        self.nodes, self.coordinators = [], []
+        self.nodes = []
+        self.coordinators = []
         self.lifted_stops = set()
         """The ids of the stops that the captain has lifted, at any coordinator."""
         self.counts_advice = False
         """Whether an advised position's GO counts as an open gate. After a partition it may be out of date."""
         self.abandoned_gates = []
         """The gates that have latched behind a PC that will not come back."""
-        self._events, self._order = [], itertools.count()
+        self._events = []
+        self._order = itertools.count()
 
     def after(self, seconds, action, *arguments):
         heapq.heappush(self._events, (self.now + seconds, next(self._order), action, arguments))
 
     def run(self, seconds, until=None):
         """Returns whether `until` came true in time."""
-        end, events = self.now + seconds, self._events
+        end = self.now + seconds
+        events = self._events
         while events and events[0][0] <= end:
             self.now, _, action, arguments = heapq.heappop(events)
             action(*arguments)

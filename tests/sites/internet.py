@@ -18,7 +18,8 @@ from tests.support.namespaces import Namespace
 from tests.support.shared import program
 
 HUB = "10.77.0.1"
-_TUNSETIFF, _TUN_WITHOUT_HEADER = 0x400454CA, 0x1001
+_TUNSETIFF = 0x400454CA
+_TUN_WITHOUT_HEADER = 0x1001
 
 
 def _tun(name, own, peer):
@@ -34,14 +35,19 @@ class Internet:
     """Make it inside the hub's namespace."""
 
     def __init__(self, names, delay, jitter, loss):
-        self.delay, self.jitter, self.loss, self.cut = delay, jitter, loss, set()
-        self.sites, self._far_end = {name: Namespace() for name in names}, {}
+        self.delay = delay
+        self.jitter = jitter
+        self.loss = loss
+        self.cut = set()
+        self.sites = {name: Namespace() for name in names}
+        self._far_end = {}
         for number, (name, site) in enumerate(self.sites.items(), 2):
             hub_end = _tun(f"site{number}", HUB, f"10.77.0.{number}")
             with site.entered():
                 site_end = _tun("wan", f"10.77.0.{number}", HUB)
             self._far_end |= {hub_end: (name, site_end), site_end: (name, hub_end)}
-        self._thread, self._running = threading.Thread(target=self._carry), True
+        self._thread = threading.Thread(target=self._carry)
+        self._running = True
 
     def __enter__(self):
         self._thread.start()
@@ -56,7 +62,9 @@ class Internet:
             site.close()
 
     def _carry(self):
-        chance, order, in_flight = random.Random(6), itertools.count(), []
+        chance = random.Random(6)
+        order = itertools.count()
+        in_flight = []
         while self._running:
             wait = max(0, in_flight[0][0] - time.monotonic()) if in_flight else 0.1
             for device in select.select(list(self._far_end), [], [], wait)[0]:

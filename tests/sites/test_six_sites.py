@@ -19,18 +19,17 @@ from tests.support.shared import real_log
 pytestmark = [pytest.mark.sites, pytest.mark.timeout(1200)]
 
 PARTITIONS = [("20m", 60), ("40m", 8), ("15m", 30), ("10m", 3)]
-CONNECTED_RATE, CUT_OFF_RATE = 15, 1
+CONNECTED_RATE = 15
+CUT_OFF_RATE = 1
 """QSOs a second at each site. The slower is still over three times what a whole station can make."""
 
 
 class Site:
     def __init__(self, station, internet, rack, band, qsos):
-        self.band, self.name, self.unsent, self._namespace = (
-            band,
-            f"p{band}",
-            deque(qsos),
-            internet.sites[band],
-        )
+        self.band = band
+        self.name = f"p{band}"
+        self.unsent = deque(qsos)
+        self._namespace = internet.sites[band]
         self._due = 0.0
         with self._namespace.entered():
             self.box = Box(rack)
@@ -52,7 +51,8 @@ class Site:
 def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
     path, cty, expected = real_log("cqww-cw-2024-k3lr-multi-multi.log")
     log = read_log(path, read_countries(cty), Given())
-    bands, rack = log.entry.contest.bands, Rack(0, one_signal=False)
+    bands = log.entry.contest.bands
+    rack = Rack(0, one_signal=False)
     with only_loopback(), Internet(bands, 0.15, 0.03, 0.05) as internet, LiveStation(tmp_path) as station:
         flags = [
             "--call",
@@ -93,7 +93,8 @@ def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
                 rival.tune(band)
                 operate(seconds, site)
                 internet.cut.clear()
-                returned, logged = time.monotonic(), len(by_band[band]) - len(site.unsent)
+                returned = time.monotonic()
+                logged = len(by_band[band]) - len(site.unsent)
                 eventually(partial(has_caught_up, site, logged), seconds=15, every=0)
                 print(
                     f"\n{band} was cut off for {seconds} s, and caught up in {time.monotonic() - returned:.1f} s"

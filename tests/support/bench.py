@@ -23,11 +23,16 @@ class Post:
     """One position, whose gate switches at once."""
 
     def __init__(self, name, signal, brief, run="1", node=None, gated=True, keying="sensed"):
-        self.name, self.gated = name, gated
+        self.name = name
+        self.gated = gated
         self.holder = Holder(node or name, f"{node or name}-{run}", None, signal, brief)
         self.holder.reconnected(1)
-        self.connected, self.delivers, self.clock_error, self.journal = True, True, 0, []
-        self.readings, self.stuck = Readings(radio="live", keying=keying, logs_elsewhere=False), None
+        self.connected = True
+        self.delivers = True
+        self.clock_error = 0
+        self.journal = []
+        self.readings = Readings(radio="live", keying=keying, logs_elsewhere=False)
+        self.stuck = None
         self.last_report = None
 
     @property
@@ -60,11 +65,17 @@ class Bench:
         self.entry = entry(category) if isinstance(category, str) else category
         self.now = 1000.0
         self._zero = (at(clock) if isinstance(clock, str) else clock) - self.now
-        self.book, self.disk_works, self.saves = PermitBook(Term(0, "store"), leading=True), True, 0
-        self.posts, self.records, self.sites = {}, [], sites
+        self.book = PermitBook(Term(0, "store"), leading=True)
+        self.disk_works = True
+        self.saves = 0
+        self.posts = {}
+        self.records = []
+        self.sites = sites
         for name in self.positions:
             self.start_node(name, gated=gated, keying=keying)
-        self._runs, self._alerting, self.alive = 0, alerting, True
+        self._runs = 0
+        self._alerting = alerting
+        self.alive = True
         self.restart()
 
     def __getitem__(self, name):
@@ -83,7 +94,8 @@ class Bench:
         self.posts[name] = Post(name, position.signal, position.brief(self.entry), **how)
 
     def restart(self, book=None):
-        self._runs, self.alive = self._runs + 1, True
+        self._runs = self._runs + 1
+        self.alive = True
         self.arbiter = Arbiter(
             self.entry,
             self.positions,
@@ -115,7 +127,8 @@ class Bench:
                 return
             busy = self._deliver_journals()
             for name, decision in decisions + self.arbiter.step(self.now, self.clock):
-                busy, post = True, self.posts[name]
+                busy = True
+                post = self.posts[name]
                 if post.connected:
                     post.holder.decide(decision, self.now, self.clock + post.clock_error)
                     self._check(post)

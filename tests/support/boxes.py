@@ -17,12 +17,19 @@ class Box:
         self.socket = socket.socket(type=socket.SOCK_DGRAM)
         self.socket.bind(("127.0.0.1", 0))
         self.spec = f"udp:127.0.0.1:{self.socket.getsockname()[1]}"
-        self.seq, self.lapses, self.node = 0, 0.0, None
-        self.ptt, self.answers, self._band = False, True, None
+        self.seq = 0
+        self.lapses = 0.0
+        self.node = None
+        self.ptt = False
+        self.answers = True
+        self._band = None
         self.commands = deque(maxlen=100)
         """When the last ones came."""
-        self.openings, self.opened_at, self.opened = 0, 0.0, threading.Event()
-        self.closed_at, self.closed = 0.0, threading.Event()
+        self.openings = 0
+        self.opened_at = 0.0
+        self.opened = threading.Event()
+        self.closed_at = 0.0
+        self.closed = threading.Event()
 
     @property
     def band(self):
@@ -39,14 +46,17 @@ class Box:
             datagram, self.node = self.socket.recvfrom(2048)
         except OSError:
             return
-        command, now = json.loads(datagram), time.monotonic()
+        command = json.loads(datagram)
+        now = time.monotonic()
         self.commands.append(now)
         if command["seq"] >= self.seq or now >= self.lapses:
             before = self.band
-            self.seq, self.lapses = command["seq"], now + command["ttl_ms"] / 1000
+            self.seq = command["seq"]
+            self.lapses = now + command["ttl_ms"] / 1000
             self._band = command["band"] if command["permit"] else None
             if self._band and self._band != before:
-                self.openings, self.opened_at = self.openings + 1, now
+                self.openings = self.openings + 1
+                self.opened_at = now
                 self._rack.check(self)
                 self.opened.set()
             elif before and not self._band:
@@ -63,9 +73,12 @@ class Rack:
     """With `one_signal`, any two open boxes overlap. Without, only two on one band do."""
 
     def __init__(self, count, one_signal=True):
-        self.lock, self.overlaps, self._one_signal = threading.Lock(), [], one_signal
+        self.lock = threading.Lock()
+        self.overlaps = []
+        self._one_signal = one_signal
         self.boxes = [Box(self) for _ in range(count)]
-        self._thread, self._running = threading.Thread(target=self._serve), True
+        self._thread = threading.Thread(target=self._serve)
+        self._running = True
 
     def __enter__(self):
         self._thread.start()

@@ -77,7 +77,8 @@ def raw_client(invite):
 
 
 def subscribed(invite, topic):
-    client, done = raw_client(invite), []
+    client = raw_client(invite)
+    done = []
     client.on_subscribe = lambda *_: done.append(True)
     client.subscribe(topic)
     while not done:
@@ -99,7 +100,8 @@ class SetClock:
     """The time of day of the processes that are started with its `program`."""
 
     def __init__(self, file, shift=0.0):
-        self._file, self.program = file, [sys.executable, "-P", Path(__file__).with_name("shifted.py"), file]
+        self._file = file
+        self.program = [sys.executable, "-P", Path(__file__).with_name("shifted.py"), file]
         self.set(time.time() + shift)
 
     def set(self, reading):
@@ -115,7 +117,9 @@ class Process:
     """And so must never print a traceback."""
 
     def __init__(self, command, output, env=None):
-        self.command, self.path, self.env = [*map(str, command)], output, env or {}
+        self.command = [*map(str, command)]
+        self.path = output
+        self.env = env or {}
         self.start()
 
     def start(self):
@@ -147,7 +151,8 @@ class Process:
         if self.process.poll() is not None:
             return f"it exited with {self.process.returncode}"
         process = psutil.Process(self.process.pid)
-        used, load = sum(process.cpu_times()[:2]), psutil.getloadavg()[0]
+        used = sum(process.cpu_times()[:2])
+        load = psutil.getloadavg()[0]
         return f"it is {process.status()}, after {used:.1f} s of processor time, at a load of {load:.1f}"
 
     def kill(self):
@@ -174,8 +179,10 @@ class LiveNode(Process):
 
 class LiveStation:
     def __init__(self, root, broker="embedded"):
-        self.broker, self.mosquitto = broker, None
-        self.root, self.folder = root, root / "station"
+        self.broker = broker
+        self.mosquitto = None
+        self.root = root
+        self.folder = root / "station"
         self.address = free_address()
         self.processes = []
 
@@ -237,7 +244,8 @@ class LiveStation:
         return load_station(self.folder).invite(name, (self.address._replace(host=host),) if host else ())
 
     def node(self, name, *more, data=None, env=None, source="--n1mm", host=None, program=MULTIOP):
-        port, data = free_udp_port(), data or name
+        port = free_udp_port()
+        data = data or name
         flags = ["--data", self.root / data, "--headless", *([source, port] if source else []), *more]
         command = [*program, "node", self.invite(name, host).line(), *flags]
         self.processes.append(LiveNode(command, self.root / f"{data}.out", port, env))

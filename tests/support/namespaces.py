@@ -20,7 +20,8 @@ class Namespace:
     def __init__(self):
         if not hasattr(os, "geteuid") or os.geteuid():
             pytest.skip("needs root, for a network namespace")
-        self._libc, ip = ctypes.CDLL(None, use_errno=True), program("ip")
+        self._libc = ctypes.CDLL(None, use_errno=True)
+        ip = program("ip")
         with _PRESENT.open() as outside:
             assert self._libc.unshare(_CLONE_NEWNET) == 0, os.strerror(ctypes.get_errno())
             try:

@@ -20,8 +20,10 @@ class Transmitter:
     """It has the same members as a UDP `Box`, and remembers when it could transmit."""
 
     def __init__(self, is_open):
-        self.changes, self.opened = [(time.monotonic(), is_open)], threading.Event()
-        self.openings, self.opened_at = 0, 0.0
+        self.changes = [(time.monotonic(), is_open)]
+        self.opened = threading.Event()
+        self.openings = 0
+        self.opened_at = 0.0
 
     @property
     def band(self):
@@ -40,7 +42,8 @@ def overlaps(transmitters, since):
     changes = sorted(
         (when, is_open, n) for n, each in enumerate(transmitters) for when, is_open in each.changes
     )
-    open_now, found = set(), []
+    open_now = set()
+    found = []
     for when, is_open, number in changes:
         (open_now.add if is_open else open_now.discard)(number)
         found += [when] * (len(open_now) > 1 and when > since)
@@ -54,9 +57,13 @@ class Served(Transmitter):
 
     def __init__(self, is_open, serial=False):
         super().__init__(is_open)
-        self.mood, self.ptt, self.heard, self.lock = "well", False, deque(maxlen=10_000), threading.RLock()
+        self.mood = "well"
+        self.ptt = False
+        self.heard = deque(maxlen=10_000)
+        self.lock = threading.RLock()
         self._link = self._server = None
-        self._late, self._running = deque(), True
+        self._late = deque()
+        self._running = True
         if serial:
             self._link, self._other_end = pty.openpty()
             tty.setraw(self._other_end)
@@ -156,7 +163,8 @@ class Icom(Served):
         if not frame.startswith(b"\xfe\xfe" + self._address):
             return
         digits = bytes.fromhex(f"{self.hertz:010}")[::-1]
-        command, value = frame[4:], None
+        command = frame[4:]
+        value = None
         readings = {
             b"\x1c\x00": bytes([self.ptt]),
             b"\x1c\x03": digits,
@@ -182,14 +190,18 @@ class TextRadio(Served):
 
     def __init__(self, model="k4", setting="TS", identity="ID017", **where):
         super().__init__(True, **where)
-        self.spec, self.hertz, self.writes = f"cat:{model}@{self.port}", 14_025_000, 0
-        self._setting, self._identity = setting, identity
+        self.spec = f"cat:{model}@{self.port}"
+        self.hertz = 14_025_000
+        self.writes = 0
+        self._setting = setting
+        self._identity = identity
         self.refuses = set()
         """Commands that it refuses even while it is well."""
         self._repeats_what_it_refuses = model == "k4"
 
     def obey(self, command):
-        command, works = command.decode("latin-1").strip(), self.mood != "refusing"
+        command = command.decode("latin-1").strip()
+        works = self.mood != "refusing"
         works = works and command not in self.refuses
         refusal = f"{command}?" if self._repeats_what_it_refuses else "?"
         readings = {
@@ -223,7 +235,10 @@ class Flex(Served):
 
     def __init__(self):
         super().__init__(False)
-        self.spec, self.hertz, self.has_interlock, self._ready = f"flex:{self.port}", 14_025_000, False, False
+        self.spec = f"flex:{self.port}"
+        self.hertz = 14_025_000
+        self.has_interlock = False
+        self._ready = False
         self.interlock_name = ""
         self.names_interlocks = True
         self._clients = [self]

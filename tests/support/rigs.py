@@ -29,7 +29,8 @@ class DummyRig:
 
 def through_rigctld(station, radio):
     """The real rigctld, with that model's own driver, goes between the node and the stand-in."""
-    address, model = free_address(), radio.spec[len("cat:") :].partition("@")[0]
+    address = free_address()
+    model = radio.spec[len("cat:") :].partition("@")[0]
     number = {"ic-7610": 3078, "k4": 2047}[model]
     station.spawn(
         "rigctld",

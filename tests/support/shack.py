@@ -14,10 +14,12 @@ from tests.support.logs import SATURDAY
 
 class Shack:
     def __init__(self, folder, contest="cq-ww-cw", category="multi-single", signal="run"):
-        self.folder, self.clock = folder / "station", SATURDAY
+        self.folder = folder / "station"
+        self.clock = SATURDAY
         plan = Plan("UT0XXX", contest, category, SATURDAY, {"run1": Position(signal)}, zone=16, grid="KO50")
         self.station = create_station(self.folder, plan)
-        self._pcs, self._signal = {}, signal
+        self._pcs = {}
+        self._signal = signal
 
     def hear(self, *datagrams, pc="run1", kind=N1mmSource):
         if pc not in self._pcs:

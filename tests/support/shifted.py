@@ -5,7 +5,8 @@ import time
 from pathlib import Path
 
 if __name__ == "__main__":
-    shift, true_time = Path(sys.argv.pop(1)), time.time
+    shift = Path(sys.argv.pop(1))
+    true_time = time.time
     time.time = lambda: true_time() + float(shift.read_text())
 
     from multiop.cli import main

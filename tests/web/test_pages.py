@@ -87,7 +87,8 @@ def test_a_position_page_shows_every_state(site, browser, width, height):
 @pytest.mark.parametrize(("width", "height"), [(390, 844), (1920, 1080)])
 def test_the_wall_has_the_whole_station_and_shows_markup_as_text(site, browser, width, height):
     resize(browser, width, height)
-    node, now = site.node("run1"), time.time()
+    node = site.node("run1")
+    now = time.time()
     node.send(
         *(n1mm.contact(f"q{n}", now - 4000 + 100 * n, ("40m", "20m")[n > 20], f"K{n}AA") for n in range(36))
     )

@@ -22,8 +22,10 @@ def pytest_itemcollected(item):
 
 class Wine:
     def __init__(self, root, display):
-        self.zip, self.installer = root / "download.zip", root / "download-setup.exe"
-        self.prefix, self.folder = root / "prefix", root / "Мої програми (2)" / "multiop"
+        self.zip = root / "download.zip"
+        self.installer = root / "download-setup.exe"
+        self.prefix = root / "prefix"
+        self.folder = root / "Мої програми (2)" / "multiop"
         variables = {
             "WINEPREFIX": self.prefix,
             "WINEDEBUG": "-all",

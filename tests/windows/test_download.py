@@ -166,7 +166,8 @@ def test_the_launcher_alone_says_to_unpack_the_zip(wine, tmp_path):
 
 
 def test_the_installer_needs_no_administrator_and_its_uninstaller_spares_other_files(wine):
-    target, users = wine.prefix / "drive_c" / "Радіо", wine.prefix / "drive_c" / "users"
+    target = wine.prefix / "drive_c" / "Радіо"
+    users = wine.prefix / "drive_c" / "users"
     target.mkdir()
     (target / "mine.txt").write_text("mine")
     assert b'level="asInvoker"' in wine.installer.read_bytes()
@@ -181,7 +182,8 @@ def test_the_installer_needs_no_administrator_and_its_uninstaller_spares_other_f
 
 
 def test_start_learns_the_station_from_a_logger_and_its_page_says_go(wine, station):
-    port, site = free_udp_port(), free_address()
+    port = free_udp_port()
+    site = free_address()
     flags = ["--n1mm", port, "--web", site, "--listen", station.address, "--start", "now", "--headless"]
     start = station.spawn("start", [*wine.program, "start", station.folder, *flags])
     start.says("Waiting for them", 90)

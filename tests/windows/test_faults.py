@@ -103,10 +103,8 @@ def test_no_child_outlives_a_parent_that_dies_as_it_starts_it(wine, station, spa
 
 def test_add_and_revoke_disturb_nobody_else(wine, station):
     station.init().serve(program=wine.program)
-    old, viewer = (
-        station.invite("mult1"),
-        subscribed(station.invite("viewer"), f"{station.invite('viewer').topics.root}/all/+"),
-    )
+    old = station.invite("mult1")
+    viewer = subscribed(station.invite("viewer"), f"{station.invite('viewer').topics.root}/all/+")
     assert wine.multiop("add", station.folder, "run2:run").returncode == 0
     assert wine.multiop("revoke", station.folder, "mult1").returncode == 0
     assert isinstance(run(try_connecting(PahoSession, old, station.address)), RefusedError)
@@ -115,7 +113,8 @@ def test_add_and_revoke_disturb_nobody_else(wine, station):
 
 def test_a_revoke_takes_effect_while_the_brokers_files_are_held_open(wine, station):
     station.init().serve(program=wine.program)
-    old, files = station.invite("mult1"), station.folder / "broker"
+    old = station.invite("mult1")
+    files = station.folder / "broker"
     with wine.holding(files / "nats.conf"), wine.holding(files / "nats.log"):
         assert wine.multiop("revoke", station.folder, "mult1").returncode == 0
         assert isinstance(run(try_connecting(PahoSession, old, station.address)), RefusedError)

@@ -25,7 +25,8 @@ def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -
     }
     rows = {band.band: [("·", FAINT)] * columns for band in status.bands}
     for stay in analysis.stays:
-        mark, row = letters.get(stay.signal, ("■", _STYLES[0])), rows[stay.band]
+        mark = letters.get(stay.signal, ("■", _STYLES[0]))
+        row = rows[stay.band]
         for column in range(
             max(0, int((stay.start - start) // step)), min(columns, math.ceil((stay.end - start) / step))
         ):
@@ -91,7 +92,8 @@ def multipliers(analysis: Analysis, status: Status, band: str, width: int) -> li
 def _grid(kind: Multipliers, bands: list[str], width: int) -> list[Line]:
     """A row for each band, in which what is missing stands out by its name."""
     column = max(map(len, kind.possible)) + 1
-    across, lines = max(10, (width - 6) // column // 10 * 10), list[Line]()
+    across = max(10, (width - 6) // column // 10 * 10)
+    lines = list[Line]()
     for first in range(0, len(kind.possible), across):
         values = kind.possible[first : first + across]
         lines.append(

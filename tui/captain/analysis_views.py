@@ -29,11 +29,9 @@ class TimelineView(AnalysisView):
     _zoomed = False
 
     def compose(self) -> ComposeResult:
-        self._bands, self._hours, self._score = (
-            Lines(_("Bands")),
-            Lines(_("QSOs and changes by hour")),
-            Lines(_("Score"), id="by-band"),
-        )
+        self._bands = Lines(_("Bands"))
+        self._hours = Lines(_("QSOs and changes by hour"))
+        self._score = Lines(_("Score"), id="by-band")
         yield self._bands
         yield Horizontal(VerticalScroll(self._hours), self._score)
 

@@ -43,7 +43,8 @@ class CaptainApp(StationApp):
         super().__init__(invite, on_quit)
         self._views = [view(self.client) for view in _VIEWS]
         self._view = self._views[0]
-        self._heading, self._banner = Lines(id="heading"), Lines(id="banner")
+        self._heading = Lines(id="heading")
+        self._banner = Lines(id="banner")
         self._switcher = ContentSwitcher(*self._views, initial=self._view.id)
 
     def compose(self) -> ComposeResult:
@@ -76,7 +77,8 @@ class CaptainApp(StationApp):
                 await asyncio.sleep(1)
 
     def show(self) -> None:
-        status, stale = self.client.status, self.client.stale_for is not None
+        status = self.client.status
+        stale = self.client.stale_for is not None
         tabs = [
             (f" {n} {_(view.TITLE)} ", "bold reverse" if view is self._view else FAINT)
             for n, view in enumerate(self._views, 1)

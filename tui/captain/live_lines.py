@@ -177,7 +177,8 @@ def incident(each: Incident, status: Status) -> Line:
 def episodes(status: Status) -> list[Line]:
     lines: list[Line] = []
     for episode in reversed(status.costly_episodes):
-        first, more = episode.first, (f" and {len(episode.calls) - 1} more" if len(episode.calls) > 1 else "")
+        first = episode.first
+        more = f" and {len(episode.calls) - 1} more" if len(episode.calls) > 1 else ""
         lines += [[f"{first.time:%H:%M} {first.call}{more} ", (first.rule, BAD)], [(first.message, FAINT)]]
     if status.blanks_line:
         lines.append([(status.blanks_line, FAINT)])
@@ -256,7 +257,8 @@ def _gate(position: PositionStatus) -> str:
 def score(status: Status) -> list[Line]:
     rows: list[Line] = [[(f"{'':<5}{'QSOs':>7}{_('points'):>8}{_('mults'):>6}", FAINT)]]
     rows += [[f"{b.band:<5}{b.qsos:>7,}{b.points:>8,}{b.multipliers:>6,}"] for b in status.bands]
-    total, checked = status.qsos, status.checked
+    total = status.qsos
+    checked = status.checked
     rows += [[(f"{_('removed'):<8}{wording.removed(status):>4,}", BAD)]] if wording.removed(status) else []
     rows.append([(f"{_('all'):<5}{total:>7,}{checked.points:>8,}{checked.multipliers:>6,}", "bold")])
     rows += [

@@ -12,7 +12,8 @@ from tui.captain import analysis_lines, live_lines
 from tui.captain.view import View
 from tui.lines import Lines, rows_for, span
 
-_DESK_ROWS, _OTHER_ROWS = 4, 5
+_DESK_ROWS = 4
+_OTHER_ROWS = 5
 """The second is for the signals' title and the conflicts, which the board may never push out."""
 _ROWS_KEPT_BELOW = 3
 """The advice about spots leaves so many rows for the violations and the recent QSOs."""

@@ -47,8 +47,11 @@ class LogView(View):
     app: StationApp
 
     def compose(self) -> ComposeResult:
-        self._page, self._chosen, self._fetched = LogPage(0, []), "", ("", -1)
-        self._rows, self._detail = _Rows(_(self.TITLE)), Lines(_("Selected"), id="detail")
+        self._page = LogPage(0, [])
+        self._chosen = ""
+        self._fetched = ("", -1)
+        self._rows = _Rows(_(self.TITLE))
+        self._detail = Lines(_("Selected"), id="detail")
         self._search = Input(
             placeholder="Call, operator, position, band, signal, 12:3, dupe...", compact=True, max_length=64
         )
@@ -74,7 +77,9 @@ class LogView(View):
         if self._fetched[1] < 0:
             self._rows.show([[_("Asking the captain's PC.")]])
             return
-        qsos, cursor, height = self._page.qsos, self._cursor, max(1, self._rows.size.height - 1)
+        qsos = self._page.qsos
+        cursor = self._cursor
+        height = max(1, self._rows.size.height - 1)
         top = cursor // height * height
         rows = [
             live_lines.log_row(qso, row == cursor) for row, qso in enumerate(qsos[top : top + height], top)
@@ -82,7 +87,8 @@ class LogView(View):
         more = f", the latest {len(qsos)} listed" if self._page.total > len(qsos) else ""
         if self.TITLE == "Violations" and status.blanks_line:
             more += f"; {status.blanks_line}"
-        count, unclaimed = f"{self._page.total:,}", self._page.total - status.qsos
+        count = f"{self._page.total:,}"
+        unclaimed = self._page.total - status.qsos
         if self.TITLE == "Log" and self._fetched == ("", status.revision) and unclaimed > 0:
             count = f"{status.qsos:,}, and {counted(unclaimed, 'X-QSO')}"
         self._rows.show([live_lines.LOG_HEADING, *rows] if rows else [[_("none")]], count + more)
@@ -160,7 +166,8 @@ class ViolationsView(LogView):
         await super().fetch()
         if self._listed != self._fetched[1]:
             chores = wording.chores(await self.client.ask(Analysis, "analysis"))
-            self._listed, self._chores.display = self._fetched[1], bool(chores)
+            self._listed = self._fetched[1]
+            self._chores.display = bool(chores)
             self._chores.show([[chore] for chore in chores], str(len(chores)))
 
 

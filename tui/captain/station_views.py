@@ -14,7 +14,8 @@ class PositionsView(View):
     TITLE = template("Positions")
 
     def compose(self) -> ComposeResult:
-        self._links, self._conflicts = Lines(_("Positions")), Lines(_("Conflicts"), id="all-conflicts")
+        self._links = Lines(_("Positions"))
+        self._conflicts = Lines(_("Conflicts"), id="all-conflicts")
         yield VerticalScroll(self._links, self._conflicts)
 
     def show(self, status: Status) -> None:

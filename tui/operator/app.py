@@ -68,7 +68,8 @@ class OperatorApp(StationApp):
         self._ask_again = asyncio.Event()
         self._waiting: tuple[str | None, float] | None = None
         """The band of the present wait, and its start."""
-        self._passed_on, self._typed_on = "", 0
+        self._passed_on = ""
+        self._typed_on = 0
         """The call in the box that the node has been told of, and the frequency then."""
 
     def compose(self) -> ComposeResult:
@@ -145,7 +146,10 @@ class OperatorApp(StationApp):
         return view.signal, view.band, view.state, view.until
 
     def show(self) -> None:
-        view, status, now, boxes = self._position.view, self.client.status, time.time(), self._boxes
+        view = self._position.view
+        status = self.client.status
+        now = time.time()
+        boxes = self._boxes
         stale = status is None or self.client.stale_for is not None
         if not self._verdict.has_class(f"-{view.state}"):
             self._verdict.set_classes(f"-{view.state}")
@@ -166,7 +170,8 @@ class OperatorApp(StationApp):
         call = next(iter(self._call.value.upper().split()), view.typed)
         outlooks = [each.about(tidy_call(call)) for each in self._outlooks]
         unsure = stale or self._outlooks_are_for != self._standing
-        bands, urgent = lines.bands(view, outlooks, status, unsure, now), lines.urgent(view, status, stale)
+        bands = lines.bands(view, outlooks, status, unsure, now)
+        urgent = lines.urgent(view, status, stale)
         needed = len(word) + rows_for([[reason], *lines.caution(view), *urgent[:2]], self.size.width - 2)
         boxes["moves"].show(bands if _FIXED_ROWS + needed + len(bands) <= self.size.height else [])
         remarks = lines.remarks(view, outlooks, status, stale, now)

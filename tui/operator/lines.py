@@ -8,7 +8,8 @@ from tui import big_letters
 from tui.lines import BAD, CAUTION, FAINT, GOOD, HEED, LEVELS, STOP, Line, Span, cell, level_name, span
 from tui.operator.view import PositionView
 
-_LABEL, _COLUMN = 9, 7
+_LABEL = 9
+_COLUMN = 7
 
 
 def heading(view: PositionView, status: Status | None, now: float) -> Line:
@@ -36,8 +37,10 @@ def caution(view: PositionView) -> list[Line]:
 def bands(
     view: PositionView, outlooks: list[BandOutlook], status: Status | None, unsure: bool, now: float
 ) -> list[Line]:
-    names, known = view.brief.bands, {outlook.band: outlook for outlook in outlooks}
-    who, call = wording.occupants(status, view.name), next((outlook.call for outlook in outlooks), "")
+    names = view.brief.bands
+    known = {outlook.band: outlook for outlook in outlooks}
+    who = wording.occupants(status, view.name)
+    call = next((outlook.call for outlook in outlooks), "")
     moves = (wording.move(known.get(b), b == view.band and view.state == "go", unsure, now) for b in names)
     rows: list[Line] = [
         [cell("", _LABEL), *((cell(band, _COLUMN), "bold") for band in names)],

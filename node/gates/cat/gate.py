@@ -31,7 +31,9 @@ class Radio:
     def __init__(self, language: Language, port: Port, is_menu: bool) -> None:
         self.frequency: int | None = None
         self.senses = False
-        self._language, self._port, self._is_menu = language, port, is_menu
+        self._language = language
+        self._port = port
+        self._is_menu = is_menu
         self._is_open = self._permit_unread = self._tunes = self._is_probed = False
         self._inhibited: bool | None = None
         self._read_at = -math.inf
@@ -47,7 +49,8 @@ class Radio:
         try:
             if not self._is_open:
                 self._port.open()
-                self._is_open, self._is_probed = True, False
+                self._is_open = True
+                self._is_probed = False
                 self._link_tries_left = 0 if self._port.serves_logger else _LINK_TRIES
             self._language.identify(self._ask)
             self._inhibited = self._language.is_inhibited(self._ask)
@@ -122,7 +125,9 @@ class Radio:
                 self._answers(ask) for ask in (self._language.is_keyed, self._language.frequency)
             )
             self._read_back()  # or their silence was that of the whole radio
-            self.senses, self._tunes, self._is_probed = senses, tunes, True
+            self.senses = senses
+            self._tunes = tunes
+            self._is_probed = True
 
     def _answers(self, question: Callable[[Ask], object]) -> bool:
         with suppress(RadioError):
@@ -163,7 +168,8 @@ class Radio:
 
 class CatGate(WiredGate):
     latches = True
-    _retry, _fault_lasts = 0.05, 3.0
+    _retry = 0.05
+    _fault_lasts = 3.0
 
     def __init__(self, name: str, spec: str, language: Language, port: Port, is_menu: bool) -> None:
         self._radio = Radio(language, port, is_menu)

@@ -151,7 +151,8 @@ class Text(Language):
         ask(Question((self._model.inhibit if inhibit else self._model.permit).encode(), None))
 
     def is_inhibited(self, ask: Ask) -> bool:
-        inhibit, permit = self._model.inhibit[:-1], self._model.permit[:-1]
+        inhibit = self._model.inhibit[:-1]
+        permit = self._model.permit[:-1]
         either = f"{re.escape(inhibit)}|{re.escape(permit)}"
         return ask(self._reading(self._model.read, either, len(inhibit) + 1)) == inhibit.encode()
 

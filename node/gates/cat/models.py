@@ -54,7 +54,9 @@ def model_named(name: str) -> Model:
 
 
 def _read(path: Path) -> dict[str, Model]:
-    problems, tables, models = Problems(), parse_toml(read_text(path), str(path)), {}
+    problems = Problems()
+    tables = parse_toml(read_text(path), str(path))
+    models = {}
     if tables.pop("format", None) != 1:
         problems.found.append("format must be 1; a later one needs a later multiop")
     for name, table in tables.items():

@@ -9,7 +9,8 @@ import serial
 from broker.addresses import LOOPBACK, Address
 from node.gates.cat.languages import Question
 
-_CONNECTING, _TRIES = 1.0, 6
+_CONNECTING = 1.0
+_TRIES = 6
 
 
 class Port:
@@ -89,7 +90,8 @@ class TcpPort(Port):
 class RigctldPort(TcpPort):
     """Its `W` passes a command on, and reads as many bytes as it is told. The logger shares this link."""
 
-    patience, pause = 1.0, 0.1
+    patience = 1.0
+    pause = 0.1
     serves_logger = True
     _echoes = False
 
@@ -104,7 +106,8 @@ class RigctldPort(TcpPort):
         return b""
 
     def receive(self) -> bytes:
-        answer, self._answer = self._answer, b""
+        answer = self._answer
+        self._answer = b""
         if not answer:
             raise TimeoutError
         return answer

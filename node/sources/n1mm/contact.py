@@ -25,7 +25,8 @@ def logger_key(identity: str, time: int, call: str) -> str:
 
 
 def qso_of(packet: Packet, dialect: Dialect, edited: bool) -> Qso:
-    time, call = packet.time("timestamp"), tidy_call(packet.text("call"))
+    time = packet.time("timestamp")
+    call = tidy_call(packet.text("call"))
     if not time or not call:
         raise MalformedError(f"its {packet.root} has no {'call' if time else 'time'}")
     frequency, repairs = _frequency(packet, dialect, edited)
@@ -88,7 +89,8 @@ def labelled_band(packet: Packet) -> str | None:
 
 def _frequency(packet: Packet, dialect: Dialect, edited: bool) -> tuple[int, tuple[str, ...]]:
     """With any repair. A band's edge means that only the band is known."""
-    hertz, edge = hertz_of(packet, "txfreq", "rxfreq"), edge_of(packet.number("band"))
+    hertz = hertz_of(packet, "txfreq", "rxfreq")
+    edge = edge_of(packet.number("band"))
     if not hertz or (dialect.frequency_is_radios and edge and (edited or band_of(hertz) != band_of(edge))):
         return edge, ()
     if band_of(edge) and not band_of(hertz) and (true := rescaled(hertz, band_of(edge))):

@@ -21,7 +21,8 @@ from node.sources.events import Deleted, Emit, Event, Logged, Malformed, Notice
 from node.sources.n1mm.contact import logger_key
 from node.sources.ownership import Ownership
 
-_POLL, _FIRST_POLLS = 1.5, 0.25
+_POLL = 1.5
+_FIRST_POLLS = 0.25
 _PATIENCE = 10.0
 """Seconds for which a file that cannot be read keeps the position waiting."""
 _MARGIN = 3600
@@ -37,7 +38,8 @@ class N1mmDatabase(Source):
     catching_up = True
 
     def __init__(self, path: Path, ownership: Ownership) -> None:
-        self._path, self._ownership = path, ownership
+        self._path = path
+        self._ownership = ownership
         self._brief: Brief | None = None
         self._looked_at: object = None
         self._quiet_polls = 0
@@ -64,7 +66,9 @@ class N1mmDatabase(Source):
         self._brief = brief
 
     async def run(self, emit: Emit) -> None:
-        trouble, polls, began = None, 0, time.monotonic()
+        trouble = None
+        polls = 0
+        began = time.monotonic()
         while True:
             try:
                 events = await asyncio.to_thread(self.poll, self._brief) if self._brief else []
@@ -108,7 +112,8 @@ class N1mmDatabase(Source):
             e.key for e in events if isinstance(e, Deleted)
         }
         if known:
-            self.vanished, self._journalled = tuple(sorted(self._journalled - known)[:_MOST_LISTED]), set()
+            self.vanished = tuple(sorted(self._journalled - known)[:_MOST_LISTED])
+            self._journalled = set()
 
     def _gone(self, before: set[_Row]) -> set[str]:
         """Not1MM deletes a row outright."""

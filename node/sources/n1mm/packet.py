@@ -33,7 +33,8 @@ class Packet:
         self.root = tags[0][2].lower()
         if not (tags[0][3] or (tags[-1][1] and tags[-1][2].lower() == self.root)):
             raise MalformedError(f"its <{self.root}> is cut short")
-        self._tags, self._values = tags, dict[str, str]()
+        self._tags = tags
+        self._values = dict[str, str]()
         self._text = text
         _check_depth(tags)
         opened: dict[str, int] = {}

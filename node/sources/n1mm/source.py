@@ -70,10 +70,8 @@ class N1mmSource(UdpSource):
         if name:
             self._names[sender.host] = name
         pc = self._names.get(sender.host) or stated_name(packet)
-        logger, own = (
-            self._loggers.setdefault((sender.host, pc), _Logger()),
-            self.ownership.owns(pc, sender.host),
-        )
+        logger = self._loggers.setdefault((sender.host, pc), _Logger())
+        own = self.ownership.owns(pc, sender.host)
         if not own:
             yield from self.stranger(pc)
         if packet.root == "contactdelete":
@@ -105,10 +103,8 @@ def _usual_name(packet: Packet, dialect: Dialect) -> str:
 def _contact(packet: Packet, dialect: Dialect, logger: _Logger, pc: str, own: bool) -> Iterator[Event]:
     edited = packet.root == "contactreplace" or packet.flag("newqso") is False
     qso = qso_of(packet, dialect, edited)
-    key, was = (
-        key_of(packet, qso.time, qso.call),
-        _before(packet, logger.last_delete, qso) if edited else None,
-    )
+    key = key_of(packet, qso.time, qso.call)
+    was = _before(packet, logger.last_delete, qso) if edited else None
     replaces = key_of(packet, was.time, was.call) if was else key
     logger.last_delete = None
     forwarded = packet.flag("isoriginal", "local") is False
@@ -145,7 +141,8 @@ def _before(edit: Packet, delete: Packet | None, qso: Qso) -> Was:
 
 
 def _delete(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
-    time, call = packet.time("timestamp"), tidy_call(packet.text("call"))
+    time = packet.time("timestamp")
+    call = tidy_call(packet.text("call"))
     was = Was(call, time, labelled_band(packet) or "") if time and call else None
     logger.last_delete = packet
     if was or packet.text("id", "guid").strip("0"):

@@ -27,7 +27,8 @@ def wrong(digits, by=1):
 
 
 def test_a_code_works_once_and_leaves_other_codes_whole(tmp_path):
-    doorman, digits = Doorman(tmp_path), {user: issued(tmp_path, user) for user in "abcde"}
+    doorman = Doorman(tmp_path)
+    digits = {user: issued(tmp_path, user) for user in "abcde"}
     assert [redeem(doorman, each) for each in digits.values()] == [f"the invite of {user}" for user in digits]
     assert redeem(doorman, digits["a"]) is None
 
@@ -40,22 +41,27 @@ def test_three_wrong_tries_end_a_code_even_across_restarts(tmp_path, guesses, wo
 
 
 def test_guesses_begun_side_by_side_get_no_more_tries(tmp_path):
-    doorman, digits = Doorman(tmp_path), issued(tmp_path)
+    doorman = Doorman(tmp_path)
+    digits = issued(tmp_path)
     joiners = [Joiner(each) for each in (wrong(digits, 1), wrong(digits, 2), wrong(digits, 3), digits)]
     proofs = [joiner.proofs(doorman.answer(joiner.hello, NOW)) for joiner in joiners]
     assert [doorman.answer(each, NOW).parts for each in proofs] == [[]] * 4
 
 
 def test_a_code_expires_also_halfway_and_when_the_clock_is_set_back(tmp_path):
-    doorman, digits = Doorman(tmp_path), issued(tmp_path)
+    doorman = Doorman(tmp_path)
+    digits = issued(tmp_path)
     assert redeem(doorman, digits, NOW + 600) is None and redeem(doorman, digits, NOW - 3600) is None
     joiner = Joiner(digits)
     assert doorman.answer(joiner.proofs(doorman.answer(joiner.hello, NOW + 599)), NOW + 601).parts == []
 
 
 def test_a_relay_learns_nothing_by_listening_by_replaying_or_by_standing_in(tmp_path):
-    doorman, digits, wire = Doorman(tmp_path), issued(tmp_path), []
-    joiner, relay = Joiner(digits), Joiner(wrong(digits))
+    doorman = Doorman(tmp_path)
+    digits = issued(tmp_path)
+    wire = []
+    joiner = Joiner(digits)
+    relay = Joiner(wrong(digits))
     offers = doorman.answer(structs.replace(relay.hello, id=joiner.hello.id), NOW)
     relay.proofs(offers)
     assert doorman.answer(joiner.proofs(offers), NOW).parts == []
@@ -76,7 +82,8 @@ def test_a_false_station_cannot_give_an_invite(tmp_path):
 
 @pytest.mark.parametrize("parts", [[], [b""], [b"A" + bytes(32)], [b"B" * 33], [b"x" * 3000]])
 def test_nonsense_gets_no_invite(tmp_path, parts):
-    doorman, _ = Doorman(tmp_path), issued(tmp_path)
+    doorman = Doorman(tmp_path)
+    _ = issued(tmp_path)
     answers = [doorman.answer(Pairing("x", step, parts), NOW) for step in ("hello", "proofs", "outcome")]
     assert b"invite" not in encode(answers) and not (answers[1] and answers[1].parts)
 

@@ -14,7 +14,8 @@ from tests.support.spares import freeze
 
 def free_pair():
     """A free port whose neighbour is free too."""
-    address, neighbour = free_address(), free_address()
+    address = free_address()
+    neighbour = free_address()
     return neighbour.port == address.port + 1 and address
 
 

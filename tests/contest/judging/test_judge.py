@@ -70,7 +70,8 @@ def test_the_remedy_names_the_other_signal_only_if_the_qso_is_legal_there():
 def test_a_probe_changes_nothing_and_agrees_with_the_verdict():
     judge = Judge(entry())
     judge.add(qso("12:00", "20m"))
-    before, early = judge.summary(), qso("12:05", "40m")
+    before = judge.summary()
+    early = qso("12:05", "40m")
     probe = judge.probe(early)
     assert judge.summary() == before
     assert judge.add(early) == probe

@@ -42,7 +42,8 @@ def test_a_break_is_sixty_empty_minutes(clocks, used):
 
 
 def test_the_live_clock_runs_until_a_pause_has_become_a_break():
-    clock, last = clock_after("13:00", "13:59"), moment(at("13:59"))
+    clock = clock_after("13:00", "13:59")
+    last = moment(at("13:59"))
     assert [clock.reading(last + timedelta(minutes=minutes)) for minutes in (0, 60, 61)] == [
         "Classic: 1:00 of 24:00 h used",
         "Classic: 2:00 of 24:00 h used; this is a break if you wait until 15:00",

@@ -26,7 +26,9 @@ class Weekend:
     """Every pair of stations works on three bands. Clocks differ by up to two minutes, and two stations send no log."""
 
     def __init__(self, folder, contest, seed):
-        self.folder, self.contest, self.chance = folder, contest, random.Random(seed)
+        self.folder = folder
+        self.contest = contest
+        self.chance = random.Random(seed)
         self.exchange = {call: CONTESTS[contest][2](number) for number, call in enumerate(CALLS + SILENT)}
         self.logs = {call: [] for call in self.exchange}
         for number, one in enumerate(CALLS):

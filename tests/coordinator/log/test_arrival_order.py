@@ -18,7 +18,10 @@ def histories(draw):
     """A category, what three journals recorded, and the log that they leave."""
     rules = entry(draw(st.sampled_from(["multi-single", "multi-two", "multi-multi"])))
     random = draw(st.randoms(use_true_random=True))
-    records, final, firsts, counts = [], {}, {}, {}
+    records = []
+    final = {}
+    firsts = {}
+    counts = {}
     for at in range(draw(st.integers(1, 150))):
         key = f"qso{random.randrange(90)}"
         stream = (random.choice(["one", "two", "three"]), "journal")
@@ -27,10 +30,8 @@ def histories(draw):
             records.append((stream, Record(seq, "delete", key, at)))
             final[key] = None
             continue
-        clock, band = (
-            f"12:{random.randrange(40, 75)}:{random.choice([0, 30])}",
-            random.choice(["20m", "40m", "15m"]),
-        )
+        clock = f"12:{random.randrange(40, 75)}:{random.choice([0, 30])}"
+        band = random.choice(["20m", "40m", "15m"])
         signal = random.choice(rules.category.signals or [""])
         made = qso(clock, band, signal, *random.choice(CALLS), x_qso=random.random() < 0.1, order=at)
         records.append((stream, Record(seq, "edit" if key in final else "add", key, at, made)))
@@ -45,7 +46,8 @@ def histories(draw):
 @given(histories())
 def test_any_arrival_order_with_repeats_edits_and_deletes_gives_the_verdicts_of_the_final_log(history):
     rules, arrivals, final, random = history
-    ledger, log = Ledger(entry().reader), Log(rules)
+    ledger = Ledger(entry().reader)
+    log = Log(rules)
     for stream, record in arrivals:
         for key in ledger.add(stream, record):
             log.put(key, ledger.qso(key))
@@ -86,7 +88,8 @@ def test_an_in_order_qso_costs_one_step():
 
 
 def test_an_acknowledgement_stops_at_a_gap():
-    ledger, stream = Ledger(entry().reader), ("run1", "journal")
+    ledger = Ledger(entry().reader)
+    stream = ("run1", "journal")
     stored = []
     for seq in (1, 3, 4, 2):
         ledger.add(stream, Record(seq, "delete", "key", seq))
@@ -95,7 +98,8 @@ def test_an_acknowledgement_stops_at_a_gap():
 
 
 def test_a_late_copy_of_an_add_neither_revives_nor_relabels_a_qso():
-    ledger, made = Ledger(entry().reader), qso("12:00", "20m", "mult")
+    ledger = Ledger(entry().reader)
+    made = qso("12:00", "20m", "mult")
     ledger.add(("run1", "a"), Record(1, "add", "key", 5, structs.replace(made, signal="run"), relayed=True))
     ledger.add(("mult1", "b"), Record(1, "add", "key", 9, made))
     assert (ledger.qso("key").signal, ledger.position("key")) == ("mult", "mult1")

@@ -14,7 +14,8 @@ from tests.support.logs import HEADER, LOG, at, entry, qso
 
 class Station:
     def __init__(self, store):
-        self.store, self.seq = store, 0
+        self.store = store
+        self.seq = 0
 
     def from_node(self, key, made):
         self.seq += 1

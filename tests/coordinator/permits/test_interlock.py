@@ -175,7 +175,8 @@ def test_field_fault_a_position_without_a_gate_says_that_it_is_only_advised():
 
 def test_field_fault_a_lease_is_timed_on_the_monotonic_clock():
     bench = partners(a=STOP)
-    bench["a"].connected, bench["a"].clock_error = False, -3600
+    bench["a"].connected = False
+    bench["a"].clock_error = -3600
     bench.wait(3)
     assert bench.open == {}
     bench.wait(1.5)

@@ -389,7 +389,8 @@ def test_no_permit_comes_before_the_positions_own_journal_and_database_are_judge
     bench = multi_single()
     journal = bench["run1"].journal
     bench.start_node("run1", run="2")
-    bench["run1"].journal, bench["run1"].delivers = journal, False
+    bench["run1"].journal = journal
+    bench["run1"].delivers = False
     bench["run1"].read(reading_log=True)
     assert (
         tuned(bench, run1="20m").advice("run1").reason == "One moment. The logger's database is being read."
@@ -584,7 +585,8 @@ def test_an_old_coordinator_gives_a_returning_position_nothing_before_the_others
     bench.arbiter.release("gone", bench.now)
     assert tuned(bench, other="20m").open == {"other": "20m"}
 
-    bench["gone"].connected, bench["other"].connected = True, False
+    bench["gone"].connected = True
+    bench["other"].connected = False
     bench.restart(old_book)
     tuned(bench, gone="20m").wait(2.5)
     bench["other"].connected = True

@@ -30,7 +30,8 @@ def outcome(summary):
 def test_import_then_export_reads_back_the_same_and_other_libraries_read_it(tmp_path, name):
     path, cty, _ = real_log(name)
     log = read_log(path, read_countries(cty), Given())
-    entry, folder = log.entry, tmp_path / "station"
+    entry = log.entry
+    folder = tmp_path / "station"
     create_station(
         folder,
         Plan(

@@ -13,7 +13,8 @@ INIT = ["--call", "UT0XXX", "--contest", "cq-ww-cw", "--category", "multi-single
 def test_check_exits_with_1_for_violations_and_says_what_to_do(tmp_path):
     (tmp_path / "a.log").write_text(LOG)
     (tmp_path / "b.log").write_text(LOG.replace("1208", "1210"))
-    bad, good = multiop("check", tmp_path / "a.log"), multiop("check", tmp_path / "b.log")
+    bad = multiop("check", tmp_path / "a.log")
+    good = multiop("check", tmp_path / "b.log")
     assert (bad.returncode, good.returncode) == (1, 0)
     assert "line 9" in bad.stdout and "run stays on 20 m until 12:10" in bad.stdout and "X-QSO" in bad.stdout
     assert "No violations" in good.stdout

@@ -19,7 +19,8 @@ def rules(tmp_path):
 
 
 def test_the_command_runs_a_files_examples(rules):
-    good, bad = multiop("rules", rules()), multiop("rules", rules("score = 6", "score = 7"))
+    good = multiop("rules", rules())
+    bad = multiop("rules", rules("score = 6", "score = 7"))
     assert (good.returncode, bad.returncode) == (0, 1)
     assert "1 agree" in good.stdout and "the score is 6, not 7" in bad.stdout
     assert 'mine.toml: examples[1]: cannot read "noon 20m' in refusal("rules", rules("12:00 20m", "noon 20m"))

@@ -16,7 +16,8 @@ CATEGORIES = [(name, category.id) for name in contest_ids() for category in load
 def assert_replay_ends_as_check(*arguments):
     checked = multiop("check", *arguments, "--json")
     replayed = multiop("replay", *arguments, "--speed", "max", "--headless", "--json")
-    summary, status = json.loads(checked.stdout), json.loads(replayed.stdout)
+    summary = json.loads(checked.stdout)
+    status = json.loads(replayed.stdout)
     assert {field: status[field] for field in summary} == summary
     assert replayed.returncode == checked.returncode == (1 if summary["violations"] else 0)
     assert status["positions"] and all(position["online"] for position in status["positions"])

@@ -78,7 +78,8 @@ def pins():
 
 @pytest.mark.parametrize(("polarity", "closed"), [("normal", False), ("inverted", True)])
 async def test_a_gpio_gate_starts_closed_opens_senses_the_key_and_ends_closed(pins, polarity, closed):
-    gate, key = pins.pin(17), pins.pin(27)
+    gate = pins.pin(17)
+    key = pins.pin(27)
     async with started(f"gpio:17,sense=27,polarity={polarity}") as becomes:
         await becomes(lambda state: state.stance == "closed" and not state.keyed)
         assert gate.state == closed
@@ -98,7 +99,8 @@ async def test_a_wired_gate_closes_by_itself_when_the_node_stops_renewing_it(pin
 @pytest.fixture
 def ports(monkeypatch):
     """pyserial's loopback port joins RTS to CTS and DTR to DSR."""
-    opened, for_url = [], serial.serial_for_url
+    opened = []
+    for_url = serial.serial_for_url
     monkeypatch.setattr(
         serial, "serial_for_url", lambda *a, **k: opened.append(for_url(*a, **k)) or opened[-1]
     )

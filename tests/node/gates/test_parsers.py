@@ -49,7 +49,8 @@ def test_an_icoms_answer_is_found_among_all_else(before, inhibited, after):
     st.booleans(),
 )
 def test_a_k4s_answer_is_found_among_all_else(others, inhibited):
-    language, noise = Text(model_named("K4")), b"".join(others)
+    language = Text(model_named("K4"))
+    noise = b"".join(others)
     assert read_from(language, noise) is None
     assert read_from(language, noise + b"TS%d;" % inhibited + noise) is inhibited
 
@@ -92,7 +93,10 @@ FLEX_STEPS = st.one_of(
 
 @given(st.lists(FLEX_STEPS, max_size=40))
 def test_a_flex_is_told_ready_only_while_open_and_is_closed_only_once_that_is_taken_back(steps):
-    talk, unanswered, is_open, radio_is_ready = FlexTalk("flex", -0.5), [], False, False
+    talk = FlexTalk("flex", -0.5)
+    unanswered = []
+    is_open = False
+    radio_is_ready = False
     for step in ["reply"] * 6 + steps:
         if isinstance(step, bool):
             is_open = step

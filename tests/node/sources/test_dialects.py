@@ -145,7 +145,8 @@ def test_a_wsjt_x_qso_that_is_confirmed_later_has_the_signal_of_its_time():
 
 
 def test_two_wsjt_x_on_one_port_are_followed_and_halted_each_by_itself():
-    source, halted = WsjtxSource(HERE, Ownership(None)), []
+    source = WsjtxSource(HERE, Ownership(None))
+    halted = []
     source._send = lambda program, kind, body=b"": halted.append(program.name)
 
     def status(name, hertz, **state):

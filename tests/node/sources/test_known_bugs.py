@@ -108,7 +108,8 @@ def test_a_qso_without_a_frequency_takes_the_band_that_the_position_is_on():
 
 async def test_two_programs_share_a_multicast_port_and_a_unicast_clash_is_told(monkeypatch):
     monkeypatch.setattr(udp, "MULTICAST_INTERFACES", ("127.0.0.1",))
-    port, heard = free_udp_port(), asyncio.Queue()
+    port = free_udp_port()
+    heard = asyncio.Queue()
     sources = [WsjtxSource(Address("239.255.0.1", port), Ownership("run1")) for _ in range(2)]
     for source in sources:
         source.open()

@@ -8,7 +8,8 @@ from node.sources.ownership import Ownership
 from tests.support.logs import at
 from tests.support.sources import LoggerDatabase
 
-BRIEF, NOON = Brief("cq-ww-cw", at("0:00"), at("48:00"), ("run", "mult")), at("12:00")
+BRIEF = Brief("cq-ww-cw", at("0:00"), at("48:00"), ("run", "mult"))
+NOON = at("12:00")
 
 
 @pytest.fixture

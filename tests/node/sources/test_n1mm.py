@@ -58,7 +58,8 @@ def test_the_transmit_frequency_counts_in_split():
 
 
 def test_with_two_radios_the_position_is_where_transmit_focus_is():
-    one, two = n1mm.radio("20m"), n1mm.radio("40m", RadioNr=2)
+    one = n1mm.radio("20m")
+    two = n1mm.radio("40m", RadioNr=2)
     swapped = n1mm.radio("20m", ActiveRadioNr=2)
     assert [(radio.frequency, radio.other_frequency) for radio in events(one, two, two, one, swapped)] == [
         (14_025_000, None),

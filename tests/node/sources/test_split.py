@@ -8,7 +8,8 @@ from tests.support.ports import free_address
 
 
 async def test_the_split_frequency_is_asked_for_seldom_and_never_while_keyed():
-    answers, asked = {"\\chk_vfo": "0", "s": "1\nVFOB", "t": "0", "f": "14025000", "i": "14027000"}, []
+    answers = {"\\chk_vfo": "0", "s": "1\nVFOB", "t": "0", "f": "14025000", "i": "14027000"}
+    asked = []
 
     async def serve(reader, writer):
         while command := (await reader.readline()).decode().strip():
