@@ -1,1 +1,1 @@
-"""The position: sources (loggers and rigs), gates, the journal and the permit holder."""
+"""The program that runs at one position: its sources (loggers and rigs), gates, journal and permit holder."""

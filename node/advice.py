@@ -1,4 +1,4 @@
-"""What a position's operator is told."""
+"""The advice that a position's operator sees: whether to transmit, and why."""
 
 from dataclasses import dataclass
 
@@ -16,18 +16,18 @@ class Advice:
     """Why the position has its state."""
     until: float | None = None
     caution: str | None = None
-    """Every caution, in English."""
+    """The text of all the cautions, in English."""
     permitted: bool = False
-    """The gate is open."""
+    """Whether the gate is open."""
     passing: bool = False
-    """An answer is on its way."""
+    """Whether the wait should end in a moment, because the coordinator's answer is on its way."""
     partner: bool = False
-    """Somebody else has the permit, and keying asks for it."""
+    """Whether another position has the permit. Keying the radio asks for that permit."""
     caution_words: Sentence | None = None
 
     @property
     def gravest_caution(self) -> Sentence | str | None:
-        """The one that is shown. A coordinator of an earlier release sends only English."""
+        """The caution to show. It is the English text if the coordinator is too old to send any other."""
         return self.caution_words or self.caution
 
     @property
@@ -36,4 +36,5 @@ class Advice:
 
     @property
     def hopeful(self) -> bool:
+        """Whether the permit may come in a moment, from the coordinator or from a partner."""
         return self.passing or self.partner

@@ -1,4 +1,4 @@
-"""From what a logger says about a QSO to the record of it, given the QSO's history. It does no I/O."""
+"""Turns what a logger says about a QSO into a journal record, using the QSO's history. It does no I/O."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,12 +11,12 @@ from contest.modes import cabrillo_mode
 from contest.qso import Qso
 
 Histories = Callable[[str], list[Record]]
-"""Gives every record about the QSO with a key, the oldest first."""
+"""A function that takes a QSO's key and returns every record about that QSO, the oldest first."""
 
 
 @dataclass(frozen=True)
 class Change:
-    """What a logger says that a QSO now is. A `qso` of None deletes it."""
+    """A new version of a QSO, as a logger has reported it. A `qso` of None means that the QSO is deleted."""
 
     key: str
     qso: Qso | None
@@ -29,7 +29,7 @@ class Change:
     relabels: bool = False
     late: bool = False
     clock: float | None = None
-    """This PC's own time, where `at` is the coordinator's."""
+    """The time of the change by this PC's clock, in seconds. `at` is by the coordinator's clock."""
     was: Was | None = None
     keeps_frequency: bool = False
     in_series: bool = False
@@ -76,7 +76,7 @@ def record_of(change: Change, history_of: Histories, seq: int, at: int) -> Recor
 
 
 def _completed(qso: Qso, known: Qso, change: Change) -> Qso:
-    """A new version of a QSO, with what only the earlier version knows."""
+    """Return the new version of a QSO, completed with the details that only the earlier version has."""
     keeps_frequency = change.keeps_frequency and band_of(qso.frequency) == band_of(known.frequency)
     return structs.replace(
         qso,
@@ -88,7 +88,7 @@ def _completed(qso: Qso, known: Qso, change: Change) -> Qso:
 
 
 def _essentials(qso: Qso) -> tuple[object, ...]:
-    """What a logger's database and its datagrams word alike."""
+    """Return the fields of a QSO that are the same in a logger's database and in its datagrams."""
     received = qso.received
     exchange = (
         received.zone.lstrip("0"),

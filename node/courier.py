@@ -1,8 +1,9 @@
-"""Gets each change from the logger into the journal, and each record from there to the coordinator.
+"""Writes each change from the logger to the journal, and sends the journal's records to the coordinator.
 
-One batch is on its way at a time. Only the coordinator's `Ack`, which follows its own commit, moves
-the courier on; and since an ack says how much the coordinator has, a lower one moves it back. With a hot
-spare, each of the two coordinators is served by itself, so neither waits for the other.
+Only one batch of records is in flight at a time. The courier advances only when it receives an `Ack`, which
+the coordinator sends after committing the records. An `Ack` says how many records the coordinator has, so a
+lower number makes the courier go back and resend. With a hot spare, the progress of each coordinator is
+tracked separately, so that neither waits for the other.
 """
 
 import asyncio
@@ -22,18 +23,21 @@ from system.durable import DiskError
 _BATCH = 200
 _RESEND_AFTER = 1.0
 _DELETE_WAIT = 1.0
-"""N1MM sends an edit as a delete and then a replace. Sent together, they make no count flicker."""
+"""Seconds for which a final delete is held back.
+
+N1MM sends an edit as a delete and then a replace. Sending both together keeps the counts from flickering.
+"""
 
 
 @dataclass
 class _Receiver:
-    """How far one coordinator has got."""
+    """The progress of delivery to one coordinator."""
 
     send: Callable[[Records], None]
     stored: int
     ack: Ack | None = None
     is_checked: bool = False
-    """Its copy of the stream is known to match the journal."""
+    """Whether this coordinator's copy of the stream is known to match the journal."""
     marks_differ: bool = False
     sent_to: int = 0
     sent_at: float = -math.inf
@@ -41,7 +45,7 @@ class _Receiver:
 
 class Courier:
     def __init__(self, journal: Journal, *sends: Callable[[Records], None]) -> None:
-        """There is one of `sends` for each coordinator. Other methods name a coordinator by its place among them."""
+        """`sends` has one function for each coordinator. In other methods, `place` is an index into it."""
         self.fault: str | None = None
         self._journal = journal
         self._unwritten: list[Change] = []
@@ -61,7 +65,7 @@ class Courier:
 
     @property
     def backlog(self) -> int:
-        """How many records no coordinator has."""
+        """The number of records that have not reached any coordinator yet."""
         return self.journalled - self._stored
 
     @property
@@ -102,7 +106,10 @@ class Courier:
                     await self._serve(receiver)
 
     async def finish(self) -> None:
-        """Write what is still in memory. If it was being written already, the log ends the same."""
+        """Write the changes that are still in memory, before the node exits.
+
+        A change whose write was already under way may be written again, which does not alter the log.
+        """
         await self._write()
         with suppress(DiskError):
             await self._journal.in_turn(self._journal.set_fact, "stored", self._stored)

@@ -1,4 +1,4 @@
-"""From a node's options to its sources."""
+"""Creates a node's sources from its options."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,7 +34,8 @@ def sources_for(options: dict[str, str], position: str) -> list[Source]:
     if "rigctld" in options:
         sources.append(Rigctld(parse_address(options["rigctld"], "--rigctld")))
     if "flrig" in options:
-        from node.sources.flrig import Flrig  # late: XML-RPC is large, and few need it
+        # This import is deferred, because XML-RPC is large and few stations need it.
+        from node.sources.flrig import Flrig
 
         sources.append(Flrig(parse_address(options["flrig"], "--flrig")))
     return sources
@@ -47,9 +48,10 @@ def has_logger(options: dict[str, str]) -> bool:
 def scouts_for(
     invite: Invite, options: dict[str, str], remember: Callable[[dict[str, str]], None]
 ) -> tuple[list[Source], list[str]]:
-    """Open sources on the usual ports that are free, and what to tell the operator.
+    """Listen for loggers on those of their usual ports that are free.
 
-    The likeliest is remembered at once, and any other when it is heard.
+    Returns the open sources and the notes to show to the operator. The port of the most likely logger is
+    saved in the settings at once. Any other port is saved when a logger is heard on it.
     """
     ownership = Ownership(options.get("logger-name", invite.user), certain="logger-name" in options)
     likeliest = "wsjtx" if invite.brief.mode == "DG" else "n1mm"

@@ -1,7 +1,7 @@
-"""Tells the coordinators that a node has left of the one that it follows now.
+"""Sends the node's reports to its former coordinators, so that they learn which one it follows now.
 
-One that is still alive at another broker then stands by. It could otherwise give a permit to a position
-that the new coordinator has released.
+A former coordinator that is still running at another broker then stands by. Otherwise it could give a permit
+to a position that the new coordinator has released.
 """
 
 import asyncio

@@ -1,6 +1,6 @@
-"""`--guard`: while the word is WAIT, the logger's message keys do nothing. It is no gate.
+"""`--guard` blocks the logger's message keys while the advice is WAIT. It does not count as a gate.
 
-Only function keys are ever looked at, so Esc and the keys that log a QSO always pass, and nothing is recorded.
+The guard looks only at function keys, so Esc and the keys that log a QSO always work. It records no keys.
 """
 
 import math
@@ -24,7 +24,7 @@ class _MessageKeys(NamedTuple):
     """How many function keys, counted from F1, can send a message."""
 
     plain: int
-    """Alone, or with Shift."""
+    """The count for keys that are pressed alone or with Shift."""
     ctrl: int = 0
     ctrl_shift: int = 0
     alt: int = 0
@@ -38,7 +38,8 @@ class _MessageKeys(NamedTuple):
 
 
 _MESSAGE_KEYS = {
-    # N1MM's F12 is Wipe at first, but can hold any message. Ctrl sends on the other radio, and Ctrl+Shift records.
+    # In N1MM, F12 is Wipe by default, but can hold any message. Ctrl sends on the other radio, and Ctrl+Shift
+    # records a message.
     "n1mmlogger.net.exe": _MessageKeys(plain=12, ctrl=8),
     # TR4W has three banks of twelve messages. Its Alt+F4 is one of them, and does not close the window.
     "tr4w.exe": _MessageKeys(plain=12, ctrl=12, ctrl_shift=12, alt=12),
@@ -51,7 +52,7 @@ _MESSAGE_KEYS = {
 class Guard:
     def __init__(self) -> None:
         self.is_working = False
-        """The keyboard hook is set."""
+        """Whether the keyboard hook is installed."""
         self.warning: str | None = None
         self._until = -math.inf
         self._down: set[int] = set()
@@ -62,13 +63,16 @@ class Guard:
         self.warning = None if is_set else _NOT_HOOKED
 
     def advise(self, advice: Advice) -> None:
-        """A node that hangs stops saying so, and the keys work again."""
+        """Block the keys for a short time if the advice is WAIT.
+
+        The node must keep renewing the block, so the keys work again if the node hangs.
+        """
         self._until = time.monotonic() + _LETS_GO_AFTER if advice.state == "wait" else -math.inf
 
     def swallows(self, key: int, held: Modifier, is_down: bool, program: Callable[[], str]) -> bool:
-        """Whether to keep this key from the program in front, whose name `program` gives.
+        """Whether to hide this key from the foreground program, whose name `program` returns.
 
-        A key's release is swallowed only if its press was.
+        A key's release is hidden only if its press was.
         """
         was_swallowed = key in self._down
         self._down.discard(key)

@@ -51,7 +51,10 @@ from node.waking import Waking
 _HEARTBEAT = 1.0
 _LESSER_NEWS = 0.5
 _CONFIRMATION = 0.05
-"""A closing gate usually confirms well within this, and one report then says both."""
+"""Seconds for which a report is delayed while the gate is closing.
+
+The gate usually confirms well within this time, so one report can also say that it has closed.
+"""
 _ORPHANED_AFTER = 3.0
 _REPORTS_REMEMBERED = 256
 _LEAST_LOST_TIME = 0.1
@@ -63,7 +66,7 @@ _NO_BAND_WHILE_ALONE = sentence("The captain's PC is not answering. You cannot t
 
 
 class _Urgent(NamedTuple):
-    """What is reported as soon as it changes."""
+    """The values whose change is reported to the coordinator immediately."""
 
     band: str | None
     mode: str
@@ -89,6 +92,8 @@ class _Urgent(NamedTuple):
 
 
 class _Lesser(NamedTuple):
+    """The values whose change is reported after a short pause."""
+
     frequency: int | None
     journalled: int
     radio: str
@@ -103,9 +108,9 @@ class Holder:
         self.signal = signal
         self.brief = brief
         self.stops = Stops()
-        """The node must store these, and set them again after a restart."""
+        """The captain's stop orders. The node must store them, and restore them after a restart."""
         self.has_spare = False
-        """The node reports to two coordinators."""
+        """Whether the node reports to two coordinators."""
         self.is_real_time = True
         """False in a replay, whose fast clock would look like a sleep."""
         self._waking = Waking()
@@ -121,7 +126,7 @@ class Holder:
         self._offered = 0
         self._lapses = math.inf
         self._clock_ahead = math.inf
-        """How far the time of day was ahead of the monotonic clock, at the last look."""
+        """How far the wall clock was ahead of the monotonic clock when they were last compared."""
         self._began_at = self._lifted_at = -math.inf
         self._asking = self._muted = self._was_usable = False
         self._last_sent: tuple[str, float] | None = None
@@ -157,7 +162,7 @@ class Holder:
 
     @property
     def _in_another_mode(self) -> bool:
-        """Where a change of mode is a change of band, the coordinator must have known of this one."""
+        """Whether the radio has left the mode of the last decision, where that counts as a band change."""
         return self.brief.stay_by_mode and self._decision is not None and self._decision.mode != self.mode
 
     @property
@@ -173,19 +178,19 @@ class Holder:
     def _hang_time(self) -> float:
         return self._decision.hang_time if self._decision else 0.0
 
-    # Events. After any of them, `tick` before the gate is set.
+    # Events. After any of them, call `tick` before setting the gate.
 
     def note_time(self, now: float, clock: float) -> None:
-        """Call this before any other event of the same moment, so that a sleep is noticed first."""
+        """Check whether the PC has slept. Call this before handling any other event at the same time."""
         self._count_lost_time(now, clock)
         if self._waking.note_time(now, clock, self._reports, self.has_spare):
             self._urgent = None
 
     def _count_lost_time(self, now: float, clock: float) -> None:
-        """Shorten a lease by the time that the monotonic clock has missed.
+        """Shorten the lease by any time that the monotonic clock has missed.
 
-        On some systems that clock stands still during a sleep, while the coordinator's goes on. A step of the
-        time of day looks the same, and only ends a lease early.
+        On some systems the monotonic clock stops during a sleep, while the coordinator's clock goes on. A
+        step of the wall clock looks the same, and only ends a lease early.
         """
         lost = clock - now - self._clock_ahead
         self._clock_ahead = clock - now
@@ -215,7 +220,7 @@ class Holder:
         self.tick(now)
 
     def decide(self, decision: Decision, now: float, clock: float) -> bool:
-        """False if the decision is stale, and was ignored."""
+        """Apply a coordinator's decision. Returns False if the decision is stale and was not applied."""
         self.note_time(now, clock)
         if not self._is_current(decision, now):
             if decision.to == self.run and decision.has_spare:
@@ -250,20 +255,26 @@ class Holder:
         return True
 
     def _is_ended_by(self, decision: Decision) -> bool:
-        """A stop ends any permit, because a coordinator that has just taken over cannot name the permit yet."""
+        """Whether the decision ends the permit that is held.
+
+        A stop ends any permit, because a coordinator that has just taken over cannot name the permit yet.
+        """
         return self._is_stopped_by(decision) or decision.withdrawn == self.permit
 
     def _is_stopped_by(self, decision: Decision) -> bool:
         return bool(decision.stops.standing and self.stops.standing)
 
     def hear_spare(self, peer: Peer, now: float, clock: float) -> None:
-        """The coordinator that stands by has answered a report."""
+        """Handle the standby coordinator's answer to a report."""
         self.note_time(now, clock)
         self._waking.on_spare(peer.term.store, peer.answers)
         self._obey_stops(peer.stops)
 
     def _obey_stops(self, stops: Stops) -> None:
-        """Only the coordinator that the node follows can lift a stop."""
+        """Adopt any new stops, and give up the permit if there are some.
+
+        No stop is lifted here, because only the coordinator that the node follows may lift one.
+        """
         with_theirs = self.stops.with_standing(stops.standing)
         if with_theirs != self.stops:
             self.stops = with_theirs
@@ -297,7 +308,7 @@ class Holder:
         self._urgent = None
 
     def due(self) -> float:
-        """When the gate must next change, if nothing else happens."""
+        """Return the time at which the gate must next change, if nothing else happens."""
         unmutes = self._lifted_at + self._hang_time if self._muted and not self.keyed else math.inf
         return min(unmutes, self._ends()) if self.permit else math.inf
 
@@ -315,7 +326,8 @@ class Holder:
             return stamp.number > last.number
         if self.term is None:
             return True
-        if stamp.term == self.term:  # the same coordinator, restarted
+        # An equal term means that the same coordinator has restarted.
+        if stamp.term == self.term:
             return last is None or stamp.revision > last.revision
         is_successor = decision.has_spare or stamp.term.store == self.term.store
         return stamp.term.outranks(self.term) and (is_successor or self.orphaned(now))
@@ -328,7 +340,7 @@ class Holder:
             self._idle_since = -math.inf
             self._was_usable = False
 
-    # What it says
+    # Reports and advice
 
     @property
     def following(self) -> Stamp | None:
@@ -458,7 +470,7 @@ class Holder:
 
 
 def _words(answer: Refusal | NoMult) -> Sentence | str:
-    """A coordinator of an earlier release sends only English."""
+    """Return the reason for an answer. A coordinator of an earlier release sends it only in English."""
     return answer.words or answer.reason
 
 
@@ -472,5 +484,5 @@ def _permitted(permit: Permit, alone: bool) -> Sentence:
 
 
 def _go_back(place: str) -> Sentence:
-    """`place` is a band or a mode."""
+    """Tell the operator to go back to `place`, which is a band or a mode."""
     return sentence("The captain's PC is not answering. Go back to {place} to transmit.", place=place)

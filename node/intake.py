@@ -1,4 +1,4 @@
-"""What the sources have said: it becomes changes for the journal, and readings for the coordinator."""
+"""Turns the sources' events into changes for the journal and readings for the coordinator."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from node.sources.events import Deleted, Event, Logged, Malformed, Notice, Radio
 _TYPING_LASTS = 60.0
 _QSO_SHOWS_BAND_FOR = 300.0
 _NO_FREQUENCY = 100_000
-"""Less than this is nothing, or just the audio offset of a program without rig control."""
+"""Hz. A lower frequency is either missing, or only the audio offset of a program without rig control."""
 
 
 class Intake:
@@ -37,10 +37,13 @@ class Intake:
         self._heard_at: float | None = None
         self.last_order = 0
         self._earlier_signals: deque[tuple[int, str]] = deque(maxlen=50)
-        """Each that the position has had, with the time at which it left it."""
+        """Each signal that the position had before, with the time at which the position left that signal."""
 
     def apply(self, event: Event, signal: str | None, now: float, stamp: int) -> Change | None:
-        """`stamp` is the coordinator's time in milliseconds, so that edits made at different PCs sort rightly."""
+        """Process an event, and return the change for the journal if the event makes one.
+
+        `stamp` is the coordinator's time in milliseconds, so that edits from different PCs sort correctly.
+        """
         self.heard_logger |= isinstance(event, Logged | Deleted) or bool(getattr(event, "frequency", None))
         if not (isinstance(event, Malformed | Notice) or getattr(event, "from_rig", False)):
             self._heard_at = now
@@ -66,7 +69,7 @@ class Intake:
         return Typing(typed.call, typed.received) if typed and now - at < _TYPING_LASTS else None
 
     def radio_by_last_qso(self, now: float) -> Radio | None:
-        """Where the radio was when it last logged, if that was a moment ago."""
+        """Return the radio's frequency and mode as the last QSO gave them, if that QSO is recent."""
         if self._last_qso is None or now - self._last_qso[1] > _QSO_SHOWS_BAND_FOR:
             return None
         qso = self._last_qso[0]
@@ -86,7 +89,7 @@ class Intake:
     def readings(
         self, now: float, wired: bool, sources: Sequence[Source], also_dropped: int, fault: str | None
     ) -> Readings:
-        """`wired` is true if a wire senses the key."""
+        """Collect the readings for a report. `wired` is true if a wire senses the key."""
         radio = self.radio.current(now)
         return Readings(
             radio=self.radio.condition(now),
@@ -117,7 +120,10 @@ class Intake:
         return self.radio.of_logger().number
 
     def _radio_meant(self, number: str) -> str:
-        """A logger's number for a radio counts only once it has reported two."""
+        """Return the number of the radio that an event is about.
+
+        The event's own number is used only if the logger has reported two radios.
+        """
         has_two = self.radio.of_logger().other_frequency is not None
         return number if has_two and number in ("1", "2") else self._focus
 
@@ -149,7 +155,10 @@ class Intake:
         return signals[transmitter] if transmitter is not None and len(signals) > 1 else None
 
     def _note_names(self, operator: str, pc: str) -> None:
-        """An operator set on the node's screen stays until the logger names another."""
+        """Remember the names of the logger and the operator.
+
+        An operator who was set on the node's screen stays until the logger names a different one.
+        """
         self.logger_name = pc or self.logger_name
         if operator and operator != self._logger_operator:
             self.operator = self._logger_operator = operator
@@ -167,7 +176,8 @@ class Intake:
         if follows or event.relayed or event.recovered:
             signal = written or (None if event.relayed else signal)
         if self.brief.signal_is_guess and not written:
-            signal = None  # The coordinator works it out from the log, and can think again.
+            # The coordinator works the signal out from the log, and can revise it later.
+            signal = None
         self.last_order = max(self.last_order + 1, stamp)
         qso = structs.replace(qso, signal=qso.signal or signal or "", order=qso.order or self.last_order)
         tuned = [band_of(each) for each in (radio.frequency, radio.other_frequency) if each]
@@ -188,7 +198,7 @@ class Intake:
         )
 
     def _take_fresh(self, event: Logged, said: str | None, signal: str | None, now: float) -> Qso:
-        """Note what a QSO that was just made here says about the position, and complete it."""
+        """Update the position's state from a QSO that was just made here, and return the QSO completed."""
         self._note_names(event.qso.operator, event.pc)
         radio = self._radio_meant(event.radio)
         self.signals.note(said, radio, radio == self._focus, signal, self.brief)

@@ -1,4 +1,7 @@
-"""The node's own record of everything that its logger said. It is kept, so it can refill a coordinator."""
+"""The node's durable record of every change that its logger has made.
+
+Records are kept after delivery, so that they can be sent again to a coordinator that has lost them.
+"""
 
 import secrets
 from collections.abc import Sequence
@@ -38,7 +41,8 @@ class Journal(DurableFile):
         self.last: int = self.db.execute("SELECT coalesce(max(seq), 0) FROM records").fetchone()[0]
         self._last_at = self.read(self.last - 1, 1)[0].at if self.last else 0
         identity = self.fact("identity", _Identity)
-        if identity is None or identity.whereabouts != whereabouts(path):  # a copy is another node
+        # A journal that has been copied to another place gets a new identity, as a different node.
+        if identity is None or identity.whereabouts != whereabouts(path):
             identity = _Identity(whereabouts(path), secrets.token_hex(8), secrets.token_hex(8))
             self.set_fact("identity", identity)
         self._identity = identity
@@ -52,7 +56,11 @@ class Journal(DurableFile):
         return self._identity.stream
 
     def begin_new_stream(self) -> None:
-        """The coordinator has other records under this stream's numbers: the journal was put back from a copy."""
+        """Give the journal a new stream id.
+
+        This is needed after the journal is restored from a copy, because the coordinator then has different
+        records under the old stream's numbers.
+        """
         identity = msgspec.structs.replace(self._identity, stream=secrets.token_hex(8))
         self.set_fact("identity", identity)
         self._identity = identity
@@ -77,7 +85,7 @@ class Journal(DurableFile):
         return [_decode(record) for (record,) in rows]
 
     def standing_keys(self) -> set[str]:
-        """Of the QSOs that have not been deleted."""
+        """Return the keys of the QSOs that have not been deleted."""
         query = (
             "SELECT key FROM records WHERE seq IN (SELECT max(seq) FROM records GROUP BY key)"
             " AND json_extract(record, '$.action') != 'delete'"
@@ -100,10 +108,10 @@ def history_of(db: Database, key: str) -> list[Record]:
 
 
 def with_key_meant(db: Database, change: Change) -> Change:
-    """Find the QSO that a delete without an ID means, if no QSO has its call.
+    """Correct the key of a delete that has no ID, if no QSO has the delete's call and time.
 
-    TR4W announces a corrected call as a delete and a new QSO, both with the new call and the old time.
-    If that logger has exactly one QSO at that second, the delete means that QSO.
+    TR4W announces a corrected call as a delete and a new QSO, both with the new call and the old time. If
+    that logger has exactly one QSO at that second, the delete refers to that QSO.
     """
     was = change.was
     has_no_id = was is not None and change.key == f"{was.time}-{was.call}"

@@ -1,7 +1,7 @@
 """A node's links to its coordinator and to the hot spare.
 
-The coordinator that the node follows gets each report at once. The other gets the latest a moment later, so
-that a spare takes no time from a handover.
+The coordinator that the node follows gets each report at once. The other coordinator gets the latest report a
+moment later, so that having a spare does not slow down the handover of a permit.
 """
 
 import asyncio
@@ -32,7 +32,7 @@ class Links:
         on_change: Callable[[int, Link], None],
         will: Callable[[int], tuple[str, Message]],
     ) -> None:
-        """The callbacks are given the link's place, which is 0 or 1."""
+        """Each link has an index, 0 or 1, called its place. `on_message` and `on_change` receive it."""
         self.routes = Routes.for_invite(login, kept)
         self._topics = login.topics
         self._position = position
@@ -65,7 +65,10 @@ class Links:
             yield
 
     def follow(self, place: int) -> bool:
-        """The node has acted on a decision that came by this link. Returns whether it followed the other before."""
+        """Follow the coordinator on this link, whose decision the node has just applied.
+
+        Returns whether the node followed the other link until now.
+        """
         has_changed = place != self._followed
         self._followed = place
         return has_changed

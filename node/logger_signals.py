@@ -1,4 +1,4 @@
-"""What a logger has said about the signal of each of its radios. It does no I/O."""
+"""Tracks which signal, such as RUN or MULT, a logger assigns to each of its radios. It does no I/O."""
 
 from broker.messages import Brief
 
@@ -6,9 +6,12 @@ from broker.messages import Brief
 class LoggerSignals:
     def __init__(self) -> None:
         self.in_focus: str | None = None
-        """What it last said of the radio that has the transmit focus, since the position's signal last changed."""
+        """The signal that the logger last gave for the radio that has the transmit focus.
+
+        It is reset whenever the position's signal changes.
+        """
         self.statements = 0
-        """Rises whenever the coordinator must act on what the logger has said."""
+        """A counter that rises whenever the coordinator must act on what the logger has said."""
         self._of_radio: dict[str, str] = {}
 
     @property
@@ -16,7 +19,7 @@ class LoggerSignals:
         return self.in_focus, self.statements
 
     def note(self, said: str | None, radio: str, has_focus: bool, signal: str | None, brief: Brief) -> None:
-        """The logger has said which signal a radio is. `signal` is the position's."""
+        """Record that the logger gives `radio` the signal `said`. `signal` is the position's own."""
         if said:
             self._of_radio[radio] = signal if signal and said == brief.overruled else said
         if not has_focus and brief.follow_logger:
@@ -27,17 +30,27 @@ class LoggerSignals:
             self.statements += 1
 
     def move_focus(self, radio: str, signal: str | None, brief: Brief) -> None:
-        """Each radio keeps its own signal. One that has stated none makes the position's signal a guess."""
+        """Handle a move of the transmit focus to `radio`.
+
+        Each radio keeps its own signal. If this radio has none yet, the position's signal becomes a guess.
+        """
         if brief.follow_logger and self._is_news(self._of_radio.get(radio), signal, brief):
             self.in_focus = self._of_radio.get(radio)
             self.statements += 1
 
     def on_new_signal(self, signal: str | None, radio: str, brief: Brief) -> None:
-        """The position has another signal now. Unless that is a guess, it is the signal of the radio in focus."""
+        """Handle a change of the position's signal.
+
+        Unless the new signal is a guess, it also becomes the signal of the radio in focus.
+        """
         self.in_focus = None
         if signal and not brief.signal_is_guess:
             self._of_radio[radio] = signal
 
     def _is_news(self, said: str | None, signal: str | None, brief: Brief) -> bool:
-        """The position's signal may be about to change, if the coordinator has not yet answered the last statement."""
+        """Whether the coordinator needs to be told of `said`.
+
+        Even the position's present signal is news after a different statement, because the coordinator may
+        not have answered that statement yet.
+        """
         return said != signal or brief.signal_is_guess or self.in_focus not in (None, said)

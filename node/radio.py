@@ -1,9 +1,11 @@
-"""What is known of the position's radio. Data that is too old is not knowledge.
+"""Combines what the rig and the logger report about the position's radio. Stale reports are ignored.
 
-Rig control, where the node has it, is the only authority on the frequency. The logger still says who
-is operating and whether that is a CQ. But flrig can freeze, so where it disagrees with the logger the band
-is unknown. A band set by hand counts until either of them next gives one:
-most loggers say nothing when they die.
+If the node has rig control, that is the only authority on the frequency. The logger still says who is
+operating and whether a transmission is a CQ. But flrig can freeze, so the band is unknown while flrig and the
+logger disagree.
+
+A band that was set by hand overrides both until one of them reports again, because most loggers send nothing
+when they die.
 """
 
 import math
@@ -15,7 +17,10 @@ from node.sources.events import Radio
 
 _UNKNOWN = Radio(None, keying="unknown")
 _KEYED_LASTS = 20.0
-"""A "transmitting" that is not repeated is from a logger that has died, or whose key-up was lost."""
+"""Seconds for which a report of "transmitting" is believed without being repeated.
+
+After that, either the logger has died or its report of the key-up was lost.
+"""
 _WIRE_OUTRANKS_AFTER = 1.0
 
 
@@ -57,7 +62,11 @@ class RadioState:
         return (rig if self._has_rig else logger) or _UNKNOWN
 
     def keyed(self, told: bool, wire: bool | None, gate_open: bool, now: float) -> bool:
-        """`wire` is None without one. It outranks a logger that says "transmitting" while nothing goes out."""
+        """Decide whether the radio is keyed, from the sources' report (`told`) and the sense wire.
+
+        `wire` is None if there is no such wire. The wire overrules a logger that keeps saying "transmitting"
+        while nothing goes out.
+        """
         if told and gate_open and wire is False:
             self._wire_quiet_since = min(self._wire_quiet_since, now)
         else:
@@ -66,7 +75,7 @@ class RadioState:
         return bool(wire) or (told and not self._outranked)
 
     def of_logger(self) -> Radio:
-        """The logger's last word about its radios, however old it is."""
+        """Return the logger's last report about its radios, however old it is."""
         return self._heard[False][0] if False in self._heard else _UNKNOWN
 
     def age(self, now: float) -> float | None:

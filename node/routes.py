@@ -1,7 +1,7 @@
-"""Where a node finds its coordinator and the hot spare. It does no I/O.
+"""The addresses at which a node finds its coordinator and the hot spare. It does no I/O.
 
-A node has two links. The first begins with the invite's addresses. Whichever coordinator answers on one
-link says where the other coordinator is, and the other link is aimed there.
+A node has two links. The first starts with the invite's addresses. A coordinator that answers on one link
+says where the other coordinator is, and the other link then connects there.
 """
 
 from msgspec import Struct
@@ -21,7 +21,7 @@ class Route(Struct, frozen=True):
 
 
 class Routes(Struct, frozen=True):
-    """This is a stored format."""
+    """The routes of both links. They are stored in the journal, so the format must stay compatible."""
 
     invited: tuple[Address, ...]
     """The addresses in the invite from which these routes were learned."""
@@ -29,7 +29,7 @@ class Routes(Struct, frozen=True):
 
     @classmethod
     def for_invite(cls, invite: Invite, kept: "Routes | None") -> "Routes":
-        """A new invite with other addresses overrules what was learned."""
+        """Return the `kept` routes, or start afresh if the invite's addresses have changed."""
         if kept and kept.invited == invite.brokers:
             return kept
         return cls(invite.brokers, (Route(invite.brokers), Route(invite.spare)))
@@ -43,7 +43,7 @@ class Routes(Struct, frozen=True):
         return (*self.both[0].addresses, *self.both[1].addresses)
 
     def after(self, peer: Peer, place: int, reached_at: Address) -> "Routes":
-        """The routes once `peer` has come by the link in this place, from the broker at `reached_at`."""
+        """Return the routes updated by `peer`, which came on link `place` from the broker at `reached_at`."""
         here = self.both[place]
         there = self.both[1 - place]
         others = addresses_in(peer.other.without(peer.own)) if peer.other else ()

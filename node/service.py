@@ -37,7 +37,7 @@ _TICK = 0.1
 _LONGEST_FAREWELL = 1.5
 _MOST_FORMER = 3
 _REMEMBERED = "allegiance"
-"""The name of that fact in the journal."""
+"""The name under which the journal stores a `_Remembered`."""
 
 
 class _Remembered(msgspec.Struct, frozen=True):
@@ -48,9 +48,9 @@ class _Remembered(msgspec.Struct, frozen=True):
     signal: str | None
     brief: Brief
     broker: Address | None = None
-    """Where it met that term's coordinator."""
+    """The broker at which the node reached the coordinator of `term`."""
     former: tuple[Address, ...] = ()
-    """Where it met those before."""
+    """The brokers at which the node reached earlier coordinators."""
     stops: Stops = Stops()
     routes: Routes | None = None
 
@@ -110,7 +110,7 @@ class Node:
         self._gate_tunes = False
         self._has_rig = any(isinstance(source, PolledRig) for source in sources)
         self.last_words: str | None = None
-        """How the radio is left, once it has stopped."""
+        """A message about the state in which the radio is left. It is set when the node has stopped."""
         self._warnings: list[str] = []
         self._running = False
         self._saving: asyncio.Task[None] | None = None
@@ -150,7 +150,10 @@ class Node:
         return self.holder.advice(now, self.clock.now(), self._gate.state(now), self.link.up)
 
     async def run(self) -> None:
-        """Serve until cancelled, with sources that are open. Then close the gate, give the permit back and finish the journal."""
+        """Run the node until it is cancelled. The sources must already be open.
+
+        On the way out, close the gate, give the permit back and finish writing the journal.
+        """
         self._gate.start(self._step)
         self._running = True
         try:
@@ -220,12 +223,14 @@ class Node:
             if self._links.follow(place):
                 holder.reconnected(self.link.connection)
         self._remember()
-        if self.clock.speed != 1:  # a replay has one clock, and its speed would pass for an offset
+        # A replay runs on one shared, fast clock, whose speed would be mistaken for an offset.
+        if self.clock.speed != 1:
             holder.clock_offset = None
         if holder.signal != signal:
             self.intake.on_new_signal(holder.signal)
             self.intake.left_signal(signal, self.clock.now())
-        if holder.told_to_give_way and holder.keyed:  # word of the key-up may have been lost
+        # The gate's message about the key-up may have been lost.
+        if holder.told_to_give_way and holder.keyed:
             self._gate.check_key()
         self._step()
 
@@ -238,7 +243,10 @@ class Node:
             self._saving = asyncio.create_task(self._keep(remembered))
 
     async def _keep(self, remembered: _Remembered) -> None:
-        """Reports pause meanwhile: a coordinator must not count on a term that a restart would forget."""
+        """Store the state that must survive a restart.
+
+        Reports pause meanwhile, because a coordinator must not rely on a term that a restart would forget.
+        """
         with suppress(DiskError):
             await self._journal.in_turn(self._journal.set_fact, _REMEMBERED, remembered)
         if remembered.routes != self._remembered.routes and self.holder.has_spare:
@@ -255,6 +263,7 @@ class Node:
         self._step()
 
     def _step(self) -> None:
+        """Read the radio and the key, set the gate, send any report that is due, and pass on the advice."""
         if not self._running:
             return
         now = time.monotonic()
@@ -283,9 +292,8 @@ class Node:
             self._timer.cancel()
         self._timer = asyncio.get_running_loop().call_later(min(_TICK, holder.due() - now), self._step)
         advice = self.advice()
-        gate.advise(
-            advice if holder.frequency else replace(advice, passing=True)
-        )  # that is no wait for a band
+        # A wait because the frequency is unknown is marked as passing, since it is not a wait for a band.
+        gate.advise(advice if holder.frequency else replace(advice, passing=True))
         if self._guard:
             self._guard.advise(advice)
         for source in self._sources:

@@ -14,7 +14,7 @@ from system.files import make_folder, usable_name, write_whole
 
 _FILE_NAME = "node.json"
 OFF = "off"
-"""As an option's value, it forgets the option."""
+"""Giving an option this value removes the option from the saved settings."""
 
 
 class NodeSettings(msgspec.Struct, frozen=True):
@@ -32,7 +32,7 @@ def _nodes() -> Path:
 
 
 def node_folders() -> list[Path]:
-    """Of the nodes that were given no --data. The one that was started last comes last."""
+    """Return the folders of the nodes that were started without --data, the most recently started last."""
     return [
         path.parent
         for path in sorted(_nodes().glob(f"*/{_FILE_NAME}"), key=lambda path: path.stat().st_mtime)
@@ -40,7 +40,7 @@ def node_folders() -> list[Path]:
 
 
 def default_folder(position: str | None) -> Path:
-    """Each position has its own. Without a name, it is the one that was started last."""
+    """Return a position's default data folder, or without a position the folder that was started last."""
     if position is not None:
         return _nodes() / usable_name(level(position))
     return next(reversed(node_folders()), _nodes())
@@ -64,6 +64,6 @@ def save_settings(folder: Path, settings: NodeSettings) -> None:
 
 
 def remember(folder: Path, options: dict[str, str]) -> None:
-    """As far as the disk allows: the node runs already."""
+    """Add options to the saved settings. A failure is ignored, because the node is already running."""
     with suppress(InputError):
         save_settings(folder, load_settings(folder).updated(None, options))

@@ -18,10 +18,10 @@ class Waking:
         self._last_old_report = 0
         self._leader = ""
         self._spare = ""
-        """These two name the coordinators that have answered since, by their stores."""
+        """`_leader` and `_spare` are the store ids of the coordinators that have answered since the sleep."""
 
     def note_time(self, now: float, clock: float, last_report: int, has_spare: bool) -> bool:
-        """Returns whether the node has just woken."""
+        """Check for a sleep and for the end of the wait. Returns whether the node has just woken."""
         if self._sleep.has_slept(now, clock) and has_spare:
             self.is_asking = True
             self._woken_at = now
@@ -35,7 +35,7 @@ class Waking:
         return False
 
     def on_leader(self, store: str, answers: int) -> None:
-        """A coordinator that leads has confirmed the node's permit, or the node has none."""
+        """Note an answer from the leader that confirms the node's permit, or that came while it has none."""
         if self._is_fresh(answers):
             self._leader = store
 
@@ -44,5 +44,8 @@ class Waking:
             self._spare = store
 
     def _is_fresh(self, answers: int) -> bool:
-        """An answer to a report from before the sleep may have waited in a buffer, and proves nothing."""
+        """Whether an answer is to a report that was sent after the sleep.
+
+        An answer to an earlier report may have waited in a buffer, and proves nothing.
+        """
         return answers > self._last_old_report

@@ -1,4 +1,4 @@
-"""The four words and a countdown, three rows high, or a multiple of that."""
+"""Draws GO, READY, NO-MULT or WAIT and a countdown in block letters, three or more rows high."""
 
 from broker.messages import State
 from contest.language import _
@@ -6,7 +6,7 @@ from tui.lines import Line
 
 ROWS = 3
 _WIDEST = 39
-"""The columns of WAIT with a countdown of four digits."""
+"""The width in columns of WAIT with a countdown of four digits."""
 _PLAIN_LETTERS = 14
 _OTHER_ROWS = 15
 """The rows that the rest of the operator's screen needs."""
@@ -37,7 +37,10 @@ _DIGITS = {
 
 
 def verdict(state: State, left: str, scale: int = 1) -> list[Line]:
-    """`left` is a countdown, or nothing. Both are also in plain letters, for a screen reader."""
+    """Draw the state and the countdown `left`, which may be empty.
+
+    Both are repeated in plain letters, for a screen reader.
+    """
     rows = [
         f"{row}   {' '.join(_DIGITS[sign][number] for sign in left)}"
         for number, row in enumerate(_BIG[state])
@@ -58,7 +61,10 @@ def scale_for(width: int, height: int) -> int:
 
 
 def _enlarged(rows: list[str], scale: int) -> list[str]:
-    """Each character is two dots, one above the other, and each dot becomes a square of dots."""
+    """Scale block letters up.
+
+    Each character is two pixels, one above the other, and each pixel becomes a square of pixels.
+    """
     dots = []
     for row in rows:
         for lit in ("█▀", "█▄"):

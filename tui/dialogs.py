@@ -30,7 +30,7 @@ class Confirm(ModalScreen[bool]):
 
 
 class Choose(ModalScreen[str | None]):
-    """Gives the key of the choice that was made."""
+    """A menu whose result is the key of the chosen item, or None if it is cancelled."""
 
     BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss(None)", template("Cancel"))]
 
@@ -67,7 +67,7 @@ class Ask(ModalScreen[str | None]):
 
 
 class Leaflet(ModalScreen[None]):
-    """Something to read. The screen behind it goes on."""
+    """A dialog that only shows text. The screen behind it keeps updating."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         ("escape,enter,q,w,question_mark", "dismiss(None)", template("Close"))

@@ -1,4 +1,7 @@
-"""A box of lines. All text reaches a screen through here, and none of it is read as markup."""
+"""Styled lines of text, and the widget that shows them.
+
+All text reaches a screen through this module, and none of it is interpreted as markup.
+"""
 
 import textwrap
 from collections.abc import Sequence
@@ -44,7 +47,7 @@ def span(phrase: Phrase, width: int | None = None) -> Span:
 
 
 def cell(text: str, width: int) -> str:
-    """Padded or cut to a column, with a space after it."""
+    """Pad or cut text to the width of a column, and add a space after it."""
     text = plain(text)
     return (
         set_cell_size(text, width - 1) + "…" if cell_len(text) > width else set_cell_size(text, width)
@@ -56,7 +59,7 @@ def content(line: Line) -> Content:
 
 
 def rows_for(lines: Sequence[Line], width: int) -> int:
-    """How many they take when wrapped."""
+    """Return the number of rows that the lines take when they are wrapped."""
     return sum(len(textwrap.wrap(content(line).plain, max(10, width))) for line in lines)
 
 
@@ -71,7 +74,7 @@ class Keys(Footer):
 
 
 class Lines(Widget):
-    """It is drawn again only when its lines have changed, which keeps an idle screen idle."""
+    """A box of lines. It is redrawn only when the lines change, so that an idle screen does no work."""
 
     def __init__(self, title: str = "", id: str | None = None) -> None:
         super().__init__(id=id, classes="box" if title else "")

@@ -40,7 +40,8 @@ class StationApp(App[None]):
         self._rung_for: set[object] = set()
 
     def on_ready(self) -> None:
-        gc.freeze()  # or a collection that walks all the widgets would hold up a key
+        # Exempt the widgets from garbage collection, because walking them all would delay a key press.
+        gc.freeze()
 
     def show(self) -> None:
         """Draw what is known now."""
@@ -55,14 +56,14 @@ class StationApp(App[None]):
             self.show()
 
     def ring_for(self, alarms: Iterable[object]) -> None:
-        """The bell rings once for each alarm that was not there before."""
+        """Ring the bell once if any of these alarms is new."""
         before = self._rung_for
         self._rung_for = set(alarms)
         if self._rung_for - before:
             self.bell()
 
     def tell(self, text: str, failed: bool = False) -> None:
-        """On a line of its own: a toast would hide half of a small screen."""
+        """Show a message briefly on a line of its own. A toast would hide half of a small screen."""
         self._told.show([[(f" {text} ", STOP if failed else "reverse")]])
         if self._telling:
             self._telling.stop()
@@ -72,7 +73,7 @@ class StationApp(App[None]):
         return bool(await self.push_screen_wait(Confirm(question)))
 
     async def give(self, question: str | None, action: str, **details: Any) -> None:
-        """Confirm an order, give it, and tell what came of it."""
+        """Send an order and show its outcome. If there is a `question`, ask for confirmation first."""
         if question is None or await self.confirmed(question):
             try:
                 self.tell(await self.client.order(action, **details))
@@ -86,7 +87,7 @@ class StationApp(App[None]):
             self.push_screen(Leaflet([[(f"{word} ", "bold"), meaning] for word, meaning in self.meanings()]))
 
     async def action_interrupt(self) -> None:
-        """A second Ctrl+C is the answer to the first one's question."""
+        """Handle Ctrl+C. A second Ctrl+C confirms the question that the first one raised."""
         if isinstance(self.screen, _ConfirmQuit):
             self.exit()
         else:

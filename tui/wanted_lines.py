@@ -9,7 +9,7 @@ _DIAL_WIDTH = 7
 
 
 def for_operator(name: str, status: Status, width: int) -> list[Line]:
-    """A row for each of this position's best stations, and then the price of its move."""
+    """Return a row for each of this position's best spotted stations, and then the cost of moving."""
     stations = wording.best_for(name, status)
     call_width = max((len(each.call) for each in stations), default=0)
     time_width = max((len(wording.when_legal(each)) for each in stations), default=0)
@@ -41,7 +41,7 @@ def in_one_line(name: str, status: Status) -> Line:
 
 
 def best_bands(status: Status, width: int, rows: int) -> list[Line]:
-    """The advice for as many of the best bands as fit whole in so many rows."""
+    """Return the advice for as many of the best bands as fit completely in `rows` rows."""
     lines: list[Line] = []
     for each in wording.by_band(status):
         line = [f"{each.advice} ", *_calls(each)]
@@ -52,7 +52,7 @@ def best_bands(status: Status, width: int, rows: int) -> list[Line]:
 
 
 def every_band(status: Status) -> list[Line]:
-    """The advice for each band, with what the move would cost the signals that are not sent."""
+    """Return the advice for every band, with what the move would cost each of the other signals."""
     lines: list[Line] = [[span(wording.spots_reading(status))]]
     for each in wording.by_band(status):
         lines.append([each.advice])

@@ -1,1 +1,1 @@
-"""The listener: one PC hears every logger, records what they send, and speaks for them to the coordinator."""
+"""Watch mode: one PC listens to every logger, records what they send, and reports to the coordinator."""

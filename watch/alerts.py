@@ -1,4 +1,4 @@
-"""What the captain must be told about the senders, each with the one action that deals with it. It does no I/O."""
+"""Builds the captain's alerts about the loggers. Each alert names one remedy. It does no I/O."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -19,7 +19,7 @@ from watch.reader import EVERY_LOGGER
 from watch.senders import MOST_AT_ONE_ADDRESS, Sender
 
 LASTS = 600.0
-"""Seconds for which a datagram that was turned away is shown."""
+"""Seconds for which the alert about a rejected datagram is shown."""
 _MOST_LISTED = 3
 
 
@@ -38,7 +38,7 @@ class TurnedAway:
 
     def __init__(self) -> None:
         self.ignored: set[str] = set()
-        """The addresses about which the captain wants to hear no more."""
+        """The addresses about which the captain wants no more alerts."""
         self._unreadable: dict[str, _Unreadable] = {}
         self._crowded: dict[str, float] = {}
 
@@ -76,7 +76,7 @@ class TurnedAway:
 
 
 def _likely_logger(datagram: Datagram) -> Logger | None:
-    """The logger whose messages are like this one, if it was only sent to another logger's port."""
+    """Return another kind of logger that could have sent this datagram, if it was sent to the wrong port."""
     for logger in LOGGERS.values():
         if logger.option != datagram.option:
             with suppress(MalformedError):
@@ -119,7 +119,10 @@ def _unreadable_in_words(host: str, seen: _Unreadable, folder: Path) -> Sentence
 
 
 def stranger_cause(sender: Sender, waiting: int, owner: Sender | None, folder: Path) -> Cause | None:
-    """`waiting` counts the QSOs about which something is held. `owner` had the sender's name first."""
+    """Return the alert about a logger that the captain must accept or set aside, if one is needed.
+
+    `waiting` is the number of QSOs with held changes. `owner` is the logger that had the same name first.
+    """
     if sender.is_set_aside_by_captain or not (sender.is_stranger or (sender.needs_ruling and waiting)):
         return None
     who = sentence("{logger} at {address}", logger=sender.name or sentence("A logger"), address=sender.host)
@@ -139,7 +142,8 @@ def stranger_cause(sender: Sender, waiting: int, owner: Sender | None, folder: P
     else:
         fact = joined(sentence("{who} was not known as a logger.", who=who), changes_wait)
     cure = sentence(
-        "If it is yours, accept it on the captain's page ({command} --undo). If it is not, set it aside there.",
+        "If it is yours, accept it on the captain's page ({command} --undo). "
+        "If it is not, set it aside there.",
         command=_set_aside(folder, sender.position),
     )
     return Cause("stranger", (sender.position,), "warning", joined(fact, cure))
@@ -157,7 +161,8 @@ def mismatch_cause(differences: Sequence[Difference], folder: Path) -> Cause:
     cure = sentence("Correct the logger that is wrong.")
     if all(difference.is_unanimous for difference in differences):
         cure = sentence(
-            "If the loggers are wrong, correct them. If they are right, follow them on the captain's page ({command}).",
+            "If the loggers are wrong, correct them. "
+            "If they are right, follow them on the captain's page ({command}).",
             command=as_typed(f"multiop follow {quoted(folder)}"),
         )
     facts = (difference.in_words() for difference in differences)

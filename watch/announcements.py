@@ -8,21 +8,23 @@ from node.sources.udp import MOST_SENDERS
 from watch.senders import Sender, Senders
 
 _LASTS = 900.0
-"""Seconds for which a logger's word counts without being repeated."""
+"""Seconds for which a logger's announcement counts without being repeated."""
 
 
 @dataclass
 class _Word:
+    """What one logger has announced, and when it last did so."""
+
     latest: Announcement
     announcement: Announcement
-    """All that the logger has said, in which the latest values stand."""
+    """All of the logger's announcements merged, with later values replacing earlier ones."""
     at: float
 
 
 class Announcements:
     def __init__(self) -> None:
         self._words: dict[int | str, _Word] = {}
-        """By the sender's id. A score does not name its PC, so it may be known only by its address."""
+        """The announcements by sender id, or by address if the sender is unknown. A score names no PC."""
 
     def note(self, host: str, sender: Sender | None, announcement: Announcement, now: float) -> None:
         key = sender.id if sender else host
@@ -39,7 +41,10 @@ class Announcements:
         )
 
     def of_our_loggers(self, senders: Senders, call: str, now: float) -> dict[str, Announcement]:
-        """By the loggers' names. A stranger's word counts only while no logger uses the station's call."""
+        """Return the announcements of our loggers, by logger name.
+
+        Those of other stations' loggers are returned only while no logger uses this station's call.
+        """
         self._words = {key: word for key, word in self._words.items() if now - word.at < _LASTS}
         ours = {}
         strangers = {}

@@ -46,7 +46,8 @@ _MOST_LINES = 5_000_000
 
 PERSONAL_DETAILS = (
     "It has the whole log, the calls of the station and its operators, the station's location and club, "
-    "the names and network addresses of the PCs, and everything that the loggers sent, such as names and comments."
+    "the names and network addresses of the PCs, and everything that the loggers sent, "
+    "such as names and comments."
 )
 LEFT_OUT = "It has no passwords or keys, and not the name, e-mail, postal address or soapbox in station.toml."
 
@@ -62,7 +63,7 @@ class About(Struct, frozen=True):
 
 
 def pack(station: Station, output: Path) -> About:
-    """It only reads the station's files, so the station can go on running."""
+    """Write a bundle to `output`. The station's files are only read, so the station can go on running."""
     about = About(1, time.time(), SOFTWARE, platform.python_version(), platform.platform(), [])
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as bundle:
@@ -75,7 +76,10 @@ def pack(station: Station, output: Path) -> About:
 
 
 def _pack_settings(bundle: zipfile.ZipFile, station: Station) -> None:
-    """The comments are left out too, since anything may have been noted there."""
+    """Add station.toml, without its personal details, and the files that it refers to.
+
+    The comments in station.toml are left out too, because they could contain anything.
+    """
     settings = parse_toml(read_text(station.folder / FILE_NAME), FILE_NAME)
     for key in _PRIVATE_PAPERWORK:
         settings.get("entry", {}).pop(key, None)
@@ -86,13 +90,14 @@ def _pack_settings(bundle: zipfile.ZipFile, station: Station) -> None:
     bundle.writestr(_COUNTRIES, countries.read_bytes())
     settings["cty"] = _COUNTRIES
     if database := settings.get("serve", {}).get("n1mm_db"):
-        settings["serve"]["n1mm_db"] = Path(database).name  # Its folder has the user's name in it.
+        # Only the file name is kept, because the folder has the user's name in it.
+        settings["serve"]["n1mm_db"] = Path(database).name
     bundle.writestr(FILE_NAME, tomlkit.dumps(settings))
     bundle.writestr(logs.FILE_NAME, msgspec.json.encode(station.logs))
 
 
 def _pack_recording(bundle: zipfile.ZipFile, station: Station, problems: list[str]) -> Stream | None:
-    """Returns the stream that was read from the recording, if all of the recording could be packed."""
+    """Add the recording. Returns its stream, or None if there is no recording or packing it failed."""
     try:
         if has_recording(station.folder):
             with Recording(station.folder, read_only=True) as recording:
@@ -114,7 +119,7 @@ def _readable(entries: Iterable[bytes], problems: list[str]) -> Iterator[Entry]:
 def _pack_store(
     bundle: zipfile.ZipFile, station: Station, recorded: Stream | None, problems: list[str]
 ) -> None:
-    """The records that a replay reads from the recording again are left out."""
+    """Add the store's records and orders, except the records that a replay rebuilds from the recording."""
     try:
         with Store(station.folder, read_only=True) as store:
             records = [*store.records(), *undelivered(station.folder, store, problems)]
@@ -135,7 +140,7 @@ def _write_lines(bundle: zipfile.ZipFile, name: str, values: Iterable[object]) -
 
 @dataclass(frozen=True)
 class Bundle:
-    """An open bundle. Nothing in it chooses a path or an address on this PC."""
+    """An open bundle. Its contents are never allowed to choose a path or an address on this PC."""
 
     path: Path
     zip: zipfile.ZipFile

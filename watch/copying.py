@@ -1,4 +1,4 @@
-"""Copies the leader's recording to the hot spare, whose listener reads it as if it had heard it itself."""
+"""Copies the leader's recording to the hot spare, which reads the entries as if it had heard them itself."""
 
 import math
 import time
@@ -19,7 +19,10 @@ from watch.unrecorded import Logger
 _MOST_ENTRIES = 200
 _MOST_BYTES = 150_000
 _LONGEST_PAUSE = 2.5
-"""Seconds. After a longer one, as in a sleep, the two PCs' times for a datagram cannot be compared."""
+"""The longest pause in copying, in seconds, across which the two PCs' arrival times can be compared.
+
+A longer pause happens, for example, when a PC sleeps.
+"""
 
 
 class RecordingCopier:
@@ -27,7 +30,7 @@ class RecordingCopier:
         self._listener = listener
         self._recording = recording
         self._listening_since = math.inf
-        """The monotonic time since which this PC has heard all that was sent to it, and has had a whole copy."""
+        """The monotonic time since which this PC has listened without a break and had a complete copy."""
         self._complete_at = -math.inf
 
     @property
@@ -43,9 +46,10 @@ class RecordingCopier:
         self._listener.follow_role()
 
     def set_partners_hosts(self, hosts: Sequence[str], is_same_pc: bool) -> None:
-        """An address by which a logger on that PC is known already stays its usual one.
+        """Set the addresses of the other coordinator's PC.
 
-        That holds even if the PC no longer names the address, as when it has started without its cable.
+        An address at which a logger is already known stays first in the list. That holds even if the PC no
+        longer reports the address, as when it has started without its cable.
         """
         listener = self._listener
         usual = listener.partners_hosts[:1] if is_same_pc else ()
@@ -58,9 +62,9 @@ class RecordingCopier:
     # The leader's side
 
     async def entries_for(self, copied: dict[str, int]) -> Recorded:
-        """The next entries that the spare lacks.
+        """Return the next entries that the spare lacks.
 
-        An entry is given only once its records are in the store. The spare makes no records from a copied
+        An entry is sent only after its records are in the store. The spare delivers no records from a copied
         entry, so it could otherwise have a QSO's datagram and still lack the QSO.
         """
         delivery = self._listener.delivery
@@ -88,7 +92,8 @@ class RecordingCopier:
             try:
                 entry = unpacked(packed)
             except (zlib.error, msgspec.DecodeError):
-                entry = None  # It is damaged, or of a kind that only a later release knows.
+                # The entry is damaged, or is of a kind that only a later release knows.
+                entry = None
             if entry and self._is_new(entry.origin or (recorded.stream, number)):
                 origin = entry.origin or (recorded.stream, number)
                 steady = entry.steady + now - recorded.steady
@@ -111,7 +116,10 @@ class RecordingCopier:
             self._listener.unrecorded.on_copied(entry, entry.what, entry.steady > self._listening_since)
 
     def _as_heard_here(self, what: Happening) -> Happening:
-        """Each PC knows a logger beside it by the loopback address, and the other PC knows it by that PC's."""
+        """Translate the sender's address in a copied entry to the address that this PC knows it by.
+
+        A logger on a coordinator's PC has the loopback address there, and a network address on the other PC.
+        """
         if not isinstance(what, Datagram | Ruling):
             return what
         partners_hosts = self._listener.partners_hosts
@@ -128,7 +136,10 @@ class RecordingCopier:
         return self._names(self._listener.unrecorded.heard_alone(self._listening_since, self._complete_at))
 
     def _names(self, loggers: set[Logger]) -> tuple[str, ...]:
-        """A logger that is set aside does not matter. A datagram without a name adds nothing to one that has it."""
+        """Return the names to show for these loggers.
+
+        Loggers that are set aside are left out. So is a nameless sender at the address of a named one.
+        """
         names = set()
         named_hosts = {logger.host for logger in loggers if logger.name}
         for logger in loggers:

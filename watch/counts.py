@@ -1,4 +1,4 @@
-"""Compares the loggers' counts of QSOs with the log, which also shows whether a stranger is one of ours."""
+"""Compares the loggers' QSO counts with the log. That also shows whether an unknown logger is one of ours."""
 
 from collections.abc import Callable, Iterator
 
@@ -17,10 +17,14 @@ class Counts:
         self._senders = senders
         self._record = record
         self._agreeing: dict[int, set[str]] = {}
-        """For each stranger, the loggers whose count has agreed with ours since its first QSO."""
+        """For each undecided sender, the loggers whose count has matched ours since that sender's first QSO.
+        """
 
     def compare(self, count: Count, coordinator: Coordinator, may_accept: bool) -> None:
-        """A replay may not accept a logger, because its recording has that ruling already."""
+        """Compare one count with the log, and accept an undecided sender if the count includes its QSOs.
+
+        `may_accept` is false in a replay, because the recording already has that ruling.
+        """
         contest = coordinator.station.entry.contest
         if count.contest and not contest.may_be_called(count.contest):
             return
@@ -38,7 +42,10 @@ class Counts:
                 self._note_agreement(sender, count.logger)
 
     def _note_agreement(self, stranger: Sender, logger: str) -> None:
-        """The first count may have been made before the stranger's QSO could reach that logger."""
+        """Note that a logger's count leaves out the stranger's QSOs. The second such count settles it.
+
+        One count is not enough, because it may have been made before the stranger's QSO reached that logger.
+        """
         agreeing = self._agreeing.setdefault(stranger.id, set())
         if logger in agreeing:
             stranger.is_known_stranger = True

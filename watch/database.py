@@ -24,7 +24,10 @@ from node.sources.n1mm.contact import logger_key
 from system.durable import open_for_reading
 
 _HEADER_BYTES = 100
-"""SQLite's header has a counter that rises with each commit, even where Windows is slow to change a file's time."""
+"""The size of SQLite's file header.
+
+The header has a counter that rises with each commit, even when Windows is slow to update the file's time.
+"""
 _READ_ANYWAY_EVERY = 60.0
 _ID = COLUMNS.index("id")
 _NUMBER = COLUMNS.index("contestnr")
@@ -60,10 +63,14 @@ class News:
 
 
 class DatabaseFollower:
-    """Each method may wait for the disk, so it is used from a thread."""
+    """Polls a logger's database for changes. Its methods may block on the disk, so they run in a thread."""
 
     def __init__(self, given: Path | None, applied: Callable[[str], set[int]]) -> None:
-        """Without a `given` file it searches. `applied` gives the digests of a file's rows that were read before."""
+        """Follow the `given` file, or search the usual folders if it is None.
+
+        `applied` takes a file's name, and returns the digests of the rows that have already been read from
+        it.
+        """
         self.announced = ""
         """The file name that N1MM gave when it opened its log."""
         self.followed: Path | None = None
@@ -154,7 +161,7 @@ def check_database(path: Path) -> None:
 
 
 def _stamp(path: Path) -> object | None:
-    """A value that differs after each commit. None while a commit is under way."""
+    """Return a value that changes with each commit to the database, or None while a commit is under way."""
     try:
         with suppress(FileNotFoundError), Path(f"{path}-journal").open("rb") as journal:
             if journal.read(1).strip(b"\0"):
@@ -186,7 +193,10 @@ def _unreadable_rows(path: Path, count: int) -> str | None:
 
 
 def _read(path: Path, wanted: Wanted, known: set[int] | None) -> Contents:
-    """Read the wanted log. Only rows whose digests are not `known` are decoded, and none if that is None."""
+    """Read the wanted log from a database.
+
+    Only the rows whose digests are not in `known` are decoded. If `known` is None, no row is decoded.
+    """
     contents = Contents()
     with closing(open_for_reading(path)) as database:
         database.text_factory = lambda data: data.decode(errors="replace")

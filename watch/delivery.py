@@ -1,4 +1,4 @@
-"""Gets what was heard onto the disk, and the records that were read from it into the coordinator's log."""
+"""Writes what the listener has heard to disk, and delivers the resulting records to the coordinator's log."""
 
 import asyncio
 import time
@@ -15,19 +15,22 @@ from watch.recording import Batch, Kind, Recording
 from watch.steps import Apply, Copied, Count, Hold, Step
 
 _WRITE_EVERY = 5.0
-"""Seconds between writes while nothing comes that can change the log."""
+"""Seconds between writes, as long as nothing arrives that can change the log."""
 _RETRY_AFTER = 0.5
 _MOST_UNWRITTEN_REPORTS = 2000
 _RECORDS_A_MESSAGE = 500
 _DELETE_WAIT = 1.0
-"""N1MM sends an edit as a delete and then a replace. Delivered together, they make no count flicker."""
+"""Seconds for which a final delete is held back.
+
+N1MM sends an edit as a delete and then a replace. Delivering both together keeps the counts steady.
+"""
 
 
 class Delivery:
     def __init__(
         self, recording: Recording, state: Callable[[], bytes], on_count: Callable[[Count], None]
     ) -> None:
-        """`state` gives the listener's state in JSON, as it is after all that has been added."""
+        """`state` returns the listener's state as JSON, including the effect of every entry added so far."""
         self.fault: str | None = None
         self.waiting = recording.waiting()
         self.unwritten = Batch()
@@ -49,7 +52,10 @@ class Delivery:
         self._to_deliver = asyncio.Event()
 
     def attach(self, coordinator: Coordinator) -> None:
-        """A stream's numbers must mean the same records here as in the store."""
+        """Deliver to this coordinator from now on.
+
+        If its store has different records under our stream's numbers, a new stream is begun.
+        """
         self._coordinator = coordinator
         progress = coordinator.log.ledger.progress(self._recording.stream)
         ours = self._recording.read(progress.stored - 1, 1) if progress.stored else []
@@ -87,7 +93,11 @@ class Delivery:
             self._to_write.set()
 
     def add(self, entry: Entry, kind: Kind, steps: list[Step]) -> None:
-        """While the disk is full, what can change the log waits in memory, and reports are let go."""
+        """Queue an entry and its steps for writing.
+
+        While the disk is full, entries that can change the log wait in memory, and excess reports are
+        dropped.
+        """
         if kind != Kind.LASTING:
             if self._unwritten_reports >= _MOST_UNWRITTEN_REPORTS and self.fault:
                 return
@@ -107,7 +117,10 @@ class Delivery:
             await self.write()
 
     async def write(self) -> None:
-        """A write that has begun is seen through, even if its caller is cancelled, so that none is made twice."""
+        """Write the queued entries and steps.
+
+        A write that has begun finishes even if its caller is cancelled, so that nothing is written twice.
+        """
         await asyncio.shield(self._write())
 
     async def _write(self) -> None:
@@ -139,7 +152,10 @@ class Delivery:
                 self._to_deliver.set()
 
     async def keep_delivering(self) -> None:
-        """The ledger's progress says what to send next, so a message that was not stored is sent again."""
+        """Deliver records until cancelled.
+
+        The ledger's progress decides what is sent next, so a message that was not stored is sent again.
+        """
         while True:
             with suppress(DiskError):
                 await self._deliver_next()

@@ -1,4 +1,4 @@
-"""The journals of release 0.1.0, which ran a node for each PC that it watched. They are only ever read."""
+"""Reads the journals of release 0.1.0, which ran a node for each watched PC. They are never written."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -24,7 +24,7 @@ class EarlierJournal:
     stream: Stream
     undelivered: list[Record]
     last_logged: float | None
-    """When its last record was written. None if it has none."""
+    """The time of the journal's last record, or None if the journal is empty."""
 
 
 def earlier_journals(station_folder: Path) -> list[Path]:
@@ -32,7 +32,7 @@ def earlier_journals(station_folder: Path) -> list[Path]:
 
 
 def read_journal(path: Path, delivered: dict[Stream, int]) -> EarlierJournal:
-    """`delivered` gives, for each stream, how many of its records the store has."""
+    """Read a journal. `delivered` gives the number of records that the store has from each stream."""
     try:
         with closing(open_for_reading(path)) as db:
             identity = db.execute("SELECT value FROM facts WHERE name = 'identity'").fetchone()

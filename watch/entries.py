@@ -1,6 +1,6 @@
-"""What the recording holds: everything on which the reading of the loggers depends, in order of arrival.
+"""The entries of the recording: every input that affects how the loggers are read, in order of arrival.
 
-These are a stored format. A field can be added if it has a default.
+These classes are a stored format. A field can be added if it has a default.
 """
 
 from msgspec import Struct
@@ -8,7 +8,7 @@ from msgspec import Struct
 
 class Datagram(Struct, frozen=True, tag="datagram"):
     option: str
-    """The option of the logger whose port it came to, such as `n1mm`."""
+    """The command-line option of the port at which the datagram arrived, such as `n1mm`."""
     host: str
     data: bytes
 
@@ -30,7 +30,7 @@ class PositionSetting(Struct, frozen=True):
 
 
 class Settings(Struct, frozen=True, tag="settings"):
-    """What the reading needs to know of the station. It is recorded whenever it changes."""
+    """The station's settings that the reader depends on. They are recorded whenever they change."""
 
     call: str = ""
     start: int = 0
@@ -38,11 +38,14 @@ class Settings(Struct, frozen=True, tag="settings"):
     signals: tuple[str, ...] = ()
     positions: dict[str, PositionSetting] = {}
     node_loggers: tuple[str, ...] = ()
-    """The names of the loggers that a node of their own is hearing."""
+    """The names of the loggers that have their own node."""
 
 
 class Ruling(Struct, frozen=True, tag="ruling"):
-    """A logger is accepted or set aside, by the captain or on the evidence of the other loggers' counts."""
+    """A decision to accept a logger or set it aside.
+
+    It is made by the captain, or on the evidence of the other loggers' counts.
+    """
 
     name: str
     host: str
@@ -73,9 +76,15 @@ Happening = Datagram | DatabaseRows | Settings | Ruling | EarlierPosition | Star
 
 class Entry(Struct, frozen=True, array_like=True):
     time: float
-    """By this PC's clock. It is shown to people, and never decides an order."""
+    """The time by this PC's wall clock. It is shown to people, and is never used to put entries in order."""
     steady: float
-    """By the monotonic clock, which measures silences. It can be compared only since the last `Started`."""
+    """The time by the monotonic clock, for measuring silences.
+
+    Two such times can be compared only if no `Started` entry lies between them.
+    """
     what: Happening
     origin: tuple[str, int] | None = None
-    """For an entry that was copied from the other coordinator: the recording that had it first, and its number there."""
+    """Where a copied entry came from: the stream of its original recording, and its number there.
+
+    It is None unless the entry was copied from the other coordinator.
+    """

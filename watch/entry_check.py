@@ -1,4 +1,7 @@
-"""Compares what the loggers announce about the entry with each other, and with the station's. It does no I/O."""
+"""Compares the call, contest and category that the loggers announce with the station's. It does no I/O.
+
+It also compares the loggers with each other.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -25,7 +28,7 @@ _DIFFERENCES = {
 
 @dataclass(frozen=True)
 class Difference:
-    """One part of the entry about which some logger says something else than the station."""
+    """One part of the contest entry on which a logger disagrees with the station's settings."""
 
     part: str
     """`call`, `contest` or `category`."""
@@ -72,7 +75,7 @@ def category_announced(announcement: Announcement, contest: Contest) -> Category
 
 
 def differences(entry: Entry, announcements: Mapping[str, Announcement], now: float) -> list[Difference]:
-    """`announcements` has each logger's, by the logger's name."""
+    """Return where the loggers disagree with `entry`. `announcements` is keyed by logger name."""
     ours = {"call": entry.call, "contest": entry.contest.name, "category": entry.category.name}
     said: dict[str, dict[str, list[str]]] = {part: defaultdict(list) for part in ours}
     for logger, announcement in announcements.items():
@@ -93,7 +96,10 @@ def disagreements(announcements: Mapping[str, Announcement], now: float) -> dict
 
 
 def _values(announcement: Announcement, entry: Entry | None, now: float) -> dict[str, str]:
-    """The parts of the entry that a logger gives, by their usual names. Whatever fits `entry` is taken as that."""
+    """Return the call, contest and category that a logger announces, under their usual names.
+
+    An announced value that is compatible with `entry` is taken to mean the value in `entry`.
+    """
     values = {}
     if is_call(call := repaired_call(announcement.call)):
         values["call"] = call

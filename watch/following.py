@@ -25,7 +25,7 @@ class AnnouncedEntry:
 
 
 def announced_entry(entry: Entry, announcements: Mapping[str, Announcement], now: float) -> AnnouncedEntry:
-    """Raises `InputError` with the reason if there is no one entry to follow."""
+    """Return the entry that the loggers agree on. Raises `InputError` if there is none to change to."""
     found = {difference.part: difference for difference in differences(entry, announcements, now)}
     if not found:
         raise InputError("the loggers give the same call, contest and category as the station has")

@@ -60,7 +60,10 @@ from watch.unrecorded import Unrecorded
 _REVIEW_EVERY = 1.0
 _POLL_DATABASE_EVERY = 2.0
 _DATAGRAMS_HEAD_START = 0.5
-"""A row waits this long, so that its datagram, which knows more about the position, comes first."""
+"""Seconds for which a database row waits, so that its datagram can arrive first.
+
+The datagram is preferred because more is known about the position that sent it.
+"""
 _ROWS_AN_ENTRY = 100
 _FEW_QSOS = 5
 
@@ -73,7 +76,10 @@ class Listener:
         is_in_file: Callable[[str], bool],
         problems: Sequence[str] = (),
     ) -> None:
-        """`is_in_file` says whether station.toml has a position. `problems` are about files, for the captain."""
+        """`is_in_file` says whether station.toml has a position of a given name.
+
+        `problems` are messages for the captain about files that could not be read.
+        """
         state = recording.state()
         self._recording = recording
         self._clock = clock
@@ -95,7 +101,7 @@ class Listener:
         self._is_live = False
         self.copied = state.copied
         self.partners_hosts: Sequence[str] = ()
-        """The addresses of the other coordinator's PC. A logger there is known by the first."""
+        """The addresses of the other coordinator's PC. A logger on that PC is known by the first address."""
         self.unrecorded = Unrecorded()
         self._is_in_charge = True
         self._has_stood_by = False
@@ -118,7 +124,7 @@ class Listener:
     # Running
 
     def begin(self, overheard: Sequence[Datagram], is_listening: bool) -> None:
-        """Take up the work where the last run left it. `overheard` came before the recording was open."""
+        """Resume where the last run ended. `overheard` has the datagrams from before the recording opened."""
         self._is_live = True
         self._own_addresses = set(own_addresses())
         self.seats.on_new_signal = lambda: self._record_settings(self._coordinator.snapshot())
@@ -161,7 +167,7 @@ class Listener:
                 tasks.create_task(self._keep_ticking())
 
     async def finish(self) -> list[Datagram]:
-        """Write what is still in memory. Returns the datagrams that the disk would not take."""
+        """Write what is still in memory. Returns the datagrams that could not be written."""
         if not self._coordinator.partnership.stands_by:
             for entry in self.unrecorded.take():
                 self.take_entry(entry)
@@ -185,7 +191,7 @@ class Listener:
             self.seats.tick()
 
     def _note_listening(self) -> None:
-        """A jump of the clock between two ticks means that this PC was asleep."""
+        """Note that we are still listening. A jump of the clock between ticks means that the PC slept."""
         if not self._is_live:
             return
         now = self._clock.now()
@@ -200,7 +206,10 @@ class Listener:
     # With a hot spare
 
     def follow_role(self) -> bool:
-        """Only the coordinator that is in charge records what it hears. Returns whether this one is."""
+        """Handle any change of role, and return whether this coordinator is in charge.
+
+        Only the coordinator that is in charge records what it hears.
+        """
         if not self._is_live:
             return True
         was_in_charge = self._is_in_charge
@@ -221,7 +230,7 @@ class Listener:
         return self._is_in_charge
 
     def take_copy(self, entry: Entry) -> None:
-        """Read an entry of the leader's recording, so that this listener knows all that the leader's does."""
+        """Read an entry from the leader's recording, to keep this listener in step with the leader's."""
         meaning = self._read(entry)
         steps: list[Step] = [Copied(step) for step in meaning.steps if not isinstance(step, Count)]
         self.delivery.add(entry, _kind_of(entry, meaning), steps)
@@ -258,7 +267,10 @@ class Listener:
         self._coordinator.gaps.undecided = list(self._counts.undecided_gaps(entry.period))
 
     def _last_sign_of_life(self) -> float:
-        """For a first run: when the last QSO reached the station by any way, or else when its log began."""
+        """Return when the last QSO reached the station by any route, or else when its log began.
+
+        On a first run, this is taken as the time since which nobody was listening.
+        """
         streams = self._coordinator.log.ledger.streams.items()
         times = [progress.at / 1000 for (position, _), progress in streams if position]
         return max([self._coordinator.station.log_start, *times])
@@ -280,7 +292,7 @@ class Listener:
     # Entries
 
     def _on_datagram(self, source: UdpSource, data: bytes, sender: Address) -> None:
-        """Spots cannot change the log, and come too fast to be worth recording."""
+        """Handle a datagram. Spots are not recorded, because they are many and cannot change the log."""
         spots = source.spots_in(data[:MOST_BYTES])
         if spots is None:
             self.hear(Datagram(source.option, sender.host, data))
@@ -300,13 +312,19 @@ class Listener:
         return Datagram(datagram.option, self.usual_host(datagram.host), datagram.data)
 
     def usual_host(self, host: str) -> str:
-        """A logger on this PC is one sender, whichever of this PC's addresses it uses. So is one on the spare's."""
+        """Return the one address by which a sender's PC is known.
+
+        This PC and the other coordinator's PC can each have several, and a logger there may send from any.
+        """
         if host == "::1" or self._is_own_address(host):
             return LOOPBACK
         return self.partners_hosts[0] if host in self.partners_hosts else host
 
     def _is_own_address(self, host: str) -> bool:
-        """This PC can get an address at any time, for example when its cable is plugged in after the start."""
+        """Whether an address belongs to this PC.
+
+        The PC can gain an address at any time, for example when its cable is plugged in after the start.
+        """
         may_be_new = self._is_live and host not in self._own_addresses and not host.startswith("127.")
         if may_be_new and is_this_pc(host):
             self._own_addresses.update(own_addresses())
@@ -325,7 +343,10 @@ class Listener:
             self._coordinator.gaps.finder.not_listening(entry.what.since, entry.time)
 
     def _read(self, entry: Entry) -> Meaning:
-        """The entry is recorded whatever becomes of reading it, so that a later release can read it again."""
+        """Interpret an entry, and catch any exception.
+
+        The entry must be recorded even if reading it fails, so that a later release can read it again.
+        """
         try:
             return self._reader.read(entry)
         except Exception as error:
@@ -416,7 +437,7 @@ class Listener:
         return self._announcements.of_our_loggers(self._senders, call, time.monotonic())
 
     def is_unheard_since(self, when: float) -> bool:
-        """Whether a logger on another PC that was lately at work has been silent since a monotonic time."""
+        """Whether any active logger on another PC has been silent since the monotonic time `when`."""
         remote = (
             each for each in self._senders.known if each.host != LOOPBACK and self.seats.has_position(each)
         )

@@ -16,7 +16,10 @@ from watch.senders import Senders
 
 
 def rule_offline(station: Station, wanted: str, accept: bool) -> str:
-    """Returns what was done, in words. The caller must hold the station's lock."""
+    """Accept a logger or set it aside, and return a message that says what was done.
+
+    The caller must hold the station's lock.
+    """
     if not has_recording(station.folder):
         raise InputError("no logger has been heard yet")
     with Recording(station.folder) as recording:

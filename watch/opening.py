@@ -22,7 +22,10 @@ def has_recording(station_folder: Path) -> bool:
 
 
 def open_recording(station_folder: Path) -> tuple[Recording, str | None]:
-    """A damaged recording is set aside and another is begun. The text says so, if that happened."""
+    """Open the recording. If it is damaged, rename it and begin a new one.
+
+    Returns the recording, and a notice for the captain if the old one was damaged.
+    """
     make_folder(station_folder / FOLDER)
     try:
         return _checked(Recording(station_folder)), None
@@ -60,7 +63,10 @@ def watched_positions(station_folder: Path) -> set[str]:
 
 
 def undelivered(station_folder: Path, store: Store, problems: list[str]) -> Iterator[tuple[Stream, Record]]:
-    """The records that were heard and not stored, as after a crash. A file that cannot be read goes into `problems`."""
+    """Yield the records that were heard but never reached the store, as after a crash.
+
+    A message is added to `problems` for each file that cannot be read.
+    """
     delivered = store.last_numbers()
     for path in earlier_journals(station_folder):
         try:

@@ -1,4 +1,4 @@
-"""The captain's orders about watched loggers: set one aside, accept one, and follow the entry that they announce."""
+"""The captain's orders about watched loggers: set one aside, accept one, or adopt the entry they announce."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class LoggerOrders:
     _turned_away: TurnedAway
     _delivery: Delivery
     _rule: Callable[[Sequence[Ruling]], None]
-    """Records the rulings, and so carries them out."""
+    """A function that records rulings, which also carries them out."""
     _announced: Callable[[], dict[str, Announcement]]
 
     def offer(self) -> None:

@@ -1,4 +1,4 @@
-"""Hears the loggers before there is a station: what they say of the entry, and the QSOs that they log meanwhile."""
+"""Listens to the loggers before a station is set up, to learn the entry and keep any QSOs."""
 
 import select
 import threading
@@ -18,7 +18,10 @@ from watch.unsaved import Unsaved, append
 class Overheard:
     def __init__(self, folder: Path, sources: Sequence[UdpSource]) -> None:
         self.announcements: dict[str, Announcement] = {}
-        """What each logger has said, by its name. The listening thread replaces this, and never changes it."""
+        """Each logger's announcements, by logger name.
+
+        The listening thread replaces this dictionary instead of changing it, so other threads can read it.
+        """
         self.loggers: list[str] = []
         self.unsaved = Unsaved(folder)
         self._sources = {source.option: source for source in sources}
@@ -33,7 +36,10 @@ class Overheard:
                 self._kept.append(datagram)
 
     def hand_over(self) -> list[Datagram]:
-        """Give up the datagrams for the recording: those that can change the log, then each logger's last radio."""
+        """Return the kept datagrams for the recording, and forget them.
+
+        Those that can change the log come first, followed by each logger's last radio report.
+        """
         datagrams = [*self._kept, *self._last_radios.values()]
         self._kept = []
         self._last_radios = {}
@@ -41,7 +47,7 @@ class Overheard:
 
     @contextmanager
     def listening(self, say: Callable[[str], None]) -> Iterator[None]:
-        """Listen in a thread, so that no question to the user holds it up."""
+        """Listen in a thread, so that waiting for the user's answers does not interrupt the listening."""
         make_folder(self.unsaved.beside_station.parent)
         done = threading.Event()
         thread = threading.Thread(target=self._listen, args=[done, say], daemon=True)
@@ -66,7 +72,10 @@ class Overheard:
                 say(self._news.pop(0))
 
     def _hear(self, datagram: Datagram) -> bool:
-        """Returns whether the datagram is kept: it can change the log, or it is a logger's first radio report."""
+        """Process a datagram, and return whether it is kept.
+
+        A datagram is kept if it can change the log, or if it is a logger's first radio report.
+        """
         if datagram.option not in self._sources:
             return False
         try:

@@ -1,6 +1,6 @@
-"""Reads the recording's entries one after another, and says what each means for the log. It does no I/O.
+"""Interprets the recording's entries in order, and says what each means for the log. It does no I/O.
 
-It knows nothing that is not in the entries, so that a recording which is played again gives the same log.
+The reader depends on nothing but the entries, so that replaying a recording gives the same log.
 """
 
 from dataclasses import dataclass, field, replace
@@ -37,18 +37,18 @@ EVERY_LOGGER = Ownership(None)
 
 @dataclass
 class Meaning:
-    """What one entry turned out to mean."""
+    """The result of reading one entry."""
 
     steps: list[Step] = field(default_factory=list)
     heard: Heard | None = None
     sender: Sender | None = None
     silent_for: float = 0.0
-    """For how long that sender had not been heard before this."""
+    """Seconds for which the sender had been silent before this entry."""
     changes_senders: bool = False
     unreadable: str = ""
     """Why the datagram could not be read."""
     is_crowded: bool = False
-    """The sender's name is new, and its address or the station has reached its limit of names."""
+    """Whether the sender's name is new, and its address or the station has reached the limit of names."""
 
 
 class Reader:
@@ -143,7 +143,7 @@ class Reader:
                 meaning.steps.append(self._accept(sender))
 
     def _follow_logger_name(self, sender: Sender) -> None:
-        """The captain may set a position up for a logger that has been heard already."""
+        """Move a known logger to the position that the captain has since set up for it, if there is one."""
         position = position_named(sender.name, self.settings)
         is_free = all(other.position != position for other in self.senders.known)
         if is_free and position in self.settings.positions and not sender.is_set_aside:
@@ -180,7 +180,8 @@ class Reader:
             is_at_limit = len(self.senders.at(datagram.host)) >= MOST_AT_ONE_ADDRESS
             meaning.is_crowded = meaning.sender is None or (meaning.changes_senders and is_at_limit)
         elif there := self.senders.at(datagram.host):
-            meaning.sender = there[0] if len(there) == 1 else None  # A score does not name its PC.
+            # A score does not name its PC, so its sender is known only if the address has just one.
+            meaning.sender = there[0] if len(there) == 1 else None
         for event in heard.events:
             self._read_event(event, heard, meaning)
         self._read_count(datagram, heard, meaning)
@@ -240,7 +241,10 @@ class Reader:
             self._read_change(event, sender, heard, meaning)
 
     def _read_change_without_sender(self, event: Logged | Deleted, meaning: Meaning) -> None:
-        """A name that is over the limit gets no position and no rights, but its new QSOs are kept."""
+        """Read a change from a logger that was refused because there are too many names.
+
+        Such a logger gets no position and may not edit or delete, but its new QSOs are kept.
+        """
         if isinstance(event, Deleted) or event.edited:
             return
         if repaired_call(event.qso.own_call) in ("", self.settings.call):
@@ -264,13 +268,17 @@ class Reader:
             meaning.steps.append(Apply(change, is_copy or may_not_edit, None if is_new_qso else sender.id))
 
     def _vouch_for(self, owner: Sender | None, change: Change, meaning: Meaning) -> None:
-        """A QSO is in our loggers' log, so the PC that made it is ours, whatever call it is set to."""
+        """Mark the PC that made a QSO as ours, because our loggers have that QSO.
+
+        This holds whatever call the PC is set to.
+        """
         if owner is None or change.qso is None:
             return
         if owner.is_stranger:
             first, last = owner.undecided_times
             if not (owner.undecided_qsos and first <= change.qso.time <= last):
-                return  # The name alone proves nothing, because a neighbour may use the same names.
+                # The name alone proves nothing, because a neighbouring station may use the same names.
+                return
             meaning.steps.append(self._accept(owner))
         owner.has_logged = owner.is_ours = True
 
@@ -285,12 +293,15 @@ class Reader:
             sender.undecided_qsos += 1
 
     def _change(self, event: Logged | Deleted, position: str) -> Change:
-        """A QSO that another logger passed on is given to the position that made it, so it is not relayed."""
+        """Turn an event into a change that belongs to `position`.
+
+        A QSO that another logger passed on is credited to the position that made it, so it is not relayed.
+        """
         if isinstance(event, Logged):
             event = replace(event, relayed=False)
         signal = self.setting_of(position).signal
         intake = self.intake_of(position)
-        # All positions share one count, so that QSOs which arrive within a millisecond keep their order.
+        # All positions share one counter, so that QSOs which arrive within a millisecond keep their order.
         intake.last_order = self._last_order
         change = intake.apply(event, signal, self.now, self._stamp)
         self._last_order = intake.last_order
@@ -326,11 +337,11 @@ class Reader:
 
 
 def _is_report(event: Event) -> bool:
-    """Whether an event is a radio or a new QSO, which only a logger that is at work sends."""
+    """Whether an event is a radio report or a new QSO, which only a logger that is in use sends."""
     return isinstance(event, Radio) or (isinstance(event, Logged) and not event.edited)
 
 
 def _identity(sender: Sender) -> tuple[object, ...]:
-    """What a later entry's meaning can depend on."""
+    """Return the fields of a sender that can affect how later entries are read."""
     rights = (sender.has_reported, sender.is_ours, sender.other_call, sender.is_distinct)
     return sender.id, sender.name, sender.other_name, sender.host, sender.position, rights

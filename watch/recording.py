@@ -1,6 +1,6 @@
-"""watch/recording.db: what the loggers sent, and the one stream of records that was read from it.
+"""watch/recording.db holds what the loggers sent, and the single stream of records derived from it.
 
-An entry and all that follows from it are written in one transaction, so a crash cannot part them.
+An entry and everything derived from it are written in one transaction, so a crash cannot separate them.
 """
 
 import secrets
@@ -54,17 +54,20 @@ def version_1(db: Database) -> None:
 
 @_migrations()
 def version_2(db: Database) -> None:
-    """`seq` orders all the records. `number` is a record's place in our own stream, and a copied record has none."""
+    """Add `number`, a record's place in our own stream. `seq` orders all the records.
+
+    A record that was copied from the other coordinator has no `number`.
+    """
     db.execute("ALTER TABLE records ADD COLUMN number INTEGER")
     db.execute("UPDATE records SET number = seq")
     db.execute("CREATE INDEX records_by_number ON records (number)")
 
 
 class Kind(IntEnum):
-    """For how long an entry is kept."""
+    """The kind of an entry, which decides for how long the entry is kept."""
 
     LASTING = 0
-    """It can change the log, so it is kept for good."""
+    """An entry that can change the log, and so is kept for good."""
     REPORT = 1
     """A radio report, a typed call or a score."""
     UNREADABLE = 2
@@ -101,7 +104,7 @@ class Written:
     counts: list[tuple[int, Count]] = field(default_factory=list)
     """Each count, with the number of the last record before it."""
     waiting: dict[int, int] | None = None
-    """If it has changed, the number of QSOs about which something is held for each sender."""
+    """For each sender, the number of QSOs with held changes. None if the write did not affect them."""
 
 
 class Recording(DurableFile):
@@ -125,7 +128,11 @@ class Recording(DurableFile):
         return NO_POSITION, self._stream
 
     def begin_new_stream(self) -> None:
-        """The store has other records under this stream's numbers, because this file was put back from a copy."""
+        """Give the recording a new stream id.
+
+        This is needed after the file is restored from a copy, because the store then has different records
+        under the old stream's numbers.
+        """
         stream = f"{self._stream.rpartition('-')[0]}-{secrets.token_hex(4)}"
         self.set_fact("stream", stream)
         self._stream = stream
@@ -143,12 +150,12 @@ class Recording(DurableFile):
         return int(self.db.execute("SELECT coalesce(max(number), 0) FROM entries").fetchone()[0])
 
     def entries_between(self, after: int, last: int, most: int) -> list[tuple[int, bytes]]:
-        """Each entry with its number, as `unpacked` takes it."""
+        """Return up to `most` entries with their numbers. `unpacked` decodes each entry."""
         query = "SELECT number, entry FROM entries WHERE number > ? AND number <= ? ORDER BY number LIMIT ?"
         return list(self.db.execute(query, [after, last, most]))
 
     def packed_entries(self) -> Iterator[bytes]:
-        """Every entry in order of arrival, as `unpacked` takes it."""
+        """Yield every entry in order of arrival. `unpacked` decodes each entry."""
         for (entry,) in self.db.execute("SELECT entry FROM entries ORDER BY number"):
             yield entry
 
@@ -182,7 +189,7 @@ class Recording(DurableFile):
         return Written(log.last, last_entry, log.counts, self.waiting() if log.has_changed_held else None)
 
     def _drop_oldest(self, kind: Kind, too_many: int) -> int:
-        """Delete at least so many bytes of entries, and return how many that was."""
+        """Delete the oldest entries of a kind to free `too_many` bytes. Returns the bytes freed."""
         dropped = 0
         query = "SELECT number, length(entry) FROM entries WHERE kind = ? ORDER BY number LIMIT 1"
         while dropped < too_many:
@@ -198,7 +205,10 @@ def have_one_source(stream: Stream, other: Stream) -> bool:
 
 
 def unpacked(packed: bytes) -> Entry:
-    """Raises `zlib.error` or `msgspec.DecodeError` if the entry is damaged, or is larger than any that we write."""
+    """Decompress and decode an entry.
+
+    Raises `zlib.error` or `msgspec.DecodeError` if the entry is damaged, or is larger than any that we write.
+    """
     return _decode_entry(zlib.decompressobj().decompress(packed, 2_000_000))
 
 
@@ -239,7 +249,7 @@ class _LogWriter:
         change = with_key_meant(self._db, change)
         before = self._seq
         if not is_repeat(change, is_copy, self._history_of(change.key), self._reader):
-            # A second delete is news too, because the captain may have brought the QSO back in between.
+            # A second delete is recorded too, because the captain may have restored the QSO in between.
             self._append(replace(change, edited=change.edited or change.qso is None))
         if author is not None and self._seq != before:
             self._db.execute("INSERT INTO authors VALUES (?, ?)", [self._seq, author])
@@ -265,7 +275,10 @@ class _LogWriter:
         return bool(change.relabels and change.qso and last and change.qso.signal != last.signal)
 
     def _append(self, change: Change) -> None:
-        """Each record of a QSO is stamped later than the one before, even if the clock has been put back."""
+        """Write the record of a change, if the change says anything new.
+
+        Each record of a QSO gets a later time than the one before, even if the clock has been put back.
+        """
         history = self._history_of(change.key)
         at = max(change.at, history[-1].at + 1) if history else change.at
         record = record_of(change, self._history_of, self._seq + 1, at)
@@ -278,7 +291,7 @@ class _LogWriter:
             number = self.last
         row = [record.seq, record.key, msgspec.json.encode(record).decode(), number]
         self._db.execute("INSERT INTO records VALUES (?, ?, ?, ?)", row)
-        # What is held about this QSO is older, and must not undo this change if it is accepted later.
+        # Drop any held changes to this QSO. They are older, and would undo this one if accepted later.
         if self._db.execute("DELETE FROM held WHERE key = ?", [change.key]).rowcount:
             self.has_changed_held = True
 

@@ -1,4 +1,4 @@
-"""Finding the loggers that the captain means, and saying what setting them aside or accepting them does."""
+"""Finds the loggers that the captain names, and describes what accepting or setting aside does."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from watch.senders import Sender
 
 
 def senders_meant(senders: Sequence[Sender], wanted: str) -> list[Sender]:
-    """The logger with that position, or else those with that name, or else all at that address."""
+    """Return the loggers that `wanted` refers to, trying it as a position, then a name, then an address."""
     for field in ("position", "name", "host"):
         found = [each for each in senders if getattr(each, field).casefold() == wanted.casefold()]
         if found and wanted:
@@ -22,7 +22,7 @@ def senders_meant(senders: Sequence[Sender], wanted: str) -> list[Sender]:
 
 
 def ruling_in_words(senders: Sequence[Sender], accept: bool, qsos: int) -> Sentence:
-    """`qsos` is the number of QSOs that come into the log or change in it, or that leave it."""
+    """Describe a ruling. `qsos` is the number of QSOs that it adds, changes or removes."""
     if accept:
         rulings = [sentence("{name} is accepted.", name=sender.position) for sender in senders]
         return joined(*rulings, sentence("QSOs to add or change: {count}.", count=qsos))

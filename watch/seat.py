@@ -1,4 +1,4 @@
-"""Speaks to the coordinator for one watched logger, so that it is told GO or WAIT as a node would be."""
+"""Reports to the coordinator on behalf of one watched logger, so that it gets GO or WAIT as a node would."""
 
 import secrets
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _HEARTBEAT = 1.0
 
 
 class WatchedSeat:
-    """One spell in which a logger is online. A logger that falls silent and returns gets a new one."""
+    """Stands in for a node while a logger is online. A logger that returns gets a new seat."""
 
     def __init__(self, position: str, signal: str | None, send: Callable[[str, Message], None]) -> None:
         self.position = position
@@ -35,7 +35,7 @@ class WatchedSeat:
 
     @property
     def role(self) -> tuple[str | None, Brief]:
-        """The signal that the coordinator last gave it, and how sure that is."""
+        """The signal that the coordinator last gave this seat, and the brief that says how sure it is."""
         return self._holder.signal, self._holder.brief
 
     def obey(self, decision: Decision, now: float, clock: float) -> None:
@@ -44,16 +44,17 @@ class WatchedSeat:
         self._holder.clock_offset = 0.0  # The coordinator is on this PC.
 
     def is_due(self, now: float, clock: float) -> bool:
-        """Whether time alone may have given it something to report."""
+        """Whether a report may be due because time has passed, even without news from the logger."""
         is_wait_over = self._wait_ends is not None and clock >= self._wait_ends
         return is_wait_over or now - self._reported_at >= _HEARTBEAT or now >= self._holder.due()
 
     def report(self, intake: Intake, intake_now: float, stream: str, now: float, clock: float) -> None:
-        """Tell the coordinator how the logger stands, if that is news or a heartbeat is due."""
+        """Report the logger's state to the coordinator, if it has changed or a heartbeat is due."""
         holder = self._holder
         radio = intake.radio.current(intake_now)
         readings = intake.readings(intake_now, wired=False, sources=(), also_dropped=0, fault=None)
-        # Nothing but advice depends on a watched radio's band, so its last QSO will do when its data fails.
+        # Without radio data, use the band of the last QSO. That is good enough, because only advice depends
+        # on the band of a watched radio.
         by_log = None if radio.frequency else intake.radio_by_last_qso(intake_now)
         radio = by_log or radio
         readings = structs.replace(readings, has_source=True, watched=True, band_from_log=by_log is not None)
@@ -67,7 +68,10 @@ class WatchedSeat:
             self._send(self.position, report)
 
     def end(self, is_leaving: bool) -> None:
-        """Give the permit back. A logger that is only silent may still be transmitting, so it is not leaving."""
+        """Give the permit back and disconnect.
+
+        `is_leaving` must be false for a logger that has only fallen silent, because it may still transmit.
+        """
         last = self._last_report
         if last is None:
             return

@@ -1,4 +1,4 @@
-"""Keeps a position and a seat for each logger that is online, and takes them away again."""
+"""Creates a position and a `WatchedSeat` for each logger that is online, and removes them afterwards."""
 
 import asyncio
 import time
@@ -16,7 +16,7 @@ from watch.senders import FORGOTTEN_AFTER, SILENT_AFTER, Sender
 
 class Seats:
     def __init__(self, reader: Reader, clock: Clock, is_in_file: Callable[[str], bool]) -> None:
-        """`is_in_file` says whether station.toml has a position."""
+        """`is_in_file` says whether station.toml has a position of a given name."""
         self.on_new_signal: Callable[[], None] = lambda: None
         self.stream = ""
         self.last_record = 0
@@ -36,7 +36,10 @@ class Seats:
         self._coordinator = coordinator
 
     def is_online(self, sender: Sender) -> bool:
-        """A logger that speaks only of changes cannot be told from a dead one, so it counts as online."""
+        """Whether a logger has been heard recently enough to count as online.
+
+        A logger that reports only changes looks the same idle as dead, so it is allowed a far longer silence.
+        """
         heard_at = self._reader.senders.heard_at.get(sender.id)
         if heard_at is None and not self._is_expected(sender):
             return False
@@ -47,7 +50,7 @@ class Seats:
         return sender.position in self._coordinator.station.positions
 
     def is_missed(self, sender: Sender) -> bool:
-        """Whether a logger has a position that nothing reports for."""
+        """Whether a logger has gone offline, and neither a seat nor a node reports for its position."""
         is_attended = sender.position in self._seats or sender.position in self._node_positions
         return not is_attended and self._wants_position(sender) and not self.is_online(sender)
 
@@ -67,7 +70,10 @@ class Seats:
             self._remove_positions(unwanted, self._coordinator.snapshot())
 
     def release_unattended(self, permits: Snapshot, known_positions: set[str]) -> None:
-        """After a crash, the book still has the permits of loggers that are not coming back."""
+        """Release the watched positions that have no seat.
+
+        After a crash, the coordinator still has the permits of loggers that are not coming back.
+        """
         station = self._coordinator.station
         for seat in permits.seats:
             has_no_node = seat.position in known_positions and not self._is_in_file(seat.position)
@@ -90,7 +96,10 @@ class Seats:
                 self._report(seat)
 
     def take(self, decision: Decision) -> bool:
-        """Take a decision if it is for a logger. It is obeyed once the coordinator has finished its step."""
+        """Accept a decision if it is addressed to one of the seats, and return whether it is.
+
+        The seat applies the decision after the coordinator has finished its present step.
+        """
         for seat in self._seats.values():
             if seat.run == decision.to:
                 asyncio.get_running_loop().call_soon(self._obey, seat, decision)

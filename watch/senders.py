@@ -15,49 +15,50 @@ from watch.entries import Datagram, Settings
 
 MOST_AT_ONE_ADDRESS = 16
 SILENT_AFTER = 30.0
-"""Seconds. N1MM and TR4W report their radios every ten."""
+"""Seconds after which a logger counts as silent. N1MM and TR4W report their radios every ten seconds."""
 FORGOTTEN_AFTER = 24 * 3600
 """Seconds. A logger that is silent for this long loses its position, and is forgotten if it never logged."""
 _NAMELESS = "logger"
 
 
 class Sender(Struct):
-    """A logger. This is a stored format."""
+    """One logger that the listener has heard. This is a stored format."""
 
     id: int
     name: str
     host: str
-    """Empty for a position that an earlier release watched, until it is heard again."""
+    """The logger's address. It is empty for a position from an earlier release, until that is heard again."""
     position: str
     option: str = ""
     program: str = ""
     other_name: str = ""
-    """The second name that it uses, as Not1MM does."""
+    """A second name that the logger uses, as Not1MM does."""
     has_own_name: bool = True
-    """False while it is known only by that second name."""
+    """False while the logger is known only by `other_name`."""
     former_position: str = ""
     last_heard: float = 0.0
     signal: str | None = None
     has_reported: bool = False
-    """It has reported a radio or a QSO."""
+    """Whether the logger has reported a radio or a QSO."""
     has_logged: bool = False
     repeats_radio: bool = False
     is_ours: bool = False
     other_call: str = ""
-    """A call that it has used, and that is not the station's."""
+    """A call that the logger has used, and that is not the station's."""
     is_accepted: bool = False
     is_set_aside_by_captain: bool = False
     borrows_from: int | None = None
-    """The sender at another address that had this name first."""
+    """The id of the sender at another address that had this name first."""
     is_distinct: bool = False
-    """That sender has been heard since this one appeared, so this is not the same PC at a new address."""
+    """Whether that other sender has been heard since this one appeared, which proves that they are two PCs.
+    """
     needs_ruling: bool = False
-    """Something that it sent is held, and the captain has not said what to do with it."""
+    """Whether changes from this logger are held, and the captain has not yet said what to do with them."""
     undecided_qsos: int = 0
-    """How many of its QSOs are held while it is not settled whether they belong in our log."""
+    """The number of this logger's QSOs that are held until it is known whether they belong in our log."""
     undecided_times: tuple[int, int] = (0, 0)
     is_known_stranger: bool = False
-    """Our loggers' count did not rise with its QSOs."""
+    """Whether the logger is known not to be ours, because our loggers' counts did not rise with its QSOs."""
 
     @property
     def is_stranger(self) -> bool:
@@ -69,7 +70,7 @@ class Sender(Struct):
 
     @property
     def is_idle(self) -> bool:
-        """Whether nothing would be lost by forgetting it."""
+        """Whether nothing would be lost by forgetting this logger."""
         return not (self.has_logged or self.needs_ruling or self.is_set_aside_by_captain)
 
     def note_call(self, call: str, station_call: str) -> None:
@@ -96,14 +97,14 @@ class Senders:
         return next((sender for sender in self.known if sender.id == number), None)
 
     def at(self, host: str) -> list[Sender]:
-        """The senders at an address, the one that was heard last first."""
+        """Return the senders at an address, the most recently heard first."""
         there = [sender for sender in self.known if sender.host == host]
         return sorted(
             there, key=lambda each: (self.heard_at.get(each.id, -1.0), each.last_heard), reverse=True
         )
 
     def called(self, name: str, near: str = "") -> Sender | None:
-        """The sender that another logger or a database means by a name. One at the address `near` comes first."""
+        """Find the sender that another logger or a database calls `name`, preferring the address `near`."""
         wanted = name.casefold()
         matches = [
             each for each in self.known if wanted in (each.name.casefold(), each.other_name.casefold())
@@ -115,7 +116,7 @@ class Senders:
         return sender.id in self.heard_at and now - self.heard_at[sender.id] < SILENT_AFTER
 
     def may_change_qsos(self, sender: Sender, now: float) -> bool:
-        """Whether its edits and deletes take effect without the captain."""
+        """Whether a sender's edits and deletes take effect without the captain's approval."""
         if sender.is_accepted:
             return True
         owner = self.with_id(sender.borrows_from)
@@ -174,7 +175,7 @@ class Senders:
         self.heard_at.pop(sender.id, None)
 
     def _earlier(self, datagram: Datagram, heard: Heard, settings: Settings) -> Sender | None:
-        """An earlier release kept no addresses, so the first logger that has such a position's name is it."""
+        """Match a new logger by name to a position from an earlier release, which stored no addresses."""
         name = heard.name or heard.other_name
         position = position_named(name, settings).casefold()
         call = repaired_call(heard.announcement.call) if heard.announcement else ""
@@ -200,7 +201,11 @@ class Senders:
         return sender
 
     def _make_room(self, host: str) -> bool:
-        """Forget the name that has been idle longest, if it never logged and the limits require it."""
+        """Make room for a new sender, and return whether there is room.
+
+        At a limit, this forgets a sender that never logged, choosing the most crowded address and then the
+        longest silence.
+        """
         there = self.at(host)
         if len(there) < MOST_AT_ONE_ADDRESS and len(self.known) < MAX_POSITIONS:
             return True
@@ -222,7 +227,10 @@ class Senders:
             self._give_position(sender, settings)
 
     def _give_position(self, sender: Sender, settings: Settings) -> None:
-        """Two PCs with one name get two positions. A logger that is set aside gives the plain name up."""
+        """Choose a sender's position. If two PCs have the same name, one gets a numbered position.
+
+        A logger with another station's call gives up the plain name to the newcomer.
+        """
         wanted = position_named(sender.name, settings)
         others = {each.position.casefold(): each for each in self.known if each is not sender}
         numbered = (f"{wanted[:28]}-{number}" for number in count(2))
@@ -239,7 +247,7 @@ class Senders:
 
 
 def position_named(logger_name: str, settings: Settings) -> str:
-    """The position for a logger's name: one that is set up for it, or else the name made fit for a position."""
+    """Return the position that is set up for a logger's name, or else a valid position name made from it."""
     name = re.sub(r"[^\w-]+", "-", logger_name).strip("-")[:32] or _NAMELESS
     for position, setting in settings.positions.items():
         is_set_up_for_it = bool(logger_name) and logger_name.casefold() == setting.logger_name.casefold()

@@ -1,4 +1,4 @@
-"""What the reader asks of the recording. The steps are carried out in order, together with their entries."""
+"""The steps that the reader asks the recording to carry out, in order and together with their entries."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,14 +10,14 @@ from node.changes import Change
 class Apply:
     change: Change
     is_copy: bool = False
-    """A logger passed on what another logged, so it may be out of date."""
+    """Whether one logger has passed on what another logged, so that the change may be out of date."""
     author: int | None = None
     """The sender that made an edit or a delete."""
 
 
 @dataclass(frozen=True)
 class ApplyRow:
-    """A row of a database, which may lag behind the datagrams."""
+    """Apply a row of a logger's database, which may lag behind the datagrams."""
 
     change: Change
     file: str
@@ -28,7 +28,7 @@ class ApplyRow:
 
 @dataclass(frozen=True)
 class Hold:
-    """Keep a change apart until its sender is accepted."""
+    """Keep a change out of the log until its sender is accepted."""
 
     sender: int
     change: Change
@@ -44,7 +44,10 @@ class Release:
 
 @dataclass(frozen=True)
 class Withdraw:
-    """Take a sender's QSOs out of the open log, undo its changes to the others' QSOs, and hold all that."""
+    """Remove a sender's QSOs from the open log, and undo its changes to other loggers' QSOs.
+
+    Everything that is removed or undone is held, in case the sender is accepted again.
+    """
 
     sender: int
     positions: tuple[str, ...]
@@ -55,7 +58,7 @@ class Withdraw:
 
 @dataclass(frozen=True)
 class Count:
-    """A logger's number of QSOs. It is compared with ours once all the earlier steps have reached the log."""
+    """A logger's count of QSOs. It is compared with ours once all the earlier steps have reached the log."""
 
     logger: str
     count: int
@@ -68,7 +71,10 @@ class Count:
 
 @dataclass(frozen=True)
 class Copied:
-    """A step that the other coordinator has carried out. Its records reach the log from there, so here they are only history."""
+    """A step that the other coordinator has already carried out.
+
+    Its records reach the log from that coordinator, so here they are kept only as history.
+    """
 
     step: "Step"
 

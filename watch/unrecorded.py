@@ -1,7 +1,7 @@
-"""What a hot spare has heard from the loggers, and has not found in the leader's recording. It does no I/O.
+"""Keeps the datagrams that a hot spare has heard but not found in the leader's recording. It does no I/O.
 
-At a takeover these datagrams are added to the recording. Until then, comparing the two shows which loggers
-reach only one of the two PCs.
+At a takeover these datagrams are added to the recording. Until then, comparing them with the recording shows
+which loggers reach only one of the two PCs.
 """
 
 from collections import deque
@@ -21,7 +21,7 @@ _LONGEST_DELAY = 2.0
 _REPEATED_WITHIN = 0.5
 """Seconds. A logger that has two of a PC's addresses in its settings sends it each datagram twice at once."""
 _FORGOTTEN_AFTER = 60.0
-"""Seconds. A logger that has been silent for this long may have been switched off, and is not named."""
+"""Seconds. A logger that has been silent this long may be switched off, so no alert names it."""
 _MOST_CHANGES = 20_000
 _MOST_REPORTS = 50
 
@@ -29,7 +29,7 @@ _MOST_REPORTS = 50
 class Logger(NamedTuple):
     host: str
     name: str
-    """Empty if its datagram does not say."""
+    """The logger's name, or empty if its datagram gives none."""
 
 
 class _Waiting(NamedTuple):
@@ -49,7 +49,7 @@ class _Host:
     """The latest datagrams that are known to have reached both PCs."""
 
     def note_on_both(self, *arrivals: _Waiting) -> None:
-        """One datagram has reached both PCs, so it does not matter how often it reached either."""
+        """Note that a datagram has reached both PCs, and drop its duplicates from the queues."""
         self.on_both.extend(arrivals)
         for queue in (self.changes, self.reports, self.copies):
             kept = [each for each in queue if not _repeats(each, arrivals)]
@@ -63,7 +63,7 @@ class Unrecorded:
         self._parsers: dict[str, UdpSource] = {}
 
     def on_heard(self, entry: Entry, datagram: Datagram) -> str | None:
-        """This PC has heard a datagram. Returns its sender's address, if it came from a logger."""
+        """Note a datagram that this PC has heard. Returns the sender's address if it came from a logger."""
         waiting, can_change_log = self._read(entry, datagram)
         host = self._host(datagram.host)
         if waiting is None or host is None:
@@ -78,10 +78,11 @@ class Unrecorded:
         return datagram.host
 
     def on_copied(self, entry: Entry, datagram: Datagram, was_listening: bool) -> None:
-        """The leader has recorded a datagram. `was_listening` says whether this PC could have heard it too.
+        """Note a datagram that the leader has recorded.
 
-        What that logger sent before is in the leader's recording, or was lost on the way there. In either case
-        it must not be added later, because it could undo what followed.
+        `was_listening` says whether this PC could have heard it too. Anything that the same logger sent
+        earlier is in the leader's recording, or was lost on the way there. In either case it must not be
+        added later, because it could undo what followed.
         """
         if not was_listening and datagram.host not in self._hosts:
             return
@@ -97,7 +98,7 @@ class Unrecorded:
             host.copies.append(waiting)
 
     def take(self) -> list[Entry]:
-        """Give up the datagrams that the leader has not recorded, in their order of arrival."""
+        """Return the datagrams that the leader has not recorded, in order of arrival, and forget them."""
         waiting = [each for host in self._hosts.values() for each in (*host.changes, *host.reports)]
         self._hosts.clear()
         return sorted((each.entry for each in waiting), key=lambda entry: entry.steady)
@@ -117,7 +118,7 @@ class Unrecorded:
         return self._hosts.get(address)
 
     def _read(self, entry: Entry, datagram: Datagram) -> tuple[_Waiting | None, bool]:
-        """Returns None for what no logger has sent, and whether the datagram can change the log."""
+        """Parse a datagram. Returns it (None if no logger sent it), and whether it can change the log."""
         if datagram.option not in WATCHABLE:
             return None, False
         if datagram.option not in self._parsers:
@@ -135,7 +136,7 @@ class Unrecorded:
 
 
 def _find(queue: deque[_Waiting], wanted: _Waiting) -> _Waiting | None:
-    """A logger repeats some datagrams to the letter, so of equal ones the nearest in time is meant."""
+    """Find a datagram in a queue. Loggers repeat some datagrams exactly, so the nearest in time is chosen."""
     equal = (each for each in queue if each.data == wanted.data)
     return min(equal, key=lambda each: abs(each.entry.steady - wanted.entry.steady), default=None)
 
@@ -150,7 +151,10 @@ def _repeats(waiting: _Waiting, others: Iterable[_Waiting]) -> bool:
 def _drop_through(
     queue: deque[_Waiting], logger: Logger, steady: float, last: _Waiting | None = None
 ) -> None:
-    """Drop what a logger sent before a time, and `last`. A coarse clock gives several datagrams one time."""
+    """Drop `last`, and everything that a logger sent before the time `steady`.
+
+    `last` is named separately because a coarse clock can give several datagrams the same time.
+    """
     kept = [
         each for each in queue if each is not last and (each.logger != logger or each.entry.steady >= steady)
     ]
@@ -159,7 +163,10 @@ def _drop_through(
 
 
 def _overdue(waiting: list[_Waiting], since: float, now: float) -> set[Logger]:
-    """Only what came after `since` counts, because until then the two PCs were not both listening."""
+    """Return the recently heard loggers that have a datagram which the other PC should have had by now.
+
+    Only datagrams after `since` count, because before then the two PCs were not both listening.
+    """
     waiting = [each for each in waiting if each.entry.steady > since]
     lately_heard = {each.logger for each in waiting if now - each.entry.steady < _FORGOTTEN_AFTER}
     return {each.logger for each in waiting if now - each.entry.steady > _LONGEST_DELAY} & lately_heard

@@ -1,6 +1,7 @@
-"""Datagrams that wait in a text file for a recording: those heard before there was a station, or on a full disk.
+"""Keeps datagrams in a text file until they can be recorded.
 
-Each line is a JSON list of a logger's flag, the sender's address, and the datagram in base64.
+They are those heard before a station was set up, or while the disk was full. Each line is a JSON list of a
+logger's flag, the sender's address, and the datagram in base64.
 """
 
 import base64
@@ -23,7 +24,7 @@ class Unsaved:
     def __init__(self, station_folder: Path) -> None:
         self.beside_station = station_folder / _FILE_NAME
         self.elsewhere = user_data_path("multiop", appauthor=False) / whereabouts(station_folder) / _FILE_NAME
-        """In the user's own folder, which may be on another disk."""
+        """A second file in the user's own data folder, which may be on another disk."""
         self.problems: list[str] = []
         self._damaged: set[Path] = set()
 
@@ -32,7 +33,7 @@ class Unsaved:
         return [*self._read(self.beside_station), *self._read(self.elsewhere)]
 
     def forget(self) -> None:
-        """The recording has them now. A file with lines that could not be read is kept under another name."""
+        """Delete the files, once the recording has their datagrams. A damaged file is renamed instead."""
         for path in (self.beside_station, self.elsewhere):
             with suppress(OSError):
                 if path in self._damaged:
@@ -57,14 +58,15 @@ class Unsaved:
         if damaged:
             self._damaged.add(path)
             self.problems.append(
-                f"{path} has {counted(len(damaged), 'damaged line')}, from line {damaged[0]}. The rest was read, "
-                f"and the file is kept as {_kept_as(path).name}. If a QSO is missing, import a logger's whole log."
+                f"{path} has {counted(len(damaged), 'damaged line')}, from line {damaged[0]}. "
+                f"The rest was read, and the file is kept as {_kept_as(path).name}. "
+                "If a QSO is missing, import a logger's whole log."
             )
         return [each for each in datagrams if each]
 
 
 def append(path: Path, datagrams: Iterable[Datagram]) -> None:
-    """Raises `OSError` if they are not on the disk."""
+    """Append datagrams to a file and flush them to the disk. Raises `OSError` if that fails."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("a", encoding="ascii") as file:
         for each in datagrams:

@@ -1,6 +1,6 @@
-"""Whether a word about a QSO is news, or an old version that has come late. It does no I/O.
+"""Decides whether a message about a QSO is new, or is an old version that came late. It does no I/O.
 
-The order of arrival is the order of events, with two exceptions. Networked loggers repeat each other's
+Messages arrive in the order of the events, with two exceptions. Networked loggers repeat each other's
 datagrams, and a logger's database can lag behind its datagrams.
 """
 
@@ -16,14 +16,15 @@ from node.changes import Change
 
 
 def is_repeat(change: Change, is_copy: bool, history: Sequence[Record], reader: ExchangeReader) -> bool:
-    """Whether a datagram only says again what has been heard, and perhaps been corrected since."""
+    """Whether a datagram only repeats a version of a QSO that is known, and may have been corrected since."""
     versions = [record.qso for record in history if record.qso]
     if not versions:
         return is_copy and bool(history) and not change.edited
     if change.qso and not change.edited:
         is_deleted = history[-1].qso is None
         if history[-1].recovered and not is_deleted and _outline(change.qso) == _outline(versions[-1]):
-            return True  # Its row came first, and may have more of the exchange.
+            # The QSO's database row came first, and may have more of the exchange.
+            return True
         is_earlier = _is_among(change.qso, versions[:-1], reader)
         is_outdated = is_earlier and not _is_among(change.qso, versions[-1:], reader)
         return is_copy or (is_outdated and not is_deleted)
@@ -70,11 +71,12 @@ def _is_among(qso: Qso, versions: Sequence[Qso], reader: ExchangeReader) -> bool
 
 
 def _outline(qso: Qso) -> tuple[object, ...]:
+    """Return the fields of a QSO that matter in every contest, without the exchange."""
     return qso.time, qso.call, band_of(qso.frequency), cabrillo_mode(qso.mode), qso.x_qso
 
 
 def _substance(qso: Qso, reader: ExchangeReader) -> tuple[object, ...]:
-    """All that the contest asks about a QSO."""
+    """Return the fields of a QSO that matter in this contest."""
     received = tidied(qso, reader).received
     exchange = [getattr(received, field).lstrip("0") for field in reader.contest.fields if field != "report"]
     return *_outline(qso), *exchange, bool(received.doubt)

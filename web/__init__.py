@@ -1,1 +1,4 @@
-"""The web pages: one for each position, and one for the wall. They know the status and the wire."""
+"""The web pages for the positions, the wall and the captain.
+
+They know the station only through its status and its wire protocol.
+"""

@@ -1,4 +1,4 @@
-"""Who may look, who may act, and in which language they read."""
+"""Decides who may view the pages and give orders, and chooses the language of a request."""
 
 import hmac
 import ipaddress
@@ -16,7 +16,7 @@ from contest.language import ENGLISH, LANGUAGE_VARIABLE, languages
 from system.ports import is_this_pc
 
 Logins = Callable[[str], Invite | None]
-"""A user's present invite, if the station has that user."""
+"""A function that returns a user's present invite, or None if the station has no such user."""
 
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::[0-9]+)?")
 _ORIGIN = re.compile(r"http://(?:\[([0-9a-f:.]+)\]|([^:/\[\]]+))(?::([0-9]{1,5}))?")
@@ -24,7 +24,10 @@ _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".localdomain")
 
 
 def is_own_host(header: str, listening_as: str) -> bool:
-    """Whether the Host header is an IP address or one of this PC's names. Refusing others prevents DNS rebinding."""
+    """Whether the Host header is an IP address or one of this PC's names.
+
+    Refusing other names prevents DNS rebinding.
+    """
     if (match := _HOST.fullmatch(header.lower())) is None:
         return False
     with suppress(ValueError):
@@ -43,10 +46,10 @@ def is_own_origin(origin: str | None, host: str) -> bool:
 
 
 def is_partners_origin(origin: str, remote: str, spare: SpareStatus | None) -> bool:
-    """Whether the Origin header is that of a page of the station's other PC. `remote` is the browser's address.
+    """Whether the Origin header belongs to a page served by the other coordinator's PC.
 
-    The captain's page is open at a loopback address. Every PC has that address, so it counts only in a
-    request that comes from the other PC itself.
+    `remote` is the browser's address. The captain's page is open at a loopback address. Every PC has that
+    address, so it is accepted only in a request that comes from the other PC itself.
     """
     match = _ORIGIN.fullmatch(origin.lower())
     if spare is None or match is None:
@@ -73,19 +76,19 @@ def _is_loopback(host: str) -> bool:
 
 
 def login_for(logins: Logins, user: str, key: object) -> Invite | None:
-    """The user's invite, if that is the key of their page."""
+    """Return the user's invite if `key` is the key of that user's page, and otherwise None."""
     invite = logins(user) if isinstance(key, str) and key.isascii() and key else None
     return invite if invite and hmac.compare_digest(invite.page_key, str(key)) else None
 
 
 def captains_login(logins: Logins, key: str | None) -> Invite | None:
-    """The captain's invite, if that is the key of the captain's page."""
+    """Return the captain's invite if `key` is the key of the captain's page, and otherwise None."""
     invite = logins(CAPTAIN) if key and key.isascii() else None
     return invite if invite and hmac.compare_digest(invite.captains_key, key or "") else None
 
 
 def language_of(query: Mapping[str, str], headers: Mapping[str, str]) -> str:
-    """The language in the address, or else the browser's first that has a catalogue, or else the station's."""
+    """Choose the first language that has a translation: from the URL, the browser, or the station."""
     accepted = [each.partition(";")[0] for each in headers.get("Accept-Language", "").split(",")]
     wanted = [query.get("lang", ""), *accepted, os.environ.get(LANGUAGE_VARIABLE, "")]
     codes = (each.strip().lower().partition("-")[0] for each in wanted)
@@ -93,5 +96,5 @@ def language_of(query: Mapping[str, str], headers: Mapping[str, str]) -> str:
 
 
 def language_query(query: Mapping[str, str]) -> str:
-    """What a link to another page needs, to keep a language that was given in the address."""
+    """Return the query string that keeps the URL's language in a link to another page."""
     return f"?lang={query['lang']}" if query.get("lang") in languages() else ""

@@ -1,4 +1,4 @@
-"""Follows the station as a viewer, and keeps a picture for each page that somebody has open."""
+"""Follows the station's status as a viewer, and keeps the rendered content of each open page."""
 
 import asyncio
 import math
@@ -31,7 +31,10 @@ _OUTLOOK_EVERY = 1.0
 _OUTLOOK_GAP = 0.3
 _ANALYSIS_EVERY = 2.0
 _ANALYSIS_SHARE = 0.01
-"""After an edit the analysis walks the whole log, and it may take no more than that share of the coordinator's time."""
+"""The largest share of the coordinator's time that analyses may take.
+
+After an edit, an analysis has to go through the whole log.
+"""
 
 
 class Feed:
@@ -39,19 +42,22 @@ class Feed:
         self._earlier_log = earlier_log
         self.client = StationClient(viewer, self._hear, on_link=self._renew, stays=True)
         self.changed = asyncio.Event()
-        """It is set and replaced at each change."""
+        """An event that is set, and then replaced by a new one, at each change."""
         self._heard_at = -math.inf
         self._watchers = Counter[str]()
         self._pictures: dict[tuple[str, str], Picture] = {}
-        """By the page and the language."""
+        """The rendered content, by page and language."""
         self._outlooks: dict[str, tuple[object, float, list[BandOutlook]]] = {}
         self._analysis: Analysis | None = None
         self._pc = secrets.token_hex(4)
-        """By this a page can tell that two addresses lead to the same PC."""
+        """A random id, by which a page can tell that two addresses lead to the same PC."""
 
     @property
     def age(self) -> float:
-        """The seconds since the words were made. A spare's words are the leader's, and so are older than its status."""
+        """The age of the advice in seconds.
+
+        A spare shows the leader's advice, which is older than the spare's own status.
+        """
         status = self.client.status
         age_when_heard = status.spare.words_age if status and status.spare else 0.0
         return time.monotonic() - self._heard_at + age_when_heard
@@ -78,7 +84,7 @@ class Feed:
             self._watchers -= Counter([page])
 
     def picture(self, page: str, language: str) -> Picture:
-        """`page` is `WALL`, `CAPTAIN`, `NO_PICTURE` or a position's name."""
+        """Return a page's content. `page` is `WALL`, `CAPTAIN`, `NO_PICTURE` or a position's name."""
         status = self.client.status
         if status is None:
             return Picture(STALE)
@@ -144,7 +150,10 @@ class Feed:
 
 
 def _standing(status: Status | None, name: str) -> object:
-    """Once this changes, an earlier "now" for another band may no longer be true."""
+    """Return the position's state on which its outlooks depend.
+
+    Once it changes, an earlier answer that another band is open "now" may no longer be true.
+    """
     position = next((each for each in status.positions if each.name == name), None) if status else None
     signal = (
         next((each for each in status.signals if position and each.name == position.signal), None)

@@ -27,7 +27,7 @@ _LONGEST_FORM = 4096
 @dataclass(frozen=True)
 class Progress:
     set_up: dict[str, dict[str, list[str]]]
-    """As in the status."""
+    """The instructions for setting up the loggers, in the same form as `Status.set_up`."""
     loggers: list[str]
     learned: dict[str, str]
     """The call, the contest and the category, by their titles. One that is not known is empty."""
@@ -39,10 +39,10 @@ class Progress:
 class FirstStart:
     site: Address
     key: str
-    """It is the key that the captain will have, so that the same address goes on working."""
+    """The key that the captain's page will have, so that the same URL works once the station is running."""
     progress: Callable[[], Progress]
     answer: Callable[[dict[str, str]], None]
-    """Takes the form's values, or raises `InputError`."""
+    """A function that takes the form's values, and raises `InputError` if they cannot be used."""
 
     @contextmanager
     def serving(self) -> Iterator[None]:
@@ -62,11 +62,14 @@ class _Server(ThreadingHTTPServer):
         super().__init__((first_start.site.host, first_start.site.port), _Handler)
 
     def server_bind(self) -> None:
-        """The usual method also looks this PC's name up, which can take long on a network without the internet."""
+        """Bind without looking up this PC's name, which can be slow on a network without the internet."""
         socketserver.TCPServer.server_bind(self)
 
     def handle_error(self, request: object, client_address: object) -> None:
-        """A browser that goes away is no news, and a traceback would spoil the questions in the terminal."""
+        """Ignore an error in a request.
+
+        Browsers often disconnect, and a traceback would spoil the questions in the terminal.
+        """
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -96,7 +99,7 @@ class _Handler(BaseHTTPRequestHandler):
             self._take(dict(parse_qsl(self.rfile.read(int(length)).decode(errors="replace"))))
 
     def log_message(self, format: str, *arguments: object) -> None:
-        """The address has the key in it, so requests are not logged."""
+        """Log nothing, because the URL of a request has the captain's key in it."""
 
     def _take(self, typed: dict[str, str]) -> None:
         try:

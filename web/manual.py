@@ -1,8 +1,8 @@
-"""The manual as web pages, which need no internet.
+"""Serves the manual as web pages, which need no internet.
 
-The Markdown files are rendered when they are asked for. Every page and picture has a plain name, such as
-`watch.html`, and all links are relative, so the same pages also work as files in one folder. A request's name is
-only ever looked up among the manual's own names, and never becomes part of a path.
+The Markdown files are rendered on request. Every page and picture has a plain name, such as `watch.html`, and
+all links are relative, so the same pages also work as files in one folder. The name in a request is only
+looked up among the manual's own names, and never becomes part of a path.
 """
 
 import asyncio
@@ -80,7 +80,8 @@ class Manual:
             (folder / name).write_bytes(self.read(name))
 
     def _render(self, source: Path) -> str:
-        # The web process has a memory budget, and most stations never open the manual.
+        # This import is deferred, because the web process has a memory budget and most stations never open
+        # the manual.
         from markdown_it import MarkdownIt
 
         markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
@@ -146,7 +147,10 @@ def _response_for(wanted: str) -> web.Response:
     manual = Manual.installed()
     name = wanted if wanted in manual.names else f"{wanted.removesuffix('.md')}.html"
     if name not in manual.names:
-        body = '<h1>No such page</h1>\n<p>The manual has no such page. <a href="index.html">See its contents.</a></p>\n'
+        body = (
+            "<h1>No such page</h1>\n<p>The manual has no such page. "
+            '<a href="index.html">See its contents.</a></p>\n'
+        )
         page = _PAGE.format(title="No such page", body=body)
         return web.Response(status=404, text=page, content_type="text/html")
     content_type = _TYPES[Path(name).suffix]

@@ -1,4 +1,4 @@
-"""The routes."""
+"""The web server: its routes, its access checks, and the WebSocket that updates the live pages."""
 
 import asyncio
 import json
@@ -51,7 +51,7 @@ class Site:
         self._logins = logins
         self._captains_page = CaptainPage(self._feed, logins, jobs)
         self._open_pages = Counter[str]()
-        """For each address."""
+        """The number of open pages at each client address."""
         self._asking = asyncio.Lock()
         self._status = (-1.0, b"")
 
@@ -142,7 +142,7 @@ class Site:
         return web.Response(body=found[0], content_type=found[1], charset="utf-8")
 
     async def _json(self, request: web.Request) -> web.Response:
-        """Those who ask at the same time share one answer, and so one question to the coordinator."""
+        """Serve the status as JSON. Concurrent requests share one query to the coordinator."""
         asked_at = time.monotonic()
         async with self._asking:
             if self._status[0] < asked_at:
@@ -178,7 +178,10 @@ class Site:
         return socket
 
     async def _keep_sending(self, socket: web.WebSocketResponse, name: str, language: str) -> None:
-        """Send only the latest picture, and of that only the pieces that the page lacks. No picture has a secret."""
+        """Send a page the pieces of the latest picture that it lacks, whenever the picture changes.
+
+        No key is needed, because no picture contains a secret.
+        """
         sent: dict[str, str] = {}
         while True:
             changed = self._feed.changed
@@ -207,7 +210,7 @@ class Site:
         return await give_order(request, login, action, details)
 
     def _authority(self, name: str, action: object, key: object) -> tuple[Invite, dict[str, object]]:
-        """Whose login gives a page's order, and what the order needs besides.
+        """Authorise a page's order. Returns the login to give it with, and the details to add to it.
 
         A watched position's page needs no key. Whoever can open it could also imitate that position's logger.
         """
@@ -222,7 +225,10 @@ class Site:
         raise web.HTTPForbidden(text=_ONLY_LOOKS)
 
     def _releasers_login(self, key: object) -> Invite:
-        """The captain's key or any position's can release a missing position. A page without a key never can."""
+        """Return the login for releasing a missing position.
+
+        The captain's key or any position's key will do. A page without a key is always refused.
+        """
         status = self._feed.client.status
         names = [position.name for position in status.positions] if status else []
         captain = captains_login(self._logins, key if isinstance(key, str) else None)
@@ -233,7 +239,7 @@ class Site:
         return login
 
     def _walls_login(self, key: object) -> Invite | None:
-        """Either of the captain's two keys lets the wall acknowledge."""
+        """Return the login with which the wall may acknowledge. Either of the captain's two keys will do."""
         full_key = key if isinstance(key, str) else None
         return login_for(self._logins, CAPTAIN, key) or captains_login(self._logins, full_key)
 
@@ -247,7 +253,7 @@ class Site:
 
 
 def _framed(request: web.Request, file: str, **facts: object) -> web.Response:
-    """A live page without its pieces, in the reader's language."""
+    """Render a live page's frame, which its script fills later, in the reader's language."""
     with speaking(language_of(request.query, request.headers)):
         html = page(
             file, had_key="key" in request.query, language_query=language_query(request.query), **facts

@@ -8,37 +8,47 @@ from node.gates.state import ADVISED, GateState
 
 
 class Gate:
-    """As it stands, this is no gate at all: the position is only advised. A real one starts closed."""
+    """The base class of all gates. A real gate starts closed.
+
+    An instance of this class itself stands for a position that has no gate and only gets advice.
+    """
 
     senses = False
-    """It senses the key."""
+    """Whether the gate can sense that the radio is keyed."""
     latches = False
-    """It stays as it is when the node dies."""
+    """Whether the gate keeps its state when the node dies."""
     only_band_waits = False
-    """It follows the advice and not the permit, so the position counts as advised."""
+    """Whether the gate follows the advice instead of the permit. Such a position counts as having no gate."""
 
     def reserved(self) -> AbstractContextManager[None]:
-        """Keep the radio from this PC's other gates. Entering raises `InputError` if one of them has it."""
+        """Return a context manager that reserves the radio against the other gates on this PC.
+
+        Entering it raises `InputError` if another gate has the radio.
+        """
         return nullcontext()
 
     def start(self, on_change: Callable[[], None]) -> None:
-        """`on_change` is to be called, in the event loop, when the state may have changed."""
+        """Start the gate. It must call `on_change` in the event loop whenever its state may change."""
 
     def set(self, band: str | None, now: float) -> None:
-        """Open for this band, or close. It is called on each change and about ten times a second."""
+        """Open the gate for `band`, or close it if `band` is None.
+
+        The node calls this on each change, and also about ten times a second.
+        """
 
     def advise(self, advice: Advice) -> None:
-        """Told how the position stands, after each `set`."""
+        """Receive the position's current advice. The node calls this after each `set`."""
 
     def check_key(self) -> None:
-        """Make sure of the key's state at once, if word of it can be lost."""
+        """Ask the hardware now whether the radio is keyed, for gates whose messages can be lost."""
 
     def state(self, now: float) -> GateState:
         return ADVISED
 
     def stop(self, free: bool = False) -> str | None:
-        """Let go of the hardware. The gate has been told to close, and with `free` a latch is lifted instead.
+        """Release the hardware. The gate has already been told to close.
 
-        Returns what the operator must know of how the radio is left.
+        With `free`, a latching gate leaves the radio free to transmit instead. Returns a message about the
+        state in which the radio is left, if the operator needs one.
         """
         return None

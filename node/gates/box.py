@@ -1,8 +1,8 @@
-"""Our side of the conversation with a relay box. It does no I/O.
+"""The node's side of the relay box protocol. It does no I/O.
 
-The gate is known to be closed once the box has answered a closing datagram, or once the last opening
-one must have lapsed. At start-up only the lapse counts: an earlier run may have opened the box, and
-until that lapses the box takes our low numbers for stale ones.
+The gate is known to be closed once the box has answered a command to close, or once the last command to open
+must have expired. At start-up only the expiry counts. An earlier run may have opened the box, and until that
+command expires the box rejects our low sequence numbers as stale.
 """
 
 import math
@@ -15,9 +15,12 @@ from node.gates.state import GateState
 
 TTL = 0.6
 _RENEWAL = 0.09
-"""With the node's tick, this keeps datagrams well under 200 ms apart."""
+"""Seconds between repeats of a command. With the node's tick, they stay well under 200 ms apart."""
 _LAPSE = TTL + 0.2
-"""Allows for an opening datagram that took 100 ms to arrive, and for the box's clock."""
+"""Seconds after which a command to open must have expired.
+
+The margin allows for a datagram that took 100 ms to arrive, and for the error of the box's clock.
+"""
 _SILENCE = 1.0
 
 
@@ -60,11 +63,14 @@ class BoxTalk:
         return Command(self._seq, band is not None, round(TTL * 1000), band)
 
     def ask_now(self) -> None:
-        """Make the next datagram due, for the sake of its answer."""
+        """Make the next command due at once, because the box's reply tells whether the radio is keyed."""
         self._sent_at = -math.inf
 
     def hear(self, message: bytes, now: float) -> bool:
-        """Whether the state has changed. What is no reply is ignored."""
+        """Process a message from the box, and return whether the gate's state has changed.
+
+        A message that is not a valid reply is ignored.
+        """
         before = self.state(now)
         with suppress(ValueError, RecursionError, msgspec.DecodeError):
             self.on_reply(_decode(message), now)

@@ -1,4 +1,4 @@
-"""A driver's error as words for the operator, with the cure where the cause is a common one."""
+"""Turns a driver's error into a message for the operator, with the cure if the cause is a common one."""
 
 import errno
 import re

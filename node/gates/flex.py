@@ -29,7 +29,7 @@ class FlexGate(Gate):
         self._address = address
         self._position = position
         self._was_turned_away = False
-        """The last connection ended because the radio serves another position."""
+        """Whether the last connection ended because another position is using the radio."""
         self._link: tuple[FlexTalk, asyncio.StreamWriter] | None = None
         self._open = False
         self._lost = ""
@@ -37,7 +37,10 @@ class FlexGate(Gate):
 
     @contextmanager
     def reserved(self) -> Iterator[None]:
-        """Hold a lock file for the radio's address. A PC that cannot write one relies on the radio's own word."""
+        """Hold a lock file for the radio's address.
+
+        If the file cannot be written, a second position is detected only from the radio's status messages.
+        """
         folder = user_data_path("multiop", appauthor=False) / "locks"
         digest = hashlib.sha256(str(self._address).lower().encode()).hexdigest()[:16]
         refusal = already_in_use(str(self._address), "another multiop on this PC")
@@ -64,7 +67,10 @@ class FlexGate(Gate):
             await asyncio.sleep(_RETRY)
 
     def _note_loss(self) -> None:
-        """Record why there is no connection. A position that was turned away has hung up in order to ask afresh."""
+        """Record why the connection has ended.
+
+        If another position has the radio, we have disconnected on purpose, in order to check again.
+        """
         talk = self._link[0] if self._link else None
         self._link = None
         self._lost_at = time.monotonic()
@@ -89,7 +95,9 @@ class FlexGate(Gate):
                 before = talk.state(now)
                 talk.on_line(line.decode("latin-1"), now)
                 if talk.state(now) != before:
-                    on_change()  # the node then sets the gate, and only that answers a key-down
+                    # The node responds by calling `set`, which is the only place where a key-down is
+                    # answered.
+                    on_change()
         finally:
             writer.close()
 

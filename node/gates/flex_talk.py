@@ -1,11 +1,13 @@
-"""Our side of the conversation with a FlexRadio, about one AMP interlock. It does no I/O.
+"""The node's side of the FlexRadio protocol, for one AMP interlock. It does no I/O.
 
-The radio asks at every key-down, and the gate is open while we answer. It is known to be closed when the
-interlock exists, every "ready" has been taken back, and the radio is not transmitting.
+The radio asks for permission at every key-down, and the gate is open as long as we answer "ready". The gate
+is known to be closed when the interlock exists, every "ready" has been withdrawn, and the radio is not
+transmitting.
 
-A radio serves one position. It transmits only when every interlock is ready, and it reports each key-down to
-every client, so two positions would block each other. Its status names an interlock (`reason=AMP:NAME`), and
-ours is named after its position. So we listen before we add ours, and add none if another position's is there.
+A radio can serve only one position. It transmits only when every interlock is ready, and it reports each
+key-down to every client, so two positions would block each other. The radio's status names an interlock
+(`reason=AMP:NAME`), and ours is named after its position. So we listen first, and add our interlock only if
+no other position has one.
 """
 
 import hashlib
@@ -21,7 +23,7 @@ _ASKING = "PTT_REQUESTED"
 _SENDING = ("TRANSMITTING", "UNKEY_REQUESTED")
 _CREATE = "interlock create"
 _ANY_POSITIONS_INTERLOCK = re.compile(r"AMP:(multiop(?:-([A-Za-z0-9-]{1,16}))?)")
-"""An earlier release gives no position in the name."""
+"""Matches the name of any position's interlock. An earlier release left the position out of the name."""
 _LISTENING = 0.3
 """Seconds for which a new connection listens for another position's interlock."""
 _RIVAL_REMEMBERED = 10.0
@@ -41,13 +43,14 @@ def interlock_name(position: str) -> str:
 
 def already_in_use(radio: str, user: str) -> str:
     return (
-        f"{user} already uses the FlexRadio at {radio}, and two positions on one radio would block each other; "
+        f"{user} already uses the FlexRadio at {radio}, "
+        "and two positions on one radio would block each other; "
         "stop one of them, or give it a radio of its own"
     )
 
 
 class FlexTalk:
-    """For one connection."""
+    """The state of one connection to the radio."""
 
     def __init__(self, name: str, now: float, position: str = "") -> None:
         self._name = name
@@ -56,7 +59,10 @@ class FlexTalk:
         self._awaited = dict[int, tuple[str, float]]()
         self._interlock = self._refusal = self._state = ""
         self._open = self._ready = self._answered = False
-        """`_ready` is true from a "ready" until a "not_ready" is sent, and `_answered` once this key-down has had one."""
+        """`_ready` is true from sending "ready" until sending "not_ready".
+
+        `_answered` is true once the present key-down has been answered with "ready".
+        """
         self._closed_at = self._pinged_at = self._refused_at = now
         self._frequency: int | None = None
         self._slices: dict[str, dict[str, str]] = {}
@@ -104,21 +110,26 @@ class FlexTalk:
                 self._note_rival(values.get("reason", ""), now)
 
     def is_hopeless(self, now: float) -> bool:
-        """Hanging up frees the radio, so that is the last resort."""
-        if self.is_turned_away:  # Only a new connection is sure to be told whether the other has left.
+        """Whether to drop the connection and make a new one.
+
+        Disconnecting leaves the radio free to transmit, so it is the last resort.
+        """
+        # Only a new connection is sure to learn whether the other position has left.
+        if self.is_turned_away:
             return now - self._connected_at > _HOPELESS
         return self._overdue(now) > _HOPELESS or (bool(self._refusal) and now - self._refused_at > _HOPELESS)
 
     def state(self, now: float) -> GateState:
         if self.is_turned_away:
-            # The other position's interlock holds the radio, and the key and the frequency are that position's.
+            # The other position's interlock controls the radio. The key and the frequency belong to that
+            # position, so they are not reported here.
             stance: Stance = "open" if self._open else "closed"
             return GateState(stance, fault=already_in_use(self._name, self._rival))
         if self._is_listening and self._overdue(now) <= _PATIENCE:
             return GateState("open" if self._open else "closing")
         state = self._interlock_state(now)
         if not state.fault and now - self._rival_named_at < _RIVAL_REMEMBERED:
-            # Ours stays in place: if both positions withdrew their interlocks, the radio would be free.
+            # Our interlock stays in place. If both positions withdrew theirs, the radio would be free.
             return replace(state, fault=already_in_use(self._name, self._rival))
         return state
 
@@ -171,7 +182,10 @@ class FlexTalk:
             self._refused_at = now
 
     def _answer(self, now: float) -> None:
-        """A "ready" that comes after the key is up would stand for the next key-down, and so is taken back."""
+        """Send "ready" for a key-down while the gate is open, and "not_ready" when either has ended.
+
+        A "ready" that arrives after the key is up would apply to the next key-down, so it is withdrawn too.
+        """
         if not self._interlock:
             return
         if self._open and self._state == _ASKING and not self._answered:

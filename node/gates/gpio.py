@@ -17,7 +17,7 @@ class GpioWires:
 
     @contextmanager
     def connect(self) -> Iterator[Wires]:
-        """The sense pin is pulled up, and the radio's keying output grounds it."""
+        """Claim the pins. By default the sense pin is pulled up, and the radio's keying output grounds it."""
         from gpiozero import BadPinFactory, InputDevice, OutputDevice, PinFactoryFallback
 
         warnings.simplefilter("ignore", PinFactoryFallback)

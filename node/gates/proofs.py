@@ -1,4 +1,4 @@
-"""What `gate-test` found for each gate of this PC, in gate-tests.json."""
+"""Stores the result of `gate-test` for each gate on this PC, in gate-tests.json."""
 
 from pathlib import Path
 from typing import Literal

@@ -24,7 +24,8 @@ class SerialWires:
     def connect(self) -> Iterator[Wires]:
         self._port = serial.serial_for_url(self.device, do_not_open=True, exclusive=True)
         self._port.rts = self._port.dtr = False
-        self.switch(False)  # before opening, which would otherwise raise both lines
+        # Set the lines before opening the port, because opening it would otherwise raise both.
+        self.switch(False)
         with self._port:
             yield self
 
@@ -34,7 +35,10 @@ class SerialWires:
             self._check()
 
     def _check(self) -> None:
-        """Raises if the adapter is gone. On Windows, pyserial ignores the failure of every call about a line."""
+        """Raise an error if the adapter has been unplugged.
+
+        On Windows, pyserial ignores failures when it sets or reads a control line, so another call is needed.
+        """
         _ = self._port.in_waiting
 
     def keyed(self) -> bool:

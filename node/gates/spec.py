@@ -1,4 +1,4 @@
-"""From `--gate SPEC` to a gate."""
+"""Creates a gate from the value of `--gate`."""
 
 import re
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""What a gate knows of itself."""
+"""The state that a gate reports."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,11 +9,11 @@ Stance = Literal["advised", "open", "closing", "closed"]
 @dataclass(frozen=True)
 class GateState:
     stance: Stance
-    """`closing` is any gate that is meant to be closed and is not known to be."""
+    """`closing` means that the gate has been told to close, and has not confirmed it yet."""
     keyed: bool = False
     fault: str | None = None
     frequency: int | None = None
-    """Where the radio transmits, if the gate is told that."""
+    """The transmit frequency, if the radio reports it to the gate."""
     warning: str | None = None
     """What the operator should put right, although the gate works."""
 

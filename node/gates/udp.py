@@ -26,7 +26,10 @@ class UdpGate(Gate):
         self._connecting = asyncio.create_task(self._connect(on_change))
 
     async def _connect(self, on_change: Callable[[], None]) -> None:
-        """The box's name or network may come up later than the node does. Only the box is then listened to."""
+        """Connect the socket to the box, so that it receives only the box's datagrams.
+
+        This keeps trying, because the box's name or network may come up later than the node does.
+        """
         loop = asyncio.get_running_loop()
         while not self._connected:
             try:
@@ -46,7 +49,8 @@ class UdpGate(Gate):
 
     def set(self, band: str | None, now: float) -> None:
         if self._connected and (command := self._talk.command(band, now)):
-            with suppress(OSError):  # silence is what tells of a fault
+            # A failed send needs no handling, because the missing reply is reported as a fault.
+            with suppress(OSError):
                 self._socket.send(encoded(command))
 
     def check_key(self) -> None:

@@ -17,11 +17,11 @@ from node.gates.state import GateState
 _BAUD = 115_200
 _RETRY = 0.5
 _BOOTING = 2.0
-"""Opening the port resets an Arduino."""
+"""Seconds allowed for the box to start. Opening the port resets an Arduino."""
 
 
 class UsbBoxGate(Gate):
-    """Two threads work the port, because a USB adapter can block."""
+    """A relay box on USB. One thread reads the port and another writes, because a USB adapter can block."""
 
     senses = True
 
@@ -41,7 +41,11 @@ class UsbBoxGate(Gate):
             thread.start()
 
     def set(self, band: str | None, now: float) -> None:
-        """Also without a port, since only a command to close starts the wait for the last opening to lapse."""
+        """Queue the next command, if one is due.
+
+        This is needed even while the port is missing, because only a command to close starts the wait for the
+        last command to open to expire.
+        """
         if command := self._talk.command(band, now):
             self._unsent.put((encoded(command) + b"\n", now))
 
@@ -59,10 +63,14 @@ class UsbBoxGate(Gate):
             thread.join(1)
 
     def _write(self) -> None:
-        """A command that has waited is dropped: its lapse is counted from when it was made."""
+        """Write the queued commands to the port.
+
+        A delayed command is dropped, because we count its expiry from the time when it was made.
+        """
         while (unsent := self._unsent.get()) is not None:
             if (port := self._port) and time.monotonic() - unsent[1] < 0.05:
-                with suppress(Exception):  # silence, or the reading thread, tells of it
+                # A failure is reported by the reading thread, or shows as a missing reply.
+                with suppress(Exception):
                     port.write(unsent[0])
 
     def _read(self) -> None:
@@ -80,7 +88,8 @@ class UsbBoxGate(Gate):
                         for line in lines:
                             self._failure = None
                             self._loop.call_soon_threadsafe(self._hear, line)
-            except Exception as error:  # each driver has errors of its own, and any of them is a fault
+            except Exception as error:
+                # Each driver raises its own kinds of error, and all of them count as a fault.
                 self._port, self._failure = None, failure(self._device, error)
                 time.sleep(_RETRY)
 

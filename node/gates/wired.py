@@ -1,7 +1,7 @@
-"""A gate that this PC switches itself: a wire, with another to sense the key, or a radio's own command.
+"""A gate that this PC switches directly, by an output wire or by a radio's own command.
 
-A thread of its own works the wires, because a USB adapter can block. That thread also closes the gate
-when the rest of the node stops asking for it to be open.
+A second wire may sense the key. A separate thread drives the hardware, because a USB adapter can block. That
+thread is also a watchdog: it closes the gate if the rest of the node stops asking for it to be open.
 """
 
 import asyncio
@@ -24,7 +24,7 @@ class Wires(Protocol):
     def switch(self, permit: bool) -> None: ...
 
     def keyed(self) -> bool:
-        """Also raises if the hardware is gone."""
+        """Return whether the radio is keyed. Raises an error if the hardware is gone."""
 
 
 class WiredGate(Gate):
@@ -32,12 +32,13 @@ class WiredGate(Gate):
     _fault_lasts = 0.0
 
     def __init__(self, name: str, connect: Callable[[], AbstractContextManager[Wires]], senses: bool) -> None:
-        """`connect` gives wires on which the gate is closed."""
+        """`connect` must open the hardware with the gate closed."""
         self._name = name
         self._connect = connect
         self.senses = senses
         self._pause = _SENSE_EVERY if senses else 0.1
-        self._wanted = (0, False)  # numbered, so that an old closing is never taken for the present one
+        # Each request has a number, so that an earlier closing cannot be mistaken for the present one.
+        self._wanted = (0, False)
         self._done: tuple[int, bool] | None = None
         self._asked_at = self._alive_at = time.monotonic()
         self._keyed = self._stopping = False
@@ -75,7 +76,8 @@ class WiredGate(Gate):
             try:
                 with self._connect() as wires:
                     self._drive(wires)
-            except Exception as error:  # each driver has errors of its own, and any of them is a fault
+            except Exception as error:
+                # Each driver raises its own kinds of error, and all of them count as a fault.
                 self._done, self._fault = None, failure(self._name, error)
                 self._failed_at = time.monotonic()
                 self._tell()

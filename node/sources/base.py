@@ -9,25 +9,25 @@ from node.sources.events import Emit
 
 class Source:
     catching_up = False
-    """It has yet to pass on the QSOs that were logged before the node started."""
+    """Whether the source has yet to pass on the QSOs that were logged before the node started."""
     programs: tuple[str, ...] = ()
-    """The names of the programs that it hears, if there are several and each can transmit."""
+    """The names of the programs that the source hears, if there are several and each can transmit."""
     vanished: tuple[str, ...] = ()
-    """The keys of QSOs that the journal has, and the logger no longer."""
+    """The keys of the QSOs that are in the journal, but are no longer in the logger."""
 
     def fresh_score(self) -> LoggerScore | None:
         """The logger's own score, if it has just sent one."""
         return None
 
     def open(self) -> None:
-        """Take the port or file. Raises `InputError` if the user must act."""
+        """Open the port or file. Raises `InputError` if the user must put something right."""
 
     def recall(self, keys: Callable[[], set[str]]) -> None:
-        """Before it runs, it may ask for the keys of the QSOs that the journal has."""
+        """Called before `run`. The source may call `keys` to get the keys of the QSOs in the journal."""
 
     async def run(self, emit: Emit) -> None:
         """Emit events until cancelled."""
         raise NotImplementedError
 
     def advise(self, advice: Advice, brief: Brief) -> None:
-        """Told how the position stands, on each change and about ten times a second."""
+        """Receive the position's advice. The node calls this on each change and about ten times a second."""

@@ -16,23 +16,23 @@ class Logged:
     qso: Qso
     edited: bool = False
     replaces: str | None = None
-    """Its key before the edit, where a logger's keys change."""
+    """The QSO's key before the edit, for loggers whose keys change."""
     transmitter: int | None = None
-    """The logger's own idea of the signal, as a Cabrillo transmitter id."""
+    """The signal that made the QSO according to the logger, as a Cabrillo transmitter id."""
     relayed: bool = False
-    """It was made at another PC."""
+    """Whether the QSO was made at another PC."""
     recovered: bool = False
-    """It was found afterwards, so the position's present state says nothing about it."""
+    """Whether the QSO was found afterwards, so that the position's present state says nothing about it."""
     pc: str = ""
     radio: str = ""
-    """Which of the logger's radios made it."""
+    """The number of the logger's radio that made the QSO."""
     was: Was | None = None
     keeps_frequency: bool = False
-    """Only its band is sure, so a frequency on that band that is already known stands."""
+    """Whether only the QSO's band is reliable. A frequency already known on that band is then kept."""
     confirmed_later: bool = False
-    """It was made at its own time, which may be well before it was announced."""
+    """Whether the logger may announce the QSO well after the time at which it was made."""
     in_series: bool = False
-    """Its key ends in a number that its position raises by one for each QSO."""
+    """Whether the key ends in a number that rises by one for each QSO of the position."""
 
 
 @dataclass(frozen=True)
@@ -48,23 +48,24 @@ class Radio:
     """The transmit frequency in Hz; None when rig control has failed."""
     keyed: bool = False
     cq: bool = False
-    """If it is keyed, it is calling CQ."""
+    """Whether a transmission, if the radio is keyed, is a CQ."""
     operator: str = ""
     stale_after: float | None = None
-    """Seconds of silence that mean a fault. None for a source that speaks only of changes."""
+    """Seconds of silence that mean a fault. None for a source that reports only changes."""
     from_rig: bool = False
     pc: str = ""
     keying: Keying = "told"
     number: str = "1"
     """Which of the logger's radios has the transmit focus."""
     logs_elsewhere: bool = False
-    """The logger could still log a QSO on a band that this radio has left."""
+    """Whether the logger could still log a QSO on a band that this radio has left."""
     may_freeze: bool = False
-    """Its source goes on giving the last frequency when it has lost the radio."""
+    """Whether the source goes on reporting the last frequency after it has lost the radio."""
     mode: str = ""
     other_frequency: int | None = None
     other_mode: str = ""
-    """These two are of the logger's radio that does not have the transmit focus."""
+    """`other_frequency` and `other_mode` describe the logger's radio that does not have the transmit focus.
+    """
     transmitter: int | None = None
     """The signal that the logger says this radio is, as a Cabrillo transmitter id."""
 
@@ -78,9 +79,9 @@ class Typed:
     pc: str = ""
     transmitter: int | None = None
     frequency: int | None = None
-    """Where the call was heard. Without it, the call stands for the whole band."""
+    """The frequency on which the call was heard. If it is None, the call applies to the whole band."""
     radio: str = ""
-    """Which of the logger's radios it was typed for."""
+    """The number of the logger's radio for which the call was typed."""
 
 
 @dataclass(frozen=True)

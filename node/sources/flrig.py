@@ -1,4 +1,4 @@
-"""flrig, over XML-RPC."""
+"""Reads the radio's state from flrig, over XML-RPC."""
 
 import asyncio
 import http.client
@@ -25,12 +25,14 @@ class Flrig(PolledRig):
 
     def _poll(self) -> tuple[int, bool]:
         address = self.address
-        if address.host == "localhost":  # flrig has no IPv6, and Windows takes two seconds to say so
+        # Use IPv4 directly. flrig does not listen on IPv6, and Windows takes two seconds to find that out.
+        if address.host == "localhost":
             address = address._replace(host=LOOPBACK)
         try:
             with xmlrpc.client.ServerProxy(f"http://{address}", _Transport()) as flrig:
                 rig = flrig.rig
-                if not rig.get_xcvr():  # it would go on to report 14070 kHz
+                # Without a radio, flrig would report a frequency of 14070 kHz.
+                if not rig.get_xcvr():
                     raise RigError("it is offline")
                 if rig.get_split() in (1, "1"):
                     frequency = rig.get_vfoA() if rig.get_AB() == "B" else rig.get_vfoB()
@@ -39,5 +41,6 @@ class Flrig(PolledRig):
                 return hertz(frequency), rig.get_ptt() in (1, "1")
         except (OSError, RigError):
             raise
-        except Exception as error:  # the HTTP, XML and XML-RPC layers each have errors of their own
+        except Exception as error:
+            # The HTTP, XML and XML-RPC layers each raise their own kinds of error.
             raise RigError(f"its answer is not flrig's ({type(error).__name__})") from None

@@ -46,7 +46,7 @@ class Heard:
     program: str = ""
     """The program that sent the datagram, if it says."""
     name: str = ""
-    """The sender's name, if the datagram gives the same one as the sender's radio reports do."""
+    """The sender's name, if this datagram uses the same name as the sender's radio reports."""
     other_name: str = ""
     """The name that the datagram gives instead. Not1MM signs its QSOs with its PC's host name."""
     announcement: Announcement | None = None

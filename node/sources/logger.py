@@ -1,4 +1,4 @@
-"""How a logger's module declares itself. The commands, the settings and the advice are built from this."""
+"""The description that each logger's module provides. The commands, settings and help are built from it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ class Logger:
 
     source: type[UdpSource]
     programs: str
-    """Their names, as they would stand in a sentence."""
+    """The names of the programs, written as they would appear in a sentence."""
     help: str
     """The help text of the option."""
     usual_addresses: tuple[str, ...]
@@ -25,7 +25,7 @@ class Logger:
     set_up: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """For each program, the lines that say how to make it send to `{address}`."""
     can_be_watched: bool = True
-    """One PC can hear all the positions, because each datagram says which position sent it."""
+    """Whether one PC can listen to all the positions, because each datagram says which position sent it."""
 
     @property
     def option(self) -> str:

@@ -1,4 +1,4 @@
-"""Which of the loggers on a network is this position's."""
+"""Decides which of the loggers on a network belongs to this position."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,9 +11,9 @@ _is_this_pc = lru_cache(maxsize=256)(is_this_pc)
 @dataclass(frozen=True)
 class Ownership:
     name: str | None
-    """The logger's name for this PC, as far as we know it. None takes every logger, as watch mode does."""
+    """The logger's name for this PC, as far as it is known. None accepts every logger, as watch mode does."""
     certain: bool = False
-    """The user gave that name, so a logger with another is somebody else's even on this PC."""
+    """Whether the user gave the name. If so, a logger with another name is not ours even on this PC."""
 
     def is_named(self, pc: str) -> bool:
         return self.name is None or pc.casefold() == self.name.casefold()

@@ -1,4 +1,4 @@
-"""The common half of sources that ask a rig control program for the radio's state."""
+"""The base class of the sources that poll a rig control program for the radio's state."""
 
 import asyncio
 import math
@@ -27,14 +27,14 @@ class PolledRig(Source):
         self.address = address
 
     async def poll(self) -> tuple[int, bool | None]:
-        """The transmit frequency, and whether it is keyed if the radio says.
+        """Return the transmit frequency, and whether the radio is keyed (None if it does not say).
 
-        Raises `RigError`, or `OSError` without an answer.
+        Raises `RigError` if the program cannot read the radio, and `OSError` if the program does not answer.
         """
         raise NotImplementedError
 
     def hang_up(self) -> None:
-        """Forget the connection, on which a late answer could be taken for the next one."""
+        """Drop the connection, so that a late answer cannot be mistaken for the next one."""
 
     async def run(self, emit: Emit) -> None:
         last = None

@@ -16,7 +16,7 @@ _SPLIT_EVERY = 10.0
 class _Split(NamedTuple):
     frequency: int
     band: str | None
-    """The one that the radio received on when it was asked."""
+    """The band on which the radio was receiving when the split frequency was read."""
     due: float
 
 
@@ -30,7 +30,8 @@ class Rigctld(PolledRig):
         if self._streams is None:
             self._streams = await connect(self.address)
             self._vfo = ""
-            if (await self._ask("\\chk_vfo")).split()[-1:] == ["1"]:  # older ones say CHKVFO 1
+            # Older versions of rigctld answer "CHKVFO 1", so only the last word is compared.
+            if (await self._ask("\\chk_vfo")).split()[-1:] == ["1"]:
                 self._vfo = " currVFO"
         split = await self._ask("s", lines=2)
         if split.startswith("RPRT") and split not in _UNSUPPORTED:
@@ -44,7 +45,10 @@ class Rigctld(PolledRig):
         return self._split.frequency if self._split else frequency, keyed
 
     async def _read_split(self, band: str | None) -> None:
-        """An older Icom switches its VFO to answer, so it is asked seldom, and never while it is keyed."""
+        """Read the split transmit frequency if the band has changed or a new reading is due.
+
+        An older Icom switches its VFO to answer, so the radio is asked seldom, and never while it is keyed.
+        """
         known = self._split
         now = time.monotonic()
         is_new = known is None or known.band != band
@@ -60,7 +64,7 @@ class Rigctld(PolledRig):
         return hertz(answer)
 
     async def _ask(self, command: str, lines: int = 1) -> str:
-        """The first line of the answer. An error takes the place of all of its lines."""
+        """Send a command and return the first line of its answer. An error is always a single line."""
         assert self._streams
         reader, writer = self._streams
         writer.write(f"{command}{self._vfo}\n".encode())

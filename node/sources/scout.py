@@ -14,7 +14,10 @@ class Scout(Source):
     def __init__(
         self, source: UdpSource, programs: str, on_found: Callable[[], None], patience: float | None
     ) -> None:
-        """The source is open. After `patience` seconds without a word, its port is left to other programs."""
+        """`source` must already be open.
+
+        If no logger is heard within `patience` seconds, the port is closed so that other programs can use it.
+        """
         self._source = source
         self._what = programs
         self._on_found = on_found

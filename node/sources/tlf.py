@@ -20,7 +20,7 @@ from node.sources.udp import MalformedError, UdpSource
 
 _FRAME = re.compile(r"([A-H])([0-9:])(.*)", re.DOTALL)
 _SPOT_FRAME = re.compile(rb"[A-H][23]")
-"""A line from the cluster, or the operator's own spot."""
+"""Matches a datagram with a line from the cluster, or with the operator's own spot."""
 _QSO = "1"
 _FREQUENCY = "5"
 _COLUMNS = {
@@ -74,7 +74,10 @@ class TlfSource(UdpSource):
 
 
 def _logged(name: str, line: str, relayed: bool) -> Logged:
-    """TLF has no IDs, and its numbers repeat across nodes, so the key needs the minute and the call too."""
+    """Read a QSO from a line of TLF's log.
+
+    TLF has no IDs, and its QSO numbers repeat across nodes, so the key also has the minute and the call.
+    """
     text = line.partition("\0")[0]
     values = {column: text[span].strip().upper() for column, span in _COLUMNS.items()}
     call = tidy_call(values["call"])

@@ -1,4 +1,4 @@
-"""The listening half of every source that is sent datagrams."""
+"""The base class of the sources that receive UDP datagrams."""
 
 import asyncio
 import ipaddress
@@ -20,7 +20,10 @@ from system.ports import bind_alone, bind_shared
 
 MULTICAST_INTERFACES = (LOOPBACK, "0.0.0.0")
 _BUFFER = 8 * 2**20
-"""Asked of the system, and kept here too, to hold a burst such as a logger resending its whole log."""
+"""The size in bytes of both the socket's receive buffer and our own queue.
+
+It must hold a burst, such as a logger resending its whole log.
+"""
 _OVERHEAD = 200
 _AT_A_TIME = 5
 MOST_SENDERS = 256
@@ -39,7 +42,7 @@ class MalformedError(Exception):
 class UdpSource(Source):
     flag = ""
     hears_broadcasts = False
-    """Its logger broadcasts to a port on which the logger itself listens."""
+    """Whether the logger broadcasts to a port on which the logger itself also listens."""
 
     def __init__(self, address: Address, ownership: Ownership) -> None:
         self.address = address
@@ -60,7 +63,10 @@ class UdpSource(Source):
         raise NotImplementedError
 
     def spots_in(self, datagram: bytes) -> list[Spot] | None:
-        """The spots in a datagram that is about spots, and None for any other. It must be quick for those others."""
+        """Return the spots in a datagram, or None if the datagram is not about spots.
+
+        This is called for every datagram, so it must reject the other kinds quickly.
+        """
         return None
 
     def hear_within_limits(self, datagram: bytes, sender: Address) -> Heard:
@@ -87,7 +93,10 @@ class UdpSource(Source):
             yield Notice(f'heard the logger "{pc}"; if that is this position\'s, add --logger-name "{pc}"')
 
     def open(self) -> None:
-        """A port is shared only for broadcast and multicast. Any other datagram reaches just one listener."""
+        """Bind the socket.
+
+        The port is shared only for broadcast and multicast, because other datagrams reach just one listener.
+        """
         group = _multicast_group(self.address.host)
         self.socket = socket.socket(self.address.family, socket.SOCK_DGRAM)
         try:
@@ -145,7 +154,7 @@ class UdpSource(Source):
             self.socket.close()
 
     def _on_readable(self, receiver: Receiver, arrived: asyncio.Event) -> None:
-        """The first is passed on before looking for more, since a gate may be waiting on it."""
+        """Pass on the first datagram before reading any more, because a gate may be waiting for it."""
         self._receive()
         self._pass_on(receiver, 1)
         self._drain()

@@ -57,7 +57,10 @@ class WinTestSource(UdpSource):
         return Heard(list(self._events(kind, fields)), program="Win-Test", name=fields[0])
 
     def spots_in(self, datagram: bytes) -> list[Spot] | None:
-        """The cluster's text is the third field. It is longer than any other, and so is read here."""
+        """Read the spots in a cluster message.
+
+        The cluster's text is the third field. It is parsed here because `_unframe` would cut it short.
+        """
         if not datagram.startswith(b"RCVDPKT:"):
             return None
         fields = _FIELD.findall(datagram.partition(b":")[2][:2000].decode("latin-1"))
@@ -65,7 +68,7 @@ class WinTestSource(UdpSource):
         return spots_in_text(_ESCAPE.sub(_unescape, text))
 
     def _summary(self, fields: list[str]) -> Heard:
-        """The master sends its score in several messages: the station, the columns, and then each row."""
+        """Read one part of the master's score, which comes as several messages: station, columns and rows."""
         name, _, _, part, *values = fields
         announcement = None
         count = None
@@ -92,7 +95,10 @@ class WinTestSource(UdpSource):
         )
 
     def _total_in(self, cells: list[str]) -> int | None:
-        """The number of QSOs in the last row. The number in a band's row is kept until then."""
+        """Read one row of the summary. Return the number of QSOs if it is the TOTAL row.
+
+        The count in a band's row is stored until the total arrives.
+        """
         row = dict(zip(self._summary_columns, cells, strict=False))
         if _QSO_COLUMN not in row:
             return None
@@ -116,7 +122,8 @@ class WinTestSource(UdpSource):
                 keying="unknown",
                 mode=_MODES.get(_number(fields[4]), ""),
             )
-        elif kind == "ADDQSO":  # one with an addressee is an old QSO, sent again
+        elif kind == "ADDQSO":
+            # An ADDQSO that has an addressee is an old QSO that is being sent again.
             yield _logged(pc, fields[3:6], fields[10:], edited=False, recovered=bool(fields[1]))
         else:
             yield _logged(pc, fields[8:11], fields[14:], edited=True, recovered=False)
@@ -148,7 +155,7 @@ def _number(field: str) -> int:
 
 
 def _logged(pc: str, when: list[str], rest: list[str], edited: bool, recovered: bool) -> Logged:
-    """`when` is the time, frequency and mode; `rest` begins with the QSO's number."""
+    """Build the event for a QSO. `when` has its time, frequency and mode. `rest` begins with its number."""
     time, frequency, mode = map(_number, when)
     call = tidy_call(rest[2])
     cut = 2 if mode == 1 else 3

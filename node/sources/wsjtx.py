@@ -1,4 +1,7 @@
-"""WSJT-X, JTDX and MSHV. Without a permit they are sent Halt Tx, which they obey if set to accept requests."""
+"""Listens to WSJT-X, JTDX and MSHV.
+
+Without a permit these programs are sent Halt Tx, which they obey if they are set to accept UDP requests.
+"""
 
 import math
 import time
@@ -23,14 +26,14 @@ from node.sources.ownership import Ownership
 from node.sources.udp import MalformedError, UdpSource
 
 _STALE_AFTER = 45.0
-"""Three heartbeats."""
+"""Seconds. This is the time of three heartbeats."""
 _HALT_EVERY = 0.25
 _MOST_PROGRAMS = 8
 
 
 @dataclass
 class _Program:
-    """One running copy, known by its Id."""
+    """One running instance of a program, identified by the Id in its messages."""
 
     name: str
     id: bytes
@@ -54,14 +57,15 @@ class WsjtxSource(UdpSource):
         super().__init__(address, ownership)
         self._programs: dict[tuple[str, bytes], _Program] = {}
         self._followed: _Program | None = None
-        """The position is where this one is: the one that transmits, or did last."""
+        """The program whose frequency the position follows: the one that is transmitting, or last did."""
         self._logged: deque[str] = deque(maxlen=100)
 
     def hear(self, datagram: bytes, sender: Address) -> Heard:
         return Heard(list(self._events(datagram, sender)))
 
     def _events(self, datagram: bytes, sender: Address) -> Iterator[Event]:
-        if datagram.startswith(b"<"):  # the secondary output is bare ADIF
+        # The program's secondary UDP output is plain ADIF.
+        if datagram.startswith(b"<"):
             if self.ownership.owns("", sender.host):
                 yield from self._from_adif(datagram)
             return
@@ -81,7 +85,8 @@ class WsjtxSource(UdpSource):
             yield from self._status(program, fields)
         elif fields.kind == wire.HEARTBEAT and program.radio:
             yield from self._follow(program)
-        elif fields.kind == wire.HEARTBEAT:  # a status is sent only on a change, or when asked for
+        elif fields.kind == wire.HEARTBEAT:
+            # Ask for the status, which the program otherwise sends only when something changes.
             self._send(program, wire.REPLAY)
         elif fields.kind == wire.CLOSE and self._followed is None:
             self._followed = next((each for each in self._programs.values() if each.radio), None)
@@ -92,7 +97,11 @@ class WsjtxSource(UdpSource):
             yield from self._from_adif(fields.raw())
 
     def advise(self, advice: Advice, brief: Brief) -> None:
-        """Halt Tx does not latch. A partner is given a moment, since only keying gets it the permit."""
+        """Send Halt Tx to each program that may not transmit.
+
+        Halt Tx does not latch, so it is repeated. A program that may be about to get the permit is left keyed
+        for a moment, because only keying asks a partner for the permit.
+        """
         self._forget_the_silent()
         now = time.monotonic()
         for program in self._programs.values():
@@ -136,7 +145,8 @@ class WsjtxSource(UdpSource):
         armed, keyed, _decoding, _rx_offset, offset = (fields.number(code) for code in "???II")
         _own_call, _own_grid, grid = (fields.text() for _ in range(3))
         message = ""
-        with suppress(MalformedError):  # forks differ from here on
+        # The forks of WSJT-X differ in the remaining fields.
+        with suppress(MalformedError):
             fields.number("?"), fields.text(), [fields.number(code) for code in "?BII"], fields.text()
             message = fields.text()
         if keyed and not program.keyed:
@@ -195,7 +205,10 @@ class WsjtxSource(UdpSource):
             yield from self._once(qso)
 
     def _once(self, qso: Qso) -> Iterator[Event]:
-        """Each QSO is announced in two or three forms."""
+        """Emit a QSO unless it has been emitted already.
+
+        The programs announce each QSO in two or three forms.
+        """
         key = f"wsjtx-{qso.time}-{qso.call}-{band_of(qso.frequency)}"
         if key not in self._logged:
             self._logged.append(key)

@@ -46,7 +46,7 @@ class Fields:
         return self.raw().decode(errors="replace").strip().upper()[:MAX_FIELD_LENGTH]
 
     def time(self) -> int | None:
-        """JTDX marks UTC as local time, so only a stated offset is applied."""
+        """Read a date and time. JTDX marks UTC as local time, so only an explicit offset is applied."""
         day = self.number("q")
         milliseconds = self.number("I")
         spec = self.number("B")

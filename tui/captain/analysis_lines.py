@@ -1,4 +1,4 @@
-"""The log over time, and its multipliers, as lines."""
+"""Formats the timeline, the hourly rates and the multipliers as lines of text."""
 
 import math
 from itertools import groupby
@@ -14,7 +14,10 @@ _STYLES = ("bold $text-success", "bold $text-primary")
 
 
 def timeline(analysis: Analysis, status: Status, width: int, span: int | None) -> list[Line]:
-    """One row a band. It ends now, and covers `span` seconds or else the whole contest so far."""
+    """Draw a timeline with one row for each band.
+
+    It ends now, and covers `span` seconds, or the whole contest so far if `span` is None.
+    """
     end = min(max(analysis.time, status.starts.timestamp()), status.ends.timestamp() - 1)
     columns = max(10, width - 5)
     step = max(1, math.ceil((span or end - status.starts.timestamp() + 60) / columns / 60)) * 60
@@ -90,7 +93,7 @@ def multipliers(analysis: Analysis, status: Status, band: str, width: int) -> li
 
 
 def _grid(kind: Multipliers, bands: list[str], width: int) -> list[Line]:
-    """A row for each band, in which what is missing stands out by its name."""
+    """Draw a row for each band, with a square for each worked multiplier and the name of each missing one."""
     column = max(map(len, kind.possible)) + 1
     across = max(10, (width - 6) // column // 10 * 10)
     lines = list[Line]()

@@ -1,4 +1,4 @@
-"""The captain's screen. With any other invite it can only look."""
+"""The captain's screen. It is read-only when it is opened with any invite but the captain's."""
 
 import asyncio
 from typing import ClassVar
@@ -95,7 +95,10 @@ class CaptainApp(StationApp):
             self.ring_for([*alarms, "link lost"] if stale else alarms)
 
     def _banner_lines(self) -> list[Line]:
-        """Stale data, or else the missing positions, or else the worst conflict where the view does not show it."""
+        """Return the banner for the most urgent problem.
+
+        Stale data comes first, then missing positions, then the worst conflict unless the view shows it.
+        """
         client = self.client
         status = client.status
         age = client.stale_for
@@ -112,7 +115,7 @@ class CaptainApp(StationApp):
         return [] if isinstance(self._view, LiveView) else live_lines.pressing(status)[:1]
 
     def _offer(self, order: str) -> list[Line]:
-        """How to give an order, for a screen that may give it."""
+        """Return a line that says how to give an order, or nothing if this screen is read-only."""
         if self.client.invite.user != CAPTAIN:
             return []
         return [[(" " + _('Press o, and choose "{order}".', order=order), "bold")]]

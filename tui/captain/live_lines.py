@@ -1,4 +1,4 @@
-"""The status as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
+"""Formats the status as lines: heading, band board, signals, conflicts, violations, QSOs and score."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ from tui.lines import (
 
 _STYLES = {"GO": GO, "TX": GO, "READY": GO, "NO-MULT": HEED, "LOST": HEED, "WAIT": STOP, "TX!!": STOP}
 _FEW_POSITIONS = 6
-"""With more, the board has no room to give a caution a line of its own."""
+"""With more positions than this, the board has no room to give a caution a line of its own."""
 
 
 def heading(status: Status) -> Line:
@@ -44,7 +44,10 @@ def heading(status: Status) -> Line:
 
 
 def board(status: Status, width: int) -> list[Line]:
-    """A reason that does not fit beside the bands goes on a line of its own, so that it is not cut short."""
+    """Draw the band board, with a row for each position.
+
+    A reason that does not fit beside the bands goes on a line of its own, so that it is not cut short.
+    """
     bands = [band.band for band in status.bands]
     names = min(16, max((len(position.title) for position in status.positions), default=0))
     signals = max((len(wording.signal_name(signal.name)) for signal in status.named_signals), default=0)
@@ -85,7 +88,7 @@ def _site_note(position: PositionStatus, status: Status) -> str:
 
 
 def _state(position: PositionStatus) -> Span:
-    """Five columns wide. NO-MULT is spelled out beside it."""
+    """Return a position's state in five columns. NO-MULT is shortened here, and spelled out in the reason."""
     word = wording.board_word(position)
     return f"{word.replace('NO-MULT', 'NO-M'):^5}", _STYLES[word]
 
@@ -120,7 +123,7 @@ def checklist(status: Status) -> list[Line]:
 
 
 def desk(position: PositionStatus, status: Status) -> list[Line]:
-    """What that operator sees."""
+    """Draw a small copy of what the position's operator sees."""
     left = countdown((position.until - status.time).total_seconds()) if position.until else ""
     words: Line = [
         (f" {_('{name} sees:', name=position.title)} ", "bold"),
@@ -155,7 +158,7 @@ def _conflict(each: wording.Conflict) -> Line:
 
 
 def pressing(status: Status) -> list[Line]:
-    """What nobody has acknowledged."""
+    """Return a line for each conflict that nobody has acknowledged, apart from notices."""
     return [_conflict(each) for each in wording.conflicts(status) if each.label not in ("notice", "seen")]
 
 
@@ -195,8 +198,14 @@ LOG_HEADING: Line = [(" time      band call       exch.   sig. who      points, 
 
 
 def log_row(logged: LoggedQso, selected: bool) -> Line:
-    when = f"{'>' if selected else ' '}{logged.time:%a %H:%M} {cell(logged.band or '-', 4)}{cell(logged.call, 10)}"
-    who = f"{cell(logged.exchange, 7)}{cell(wording.signal_name(logged.signal or ''), 4)}{cell(logged.operator or logged.position, 7)}"
+    when = (
+        f"{'>' if selected else ' '}{logged.time:%a %H:%M} "
+        f"{cell(logged.band or '-', 4)}{cell(logged.call, 10)}"
+    )
+    who = (
+        f"{cell(logged.exchange, 7)}{cell(wording.signal_name(logged.signal or ''), 4)}"
+        f"{cell(logged.operator or logged.position, 7)}"
+    )
     cost = f" -{logged.cost:,}" if logged.cost else ""
     return [(when + who, "reverse" if selected else ""), " ", qso_remark(logged, True), cost]
 

@@ -14,9 +14,9 @@ from tui.lines import Lines, rows_for, span
 
 _DESK_ROWS = 4
 _OTHER_ROWS = 5
-"""The second is for the signals' title and the conflicts, which the board may never push out."""
+"""The rows kept for the signals' title and the conflicts, which the board must never push out."""
 _ROWS_KEPT_BELOW = 3
-"""The advice about spots leaves so many rows for the violations and the recent QSOs."""
+"""The rows that the spotted multipliers must leave for the violations and the recent QSOs."""
 
 
 class LiveView(View):

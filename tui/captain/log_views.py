@@ -187,7 +187,10 @@ def _details(qso: LoggedQso) -> list[Line]:
             ],
             [qso.violation.remedy],
         ]
-    where = f"{qso.frequency / 1000:.1f} kHz, by {qso.operator or 'an unnamed operator'} at {qso.position or 'an unknown position'}"
+    where = (
+        f"{qso.frequency / 1000:.1f} kHz, "
+        f"by {qso.operator or 'an unnamed operator'} at {qso.position or 'an unknown position'}"
+    )
     return [
         [(f"{qso.call} ", "bold"), f"{qso.exchange}, {qso.time:%Y-%m-%d %H:%M:%S}, {where}"],
         ["Worth: ", live_lines.qso_remark(structs.replace(qso, warnings=()), True)],

@@ -25,7 +25,7 @@ async def ask_for_order(app: StationApp, status: Status) -> None:
     orders |= {"hand-over": wording.hand_over_label(status)} if status.spare else {}
     about_loggers = logger_orders.offered(status)
     if not status.has_words:
-        # A spare that hears no leader obeys only these.
+        # A spare that cannot hear the leader obeys only these two orders.
         orders = {action: label for action, label in orders.items() if action in ("stop", "hand-over")}
         about_loggers = {}
     action = await app.push_screen_wait(Choose(_("Which order?"), orders | about_loggers))
@@ -117,7 +117,7 @@ async def ask_to_acknowledge(app: StationApp, status: Status) -> None:
     choices = {each.key: _choice(each) for each in grave}
     if len(choices) > 1:
         choices[_ALL] = _("Every alarm and violation so far")
-    # A stop needs no acknowledgement, but one turns its line grey.
+    # A stop needs no acknowledgement, but acknowledging it turns its line grey.
     stops = [alert for alert in status.alerts if alert.kind == "stopped" and not alert.acknowledged]
     choices |= {alert.id: wording.alert_message(alert, status) for alert in stops}
     choices |= {each.key: _choice(each) for each in waiting if each not in grave}

@@ -1,4 +1,4 @@
-"""One of the captain's views."""
+"""The base class of the views on the captain's screen."""
 
 import asyncio
 from contextlib import suppress
@@ -20,7 +20,7 @@ class View(Vertical):
         self._wanted = asyncio.Event()
 
     def show(self, status: Status) -> None:
-        """Draw it. Called only while it is the view in front."""
+        """Draw the view. This is called only while the view is in front."""
 
     async def fetch(self) -> None:
         """Ask the coordinator for whatever the status does not hold."""
@@ -38,7 +38,8 @@ class View(Vertical):
     async def keep_fetching(self) -> None:
         while True:
             self._wanted.clear()
-            with suppress(InputError):  # the screen as a whole says when it is stale
+            # A failed request is ignored here, because the screen's banner says when the data is stale.
+            with suppress(InputError):
                 await self.fetch()
                 self.redraw()
             with suppress(TimeoutError):

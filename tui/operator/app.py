@@ -27,7 +27,7 @@ from tui.operator.view import LocalPosition, PositionView
 from tui.station_app import StationApp
 
 _FIXED_ROWS = 3
-"""The heading, the call's box and the keys."""
+"""The rows taken by the heading, the box for a call and the row of keys."""
 
 
 class _CallBox(Input):
@@ -67,10 +67,10 @@ class OperatorApp(StationApp):
         self._call.cursor_blink = False
         self._ask_again = asyncio.Event()
         self._waiting: tuple[str | None, float] | None = None
-        """The band of the present wait, and its start."""
+        """The band of the present wait, and the time when the wait began."""
         self._passed_on = ""
         self._typed_on = 0
-        """The call in the box that the node has been told of, and the frequency then."""
+        """`_passed_on` is the typed call that was given to the node. `_typed_on` is the frequency then."""
 
     def compose(self) -> ComposeResult:
         boxes = self._boxes
@@ -104,7 +104,7 @@ class OperatorApp(StationApp):
             self.show()
 
     def on_input_changed(self) -> None:
-        """As in a logger, a call counts as typed once a space follows it."""
+        """Pass the typed call to the node. As in a logger, a call counts once a space follows it."""
         self._ask_again.set()
         call, space, rest = self._call.value.upper().lstrip().partition(" ")
         if space or self._passed_on:
@@ -141,7 +141,10 @@ class OperatorApp(StationApp):
 
     @property
     def _standing(self) -> object:
-        """Once this changes, an earlier "now" for another band may no longer be true."""
+        """The position's state on which the outlooks depend.
+
+        Once it changes, an earlier answer that another band is open "now" may no longer be true.
+        """
         view = self._position.view
         return view.signal, view.band, view.state, view.until
 
@@ -178,14 +181,18 @@ class OperatorApp(StationApp):
         # The spots come last, so that a small window loses them and nothing else.
         wanted = wanted_lines.for_operator(view.name, status, self.size.width) if status and not stale else []
         boxes["state"].show([*urgent, *remarks, *wanted])
-        troubles = lines.troubles(view, status)  # also while stale, so that none rings again afterwards
+        # The troubles are kept even while the status is stale, so that none rings again afterwards.
+        troubles = lines.troubles(view, status)
         lost = ["link lost"] if stale and status is not None else []
         stake = [view.caution] if wording.is_grave(view.caution_kinds) else []
         boxes["caution"].set_class(bool(stake), "-grave")
         self.ring_for([*lost, *stake, *(key for key, (level, _text) in troubles.items() if level == "alarm")])
 
     def _ring_if_wait_is_over(self, view: PositionView) -> None:
-        """Not for one that the operator ended by tuning away, nor for a partner's over."""
+        """Ring the bell when a long wait ends.
+
+        It does not ring if the operator has tuned away, or was only waiting for a partner's transmission.
+        """
         now = time.monotonic()
         if self._waiting and self._waiting[0] != view.band:
             self._waiting = None
@@ -212,7 +219,7 @@ class OperatorApp(StationApp):
 
     @work(exclusive=True, group="dialogs")
     async def action_release(self) -> None:
-        """The screen offers this key for one missing position at a time."""
+        """Release the first missing position, which is the only one for which the screen offers this key."""
         status = self.client.status
         is_current = self.client.stale_for is None
         if status and is_current and (missing := wording.missing(status)):

@@ -1,4 +1,4 @@
-"""The operator's screen as lines."""
+"""Formats the parts of the operator's screen as lines."""
 
 from broker import wording
 from broker.status import BandOutlook, Status
@@ -55,7 +55,7 @@ def bands(
 
 
 def urgent(view: PositionView, status: Status | None, stale: bool) -> list[Line]:
-    """What must be read in full, even if the bands have to make room."""
+    """Return the warnings that must be shown in full, even if the table of bands has to be hidden."""
     lost = _("STALE: no link to the captain's PC. QSOs to send: {count}", count=view.backlog)
     lines: list[Line] = [[(f" {lost} ", STOP)]] if stale else []
     lines += _missing(status) if status and not stale else []
@@ -68,7 +68,7 @@ def urgent(view: PositionView, status: Status | None, stale: bool) -> list[Line]
 
 
 def _missing(status: Status) -> list[Line]:
-    """The first missing position, with the key that releases it. The reason for a wait names them all."""
+    """Show the first missing position and the key that releases it. The reason for a wait names the rest."""
     lines: list[Line] = []
     for each in wording.missing(status)[:1]:
         lines.append([(each.warning, BAD)])
@@ -97,7 +97,8 @@ def remarks(
         lines += (
             [
                 [
-                    f"{wording.signal_name(signal.name)}: {wording.clock_reading(signal, status, moment(now)).text}"
+                    f"{wording.signal_name(signal.name)}: "
+                    f"{wording.clock_reading(signal, status, moment(now)).text}"
                 ]
             ]
             if signal
@@ -113,7 +114,7 @@ def remarks(
 
 
 def troubles(view: PositionView, status: Status | None) -> dict[object, tuple[str, str]]:
-    """Its node's own fault first."""
+    """Return the level and the text of each problem at this position, with the node's own fault first."""
     own: dict[object, tuple[str, str]] = {"own fault": ("alarm", view.fault)} if view.fault else {}
     others = wording.troubles(view.name, status) if status else {}
     return own | {key: each for key, each in others.items() if not (view.fault and view.fault in each[1])}

@@ -1,4 +1,4 @@
-"""What the operator's screen knows of its own node, and may ask of it. None of it needs the link."""
+"""The interface between the operator's screen and its own node. It works without the coordinator."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class PositionView:
     caution: Sentence | str | None
     caution_kinds: tuple[str, ...]
     is_brief: bool
-    """If it is a wait, it is one for an answer or for a partner's over."""
+    """Whether a wait is only for the coordinator's answer or for the end of a partner's transmission."""
     reason: Sentence | str
     until: float | None
     backlog: int

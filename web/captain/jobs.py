@@ -1,7 +1,7 @@
 """Runs the captain's jobs on the station's folder.
 
-A job reads whole logs and writes station.toml. It runs in a process of its own, so that it never delays a page
-and its memory is given back. The process reads one JSON object, and prints one as its last line.
+A job reads whole logs and writes station.toml. It runs in a process of its own, so that it never delays a
+page and its memory is given back. The process reads one JSON object, and prints one as its last line.
 """
 
 import asyncio
@@ -34,7 +34,7 @@ class Jobs:
         self.earlier_log = self._read_earlier_log()
 
     async def run(self, job: str, values: dict[str, str]) -> dict[str, Any]:
-        """The job's result. Raises `InputError` with the reason if the job cannot be done."""
+        """Run a job and return its result. Raises `InputError` with the reason if the job cannot be done."""
         async with self._one_at_a_time:
             result = await asyncio.to_thread(self._run, job, values)
         self.earlier_log = self._read_earlier_log()
@@ -43,12 +43,15 @@ class Jobs:
         return result
 
     def uploaded(self, name: str) -> Path:
-        """Where an upload with this name is kept. The name cannot lead out of that folder, or to a device."""
+        """Return the path at which to keep an upload.
+
+        The name is cleaned so that it cannot lead to another folder or to a device.
+        """
         last_part = re.split(r"[\\/]", name)[-1]
         return self._folder / _UPLOADS / ("file-" + re.sub(r"[^\w.-]", "_", last_part)[-60:])
 
     async def receive(self, request: web.Request) -> str:
-        """Keep the file that a form has sent, and return its name. Raises `InputError` if it cannot be kept."""
+        """Store the file that a form has sent, and return its name. Raises `InputError` if that fails."""
         try:
             part = await (await request.multipart()).next()
             if not isinstance(part, BodyPartReader) or not part.filename:
@@ -85,7 +88,7 @@ class Jobs:
         return {"error": f"That failed because of a fault in multiop: {last_line.decode(errors='replace')}"}
 
     def _read_earlier_log(self) -> EarlierLog | None:
-        """It only adds to a chart, so a damaged file is as good as none."""
+        """Read the earlier log for comparison. It only adds to a chart, so a damaged file is ignored."""
         with suppress(OSError, msgspec.DecodeError):
             return msgspec.json.decode((self._folder / EARLIER_LOG).read_bytes(), type=EarlierLog)
         return None

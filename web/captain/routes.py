@@ -144,7 +144,7 @@ class CaptainPage:
         result: dict[str, Any] | None = None,
         typed: dict[str, str] | None = None,
     ) -> web.Response:
-        """`typed` is what a form that was refused had in it, so that nobody must type it again."""
+        """Render a view. `typed` has the values of a refused form, so that nobody must type them again."""
         kept = {name: request.query[name] for name in ("key", "lang") if name in request.query}
 
         def link(view: str) -> str:
@@ -176,11 +176,12 @@ class CaptainPage:
             )
 
     async def _facts_for(self, view: str, request: web.Request) -> dict[str, Any]:
-        """The values that a view's template needs. The live view needs none, because its script fetches them."""
+        """Return the values for a view's template. The live view's script fetches its own."""
         if view == "live":
             return {}
         client = self._feed.client
-        # The last bulletin can be a second old, and these two views are loaded to see what has just happened.
+        # The last published status can be a second old. These two views are loaded to see what has just
+        # happened, so they ask for a fresh one.
         status = await client.full_status() if view in ("positions", "rehearsal") else client.status
         if status is None:
             raise InputError("The station has not answered yet.")
@@ -198,7 +199,10 @@ class CaptainPage:
         return facts
 
     async def _finished(self) -> dict[str, Any]:
-        """A log that cannot be written yet is shown with the reason, beside the forms that can mend it."""
+        """Write the Cabrillo log for the Finish view.
+
+        If that fails, return the reason, so that it is shown beside the forms that can put it right.
+        """
         try:
             return await self._jobs.run("write", {"form": "cabrillo"})
         except InputError as error:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 _POLICY = (
     "default-src 'self'",
-    # A page cannot name the spare's address here, because it may be opened before the spare is set up.
+    # The policy cannot name the spare's address, because a page may be opened before the spare is set up.
     "connect-src 'self' http: ws:",
     "form-action 'self' http:",
     "img-src 'self' data:",
@@ -20,7 +20,7 @@ HEADERS = {
 
 _FOLDER = Path(__file__).parent / "static"
 _TYPES = {".css": "text/css", ".js": "text/javascript"}
-"""Python would ask the Windows registry for these, and that is often wrong."""
+"""The MIME types. Python's `mimetypes` would ask the Windows registry, which is often wrong."""
 
 
 def asset(name: str) -> tuple[bytes, str] | None:

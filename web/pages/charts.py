@@ -20,12 +20,12 @@ class EarlierLog(Struct, frozen=True):
     format: Literal[1]
     title: str
     qsos: list[int]
-    """In each hour, from the start of its contest."""
+    """The number of QSOs in each hour, from the start of that log's contest."""
 
 
 @dataclass(frozen=True)
 class Bar:
-    """One hour. Each height is in hundredths of the chart."""
+    """The bars for one hour. Each height is a percentage of the chart's height."""
 
     height: int
     earlier_height: int

@@ -1,4 +1,7 @@
-"""Fills the templates. Jinja escapes every value. Each block of a live page's template is one piece of that page."""
+"""Renders the Jinja templates, with every value escaped.
+
+Each block in the template of a live page is one piece of that page, and is updated separately.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -25,7 +28,10 @@ from web.pages.charts import EarlierLog, hour_chart, latest_hours
 
 STALE = "stale"
 NO_PICTURE = VIEWER
-"""The feed of a view that is not live, and only needs to know which PC is in charge. No position has this name."""
+"""The feed name for a view that is not live, and only needs to know which PC is in charge.
+
+No position can have this name.
+"""
 UPLOAD_LIMIT = 50_000_000
 TOO_LARGE = f"This file is larger than {UPLOAD_LIMIT // 10**6} MB. Export only this contest from the logger."
 _PARTNERS_CALL = ("partner-transmitting", "partner-keyed-first", "partner-making-room")
@@ -39,13 +45,13 @@ class Picture:
     state: str
     pieces: dict[str, str] = field(default_factory=dict)
     alarms: Sequence[str] = ()
-    """The page sounds for each that is new."""
+    """The ids of the present alarms. The page plays a sound when a new one appears."""
     waits_on: str | None = None
-    """The band of a wait whose end is worth a sound."""
+    """The band on which the position is waiting, if the end of that wait may deserve a sound."""
     band: str | None = None
     doubt: str | None = None
     is_quiet: bool = False
-    """The wait is for a partner's call, which needs neither a sound nor a change of colour."""
+    """Whether the wait is for a partner's call, which needs neither a sound nor a change of colour."""
 
 
 @lru_cache(maxsize=256)
@@ -110,7 +116,7 @@ _environment.globals["parts"] = _environment.get_template("parts.html").module
 
 
 def page(file: str, /, **facts: Any) -> str:
-    """A whole page. A live one has no pieces yet, and is stale until its script has heard from the station."""
+    """Render a whole page. A live page starts empty and stale, until its script hears from the station."""
     return _environment.get_template(file).render(**facts)
 
 
@@ -162,7 +168,7 @@ def captain_picture(status: Status, analysis: Analysis | None) -> Picture:
 
 
 def spare_alone_picture(status: Status) -> Picture:
-    """The captain's page on a spare that hears no leader."""
+    """Render the captain's page for a spare that cannot hear the leader."""
     return Picture(STALE, _pieces("captain/spare_alone.html", status=status))
 
 

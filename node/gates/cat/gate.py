@@ -1,4 +1,7 @@
-"""The gate itself. The command is a latch with no timer, so nothing is believed until it is read back."""
+"""A gate that sends the radio's own transmit-inhibit command over CAT.
+
+The command latches and has no timeout, so every setting is read back before it is trusted.
+"""
 
 import math
 import time
@@ -14,19 +17,20 @@ from node.gates.wired import WiredGate, Wires
 
 _READ_EVERY = 0.2
 _SETTLING = 2.0
-"""For how long an inhibit must stand, while a permit that was never read back may still be on its way."""
+"""Seconds for which an inhibit is checked again, if an unconfirmed permit command may still take effect."""
 _CHECK_LINK_EVERY = 5.0
 _LINK_TRIES = 3
 _PAUSE_WHILE_LINKED = 0.1
-"""Seconds between two looks at the key, while each look also reaches the logger."""
+"""Seconds between polls of the key while the radio's ports are linked, so that the logger sees each poll."""
 _LINKED = (
-    "The radio's USB port is linked to its REMOTE jack, so a logger on the other one can misread the frequency. "
+    "The radio's USB port is linked to its REMOTE jack, "
+    "so a logger on the other one can misread the frequency. "
     'On the radio, open MENU > SET > Connectors > CI-V, and set CI-V USB Port to "Unlink from [REMOTE]".'
 )
 
 
 class Radio:
-    """Its methods block, and are called from the gate's own thread."""
+    """The CAT connection to one radio. Its methods block, and are called from the gate's own thread."""
 
     def __init__(self, language: Language, port: Port, is_menu: bool) -> None:
         self.frequency: int | None = None
@@ -45,7 +49,10 @@ class Radio:
 
     @contextmanager
     def connect(self) -> Iterator[Wires]:
-        """The port stays open through a silence, since opening one can key the radio for a moment."""
+        """Open the port if necessary, identify the radio, and find out what it can report.
+
+        The port stays open when the radio stops answering, because opening a port can key the radio briefly.
+        """
         try:
             if not self._is_open:
                 self._port.open()
@@ -103,7 +110,10 @@ class Radio:
             raise RadioError(f"the radio was found {state}; was it switched off, or changed at its panel?")
 
     def _check_link(self) -> None:
-        """Ask now and then whether the radio's ports are linked, until it says no or has not told several times."""
+        """Ask the radio at intervals whether its USB and REMOTE ports are linked.
+
+        The checks end when the radio says no, or has failed to answer several times.
+        """
         is_due = time.monotonic() - self._link_checked_at > _CHECK_LINK_EVERY
         if not (self._link_tries_left and is_due):
             return
@@ -111,7 +121,8 @@ class Radio:
         try:
             self.has_linked_ports = self._language.has_linked_ports(lambda each: self._ask(each, tries=1))
         except RadioError:
-            if not self.has_linked_ports:  # on linked ports, a lost answer is to be expected
+            # Answers are often lost on linked ports, so a lost answer there does not use up a try.
+            if not self.has_linked_ports:
                 self._link_tries_left -= 1
             return
         self._language.share_line(self.has_linked_ports)
@@ -119,12 +130,13 @@ class Radio:
             self._link_tries_left = 0
 
     def _probe(self) -> None:
-        """For what else it can tell."""
+        """Find out whether the radio can report its key and its frequency."""
         if not self._is_probed:
             senses, tunes = (
                 self._answers(ask) for ask in (self._language.is_keyed, self._language.frequency)
             )
-            self._read_back()  # or their silence was that of the whole radio
+            # Check that the radio still answers. If it does not, a failed probe above proves nothing.
+            self._read_back()
             self.senses = senses
             self._tunes = tunes
             self._is_probed = True
@@ -136,7 +148,10 @@ class Radio:
         return False
 
     def _ask(self, question: Question, tries: int = 2) -> bytes:
-        """One answer may be lost, or be a refusal that was meant for the logger."""
+        """Send a command and return the answer, with a retry.
+
+        An answer can be lost, and a refusal may have been meant for the logger.
+        """
         try:
             return self._ask_once(question)
         except (TimeoutError, RefusedError) as error:
@@ -159,7 +174,8 @@ class Radio:
             if time.monotonic() > deadline:
                 raise TimeoutError
             if unconfirmed and self._language.refuses_by_name(earlier + heard, unconfirmed):
-                # This is no RefusedError, since asking the present question again would only hide it.
+                # The earlier command was refused. A RefusedError would make `_ask` repeat the present
+                # command, which would hide that refusal.
                 raise RadioError(self._language.refusal_message)
             if (value := self._language.value_in(heard, question)) is not None:
                 return value
@@ -189,7 +205,10 @@ class CatGate(WiredGate):
             super().set(band, now)
 
     def advise(self, advice: Advice) -> None:
-        """A wait for an answer or for a partner is not worth a write to the radio's flash memory."""
+        """If the inhibit is a menu item, switch it according to the advice.
+
+        Each switch writes to the radio's flash memory, so short waits for an answer or a partner are skipped.
+        """
         if self.only_band_waits:
             stays = advice.hopeful or self._fault is not None
             permits = advice.state != "wait" or (stays and self._wanted[1])

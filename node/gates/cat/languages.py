@@ -1,4 +1,4 @@
-"""What to say to a radio, and how to find its answer among whatever else is on the line. No I/O."""
+"""The CAT protocols: how to build commands, and find the answers among other traffic. It does no I/O."""
 
 import re
 from collections.abc import Callable
@@ -11,7 +11,7 @@ _SECOND_CONTROLLER = b"\xe1"
 
 
 class RadioError(Exception):
-    """The radio does not do as it is told."""
+    """The radio has not answered a command, or has not carried it out."""
 
 
 class RefusedError(RadioError):
@@ -21,20 +21,22 @@ class RefusedError(RadioError):
 class Question(NamedTuple):
     command: bytes
     answer: re.Pattern[bytes] | None
-    """Its one group is the value. None for a command that gets no answer."""
+    """A pattern for the answer, whose only group is the value. None for a command that gets no answer."""
     length: int = 0
-    """Of that answer, which rigctld must be told."""
+    """The length of the answer in bytes, which rigctld needs to know in advance."""
 
 
 Ask = Callable[[Question], bytes]
 
 
 class Language:
+    """The base class of the CAT protocols."""
+
     refusal: re.Pattern[bytes]
     cure = ""
 
     def value_in(self, heard: bytes, question: Question) -> bytes | None:
-        """None if the answer has yet to come."""
+        """Return the value of the answer in `heard`, or None if the answer has not arrived yet."""
         assert question.answer
         if match := question.answer.search(heard):
             return match[1]
@@ -58,7 +60,10 @@ class Language:
         """Keep our questions and answers apart from the logger's, if the protocol has a way to."""
 
     def identify(self, ask: Ask) -> None:
-        """Raises `RadioError` for another model, on which the command would mean something else."""
+        """Check the radio's model.
+
+        Raises `RadioError` for a different model, on which the inhibit command would change something else.
+        """
 
     def set(self, ask: Ask, inhibit: bool) -> None:
         raise NotImplementedError
@@ -74,7 +79,7 @@ class Language:
 
 
 class Civ(Language):
-    """An echo, and what the radio says unasked, have other addresses than an answer has."""
+    """Icom's CI-V protocol. Its addresses tell an answer apart from echoes and unsolicited messages."""
 
     cure = "update its firmware (an IC-7300 needs 1.42), or use another kind of gate"
 
@@ -84,7 +89,10 @@ class Civ(Language):
         self.share_line(False)
 
     def share_line(self, is_shared: bool) -> None:
-        """Choose our own address. Loggers use the usual one, and the radio answers to whichever has asked."""
+        """Choose our controller address. On a shared line it differs from the one that loggers use.
+
+        The radio sends each answer to the address that asked.
+        """
         controller = _SECOND_CONTROLLER if is_shared else _USUAL_CONTROLLER
         self._to = b"\xfe\xfe" + self._address + controller
         self._from = re.escape(b"\xfe\xfe" + controller + self._address)
@@ -120,6 +128,8 @@ class Civ(Language):
 
 
 class Text(Language):
+    """A CAT protocol whose commands are plain text that ends in a semicolon."""
+
     refusal = re.compile(rb"(?:^|;)\s*\?;")
     cure = "check the model and its firmware"
 

@@ -1,4 +1,4 @@
-"""Each radio as a few lines of data: ours, and those in the user's own radios.toml."""
+"""Loads the descriptions of radio models: the built-in ones, and those in the user's radios.toml."""
 
 import re
 from pathlib import Path
@@ -14,23 +14,29 @@ _FILE_NAME = "radios.toml"
 
 
 class Model(Struct, frozen=True):
-    """Either `civ`, or commands in text. `read` is answered with `inhibit` or `permit`."""
+    """The CAT commands of one radio model: either an Icom's `civ` address, or text commands.
+
+    The radio answers the `read` command with the text of `inhibit` or of `permit`.
+    """
 
     civ: str = ""
     inhibit: str = ""
     permit: str = ""
     read: str = ""
     key: str = ""
-    """Its answer ends in a digit, which is 0 while receiving."""
+    """The command that reads the key. Its answer ends in a digit, which is 0 while receiving."""
     transmit_vfo: str = ""
-    """Its answer ends in 0 for the frequency in `FA`, and 1 for `FB`."""
+    """The command that reads the transmit VFO. Its answer ends in 0 for `FA`, and in 1 for `FB`."""
     identity: str = ""
     """The answer to `ID;`, for a radio whose inhibit is a menu item."""
     baud: int = 19200
     rts: bool = False
-    """It answers only while RTS is raised."""
+    """Whether the radio answers only while RTS is raised."""
     usb_link: str = ""
-    """The number of an Icom's menu item "CI-V USB Port", which is 0 while that port is linked to the REMOTE jack."""
+    """The number of an Icom's menu item "CI-V USB Port".
+
+    The item's value is 0 while that port is linked to the REMOTE jack.
+    """
 
     @property
     def is_menu(self) -> bool:
@@ -42,7 +48,7 @@ def own_file() -> Path:
 
 
 def model_named(name: str) -> Model:
-    """`icom-94` is any Icom at that address."""
+    """Look a model up by name. A name such as `icom-94` means any Icom at that CI-V address."""
     if address := re.fullmatch(r"icom-([0-9a-f]{2})", name.lower()):
         return Model(civ=address[1])
     models = _read(Path(__file__).with_name(_FILE_NAME)) | (_read(own_file()) if own_file().exists() else {})
@@ -86,5 +92,8 @@ def _problem(model: Model) -> str | None:
     ):
         return 'each command is plain text that ends in one ";"'
     if model.inhibit.upper().startswith("EX") and not model.identity:
-        return "a menu item needs identity, the radio's answer to ID;, since another model's item is another setting"
+        return (
+            "a menu item needs identity, the radio's answer to ID;, "
+            "since another model's item is another setting"
+        )
     return None

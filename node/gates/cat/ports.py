@@ -1,4 +1,7 @@
-"""The ways to a radio: a serial port, TCP, or rigctld. Each blocks, and raises `OSError` when it has gone."""
+"""The connections to a radio: a serial port, TCP, or rigctld.
+
+Their methods block, and raise `OSError` when the connection is lost.
+"""
 
 import re
 import select
@@ -15,21 +18,21 @@ _TRIES = 6
 
 class Port:
     patience = 0.4
-    """Seconds for an answer."""
+    """Seconds to wait for an answer."""
     pause = 0.025
-    """Between two looks at the key."""
+    """Seconds between polls of the key."""
     serves_logger = False
-    """The logger reaches the radio through this same port, and something between keeps the two apart."""
+    """Whether the logger uses this same port, through a program that keeps its traffic apart from ours."""
 
     def open(self) -> None:
         raise NotImplementedError
 
     def send(self, question: Question) -> bytes:
-        """Send the command. Return whatever had come before, which is no answer to it."""
+        """Send the command. Return any bytes that arrived before it, which cannot be its answer."""
         raise NotImplementedError
 
     def receive(self) -> bytes:
-        """Whatever comes in a moment."""
+        """Wait briefly, and return the bytes that have arrived."""
         raise NotImplementedError
 
     def close(self) -> None:
@@ -39,11 +42,12 @@ class Port:
 class SerialPort(Port):
     def __init__(self, device: str, baud: int, rts: bool) -> None:
         self._port = serial.Serial(None, baud, timeout=0.02, write_timeout=self.patience, exclusive=True)
+        # Keep DTR and RTS low where possible, because a radio can be set to key on either line.
         self._port.port, self._port.dtr, self._port.rts = (
             device,
             False,
             rts,
-        )  # a radio can be set to key on either
+        )
 
     def open(self) -> None:
         self._port.open()
@@ -88,7 +92,10 @@ class TcpPort(Port):
 
 
 class RigctldPort(TcpPort):
-    """Its `W` passes a command on, and reads as many bytes as it is told. The logger shares this link."""
+    """A connection through rigctld, which the logger also uses.
+
+    The `W` command of rigctld passes our command to the radio, and reads back a given number of bytes.
+    """
 
     patience = 1.0
     pause = 0.1
@@ -96,7 +103,10 @@ class RigctldPort(TcpPort):
     _echoes = False
 
     def send(self, question: Question) -> bytes:
-        """An echo, or what the radio says unasked, uses up the count. It is then asked again."""
+        """Send the command, and keep its answer for `receive`.
+
+        An echo or an unsolicited message uses up the bytes that rigctld reads. The command is then repeated.
+        """
         for _ in range(_TRIES):
             self._answer = self._pass_on(question)
             if not (self._answer and question.answer) or question.answer.search(self._answer):
@@ -124,13 +134,14 @@ class RigctldPort(TcpPort):
         line = b""
         while not line.endswith((b"\n", b"\0")):
             if not (more := self._read(self.patience)) or len(line) > 4096:
-                return b""  # it says nothing if the radio's answer is short, as a refusal is
+                # rigctld sends nothing if the radio's answer is shorter than expected, as a refusal is.
+                return b""
             line += more
         return passed_back(line)
 
 
 def passed_back(line: bytes) -> bytes:
-    """The radio's bytes in one of rigctld's answers."""
+    """Extract the radio's own bytes from a line that rigctld has sent."""
     if codes := re.findall(rb"\\0x([0-9A-Fa-f]{2})", line):
         return bytes.fromhex(b"".join(codes).decode())
     return b"" if line.startswith(b"RPRT") else line.strip(b"\r\n\0")

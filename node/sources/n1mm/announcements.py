@@ -1,4 +1,4 @@
-"""What a logger says of the entry itself, in its AppInfo, its score and its QSOs."""
+"""Reads what a logger says about the contest entry in its AppInfo, score and QSO datagrams."""
 
 import re
 
@@ -10,7 +10,7 @@ from node.sources.n1mm.dialects import Dialect
 from node.sources.n1mm.packet import Packet
 
 SCORES = ("dynamicresults", "scoreinfo", "rtc")
-"""The roots of a score. N1MM can wrap its `dynamicresults` in an `rtc`."""
+"""The root elements of score datagrams. N1MM can wrap its `dynamicresults` in an `rtc`."""
 _OPERATOR_CLASSES = ("MULTI", "SINGLE", "CHECK")
 
 
@@ -27,11 +27,11 @@ def announcement_in(packet: Packet, dialect: Dialect) -> Announcement:
 
 def _in_score(packet: Packet) -> Announcement:
     def class_value(name: str) -> str:
-        """Not1MM writes the class as elements, and the others write it as attributes."""
+        """Read one part of the entry's class. Not1MM writes it as an element, and others as an attribute."""
         value = packet.attribute("class", name) or packet.upper(name)
         return "" if value == "N/A" else value
 
-    # Outside the class, `ops` holds the operators' calls.
+    # An `ops` element can also hold the operators' calls, so this value is checked below.
     operator = class_value("ops")
     return Announcement(
         call=tidy_call(packet.text("call")),

@@ -1,4 +1,7 @@
-"""The QSO in a contactinfo: N1MM's layout, which most loggers imitate, and DXLog's and QARTest's own."""
+"""Reads the QSO in a `contactinfo` datagram.
+
+It handles N1MM's layout, which most loggers imitate, and also the layouts of DXLog and QARTest.
+"""
 
 import re
 
@@ -20,7 +23,7 @@ def key_of(packet: Packet, time: int, call: str) -> str:
 
 
 def logger_key(identity: str, time: int, call: str) -> str:
-    """Loggers without IDs keep a QSO by its time and call."""
+    """Return a QSO's key: the logger's ID for it, or its time and call if the logger has no IDs."""
     return identity.lower() if identity.strip("0") else f"{time}-{call}"
 
 
@@ -50,7 +53,10 @@ def qso_of(packet: Packet, dialect: Dialect, edited: bool) -> Qso:
 
 
 def received_of(packet: Packet, dialect: Dialect, edited: bool = False) -> Exchange:
-    """The exchange as offers. Its other fields are filled for a coordinator or a program that knows no offers."""
+    """Read the received exchange, with `offers` that say what each of the logger's fields may hold.
+
+    The other fields are filled in too, for a coordinator or a program that does not understand offers.
+    """
     stale = () if edited else dialect.stale_in_new_qso
     free = [packet.upper(*(name for name in names if name not in stale)) for names in _FREE_FIELDS]
     values = {name: packet.upper(name) for name in ("section", "name", "power", "rcvnr") if name not in stale}
@@ -72,14 +78,18 @@ def received_of(packet: Packet, dialect: Dialect, edited: bool = False) -> Excha
 
 
 def transmitter_of(packet: Packet) -> int | None:
-    """IsRunQSO and IsRunning say only who called CQ, and `radionr` is a radio of that PC."""
+    """Return the Cabrillo transmitter id that the packet gives, if any.
+
+    IsRunQSO and IsRunning are not used, because they say only who called CQ. Nor is `radionr`, which only
+    numbers the radios of one PC.
+    """
     return {"1": 0, "2": 1}.get(
         packet.text("run1run2"), _STATION_TYPES.get(packet.upper("stationtype").rstrip("+"))
     )
 
 
 def hertz_of(packet: Packet, *names: str) -> int:
-    """The first frequency that is given. They are in tens of hertz."""
+    """Return the first of these frequencies that the packet has, in hertz. It gives them in tens of hertz."""
     return next((min(round(packet.number(name) * 10), 10**12) for name in names if packet.number(name)), 0)
 
 
@@ -88,7 +98,10 @@ def labelled_band(packet: Packet) -> str | None:
 
 
 def _frequency(packet: Packet, dialect: Dialect, edited: bool) -> tuple[int, tuple[str, ...]]:
-    """With any repair. A band's edge means that only the band is known."""
+    """Return a QSO's frequency, and a note of any repair made to it.
+
+    If only the band is known, the frequency is the edge of that band.
+    """
     hertz = hertz_of(packet, "txfreq", "rxfreq")
     edge = edge_of(packet.number("band"))
     if not hertz or (dialect.frequency_is_radios and edge and (edited or band_of(hertz) != band_of(edge))):
@@ -99,6 +112,9 @@ def _frequency(packet: Packet, dialect: Dialect, edited: bool) -> tuple[int, tup
 
 
 def _number(text: str) -> str:
-    """The first word, without its leading zeros. It may be cut, as in 1TT."""
+    """Return the first word, which may be a cut number such as 1TT.
+
+    A word that is all digits loses its leading zeros.
+    """
     word = match[0] if (match := _NUMBER.match(text)) else ""
     return word.lstrip("0") if word.isdecimal() else word

@@ -1,7 +1,7 @@
-"""Fills gaps from N1MM's or Not1MM's own database, which is only ever read.
+"""Recovers missed QSOs from the database of N1MM or Not1MM. The database is only ever read.
 
-A row is passed on once it has stood unchanged for a moment, so that its datagram, which knows the
-position's signal, comes first if it comes at all.
+A row is passed on only after it has stayed unchanged for a moment. That lets the QSO's datagram arrive first,
+which is better because the position's signal is known for a datagram.
 """
 
 import asyncio
@@ -27,7 +27,10 @@ _PATIENCE = 10.0
 """Seconds for which a file that cannot be read keeps the position waiting."""
 _MARGIN = 3600
 _MOST_VANISHED = 3
-"""More rows than this gone at once is another database, or a cleared one, and deletes nothing."""
+"""The most rows that can disappear at once and count as deleted.
+
+If more disappear, the database has been replaced or cleared, and no QSO is deleted.
+"""
 _MOST_LISTED = 20
 _NOT_FROM_A_DATABASE = ("hand-", "wsjtx-", "wt-")
 
@@ -88,12 +91,17 @@ class N1mmDatabase(Source):
             await asyncio.sleep(_FIRST_POLLS if self.catching_up else _POLL)
 
     def poll(self, brief: Brief) -> list[Event]:
-        """The file is not held open, so the logger can replace it. Its stamps say when to read again."""
+        """Return the events for the rows that have changed.
+
+        The file is not held open, so that the logger can replace it. It is read again when its modification
+        time or size changes.
+        """
         files = (self._path, self._path.with_name(f"{self._path.name}-wal"))
         look = (brief, [(s.st_mtime_ns, s.st_size) for file in files if file.exists() and (s := file.stat())])
         self._quiet_polls = self._quiet_polls + 1 if look == self._looked_at else 0
         before = self._seen
-        if self._quiet_polls % 40 < 2:  # and now and then regardless: Windows can be slow to update a stamp
+        # Also read the file now and then regardless, because Windows can be slow to update its time.
+        if self._quiet_polls % 40 < 2:
             self._seen = self._rows(brief)
         self._looked_at = look
         fresh = sorted((before & self._seen) - self._told.keys(), key=lambda row: row[0])
@@ -107,7 +115,10 @@ class N1mmDatabase(Source):
         )
 
     def _look_for_vanished(self, events: list[Event]) -> None:
-        """They are listed for the captain, and not deleted: nobody saw them go, and this may be another file."""
+        """List the journal's QSOs that the database lacks, for the captain to look at.
+
+        They are not deleted, because nobody saw them being removed, and this may be a different file.
+        """
         known = {key for key in self._told.values() if key} | {
             e.key for e in events if isinstance(e, Deleted)
         }
@@ -116,7 +127,7 @@ class N1mmDatabase(Source):
             self._journalled = set()
 
     def _gone(self, before: set[_Row]) -> set[str]:
-        """Not1MM deletes a row outright."""
+        """Return the keys of the rows that have disappeared. Not1MM removes the row of a deleted QSO."""
         return {key for row in self._told.keys() - self._seen - before if (key := self._told.pop(row))}
 
     def _without_false_deletes(self, events: list[Event], gone: set[str]) -> Iterator[Event]:
@@ -129,7 +140,10 @@ class N1mmDatabase(Source):
             )
 
     def _rows(self, brief: Brief) -> set[_Row]:
-        """Those of the contest's weekend. Of several logs with QSOs in it, the ones named like the contest."""
+        """Read the rows from the time of the contest.
+
+        If several logs have QSOs in that time, the logs that are named like the contest are preferred.
+        """
         with closing(connect(self._path)) as database:
             rows = read_rows(database, (brief.start - _MARGIN, brief.end + _MARGIN))
         names = {
@@ -153,7 +167,7 @@ class N1mmDatabase(Source):
         )
 
     def _is_own(self, row: Row) -> bool:
-        """The database holds every networked PC's QSOs."""
+        """Whether this PC made the row's QSO. The database holds the QSOs of every networked PC."""
         pc = row["netbiosname"]
         if self._ownership.is_named(pc) or pc[:15] == platform.node().upper()[:15]:
             return True

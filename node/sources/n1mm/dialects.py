@@ -1,4 +1,7 @@
-"""Each logger's habits, where they differ from N1MM's. The parser asks here, and names no program."""
+"""The ways in which each logger's datagrams differ from N1MM's.
+
+The parser looks the differences up here, so that it never needs to name a program.
+"""
 
 from dataclasses import dataclass, field
 
@@ -28,7 +31,10 @@ _N1MM_OFFERS: OfferTable = {
     "zone": Contents(copied=(ZONE,), spare=(DX_ZONE,)),
     "exchange": GENERAL_FIELD,
 }
-"""N1MM's `zone` is a CQ zone even in IARU. "exchange" stands for the numbered exchange fields, joined."""
+"""What each of N1MM's fields may hold.
+
+`zone` is a CQ zone even in the IARU contest. "exchange" stands for the numbered exchange fields, joined.
+"""
 _DXLOG_OFFERS: OfferTable = {**_N1MM_OFFERS, "exchange": WHOLE_EXCHANGE}
 _TR4W_OFFERS: OfferTable = {**_N1MM_OFFERS, "zone": Contents(copied=(ZONE,), spare=(DX_ZONE, ITU))}
 _NOT1MM_OFFERS: OfferTable = {
@@ -49,23 +55,27 @@ _OTHER_OFFERS: OfferTable = {
 @dataclass(frozen=True)
 class Dialect:
     repeats_radio: bool = False
-    """It sends its radio every ten seconds, so silence means that it has died."""
+    """Whether the logger reports its radio every ten seconds, so that silence means that it has died."""
     keying: Keying = "told"
     running_means_cq: bool = True
-    """Without a key's caption, what it sends in run mode is taken for a CQ."""
+    """Whether a transmission in run mode counts as a CQ when the function key's caption is missing."""
     name_in_qso: tuple[str, ...] = _NAME
     name_in_delete: tuple[str, ...] = _NAME
-    """Where it names its PC as its radio does. Failing those, the name is the last that its host gave."""
+    """The elements in which a QSO or a delete gives the same PC name as the radio reports do.
+
+    If none has a value, the last name that came from the same host is used.
+    """
     own_call: tuple[str, ...] = ("mycall",)
     offers: OfferTable = field(default_factory=lambda: _N1MM_OFFERS)
-    """Where it may keep each part of the exchange."""
+    """The fields in which the logger may keep each part of the exchange."""
     zone: tuple[str, ...] = ("zone",)
     sent_exchange: tuple[str, ...] = ("sentexchange",)
     no_zone: tuple[str, ...] = ()
     stale_in_new_qso: tuple[str, ...] = ()
-    """Left over from the last QSO that was edited."""
+    """The elements to ignore in a new QSO, because they are left over from the last QSO that was edited."""
     frequency_is_radios: bool = False
-    """A QSO's frequency is the radio's at the moment of sending, so only its band is its own."""
+    """Whether the logger sends the radio's present frequency with a QSO, so that only the band is reliable.
+    """
 
 
 _DIALECTS = {
@@ -85,7 +95,8 @@ _DIALECTS = {
         name_in_qso=(),
         own_call=("stationprefix",),
         offers=_NOT1MM_OFFERS,
-        zone=("zn", "zone"),  # before September 2026, "zone" was always 5
+        # Before September 2026, Not1MM always sent 5 as "zone".
+        zone=("zn", "zone"),
         sent_exchange=("sntnr",),
         stale_in_new_qso=("exchange1", "name"),
     ),

@@ -21,7 +21,10 @@ _TRUTH = {"true": True, "1": True, "-1": True, "false": False, "0": False}
 
 
 class Packet:
-    """A root and its elements. Names are in lower case, and a missing element reads as empty."""
+    """The root and the elements of one datagram.
+
+    Names are in lower case, and a missing element reads as empty.
+    """
 
     def __init__(self, datagram: bytes) -> None:
         text = decode(datagram)
@@ -84,7 +87,7 @@ class Packet:
 
 
 def _attributes(tag: str) -> dict[str, str]:
-    """The names are in lower case, and the values are in capitals."""
+    """Parse a tag's attributes, with the names in lower case and the values in capitals."""
     pairs = _ATTRIBUTE.findall(tag)
     return {name.lower(): value.strip().upper()[:MAX_FIELD_LENGTH] for name, value in pairs}
 

@@ -36,7 +36,7 @@ class N1mmSource(UdpSource):
     def __init__(self, address: Address, ownership: Ownership) -> None:
         super().__init__(address, ownership)
         self._loggers: dict[tuple[str, str], _Logger] = {}
-        """By host and name."""
+        """The state of each logger, by its host and its name."""
         self._names: dict[str, str] = {}
 
     def hear(self, datagram: bytes, sender: Address) -> Heard:
@@ -92,7 +92,10 @@ class N1mmSource(UdpSource):
 
 
 def _usual_name(packet: Packet, dialect: Dialect) -> str:
-    """The name that the sender's radio reports have. Some loggers sign their QSOs otherwise, or not at all."""
+    """Return the sender's name, if the packet gives the same name as the sender's radio reports do.
+
+    Some loggers put a different name in their QSOs, or none at all.
+    """
     if packet.root in ("radioinfo", "appinfo"):
         return stated_name(packet)
     if packet.root == "contactdelete":
@@ -128,12 +131,15 @@ def _contact(packet: Packet, dialect: Dialect, logger: _Logger, pc: str, own: bo
 
 
 def _is_tuned(packet: Packet) -> bool:
-    """Its radio is on a band, and that is not the QSO's."""
+    """Whether the packet's frequency is on a different band from the one that it gives for the QSO."""
     return band_of(hertz_of(packet, "txfreq", "rxfreq")) not in (None, labelled_band(packet))
 
 
 def _before(edit: Packet, delete: Packet | None, qso: Qso) -> Was:
-    """Where the edit does not give the old time or call, the delete that precedes it does, if either changed."""
+    """Return the call and the time that a QSO had before an edit.
+
+    If the edit does not give them and either has changed, they are in the delete that precedes the edit.
+    """
     if delete and delete.text("id", "guid").strip("0") != edit.text("id", "guid").strip("0"):
         delete = None
     time = edit.time("oldtimestamp") or (delete and delete.time("timestamp")) or qso.time
@@ -150,7 +156,7 @@ def _delete(packet: Packet, logger: _Logger, pc: str) -> Iterator[Event]:
 
 
 def _radio(packet: Packet, dialect: Dialect, logger: _Logger, pc: str) -> Iterator[Event]:
-    """With two radios or VFOs, the position is where the one with transmit focus is."""
+    """Read a RadioInfo packet. With two radios or VFOs, the position follows the one with transmit focus."""
     if not packet.text("txfreq", "freq", "radionr"):
         raise MalformedError("its RadioInfo names no radio and no frequency")
     number = "2" if packet.text("radionr") == "2" else "1"

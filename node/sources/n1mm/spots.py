@@ -5,13 +5,13 @@ from node.sources.n1mm.packet import Packet
 from node.sources.udp import MalformedError
 
 _ROOT_WITHIN = 120
-"""Bytes. Only the XML declaration comes before the root."""
+"""The root element begins within this many bytes, because only the XML declaration comes before it."""
 
 
 def spots_in_packet(datagram: bytes) -> list[Spot] | None:
-    """None unless it is a spot that can be read.
+    """Return the spots in a datagram, or None if the datagram is not a readable spot.
 
-    A `delete` is left out, because N1MM also sends one when it replaces a spot, and spots expire anyway.
+    A `delete` is ignored, because N1MM also sends one when it replaces a spot, and spots expire anyway.
     """
     if b"<spot>" not in datagram[:_ROOT_WITHIN].lower():
         return None
