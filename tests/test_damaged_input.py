@@ -30,7 +30,10 @@ from tests.support.logs import LOG, SATURDAY, countries, qso
 from tests.support.shared import shared
 from tests.support.sources import read_all, wintest_qso, wintest_status, wsjtx_status
 
-CTY = "Ukraine: 16: 29: EU: 50.0: -30.0: -2.0: UR:\n UR,UT,=UT0X(17)[30];\nJapan: 25: 45: AS: 36.4: -138.3: -9.0: JA:\n JA;\n"
+CTY = (
+    "Ukraine: 16: 29: EU: 50.0: -30.0: -2.0: UR:\n UR,UT,=UT0X(17)[30];\n"
+    "Japan: 25: 45: AS: 36.4: -138.3: -9.0: JA:\n JA;\n"
+)
 NASTY = [
     b"\0",
     b"\xff",

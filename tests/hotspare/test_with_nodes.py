@@ -19,7 +19,10 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
 
 
 def on_the_air(station, boxes, bands=("20m", "40m")):
-    """Two gated nodes, whose invites are older than the spare, each hold a band. Returns them and the spare."""
+    """Two gated nodes, whose invites are older than the spare, each hold a band.
+
+    Returns the nodes and the spare.
+    """
     station.init("multi-two", ("one:tx0", "two:tx1")).serve()
     nodes = [station.node(name, "--gate", box.spec) for name, box in zip(("one", "two"), boxes, strict=True)]
     for node, band in zip(nodes, bands, strict=True):

@@ -1,4 +1,4 @@
-"""What real loggers sent is played to `start`, which must learn the entry and reach the logger's own score."""
+"""Real loggers' datagrams are played to `start`, which must learn the entry and reach their score."""
 
 import os
 import shutil

@@ -33,7 +33,10 @@ def test_a_healthy_station_passes_and_each_broken_step_is_named(station):
         station.until(lambda status: position(status, "run1").permit)
         found = doctor(invite.line())
         assert not failed(found) and not failed(doctor(station.folder))
-        checks = "broker,certificate,credentials,coordinator,versions,round trip,clock,country file,disk space,logger,rig,gate,gate test"
+        checks = (
+            "broker,certificate,credentials,coordinator,versions,round trip,clock,country file,disk space,"
+            "logger,rig,gate,gate test"
+        )
         assert list(found) == checks.split(",")
         box.answers = False
         eventually(lambda: failed(doctor(station.folder)) == {"run1 gate"})

@@ -54,7 +54,10 @@ def test_a_watcher_that_starts_six_hours_late_finds_the_right_database_and_has_t
 def test_a_logger_that_will_not_wait_for_a_lock_is_never_held_up(station, journal_mode):
     database = LoggerDatabase(station.root / "log.s3db")
     database.execute(f"PRAGMA journal_mode={journal_mode}")
-    insert = "INSERT INTO DXLOG (TS, Call, Freq, Mode, ID, ContestName, ContestNR) VALUES (datetime('now'), ?, 14025, 'CW', ?, 'CQWWCW', 1)"
+    insert = (
+        "INSERT INTO DXLOG (TS, Call, Freq, Mode, ID, ContestName, ContestNR) "
+        "VALUES (datetime('now'), ?, 14025, 'CW', ?, 'CQWWCW', 1)"
+    )
     with closing(sqlite3.connect(database.path, timeout=0)) as logger:
         with logger:
             logger.executemany(insert, [(f"K{number}A", f"old{number}") for number in range(3000)])

@@ -83,7 +83,10 @@ def test_join_finds_the_station_and_the_logger_by_itself(station):
     """In a network of its own, since it uses multicast and the usual ports."""
     if os.geteuid():
         pytest.skip("needs root, for a network namespace")
-    setup = "ip link set lo up; ip link add v0 type veth peer v1; ip addr add 10.9.0.1/24 dev v0; ip link set v0 up; ip link set v1 up"
+    setup = (
+        "ip link set lo up; ip link add v0 type veth peer v1; ip addr add 10.9.0.1/24 dev v0; "
+        "ip link set v0 up; ip link set v1 up"
+    )
     holder = station.spawn(
         "network", [program("unshare"), "--net", "sh", "-c", f"{setup}; echo up; exec sleep 200"]
     )

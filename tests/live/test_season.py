@@ -1,4 +1,4 @@
-"""One contest of each family, from a logger's datagrams through gates to the export, the import and the report."""
+"""One contest of each family, from a logger's datagrams through gates to export, import and report."""
 
 import json
 import time
@@ -38,7 +38,10 @@ def stays_closed(node, box, band, why, **more):
 
 
 def submitted(station, score):
-    """The last line of the export, which scores alike live, in a file, in the report, and when imported again."""
+    """The last line of the export.
+
+    The log scores alike live, in a file, in the report, and when imported again.
+    """
     assert station.until(lambda status: status.checked.score == score)
     log = station.root / "out.log"
     report = station.root / "report.html"

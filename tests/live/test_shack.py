@@ -1,4 +1,7 @@
-"""What a real shack does to a station of real processes. The policy's own cases are in coordinator/permits."""
+"""What a real shack does to a station of real processes.
+
+The policy's own cases are in coordinator/permits.
+"""
 
 import json
 import re
@@ -45,7 +48,8 @@ def test_take_dismiss_and_give(station):
     run2.send(n1mm.radio("40m", app="DXLog"))
     mult1.send(n1mm.radio("20m", app="DXLog"))
     run2.says(
-        "READY Your partner run1 is on 20 m. It is your turn as you key. Caution: If you key by hand, press F7 before you call."
+        "READY Your partner run1 is on 20 m. It is your turn as you key. "
+        "Caution: If you key by hand, press F7 before you call."
     )
     status = station.until(lambda status: position(status, "mult1").band)
     assert states(status) == {"run1": "go", "run2": "ready", "mult1": "wait"}

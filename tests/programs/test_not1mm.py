@@ -22,7 +22,8 @@ import sys
 from not1mm import fsutils
 from not1mm.lib.database import DataBase
 database = DataBase(sys.argv[1], fsutils.APP_DATA_PATH)
-database.add_station(dict(Call=sys.argv[4], Name="", GridSquare="KO50", CQZone=16, IARUZone=29, Latitude=50, Longitude=30,
+database.add_station(dict(Call=sys.argv[4], Name="", GridSquare="KO50", CQZone=16, IARUZone=29, \
+Latitude=50, Longitude=30,
                           Club="", State="", ARRLSection="", RoverQTH=""))
 categories = dict(Operator="MULTI-OP", Band="ALL", Power="HIGH", Mode="CW", Overlay="", Station="FIXED",
                   Assisted="ASSISTED", Transmitter="ONE")

@@ -1,4 +1,7 @@
-"""Files as each version of the formats stored them. They are never regenerated: every later release must open them."""
+"""Files as each version of the formats stored them.
+
+They are never regenerated: every later release must open them.
+"""
 
 import shutil
 import sqlite3

@@ -164,7 +164,7 @@ class OldNodePc(PairedNodePc):
         return NodePc.readings(self)
 
     def wake(self, clock_stood_still=False):
-        """It would not notice that a lease had run out meanwhile, so its monotonic clock never stands still."""
+        """Its monotonic clock never stands still, or it would not notice that a lease had run out."""
         super().wake()
 
     def on_decision(self, pc, decision, sent_at):

@@ -156,7 +156,10 @@ class PairScenario(Scenario):
         self._watch_leaders(12)
 
     def _watch_leaders(self, seconds):
-        """Counts the trial if both coordinators lead at two looks in a row, which a hand-over is too brief for."""
+        """Counts the trial if both coordinators lead at two looks in a row.
+
+        A hand-over is too brief for that.
+        """
         looks = []
         for _ in range(seconds):
             self.world.run(1)

@@ -1,8 +1,8 @@
 """A real team's log is played through the arbiter, while a rival's QSOs come in as spots.
 
-Each of the rival's QSOs becomes one person's spot when its minute ends. The team's radios follow the team's own
-log, and never the advice. Once a minute each wanted station and each move is put to the judge, as a QSO at its
-`legal_at` with the exchange that the rival logged.
+Each of the rival's QSOs becomes one person's spot when its minute ends. The team's radios follow the team's
+own log, and never the advice. Once a minute each wanted station and each move is put to the judge, as a QSO
+at its `legal_at` with the exchange that the rival logged.
 """
 
 from collections import Counter, defaultdict
@@ -100,7 +100,10 @@ class AdvisedTeam:
         self._check_advice()
 
     def conclude(self):
-        """Add one QSO for each multiplier that was missed. The run time that those QSOs would cost is left out."""
+        """Add one QSO for each multiplier that was missed.
+
+        The run time that those QSOs would cost is left out.
+        """
         judge = self._bench.judge
         score = judge.checked_score
         gained = set()

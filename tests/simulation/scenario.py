@@ -191,7 +191,7 @@ class Scenario:
         pc.arbiter.resume()
 
     def release(self):
-        """An honest captain releases only a position that is dead, and only with no other coordinator about."""
+        """An honest captain releases only a dead position, and only with no other coordinator about."""
         world = self.world
         pc = self.world.coordinators[0]
         for node in world.nodes:
@@ -204,7 +204,7 @@ class Scenario:
     # Afterwards
 
     def recover(self):
-        """Everyone can transmit again, one after the other, by keying, with nothing done but lifting a stop."""
+        """Everyone can transmit again in turn, by keying, with nothing done but lifting a stop."""
         world = self.world
         self.busy = False
         world.note("recoveries")
@@ -238,7 +238,10 @@ class Scenario:
         self.world.fail(f"{node.name} cannot transmit {RECOVERY_SECONDS} s after the faults")
 
     def outage(self):
-        """With every coordinator dead, hold stays on the air and stop falls silent. A restart disturbs no hold."""
+        """With every coordinator dead, hold stays on the air and stop falls silent.
+
+        A restart disturbs no hold.
+        """
         world = self.world
         world.run(7)  # the last of the delayed messages
         node = world.nodes[-1]

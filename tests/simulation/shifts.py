@@ -53,7 +53,10 @@ def work_a_shift(seed, trace=None):
 
 
 def give_orders(seed):
-    """A shift in which the captain meddles. Orders may cost QSOs, but the permits must come to rest, and never overlap."""
+    """A shift in which the captain meddles.
+
+    Orders may cost QSOs, but the permits must come to rest, and never overlap.
+    """
     shift = Shift(seed, None, listeners=2)
     chance = random.Random(seed)
     bench = shift.bench
@@ -156,7 +159,8 @@ class Shift:
                         for n, p in bench.posts.items()
                     )
                     self.trace(
-                        f"{second:4} {name}: {' | '.join(posts)} | {len(self.qsos())} QSOs | {bench.advice(name)}"
+                        f"{second:4} {name}: {' | '.join(posts)} | {len(self.qsos())} QSOs | "
+                        f"{bench.advice(name)}"
                     )
         bench.wait(TICK, step=TICK)
 

@@ -201,7 +201,10 @@ class Team:
             await self._tune(pc, frequency)
 
     def _is_illegal(self, signal, band):
-        """By the true log: the signal's timer forbids the band, or another signal must stay there and is using it."""
+        """By the true log: the signal's timer forbids the band, or another signal occupies it.
+
+        A signal occupies a band if it must stay there and is using it.
+        """
         clocks = self._truth.clocks
         if clocks[signal].wait(band, self._now):
             return True

@@ -184,7 +184,10 @@ def test_the_simulation_finds_a_broken_promise_when_a_safeguard_is_taken_out(
 
 
 def test_seeds_that_are_too_rare_for_the_usual_run():
-    """A report is late while its node has the leader; a PC dies as it gets a permit; a permit comes with a stop."""
+    """Three races.
+
+    A report is late while its node has the leader; a PC dies as it gets a permit; a permit comes with a stop.
+    """
     assert simulate_pair(17465)["stories of leader is heard"] == 1
     assert simulate_pair(78333)["stories of replaced pc"] == 1
     assert simulate(26360)["orders"] > 0

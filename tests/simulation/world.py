@@ -25,7 +25,10 @@ class World:
         self.lifted_stops = set()
         """The ids of the stops that the captain has lifted, at any coordinator."""
         self.counts_advice = False
-        """Whether an advised position's GO counts as an open gate. After a partition it may be out of date."""
+        """Whether an advised position's GO counts as an open gate.
+
+        After a partition it may be out of date.
+        """
         self.abandoned_gates = []
         """The gates that have latched behind a PC that will not come back."""
         self._events = []

@@ -97,7 +97,8 @@ def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
                 logged = len(by_band[band]) - len(site.unsent)
                 eventually(partial(has_caught_up, site, logged), seconds=15, every=0)
                 print(
-                    f"\n{band} was cut off for {seconds} s, and caught up in {time.monotonic() - returned:.1f} s"
+                    f"\n{band} was cut off for {seconds} s, "
+                    f"and caught up in {time.monotonic() - returned:.1f} s"
                 )
                 assert (site.box.band, site.box.openings, rival.box.band) == (band, 1, None)
                 rival.tune("160m")
@@ -110,5 +111,6 @@ def test_six_sites_on_bad_links_with_a_real_log(tmp_path):
             status = station.until(lambda status: status.qsos == expected["qsos"], 120)
     assert (status.dupes, status.checked.score) == (expected["dupes"], expected["checked"]["score"])
     print(
-        f"{status.qsos:,} QSOs; delays of {sorted(round(p.delay * 1000) for p in status.positions if p.delay)} ms"
+        f"{status.qsos:,} QSOs; delays of "
+        f"{sorted(round(p.delay * 1000) for p in status.positions if p.delay)} ms"
     )

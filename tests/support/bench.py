@@ -1,4 +1,4 @@
-"""The real arbiter, holders and log, joined in memory by a perfect network, on a clock that the test moves."""
+"""The real arbiter, holders and log, joined in memory by a perfect network, on the test's own clock."""
 
 from msgspec import structs
 

@@ -6,7 +6,8 @@ import psutil
 
 from tests.support.live import eventually
 
-# Exits with 7 the moment that its child exists. Arguments: a function of system.children, and the child's word.
+# Exits with 7 the moment that its child exists.
+# Arguments: a function of system.children, and the child's word.
 SUDDEN_PARENT = """
 import os, subprocess, sys
 from system import children

@@ -1,4 +1,7 @@
-"""A stand-in for a DX cluster, on loopback. Like DXSpider it prompts without a line end, and rings after each spot."""
+"""A stand-in for a DX cluster, on loopback.
+
+Like DXSpider it prompts without a line end, and rings after each spot.
+"""
 
 import socket
 import threading

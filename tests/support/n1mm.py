@@ -3,8 +3,10 @@
 from contest.times import moment
 from tests.support.logs import hertz
 
-SCORE = b"""<?xml version="1.0"?><dynamicresults><contest>CQ-WW-CW</contest><call>K1XXX</call><ops>K1AA K1AB</ops>
-<class power="LOW" assisted="ASSISTED" transmitter="ONE" ops="MULTI-OP" bands="ALL" mode="CW" overlay="N/A"></class>
+SCORE = b"""<?xml version="1.0"?><dynamicresults><contest>CQ-WW-CW</contest><call>K1XXX</call>\
+<ops>K1AA K1AB</ops>
+<class power="LOW" assisted="ASSISTED" transmitter="ONE" ops="MULTI-OP" bands="ALL" mode="CW" \
+overlay="N/A"></class>
 <qth><dxcccountry>K</dxcccountry><cqzone>4</cqzone><arrlsection>OH</arrlsection><stprvoth>OH</stprvoth></qth>
 <breakdown><qso band="total" mode="ALL">0</qso></breakdown><score>0</score></dynamicresults>"""
 

@@ -1,4 +1,4 @@
-"""Stand-ins for radios, written from the makers' descriptions, and the relay box's real firmware in simavr."""
+"""Stand-ins for radios, written from the makers' descriptions, and the relay box's firmware in simavr."""
 
 import os
 import pty
@@ -297,7 +297,9 @@ class Flex(Served):
         if command == "sub tx all":
             self.say(f"S0|interlock state=READY reason={self._reason} source= tx_allowed=1\n".encode())
             self.say(
-                f"S2B5A7C01|transmit freq={self.hertz / 1e6:.6f} inhibit=0\nS0|transmit band 3 freq=7.1\n".encode()
+                (
+                    f"S2B5A7C01|transmit freq={self.hertz / 1e6:.6f} inhibit=0\nS0|transmit band 3 freq=7.1\n"
+                ).encode()
             )
         self._go_on()
 

@@ -1,4 +1,4 @@
-"""One PC without its network: a real source, intake and journal, whose records go straight to a station's store."""
+"""One PC without its network: a real source, intake and journal, whose records go straight to a store."""
 
 from broker.addresses import Address
 from coordinator.log.station_log import StationLog

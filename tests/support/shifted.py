@@ -1,4 +1,7 @@
-"""multiop on a PC whose clock a test sets: python shifted.py FILE ARGUMENTS. FILE holds the seconds to add."""
+"""multiop on a PC whose clock a test sets: python shifted.py FILE ARGUMENTS.
+
+FILE holds the seconds to add.
+"""
 
 import sys
 import time

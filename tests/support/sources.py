@@ -25,7 +25,8 @@ def wintest(text):
 def wintest_qso(station, time, band, call, number=1, zone="05", to=""):
     when = f"{int(time)} {hertz(band) // 100} 0"
     return wintest(
-        f'ADDQSO: "{station}" "{to}" "{station}" {when} 5 0 0 0 {number} {number} "{call}" "599" "599{zone}" "" "" "" 0 "" "" "UT0XXA" 77'
+        f'ADDQSO: "{station}" "{to}" "{station}" {when} 5 0 0 0 {number} {number} "{call}" "599" '
+        f'"599{zone}" "" "" "" 0 "" "" "UT0XXA" 77'
     )
 
 
@@ -55,7 +56,10 @@ class LoggerDatabase:
 
     def __init__(self, path):
         self.path = path
-        columns = "TS, Call, Freq, Band, Mode, SNT, RCV, ZN, Run1Run2, NetBiosName, IsOriginal, ID, CLAIMEDQSO, ContestName, ContestNR, QSXFreq, StationPrefix, NR, SentNr, Exchange1"
+        columns = (
+            "TS, Call, Freq, Band, Mode, SNT, RCV, ZN, Run1Run2, NetBiosName, IsOriginal, ID, CLAIMEDQSO, "
+            "ContestName, ContestNR, QSXFreq, StationPrefix, NR, SentNr, Exchange1"
+        )
         self.execute(f"CREATE TABLE DXLOG ({columns})")
 
     def execute(self, sql, *values):

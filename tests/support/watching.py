@@ -1,4 +1,4 @@
-"""Networked loggers for a watching station: stand-in PCs, each at an address of its own, with one shared log."""
+"""Networked loggers for a watching station: stand-in PCs, each at its own address, with one shared log."""
 
 import socket
 import sqlite3
@@ -19,7 +19,8 @@ def score(count=None, call="UT0XXX", contest="CQ-WW-CW", transmitter="ONE", more
     breakdown = "" if count is None else f'<breakdown><qso band="total" mode="ALL">{count}</qso></breakdown>'
     return (
         f"<dynamicresults><contest>{contest}</contest><call>{call}</call>"
-        f'<class power="HIGH" ops="MULTI-OP" transmitter="{transmitter}" {more}></class>{breakdown}</dynamicresults>'
+        f'<class power="HIGH" ops="MULTI-OP" transmitter="{transmitter}" '
+        f"{more}></class>{breakdown}</dynamicresults>"
     ).encode()
 
 
@@ -119,7 +120,8 @@ def fill_database(database, qsos, own_call, position_of):
         )
     with closing(sqlite3.connect(database.path)) as connection, connection:
         connection.executemany(
-            "INSERT INTO DXLOG (TS, Call, Freq, ZN, ID, NetBiosName, StationPrefix, Mode, SNT, RCV, ContestName, ContestNR)"
+            "INSERT INTO DXLOG (TS, Call, Freq, ZN, ID, NetBiosName, StationPrefix, Mode, SNT, RCV, "
+            "ContestName, ContestNR)"
             " VALUES (?, ?, ?, ?, ?, ?, ?, 'CW', '599', '599', 'CQWWCW', 7)",
             rows,
         )

@@ -1,4 +1,4 @@
-"""The captain's whole weekend in real Chromium, by clicks alone, at a network address and not at 127.0.0.1."""
+"""The captain's whole weekend in real Chromium, by clicks alone, at a network address, not 127.0.0.1."""
 
 import json
 import subprocess

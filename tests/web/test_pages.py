@@ -69,7 +69,8 @@ def test_a_position_page_shows_every_state(site, browser, width, height):
     run1, run2, mult1 = (site.node(name) for name in ("run1", "run2", "mult1"))
     run1.send(n1mm.radio("20m"), n1mm.contact("a", time.time(), "20m"))
     mult1.send(n1mm.radio("15m"), n1mm.contact("b", time.time(), "15m", "JA1AA", 25))
-    # A pass is prompted only if the other band is open to the caller's continent, and this QSO shows that it is.
+    # A pass is prompted only if the other band is open to the caller's continent.
+    # This QSO shows that the band is open.
     mult1.send(n1mm.contact("c", time.time(), "15m", "VK2AA", 30))
     site.until(lambda status: status.qsos == 3)
     run1.send(n1mm.packet("lookupinfo", app="N1MM", call="ZL1AA"))
@@ -148,7 +149,8 @@ def test_the_wall_fits_eight_positions_without_scrolling(station, browser, width
 def test_go_is_at_least_three_times_as_bright_as_wait_and_as_bright_as_ready(site, browser):
     def luminance(word):
         colour = browser.execute_script(
-            f"main.dataset.state = '{word}'; return getComputedStyle(document.querySelector('.verdict')).backgroundColor"
+            f"main.dataset.state = '{word}'; "
+            "return getComputedStyle(document.querySelector('.verdict')).backgroundColor"
         )
         channels = [int(each) / 255 for each in re.findall(r"\d+", colour)]
         linear = [each / 12.92 if each <= 0.04045 else ((each + 0.055) / 1.055) ** 2.4 for each in channels]

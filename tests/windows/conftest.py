@@ -65,7 +65,8 @@ class Wine:
         """Two things that abort in Wine 8."""
         (folder / "python" / "_wmi.pyd").unlink()
         (folder / "python" / "Lib" / "site-packages" / "wine.pth").write_text(
-            "import _winapi; del _winapi.CopyFile2; import sys; [s.reconfigure(encoding='utf-8') for s in (sys.stdin, sys.stdout, sys.stderr) if s]"
+            "import _winapi; del _winapi.CopyFile2; import sys; "
+            "[s.reconfigure(encoding='utf-8') for s in (sys.stdin, sys.stdout, sys.stderr) if s]"
         )
 
     def multiop(self, *arguments):
@@ -81,7 +82,10 @@ class Wine:
         return self._keeping("open(sys.argv[1], 'rb')", path)
 
     def desktop(self):
-        """Windows always has one. Wine closes it with its last window, and can take ten seconds over the next."""
+        """Windows always has one.
+
+        Wine closes it with its last window, and can take ten seconds over the next.
+        """
         return self._keeping("ctypes.WinDLL('user32').GetDesktopWindow()")
 
     @contextmanager

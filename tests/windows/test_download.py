@@ -132,7 +132,10 @@ def test_the_menu_checks_a_log_and_keeps_an_error_on_the_screen(wine, tmp_path):
 
 def test_a_dropped_log_is_checked_and_its_report_is_opened(wine, tmp_path):
     (log := tmp_path / "мій log.log").write_text(LOG)
-    code = "import os, sys; os.startfile = lambda page: print('opened', open(page, encoding='utf-8').read().count('UT0XXX') > 0)\n"
+    code = (
+        "import os, sys; os.startfile = lambda page: "
+        "print('opened', open(page, encoding='utf-8').read().count('UT0XXX') > 0)\n"
+    )
     said = wine.script(f"{code}from multiop.desktop import main; main()", log)
     assert "1 QSO" in said and said.endswith("opened True")
 

@@ -85,7 +85,10 @@ def test_no_child_outlives_a_killed_parent(wine, station):
     station.folder = station.root / (word := uuid4().hex)
     station.init().serve(program=wine.program)
     code = "import os, sys, time; from system.children import *\n"
-    code += "spawn_on_this_console([sys.executable, '-c', 'import time; time.sleep(90)', sys.argv[1] + 'screen'], os.environ); time.sleep(90)"
+    code += (
+        "spawn_on_this_console([sys.executable, '-c', 'import time; time.sleep(90)', "
+        "sys.argv[1] + 'screen'], os.environ); time.sleep(90)"
+    )
     parent = station.spawn("parent", [*wine.python, "-c", code, word])
     eventually(lambda: processes_of(f"{word}screen"))
     assert [each for each in processes_of(word) if "nats-server" in each.info["cmdline"][0]]
@@ -134,7 +137,10 @@ def test_a_file_that_is_held_open_is_named_and_a_brief_hold_is_waited_out(wine, 
             done = wine.multiop(*command)
             assert (done.returncode, "is open in another program" in done.stderr) == (2, True), done.stderr
     code = "import sys, threading, pathlib; from system.files import write_whole\n"
-    code += "threading.Timer(0.5, open(sys.argv[1]).close).start(); write_whole(pathlib.Path(sys.argv[1]), b'new')"
+    code += (
+        "threading.Timer(0.5, open(sys.argv[1]).close).start(); "
+        "write_whole(pathlib.Path(sys.argv[1]), b'new')"
+    )
     wine.script(code, output)
     assert output.read_text() == "new" and not list(station.root.glob(".out.log*"))
 
@@ -161,7 +167,8 @@ except sqlite3.Error as error:
 def test_a_closed_pipe_gives_no_traceback(wine):
     code = """
 import subprocess, sys
-child = subprocess.Popen([sys.executable, '-m', 'multiop', 'rules'], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+child = subprocess.Popen([sys.executable, '-m', 'multiop', 'rules'], stdout=subprocess.PIPE, \
+stderr=subprocess.PIPE)
 child.stdout.close()
 print(child.stderr.read(), child.wait())
 """

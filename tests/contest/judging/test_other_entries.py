@@ -117,7 +117,10 @@ def test_a_multi_op_station_has_no_single_band_and_no_overlay(tmp_path, more, me
         create_station(tmp_path, Plan("UT0XXX", "cq-ww-cw", "multi-two", SATURDAY, **more))
 
 
-PREFIXES = "K1XX K1, LY1000A LY1000, 3DA0XX 3DA0, PA/K1XX PA0, K1XX/KH6 KH6, F/K1XX F0, 9A/K1XX 9A0, XEFTJW XE0, K1XX/4 K4"
+PREFIXES = (
+    "K1XX K1, LY1000A LY1000, 3DA0XX 3DA0, PA/K1XX PA0, K1XX/KH6 KH6, F/K1XX F0, 9A/K1XX 9A0, XEFTJW XE0, "
+    "K1XX/4 K4"
+)
 
 
 @pytest.mark.parametrize(
@@ -129,6 +132,9 @@ def test_prefixes(call, prefix):
 
 
 def test_an_rtty_line_may_leave_out_dx(check):
-    lines = "QSO: 14085 RY 2026-09-26 1200 UT0XXX 599 16 K1AA 599 05 MA 0\nQSO: 21085 RY 2026-09-26 1201 UT0XXX 599 16 DX G4AA 599 14 1\n"
+    lines = (
+        "QSO: 14085 RY 2026-09-26 1200 UT0XXX 599 16 K1AA 599 05 MA 0\n"
+        "QSO: 21085 RY 2026-09-26 1201 UT0XXX 599 16 DX G4AA 599 14 1\n"
+    )
     summary = check(HEADER.replace("CQ-WW-CW", "CQ-WW-RTTY") + lines)
     assert (summary.checked.points, summary.checked.multipliers, summary.warnings) == (5, 5, [])

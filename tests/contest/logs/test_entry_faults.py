@@ -1,4 +1,4 @@
-"""What the sponsor would question in an entry, and the cases in which its checker is kinder than a plain reading."""
+"""What the sponsor would question in an entry, and where its checker is kinder than a plain reading."""
 
 import pytest
 

@@ -29,7 +29,10 @@ def cabrillo(*qsos, contest="CQ-WW-CW", call="UT0XXX", transmitter="UNLIMITED", 
     operator = (
         f"MULTI-OP\nOPERATORS: {call}\nCATEGORY-TRANSMITTER: {transmitter}" if transmitter else "SINGLE-OP"
     )
-    return f"START-OF-LOG: 3.0\nCONTEST: {contest}\nCALLSIGN: {call}\nCATEGORY-OPERATOR: {operator}\n{more}{''.join(lines)}"
+    return (
+        f"START-OF-LOG: 3.0\nCONTEST: {contest}\nCALLSIGN: {call}\nCATEGORY-OPERATOR: {operator}\n"
+        f"{more}{''.join(lines)}"
+    )
 
 
 def kinds(summary):

@@ -23,7 +23,10 @@ class Line:
 
 
 class Weekend:
-    """Every pair of stations works on three bands. Clocks differ by up to two minutes, and two stations send no log."""
+    """Every pair of stations works on three bands.
+
+    Clocks differ by up to two minutes, and two stations send no log.
+    """
 
     def __init__(self, folder, contest, seed):
         self.folder = folder
@@ -50,7 +53,10 @@ class Weekend:
                 f"START-OF-LOG: 3.0\nCONTEST: {self.contest}\nCALLSIGN: {own}\nCATEGORY-OPERATOR: SINGLE-OP\n"
             )
             for q in sorted(self.logs[own], key=lambda line: line.minute):
-                text += f"QSO: {q.khz} {mode} {date} {q.minute // 60:02}{q.minute % 60:02} {own} {self.exchange[own]} {q.call} {q.exchange}\n"
+                text += (
+                    f"QSO: {q.khz} {mode} {date} {q.minute // 60:02}{q.minute % 60:02} {own} "
+                    f"{self.exchange[own]} {q.call} {q.exchange}\n"
+                )
             (self.folder / f"{own}.log").write_text(text)
         return check_log(self.folder / f"{call}.log", against=self.folder)
 

@@ -202,9 +202,9 @@ def test_an_idle_stop_partner_hands_the_signal_back_for_an_outage_to_find():
 
 def partner_on_the_last_change():
     bench = tuned(multi_two(left=1), second="15m")
-    assert (
-        bench.advice("second").caution
-        == "A QSO here stops runner on 20 m. This is the last band change. After a QSO here you must stay until 13:00."
+    assert bench.advice("second").caution == (
+        "A QSO here stops runner on 20 m. This is the last band change. "
+        "After a QSO here you must stay until 13:00."
     )
     assert bench.over("second")
     return bench

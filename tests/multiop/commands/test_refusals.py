@@ -68,7 +68,10 @@ def test_init_does_not_overwrite_a_station(station):
 
 def test_a_bad_station_file(station):
     station.init().edit('signal = "mult"', 'signal = "multi"')
-    expected = f'{station.folder / "station.toml"}: positions.mult1.signal is "multi"; Multi-Single has "run" and "mult"'
+    expected = (
+        f'{station.folder / "station.toml"}: positions.mult1.signal is "multi"; '
+        'Multi-Single has "run" and "mult"'
+    )
     assert refusal("serve", station.folder, "--headless") == expected
 
 

@@ -179,7 +179,8 @@ async def test_flrig_gives_the_other_vfo_in_split_and_nothing_when_the_rig_is_of
 
 def test_win_test_is_filtered_by_station_and_an_edit_keeps_the_key():
     edit = wintest(
-        f'UPDQSO: "MULT" "" "MULT" {NOON} 140250 0 "K1AA" "RUN" {NOON} 140250 0 0 0 0 1 1 "K1AB" "599" "59904" "" "" "" 0 "" "" "" 77'
+        f'UPDQSO: "MULT" "" "MULT" {NOON} 140250 0 "K1AA" "RUN" {NOON} 140250 0 0 0 0 1 1 "K1AB" "599" '
+        '"59904" "" "" "" 0 "" "" "" 77'
     )
     heard = read_all(
         WinTestSource,
