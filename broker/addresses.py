@@ -36,7 +36,7 @@ class Address(NamedTuple):
 
     @property
     def everywhere(self) -> "Address":
-        """Where a server listens that is reached here, perhaps through a router."""
+        """The address to listen on for a server that is reached at this address, perhaps through a router."""
         if self.is_loopback:
             return self
         return Address("::" if ":" in self.host else "0.0.0.0", self.port)
@@ -46,13 +46,17 @@ class Address(NamedTuple):
         return ":" in self.host or bool(re.fullmatch(r"[0-9.]+", self.host))
 
     def as_others_reach_it(self) -> tuple["Address", ...]:
-        """This PC's addresses, then its name, which still works if the router hands out another address."""
+        """Return the addresses at which other PCs reach a server that listens here.
+
+        A wildcard gives this PC's IP addresses and then its name, which still works if the router hands out
+        another address.
+        """
         hosts = [*own_addresses()[:3], socket.gethostname()] if self.is_wildcard else [self.host]
         return tuple(Address(host, self.port) for host in hosts)
 
     @property
     def local(self) -> "Address":
-        """Where this PC reaches a server of its own that listens here."""
+        """The address at which this PC reaches its own server that listens at this address."""
         return Address("::1" if ":" in self.host else LOOPBACK, self.port) if self.is_wildcard else self
 
 
@@ -65,7 +69,7 @@ def parse_address(text: str, setting: str) -> Address:
 
 
 def addresses_in(texts: Iterable[str]) -> tuple[Address, ...]:
-    """The addresses that another PC has sent. Any that cannot be read is left out."""
+    """Parse the addresses that another PC has sent, leaving out any that cannot be read."""
     found = []
     for text in texts:
         with suppress(InputError):
@@ -105,5 +109,8 @@ def cannot_listen(address: Address, error: OSError | UnicodeError, setting: str)
 
 
 async def connect(address: Address) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
-    """A name's addresses are tried side by side: Windows takes two seconds to refuse `localhost` over IPv6."""
+    """Open a TCP connection, trying a name's addresses side by side (Happy Eyeballs).
+
+    Windows takes two seconds to refuse `localhost` over IPv6, so trying them in turn would be slow.
+    """
     return await asyncio.open_connection(*address, happy_eyeballs_delay=0.1)

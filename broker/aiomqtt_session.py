@@ -17,7 +17,7 @@ _MOST_UNSENT = 1000
 _LONGEST_CLOSING = 2.0
 
 _UNHEARD = logging.Logger("mqtt")
-"""The link says what is wrong. The library's own lines would be written over a screen."""
+"""A logger that discards aiomqtt's lines, which would garble a screen. The link reports problems itself."""
 _UNHEARD.addHandler(logging.NullHandler())
 
 
@@ -55,7 +55,7 @@ class AiomqttSession(Session):
             self._outbox.put_nowait((topic, payload))
 
     def close(self) -> None:
-        """The task is asked to end. Cancelled while it connects, it would leave its socket open."""
+        """Ask the task to end. Cancelling it while it connects would leave its socket open."""
         if self._task:
             self._outbox.put_nowait(None)
 
@@ -64,7 +64,7 @@ class AiomqttSession(Session):
             await asyncio.wait([self._task], timeout=_LONGEST_CLOSING)
 
     async def _live(self, client: aiomqtt.Client) -> OSError:
-        """Returns why the connection ended."""
+        """Run the connection to its end, and return the reason why it ended."""
         try:
             async with client:
                 if self._subscriptions:
@@ -76,14 +76,15 @@ class AiomqttSession(Session):
         except aiomqtt.MqttError as error:
             cause = error.__context__
             return dialling_error(cause) if isinstance(cause, OSError) else ConnectionError(str(error))
-        except Exception:  # whatever is at that port does not speak MQTT
+        except Exception:
+            # Whatever is at that port does not speak MQTT.
             pass
         finally:
             self._ready.set()
         return ConnectionError("the connection was closed")
 
     async def _converse(self, client: aiomqtt.Client) -> None:
-        """Until it is closed here, or lost."""
+        """Send and receive until the connection is closed here, or is lost."""
 
         async def receive() -> None:
             with suppress(aiomqtt.MqttError):
@@ -104,6 +105,10 @@ class AiomqttSession(Session):
 
 
 def _answering_host(address: Address) -> str:
-    """aiomqtt connects in a thread for which the program's exit waits, so it gets only an address that answers."""
+    """Connect once as a probe, and return the IP address that answered.
+
+    aiomqtt connects in a thread that would delay the program's exit, so it is given only an address that is
+    known to answer.
+    """
     with socket.create_connection(address, KEEPALIVE) as probe:
         return str(probe.getpeername()[0])

@@ -28,7 +28,7 @@ _STALE_AFTER = 3.0
 _TURN_AWAY_AFTER = 2.0
 _TRY_THE_LEADER_EVERY = 60.0
 _PATIENCE = 6
-"""Seconds, and so tries, for which a question may go without any answer."""
+"""How many times a question is sent, a second apart, before giving up."""
 
 
 @dataclass
@@ -49,7 +49,7 @@ class StationClient:
         on_link: Callable[[], None] = lambda: None,
         stays: bool = False,
     ) -> None:
-        """If the station has a hot spare, the client turns to it when its coordinator is silent, unless it `stays`."""
+        """Unless `stays` is true, the client turns to the hot spare when its coordinator is silent."""
         self.invite = invite
         self._stays = stays
         self._others = () if stays else invite.spare
@@ -83,7 +83,10 @@ class StationClient:
         self.link.aim(list(dict.fromkeys((*self.invite.brokers, *self._others))))
 
     async def _leave_a_silent_coordinator(self) -> None:
-        """A spare is left too, but seldom, because the leader may be out of this PC's reach."""
+        """Move to the other broker whenever the coordinator falls silent.
+
+        The client leaves a spare for the leader too, but seldom, because the leader may be out of its reach.
+        """
         left_a_spare_at = -math.inf
         while True:
             connection = self.link.connection
@@ -109,13 +112,13 @@ class StationClient:
 
     @property
     def stale_for(self) -> float | None:
-        """The age of `status`, once it is too old to be trusted."""
+        """The age of `status` in seconds if it can no longer be trusted, and otherwise None."""
         age = time.monotonic() - self._heard
         has_words = self.status is None or self.status.has_words
         return age if age > _STALE_AFTER or not self.link.up or not has_words else None
 
     async def full_status(self) -> Status:
-        """With every violation and warning, where a bulletin has only the latest."""
+        """Fetch the status with every violation and warning. A bulletin has only the latest ones."""
         status = await self.ask(Status, "status")
         self._note_spare(status)
         return status
@@ -124,7 +127,7 @@ class StationClient:
         return await self._exchange(lambda: Query(secrets.token_hex(8), about, **details), kind)
 
     async def order(self, action: str, **details: Any) -> str:
-        """What the coordinator did. Raises `InputError` with its reason if it refuses."""
+        """Give an order and return its outcome. Raises `InputError` if the coordinator refuses it."""
         if self.invite.user == VIEWER:
             raise InputError("a viewer can change nothing; use the captain's invite")
         if self.invite.is_position:
@@ -140,7 +143,10 @@ class StationClient:
         return await self._exchange(lambda: question, msgspec.Raw)
 
     async def _exchange(self, attempt: Callable[[], Query | Order], kind: type[T]) -> T:
-        """Each attempt at a query has its own id, so that parts of two answers are never joined."""
+        """Send a question or an order, repeating it until the answer comes.
+
+        Each attempt at a query has its own id, so that parts of two answers are never joined.
+        """
         sent: list[str] = []
         heard = asyncio.Event()
         try:

@@ -18,17 +18,20 @@ UNCHECKED = "unchecked"
 
 class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
     brokers: tuple[Address, ...]
-    """Tried in turn."""
+    """The broker's addresses, which are tried in turn."""
     station: str
     user: str
     password: str
     tls: str | None = None
-    """The pin of the broker's certificate; `PUBLIC` for one from an authority; `UNCHECKED` for a guest; None for no TLS."""
+    """The pin of the broker's certificate, or None for no TLS.
+
+    It is `PUBLIC` for a certificate from an authority, and `UNCHECKED` for a guest.
+    """
     signal: str | None = None
     """The position's signal until the coordinator first answers."""
     brief: Brief = Brief()
     spare: tuple[Address, ...] = ()
-    """The other coordinator's broker, if the station had a hot spare. A node of an earlier release ignores it."""
+    """The other coordinator's broker, if the station had a hot spare. Earlier releases ignore this."""
 
     def __repr__(self) -> str:
         return f"Invite({self.user!r} at {self.station!r})"
@@ -43,7 +46,9 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
 
     @property
     def page_key(self) -> str:
-        """Lets a web page act for this user. It does not give the password away, and ends with it."""
+        """The key that lets a web page act for this user. It hides the password, and changes when that
+        does.
+        """
         return hmac.digest(self.password.encode(), b"web page", "sha256").hex()[:24]
 
     @property
@@ -57,7 +62,10 @@ class Invite(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 def captains_key_for(password: str) -> str:
-    """Opens the captain's page. It is not the captain's `page_key`, which links have that may only acknowledge."""
+    """Derive the key that opens the captain's page.
+
+    It differs from the captain's `page_key`, which appears in links that may only acknowledge.
+    """
     return hmac.digest(password.encode(), b"captain's page", "sha256").hex()[:24]
 
 
@@ -66,7 +74,7 @@ def is_invite(text: str) -> bool:
 
 
 def parse_invite(text: str) -> Invite:
-    """Spaces and line breaks that a mail program added are ignored. The checksum finds any other damage."""
+    """Decode an invite, ignoring spaces that a mail program added. The checksum finds other damage."""
     if not is_invite(text):
         raise InputError(
             f'an invite begins with "{PREFIX}"; the captain prints one with: multiop invite DIR NAME'

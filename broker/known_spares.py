@@ -1,4 +1,4 @@
-"""Where this PC has learned that a station's hot spare is, so that an older invite goes on working for screens and orders."""
+"""Remembers on this PC where a station's hot spare is, so that older invites work after a takeover."""
 
 import hashlib
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ def known_spare(invite: Invite) -> tuple[Address, ...]:
 
 
 def remember_spare(invite: Invite, addresses: Sequence[Address]) -> None:
-    """As far as the disk allows. Without the file, the invite's own addresses are still tried."""
+    """Save the spare's addresses if the disk allows. Without them, the invite's own are still tried."""
     with suppress(InputError):
         make_folder(_path(invite).parent)
         write_whole(_path(invite), msgspec.json.encode(_Known(1, tuple(addresses))))

@@ -42,7 +42,7 @@ class Link:
         will: Callable[[int], tuple[str, Message]] | None = None,
         admit: Callable[[str, int], bool] = lambda topic, size: True,
     ) -> None:
-        """`will` gives the topic and the will for the connection with that number."""
+        """`will` takes a connection's number, and returns the topic and message of its MQTT will."""
         self.invite = invite
         self.up = False
         self.problem = "connecting"
@@ -52,7 +52,7 @@ class Link:
         self._kind = kind
         self._subscriptions = subscriptions
         self._sessions: list[Session] = []
-        """Those of the latest try."""
+        """The sessions of the latest attempt to connect."""
         self._on_message = on_message
         self._on_change = on_change
         self._admit = admit
@@ -67,7 +67,7 @@ class Link:
         self.failures = 0
         self._changed = asyncio.Event()
         self._early: deque[tuple[str, bytes]] = deque(maxlen=_MOST_EARLY)
-        """What came between subscribing and `up`. Nobody is given a message while the link counts as down."""
+        """Messages that came after subscribing but before `up`. None is delivered while the link is down."""
 
     async def __aenter__(self) -> Self:
         self._task = asyncio.create_task(self._stay_connected())
@@ -87,7 +87,7 @@ class Link:
             self._session.publish(topic, encode(message))
 
     def aim(self, addresses: Sequence[Address]) -> None:
-        """Use these addresses from now on. A connection to any other is ended. With none, the link rests."""
+        """Use only these addresses from now on, and end a connection to any other. With none, stay idle."""
         if addresses:
             self._has_address.set()
         else:
@@ -98,7 +98,7 @@ class Link:
                 self._session.close()
 
     def move_on(self) -> None:
-        """Nobody answers at this broker. End the connection, and try the next address first."""
+        """End the connection, because nobody answers at this broker, and try the next address first."""
         if self.up:
             self._addresses.rotate(-1)
             self.up = False
@@ -131,7 +131,8 @@ class Link:
                     self._announce()
                     while self._early:
                         self._deliver(*self._early.popleft())
-                    if self.address not in self._addresses:  # It was aimed elsewhere while it connected.
+                    # The addresses were changed while the link was connecting.
+                    if self.address not in self._addresses:
                         self._session.close()
                     await self._session.keep_alive()
                 except OSError:
@@ -141,7 +142,11 @@ class Link:
             await asyncio.sleep(pause * random.uniform(0.5, 1))
 
     async def _first_to_answer(self, addresses: deque[Address]) -> Session:
-        """Each address gets a head start on the next, so a dead one costs a second. The winner goes first."""
+        """Try the addresses side by side, and return the first session that opens.
+
+        Each address gets a head start on the next, so a dead one costs a second. The address that answers
+        moves to the front for next time.
+        """
         tries: dict[asyncio.Task[tuple[Session, int]], Address] = {}
         untried = list(addresses)
         winner = None
@@ -189,7 +194,8 @@ class Link:
             return
         try:
             self._on_message(topic, message)
-        except Exception:  # one message that trips a fault of ours must not take the station off the air
+        except Exception:
+            # One message that trips a bug of ours must not take the station off the air.
             self.dropped += 1
             logging.getLogger("multiop").exception("A message on %s could not be handled", topic)
 
@@ -210,7 +216,8 @@ def problem_with(address: Address, error: BaseException | None) -> str:
         return f"the broker at {address} refused this invite; ask the captain for a new one"
     if isinstance(error, CertificateError):
         return (
-            f"the broker at {address} has another certificate than this invite expects, so no password was sent; "
+            f"the broker at {address} has another certificate than this invite expects, "
+            "so no password was sent; "
             "check the address, and ask the captain for a new invite"
         )
     why = getattr(error, "strerror", None) or str(error) or "no answer"
@@ -227,7 +234,7 @@ def problem_with(address: Address, error: BaseException | None) -> str:
 
 
 async def try_connecting(kind: type[Session], invite: Invite, address: Address) -> OSError | None:
-    """Why a fresh connection fails, if it does."""
+    """Try a fresh connection, and return the error if it fails."""
     session = kind(invite, [], None, lambda topic, payload: None)
     try:
         await session.open(address)

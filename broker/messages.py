@@ -33,7 +33,11 @@ Text = Annotated[str, Meta(max_length=500)]
 
 State = Literal["go", "ready", "no-mult", "wait"]
 Keying = Literal["sensed", "told", "unknown"]
-"""How a node learns of the key: all of it, by wire or rig control; its logger's own messages only; or not at all."""
+"""How a node learns that the transmitter is keyed.
+
+With "sensed" it sees every key-down, by wire or rig control. With "told" it sees only the messages that its
+logger sends. With "unknown" it sees none.
+"""
 
 
 class Message(Struct, frozen=True, kw_only=True, tag=str.lower):
@@ -52,7 +56,7 @@ class Was(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
-    """The captain's word on one QSO. Every node keeps a copy, for a coordinator that has lost its own."""
+    """The captain's amendment to one QSO. Every node keeps a copy, in case the coordinator loses its own."""
 
     id: Field
     at: Count
@@ -62,12 +66,12 @@ class Mark(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 def digest_of(marks: Iterable[Mark]) -> int:
-    """The same for two sets only if they hold the same marks."""
+    """Return a checksum of the marks, regardless of their order, by which two sets can be compared."""
     return sum(zlib.crc32(mark.id.encode()) for mark in marks) % 2**53
 
 
 def some_of(marks: Collection[Mark]) -> list[Mark]:
-    """As many as fit a message. Those that are left out have their turn when it is repeated."""
+    """Pick at random as many marks as fit a message. The others get their turn when it is repeated."""
     return random.sample(list(marks), min(len(marks), _MARKS_A_MESSAGE))
 
 
@@ -83,16 +87,18 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     relayed: bool = False
     """The QSO was made at another position."""
     relabels: bool = False
-    """Its signal overrules that of the QSO's first record, because the position follows its logger."""
+    """Whether this signal overrules that of the QSO's first record, because the position follows its
+    logger.
+    """
     late: bool = False
-    """It was found afterwards, or is not on the band that the radio was on."""
+    """Whether the QSO was found afterwards, or is not on the band that the radio was on."""
     skew: Seconds | None = None
     """How far the node's own clock was ahead of `at`."""
     was: Was | None = None
     recovered: bool = False
-    """It was not heard when it was logged. It was found in a database, or was sent again."""
+    """Whether the QSO was missed when it was logged, and later found in a database or sent again."""
     in_series: bool = False
-    """Its key ends in a number that its position raises by one for each QSO."""
+    """Whether the key ends in a number that the position raises by one for each QSO."""
     position: Field = ""
     """Where the QSO was made. Only the listener says so, because its one stream serves every logger."""
 
@@ -113,7 +119,7 @@ class Records(Message, frozen=True):
     records: list[Record]
     marks_digest: Count | None = None
     marks: list[Mark] = []
-    """Sent while the two sides' digests differ, as in an `Ack`."""
+    """The node's marks. They are sent only while the two sides' digests differ, as in an `Ack`."""
 
 
 class Ack(Message, frozen=True):
@@ -122,7 +128,7 @@ class Ack(Message, frozen=True):
     stream: Field
     stored: Count
     at: Count
-    """The `at` of that record, from which a node can tell that its journal is an older copy."""
+    """The `at` of record number `stored`, from which a node can tell that its journal is an older copy."""
     marks_digest: Count | None = None
     marks: list[Mark] = []
 
@@ -137,7 +143,7 @@ class Permit(Struct, frozen=True, gc=False):
     signal: Field
     band: Field
     lease: Seconds | None = None
-    """For a `stop` position: the seconds for which it holds, from the sending of the report answered."""
+    """For a `stop` position, the seconds that the permit lasts from when the answered report was sent."""
 
 
 class Term(Struct, frozen=True, gc=False):
@@ -147,9 +153,10 @@ class Term(Struct, frozen=True, gc=False):
     store: Field
 
     def outranks(self, other: "Term") -> bool:
-        """The store's name settles a tie, or two coordinators could unseat each other for ever.
+        """Whether this term takes precedence over the other.
 
-        Term 0 is that of a new station. It had no roll call, and so outranks nothing.
+        The store's name settles a tie, or two coordinators could unseat each other for ever. Term 0 is that
+        of a new station. It had no roll call, and so outranks nothing.
         """
         return self.number > 0 and (self.number, self.store) > (other.number, other.store)
 
@@ -159,7 +166,7 @@ class Stamp(Struct, frozen=True, gc=False):
 
     term: Term
     revision: Count
-    """Of the coordinator's records on disk. Each start of the coordinator raises it."""
+    """The revision of the coordinator's permit book on disk. Each start of the coordinator raises it."""
     run: Field
     number: Count
 
@@ -172,7 +179,7 @@ REGION_LIMIT = "region-limit"
 NOT_A_MULTIPLIER = "not-a-multiplier"
 NO_ROLE = "no-role"
 Doubt = Literal["signal", "band", "log", "clock", "entry"]
-"""What is not known, where knowing it could change a position's word."""
+"""The kinds of unknown that could change a position's ruling."""
 GRAVE_CAUTION = "category-at-stake"
 """A caution of this kind makes a sound, and is red."""
 NO_SOURCE = "this node has no source; restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871"
@@ -222,20 +229,20 @@ class Brief(Struct, frozen=True, gc=False):
     gate_non_multipliers: bool = False
     rehearsal: bool = False
     words: tuple[Field, ...] = ()
-    """The exchange in full. `exchange` has only the fields that a node of the first release knows."""
+    """All the fields of the exchange. `exchange` has only those that a node of the first release knows."""
     modes: tuple[Field, ...] = ()
-    """If there are several."""
+    """The contest's modes, if it has several."""
     stay_by_mode: bool = False
     signal_is_guess: bool = False
     overruled: Field | None = None
-    """What the logger said before an order gave the position another signal. It is not followed in that."""
+    """The signal that the logger stated before an order gave the position another. Repeats are ignored."""
 
     @property
     def exchange_words(self) -> tuple[str, ...]:
         return self.words or self.exchange
 
     def is_on(self, clock: float) -> bool:
-        """The real contest."""
+        """Whether the real contest, and not a rehearsal, is on at this time."""
         return self.start <= clock < self.end and not self.rehearsal
 
 
@@ -251,7 +258,7 @@ class LoggerScore(Struct, frozen=True, gc=False):
     qsos: Count | None = None
     call: Field = ""
     contest: Field = ""
-    """These two are as the logger names them, if it does."""
+    """The call and the contest are as the logger names them, or empty if it does not."""
 
 
 class GateTest(Struct, frozen=True, gc=False):
@@ -261,7 +268,7 @@ class GateTest(Struct, frozen=True, gc=False):
     result: Literal["passed", "failed", "incomplete"]
     findings: Text
     delay_ms: Seconds
-    """From telling the gate to close until that was confirmed: the median."""
+    """The median time from telling the gate to close until that was confirmed."""
     blind_when_closed: bool = False
     """The key is not sensed while the gate is closed, so keying cannot ask for the permit."""
 
@@ -286,26 +293,28 @@ class Readings(Struct, frozen=True, gc=False):
     dropped: Count = 0
     fault: Text | None = None
     keying: Keying | None = None
-    """None from a node of the first release, which also gives its permit up as soon as it tunes away."""
+    """None from a node of the first release. Such a node also gives up its permit as soon as it tunes
+    away.
+    """
     logs_elsewhere: bool = True
-    """Its logger can log a QSO on a band that the radio has left."""
+    """Whether the logger can log a QSO on a band that the radio has left."""
     has_source: bool = True
     reading_log: bool = False
     """The logger's database has yet to be read."""
     programs: Annotated[tuple[Field, ...], Meta(max_length=8)] = ()
-    """Their names, while more than one program that can transmit is heard."""
+    """The names of the programs that can transmit, while more than one is heard."""
     vanished: Annotated[tuple[Key, ...], Meta(max_length=20)] = ()
     """The keys of QSOs that left the logger's database while the node was off."""
     latched: bool = False
-    """Its gate stays as it is when the node dies, so it can be given no lease."""
+    """Whether the gate stays as it is when the node dies. Such a position cannot be given a lease."""
     aid: Field = ""
-    """What helps an advised position, and is no gate: `guarded` or `band-waits`."""
+    """The aid that an advised position has in place of a gate: `guarded` or `band-waits`."""
     gate_test: GateTest | None = None
     statements: Count = 0
     """Rises whenever the logger says something about its signal that the coordinator must act on."""
     other_frequency: Hertz | None = None
     other_mode: Field = ""
-    """These two are of the logger's second radio or VFO, which does not have the transmit focus."""
+    """The frequency and mode of the logger's second radio or VFO, which does not have the transmit focus."""
     band_from_log: bool = False
     """The radio's data has failed, and the frequency is that of its last QSO."""
     watched: bool = False
@@ -313,9 +322,9 @@ class Readings(Struct, frozen=True, gc=False):
     score: LoggerScore | None = None
     """The logger's own score, for a few seconds after the logger has sent it."""
     follows_spare: bool = False
-    """The node can follow a hot spare. One of an earlier release cannot."""
+    """Whether the node can follow a hot spare. A node of an earlier release cannot."""
     has_spare: bool = False
-    """The node knows of one."""
+    """Whether the node knows of a hot spare."""
 
 
 _STOPS_REMEMBERED = 8
@@ -323,10 +332,11 @@ _StopIds = Annotated[tuple[Field, ...], Meta(max_length=_STOPS_REMEMBERED)]
 
 
 class Stops(Struct, frozen=True, omit_defaults=True, gc=False):
-    """The captain's orders to stop all transmitters. Nodes remember them, so no change of coordinator forgets one.
+    """The captain's orders to stop all transmitters.
 
-    Each stop has an id, and a resume names the ids that it lifts. So an old resume cannot lift a later stop,
-    and an old stop cannot come back. If a stop is so old that its resume is forgotten, it stands again.
+    Nodes remember them, so that they survive a change of coordinator. Each stop has an id, and a resume names
+    the ids that it lifts. So an old resume cannot lift a later stop, and an old stop cannot come back. If a
+    stop is so old that its resume is forgotten, it stands again.
     """
 
     standing: _StopIds = ()
@@ -348,14 +358,16 @@ class Stops(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 class Leadership(Struct, frozen=True, gc=False):
-    """What a coordinator tells its hot spare of itself, and the spare tells it."""
+    """What each of two paired coordinators tells the other about its own role."""
 
     term: Term
     leading: bool
     epoch: Field
-    """It changes whenever the sender has started or has slept."""
+    """A token that changes whenever the sender has started or has slept."""
     echo: Field
-    """The last epoch that the sender has heard, which shows that this word is not older than that."""
+    """The receiver's last epoch that the sender has heard. It proves that this message is no older than
+    that.
+    """
     hands_over: bool = False
     """The captain wants the receiver to take the lead."""
     stops: Stops = Stops()
@@ -365,7 +377,7 @@ class Report(Message, frozen=True):
     """Node to coordinator: its whole state, on each change and every second."""
 
     node: Field
-    """Names the data folder, which only one process can use at a time."""
+    """The id of the node's data folder, which only one process can use at a time."""
     run: Field
     number: Count
     clock: Reading
@@ -391,13 +403,16 @@ class Report(Message, frozen=True):
     mode: Field = ""
     """Which of the contest's modes the radio is in, if it has several."""
     last_sent: Sent | None = None
-    """Its last transmission under a permit, for a coordinator that has missed it."""
+    """The node's last transmission under a permit, for a coordinator that has missed it."""
     connection: Count = 0
     stops: Stops = Stops()
 
 
 class Decision(Message, frozen=True):
-    """Coordinator to node. A held permit that it names neither way is kept, and is not renewed."""
+    """Coordinator to node: what the node may do.
+
+    If the node holds a permit that is neither `permit` nor `withdrawn`, it keeps that permit, unrenewed.
+    """
 
     stamp: Stamp
     to: Field
@@ -405,7 +420,7 @@ class Decision(Message, frozen=True):
     answers: Count
     """The number of the last report heard."""
     held_for: Seconds
-    """Since that report was heard."""
+    """The seconds since that report was heard."""
     clock: Reading
     signal: Field | None
     band: Field | None
@@ -420,7 +435,7 @@ class Decision(Message, frozen=True):
     caution: Text | None = None
     no_mult: NoMult | None = None
     mode: Field = ""
-    """The one that it is about, as `band` is."""
+    """The mode that the refusal is about."""
     caution_kinds: tuple[Field, ...] = ()
     """The kind of each caution, the gravest first."""
     caution_words: Sentence | None = None
@@ -431,15 +446,18 @@ class Decision(Message, frozen=True):
 
 
 class Gone(Message, frozen=True):
-    """A node's will, sent by the broker. It changes the display and frees nothing."""
+    """A node's MQTT will, which the broker sends for it. It changes the display, but frees no permit."""
 
     run: Field
     connection: Count = 0
-    """As in a report. A will can come long after its node has connected again. The first release sends 0."""
+    """The connection's number, as in a `Report`. The first release sends 0.
+
+    It is needed because a will can come long after its node has connected again.
+    """
 
 
 class Spots(Message, frozen=True):
-    """Node to coordinator: the spots that its logger has passed on. One that is lost is not sent again."""
+    """Node to coordinator: the spots that its logger has passed on. A lost message is not sent again."""
 
     spots: Annotated[list[Spot], Meta(max_length=MAX_SPOTS_A_MESSAGE)]
 
@@ -452,7 +470,7 @@ class Query(Message, frozen=True):
     about: Field = "status"
     text: Text = ""
     position: Field = ""
-    """Whose outlook a viewer asks for."""
+    """The position whose outlook a viewer asks for."""
     most: Annotated[int, Meta(ge=1, le=500)] = 500
     """How many QSOs a search gives."""
 
@@ -468,9 +486,9 @@ class Order(Message, frozen=True):
     band: Field | None = None
     site: Field | None = None
     key: Annotated[str, Meta(max_length=4000)] | None = None
-    """Of a QSO, or the id of an alert or an incident."""
+    """The key of a QSO, or the id of an alert or an incident."""
     always: bool = False
-    """A move pins the signal, whatever the logger says."""
+    """Whether a `move` pins the signal, whatever the logger says."""
     by_page: bool = False
     """The web server gives the order for the operator of a watched position."""
     language: Field = ""
@@ -485,7 +503,7 @@ class Request(Order, frozen=True):
 
 
 class Answer(Message, frozen=True):
-    """To a query, order or request. The `text` of its parts, joined, is a JSON value."""
+    """The answer to a query, order or request. The `text` of its parts, joined, is a JSON value."""
 
     id: Field
     text: str = ""

@@ -43,7 +43,8 @@ class PahoSession(Session):
         sock: Any = self._client.socket()
         if sock is None:
             raise self._error
-        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or a round trip takes over 40 ms
+        # Without TCP_NODELAY, a round trip takes over 40 ms.
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket = sock
         self._descriptor = sock.fileno()
         self._client.on_socket_close = lambda *_: self._end()
@@ -99,7 +100,8 @@ class PahoSession(Session):
             ):
                 self._client.loop_read()
             arrived = [(message.topic, bytes(message.payload)) for message in self._inbox]
-        except Exception:  # whatever is at that port does not speak MQTT
+        except Exception:
+            # Whatever is at that port does not speak MQTT.
             self._end()
             self._socket.close()
             return
@@ -108,7 +110,7 @@ class PahoSession(Session):
             self._on_message(topic, payload)
 
     def _watch_writes(self, added: int = 0) -> None:
-        """What the socket would not take at once is written as it drains."""
+        """Watch the socket while it has unsent data, so that the rest is written as the socket drains."""
         if self._ended.is_set():
             return
         if self._client.want_write():

@@ -1,4 +1,4 @@
-"""One MQTT connection, from its opening to its end: what the two ways of making one have in common."""
+"""The base class of an MQTT connection, which the paho and aiomqtt sessions share."""
 
 import asyncio
 import secrets
@@ -22,7 +22,7 @@ class RefusedError(ConnectionError):
 
 
 class TurnedAwayError(ConnectionError):
-    """The broker was reached, so the network is not at fault."""
+    """The broker was reached but turned the connection away, so the network is not at fault."""
 
 
 class Session:
@@ -51,11 +51,11 @@ class Session:
         raise NotImplementedError
 
     async def keep_alive(self) -> None:
-        """Raises `OSError` when the connection has ended."""
+        """Keep the connection alive, and raise `OSError` when it ends."""
         raise NotImplementedError
 
     def publish(self, topic: str, payload: bytes) -> None:
-        """It never waits, and drops what it cannot send."""
+        """Send a message without waiting. A message that cannot be sent is dropped."""
         raise NotImplementedError
 
     def close(self) -> None:
@@ -66,7 +66,7 @@ class Session:
 
 
 def refusal_error(reason: object) -> OSError:
-    """For the reason that a broker gives for turning a connection down."""
+    """Return the exception that matches a broker's reason for turning a connection down."""
     refused = str(reason) in ("Bad user name or password", "Not authorized")
     return RefusedError() if refused else TurnedAwayError(str(reason))
 
@@ -78,7 +78,7 @@ def dialling_error(error: BaseException) -> OSError:
 
 
 async def dial(connect: Callable[[], T]) -> T:
-    """Looking a host up and connecting both block. A daemon thread does not hold up the program's exit."""
+    """Run a blocking look-up and connect in a daemon thread, which does not hold up the program's exit."""
     dialled: Future[T] = Future()
 
     def work() -> None:

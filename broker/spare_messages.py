@@ -23,7 +23,7 @@ class Member(Struct, frozen=True):
     """The addresses to which loggers must send."""
 
     def without(self, other: "Member") -> tuple[str, ...]:
-        """Its broker's addresses, but none that `other` has too, as two PCs with a virtual network may."""
+        """Return this member's broker addresses, less any that `other` shares, as on a virtual network."""
         return tuple(address for address in self.brokers if address not in other.brokers)
 
 
@@ -43,7 +43,7 @@ class Peer(Message, frozen=True):
 
 
 class Version(NamedTuple):
-    """Of a shared setting. The greater version is the one that both coordinators keep."""
+    """The version of a shared setting. Both coordinators keep the setting with the greater version."""
 
     term: int
     changes: int
@@ -88,7 +88,7 @@ class Recorded(Struct, frozen=True):
 
     stream: str = ""
     entries: list[tuple[int, bytes]] = []
-    """Each with its number."""
+    """Each entry, with its number."""
     is_complete: bool = True
     steady: float = 0.0
     """The sender's monotonic time, by which the entries' ages are known."""
@@ -98,9 +98,9 @@ class Readiness(Struct, frozen=True):
     """What the coordinator that stands by says of its readiness to take over."""
 
     has_copy: bool = False
-    """It has lately had all that the leader has."""
+    """Whether the spare has lately had all that the leader has."""
     positions: tuple[str, ...] = ()
-    """Those whose nodes it hears."""
+    """The positions whose nodes the spare hears."""
     unheard: tuple[str, ...] = ()
     """The loggers that only the leader hears."""
     heard_alone: tuple[str, ...] = ()
@@ -109,12 +109,12 @@ class Readiness(Struct, frozen=True):
 
 
 class Ask(Message, frozen=True):
-    """Partner to partner, several times a second: how the sender stands, and how much it has copied."""
+    """Partner to partner, several times a second: the sender's role, and how much it has copied."""
 
     id: Field
     sender: Member
     password_digest: Field
-    """Of the spare's password. A broker takes a moment to throw off a spare that has been revoked."""
+    """The digest of the spare's password. It is checked because a broker is slow to drop a revoked spare."""
     leadership: Leadership | None = None
     """None from a PC that is only being set up as the spare."""
     readiness: Readiness = Readiness()
@@ -142,8 +142,8 @@ class Copy(Message, frozen=True):
     settings: list[Setting] = field(default_factory=list)
     rows: Rows | None = None
     recorded: Recorded | None = None
-    """Only the leader sends it, and only with the last of the rows."""
+    """The recording's entries. Only the leader sends them, and only with the last of the rows."""
     status: Status | None = None
-    """The leader's, if it is new. The spare's screens show its words."""
+    """The leader's status, if it is new. The spare's screens show its rulings."""
     logger_ports: dict[str, str] = field(default_factory=dict)
     """For a PC that is being set up: where the sender hears loggers, by the name of each option."""

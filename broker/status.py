@@ -18,13 +18,13 @@ VIOLATION_PREFIX = "qso "
 class SignalStatus(Struct, frozen=True):
     name: str
     band: str | None
-    """Where its last valid QSO was."""
+    """The band of the signal's last valid QSO."""
     free_at: datetime | None
     changes_left: int | None
     holder: str | None
     """The position that has its permit."""
     mode: str | None = None
-    """Where it must stay on that too."""
+    """The mode of that QSO, if the signal must stay on the mode too."""
 
 
 class PositionStatus(Struct, frozen=True):
@@ -57,14 +57,14 @@ class PositionStatus(Struct, frozen=True):
     reason_kind: str = ""
     """A stable name for the reason."""
     caution_kinds: tuple[str, ...] = ()
-    """The same for each caution that applies, the gravest first."""
+    """A stable name for each caution that applies, the gravest first."""
     doubt: Doubt | None = None
-    """When it is set, `caution` explains it."""
+    """What is in doubt, if anything. `caution` explains it."""
     signal_is_guess: bool = False
     watched: bool = False
-    """It has no node, and is heard through its logger's datagrams alone."""
+    """Whether the position has no node, and is heard through its logger's datagrams alone."""
     in_use: bool = False
-    """It has lately transmitted or logged on its band."""
+    """Whether the position has lately transmitted or logged on its band."""
     last_line: str = ""
     """In a rehearsal, its last QSO as the Cabrillo line that it would become."""
     label: str = ""
@@ -88,7 +88,8 @@ class PositionStatus(Struct, frozen=True):
     def word(self) -> str:
         if not self.online:
             return "OFF"
-        if self.permit and self.state == "wait":  # a coordinator of the first release sends no state
+        # A coordinator of the first release sends no state.
+        if self.permit and self.state == "wait":
             return "GO"
         return self.state.upper()
 
@@ -96,7 +97,7 @@ class PositionStatus(Struct, frozen=True):
 class SiteStatus(Struct, frozen=True):
     name: str
     bands: list[str]
-    """Those that are planned for it."""
+    """The bands that are planned for the site."""
 
 
 class About(Struct, frozen=True):
@@ -175,7 +176,7 @@ class BandOutlook(Struct, frozen=True):
     """The band is open to the call's continent, and its multiplier is unlikely to come anyway."""
 
     def about(self, call: str) -> "BandOutlook":
-        """An answer about one call must never be shown beside another."""
+        """Return the outlook for this call. The worth of another call is cleared, so it is never shown."""
         return (
             self if call == self.call else structs.replace(self, call=call, prospect=None, worth_a_pass=False)
         )
@@ -187,11 +188,11 @@ class GivenOrder(Struct, frozen=True):
     order: Order
     outcome: str
     at: int = 0
-    """For a mark, `time` in milliseconds, by which it sorts. The first release has 0."""
+    """For a mark, `time` in milliseconds, by which marks are sorted. The first release has 0."""
 
 
 class Gap(Struct, frozen=True):
-    """A time in which the log lacks QSOs, or may."""
+    """A period in which the log lacks QSOs, or may lack them."""
 
     start: datetime
     end: datetime
@@ -228,12 +229,12 @@ class WantedStation(Struct, frozen=True):
     worth: int
     """The rise in score."""
     signal: str
-    """The one that can go soonest."""
+    """The signal that can work the station soonest."""
     legal_at: datetime | None
-    """None if it may go now."""
+    """When the QSO becomes legal, or None if it is legal now."""
     spotted: datetime
     position: str | None = None
-    """The one radio that is sent. None if no radio of that signal is in contact."""
+    """The radio that is advised to work the station, or None if no radio of that signal is in contact."""
     mode: str = ""
     sure: bool = True
     """False if the multipliers rest on a guess at its exchange."""
@@ -242,7 +243,7 @@ class WantedStation(Struct, frozen=True):
 
 
 class BandMove(Struct, frozen=True):
-    """What waits for one signal on one band, and what going there would bind."""
+    """The multipliers that one signal could work on one band, and what going there would commit it to."""
 
     signal: str
     band: str
@@ -252,13 +253,13 @@ class BandMove(Struct, frozen=True):
     """How many ordinary QSOs would add as much. None while the log has no score."""
     legal_at: datetime | None
     change: bool
-    """It would be a band change."""
+    """Whether going there would be a band change."""
     minutes: int
     """For how long the signal would then have to stay."""
     changes_left: int | None
     """The band changes that the signal has left in that hour, if they are counted and this is one."""
     advised: bool
-    """Of the signals that may go to this band, this is the one that is sent."""
+    """Whether this is the signal that is advised, among those that may go to this band."""
     position: str | None = None
 
 
@@ -274,16 +275,16 @@ class SpotsStatus(Struct, frozen=True):
 
 class SpareStatus(Struct, frozen=True):
     address: str
-    """Of the spare's broker."""
+    """The address of the spare's broker."""
     in_step: bool
     """The spare has all that the leader has, and hears every node and logger that the leader hears."""
     in_contact: bool = False
     """The two coordinators hear each other."""
     other_brokers: tuple[str, ...] = ()
     other_pages: tuple[str, ...] = ()
-    """These two are of whichever coordinator did not send this status."""
+    """The brokers and pages of whichever coordinator did not send this status."""
     words_age: float = 0.0
-    """In a spare's status, the seconds since it had the leader's words."""
+    """In a spare's status, the seconds since the spare last heard the leader's rulings."""
 
 
 class Status(Summary):
@@ -317,37 +318,45 @@ class Status(Summary):
     database: str | None = None
     """The file name of the logger's database that is being followed."""
     keys_required: bool = False
-    """Even a watched position's page can act only with its key."""
+    """Whether even a watched position's page needs its key in order to act."""
     set_up: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     """For each address at which loggers are heard, what to set in each program."""
     notice_words: Sentence | None = None
     """`notice`, in a form that can be translated."""
     wanted: list[WantedStation] = field(default_factory=list)
-    """The best first."""
+    """The spotted multipliers, the best first."""
     moves: list[BandMove] = field(default_factory=list)
-    """Those that are advised first, and among them the best first."""
+    """The possible band moves: the advised ones first, and then by worth."""
     spots: SpotsStatus = SpotsStatus()
     spare: SpareStatus | None = None
     standing_by: bool = False
-    """This status comes from the spare. While that hears the leader, the words and the alerts are the leader's."""
+    """Whether this status comes from the spare.
+
+    While the spare hears the leader, the rulings and the alerts in its status are the leader's.
+    """
     term: int = 0
-    """It rises with each change of coordinator. Of two statuses, the one with the higher term counts."""
+    """A number that rises with each change of coordinator. Of two statuses, the higher term counts."""
     missing: list[str] = field(default_factory=list)
-    """The positions that may still obey another coordinator. Nothing new is granted until they are back or released."""
+    """The positions that may still obey another coordinator.
+
+    Nothing new is granted until they are back or released.
+    """
 
     @property
     def has_words(self) -> bool:
-        """False for a spare that does not hear the leader, and so cannot know who may transmit."""
+        """Whether the rulings are valid. A spare that does not hear the leader cannot know who may
+        transmit.
+        """
         return not self.standing_by or (self.spare is not None and self.spare.in_contact)
 
     @property
     def named_signals(self) -> list[SignalStatus]:
-        """Empty where each band is a signal."""
+        """The signals that have names of their own. There are none where each band is a signal."""
         return [signal for signal in self.signals if signal.name != signal.band]
 
     @property
     def past_incidents(self) -> list[Incident]:
-        """Those that nobody has acknowledged, and that no alert shows any longer. The latest first."""
+        """The incidents that nobody has acknowledged and that no alert still shows, latest first."""
         standing = {(alert.kind, alert.positions) for alert in self.alerts if alert.severity == "alarm"}
         return [
             each
@@ -356,7 +365,7 @@ class Status(Summary):
         ]
 
     def is_trial(self, violation: Violation) -> bool:
-        """Somebody tried things out before the contest, which is no cause for alarm."""
+        """Whether a violation is only a trial QSO before the contest, which is no cause for alarm."""
         return max(violation.time, self.time) < self.starts
 
     @property

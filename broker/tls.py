@@ -16,7 +16,10 @@ def pin_of(der: bytes) -> str:
 
 
 def context_for(tls: str | None) -> ssl.SSLContext | None:
-    """A pin is checked within the handshake, so no MQTT client can send the password before it."""
+    """Make the TLS context that an invite's `tls` field asks for.
+
+    A pin is checked within the handshake, so no MQTT client can send the password before the check.
+    """
     if not tls:
         return None
     if tls == PUBLIC:

@@ -39,7 +39,7 @@ ROLES = (COORDINATOR, CAPTAIN, VIEWER)
 GUEST = "a guest"
 """The name and the password of whoever comes with a code. No position can have this name."""
 SPARE = "the spare"
-"""The name under which each of two paired coordinators logs in at the other's broker. No position can have it."""
+"""The name under which each paired coordinator logs in at the other's broker. No position can have it."""
 FROM_GUEST = "multiop/v1/join/from/pairing"
 TO_GUEST = "multiop/v1/join/to/pairing"
 
@@ -53,7 +53,7 @@ _DECODERS = {
 
 @lru_cache(maxsize=256)
 def level(name: str) -> str:
-    """A name as one topic level, user name or file name, whatever characters it has."""
+    """Escape a name so that it is safe as one topic level, user name or file name."""
     return re.sub(r"[^A-Za-z0-9_-]", lambda bad: "".join(f"%{b:02X}" for b in bad[0].encode()), name)
 
 
@@ -62,7 +62,7 @@ def may_send(user: str) -> tuple[type[Message], ...]:
 
 
 def decode(topic: str, payload: bytes) -> Message | None:
-    """None unless the payload is a well-formed message of the topic's type."""
+    """Decode a payload, or return None unless it is a well-formed message of the topic's type."""
     decoder = _DECODERS.get(topic.rpartition("/")[2])
     try:
         message: Message | None = decoder.decode(payload) if decoder else None

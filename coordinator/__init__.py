@@ -1,1 +1,1 @@
-"""The referee: station file, store, permits, alerts and the published status."""
+"""The coordinator: it reads the station file, keeps the log, grants permits and publishes the status."""

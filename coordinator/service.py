@@ -35,7 +35,7 @@ from system.clock import Clock
 from system.running import next_tick
 
 _HANDOVER = 0.01
-"""For this long after a position has asked for a permit, the status waits."""
+"""Seconds for which the status is held back after a position asks for a permit, so the permit goes first."""
 
 
 class Coordinator:
@@ -47,7 +47,9 @@ class Coordinator:
         annotate: Callable[[Status], None] = lambda _: None,
         troubles: Callable[[], Iterable[Cause]] = tuple,
     ) -> None:
-        """`annotate` and `troubles` add what only its host knows."""
+        """The host program adds what only it knows: `annotate` to the status, and `troubles` to the
+        alerts.
+        """
         invite = station.invite(COORDINATOR)
         self.station = station
         self._store = store
@@ -92,9 +94,9 @@ class Coordinator:
         """Called when a coordinator that has a spare takes the lead, or gives it up."""
         self.on_status: Callable[[Status], None] = lambda status: None
         self.loggers_differ = False
-        """A watched logger announces another entry. The listener keeps this up to date."""
+        """Whether a watched logger announces another entry. The listener keeps this up to date."""
         self.deliver_locally: Callable[[Message], bool] = lambda message: False
-        """Offers a message to the listener, which is in this process. It returns whether it took it."""
+        """Offers a message to the listener in this process, and returns whether the listener took it."""
 
     async def run(self) -> None:
         """Serve until cancelled."""
@@ -115,7 +117,10 @@ class Coordinator:
             await self._keep_publishing()
 
     async def full_status(self, concluded: bool = False) -> Status:
-        """`concluded` is for the end of a replay, whose remedies must be those of `check`."""
+        """Return the status with every violation and warning.
+
+        Pass `concluded` at the end of a replay, so that the remedies are the same as `multiop check` gives.
+        """
         await self.gaps.look_for_imports()
         relabels, warning = await self.log.tried_remedies()
         await self.spots.catch_up()
@@ -131,7 +136,7 @@ class Coordinator:
 
     @property
     def standing_by(self) -> bool:
-        """Another coordinator has the station."""
+        """Whether another coordinator is in charge of the station."""
         return self._arbiter.standing_by(time.monotonic())
 
     @property
@@ -141,17 +146,25 @@ class Coordinator:
 
     @property
     def _is_silent(self) -> bool:
-        """A second coordinator that is no hot spare shares a broker with the first, and must not answer beside it."""
+        """Whether this coordinator must not answer.
+
+        A second coordinator that is not a hot spare shares a broker with the first, and must leave the
+        answering to that one.
+        """
         return self.standing_by and not self.partnership.has_spare
 
     def step(self) -> None:
-        """Work out every position's word again, with the log's gaps as they now are."""
+        """Work out every position's ruling again, with the log's gaps as they now are."""
         self._arbiter.on_hearing(self.gaps.for_permits(), self.loggers_differ)
         self.permits.step()
         self._note_role()
 
     def _note_role(self) -> None:
-        """While it stands by, the store has the leader's gaps and incidents. They are read at the takeover."""
+        """React if this coordinator has taken the lead or given it up.
+
+        While it stands by, its store receives the leader's gaps and incidents. They are loaded at the
+        takeover.
+        """
         stands_by = self.partnership.stands_by
         if stands_by == self._stood_by:
             return
@@ -195,7 +208,10 @@ class Coordinator:
         self._changed = True
 
     def _admit_retired(self, name: str, report: Report) -> None:
-        """The broker knows its password, so it was a position once."""
+        """Admit the node of a position that has been removed from station.toml.
+
+        The broker knows the node's password, which shows that it was a position once.
+        """
         signals = self.station.entry.category.signals
         positions = self.station.positions
         if len(positions) < MAX_POSITIONS and not name_problem(name) and not report.leaving:
@@ -206,7 +222,7 @@ class Coordinator:
             self.station.retired.add(name)
 
     def _retired(self, permits: Snapshot) -> Iterator[Cause]:
-        """Each stays for as long as its node runs, or may have a permit."""
+        """Warn of each removed position whose node still runs or may have a permit, and forget the others."""
         for name in sorted(self.station.retired):
             if any(seat.online or seat.held for seat in permits.at(name)):
                 message = (
@@ -226,7 +242,8 @@ class Coordinator:
             self.exchanges.on_score(position, report.readings.score, time.monotonic())
         if report.asking:
             self._asked_at = time.monotonic()
-        if report.keyed:  # a short transmission must not slip between two ticks
+        # Check now, so that a short transmission does not slip between two ticks.
+        if report.keyed:
             now = time.monotonic()
             self.alerts.alerts.glance(self._arbiter.snapshot(now, position), now, self._clock.now())
 

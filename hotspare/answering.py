@@ -38,7 +38,7 @@ class Answerer:
                 self._send(answer)
 
     def _receive(self, topic: str, ask: Message) -> None:
-        """The sender's word is taken at once, so that a slow disk cannot make it look dead."""
+        """Note the partner's role at once and queue its question, so a slow disk cannot make it look dead."""
         pair = self._pair
         if not isinstance(ask, Ask) or ask.sender.id == pair.own.id:
             return
@@ -72,7 +72,8 @@ class Answerer:
         if ask.leadership is None:
             settings += self._certificate()
             return structs.replace(self._heading(ask), settings=settings, logger_ports=pair.logger_ports)
-        if settings:  # They can fill a message by themselves.
+        # Send the settings alone, because they can fill a message by themselves.
+        if settings:
             return structs.replace(self._heading(ask), settings=settings)
         for_the_spare = not pair.stands_by and not ask.leadership.leading
         recorded = Recorded()
@@ -96,7 +97,9 @@ class Answerer:
         return status
 
     def _certificate(self) -> list[Setting]:
-        """Both brokers have one certificate, because every invite pins it."""
+        """Return the certificate's files for a new spare. Both brokers share it, since every invite pins
+        it.
+        """
         certificate = self._pair.coordinator.station.certificate()
         files = (certificate.file, certificate.key_file)
         return [Setting(file.name, Version(0, 0, True, ""), file.read_bytes()) for file in files]

@@ -29,7 +29,7 @@ class Asker:
     def __init__(self, pair: Pair, partner: Partner) -> None:
         self._pair = pair
         self.has_news = False
-        """The next question tells the partner to ask back at once."""
+        """Whether the next question should tell the partner to ask back at once."""
         self._run = ""
         self._cursors = Cursors()
         self._leaders_book: PermitBook | None = None
@@ -64,7 +64,7 @@ class Asker:
                 wait.cancel()
 
     async def _ask(self) -> bool:
-        """Returns whether there is more to ask for at once."""
+        """Ask once and store the answer. Return whether there is more to ask for at once."""
         if not self.link.up:
             return False
         pair = self._pair
@@ -110,7 +110,10 @@ class Asker:
         )
 
     async def _answer(self) -> Copy | None:
-        """A connection to a PC that has died stays open for a while, so it is given up here."""
+        """Wait for the answer, and reconnect if several questions in a row get none.
+
+        A connection to a PC that has died would otherwise stay open for a while.
+        """
         with suppress(TimeoutError):
             async with asyncio.timeout(_ANSWER_WITHIN):
                 while (answer := await self._answers.get()).id != self._awaited:
@@ -138,7 +141,7 @@ class Asker:
         self._answers.put_nowait(answer)
 
     async def _keep(self, answer: Copy) -> bool:
-        """Returns whether the partner has more."""
+        """Store what an answer brings, and return whether the partner has more."""
         pair = self._pair
         if answer.status:
             pair.leaders_status = answer.status

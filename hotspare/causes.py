@@ -40,7 +40,8 @@ def out_of_step(pair: Pair, partner: Member, permits: Snapshot) -> Iterator[Caus
         yield Cause("spare", (name,), "warning", _unheard(name, partner))
     for name in readiness.heard_alone:
         words = sentence(
-            "{name} sends only to the spare, so its QSOs are not in the log. Add {address} to its broadcast settings.",
+            "{name} sends only to the spare, so its QSOs are not in the log. "
+            "Add {address} to its broadcast settings.",
             name=name,
             address=next(iter(pair.own.loggers), host_of(pair.own)),
         )
@@ -53,13 +54,15 @@ def _copying_problem(pair: Pair, partner: Member) -> Sentence | None:
     fault = pair.partners_readiness.fault or pair.fault
     if not pair.in_contact:
         return sentence(
-            "The other PC, at {address}, is not answering, so the station has no spare now. Start multiop there.",
+            "The other PC, at {address}, is not answering, so the station has no spare now. "
+            "Start multiop there.",
             address=address,
         )
     is_one_way = now - min(pair.asked_at, pair.answered_at) >= IN_CONTACT
     if is_one_way and now - pair.in_contact_since > _BOTH_CONNECT_WITHIN:
         return sentence(
-            "This PC and the spare at {address} reach each other in only one direction. Check both firewalls.",
+            "This PC and the spare at {address} reach each other in only one direction. "
+            "Check both firewalls.",
             address=address,
         )
     if fault:
@@ -74,7 +77,8 @@ def _copying_problem(pair: Pair, partner: Member) -> Sentence | None:
 def _unheard(name: str, partner: Member) -> Sentence:
     if not partner.loggers:
         return sentence(
-            "The spare does not listen to loggers, so it would not hear {name}. Start it with the same logger option.",
+            "The spare does not listen to loggers, so it would not hear {name}. "
+            "Start it with the same logger option.",
             name=name,
         )
     return sentence(
@@ -97,7 +101,7 @@ def old_nodes(permits: Snapshot) -> Iterator[Cause]:
 
 
 def after_a_takeover(pair: Pair, clock: float, problem: Cause | None) -> Cause:
-    """The news of a takeover, with the problem that there is about the spare as a whole, if any."""
+    """Return the alert that announces a takeover, joined with any general problem about the spare."""
     news = sentence(
         "The PC at {address} took over at {time}, and is in charge.",
         address=host_of(pair.own),
@@ -109,7 +113,7 @@ def after_a_takeover(pair: Pair, clock: float, problem: Cause | None) -> Cause:
 
 
 def without_a_leader(pair: Pair, partner: Member) -> Iterator[Cause]:
-    """What a spare says of itself while it does not hear the leader."""
+    """Yield the alerts that a spare shows while it does not hear the leader."""
     if pair.refusal:
         words = sentence(
             "This PC is no longer the station's spare, because {reason}. Stop multiop here.",

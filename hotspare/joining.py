@@ -24,7 +24,7 @@ _TRIES = 8
 
 
 async def first_copy(invite: Invite) -> Copy:
-    """The station's settings and secrets. The log follows once the spare runs."""
+    """Fetch the station's settings and secrets. The log follows once the spare runs."""
     question = Ask(
         secrets.token_hex(6), Member(secrets.token_hex(8), ()), digest_of(invite.password.encode())
     )
@@ -45,7 +45,8 @@ async def first_copy(invite: Invite) -> Copy:
                 if not answer.refusal:
                     return _whole(answer)
                 refusal = answer.refusal
-                await asyncio.sleep(1)  # A spare that has just been stopped counts for a few seconds more.
+                # A spare that has just been stopped counts for a few seconds more.
+                await asyncio.sleep(1)
     if refusal:
         raise InputError(f"{refusal}. Stop multiop on that PC first")
     raise LinkError(
@@ -62,7 +63,10 @@ def _whole(answer: Copy) -> Copy:
 
 
 def become_spare(folder: Path, invite: Invite, copy: Copy, listen: Address, serving: Serving) -> None:
-    """station.toml is written last, so that the folder is a spare wholly or not at all."""
+    """Write a spare's folder from the first copy.
+
+    station.toml is written last, so that the folder becomes a spare wholly or not at all.
+    """
     make_folder(folder)
     for setting in copy.settings:
         if setting.name in FILE_NAMES:

@@ -21,7 +21,11 @@ _LEADER_ANSWERS_WITHIN = 2.5
 
 
 def check_hand_over(pair: Pair, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-    """At the leader it needs a spare that is in step. A spare that hears no leader takes the lead itself."""
+    """Check the order to hand over.
+
+    At the leader, the order needs a spare that is in step. A spare that hears no leader takes the lead
+    itself.
+    """
     partner = pair.partner
     if partner is None:
         raise InputError(_("This station has no spare. Set one up on the captain's page, under Positions."))
@@ -36,7 +40,10 @@ def check_hand_over(pair: Pair, order: Order, permits: Snapshot, now: float, clo
 
 
 async def pass_on(pair: Pair, user: str, question: Query | Order) -> Raw | None:
-    """A spare gives each order to the leader, and returns its answer. None means that this PC answers."""
+    """As a spare, forward an order or an outlook query to the leader, and return the leader's answer.
+
+    None means that this PC must answer.
+    """
     partner = pair.partner
     needs_the_leader = isinstance(question, Order) or question.about == "outlook"
     if partner is None or not pair.stands_by or not needs_the_leader:

@@ -26,7 +26,7 @@ from system.clock import Clock
 from watch.copying import RecordingCopier
 
 IN_CONTACT = 2.5
-"""Seconds for which the partner counts as in contact after its last word."""
+"""Seconds for which the partner counts as in contact after its last message."""
 _REPLACEABLE_AFTER = 5.0
 
 
@@ -39,7 +39,7 @@ class Pair:
         credentials: Callable[[], Credentials],
         copier: RecordingCopier | None,
     ) -> None:
-        """`credentials` gives the station's passwords as they now are. There is a `copier` if this PC hears loggers."""
+        """`credentials` returns the current passwords. `copier` is None unless this PC hears loggers."""
         self.coordinator = coordinator
         self.store = store
         self.clock = clock
@@ -102,7 +102,7 @@ class Pair:
         return self.stands_by and self.partner_leads and is_answered
 
     def login(self, user: str, brokers: tuple[Address, ...] = ()) -> Invite:
-        """Without `brokers`, it is for this PC's own broker."""
+        """Make a user's invite for `brokers`, or by default for this PC's own broker."""
         password = self._credentials().passwords[user]
         return structs.replace(
             self._login, user=user, password=password, brokers=brokers or self._login.brokers
@@ -112,14 +112,14 @@ class Pair:
         return self.coordinator.partnership.leadership(time.monotonic(), self.clock.now())
 
     def has_room_for(self, member: Member) -> bool:
-        """There is only one spare. Another PC can take its place once it is silent."""
+        """Whether this PC may be our partner. There is only one, and it can be replaced once it is silent."""
         partner = self.partner
         if partner is None or partner.member.id == member.id:
             return True
         return time.monotonic() - max(self.asked_at, self.answered_at) > _REPLACEABLE_AFTER
 
     def on_word(self, member: Member, word: Leadership) -> None:
-        """The partner, or the PC that takes its place, has said how it stands."""
+        """Handle a statement of leadership from the partner, or from the PC that takes its place."""
         known = self.partner
         partnership = self.coordinator.partnership
         is_same = known is not None and known.member.id == member.id
@@ -151,7 +151,11 @@ class Pair:
                 await asyncio.to_thread(self.settings.take, theirs)
 
     async def save(self) -> None:
-        """With a full disk it is tried again at the next call. The log and the permits raise the alarm."""
+        """Save spare.json if it has changed.
+
+        If the disk is full, the next call tries again. The log and the permits raise the alarm about the
+        disk.
+        """
         async with self._using_files:
             encoded = msgspec.json.encode(self.record)
             if encoded != self._saved:

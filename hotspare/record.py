@@ -20,12 +20,16 @@ FILE_NAME = "spare.json"
 class Partner(Struct, frozen=True):
     member: Member
     password_digest: str
-    """Of the spare's password when the two were paired. Revoking that password ends the pairing."""
+    """The digest of the spare's password at the time of pairing. Revoking that password ends the pairing."""
     reached_at: tuple[str, ...] = ()
     """The addresses in the invite with which this PC was set up."""
 
     def addresses(self, own: Member) -> tuple[Address, ...]:
-        """An address that both PCs have, such as a virtual adapter's, would lead back to this PC."""
+        """Return the partner's broker addresses.
+
+        An address that both PCs have, such as a virtual adapter's, is left out because it leads back to this
+        PC.
+        """
         known = dict.fromkeys((*self.reached_at, *self.member.brokers))
         return addresses_in(address for address in known if address not in own.brokers)
 
@@ -37,7 +41,7 @@ class PairRecord(Struct):
     partner: Partner | None = None
     versions: dict[str, Version] = {}
     digests: dict[str, str] = {}
-    """Of each setting as it was in this folder when it got its version. Any other content is a later edit."""
+    """The digest of each setting when it got its version here. Any other content is a later edit."""
 
     def partner_for(self, password: str | None) -> Partner | None:
         is_current = (
@@ -51,7 +55,7 @@ def digest_of(content: bytes) -> str:
 
 
 def load_record(folder: Path) -> PairRecord:
-    """A copy of the folder is another coordinator, which has no partner yet."""
+    """Load spare.json. A copy of the folder counts as another coordinator, which has no partner yet."""
     path = folder / FILE_NAME
     fresh = PairRecord(1, secrets.token_hex(8), whereabouts(folder))
     if not path.exists():

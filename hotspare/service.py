@@ -1,4 +1,7 @@
-"""Runs a coordinator as one of a pair: keeps it in step, tells the nodes of both, and shows how the spare stands."""
+"""Runs a coordinator as one of a pair.
+
+It keeps the two in step, tells the nodes where both are, and shows the spare's state on the screens.
+"""
 
 import asyncio
 import time
@@ -42,9 +45,11 @@ class SpareService:
         pair.logger_ports = logger_ports
         self._asker: Asker | None = None
         self._told: dict[str, tuple[float, int, Stops]] = {}
-        """For each node's run, when it was last sent a `Peer`, the report that this answered, and the stops."""
+        """For each node's run: when it was last sent a `Peer`, the report number answered, and the stops
+        sent.
+        """
         self._took_over: tuple[float, float] | None = None
-        """By the monotonic clock and by the time of day."""
+        """When this coordinator took over, by the monotonic clock and by the time of day."""
         self._noted: Member | None = None
         if pair.password:
             self._note_own_addresses()
@@ -64,7 +69,7 @@ class SpareService:
         self._share_now()
 
     async def run(self) -> None:
-        """A station that has never had a spare only waits for the captain to invite one."""
+        """Keep the pair in step until cancelled. Nothing happens until the captain has invited a spare."""
         pair = self._pair
         while pair.password is None:
             await next_tick(_LOOK_FOR_AN_INVITE_EVERY)
@@ -106,7 +111,11 @@ class SpareService:
             self._pair.wants_to_ask.set()
 
     def _note_own_addresses(self) -> None:
-        """A PC loses its address while its cable is out. The others must go on looking for it there."""
+        """Update the addresses at which this PC says that it can be reached.
+
+        A PC loses its address while its cable is out. A mere loss is ignored, so that the others go on
+        looking for the PC there.
+        """
 
         def reachable(address: Address) -> tuple[str, ...]:
             return tuple(str(each) for each in address.as_others_reach_it())
@@ -123,7 +132,7 @@ class SpareService:
             pair.own = present
 
     def _note_partner(self) -> None:
-        """The listener must know which loggers are on the other coordinator's PC."""
+        """Give the listener the partner's addresses, so that it knows which loggers are on that PC."""
         pair = self._pair
         partner = pair.partner
         if pair.copier and partner and partner.member != self._noted:
@@ -133,7 +142,11 @@ class SpareService:
             pair.copier.set_partners_hosts([host for host in numeric if not is_this_pc(host)], is_same_pc)
 
     def _tell_nodes(self) -> None:
-        """The leader tells each node once a second. The spare answers each report, which a node that has slept awaits."""
+        """Send each node a `Peer` message when one is due.
+
+        The leader sends one a second. The spare answers each report, because a node that has slept waits for
+        that answer.
+        """
         pair = self._pair
         partner = pair.partner
         now = time.monotonic()
@@ -165,12 +178,16 @@ class SpareService:
             if time.monotonic() - pair.copied_at > _STALE_AFTER:
                 self._open_gaps()
         if pair.copier:
-            # The coordinator is in the midst of a step, and the listener is about to report to it.
+            # Defer this, because the coordinator is in the midst of a step, and the listener would report to
+            # it.
             asyncio.get_running_loop().call_soon(pair.copier.on_role)
         self._share_now()
 
     def _open_gaps(self) -> None:
-        """Positions without a gate need no release, so nothing else would show that their QSOs may be missing."""
+        """Open a possible gap for each ungated position that is out of contact.
+
+        Such a position needs no release, so nothing else would show that its QSOs may be missing.
+        """
         coordinator = self._pair.coordinator
         online = {seat.position for seat in coordinator.snapshot().seats if seat.online}
         for name in sorted(coordinator.partnership.ungated - online - self._watched()):
@@ -178,7 +195,7 @@ class SpareService:
             coordinator.gaps.finder.not_listening(since, self._pair.clock.now(), awaits=name)
 
     def _watched(self) -> set[str]:
-        """The listener opens a gap of its own for these."""
+        """Return the watched positions, for which the listener opens a gap of its own."""
         return self._pair.copier.positions() if self._pair.copier else set()
 
     # What the screens show

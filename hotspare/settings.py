@@ -1,4 +1,4 @@
-"""Keeps the settings and the passwords the same on both coordinators, whichever of them they are changed on.
+"""Keeps the settings and passwords the same on both coordinators, whichever one they are changed on.
 
 Each setting has a version that rises when its own PC changes it, and the greater version is kept. Each
 password is a setting by itself, so that revocations on both PCs add up.
@@ -26,11 +26,11 @@ _PASSWORD = "password of "
 _EARLIER_LOG = "earlier-log.json"
 _WATCHED_FILES = (FILE_NAME, credentials.FILE_NAME, logs.FILE_NAME, _EARLIER_LOG)
 _MOST_BYTES = 550_000
-"""With this much, one message stays under the broker's limit."""
+"""The most bytes of settings in one message, which keeps the message under the broker's limit."""
 
 
 class SharedSettings:
-    """Its methods use the disk, and only one may run at a time."""
+    """The settings that both coordinators share. Its methods use the disk, so run only one at a time."""
 
     def __init__(self, folder: Path, record: PairRecord) -> None:
         self._folder = folder
@@ -56,7 +56,9 @@ class SharedSettings:
         self._record.digests = self._record.digests | digests
 
     def newer_than(self, theirs: dict[str, Version]) -> list[Setting]:
-        """Raises `InputError` if they are too large to send."""
+        """Return the settings that are newer than the partner's. Raises `InputError` if they are too
+        large.
+        """
         newer = [
             Setting(name, version, self._contents[name])
             for name, version in self._record.versions.items()
@@ -67,7 +69,10 @@ class SharedSettings:
         return newer
 
     def take(self, settings: list[Setting], own_tables: dict[str, Any] | None = None) -> None:
-        """Call `look` first, so that an edit on this PC is not taken for an older version."""
+        """Write those of the partner's settings that are newer than ours.
+
+        Call `look` first, so that an edit on this PC is not mistaken for an older version.
+        """
         versions = dict(self._record.versions)
         newer = [each for each in settings if each.name not in versions or each.version > versions[each.name]]
         with self._locked():
@@ -83,14 +88,14 @@ class SharedSettings:
         self._record.digests = self._record.digests | taken
 
     def _locked(self) -> AbstractContextManager[None]:
-        """Commands hold the same lock while they change more than one of the files."""
+        """Take the lock that commands also hold while they change more than one of the files."""
         return sole_use(self._folder / "logs.lock", f"another multiop is changing {self._folder}", wait=5)
 
     def _present_stamps(self) -> list[tuple[int, int] | None]:
         return [file_stamp(self._folder / name) for name in _WATCHED_FILES]
 
     def _read(self) -> dict[str, str]:
-        """Returns the digest of each setting. One that cannot be read stays as it last was."""
+        """Read the settings and return their digests. A setting that cannot be read stays as it last was."""
         digests = {}
         with suppress(InputError):
             files = packed(self._folder)
@@ -107,7 +112,7 @@ class SharedSettings:
         return digests | {name: digest_of(content) for name, content in plain.items()}
 
     def _write(self, setting: Setting, own_tables: dict[str, Any] | None) -> None:
-        """A setting that only a later release knows is left out."""
+        """Write one setting to its file. A setting that only a later release knows is ignored."""
         if setting.name == STATION:
             files = msgspec.json.decode(zlib.decompress(setting.content), type=StationFiles)
             unpack(files, self._folder, own_tables)

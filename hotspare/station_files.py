@@ -23,7 +23,7 @@ from hotspare.record import digest_of
 from system.files import write_whole
 
 REPLACED = "station-before-copy.toml"
-"""station.toml as it was before the other coordinator's last took its place."""
+"""The file that keeps station.toml as it was before the other coordinator's copy last replaced it."""
 _OF_THIS_PC = ("broker", "serve")
 
 
@@ -34,10 +34,10 @@ class StationFiles(Struct, frozen=True):
     """A command made these settings, so a running station follows them at once."""
     rules: str = ""
     countries: str = ""
-    """These two are empty where the station uses what came with multiop."""
+    """The rules and the country file are empty where the station uses those that came with multiop."""
 
     def digest(self) -> str:
-        """It is the same on both PCs, and a comment does not change it."""
+        """Return a digest that is the same on both PCs, and that comments do not affect."""
         settings = tomllib.loads(self.settings)
         for key in (*_OF_THIS_PC, "cty", *(["contest"] if self.rules else [])):
             settings.pop(key, None)
@@ -46,9 +46,10 @@ class StationFiles(Struct, frozen=True):
 
 
 def packed(folder: Path) -> StationFiles:
-    """Raises `InputError` unless the files make a sound station, so that a mistake does not spread."""
+    """Pack a folder's settings. Raises `InputError` if they are invalid, so a mistake does not spread."""
     station = load_station(folder)
-    station.credentials()  # A new position gets its password here, and not on both PCs.
+    # A new position gets its password here, and not on both PCs.
+    station.credentials()
     text = read_text(folder / FILE_NAME)
     contest = str(tomlkit.parse(text)["contest"])
     return StationFiles(
@@ -61,7 +62,10 @@ def packed(folder: Path) -> StationFiles:
 
 
 def unpack(files: StationFiles, folder: Path, own_tables: dict[str, Any] | None = None) -> None:
-    """`own_tables` has `broker` and `serve` for a folder that has no station.toml yet."""
+    """Write the partner's settings into a folder, keeping the tables that belong to this PC.
+
+    `own_tables` gives `broker` and `serve` for a folder that has no station.toml yet.
+    """
     path = folder / FILE_NAME
     before = read_text(path) if own_tables is None else ""
     own: Any = own_tables or tomlkit.parse(before)

@@ -1,1 +1,1 @@
-"""From a short code to an invite, through the broker itself."""
+"""Exchanges a short pairing code for an invite, through the broker itself."""

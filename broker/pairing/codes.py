@@ -1,4 +1,4 @@
-"""The codes that are out, in codes.json. Each is good once, for ten minutes, and for three wrong tries."""
+"""Keeps the pairing codes in codes.json. Each works once, and ends after ten minutes or three wrong tries."""
 
 import re
 import secrets
@@ -37,7 +37,7 @@ def is_code(text: str) -> bool:
 
 
 def digits_of(text: str) -> str:
-    """However it was spaced, and with a letter that was read for a digit put right."""
+    """Return a typed code's digits, without separators, and with O, I and L read as 0, 1 and 1."""
     return re.sub(r"[\s.\u2010-\u2015-]", "", text.upper()).translate(str.maketrans("OIL", "011"))
 
 
@@ -59,7 +59,7 @@ def changing(folder: Path, now: float) -> Iterator[list[Code]]:
 
 
 def issue(folder: Path, user: str, invite: str, now: float) -> str:
-    """It takes the place of any that the user had."""
+    """Make a code for a user's invite and return it. It replaces any code that the user had."""
     digits = f"{secrets.randbelow(10**_DIGITS):0{_DIGITS}}"
     with changing(folder, now) as codes:
         codes[:] = [code for code in codes if code.user != user]

@@ -1,4 +1,7 @@
-"""Finding a station's broker by mDNS. It is announced only while a code is out, and says nothing of the station."""
+"""Finds a station's broker by mDNS.
+
+The broker is announced only while a code is out, and the announcement says nothing about the station.
+"""
 
 import secrets
 import time
@@ -15,7 +18,7 @@ _AFTER_THE_FIRST = 0.5
 
 @contextmanager
 def announcing(listen: Address) -> Iterator[None]:
-    """On the networks on which the broker listens. Where multicast does not work, `--host` still does."""
+    """Announce the broker on the networks on which it listens. If multicast fails, `--host` still works."""
     hosts = [each.host for each in listen.as_others_reach_it() if each.is_numeric] or [listen.local.host]
     name = f"station-{secrets.token_hex(4)}"
     with ExitStack() as announced:
@@ -29,7 +32,7 @@ def announcing(listen: Address) -> Iterator[None]:
 
 
 def stations(seconds: float) -> list[list[Address]]:
-    """The addresses of each that answers."""
+    """Search for stations, and return the addresses of each one that answers."""
     names: set[str] = set()
     with suppress(OSError, RuntimeError, Error), Zeroconf() as network:
         ServiceBrowser(network, _KIND, handlers=[lambda name, **_: names.add(name)])

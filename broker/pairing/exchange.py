@@ -1,11 +1,14 @@
-"""Both ends of the exchange. It does not trust the link, on which the joiner cannot yet check a certificate.
+"""Both ends of the pairing exchange.
+
+The exchange does not trust the link, because the joiner cannot yet check the broker's certificate.
 
     joiner: hello     its SPAKE2 message
     host:   offers    a SPAKE2 message for each code that is out
     joiner: proofs    for each offer, a MAC under the key that it leads to
     host:   outcome   the invite, sealed under the one key that was proved; or nothing
 
-Nobody learns whether a guess was right without sending proofs, and proofs that fit no code cost every code a try.
+Nobody learns whether a guess was right without sending proofs, and proofs that fit no code cost every
+code a try.
 """
 
 import hmac
@@ -22,7 +25,7 @@ from broker.pairing.codes import MOST_OUT, changing, codes_out
 
 _NAMES = {"idA": b"multiop joiner", "idB": b"multiop station"}
 _NONCE = bytes(12)
-"""Each key seals one message."""
+"""A fixed nonce is safe, because each key seals only one message."""
 _MOST_UNDER_WAY = 100
 
 
@@ -33,7 +36,8 @@ def _derived(key: bytes, purpose: str) -> bytes:
 def _finished(side: SPAKE2_A | SPAKE2_B, message: bytes) -> bytes:
     try:
         return bytes(side.finish(message))
-    except Exception:  # the library has several errors for what is no message; such a key fits nothing
+    except Exception:
+        # The library has several errors for a malformed message. A random key matches nothing.
         return secrets.token_bytes(32)
 
 
@@ -62,13 +66,13 @@ class Joiner:
 @dataclass
 class _UnderWay:
     keys: dict[str, bytes]
-    """By each code's digits."""
+    """The SPAKE2 key for each code, by the code's digits."""
     offers: Pairing
     outcome: Pairing | None = None
 
 
 class Doorman:
-    """A message that is repeated gets the same answer, and costs nothing more."""
+    """The host's end of the exchange. A repeated message gets the same answer, and costs no further try."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

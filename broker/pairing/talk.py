@@ -1,4 +1,4 @@
-"""The exchange, carried by the broker. It admits a guest, to two topics, only while a code is out."""
+"""Carries the pairing exchange over the broker, which admits a guest to two topics while a code is out."""
 
 import asyncio
 import time
@@ -37,14 +37,18 @@ async def keep_answering(login: Invite, folder: Path) -> None:
     async with Link(AiomqttSession, login, [FROM_GUEST], receive, admit=_is_short) as link:
         while True:
             message = await waiting.get()
-            with suppress(InputError):  # a try that cannot be written down gets no answer
+            # A try that cannot be recorded on disk gets no answer.
+            with suppress(InputError):
                 if isinstance(message, Pairing) and (answer := doorman.answer(message, time.time())):
                     link.send(TO_GUEST, answer)
             await asyncio.sleep(0.01)
 
 
 async def redeem(digits: str, brokers: Sequence[Address]) -> Invite:
-    """The addresses are all of one broker. The invite tries the one that worked first."""
+    """Exchange a code for an invite.
+
+    `brokers` are addresses of the same broker. The one that worked is put first in the invite.
+    """
     joiner = Joiner(digits)
     answers = dict[str, Pairing]()
 

@@ -31,7 +31,10 @@ class Certificate:
 
 
 def load_certificate(folder: Path, hosts: Iterable[str]) -> Certificate:
-    """It is made if it is missing. Only a cluster's members check `hosts`, when they call each other."""
+    """Load the certificate, or make it if it is missing.
+
+    Only a cluster's members check `hosts`, when they call each other.
+    """
     certificate = Certificate(*(folder.resolve() / name for name in FILE_NAMES))
     if not (certificate.file.exists() and certificate.key_file.exists()):
         _make(certificate, dict.fromkeys(("localhost", "127.0.0.1", *hosts)))
@@ -39,7 +42,8 @@ def load_certificate(folder: Path, hosts: Iterable[str]) -> Certificate:
 
 
 def _make(certificate: Certificate, hosts: Iterable[str]) -> None:
-    from cryptography import x509  # late: it is large, and needed once
+    # These are imported here because the library is large, and is needed only once.
+    from cryptography import x509
     from cryptography.hazmat.primitives import hashes, serialization
     from cryptography.hazmat.primitives.asymmetric import ec
 
@@ -52,10 +56,11 @@ def _make(certificate: Certificate, hosts: Iterable[str]) -> None:
     key = ec.generate_private_key(ec.SECP256R1())
     pem = serialization.Encoding.PEM
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "multiop broker")])
+    # The validity is this long so that a wrong clock locks nobody out.
     always = (
         datetime(2000, 1, 1, tzinfo=UTC),
         datetime(2099, 1, 1, tzinfo=UTC),
-    )  # a wrong clock must lock nobody out
+    )
     signed = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
         .not_valid_before(always[0])

@@ -1,4 +1,4 @@
-"""The station's passwords: one for each position, and one each for the coordinator, captain and viewers."""
+"""Keeps the station's passwords: one each for the positions, the coordinator, the captain and viewers."""
 
 import secrets
 from collections.abc import Callable, Iterable
@@ -44,7 +44,7 @@ def revoke_password(folder: Path, user: str) -> None:
 
 
 def future_password(folder: Path, user: str) -> str:
-    """A password for a station that is not made yet. Once it is, call `set_password`."""
+    """Return a password for a station that is not made yet. Once it is made, call `set_password`."""
     path = folder / FILE_NAME
     kept = _read(path).passwords if path.exists() else {}
     return kept.get(user) or _password()
@@ -59,7 +59,7 @@ def _password() -> str:
 
 
 def _change(path: Path, station: str, change: Callable[[dict[str, str]], dict[str, str]]) -> Credentials:
-    """`serve` and a command can both find a position that has no password yet."""
+    """Change the passwords under a lock, since `serve` and a command may both add the same position's."""
     with sole_use(path.with_suffix(".lock"), f"another multiop is changing {path}; try again", wait=5):
         saved = _read(path) if path.exists() else Credentials(1, station, {})
         saved.passwords = change(saved.passwords)

@@ -28,7 +28,7 @@ from system.ports import is_this_pc
 from system.running import TICK, next_tick
 
 REACHED = "reached"
-"""This file in its folder shows that another PC has connected."""
+"""The name of a file in the broker's folder, which shows that another PC has connected."""
 _PROBE_EVERY = 5.0
 _PROBE_PATIENCE = 4.0
 _REMEMBERED = 30.0
@@ -61,7 +61,7 @@ class EmbeddedBroker:
 
     @property
     def trouble(self) -> str | None:
-        """Why it is down; and for a while afterwards why it was, since only then can a screen be told."""
+        """Why the broker is down, or lately was. A screen can be told only once the broker is back."""
         if self._obstacle:
             return f"the broker {self._cause}, and cannot be started again: {self._obstacle}"
         if time.time() - self._back_at < _REMEMBERED:
@@ -69,7 +69,7 @@ class EmbeddedBroker:
         return None
 
     def admit(self, credentials: Credentials) -> None:
-        """Take new passwords, in a moment. Whoever has an old one is thrown off, and nobody else notices."""
+        """Have the broker take up new passwords shortly. Only users with an outdated one are disconnected."""
         self._wanted = credentials
 
     async def _reload(self, server: NatsProcess) -> None:
@@ -97,7 +97,10 @@ class EmbeddedBroker:
                 due = time.monotonic() + _PROBE_EVERY
 
     async def _examine(self, server: NatsProcess) -> None:
-        """After one full disk it refuses every new connection for good, while the old ones go on."""
+        """Probe the broker with a new connection, and restart it if two probes fail.
+
+        Once its disk has been full, the broker refuses every new connection for good, while old ones go on.
+        """
         if (error := await self._probe() and await self._probe()) is None:
             self._obstacle = ""
             await self._note_other_pcs(server)
@@ -123,7 +126,9 @@ class EmbeddedBroker:
                     (self._folder / REACHED).touch()
 
     async def _restart(self, cause: str) -> None:
-        """Without room on the disk a new one could not start, so the old one keeps the links that it has."""
+        """Restart the broker. If the disk has no room for a new one, the old one stays and keeps its
+        links.
+        """
         self._cause = cause
         try:
             await asyncio.to_thread(self._check_room)
@@ -152,7 +157,10 @@ class EmbeddedBroker:
         self._admitted = wanted
 
     def _prepare(self, credentials: Credentials) -> None:
-        """What another program holds open stays, and the broker gets a new name in its place."""
+        """Clear the old data and write the configuration.
+
+        A file that another program holds open stays, and the broker uses a new name instead.
+        """
         make_folder(self._folder)
         for old in self._folder.glob("data*"):
             shutil.rmtree(old, ignore_errors=True)

@@ -11,7 +11,10 @@ from broker.server.credentials import Credentials
 from broker.topics import Topics, level
 
 _ROUNDS = 101
-"""Mosquitto's own figure, and the only one that its early versions take. The passwords are random anyway."""
+"""Mosquitto's own count of PBKDF2 rounds, and the only one that its early versions accept.
+
+So low a count does no harm, because the passwords are random.
+"""
 
 
 def mosquitto_files(

@@ -22,7 +22,10 @@ def embedded_config(
     key: PurePath,
     admin: str,
 ) -> str:
-    """`admin` is the password with which `serve` has it reload, on its loopback port."""
+    """Return the embedded broker's configuration.
+
+    `admin` is the password with which `serve` tells the broker to reload, on its loopback port.
+    """
     config = _server("multiop", credentials, listen, data, _tls(certificate, key))
     system = {"users": [{"user": ADMIN, "password": admin, "allowed_connection_types": ["STANDARD"]}]}
     return _text(config | {"accounts": {"SYS": system}, "system_account": "SYS", "max_closed_clients": 200})
@@ -31,7 +34,7 @@ def embedded_config(
 def cluster_files(
     credentials: Credentials, members: Sequence[Address], tls: bool, folder: PurePath
 ) -> dict[str, str]:
-    """One file for each member. Members call each other on the port after their MQTT one."""
+    """Return a configuration file for each member. Members call each other on their MQTT port plus one."""
     secret = hashlib.sha256(f"routes {credentials.passwords[COORDINATOR]}".encode()).hexdigest()[:32]
     routes = [Address(member.host, member.port + 1) for member in members]
     keys = _tls(folder / "certificate.pem", folder / "certificate-key.pem")
@@ -58,7 +61,8 @@ def _server(
 ) -> dict[str, Any]:
     return {
         "server_name": name,
-        "listen": f"{LOOPBACK}:-1",  # the native protocol, which no invite opens, on a free port
+        # This is NATS's native protocol, on a free port. No invite gives access to it.
+        "listen": f"{LOOPBACK}:-1",
         "max_connections": 1000,
         "jetstream": {"store_dir": str(data), "max_memory_store": 2**25, "max_file_store": 2**26},
         "mqtt": {"listen": str(listen), "authorization": {"timeout": 10}} | ({"tls": tls} if tls else {}),
@@ -67,11 +71,12 @@ def _server(
 
 
 def _tls(certificate: PurePath, key: PurePath) -> dict[str, Any]:
+    # The timeout is long because a TLS handshake is slow on a lossy link.
     return {
         "cert_file": str(certificate),
         "key_file": str(key),
         "timeout": 10,
-    }  # a lossy link is slow to shake hands
+    }
 
 
 def _users(credentials: Credentials) -> list[dict[str, Any]]:

@@ -76,16 +76,17 @@ class NatsProcess:
         )
 
     async def reload(self) -> None:
-        """Raises `OSError` unless it has taken up its configuration anew. Windows has no signal for that."""
+        """Have the server reload its configuration, or raise `OSError`. Windows has no signal for this."""
         await self._request("RELOAD", {})
 
     async def clients(self) -> set[str]:
         """The addresses that have logged in lately."""
-        answer = await self._request("CONNZ", {"state": 2, "auth": True})  # 2 is open and closed
+        # State 2 means both open and closed connections.
+        answer = await self._request("CONNZ", {"state": 2, "auth": True})
         return {each["ip"] for each in answer["data"].get("connections") or [] if each.get("mqtt_client")}
 
     async def _request(self, what: str, body: dict[str, object]) -> Any:
-        """In NATS's own protocol, as the system's user."""
+        """Send a request in NATS's own protocol, as the system account's user, and return the answer."""
         login = {"user": ADMIN, "pass": self._admin, "verbose": False}
         payload = json.dumps(body)
         async with asyncio.timeout(5):
@@ -122,7 +123,7 @@ class NatsProcess:
                 self._copy_to_log(data)
 
     def _copy_to_log(self, line: bytes) -> None:
-        """A log that is held open, or has no room, stops nothing."""
+        """Append a line to the log file. A file that is locked, or a full disk, is ignored."""
         with suppress(OSError), self._log.open("ab") as log:
             if log.tell() > _LOG_BYTES:
                 log.truncate(0)

@@ -24,7 +24,7 @@ _WORTH: dict[str, tuple[str, Tone]] = {
 
 
 def move(outlook: BandOutlook | None, is_here: bool, unsure: bool, now: float) -> Phrase:
-    """Whether a position may go to a band."""
+    """Return the word that says whether a position may go to a band."""
     if is_here:
         return Phrase(_("HERE"), "good")
     if outlook and outlook.until and outlook.until.timestamp() > now:
@@ -59,7 +59,10 @@ def occupants(status: Status | None, besides: str) -> dict[str | None, PositionS
 def pass_prompt(
     name: str, band: str | None, outlooks: Sequence[BandOutlook], status: Status | None
 ) -> str | None:
-    """Says that the station in QSO is worth asking to move to another band. A band on which the team is ready comes first."""
+    """Suggest asking the station in QSO to move to another band, if that is worthwhile.
+
+    A band on which the team has a radio ready is preferred.
+    """
     needed = [each for each in outlooks if each.worth_a_pass and each.band != band]
     if not needed:
         return None

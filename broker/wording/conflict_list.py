@@ -41,7 +41,10 @@ class Conflict(NamedTuple):
 
 
 def troubles(name: str, status: Status) -> dict[object, tuple[str, str]]:
-    """One position's alarms and warnings, each with its level, under a key that lasts as long as it does."""
+    """Return one position's alarms and warnings, each as a level and a message.
+
+    Each keeps the same key for as long as it lasts.
+    """
     found: dict[object, tuple[str, str]] = {}
     for qso in [qso for qso in status.recent if qso.position == name][-1:]:
         if (status.time - qso.time).total_seconds() >= _OF_A_QSO_LASTS:
@@ -117,7 +120,7 @@ def _of_incident(incident: Incident, status: Status) -> Conflict:
 
 
 def _is_told_by_another(incident: Incident, status: Status) -> bool:
-    """Whether this is the captain's own stop, or a transmission whose QSO has a line as a violation."""
+    """Whether an incident needs no line: it is the captain's stop, or its QSO is listed as a violation."""
     if incident.kind == "stopped":
         return True
     if incident.kind != "no-permit-tx" or incident.end is None:
@@ -135,7 +138,7 @@ def alert_message(alert: Alert, status: Status) -> str:
 
 
 def incident_message(incident: Incident, status: Status) -> str:
-    """An incident that has ended is told in the past tense."""
+    """Return an incident's message, in the past tense if the incident has ended."""
     message = _with_titles(incident.words or incident.message, status)
     if incident.end is None:
         return str(message)

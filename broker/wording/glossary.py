@@ -23,7 +23,7 @@ def meanings(with_bands: bool) -> list[tuple[str, str]]:
 
 
 def gate_meanings() -> list[tuple[str, str]]:
-    """The words that only a position with its own node meets."""
+    """Return the words that appear only at a position with its own node, each with its meaning."""
     return [
         (_("gated"), _("A gate stops this radio during WAIT.")),
         (_("guarded"), _("The logger's keys are stopped, but not the paddle.")),

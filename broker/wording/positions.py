@@ -12,7 +12,7 @@ WORTH_A_SOUND = 3.0
 
 
 def reason(position: PositionStatus) -> str:
-    """Why the position has its word. A coordinator of an earlier release sends only English."""
+    """Return the reason for the position's ruling. A coordinator of an earlier release sends only English."""
     return str(position.reason_words or position.reason)
 
 
@@ -41,7 +41,10 @@ def is_grave(caution_kinds: Sequence[str]) -> bool:
 
 
 def is_quiet_doubt(position: PositionStatus) -> bool:
-    """A doubt is shown loudly only where somebody is about to act on a GO, or operators would learn to ignore it."""
+    """Whether the position's doubt should be shown quietly.
+
+    A doubt is loud only where somebody is about to act on a GO, or operators would learn to ignore it.
+    """
     return position.doubt is not None and (position.state == "wait" or not position.in_use)
 
 

@@ -17,13 +17,14 @@ class Missing(NamedTuple):
     @property
     def warning(self) -> str:
         return _(
-            "{name} does not answer, and may still transmit. Nobody can take a new band. Switch that radio off.",
+            "{name} does not answer, and may still transmit. Nobody can take a new band. "
+            "Switch that radio off.",
             name=self.title,
         )
 
     @property
     def answer(self) -> str:
-        """The label of the one action."""
+        """The label of the action that releases the position."""
         return _("I have switched {name}'s radio off", name=self.title)
 
     @property
@@ -34,7 +35,10 @@ class Missing(NamedTuple):
 
 
 def missing(status: Status) -> list[Missing]:
-    """It is empty until the roll call's alarm stands, because most positions answer within a second."""
+    """Return the missing positions, but only once the roll call's alarm is raised.
+
+    Most positions answer within a second, and should not be shown meanwhile.
+    """
     if not any(alert.kind == "roll-call" for alert in status.alerts):
         return []
     titles = {position.name: position.title for position in status.positions}
@@ -48,7 +52,7 @@ def spares_host(status: Status) -> str:
 
 
 def spare_reading(status: Status) -> Phrase | None:
-    """One line on how the spare stands. It stays quiet until an alert gives the reason for being out of step."""
+    """Return one line on the spare's state. It stays faint until an alert explains why it is out of step."""
     if status.spare is None or not status.has_words:
         return None
     address = spares_host(status)

@@ -21,7 +21,7 @@ def notice(status: Status) -> str:
 
 
 def operating_time(status: Status) -> str:
-    """The clock of an overlay's or a category's hours, or nothing."""
+    """Return the reading of the operating time that an overlay or a category limits, or ""."""
     return status.overlay.reading(status.time) if status.overlay else ""
 
 
@@ -80,10 +80,10 @@ def cost(status: Status) -> str:
 
 
 def violation_count(status: Status) -> int:
-    """The one count of violations. It leaves out blanks, as the list of violations does."""
+    """Return the count of violations that every screen shows. Like their list, it leaves out blanks."""
     return status.violation_count - len(status.blanks)
 
 
 def removed(status: Status) -> int:
-    """With the bands' valid QSOs, these make up the one count that the screens show."""
+    """Return how many QSOs are in no band's count. With the bands' counts, they make up the total shown."""
     return status.qsos - sum(band.qsos for band in status.bands)

@@ -21,18 +21,18 @@ class BandAdvice(NamedTuple):
     is_legal_now: bool
     stations: list[WantedStation]
     other_prices: list[str]
-    """What the same move would cost each signal that is not sent."""
+    """What the same move would cost each signal for which it is not advised."""
 
 
 def has_spots(status: Status) -> bool:
-    """Whether the screens keep room for the advice. They keep it while the list is empty, so that nothing jumps."""
+    """Whether the screens keep room for the advice. They do even for an empty list, so nothing jumps."""
     spots = status.spots
     has_a_source = spots.cluster is not None or spots.stations > 0
     return has_a_source and not spots.refused
 
 
 def spots_reading(status: Status) -> Phrase:
-    """Whether spots come, in one line."""
+    """Return one line that says whether spots are arriving."""
     spots = status.spots
     if spots.refused:
         return Phrase(str(spots.refused_words or spots.refused), "faint")
@@ -70,7 +70,10 @@ def _band_advice(move: BandMove, status: Status) -> BandAdvice:
 
 
 def move_for(name: str, status: Status) -> str:
-    """The best move for this position, with its price. A move on which another radio is sent is only a supposition."""
+    """Describe the best move for this position, with its cost.
+
+    A move that is advised for another radio is described only as a possibility.
+    """
     for move in status.moves:
         if move.advised and move.position == name:
             return move_advice(move)
@@ -84,7 +87,7 @@ def move_for(name: str, status: Status) -> str:
 
 
 def _price_if_it_went(move: BandMove) -> str:
-    """The price of a move that is not advised, in words that send nobody."""
+    """Describe the cost of a move that is not advised, in words that do not sound like advice."""
     who = signal_name(move.signal)
     prices = []
     if move.legal_at:
@@ -110,7 +113,7 @@ def dial(station: WantedStation) -> str:
 
 
 def best_for(name: str, status: Status) -> list[WantedStation]:
-    """The stations after which this position is sent. No other position is shown the same ones."""
+    """Return the best stations for this position to work. No other position is shown the same ones."""
     return [each for each in status.wanted if each.position == name][:BEST]
 
 
@@ -119,12 +122,12 @@ def when_legal(advice: WantedStation | BandMove) -> str:
 
 
 def move_advice(move: BandMove) -> str:
-    """What waits on a band, who may go there and when, and what the move binds."""
+    """Describe what a band offers, who may go there and when, and what the move commits them to."""
     return " ".join(filter(None, (_gain(move), _who_and_when(move), move_price(move))))
 
 
 def move_price(move: BandMove) -> str:
-    """It is empty for a move that binds nothing."""
+    """Describe what a move commits the signal to, or return "" if it commits it to nothing."""
     prices = []
     if move.minutes:
         prices.append(_("It must then stay for {minutes} minutes.", minutes=move.minutes))
@@ -153,7 +156,7 @@ def _gain(move: BandMove) -> str:
 
 
 def _who_and_when(move: BandMove) -> str:
-    """Where each band is a signal, the radio is named."""
+    """Say who may go, and when. Where each band is a signal, the position is named instead."""
     who = move.position if move.signal == move.band else signal_name(move.signal)
     if who is None:
         return ""
@@ -163,6 +166,6 @@ def _who_and_when(move: BandMove) -> str:
 
 
 def _minute_of(advice: WantedStation | BandMove) -> str:
-    """Seconds are shown if there are any, because the start of that minute would be too early."""
+    """Format `legal_at`, with its seconds if it has any, since the start of that minute is too early."""
     assert advice.legal_at
     return f"{advice.legal_at:%H:%M:%S}".removesuffix(":00")

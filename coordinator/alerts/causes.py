@@ -1,4 +1,7 @@
-"""What no log shows: conflicts on the air, and positions that cannot be trusted. No I/O."""
+"""Finds the causes of alerts that no log shows: conflicts on the air, and unreliable positions.
+
+This module does no I/O.
+"""
 
 import re
 from collections.abc import Iterator
@@ -26,13 +29,13 @@ from coordinator.rulebook.words import reason_sentence, refusal_of
 
 _LINGER = 3.0
 _POLLING_LAG = 0.3
-"""Two reports of transmitting must stand together this long: one may be of a key already lifted."""
+"""Seconds for which two positions must both report transmitting, since one report may be out of date."""
 _CQ_MEMORY = 60.0
 _REQUEST_LASTS = 600.0
 _FEW_CHANGES = 2
 _CLOCK_TOLERANCE = 2.0
 _LOGGER_TOLERANCE = 20.0
-"""WSJT-X stamps a QSO some seconds before its operator confirms it."""
+"""Seconds. The tolerance is wide because WSJT-X stamps a QSO before its operator confirms it."""
 _RECONNECTING = 4.0
 
 
@@ -52,7 +55,7 @@ class Cause:
 
     @property
     def id(self) -> str:
-        """An alert that grows worse is a new one, which wants acknowledging again."""
+        """The alert's id. It includes the severity, so an alert that worsens must be acknowledged again."""
         return " ".join((self.kind, self.severity, *self.positions))
 
 
@@ -127,7 +130,10 @@ class Causes:
                 yield Cause("alternating-cq", names, "alarm", message, linger=_LINGER)
 
     def _alternates(self, caller: str, band: str, now: float) -> str | None:
-        """The other caller, if CQs on the band went there and back. One changeover is a change of shift."""
+        """Note a CQ, and return the other position if two positions are calling CQ in turn on the band.
+
+        The CQs must pass to the other position and back, because one changeover is only a change of shift.
+        """
         turns = [turn for turn in self._cqs.get(band, []) if now - turn[1] < _CQ_MEMORY]
         if turns and turns[-1][0] == caller:
             turns.pop()
@@ -209,7 +215,8 @@ def _equipment_causes(permits: Snapshot, name: str, report: Report) -> Iterator[
         yield Cause("signal-mismatch", names, "warning", words)
     if readings.programs:
         words = sentence(
-            "{name} is one radio, but it hears several programs: {programs}. Give each its own node and port.",
+            "{name} is one radio, but it hears several programs: {programs}. "
+            "Give each its own node and port.",
             name=name,
             programs=", ".join(readings.programs),
         )
@@ -240,19 +247,22 @@ def _equipment_causes(permits: Snapshot, name: str, report: Report) -> Iterator[
 
 
 def _is_breach(seat: SeatState, report: Report, refusal: Refusal) -> bool:
-    """Whether keying under this refusal is one. The last two kinds have alerts of their own."""
+    """Whether keying despite this refusal deserves the `no-permit-tx` alert.
+
+    REGION_LIMIT and NOT_A_MULTIPLIER are left out because they have alerts of their own.
+    """
     if refusal.kind in (PARTNER, PENDING, NO_ROLE, REGION_LIMIT, NOT_A_MULTIPLIER):
         return False
     return report.permit is None or (bool(report.frequency) and report.permit.band != seat.band)
 
 
 def _severity(seat: SeatState) -> Severity:
-    """An alarm needs every reading to agree."""
+    """Return "alarm" if the ruling is certain, and only "warning" if it is in doubt."""
     return "warning" if seat.ruling.doubt else "alarm"
 
 
 def _common_lag(permits: Snapshot) -> float | None:
-    """How far behind this PC the loggers' clocks are, if several have been seen to be out by the same."""
+    """Return how far the loggers' clocks are behind this PC's, if several are wrong by the same amount."""
     lags = [
         seat.logger_lag
         for seat in permits.seats
@@ -299,7 +309,10 @@ def _difference(offset: float) -> Sentence:
 
 
 def _is_outdated(readings: Readings) -> bool:
-    """Whether a node is of an earlier release. The first two releases both call themselves 0.1.0."""
+    """Whether a node runs an earlier release.
+
+    The first two releases both call themselves 0.1.0, but only the second reports `keying`.
+    """
     if readings.keying is None:
         return True
     return bool(readings.software) and _version(readings.software) < _version(SOFTWARE)
@@ -322,7 +335,10 @@ def _old_node(name: str, readings: Readings) -> Cause:
 
 
 def _misdated(permits: Snapshot, clock: float) -> Iterator[Cause]:
-    """A QSO from a logger that is known to be fast is left to `clock-offset`."""
+    """Yield a cause for each position that has QSOs dated in the future.
+
+    If a logger's clock is known to be fast, the `clock-offset` alert covers its QSOs instead.
+    """
     fast = {seat.position for seat in permits.seats if seat.logger_lag < 0}
     found: dict[str, list[str]] = {}
     for qso in permits.log.misdated:
@@ -355,7 +371,8 @@ def _absences(permits: Snapshot) -> Iterator[Cause]:
         held = [seat.held for seat in own if seat.held and not seat.online]
         if held:
             words = _keeps_band(name, held[0].band, is_back=bool(online), has_lease=bool(held[0].lease))
-            restarted = not any(seat.report for seat in own)  # the coordinator, whose nodes are on their way
+            # With no report at all, the coordinator has just restarted and the nodes are reconnecting.
+            restarted = not any(seat.report for seat in own)
             delay = _RECONNECTING if restarted else 2.0 if online else 0.0
             yield Cause("offline", (name,), "alarm", words, delay)
         elif not online and name in permits.positions:

@@ -1,7 +1,7 @@
-"""The `exchange` alert, which keeps a misreading of a logger's exchanges from staying silent. It does no I/O.
+"""Raises the `exchange` alert when multiop may be misreading a logger's exchanges. It does no I/O.
 
-Most loggers have never been seen in most contests. Two signs show that one is being misread: most of its latest
-exchanges are impossible, or its own score differs from ours.
+Most loggers have never been tried in most contests. Two signs show that a logger is being misread: most of
+its latest exchanges are impossible, or its own score differs from ours.
 """
 
 from collections import defaultdict, deque
@@ -43,12 +43,17 @@ class ExchangeWatch:
         self._misread: list[Cause] = []
         self._heard: dict[str, _HeardScore] = {}
         self._parted: dict[str, _HeardScore] = {}
-        """Each logger's last score that differed from ours. It stands while the next one settles."""
+        """Each logger's last score that differed from ours. It is kept until the next score has been
+        compared.
+        """
         self._earlier_scores: deque[tuple[float, int]] = deque()
         """Each score that we have had lately, with the last time at which we had it."""
 
     def on_score(self, logger: str, score: LoggerScore, now: float) -> None:
-        """Note a logger's own score. One for another call or contest is ignored, as `entry-mismatch` tells of that."""
+        """Note a logger's own score.
+
+        A score for another call or contest is ignored, because the `entry-mismatch` alert reports that.
+        """
         entry = self._log.judge.entry
         is_our_call = repaired_call(score.call) in ("", entry.call)
         is_our_contest = not score.contest or entry.contest.may_be_called(score.contest)
@@ -58,7 +63,7 @@ class ExchangeWatch:
             self._heard[logger] = _HeardScore(score, now)
 
     def causes(self, summary: Summary, revision: int, now: float, clock: float) -> list[Cause]:
-        """`revision` changes whenever the log does."""
+        """Return the causes of `exchange` alerts. `revision` must change whenever the log does."""
         if self._log.judged and revision != self._revision:
             self._revision = revision
             self._misread = list(self._misread_loggers())
@@ -93,7 +98,10 @@ class ExchangeWatch:
                 yield Cause("exchange", (position,), "warning", message)
 
     def _fault_in(self, verdict: Verdict) -> LogWarning | None:
-        """A trial QSO before the contest is not scored, but its exchange is checked all the same."""
+        """Return the first warning about the QSO's exchange, if there is one.
+
+        A trial QSO before the contest is not scored, but its exchange is checked all the same.
+        """
         qso = verdict.qso
         if verdict.raw is None and not qso.x_qso:
             entry = self._log.judge.entry
@@ -103,7 +111,7 @@ class ExchangeWatch:
         return next((each for each in verdict.warnings if each.kind in EXCHANGE_WARNINGS), None)
 
     def _compare_scores(self, summary: Summary, now: float) -> None:
-        """Find the loggers whose scores differ from ours. A logger's may match our raw score or our checked one."""
+        """Find the loggers whose scores match neither our raw score nor our checked score."""
         scores = self._earlier_scores
         current = (summary.raw.score, summary.checked.score)
         while scores and scores[-1][1] in current:
@@ -125,7 +133,7 @@ class ExchangeWatch:
                     self._parted[logger] = heard
 
     def _may_have_only_its_own(self, theirs: LoggerScore, summary: Summary) -> bool:
-        """Whether the logger may not be networked with the others, so that its score is of a part of the log."""
+        """Whether the logger's score may cover only part of the log, as when it is not networked."""
         log = self._log
         positions = {log.ledger.position(place[-1]) for place in log.places(_LATEST_OF_THE_STATION)}
         if len(positions) < 2:
@@ -154,7 +162,7 @@ def _example(fault: LogWarning) -> Sentence:
 
 
 def _likely_cause(theirs: LoggerScore, summary: Summary) -> tuple[bool, Sentence]:
-    """Whether the exchanges are the likely cause, and the cause in sentences."""
+    """Return whether the exchanges are likely to explain a score's difference, and the explanation."""
     our_counts = (summary.qsos, summary.qsos - summary.dupes)
     if theirs.qsos is not None and not any(_agree(theirs.qsos, ours) for ours in our_counts):
         return False, sentence(

@@ -1,4 +1,4 @@
-"""Alarms and violations, kept after their causes have gone. No I/O."""
+"""Records alarms and violations as incidents, which outlast their causes. It does no I/O."""
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
@@ -14,7 +14,7 @@ from contest.times import moment
 LISTED = 50
 _ALARM = "alarm "
 _STANDS = 1.0
-"""Seconds for which a violation must stand: another node's earlier QSO may be a moment behind."""
+"""Seconds for which a violation must last to count, since another node's earlier QSO may arrive late."""
 
 
 class Incidents:
@@ -22,20 +22,23 @@ class Incidents:
         self._all = {incident.id: incident for incident in stored}
         going_on = [incident.id for incident in self._all.values() if incident.end is None]
         self._alarms = {_alert_id(each): each for each in going_on if each.startswith(_ALARM)}
-        """The incident of each alert that is an alarm now."""
+        """The id of the incident for each alert that is an alarm now, by the alert's id."""
         self._violations = {each for each in going_on if each.startswith(VIOLATION_PREFIX)}
         self._doubtful: dict[str, tuple[float, Violation, str]] = {}
         self.unsaved: dict[str, Incident] = {}
 
     def latest(self) -> list[Incident]:
-        """The oldest first."""
+        """Return the most recent incidents, oldest first."""
         return list(islice(reversed(self._all.values()), LISTED))[::-1]
 
     def unacknowledged(self) -> Mapping[str, Incident]:
         return {key: incident for key, incident in self._all.items() if not incident.acknowledged}
 
     def acknowledge(self, key: str) -> str | None:
-        """By its own id or its alert's. Returns the id of the alert, if that still stands."""
+        """Acknowledge an incident, given its own id or its alert's.
+
+        Returns the alert's id if that alert is still active.
+        """
         key = self._alarms.get(key, key)
         if key in self._all:
             self._put(structs.replace(self._all[key], acknowledged=True))
@@ -59,7 +62,7 @@ class Incidents:
     def note_violations(
         self, violating: Iterable[Verdict], position: Callable[[Verdict], str], now: float, clock: float
     ) -> None:
-        """All that the log has now."""
+        """Update the violation incidents. `violating` must have every violation that is in the log now."""
         present = {
             f"{VIOLATION_PREFIX}{v.violation.rule} {v.qso.call} {v.qso.time}": v
             for v in violating

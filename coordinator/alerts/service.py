@@ -26,7 +26,7 @@ class AlertService:
         self.reload()
 
     def reload(self) -> None:
-        """Go on from the incidents and the acknowledgements that are in the store."""
+        """Load the incidents and the acknowledgements from the store."""
         was_open = self._log.sorter.was_open
         incidents = Incidents(each for each in self._store.incidents() if was_open(each.start.timestamp()))
         self._acknowledged = self._store.fact("acknowledged", frozenset[str]) or frozenset()
@@ -50,12 +50,12 @@ class AlertService:
             self.alerts.incidents.confirm_violations(now, clock)
 
     def _is_incident(self, verdict: Verdict) -> bool:
-        """A blank is none, nor is a QSO with which somebody tries things out before the contest."""
+        """Whether the verdict is a violation, other than a blank or a trial QSO before the contest."""
         is_trial = max(verdict.qso.time, self._clock.now()) < self._log.judge.entry.period.start
         return verdict.violation is not None and verdict.violation.rule != BLANK and not is_trial
 
     def conclude(self) -> None:
-        """No more QSOs will come, so every violation stands."""
+        """Confirm every pending violation at once, because no more QSOs will come."""
         self.alerts.incidents.confirm_violations(math.inf, self._clock.now())
 
     async def keep_saving(self) -> None:
@@ -67,7 +67,7 @@ class AlertService:
             await self.save()
 
     async def save(self) -> None:
-        """With a full disk they stay in memory, and are tried again."""
+        """Store new incidents and acknowledgements. If the disk is full, the next call tries again."""
         incidents = self.alerts.incidents
         acknowledged = self.alerts.acknowledged
         with suppress(DiskError):

@@ -1,6 +1,6 @@
-"""Alerts over time: raised, acknowledged, cleared. No I/O.
+"""Follows each alert as it is raised, acknowledged and cleared. It does no I/O.
 
-An alert stands while its cause does and then clears by itself. One about a transmission lingers a
+An alert lasts as long as its cause, and then clears by itself. An alert about a transmission lingers a
 moment, since the transmission may be over before anyone looks. Each alarm also becomes an incident.
 """
 
@@ -14,7 +14,7 @@ from coordinator.permits.snapshot import Snapshot
 
 _SEVERITIES: list[Severity] = ["alarm", "warning", "notice"]
 _SETTLING = 15.0
-"""After a restart, alerts take this long to come back, and their acknowledgements wait for them."""
+"""Seconds that alerts may take to come back after a restart. Their acknowledgements are kept that long."""
 
 _Key = tuple[str, tuple[str, ...]]
 
@@ -34,7 +34,7 @@ class Alerts:
         self.begin(incidents, frozenset())
 
     def begin(self, incidents: Incidents, acknowledged: frozenset[str]) -> None:
-        """Take up the work of an earlier run, or of another coordinator."""
+        """Start from the incidents and acknowledgements of an earlier run, or of another coordinator."""
         self.incidents = incidents
         self.acknowledged = acknowledged
         self._inherited = acknowledged
@@ -43,13 +43,17 @@ class Alerts:
         self._started: float | None = None
 
     def current(self) -> list[Alert]:
-        """The worst first."""
+        """Return the raised alerts: the unacknowledged ones first, and then by severity."""
         raised = [standing for standing in self._standing.values() if standing.raised]
         alerts = [self._alert(standing) for standing in sorted(raised, key=lambda standing: standing.began)]
         return sorted(alerts, key=lambda alert: (alert.acknowledged, _SEVERITIES.index(alert.severity)))
 
     def update(self, permits: Snapshot, now: float, clock: float, others: list[Cause]) -> None:
-        """One of the `others` takes the place of a cause that has the same kind and positions."""
+        """Raise and clear alerts to match the station's present state.
+
+        `others` are causes that were found elsewhere. Each replaces any cause that is found here with the
+        same kind and positions.
+        """
         given = {(cause.kind, cause.positions) for cause in others}
         found = self.causes.everywhere(permits, now, clock)
         self._note(
@@ -71,11 +75,11 @@ class Alerts:
         )
 
     def acknowledge(self, key: str) -> None:
-        """An alert or an incident, and with either the other."""
+        """Acknowledge an alert together with its incident. `key` is the id of either."""
         self.acknowledged |= {self.incidents.acknowledge(key) or key}
 
     def glance(self, permits: Snapshot, now: float, clock: float) -> None:
-        """Look only at what the snapshot's positions transmit. It is done on each key-down."""
+        """Check only the transmissions of the snapshot's positions. This runs on each key-down."""
         self._note([cause for cause in self.causes.at_positions(permits) if cause.linger], now, clock)
 
     def _note(self, causes: list[Cause], now: float, clock: float) -> None:

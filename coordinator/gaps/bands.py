@@ -18,7 +18,10 @@ class BandComparison:
         self._settled = self._latest
 
     def bands_of(self, missing: int) -> tuple[str, ...]:
-        """The bands of the QSOs that have gone missing since then. Empty unless the numbers add up exactly."""
+        """Return the bands of the QSOs that have gone missing since `settle` was last called.
+
+        The result is empty unless the counts by band add up to exactly `missing`.
+        """
         growth = {band: ahead - self._settled.get(band, 0) for band, ahead in self._latest.items()}
         adds_up = sum(growth.values()) == missing and all(each >= 0 for each in growth.values())
         return tuple(band for band, each in growth.items() if each) if adds_up else ()

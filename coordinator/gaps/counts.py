@@ -1,8 +1,8 @@
-"""Compares the number of QSOs that a logger says it has with the number that we have. It does no I/O.
+"""Compares a logger's count of QSOs with the number that we have. It does no I/O.
 
-Some loggers count dupes and X-QSOs and some do not, and a logger can hold QSOs that we should not have.
-So the two numbers need not be equal. What matters is whether the logger's has grown more than ours
-since the last time that they agreed.
+Some loggers count dupes and X-QSOs and some do not, and a logger can hold QSOs that we should not have. So
+the two numbers need not be equal. What matters is whether the logger's count has grown more than ours since
+the last time that they agreed.
 """
 
 from collections import Counter
@@ -16,7 +16,7 @@ from contest.qso import Qso
 
 _PROOFS = 2
 _COUNTS_IN_STEP = 3
-"""A logger that is behind by the same number this often really has fewer QSOs, and is not just slow."""
+"""A logger that is behind by the same number this many times really has fewer QSOs. It is not just slow."""
 
 
 class Convention(Struct, frozen=True):
@@ -95,11 +95,11 @@ class LoggerCount(Struct):
     convention: Convention = Convention()
     dupe_proofs: int = 0
     x_qso_proofs: int = 0
-    """How often the counts have agreed under that convention although such QSOs had been added."""
+    """How often the counts have agreed under `convention` after dupes, or X-QSOs, were added."""
     previous: Reading | None = None
-    """The count before the latest, unless it agreed."""
+    """The last reading that differed from ours. It is None once the counts agree."""
     repeats: int = 0
-    """How many counts running have differed from ours by the same number."""
+    """How many counts in a row have differed from ours by the same number."""
     total_at_first_repeat: int = 0
 
     def excess(self, reading: Reading, convention: Convention | None = None) -> int:
@@ -109,7 +109,7 @@ class LoggerCount(Struct):
         return reading.count - self.base.count - our_growth
 
     def note_difference(self, reading: Reading) -> int:
-        """Take in a count that does not agree. Returns the part of the excess that has stood twice running."""
+        """Note a count that differs from ours. Return the part of the excess that the last count had too."""
         previous = self.previous
         self.previous = reading
         if previous:
@@ -156,7 +156,11 @@ class LoggerCount(Struct):
                 return
 
     def _may_be(self, convention: Convention) -> bool:
-        """A convention that is proved stays, or a lost QSO beside a dupe would pass for a counted dupe."""
+        """Whether the logger may follow this convention, given what has been proved about it.
+
+        A proved convention is never given up. Otherwise a lost QSO that came beside a dupe would be mistaken
+        for a logger that counts dupes.
+        """
         fits_dupes = convention.skips_dupes == self.convention.skips_dupes or self.dupe_proofs < _PROOFS
         fits_x_qsos = convention.skips_x_qsos == self.convention.skips_x_qsos or self.x_qso_proofs < _PROOFS
         return fits_dupes and fits_x_qsos

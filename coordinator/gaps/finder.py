@@ -19,7 +19,10 @@ from coordinator.gaps.bands import BandComparison
 from coordinator.gaps.counts import LoggerCount, Reading, Tallier, Tally
 
 SHORTEST = 60.0
-"""Seconds. A shorter break in listening opens no gap by itself. The loggers' counts still find what it lost."""
+"""A break in listening opens a gap only if it lasts longer than this many seconds.
+
+The loggers' counts still reveal any QSOs that a shorter break lost.
+"""
 _MARGIN = 60.0
 """Seconds by which a logger's count can be older than its datagram."""
 _MOST_GAPS = 200
@@ -31,7 +34,7 @@ class Census(NamedTuple):
 
     total: int
     recovered: int
-    """Those that were imported, were found in a database, or were sent again."""
+    """How many of them were imported, found in a database, or sent again."""
 
 
 class OpenGap(Struct):
@@ -54,7 +57,7 @@ class OpenGap(Struct):
 
 
 class GapBook(Struct):
-    """What must outlast a restart. It is stored for each log."""
+    """The gap finder's state that must outlast a restart. It is stored for each log."""
 
     format: Literal[1] = 1
     gaps: list[OpenGap] = []
@@ -63,7 +66,7 @@ class GapBook(Struct):
     surplus: int = 0
     """How many more QSOs than ours the loggers had when the contest began."""
     lag: float | None = None
-    """How long before it arrived the latest new QSO was stamped."""
+    """Seconds from the timestamp of the latest new QSO to its arrival."""
 
 
 class CountResult(Enum):
@@ -79,7 +82,7 @@ class LogFacts(Protocol):
     def census(self, start: float, end: float) -> Census: ...
 
     def deleted_since(self, clock: float) -> list[int]:
-        """The times of the QSOs that have been deleted since then."""
+        """Return the times of the QSOs that have been deleted since `clock`."""
         ...
 
 
@@ -94,7 +97,9 @@ class GapFinder:
         self._log = log
         self._by_band: dict[str, BandComparison] = {}
         self._silences: deque[tuple[float, float]] = deque(maxlen=100)
-        """For each logger that has come back, when it did, and the stamp at which it had fallen silent."""
+        """For each logger that has come back: the time of its return, and the QSO time of its going
+        silent.
+        """
 
     # Evidence
 
@@ -108,7 +113,10 @@ class GapFinder:
             self._close(lambda gap: gap.missing is None)
 
     def on_return(self, silent_for: float, clock: float) -> None:
-        """A logger is heard again. What it logged meanwhile reaches the others' counts only now."""
+        """Note that a logger is heard again after a silence.
+
+        The QSOs that it logged meanwhile reach the other loggers' counts only now.
+        """
         self._silences.append((clock, self._stamp(clock) - silent_for))
 
     def not_listening(self, start: float, end: float, awaits: str = "", however_short: bool = False) -> None:
@@ -127,7 +135,10 @@ class GapFinder:
         self._keep_within_limit()
 
     def on_skip(self, skipped: int, after: float | None, before: float, clock: float) -> None:
-        """A position's own numbered series has skipped, between the QSOs of these two times."""
+        """Open a gap for the numbers that a position's series of QSOs has skipped.
+
+        `after` and `before` are the times of the QSOs on each side of the skip.
+        """
         if after is None and self._is_rehearsal:
             return
         start = self._period.start if after is None else min(after, before)
@@ -138,7 +149,10 @@ class GapFinder:
     def on_count(
         self, logger: str, count: int, waiting: int, clock: float, by_band: Mapping[str, int] | None = None
     ) -> CountResult:
-        """`waiting` is the number of QSOs from loggers that may or may not be ours."""
+        """Compare a logger's count of QSOs with ours, and open or close gaps to match.
+
+        `waiting` is the number of QSOs from loggers that may or may not be ours.
+        """
         known = self._counts_of(logger)
         comparison = self._by_band.setdefault(logger, BandComparison())
         comparison.note(by_band or {}, self.tallier.by_band)
@@ -177,7 +191,9 @@ class GapFinder:
     # Closing
 
     def review(self) -> None:
-        """Take the QSOs that have been recovered off the gaps in which they lie."""
+        """Subtract newly recovered QSOs from the gaps in which they lie, and close the gaps that are
+        filled.
+        """
         for gap in self.book.gaps:
             if gap.missing is None:
                 continue
@@ -188,7 +204,7 @@ class GapFinder:
         self._close(lambda gap: gap.missing == 0)
 
     def on_whole_log(self, until: float, imported_at: float) -> None:
-        """A logger's file with the whole log up to `until` was imported."""
+        """Close or shorten the gaps that are covered by an imported file of the whole log up to `until`."""
         until += SHORTEST
         self._close(lambda gap: gap.end <= until and (gap.missing is None or gap.opened_at <= imported_at))
         for gap in self.book.gaps:
@@ -196,7 +212,7 @@ class GapFinder:
                 gap.start = max(gap.start, (until - SHORTEST) // 60 * 60)
 
     def on_whole_database(self, written_at: float) -> None:
-        """A database with the whole log has been read. It speaks for the gaps during which it was in use."""
+        """Close the possible gaps during which a database with the whole log was being written."""
         self._close(lambda gap: gap.missing is None and gap.end - 10 * SHORTEST <= written_at > gap.start)
 
     def on_delivered(self, position: str) -> None:
@@ -242,7 +258,10 @@ class GapFinder:
         return was_behind and any(other.previous is None and other.base == reading for other in others)
 
     def _on_fewer(self, known: LoggerCount, reading: Reading, fewer: int, clock: float) -> None:
-        """We have gained on the logger. Either missing QSOs have arrived, or it lacks some of ours."""
+        """Handle a logger's count that is lower than expected.
+
+        Either missing QSOs have reached us, or the logger lacks some of ours.
+        """
         certain = [gap for gap in self.book.gaps if gap.missing]
         has_fallen = reading.count < known.base.count
         all_are_deleted = has_fallen and fewer >= sum(gap.missing or 0 for gap in certain)
@@ -259,7 +278,7 @@ class GapFinder:
             self._agree(known, Reading(reading.count, self._tally()), clock)
 
     def _start_for(self, known: LoggerCount) -> float:
-        """The earliest time that a QSO can have which this logger has counted since it last agreed."""
+        """Return the earliest possible time of a QSO that the logger has counted since it last agreed."""
         possible = [gap.start for gap in self.book.gaps if gap.missing is None and not gap.awaits]
         if known.agreed_at is None or known.agreed_stamp is None:
             agreements = (
@@ -289,7 +308,10 @@ class GapFinder:
     def _open_certain(
         self, start: float, end: float, missing: int, clock: float, bands: tuple[str, ...] = ()
     ) -> None:
-        """Certain gaps that overlap become one, so that a QSO that is found can lie in only one."""
+        """Open a gap in which QSOs are known to be missing.
+
+        Overlapping certain gaps are merged, so that a recovered QSO can lie in only one of them.
+        """
         self.book.known_missing += missing
         last_possible = end
         start, end = self._whole_minutes(start, end)

@@ -1,4 +1,4 @@
-"""Follows the gaps while the coordinator runs: gives the finder its evidence, and stores what it finds."""
+"""Runs the gap finder in the live coordinator: gives it evidence, and stores what it finds."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -75,7 +75,7 @@ class GapService:
         self._saved_gaps = shown(self.finder.book.gaps)
         self._reviewed_revision = -1
         self.is_paused = False
-        """A hot spare stores the leader's gaps, and not its own."""
+        """True on a hot spare, which stores the leader's gaps instead of its own."""
         for verdict in log.judge.verdicts:
             self.finder.tallier.change(None, verdict.qso)
         log.on_change.append(self.finder.tallier.change)
@@ -86,7 +86,7 @@ class GapService:
         return sorted([*shown(self.finder.book.gaps), *self.undecided], key=lambda gap: gap.start)
 
     def reload(self) -> None:
-        """Go on from the gaps that are in the store."""
+        """Load the gaps from the store."""
         self.finder.book = self._store.fact(_fact_name(self._log.sorter.wanted), GapBook) or GapBook()
         self._saved = msgspec.json.encode(self.finder.book)
         self._saved_gaps = shown(self.finder.book.gaps)
@@ -120,7 +120,10 @@ class GapService:
             await self.save()
 
     async def look_for_imports(self) -> None:
-        """`multiop import` runs in a process of its own. Its QSOs are read before its word on the gaps."""
+        """Close the gaps that `multiop import`, which runs in a process of its own, has filled.
+
+        The imported QSOs are read before the import's claim to be the whole log is applied.
+        """
         with suppress(DiskError):
             whole = await self._store.in_turn(self._store.whole_import)
             await self._log.read_imports()
@@ -133,7 +136,8 @@ class GapService:
         gaps = shown(self.finder.book.gaps)
         if encoded == self._saved or self.is_paused:
             return
-        with suppress(DiskError):  # The log and the permits raise the alarm about the disk.
+        # The log and the permits raise the alarm about the disk.
+        with suppress(DiskError):
             name = _fact_name(self._log.sorter.wanted)
             await self._store.in_turn(self._store.set_fact, name, msgspec.Raw(encoded))
             self._saved = encoded
@@ -148,7 +152,10 @@ class GapService:
             self._check_series(record.key, record.qso)
 
     def _check_series(self, key: str, qso: Qso) -> None:
-        """Count back from a QSO to the last one of its series that we have. A series begins at 0 or at 1."""
+        """Tell the finder how many numbers a QSO's series has skipped since the last one that we have.
+
+        A series begins at 0 or at 1.
+        """
         ledger = self._log.ledger
         series, _, digits = key.rpartition("-")
         if not digits.isdecimal() or len(digits) > 5 or f"{series}-{int(digits) + 1}" in ledger:

@@ -22,7 +22,10 @@ def forbidden_edits(log: StationLog, records: Iterable[tuple[Stream, Record]]) -
 
 
 def _retimed(log: StationLog) -> Iterator[LogWarning]:
-    """The log is judged again with each QSO at its first time."""
+    """Warn of each QSO whose time was edited so that a violation vanished.
+
+    To find these, the log is judged again with each QSO at its original time.
+    """
     now = dict(log.since(0))
     first = {key: was.time for key in now if (was := log.ledger.first(key)[1].qso)}
     moved = {
@@ -42,7 +45,10 @@ def _retimed(log: StationLog) -> Iterator[LogWarning]:
     for key in sorted(moved, key=first.__getitem__):
         qso = now[key].qso
         if any(abs(time - first[key]) <= 3600 for time in vanished):
-            message = f"{qso.call} was moved from {date_and_time(first[key])} to {hhmm(qso.time)}, and a violation vanished"
+            message = (
+                f"{qso.call} was moved from {date_and_time(first[key])} to {hhmm(qso.time)}, "
+                "and a violation vanished"
+            )
             yield LogWarning(
                 "retimed",
                 None,
@@ -52,7 +58,10 @@ def _retimed(log: StationLog) -> Iterator[LogWarning]:
 
 
 def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) -> Iterator[LogWarning]:
-    """An import is no edit, nor is a row of a database: each brings what the logger had all along."""
+    """Warn of each call or exchange that was edited after the end of the contest.
+
+    Imports and database rows do not count as edits, because they bring what the logger had all along.
+    """
     entry = log.judge.entry
     at_the_end: dict[str, Record] = {}
     edited: set[str] = set()
@@ -82,7 +91,7 @@ def _after_the_end(log: StationLog, records: Iterable[tuple[Stream, Record]]) ->
 
 
 def edits_to_make(log: StationLog) -> list[str]:
-    """What the captain's marks say and the loggers do not, so that their own files would differ."""
+    """List the edits to make in the loggers, so that their own files agree with the captain's marks."""
     ledger = log.ledger
     edits = []
     for key in dict.fromkeys(mark.key for mark in ledger.marks.values() if mark.key in ledger):

@@ -37,13 +37,13 @@ from coordinator.storage.streams import IMPORTED
 
 _QUIET_BEFORE_EXPORT = 1800
 _FEW = 5
-"""More QSOs than this after the file's last, or before its first, show a file that is not the whole log."""
+"""A file that lacks more QSOs than this before its first or after its last is not the whole log."""
 
 
 @dataclass(frozen=True)
 class Options:
     signal: str | None = None
-    """For QSOs whose signal the file does not give."""
+    """The signal to use for QSOs whose signal the file does not give."""
     call: str | None = None
     prefer_file: bool = False
     dry_run: bool = False
@@ -65,11 +65,11 @@ class Difference(Struct):
     station: str
     file: str
     taken: bool
-    """The station now has the file's, or would but for the dry run."""
+    """Whether the station has taken the file's value, or would have if this were not a dry run."""
 
 
 class Outcome(Struct):
-    """These fields are the JSON of `import`."""
+    """The result of an import. These fields are the JSON that `multiop import` prints."""
 
     dry_run: bool
     added: list[Contact] = []
@@ -154,7 +154,10 @@ class _Import:
         self._say_what_is_worked_out()
 
     def _say_what_is_worked_out(self) -> None:
-        """Such a QSO is stored without a signal, so that the station never takes its label for a stated one."""
+        """Show the inferred signal of each added QSO that states none, and add a warning about them.
+
+        Such a QSO is stored without a signal, so that an inferred signal is never mistaken for a stated one.
+        """
         signals = self._entry.category.signals
         added = self.outcome.added
         unstated = sum(not each.signal and not each.x_qso for each in added)
@@ -169,7 +172,10 @@ class _Import:
         self.outcome.warnings.append(worked_out_warning(signals, unstated))
 
     def as_whole_log(self) -> WholeImport | None:
-        """Whether the file has the whole log, and up to when. One position's own log does not."""
+        """Return up to when the file has the whole log.
+
+        Returns None if the file has only a part, such as one position's own log.
+        """
         pairing = self._pairing
         if self.outcome.unplaced or pairing.offset or not pairing.qsos:
             return None
@@ -217,9 +223,10 @@ class _Import:
         return None
 
     def _compare(self, key: str, theirs: Qso) -> Qso | None:
-        """Returns the QSO as the station has it afterwards."""
+        """Compare a QSO with the file's version of it, and return the QSO that the station has afterwards."""
         ours = self._pairing.present.get(key)
-        if ours is None:  # TR4W announces an X-QSO as a delete
+        # The station has this QSO as deleted. TR4W announces an X-QSO as a delete.
+        if ours is None:
             taken = self._prefers or (theirs.x_qso and not self._pairing.offset)
             first = self.log.ledger.first(key)[1].qso or theirs
             self._differ(theirs, "QSO", "deleted", "an X-QSO" if theirs.x_qso else "present", taken, key)
@@ -234,7 +241,10 @@ class _Import:
         return ours
 
     def _compare_the_rest(self) -> None:
-        """What the file lacks is removed only if the file looks like the whole of its positions' log."""
+        """List the station's QSOs that the file lacks, and perhaps remove them.
+
+        They are removed only if the file is preferred and looks like the whole log of its positions.
+        """
         pairing = self._pairing
         keys = self._pairing.only_here()
         minutes = [qso.time // 60 for qso in pairing.qsos]
@@ -252,7 +262,10 @@ class _Import:
         )
         self.outcome.differences.append(difference)
         if taken:
-            outcome = f"{qso.call} at {date_and_time(qso.time)}: {field} was {ours}, and is {theirs} as in {self._path.name}"
+            outcome = (
+                f"{qso.call} at {date_and_time(qso.time)}: {field} was {ours}, "
+                f"and is {theirs} as in {self._path.name}"
+            )
             order = Order(secrets.token_hex(8), "import", key=key)
             self.orders.append(GivenOrder(moment(self._now), "import", order, outcome))
 
@@ -274,7 +287,7 @@ class _Import:
 
 
 def _merged(entry: Entry, ours: Qso, theirs: Qso) -> Qso:
-    """The file's word on all that it states."""
+    """Return our QSO, with the file's value in each field that the file states."""
     same_band = band_of(ours.frequency) == band_of(theirs.frequency)
     keeps_frequency = same_band and (
         is_nominal(theirs.frequency) or abs(ours.frequency - theirs.frequency) < 1000
@@ -299,7 +312,7 @@ def _filled(entry: Entry, theirs: Exchange, ours: Exchange) -> Exchange:
 
 
 def _differences(entry: Entry, ours: Qso, theirs: Qso) -> Iterator[tuple[str, str, str]]:
-    """Each field, with the station's value and the file's."""
+    """Return each field that differs, with the station's value and the file's."""
     here, there = (_fields(entry, qso) for qso in (ours, _merged(entry, ours, theirs)))
     if here["band"] != there["band"]:
         del here["frequency"]

@@ -1,4 +1,4 @@
-"""Keeps a worked-out signal for each QSO of the station's log whose logger stated none."""
+"""Infers the signal of each QSO in the station's log whose logger stated none."""
 
 from collections.abc import Callable, Iterator
 
@@ -11,7 +11,7 @@ from contest.qso import Qso
 
 class Labels:
     def __init__(self, log: Log, radio_of: Callable[[str], str]) -> None:
-        """`radio_of` gives the position that made the QSO with a key."""
+        """`radio_of` takes a QSO's key, and returns the position that made the QSO."""
         self.unstated: set[str] = set()
         """The keys of the QSOs whose signals are worked out."""
         self._log = log
@@ -24,7 +24,7 @@ class Labels:
         self._changed_from = min(filter(None, [self._changed_from, *places]), default=None)
 
     def changes(self) -> Iterator[tuple[str, Qso]]:
-        """Each QSO whose label must change. A log in which every signal is stated costs nothing."""
+        """Yield each QSO whose inferred signal must change. This costs nothing if all signals are stated."""
         if self._changed_from is None or not self.unstated:
             return
         log = self._log

@@ -24,7 +24,7 @@ from coordinator.log.stand_ins import StandIns
 from coordinator.storage.streams import IMPORTED, UNDELETED, Stream, position_of
 
 IsOurs = Callable[[Stream, Record], bool]
-"""The store also has the records of the station's other logs."""
+"""Whether a record belongs to this log. The store also has the records of the station's other logs."""
 
 
 class _Span(Struct, gc=False):
@@ -39,7 +39,7 @@ class _Span(Struct, gc=False):
 
 @dataclass
 class Progress:
-    """How much of a stream is here without a gap."""
+    """How far a stream's records have been received without a gap."""
 
     stored: int = 0
     at: int = 0
@@ -59,7 +59,11 @@ class Ledger:
     def __init__(
         self, reader: ExchangeReader, is_ours: IsOurs | None = None, signals: tuple[str, ...] = ()
     ) -> None:
-        """With `signals`, a signal of another of the contest's categories becomes the one with its transmitter id."""
+        """`signals` are those of the entry's category.
+
+        If they are given, a QSO that names a signal of another category is renamed to the signal with the
+        same transmitter id.
+        """
         self._renamed = {
             name: signals[min(number, len(signals) - 1)]
             for category in reader.contest.categories
@@ -69,7 +73,7 @@ class Ledger:
         self.streams: dict[Stream, Progress] = {}
         self.stand_ins = StandIns(self._versions, self._was_added)
         self.marks: dict[str, Mark] = {}
-        """By their ids."""
+        """The captain's marks, by their ids."""
         self._reader = reader
         self._is_ours = is_ours
         self._spans: dict[str, tuple[_Span, ...]] = {}
@@ -89,7 +93,7 @@ class Ledger:
         return self.streams.get(stream) or Progress()
 
     def add(self, stream: Stream, record: Record) -> list[str]:
-        """Returns the keys of the QSOs that may have changed."""
+        """Add a record, and return the keys of the QSOs that may have changed."""
         progress = self.streams.setdefault(stream, Progress())
         if progress.has(record.seq):
             return []
@@ -109,7 +113,7 @@ class Ledger:
         return [record.key, *self.stand_ins.add(record)]
 
     def qso(self, key: str) -> Qso | None:
-        """None if it is deleted."""
+        """Return the QSO as it stands now, or None if it is deleted."""
         qso = self._as_recorded(key)
         if qso and qso.signal in self._renamed:
             return structs.replace(qso, signal=self._renamed[qso.signal])
@@ -144,7 +148,10 @@ class Ledger:
         return qso
 
     def deleted_version(self, key: str) -> Record | None:
-        """The last version of a QSO that is deleted. None if it stands, or if it was never more than a delete."""
+        """Return the last version of a deleted QSO.
+
+        Returns None if the QSO is not deleted, or if a delete is all that was ever heard of it.
+        """
         if self.last(key).qso or self.stand_ins.is_superseded(key):
             return None
         versions = [span.last_version for span in self._spans[key] if span.last_version.qso]
@@ -158,12 +165,12 @@ class Ledger:
         return tuple(key for key in brought_back if self.last(key).qso)
 
     def marks_on(self, key: str) -> list[Mark]:
-        """Those that stand, the oldest first."""
+        """Return the marks on a QSO that no later import has overruled, oldest first."""
         preferred = self._preferred(key)
         return [mark for mark in self._marks_on.get(key, ()) if not preferred or mark.at > preferred.at]
 
     def _preferred(self, key: str) -> Record | None:
-        """The last edit that an import made."""
+        """Return the last edit that an import made to a QSO."""
         edits = (
             span.last for span in self._spans[key] if span.stream == IMPORTED and span.last.action != "add"
         )
@@ -176,7 +183,7 @@ class Ledger:
         return any(span.first.action == "add" for span in self._spans[key])
 
     def first(self, key: str) -> tuple[Stream, Record]:
-        """The first word on a QSO, from where it was made."""
+        """Return a QSO's first record and its stream, preferring the position that made the QSO."""
         origin = self._origin(key)
         return origin.stream, origin.first
 
@@ -186,7 +193,7 @@ class Ledger:
         ).last
 
     def position(self, key: str) -> str:
-        """Where the QSO was made; empty if only another position's logger has told of it."""
+        """Return the position that made the QSO, or "" if only another position's logger has reported it."""
         origin = self._origin(key)
         return "" if origin.first.relayed else position_of(origin.stream, origin.first)
 

@@ -16,11 +16,11 @@ from coordinator.log.station_log import StationLog
 from coordinator.storage.streams import Stream
 
 _RETIMED_WITHIN = 60
-"""Minutes."""
+"""Minutes by which two QSOs' times may differ if they are to be paired as one retimed QSO."""
 
 
 class Pairing:
-    """`keys` has the station's key for each place in `qsos` that found one.
+    """Matches a file's QSOs to the station's. `keys` maps each matched index in `qsos` to a station key.
 
     Every version of every QSO is tried, so that an old file does not bring back what was corrected since.
     """
@@ -51,12 +51,12 @@ class Pairing:
         return [key for key in self.present if key not in taken and self._group(key) in self._covered]
 
     def _group(self, key: str) -> tuple[str, str]:
-        """Imported QSOs have no position, and are told apart by their signal."""
+        """Return what a QSO is grouped by: its position, or its signal if it was imported and has none."""
         position = self._ledger.position(key)
         return position, "" if position else self.present[key].signal
 
     def _pair(self, candidates: Iterable[tuple[tuple[int, ...], int, str]]) -> None:
-        """The best first."""
+        """Pair the candidates off, best match first, using each QSO only once."""
         taken = set(self.keys.values())
         for _, place, key in sorted(candidates):
             if place not in self.keys and key not in taken:
@@ -77,7 +77,10 @@ class Pairing:
                     )
 
     def _differs(self, ours: Qso, theirs: Qso) -> tuple[bool, bool, bool]:
-        """Of two QSOs with one call in one minute, each is paired with its like."""
+        """Return whether the modes, X-QSO marks and exchanges differ.
+
+        This breaks the tie between two QSOs with the same call in the same minute.
+        """
         words = [received_words(self._entry, each) for each in (ours, theirs)]
         return (
             cabrillo_mode(ours.mode) != cabrillo_mode(theirs.mode),
@@ -86,7 +89,9 @@ class Pairing:
         )
 
     def _edited(self) -> Iterator[tuple[tuple[int, ...], int, str]]:
-        """QSOs that only one side has, and that differ in just their call, their band or their time."""
+        """Yield candidate pairs of unmatched QSOs that differ in just their call, their band or their
+        time.
+        """
         taken = set(self.keys.values())
         by_minute = defaultdict[int, list[str]](list)
         by_call = defaultdict[str, list[str]](list)
@@ -111,7 +116,7 @@ class Pairing:
                     yield (_apart(known, qso),), place, key
 
     def _steady_offset(self, qsos: list[Qso]) -> int:
-        """Nought, unless most QSOs that both sides have are the same number of minutes apart."""
+        """Return the minutes by which most QSOs are later in the file, or 0 if there is no steady offset."""
         shifts = Counter[int]()
         comparable = 0
         for qso in qsos:

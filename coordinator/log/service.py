@@ -23,7 +23,7 @@ from system.durable import DiskError
 from system.running import next_tick
 
 _SLICE = 20
-"""QSOs judged before permits get a turn."""
+"""How many QSOs are judged before the event loop is given back, so that permits do not wait."""
 _LATEST_FINDINGS = 50
 _RECENT_QSOS = 50
 _VERDICTS_A_MESSAGE = 200
@@ -46,7 +46,7 @@ class LogService(StationLog):
         self._clock, self._timing = clock, Timing(self, clock.now())
         self.fault: str | None = None
         self.on_change: list[Callable[[Qso | None, Qso | None], None]] = []
-        """Each is given a QSO as it was, and as it is now."""
+        """Listeners that are called with a QSO's old version and its new one."""
         self.on_record: Callable[[Stream, Record], None] = lambda stream, record: None
         self._undeleted = self.ledger.progress(UNDELETED).stored
         self._store = store
@@ -61,7 +61,8 @@ class LogService(StationLog):
         self._arrived = asyncio.Event()
         self._changed = asyncio.Event()
         self._settled = asyncio.Event()
-        self.revision = self._summarised = time.time_ns() // 10**6  # so that no two runs share one
+        # Revisions start from the time of day, so that no two runs share a revision.
+        self.revision = self._summarised = time.time_ns() // 10**6
         self._renew_view()
         self.summary()
 
@@ -100,7 +101,7 @@ class LogService(StationLog):
             self._restored.append(GivenOrder(moment(mark.at / 1000), CAPTAIN, order, outcome, mark.at))
 
     async def tried_remedies(self) -> tuple[Relabels, LogWarning | None]:
-        """For the log as it is when this is called. They are tried in slices, for the permits' sake."""
+        """Return the remedies for the log as it is now. They are tried in slices, so permits do not wait."""
         await self.settled()
         if self._tried is None or self._tried[0] != self.revision:
             revision = self.revision
@@ -129,7 +130,10 @@ class LogService(StationLog):
             await self._settled.wait()
 
     def summary(self) -> Summary:
-        """With the latest findings only. While the log is being judged again, it is the last whole one."""
+        """Return the log's summary, with only the latest findings.
+
+        While the log is being judged again, the last complete summary is returned.
+        """
         if self._settled.is_set() and self._summarised != self.revision:
             judge = self.judge
             places = self.places(_RECENT_QSOS)
@@ -151,8 +155,12 @@ class LogService(StationLog):
             self._unstored = {}
             try:
                 await self._store.in_turn(self._store.add_records, batch)
-            except DiskError as error:  # nothing is acknowledged, so the nodes will send it again
-                self.fault = f"the coordinator cannot store QSOs ({error}); free some disk space, and keep multiop running"
+            except DiskError as error:
+                # Nothing is acknowledged, so the nodes will send these records again.
+                self.fault = (
+                    f"the coordinator cannot store QSOs ({error}); "
+                    "free some disk space, and keep multiop running"
+                )
                 self._unstored |= {
                     (UNDELETED, each.seq): each for stream, each in batch if stream == UNDELETED
                 }
@@ -161,12 +169,16 @@ class LogService(StationLog):
                 f"the log is at its limit of {MAX_QSOS:,} QSOs; the nodes keep the rest" if full else None
             )
             self.take_stored(batch)
-            await asyncio.sleep(0)  # an in-order QSO's verdict goes out ahead of its acknowledgement
+            # Yield, so that an in-order QSO's verdict goes out ahead of its acknowledgement.
+            await asyncio.sleep(0)
             for stream in {stream for stream, _ in batch}:
                 self._send_ack(stream)
 
     def take_stored(self, batch: list[tuple[Stream, Record]]) -> None:
-        """Add records that are in the store now. One may have come both from its node and from the other coordinator."""
+        """Add records that have been stored.
+
+        Repeats are skipped, because a record may come both from its node and from the other coordinator.
+        """
         batch = [
             (stream, record) for stream, record in batch if not self.ledger.progress(stream).has(record.seq)
         ]
@@ -178,7 +190,7 @@ class LogService(StationLog):
         self._changed.set()
 
     def last_qso_time(self, position: str) -> int:
-        """It is 0 if the position has no QSO."""
+        """Return the time of the position's last QSO, or 0 if it has none."""
         own = (place for place in reversed(self.places()) if self.ledger.position(place[-1]) == position)
         return next((place[0] for place in own), 0)
 

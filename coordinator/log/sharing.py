@@ -10,7 +10,7 @@ from contest.qso import Exchange, Qso
 
 
 def compact(record: Record, qso: Qso) -> Record:
-    """The record with this version of its QSO, made of strings and exchanges that other records have too."""
+    """Return the record with `qso` in it, sharing its strings and exchanges with other records."""
     qso = structs.replace(
         qso,
         frequency=_frequency(qso.frequency),
@@ -28,7 +28,7 @@ def compact(record: Record, qso: Qso) -> Record:
 
 @lru_cache(maxsize=1024)
 def _exchange(exchange: Exchange) -> Exchange:
-    """An exchange with a serial is never repeated, but its report is."""
+    """Return a shared copy of an exchange. One with a serial never repeats, but can share its report."""
     return structs.replace(exchange, report=sys.intern(exchange.report))
 
 

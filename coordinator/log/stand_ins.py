@@ -1,8 +1,10 @@
-"""QSOs that the station may get twice, under two keys. The first stands in until the second comes.
+"""Removes the duplicate when the station gets one QSO twice, under two keys.
 
-- One that was imported, or logged by hand, gives way to a logger's QSO that is like it. It also gives way
-  to an edit or a delete of it, from a logger whose own announcement of it was lost.
-- One from WSJT-X gives way to the same QSO from the logger to which WSJT-X passed it.
+The first copy stands in until the second comes:
+
+  - A QSO that was imported, or logged by hand, gives way to a matching QSO from a logger. It also gives way
+  to an edit or a delete from a logger whose original announcement of the QSO was lost.
+  - A QSO from WSJT-X gives way to the same QSO from the logger to which WSJT-X passed it.
 """
 
 from collections import defaultdict
@@ -28,7 +30,10 @@ def is_same_qso(one: Qso, other: Qso, within: int = _SAME_WITHIN) -> bool:
 
 
 def import_key(qso: Qso, rank: int) -> str:
-    """`rank` counts the QSOs like it that the station had already, and that it is therefore not."""
+    """Return the key for an imported QSO.
+
+    `rank` is the number of matching QSOs that the station had already. The imported QSO is none of those.
+    """
     return f"file-{qso.time}-{qso.call}-{band_of(qso.frequency)}-{rank}"
 
 
@@ -38,18 +43,22 @@ def is_similar(call: str, other: str) -> bool:
 
 class StandIns:
     def __init__(self, versions: Callable[[str], Iterable[Qso]], was_added: Callable[[str], bool]) -> None:
-        """`versions` gives what a key's QSO was at first, and is now; `was_added`, whether its adding was heard."""
+        """Both arguments are functions of a QSO's key.
+
+        `versions` returns the QSO's first and latest versions. `was_added` returns whether the record that
+        added the QSO was received.
+        """
         self._versions = versions
         self._was_added = was_added
         self._keys_of_call: dict[str, tuple[str, ...]] = {}
         self._copies: dict[str, Record] = {}
         self._copies_at: defaultdict[int, list[str]] = defaultdict(list)
         self._corrections: defaultdict[int, dict[str, tuple[Was, Record]]] = defaultdict(dict)
-        """Edits and deletes, by the minute of their QSO before."""
+        """Edits and deletes, by the minute that their QSO had before the change."""
         self._corrected_at: dict[str, int] = {}
 
     def add(self, record: Record) -> list[str]:
-        """Returns the other keys whose QSOs it may change."""
+        """Note a record, and return the keys of the other QSOs that it may change."""
         key = record.key
         minutes = set[int]()
         if key.startswith(_COPIES) and record.qso and record.action == "add":
@@ -93,12 +102,15 @@ class StandIns:
         )
 
     def corrected_by(self, key: str) -> Qso | None:
-        """The stand-in of which this key's first word is an edit."""
+        """Return the stand-in that this key's first record edits, if there is one."""
         meant = self._copy_meant(self._corrected_at[key], key) if key in self._corrected_at else None
         return self._copies[meant].qso if meant else None
 
     def _copy_meant(self, minute: int, key: str) -> str | None:
-        """TR4W does not give the old call, so failing an equal one a similar one will do. A doubt means none."""
+        """Return the key of the stand-in that an edit or delete refers to, or None if that is unclear.
+
+        TR4W does not give the old call, so a similar call is accepted when no call is equal.
+        """
         was, record = self._corrections[minute][key]
         band = was.band or (band_of(record.qso.frequency) if record.qso else None)
         copies = {

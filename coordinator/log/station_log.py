@@ -1,4 +1,4 @@
-"""The station's log: stored records and the captain's amendments in, verdicts out."""
+"""Builds the station's judged log from the stored records and the captain's amendments."""
 
 from collections.abc import Iterable, Iterator
 
@@ -70,7 +70,10 @@ class StationLog(Log):
         return [key for key, _ in changes]
 
     def _needs_label(self, key: str, qso: Qso) -> bool:
-        """A QSO that only another position's node has told of gets its signal when its own node delivers it."""
+        """Whether the QSO's signal must be inferred.
+
+        A QSO that was only relayed by another position needs none: its own node will deliver the signal.
+        """
         if qso.signal or len(self.judge.clocks) < 2:
             return False
         stream, first = self.ledger.first(key)

@@ -1,10 +1,10 @@
-"""Makes the permits' view of the log.
+"""Makes the view of the log on which permits are decided.
 
-The judge takes each QSO as it stands. Permits must not, or one slip would stop a signal, so two kinds
-are set aside and move no clock here:
+The judge takes each QSO as it stands. Permits must not, or one slip would stop a signal. So two kinds of QSO
+are set aside, and affect no band-change timer here:
 
-- a QSO that is dated ahead, unless it has just been made where the radio is;
-- one that only another position's logger has told of, without its signal.
+  - a QSO that is dated in the future, unless it has just been made on the radio's band;
+  - a QSO without a signal, which only another position's logger has reported.
 """
 
 from broker.messages import Record, Typing
@@ -19,7 +19,7 @@ from coordinator.storage.streams import IMPORTED, Stream, position_of
 AHEAD = 120
 """Seconds by which a QSO's time may be ahead of the clock of the PC that reported it."""
 _MEMORY = 2 * 3600
-"""No rule looks further back than this."""
+"""Seconds of the log that matter here. No rule looks further back."""
 
 
 class Timing:
@@ -28,9 +28,12 @@ class Timing:
         self._set_aside: dict[str, int] = {}
         self._misdated: dict[str, Misdated] = {}
         self._wrong_logs: dict[str, tuple[str, str]] = {}
-        """For each position whose last QSO names another call or contest, its key and what it names."""
+        """For each position whose last QSO names another call or contest: the QSO's key, and a message."""
         self._x_qsos: dict[str, int] = {}
-        """Where a breach costs the category, an X-QSO is no known cure, so its band changes still count."""
+        """The times of the X-QSOs whose band changes still count, by key.
+
+        They count where a breach costs the category, because X-QSO is not known to cure such a breach.
+        """
         self._last_keys: dict[str, str] = {}
         """The key of each position's latest QSO."""
         self._new: list[tuple[Stream, Record]] = []
@@ -70,7 +73,7 @@ class Timing:
                 self._set_aside[key] = qso.time
 
     def view(self, clock: float) -> LogView:
-        """The log must be wholly judged."""
+        """Return the view for the permits. Call this only when the whole log has been judged."""
         forgotten = clock - _MEMORY
         self._set_aside = {key: time for key, time in self._set_aside.items() if time > forgotten}
         self._x_qsos = {key: time for key, time in self._x_qsos.items() if time > forgotten}

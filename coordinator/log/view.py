@@ -21,11 +21,11 @@ class NewQso:
     stamp: int
     at: float
     skew: float | None
-    """How far the node's clock was ahead of the coordinator's, if it said."""
+    """How far the node's clock was ahead of the coordinator's, if the node reported that."""
     late: bool
-    """It was found afterwards, or is not on the band that the radio was on."""
+    """Whether the QSO was found afterwards, or is not on the band that the radio was on."""
     early: bool
-    """A timer removes it."""
+    """Whether the QSO is removed for breaking a band-change timer."""
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Misdated:
     call: str
     stamp: int
     set_aside: bool
-    """It moves no clock for permits. Any other may be from a PC that is fast."""
+    """Whether the permits' timers ignore the QSO. If they do not, its PC's clock may just be fast."""
 
 
 @dataclass(frozen=True)
 class LogGap:
-    """A time in which the log lacks QSOs, or may."""
+    """A period in which the log lacks QSOs, or may lack them."""
 
     start: int
     end: int
@@ -58,22 +58,22 @@ class LogView:
     judged: Mapping[tuple[str, str], int] = field(default_factory=dict)
     """For each position and stream, the number of records that the clocks take into account."""
     last_stamps: Mapping[str, int] = field(default_factory=dict)
-    """Of each signal's last valid QSO."""
+    """The time of each signal's last valid QSO."""
     hours: OverlayClock | None = None
-    """Where the category limits them."""
+    """The operating time, if the category limits it."""
     new: Sequence[NewQso] = ()
-    """Since the view before this one, oldest first."""
+    """The QSOs that have come since the previous view, oldest first."""
     misdated: Sequence[Misdated] = ()
     wrong_logs: Mapping[str, str] = field(default_factory=dict)
     """For each position whose last QSO names another call or contest, what it names."""
     worked_out: Mapping[str, str] = field(default_factory=dict)
-    """For each position whose last QSO had no stated signal, the signal that is worked out for that QSO."""
+    """For each position whose last QSO had no stated signal, the signal that is inferred for that QSO."""
     claimed: Callable[[str], Qso | None] = lambda key: None
     """The QSO with that key, unless it is deleted or an X-QSO."""
     prospect: Callable[[Typing, str, str], Prospect | None] = lambda typing, band, mode: None
     """What a call would be worth on a band and mode. None while the log is being judged again."""
 
     def backlog(self, position: str, report: Report) -> int:
-        """How many of the records that a position has reported are not judged yet."""
+        """Return how many of the records that a position has reported are not judged yet."""
         writer = NO_POSITION if report.readings.watched else position
         return max(0, report.journalled - self.judged.get((writer, report.stream), 0))

@@ -1,1 +1,1 @@
-"""Who may transmit. Other folders give the arbiter events and read its snapshot, and no more."""
+"""Decides who may transmit. Other packages only give the arbiter events and read its snapshot."""

@@ -1,4 +1,4 @@
-"""Keeps what the positions have done lately. Only the tracker writes to it, and the rules read it as a `History`."""
+"""Keeps what the positions have done lately. The tracker writes it, and the rules read it as a `History`."""
 
 from collections import defaultdict
 
@@ -27,7 +27,7 @@ class Activity:
         return list(self._on_band[band].values())
 
     def of_signal(self, signal: str) -> list[Use]:
-        """The latest first, also of two in one tick of a coarse clock."""
+        """Return a signal's uses, latest first. That holds even for two in one tick of a coarse clock."""
         return sorted(self._of_signal[signal].values(), key=lambda use: use.at)[::-1]
 
     def use_of(self, position: str, band: str) -> Use | None:

@@ -49,7 +49,7 @@ _REPLY_GAP = 0.2
 _RIVAL_LASTS = 3.0
 
 Decisions = list[tuple[str, Decision]]
-"""Each with the position that it is for."""
+"""Decisions to send, each with the position that it is for."""
 
 
 class _Place(NamedTuple):
@@ -72,7 +72,10 @@ class Arbiter:
         sites: Mapping[str, Site] | None = None,
         replaying: bool = False,
     ) -> None:
-        """`now` is monotonic, and `clock` is the time of day. When `replaying`, a minute is the contest's."""
+        """`now` is monotonic, and `clock` is the time of day.
+
+        When `replaying`, the rules measure durations by `clock`, which then runs at the replay's speed.
+        """
         self._entry = entry
         self._positions = positions
         self._sites = {} if sites is None else sites
@@ -106,7 +109,10 @@ class Arbiter:
     # Events
 
     def on_report(self, position: str, report: Report, now: float, clock: float) -> tuple[Decisions, bool]:
-        """The decisions that the report calls for, and whether it was news. Most are only heartbeats."""
+        """Handle a node's report. Return the decisions to send, and whether the report changed anything.
+
+        Most reports are only heartbeats, and change nothing.
+        """
         self._set_time(now, clock)
         authority = self._authority
         known = self._seating.find(position, report.run)
@@ -161,9 +167,9 @@ class Arbiter:
         return self._decisions(involved)
 
     def _recall_stops(self, report: Report) -> bool:
-        """Take up a stop that another coordinator gave. Returns whether the stops have changed.
+        """Adopt the stops that a node reports from another coordinator. Return whether the stops changed.
 
-        A node's word that a stop was lifted counts only while our own records may be out of date.
+        A node's report that a stop was lifted counts only while our own records may be out of date.
         """
         before = stops = self._orders.stops
         may_be_out_of_date = bool(self._authority.awaited) or not self._authority.leading
@@ -173,7 +179,7 @@ class Arbiter:
         return self._orders.stops is not before
 
     def _recall_order(self, position: str, report: Report) -> None:
-        """At a roll call, a node may remember an order that this store never had."""
+        """At a roll call, adopt the signal that a node remembers from an order that this store never had."""
         settings = self._facts.settings(position)
         is_known = position in self._orders.moves or report.signal == settings.signal
         if report.signal in self._entry.category.signals and not is_known and not report.readings.watched:
@@ -214,7 +220,9 @@ class Arbiter:
         self._tracker.move(position, signal, always)
 
     def release(self, position: str, now: float) -> None:
-        """The captain vouches that the position, which cannot say so itself, is off the air."""
+        """Free a position's permit, because the captain vouches that the unreachable position is off the
+        air.
+        """
         self._seating.release(position, now)
         self._authority.release(position)
         self._tracker.release(position)
@@ -226,10 +234,13 @@ class Arbiter:
     def dismiss(self, position: str) -> None:
         self._tracker.dismiss(position)
 
-    # What others may know
+    # Queries
 
     def snapshot(self, now: float, only: str | None = None) -> Snapshot:
-        """With `only`, it is of that one position, which is quick enough for each key-down."""
+        """Return the state of the permits.
+
+        With `only`, the snapshot covers that one position, which is quick enough for each key-down.
+        """
         facts = self._facts
         seats = self._seating.at(only) if only else self._seating.seats
         names = {*(() if only else self._positions), *(seat.position for seat in seats)}
@@ -265,19 +276,19 @@ class Arbiter:
         return Role(is_guess, facts.follows_logger(position), facts.overruled(position))
 
     def granted(self) -> set[tuple[str, Permit, bool]]:
-        """Each permit that is known to be out, with its position and whether that has a gate."""
+        """Return each permit that is known to be out, with its position and whether the position is gated."""
         seats = self._seating.seats
         return {(s.position, s.grant.permit, s.gated) for s in seats if s.grant and not s.grant.assumed}
 
     def standing_by(self, now: float) -> bool:
-        """Another coordinator has the station."""
+        """Whether another coordinator is in charge of the station."""
         hears_a_rival = now - self._authority.rival_heard < _RIVAL_LASTS
         return not self._authority.leading and (hears_a_rival or self._authority.has_spare)
 
     # The disk
 
     def unsaved(self) -> PermitBook | None:
-        """The book, if it must be written. Call `saved` once it is on disk."""
+        """Return the book if it must be written, or else None. Call `saved` once it is on disk."""
         authority = self._authority
         orders = self._orders
         if authority.has_spare and authority.leading and not authority.missing:
@@ -317,7 +328,10 @@ class Arbiter:
         return self._started and self._authority.leading and self._saved.term == self._authority.term
 
     def step(self, now: float, clock: float, bands: set[str | None] | None = None) -> Decisions:
-        """With `bands`, only positions on those are reconsidered."""
+        """Reconsider the permits, and return the decisions to send.
+
+        With `bands`, only the positions on those bands are reconsidered.
+        """
         self._set_time(now, clock)
         authority = self._authority
         if bands is None:
@@ -361,9 +375,10 @@ class Arbiter:
             authority.awaited -= authority.ungated - online - has_more_nodes
 
     def _with_other_gated_nodes(self, seats: list[Seat]) -> set[str]:
-        """The positions at which the last leader knew a gated node that is not among these.
+        """Return the positions at which the last leader knew a gated node that is not among `seats`.
 
-        That node's permit may have been too new to be copied, and a PC that takes its place knows nothing of its gate.
+        That node's permit may have been too new to be copied, and a PC that takes the node's place knows
+        nothing of its gate.
         """
         if not self._authority.has_spare:
             return set()
@@ -380,7 +395,7 @@ class Arbiter:
         return frozenset(missing - answering)
 
     def _cautions(self, seat: Seat, band: str, others: list[Seat]) -> tuple[Caution, ...]:
-        """The doubt, if there is one, and then what would follow from transmitting."""
+        """Return a seat's cautions: the doubt, if there is one, and then the consequences of transmitting."""
         doubt = doubt_for(self._facts, seat, band, seat.refusal)
         cautions: tuple[Caution, ...] = (doubt,) if doubt else ()
         if seat.refusal is None or seat.refusal.wire_kind == PARTNER:
@@ -388,7 +403,10 @@ class Arbiter:
         return cautions
 
     def outlook(self, position: str, run: str, band: str, taking: bool = False) -> Reason | None:
-        """What a seat of the snapshot would be told on this band. With `taking`, only what would stop a `take`."""
+        """Return the reason that a seat of the snapshot would be given on this band, if any.
+
+        With `taking`, only a reason that would stop a `take` is returned.
+        """
         seat = self._seating.find(position, run)
         assert seat
         facts = self._facts
@@ -406,7 +424,10 @@ class Arbiter:
         return turns.until_used(facts, seat, signal, band, holders)
 
     def openings(self, band: str, mode: str) -> list[Opening]:
-        """Who may work a station on this band, and when. Nobody may while what stands in the way has no known end."""
+        """Return who may work a station on this band, and when.
+
+        A signal is left out while something with no known end blocks it.
+        """
         if self._authority.missing or not self._authority.leading:
             return []
         places = self._places()
@@ -418,7 +439,7 @@ class Arbiter:
         return found
 
     def _end_outdated_moves(self) -> None:
-        """An edit of a position's signal in station.toml ends an order about it, for good."""
+        """Drop each `move` order for a position whose signal has since been edited in station.toml."""
         for name, move in list(self._orders.moves.items()):
             if name in self._positions and self._positions[name].signal != move.instead_of:
                 del self._orders.moves[name]
@@ -430,7 +451,7 @@ class Arbiter:
         return [_Place(s, s.grant.permit.signal, s.grant.permit.band) for s in self._seating.seats if s.grant]
 
     def _review(self, seat: Seat) -> None:
-        """Work out what stands against the seat itself, and withdraw a permit that it may not keep."""
+        """Find any rule that bars the seat itself, and withdraw a permit that the seat may not keep."""
         facts = self._facts
         seat.give_way = False
         if seat.present:
@@ -452,7 +473,7 @@ class Arbiter:
                 seat.claim = None
 
     def _not_yet(self, seat: Seat) -> Reason | None:
-        """What holds back a new permit, although it would not end one."""
+        """Return a reason that delays a new permit, although it would not end an existing one."""
         assert seat.report and seat.band
         if seat.report.gate_fault:
             return Reason(Why.GATE_FAULT, quoted=seat.report.gate_fault)
@@ -473,7 +494,11 @@ class Arbiter:
         return Reason(Why.ROLL_CALL, other=who)
 
     def _rank(self, seat: Seat) -> tuple[bool, bool, bool, float, str, str]:
-        """Those that want to transmit, run before mult and the first first. Then whoever keyed last."""
+        """Return the sort key that decides which seat is considered first.
+
+        Seats that want to transmit come first, and RUN comes before MULT. Among those that want to transmit,
+        a priority position leads, and then whoever asked first. Among the rest, whoever keyed last leads.
+        """
         facts = self._facts
         is_mult = facts.signal_of(seat.position) == self._entry.category.multiplier_signal
         wants = facts.wants_to_transmit(seat)
@@ -526,7 +551,7 @@ class Arbiter:
         return Reason(Why.PARTNER_MAKES_ROOM, first.band, other=first.seat.position, ready=at_once)
 
     def _unreachable(self, in_the_way: list[_Place]) -> Reason | None:
-        """A holder that cannot be asked to make room, or cannot show that it has."""
+        """Return a reason to wait if a holder cannot be asked to make room, or cannot show that it has."""
         for holder, _, band in in_the_way:
             if not holder.online(self._now):
                 has_lease = holder.held and holder.held.lease
@@ -538,7 +563,9 @@ class Arbiter:
         return None
 
     def _decisions(self, seats: list[Seat]) -> Decisions:
-        """Those that move a permit go first."""
+        """Return the decisions to send to these seats. Those without a refusal, which move a permit, go
+        first.
+        """
         decisions = [(seat.position, decision) for seat in seats if (decision := self._decision(seat))]
         return sorted(decisions, key=lambda sent: sent[1].refusal is not None)
 
@@ -570,7 +597,8 @@ class Arbiter:
         if told == seat.told and seat.heard < seat.told_at + _REPLY_GAP:
             return None
         if permit and permit.lease and self._authority.missing:
-            # The other coordinator takes this lease to have run out, and may give its band to a missing position.
+            # Do not renew the lease. The other coordinator takes it to have run out, and may give its band to
+            # a missing position.
             permit = None
         if grant and permit:
             grant.renew(seat.heard)

@@ -26,10 +26,10 @@ from coordinator.storage.permit_book import PermitBook
 from system.sleep import SleepDetector
 
 _LISTEN = 1.5
-"""Seconds, more than a heartbeat, without sign of a rival before taking a new term."""
+"""Seconds to wait without any sign of a rival before starting a new term. It is more than a heartbeat."""
 _OUT_OF_TOUCH = 2.5
 _LISTEN_AFTER_A_BREAK = 3.0
-"""Longer than a node takes to connect again and report."""
+"""Seconds to listen after being out of touch. It is longer than a node takes to reconnect and report."""
 
 
 class Authority:
@@ -47,7 +47,7 @@ class Authority:
         self.has_spare = False
         self.succession = Succession(run, now)
         self.highest = book.term.number
-        """The highest number of a term that it knows of."""
+        """The highest term number that this coordinator knows of."""
         self._process = run
         self._first_revision = book.revision + 1
         self._quiet_since = now
@@ -61,7 +61,7 @@ class Authority:
         self._decided_before_waking = 0
 
     def note_time(self, now: float, clock: float, decided: int) -> None:
-        """`decided` is the last decision number used."""
+        """Notice whether this PC has slept. `decided` is the last decision number used."""
         if self._sleep.has_slept(now, clock):
             self.succession.listen_afresh(now)
             self._unconfirmed = self.met - self.ungated
@@ -75,7 +75,9 @@ class Authority:
         return self.awaited
 
     def is_unsure(self, now: float) -> bool:
-        """Whether it leads by its own records, and has yet to hear whether its partner has taken over."""
+        """Whether this coordinator leads by its own records, but has not heard whether its partner took
+        over.
+        """
         return self.has_spare and self.leading and self.succession.is_unsure(now)
 
     def listening(self, now: float) -> bool:
@@ -116,7 +118,7 @@ class Authority:
         self._last_heard = now
         self._unheard.discard(position)
         self.met.add(position)
-        # A node of an earlier release would go on advising by the old coordinator's word, so it counts as gated.
+        # A node of an earlier release would go on following the old coordinator, so it counts as gated.
         would_follow = report.readings.watched or report.readings.follows_spare
         if report.gate == "advised" and would_follow:
             self.ungated.add(position)
@@ -139,7 +141,7 @@ class Authority:
             self.succession.stand_by(now)
 
     def take_over(self, positions: set[str], now: float) -> bool:
-        """Begin a new term, if it is time to."""
+        """Begin a new term if a takeover is due, and return whether one began."""
         if self.leading or not self._is_due(now):
             return False
         self.highest += 1

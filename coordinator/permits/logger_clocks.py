@@ -1,4 +1,4 @@
-"""Learns how far each logger's clock is from its node's, from the stamps on its fresh QSOs. It does no I/O."""
+"""Learns how far each logger's clock is from its node's, from the times of fresh QSOs. It does no I/O."""
 
 from collections import defaultdict, deque
 
@@ -12,7 +12,7 @@ class LoggerClocks:
         self._lags: defaultdict[str, deque[float]] = defaultdict(lambda: deque(maxlen=_QSOS_THAT_AGREE))
 
     def is_seen(self, position: str) -> bool:
-        """Whether the last QSOs show what the logger's clock reads: they agree, or the latest was on time."""
+        """Whether the logger's clock is known: its last QSOs' lags agree, or its latest QSO was on time."""
         lags = self._lags[position]
         return self._agree(lags) or (bool(lags) and abs(lags[-1]) <= LAGS_AGREE)
 
@@ -21,9 +21,10 @@ class LoggerClocks:
         return len(lags) == _QSOS_THAT_AGREE and max(lags) - min(lags) <= LAGS_AGREE
 
     def learn(self, position: str, lag: float, known_lag: float) -> float:
-        """Take in how long before it was announced a QSO was stamped, and return the logger's lag.
+        """Note the seconds from a QSO's timestamp to its announcement, and return the logger's lag.
 
-        Three QSOs that agree show an offset. One that is late shows nothing, but one on time ends the offset.
+        Three QSOs with the same lag show a clock offset. One late QSO shows nothing, but one QSO that is on
+        time ends the offset.
         """
         lags = self._lags[position]
         lags.append(lag)

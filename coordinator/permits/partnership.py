@@ -1,4 +1,4 @@
-"""What a coordinator that has a hot spare tells its arbiter, and asks of it. It does no I/O."""
+"""The arbiter's interface for a coordinator that has a hot spare. It does no I/O."""
 
 from collections.abc import Callable
 
@@ -50,7 +50,7 @@ class Partnership:
         return frozenset(self._authority.ungated)
 
     def begin(self, is_new: bool) -> None:
-        """The station has a spare. One that `is_new` cannot have taken over yet."""
+        """Note that the station has a spare. A spare that `is_new` cannot have taken over yet."""
         self._authority.has_spare = True
         self._authority.succession.is_vouched_for |= is_new
 
@@ -63,7 +63,7 @@ class Partnership:
         return not (self.stands_by or self._authority.is_unsure(now))
 
     def leadership(self, now: float, clock: float) -> Leadership:
-        """What to tell the partner."""
+        """Return the statement of leadership to send to the partner."""
         self._set_time(now, clock)
         authority = self._authority
         word = authority.succession.leadership(authority.term, authority.leading, now)
@@ -75,11 +75,11 @@ class Partnership:
         self._authority.on_partner(word, now)
 
     def on_partner_alive(self, now: float) -> None:
-        """The partner's broker refuses us. So that PC runs, and we are not its spare any longer."""
+        """Note that the partner's broker refuses us: that PC is running, and we are no longer its spare."""
         self._authority.succession.on_partner_alive(now)
 
     def on_logger(self, name: str, now: float, clock: float) -> None:
-        """A logger's datagram has reached this PC, which makes that logger a witness."""
+        """Note that a logger's datagram has reached this PC, which makes that logger a witness."""
         self._set_time(now, clock)
         if self.stands_by:
             self._authority.succession.on_logger(name, now)
@@ -98,7 +98,7 @@ class Partnership:
         self._seating.assume(frozenset(claim for claim in book.claims if claim.gated), now)
 
     def hand_over(self, now: float) -> None:
-        """The captain wants the spare to lead. The leader goes on until it hears the spare's new term."""
+        """Start passing the lead to the spare. The leader goes on until it hears the spare's new term."""
         if self.stands_by:
             self._authority.succession.promote()
         else:

@@ -18,7 +18,10 @@ from coordinator.storage.permit_book import Claim
 
 _MOST_SEATS_A_POSITION = 8
 _PATIENCE_AT_A_ROLL_CALL = 2.5
-"""Seconds. A node that died with the last coordinator can be released as soon as it is missed."""
+"""Seconds of silence after which a node counts as out of contact during a roll call.
+
+It is short, so that a node that died with the last coordinator can be released soon.
+"""
 
 
 class Seating:
@@ -49,7 +52,10 @@ class Seating:
         return frozenset((seat.position, seat.node) for seat in may_be_open)
 
     def seat_for(self, position: str, report: Report, now: float, run: str, decided: int) -> Seat | None:
-        """Returns the seat, unless the report is out of date. `decided` is the last decision number used."""
+        """Update and return the seat that a report is from, or return None if the report is out of date.
+
+        `decided` is the last decision number used.
+        """
         seat = self._seats.get((position, report.run))
         if seat is None:
             if report.run in self._dead_runs or len(self.at(position)) >= _MOST_SEATS_A_POSITION:
@@ -93,13 +99,14 @@ class Seating:
                         self._dead_runs.append(other.run)
 
     def _adopt(self, seat: Seat, grant: Grant, expected: bool) -> None:
-        """Take over a permit from an earlier run. One that the captain released is withdrawn instead."""
+        """Take over a permit from an earlier run. A permit that the captain released is withdrawn instead."""
         signal = grant.permit.signal
         band = grant.permit.band
         rivals = [s for s in self.seats if s is not seat and s.grant and s.grant.conflicts(signal, band)]
         grant.withdrawn = not expected or any(s.grant and not s.grant.assumed for s in rivals)
         if seat.grant and seat.grant.conflicts(signal, band) and not grant.withdrawn:
-            for rival in rivals:  # a partner's claim: it cannot have had the permit that this node has
+            # A rival's grant was only assumed, and the rival cannot have the permit that this node has.
+            for rival in rivals:
                 rival.grant = None
         self.changes += 1
         seat.grant = grant
@@ -112,7 +119,7 @@ class Seating:
                 seat.grant = seat.claim = None
 
     def assume(self, claims: frozenset[Claim], now: float) -> None:
-        """Stand by for a leader that may have given these permits, and no others."""
+        """As a spare, assume that the leader may have granted these claims, and no others."""
         for seat in self.seats:
             seat.grant = None
             seat.claim = None
@@ -124,11 +131,12 @@ class Seating:
         self._index()
 
     def doubt_all(self) -> None:
-        """Another coordinator may have changed anything."""
+        """Treat every seat's state as unconfirmed, because another coordinator may have changed it."""
         for seat in self.seats:
             seat.seen = 0
             seat.told = None
-            seat.wants = None  # The other coordinator has answered what was asked for before.
+            # The other coordinator has already answered any earlier request.
+            seat.wants = None
             seat.patience = min(seat.patience, _PATIENCE_AT_A_ROLL_CALL)
             if seat.grant:
                 seat.grant.assumed = True
@@ -147,9 +155,10 @@ class Seating:
 
 
 def _replaces(seat: Seat, other: Seat, now: float) -> bool:
-    """Only one process can use a data folder, so a run that is alive proves the others dead.
+    """Whether `seat` supersedes `other`, so that `other` can be forgotten.
 
-    A spare PC proves nothing about the old one's gate. It replaces only a silent node that had none.
+    Only one process can use a data folder, so a live run proves that the node's other runs are dead. A spare
+    PC proves nothing about the old PC's gate, so it replaces only a silent node that had no gate.
     """
     if other.node == seat.node:
         return seat.gated or not other.gated or other.grant is None

@@ -1,4 +1,4 @@
-"""What the arbiter knows of one run of one node."""
+"""Defines the seat, which is what the arbiter knows of one run of one node."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ _HEARTBEAT_MISSED = 1.5
 
 
 def lease_wait(lease: float) -> float:
-    """Longer than the lease by the two clocks' drift, and by the time a gate takes to close by itself."""
+    """Return the seconds to wait until a lease has surely run out.
+
+    The margin allows for the two clocks' drift, and for the time that a gate takes to close by itself.
+    """
     return lease * 1.1 + 1.0
 
 
@@ -26,11 +29,11 @@ class Grant:
 
     permit: Permit
     since: int
-    """The number of the first decision that can have named it."""
+    """The number of the first decision that can have named the permit."""
     lapses: float = math.inf
     withdrawn: bool = False
     assumed: bool = False
-    """From the records of an earlier run: the node may have it, or may not."""
+    """Whether the grant comes from the records of an earlier run, so that the node may or may not have it."""
 
     @classmethod
     def starting(cls, permit: Permit, since: int, now: float, assumed: bool = False) -> "Grant":
@@ -47,7 +50,7 @@ class Grant:
 
 
 class Gist(NamedTuple):
-    """All that a report can change about who may transmit."""
+    """The parts of a seat's state that a report can change and that affect who may transmit."""
 
     online: bool
     follows: bool
@@ -72,13 +75,13 @@ class Gist(NamedTuple):
 
 
 class Told(NamedTuple):
-    """All that makes a decision worth sending at once."""
+    """The parts of a decision that are sent at once when they change."""
 
     permit: Permit | None
     withdrawn: Permit | None
     give_way: bool
     refusal: Reason | tuple[str, bool] | None
-    """Of a passing one only the kind, and whether it is ready: its wording can wait for the next heartbeat."""
+    """For a brief refusal this is only its kind and `ready`. New wording can wait for the next heartbeat."""
     cautions: tuple[Caution, ...]
     no_mult: NoMult | None
     signal: str | None
@@ -98,25 +101,25 @@ class Seat:
     report: Report | None = None
     heard: float = -math.inf
     patience: float = OFFLINE_AFTER
-    """For how long after it was heard it counts as in contact. A will shortens that."""
+    """Seconds of silence after which the seat is out of contact. The node's MQTT will shortens this."""
     present: bool = False
-    """At the last step it was in contact, and followed this coordinator."""
+    """Whether, at the last step, the node was in contact and followed this coordinator."""
     seen: int = 0
     """The number of the last decision of this coordinator's run that the node acted on; 0 for none."""
     band: str | None = None
     mode: str = ""
-    """Empty unless the contest has several."""
+    """The radio's mode. It is empty unless the contest has several modes."""
     forbidden: bool = False
-    """Its frequency is closed to the station."""
+    """Whether the radio's frequency is closed to the station."""
     last_band: str | None = None
-    """Where it last had a permit."""
+    """The band on which the seat last had a permit."""
     asked_at: float = -math.inf
     caught_up: bool = False
-    """Its journal has been judged since it came into contact."""
+    """Whether the node's journal has been judged since the node came into contact."""
     wants: str | None = None
-    """The band for which it has keyed, or given `take`, and has no permit yet."""
+    """The band for which the operator has keyed, or given `take`, and has no permit yet."""
     taking: bool = False
-    # These four are in the facts' time.
+    # These four times are measured like `Facts.time`.
     wants_until: float = -math.inf
     keyed_at: float = -math.inf
     granted_at: float = -math.inf
@@ -125,7 +128,7 @@ class Seat:
     grant: Grant | None = None
     give_way: bool = False
     bar: Reason | None = None
-    """What stands against it, whoever has a permit."""
+    """The rule that forbids the seat to transmit, regardless of who has a permit."""
     refusal: Reason | None = None
     cautions: tuple[Caution, ...] = ()
     no_mult: NoMult | None = None
@@ -143,7 +146,10 @@ class Seat:
         return now - self.heard < self.patience
 
     def on_will(self, connection: int) -> None:
-        """A will that does not name its connection may be an old one, so the next heartbeat decides."""
+        """Handle the MQTT will that the broker publishes when the node's connection is lost.
+
+        A will that does not name its connection may be an old one, so the next heartbeat decides.
+        """
         if not connection:
             self.patience = min(self.patience, _HEARTBEAT_MISSED)
         elif self.report and connection == self.report.connection:
@@ -157,7 +163,7 @@ class Seat:
         return self.online(now) and self.report is not None and not self.report.gate_fault
 
     def want(self, until: float, taking: bool) -> None:
-        """It has keyed on its band without a permit, or has given `take`."""
+        """Note that the operator has keyed on this band without a permit, or has given `take`."""
         self.wants = self.band
         self.wants_until = until
         self.taking = taking
@@ -168,7 +174,7 @@ class Seat:
 
     @property
     def permit(self) -> Permit | None:
-        """The permit that it is meant to have."""
+        """The seat's permit, unless it has been withdrawn."""
         return self.grant.permit if self.grant and not self.grant.withdrawn else None
 
     @property
@@ -177,19 +183,19 @@ class Seat:
 
     @property
     def on_air(self) -> bool:
-        """Nothing would stop its radio, if it keyed."""
+        """Whether nothing would stop the radio if it keyed."""
         return self.report is not None and (
             self.report.gate in ("advised", "open") or bool(self.report.gate_fault)
         )
 
     @property
     def blind_gate(self) -> bool:
-        """It has a gate, and nothing senses its key, so keying cannot ask for the permit."""
+        """Whether the seat has a gate but no key sensing, so that keying cannot ask for the permit."""
         return self.gated and self.report is not None and self.report.readings.keying == "unknown"
 
     @property
     def closed(self) -> bool:
-        """By its last report it has no permit, and its gate is known to be closed."""
+        """Whether the node's last report shows no permit and no open gate."""
         return (
             self.report is not None
             and self.report.permit is None
@@ -198,7 +204,7 @@ class Seat:
 
     @property
     def bands(self) -> set[str | None]:
-        """The one that it is tuned to, and the one that it may still hold."""
+        """The band that the radio is tuned to, and the band that it may still hold."""
         return {self.band, self.grant.permit.band} if self.grant else {self.band}
 
     def gist(self, now: float) -> Gist | None:

@@ -44,7 +44,7 @@ class PermitService:
         self._tests_unsaved = False
 
     def on_report(self, position: str, report: Report) -> bool:
-        """Returns whether the report was news."""
+        """Give a report to the arbiter and send its decisions. Return whether the report changed anything."""
         clock = self._clock.now()
         decisions, news = self.arbiter.on_report(position, report, time.monotonic(), clock)
         self._carry_out(decisions, clock, news)

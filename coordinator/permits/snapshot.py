@@ -18,7 +18,7 @@ class Role(Struct, frozen=True, gc=False):
     is_guess: bool
     follows_logger: bool
     overruled: str | None
-    """What its logger said before an order gave it another signal."""
+    """The signal that the position's logger stated before an order gave the position another."""
 
 
 class SeatState(Struct, frozen=True, gc=False):
@@ -29,23 +29,23 @@ class SeatState(Struct, frozen=True, gc=False):
     run: str
     online: bool
     answers_for_itself: bool
-    """It is in contact and its gate works, so nobody else need vouch for it."""
+    """Whether the node is in contact and its gate works, so that nobody else need vouch for it."""
     heard: float
     report: Report | None
     band: str | None
     held: Permit | None
     """The permit under which its gate may be open."""
     permit: Permit | None
-    """The same, unless it has been withdrawn."""
+    """The same as `held`, unless that permit has been withdrawn."""
     permitted: bool
-    """It has the permit for the band that it is on, and nothing stands against it."""
+    """Whether the seat has the permit for its present band, and no rule forbids it to transmit."""
     refusal: Reason | None
     ruling: Ruling
     no_mult: NoMult | None
     logger_lag: float
     """How far its logger's clock is known to be behind its node's."""
     in_use: bool
-    """It has lately transmitted or logged on its band."""
+    """Whether the position has lately transmitted or logged on its band."""
 
 
 class Snapshot(Struct, frozen=True):
@@ -54,7 +54,7 @@ class Snapshot(Struct, frozen=True):
     sites: tuple[str, ...]
     seats: tuple[SeatState, ...]
     signals: Mapping[str, str | None]
-    """Each position's. None where each band is a signal."""
+    """Each position's signal. It is None where each band is a signal."""
     roles: Mapping[str, Role]
     plan: Mapping[str, str]
     """The site for which each planned band is kept."""
@@ -63,7 +63,7 @@ class Snapshot(Struct, frozen=True):
     awaited: frozenset[str]
     """Positions that have yet to answer the roll call."""
     absent: frozenset[str]
-    """Those of them that are out of contact."""
+    """The awaited positions that are out of contact."""
     stops: Stops
     log: LogView
     provisional: frozenset[Provisional]

@@ -27,26 +27,32 @@ class Statements:
         """The signal that a position's own transmission has contradicted, and the band on which it did."""
 
     def on_order(self, facts: Facts, position: str, signal: str, always: bool) -> None:
-        """The captain's order, or the operator's tap."""
+        """Set a position's signal from the captain's order or the operator's own choice."""
         before = facts.stated_signal(position)
         overruled = facts.overruled(position) or before
         despite = overruled if overruled != signal and facts.settings(position).follow_logger else None
         self._state(position, Move(signal, facts.settings(position).signal, despite, always))
 
     def on_report(self, facts: Facts, position: str, before: Report | None, report: Report) -> None:
-        """A node of an earlier release does not count its logger's statements, so a new value is one."""
+        """Take up a new statement of its signal by a position's logger.
+
+        A node of an earlier release does not count the statements, so a changed value counts as one too.
+        """
         said = report.readings.logger_signal
         is_counted = report.readings.statements != (before.readings.statements if before else 0)
         is_new_value = said is not None and said != (before.readings.logger_signal if before else None)
         if not ((is_counted or is_new_value) and facts.follows_logger(position)):
             return
         if said is None:
-            self._doubt(facts, position)  # The focus has gone to a radio that has stated nothing.
+            # The focus has gone to a radio that has stated nothing.
+            self._doubt(facts, position)
         elif said in facts.entry.category.signals and said != facts.overruled(position):
             self._state(position, Move(said, facts.settings(position).signal, by_logger=True))
 
     def on_use(self, facts: Facts, position: str, signal: str, band: str) -> None:
-        """A position has just logged as a signal, which contradicts a radio that is that signal elsewhere."""
+        """Note that a position has used a signal. That casts doubt on radios with that signal on other
+        bands.
+        """
         for radio in facts.radios.seats:
             is_elsewhere = radio.position != position and not facts.history.habits(radio.position).is_on(band)
             if is_elsewhere and facts.stated_signal(radio.position) == signal:
@@ -70,7 +76,8 @@ class Statements:
         if is_guess:
             ruled_out = self._ruled_out.get(position, (None, band))[0]
             self.assumed[position] = likeliest_signal(facts, seat, band, ruled_out)
-        # A second radio that keys over its partner is a fault to report, unless its signal was a guess already.
+        # A second radio that keys over its partner is a fault to report, unless its signal was a guess
+        # already.
         may_be_contradicted = is_guess or facts.signal_of(position) == facts.mult
         signal = contradicted_by_keying(facts, seat, band) if may_be_contradicted else None
         calls_cq = seat.report is not None and seat.report.readings.cq

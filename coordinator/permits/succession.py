@@ -1,13 +1,14 @@
-"""When one of two paired coordinators takes the lead. It does no I/O.
+"""Decides when one of two paired coordinators takes the lead. It does no I/O.
 
-Two PCs cannot tell a death from a cut cable, so nothing here is needed for safety: the roll call of the
-new term provides that. These rules only keep a spare from taking over for no reason.
+Two PCs cannot tell a crash from a cut cable, so nothing here is needed for safety: the roll call of the new
+term provides that. These rules only keep a spare from taking over for no reason.
 
 The coordinator that stands by takes over when all of this holds:
 
-- It has not heard its partner lead for a while.
-- No node that it hears still has a coordinator.
-- It has a witness: a node or a logger that it has heard throughout that silence. One on its own PC counts.
+  - It has not heard its partner lead for a while.
+  - No node that it hears still has a coordinator.
+  - It has a witness: a node or a logger that it has heard throughout that silence. A witness may be on the
+  same PC.
 
 It also takes over when the captain says so, and when both stand by and it has the higher term.
 """
@@ -47,10 +48,10 @@ class Succession:
         self.listen_afresh(now)
 
     def listen_afresh(self, now: float) -> None:
-        """This coordinator has started or has slept, so it cannot know what its partner has done meanwhile."""
+        """Forget what was known of the partner, because this coordinator has just started or woken."""
         self._wakings += 1
         self.is_vouched_for = False
-        """The partner has since said that it has not taken over."""
+        """Whether the partner has confirmed, since that start or waking, that it has not taken over."""
         self._awake_since = now
         self.stand_by(now)
 
@@ -120,7 +121,10 @@ class Succession:
         return partner_defers or self._has_witness(now)
 
     def _may_a_node_have_the_leader(self, now: float) -> bool:
-        """A node's last word stands while it counts as heard, so that one late report causes no takeover."""
+        """Whether any node may still be in contact with the leader.
+
+        A node's last report holds while the node counts as heard, so one late report causes no takeover.
+        """
         present = (each for each in self._witnesses.values() if now - each.last <= each.patience)
         return now - self._served_at < _ORPHANED_FOR or any(each.has_coordinator for each in present)
 

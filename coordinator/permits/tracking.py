@@ -1,4 +1,4 @@
-"""Turns reports, QSOs, orders and the passing of time into the facts that the rules read. It does no I/O."""
+"""Turns reports, QSOs, orders and passing time into the facts that the rules read. It does no I/O."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -32,7 +32,7 @@ UNDELIVERED_LASTS = 600.0
 
 
 class Tracker:
-    """It alone makes the facts, and it alone changes their history."""
+    """The only maker of `Facts`, and the only writer of their history."""
 
     def __init__(
         self,
@@ -49,11 +49,16 @@ class Tracker:
         self.facts = Facts(entry, positions, sites, orders, seating, self._activity, LogView(), assumed)
         self._logger_clocks = LoggerClocks()
         self._untyped: dict[str, Unlogged] = {}
-        """Each position's last over on its signal's own band, where nothing tells a CQ from a QSO."""
+        """Each position's last over on its signal's own band, if its logger does not report typed calls.
+
+        Such an over may have been either a CQ or a QSO.
+        """
         self._logged_at: dict[tuple[str, str], float] = {}
         """When each position last logged a QSO on each band."""
         self._has_log = False
-        """Until then nothing is known of who had which band, so each stored QSO counts as use."""
+        """Until the first view of the log, nothing is known of who had which band, so each QSO counts as
+        use.
+        """
 
     def set_time(self, time: float, clock: float) -> None:
         self.facts = structs.replace(self.facts, time=time, clock=clock)
@@ -65,7 +70,10 @@ class Tracker:
     # Events
 
     def on_report(self, seat: Seat, before: Report | None, missed: bool) -> None:
-        """`missed` is true if the node has been out of contact, and may have transmitted unseen."""
+        """Update the facts from a seat's latest report.
+
+        `missed` is true if the node has been out of contact, and may have transmitted unseen.
+        """
         assert seat.report
         report = seat.report
         self._note_habits(seat, report)
@@ -109,7 +117,9 @@ class Tracker:
             seat.caught_up = seat.caught_up or seat.drained(self.facts.log)
 
     def age(self, now: float) -> None:
-        """Let time pass: mark who is still where, and forget what is over."""
+        """Note which radios are still on their bands, and forget the unlogged overs and gifts that
+        expired.
+        """
         activity = self._activity
         for seat in self._seating.seats:
             is_leaving = seat.report is not None and seat.report.leaving
@@ -148,7 +158,7 @@ class Tracker:
         self._activity.gifts[band] = Gift(position, self._time)
 
     def assign(self, band: str, site: str) -> None:
-        """Whoever had the band at another site keeps nothing of it."""
+        """Give a band to a site, which ends the right to it of every position at another site."""
         self._activity.gifts.pop(band, None)
         for use in self._activity.on_band(band):
             if site in self.facts.sites and self.facts.settings(use.position).site != site:
@@ -162,7 +172,7 @@ class Tracker:
     # The book
 
     def restore(self, book: PermitBook) -> None:
-        """The book's gifts and provisional band changes take the place of any that were known."""
+        """Replace the known gifts and provisional band changes with those in the book."""
         self._activity.gifts.clear()
         for place, unlogged in list(self._activity.unlogged.items()):
             if unlogged.is_change:
@@ -199,7 +209,7 @@ class Tracker:
             self._note_given_up(seat.position, (report.frequency, report.readings.other_frequency or 0))
 
     def _on_key(self, seat: Seat, report: Report) -> None:
-        """The key is down, or has just been lifted."""
+        """Handle a report that the key is down, or has just been lifted."""
         seat.keyed_at = self._time
         signal = self.facts.signal_of(seat.position) or seat.band
         if not (signal and seat.band and seat.on_air):
@@ -216,7 +226,9 @@ class Tracker:
             self._outrank(position, signal, band, at)
 
     def _outrank(self, position: str, signal: str, band: str, at: float) -> None:
-        """What came before, a rival's use or the captain's gift, no longer goes first."""
+        """Take precedence away from rivals' earlier uses, and the captain's earlier gifts, of a band or
+        signal.
+        """
         for use in self.facts.rival_uses(position, signal, band):
             if use.at <= at:
                 self._activity.change_use(use, keeps=False)
@@ -232,7 +244,9 @@ class Tracker:
             seat.on_band_at = self._time
 
     def _is_over(self, gift: Gift, band: str) -> bool:
-        """A gift lasts while its band is in use, or for five minutes if it is never used."""
+        """Whether a gift has ended. It lasts while its band is in use, or five minutes if it is never
+        used.
+        """
         use = self._activity.use_of(gift.position, band)
         if use and use.at >= gift.at:
             return not self.facts.is_in_use(use)
@@ -241,7 +255,11 @@ class Tracker:
     # Transmissions that may be QSOs that are not logged yet
 
     def _transmits(self, seat: Seat, signal: str, band: str, at: float, supposed: bool = False) -> None:
-        """On the signal's own band it matters only with a call typed: a partner must not move the signal yet."""
+        """Record a transmission that may be a QSO which is not logged yet.
+
+        On the signal's own band, that matters only if a call is typed. A partner must then wait before it
+        moves the signal to another band.
+        """
         facts = self.facts
         stamp = facts.stamp(seat) if seat.report else facts.clock
         clock = facts.signal_clock(signal, stamp)
@@ -263,7 +281,10 @@ class Tracker:
             self._untyped[seat.position] = over
 
     def _suspect_untyped(self) -> None:
-        """Once a partner has moved the signal, such an over would use the last change if it were logged."""
+        """Count an over with no typed call as unlogged, if logging it would use the last band change.
+
+        That can happen once a partner has moved the signal to another band.
+        """
         facts = self.facts
         for position, over in self._untyped.items():
             clock = facts.signal_clock(over.signal, facts.clock)
@@ -273,7 +294,10 @@ class Tracker:
                 self._activity.unlogged.setdefault((position, over.band), over)
 
     def _may_be_transmitting(self, seat: Seat, signal: str, band: str) -> None:
-        """The seat is out of contact, with a permit. After a restart even that is unknown."""
+        """Suppose that a seat which is out of contact is transmitting under its permit.
+
+        After a restart even the permit is only assumed, and then no new transmission is supposed.
+        """
         assert seat.grant
         known = self._activity.unlogged.get((seat.position, band))
         clock = self.facts.log.clocks.get(signal)
@@ -302,7 +326,10 @@ class Tracker:
                 self._transmits(seat, self.facts.signal_of(name) or sent.band, sent.band, at)
 
     def _end_unlogged(self, seat: Seat) -> None:
-        """A logger that can log only where a radio is tuned will log nothing where none is any longer."""
+        """Forget a position's unlogged overs on the bands that its radios have left.
+
+        This applies only to a logger that cannot log a QSO on a band to which no radio is tuned.
+        """
         assert seat.report
         readings = seat.report.readings
         if readings.logs_elsewhere and readings.other_frequency is None:
@@ -320,7 +347,7 @@ class Tracker:
                     del unlogged[place]
 
     def _note_given_up(self, position: str, dials: tuple[int, int]) -> None:
-        """An operator who tunes on without logging has most likely had no answer."""
+        """Mark the overs that the operator tuned away from without logging. Most likely nobody answered."""
         unlogged = self._activity.unlogged
         for place, over in unlogged.items():
             if over.position == position and over.frequency and not over.is_given_up:
@@ -338,7 +365,7 @@ class Tracker:
         return slots
 
     def _is_undelivered(self, unlogged: Unlogged) -> bool:
-        """Whether its node has logged something that has not come yet."""
+        """Whether the over's node has logged something that has not reached the coordinator yet."""
         has_backlog = not all(seat.drained(self.facts.log) for seat in self._seating.at(unlogged.position))
         return has_backlog and self._time - unlogged.at < UNDELIVERED_LASTS
 
@@ -366,7 +393,7 @@ class Tracker:
             self._use(qso.position, qso.signal, qso.band, made)
 
     def _when_made(self, qso: NewQso) -> float:
-        """A QSO counts from when it was announced, unless its stamp shows that it is an old one."""
+        """Return when a QSO was made: when it was announced, unless its timestamp shows that it is old."""
         announced = self._time - max(0, self.facts.clock - qso.at)
         lag = qso.at + (qso.skew or 0) - qso.stamp - self._activity.habits(qso.position).logger_lag
         is_old = lag > (LATELY if qso.late else LATELY_UNSENSED)

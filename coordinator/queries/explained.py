@@ -10,7 +10,10 @@ from contest.judging.summary import Violation
 from coordinator.log.station_log import StationLog
 
 _GAP_MATTERS_FOR = timedelta(hours=1)
-_AFTER_A_GAP = "QSOs before this one are missing here, so it may be legal. Import a logger's whole log before you mark it."
+_AFTER_A_GAP = (
+    "QSOs before this one are missing here, so it may be legal. "
+    "Import a logger's whole log before you mark it."
+)
 _GUESSED_SIGNAL = (
     "Did {signal} make this QSO? No logger said so. If another transmitter made it, relabel it. "
     "It is a violation only if {signal} made it."

@@ -1,4 +1,4 @@
-"""Answers to the screens' questions. Whatever walks the whole log pauses often, for the permits' sake."""
+"""Answers the screens' questions. A walk through the whole log yields often, so permits do not wait."""
 
 import asyncio
 import time
@@ -24,7 +24,7 @@ _SLICE = 100
 
 
 async def _slices(log: LogService) -> AsyncIterator[list[tuple[str, Verdict]]]:
-    """The whole log as it is now, oldest first."""
+    """Yield the whole log as it is now, in slices, oldest first."""
     await log.settled()
     places = log.places()
     verdicts = list(log.judge.verdicts)
@@ -71,7 +71,7 @@ async def search(log: LogService, query: Query, clock: float) -> LogPage:
 
 
 async def deleted(log: LogService) -> list[DeletedQso]:
-    """The QSOs that can be brought back, the one that was deleted last first."""
+    """Return the deleted QSOs that can be brought back, the most recently deleted first."""
     found = []
     for number, key in enumerate(list(log.ledger)):
         if number % (10 * _SLICE) == 0:
@@ -94,7 +94,10 @@ def _has(words: list[str], log: LogService, key: str, verdict: Verdict) -> bool:
         else ("dupe" if credit and credit.dupe else "")
     )
     state += " warning" if verdict.warnings else ""
-    text = f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} {hhmm(qso.time)} {log.ledger.position(key)}".upper()
+    text = (
+        f"{qso.call} {qso.operator} {verdict.band} {verdict.signal} {state} "
+        f"{hhmm(qso.time)} {log.ledger.position(key)}"
+    ).upper()
     return all(word in text for word in words)
 
 

@@ -34,7 +34,7 @@ class Effect:
     outcome: Sentence | str
     carry_out: Callable[[], object]
     at: int = 0
-    """For a mark, its place among the other words on its QSO."""
+    """For a mark, the time in milliseconds that orders it among the QSO's records and other marks."""
 
 
 Action = Callable[[Order, Snapshot, float, float], Effect]
@@ -69,14 +69,15 @@ class Orders:
         self._actions[name] = action
 
     def check(self, user: str, order: Order, now: float, clock: float) -> Effect:
-        """Raises `InputError` with the reason if the order cannot be carried out."""
+        """Check an order and return its effect. Raises `InputError` if it cannot be carried out."""
         permits = self._arbiter.snapshot(now)
         if order.position:
             order = structs.replace(order, position=as_spelled(order.position, permits.positions))
         if isinstance(order, Request) and not _may_request(user, order, permits):
             raise InputError(
                 _(
-                    "{name} may change only its own signal, ask for a band, take and dismiss. Other orders are the captain's.",
+                    "{name} may change only its own signal, ask for a band, take and dismiss. "
+                    "Other orders are the captain's.",
                     name=user,
                 )
             )
@@ -86,7 +87,8 @@ class Orders:
 
     def _release(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
         arbiter = self._arbiter
-        seats = permits.at(order.position or "")  # it may since have left station.toml
+        # Look among the seats first, because the position may have been removed from station.toml.
+        seats = permits.at(order.position or "")
         name = seats[0].position if seats else _position(order, permits)
         if seats and all(seat.answers_for_itself for seat in seats) and name not in permits.absent:
             raise InputError(
@@ -108,7 +110,7 @@ class Orders:
         return Effect(outcome, carry_out)
 
     def _note_undelivered(self, seat: SeatState, permits: Snapshot, now: float, clock: float) -> None:
-        """A position that is out of contact may hold QSOs that never reached us."""
+        """Open a possible gap for a position that is out of contact, since it may hold QSOs that we lack."""
         report = seat.report
         if report is None or report.leaving or seat.online:
             return
@@ -167,7 +169,8 @@ class Orders:
         outcome = sentence("All transmitters are stopped until you resume.")
         if unreached:
             outcome = sentence(
-                "All transmitters are stopped, except {names}. They are out of contact, so tell them yourself.",
+                "All transmitters are stopped, except {names}. "
+                "They are out of contact, so tell them yourself.",
                 names=", ".join(unreached),
             )
         return Effect(outcome, self._arbiter.stop)
@@ -271,7 +274,7 @@ class Orders:
         return Effect(outcome, lambda: self._arbiter.dismiss(name))
 
     def _acknowledge(self, order: Order, permits: Snapshot, now: float, clock: float) -> Effect:
-        """Without a key, it is for every incident."""
+        """Acknowledge the alert or incident with the order's key, or every incident if there is no key."""
         alerts = self._alerts
         messages = {
             key: each.words or each.message for key, each in alerts.incidents.unacknowledged().items()
@@ -323,7 +326,10 @@ class Orders:
 
 
 def _may_request(user: str, order: Order, permits: Snapshot) -> bool:
-    """Any operator may release a position that is missing at a roll call, because the captain may be asleep."""
+    """Whether an operator may give this order.
+
+    Any operator may release a position that is missing at a roll call, because the captain may be asleep.
+    """
     if order.action == "release":
         return order.position in permits.awaited
     return order.action in _REQUESTS and order.position == user
@@ -341,7 +347,8 @@ def _refuse_mult_on_runs_band(name: str, band: str, permits: Snapshot, clock: fl
     if run and clock in permits.entry.period and run.binds(band, clock):
         raise InputError(
             _(
-                "RUN must stay on {band} until {time}, and the rules keep MULT off its band. Let RUN work that station.",
+                "RUN must stay on {band} until {time}, and the rules keep MULT off its band. "
+                "Let RUN work that station.",
                 band=spoken(band),
                 time=hhmm(run.free_at(clock) or 0),
             )

@@ -60,14 +60,14 @@ class Questions:
         self._analyst = Analyst(log.judge)
         self._given = {given.order.id: given for given in store.orders()}
         self.pass_on: Callable[[str, Query | Order], Awaitable[Raw | None]] = _keep_here
-        """A hot spare gives some questions to the leader. This returns the leader's answer, or None."""
+        """Lets a hot spare forward a question. It returns the leader's answer, or None to answer here."""
         self.on_order: Callable[[], None] = lambda: None
         """Called once an order is carried out and stored."""
         self._queries: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
         self._orders: asyncio.Queue[tuple[str, Query | Order]] = asyncio.Queue(_MOST_WAITING)
 
     def enqueue(self, user: str, question: Query | Order) -> None:
-        """Orders have a queue of their own, so that no viewer can keep a stop waiting."""
+        """Queue a question. Orders have a queue of their own, so that no viewer can keep a stop waiting."""
         queue = self._orders if isinstance(question, Order) else self._queries
         if not queue.full():
             queue.put_nowait((user, question))
@@ -83,7 +83,8 @@ class Questions:
             except InputError as error:
                 self._send(user, Answer(question.id, error=str(error)))
                 continue
-            except Exception as error:  # a fault of ours in one answer must not take the station off the air
+            except Exception as error:
+                # A bug in one answer must not take the station off the air.
                 logging.getLogger("multiop").exception("A question from %s could not be answered", user)
                 self._send(user, Answer(question.id, error=f"the coordinator failed to answer: {error!r}"))
                 continue
@@ -94,7 +95,10 @@ class Questions:
                 await asyncio.sleep(0)
 
     def take_stored(self, orders: list[GivenOrder]) -> None:
-        """These were given at the other coordinator. Of their effects, only the marks are not copied otherwise."""
+        """Take in orders that were given at the other coordinator.
+
+        Only their marks are applied here, because their other effects are copied by other means.
+        """
         for given in orders:
             self._given.setdefault(given.order.id, given)
         for mark in marks_in(orders):
@@ -117,7 +121,8 @@ class Questions:
             case "about":
                 return About(SOFTWARE, self._clock.now(), self._log.judge.entry.countries.issued)
             case "orders":
-                stored = await self._store.in_turn(self._store.orders)  # an import adds its own
+                # Read the store, because an import adds orders of its own there.
+                stored = await self._store.in_turn(self._store.orders)
                 every = ({given.order.id: given for given in stored} | self._given).values()
                 ours = [given for given in every if self._log.sorter.was_open(given.time.timestamp())]
                 return sorted(ours, key=lambda given: given.time)
@@ -136,11 +141,15 @@ class Questions:
         )
 
     async def _carry_out(self, user: str, order: Order) -> str:
-        """The outcome is in the current language. An order that is repeated is answered from its English record."""
+        """Carry out an order, store it, and return its outcome in the current language.
+
+        A repeated order is only answered, from its English record.
+        """
         if order.id not in self._given:
             clock = self._clock.now()
             effect = self.orders.check(user, order, time.monotonic(), clock)
-            effect.carry_out()  # first, so that a full disk cannot keep the captain from stopping the station
+            # This comes first, so that a full disk cannot keep the captain from stopping the station.
+            effect.carry_out()
             by = f"{order.position}'s page" if order.by_page and user == CAPTAIN else user
             given = self._given[order.id] = GivenOrder(
                 moment(clock), by, Order(**structs.asdict(order)), english(effect.outcome), effect.at

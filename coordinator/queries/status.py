@@ -51,7 +51,7 @@ def status_of(
 
 
 def _prominence(seat: SeatState) -> tuple[bool, bool, float]:
-    """Which of a position's nodes stands for it."""
+    """Return the sort key that picks which of a position's nodes the status shows. The highest wins."""
     return seat.online, seat.held is not None, seat.heard
 
 
@@ -60,7 +60,8 @@ def _signals(permits: Snapshot, clock: float) -> list[SignalStatus]:
     holders = {seat.permit.signal: seat.position for seat in permits.seats if seat.permit}
     if not entry.category.signals:
         return [SignalStatus(band, band, None, None, holders.get(band)) for band in entry.contest.bands]
-    if clock not in entry.period:  # show the signals as the log left them
+    # Outside the contest, show the signals as the log left them.
+    if clock not in entry.period:
         clock = max(
             (start for each in permits.log.clocks.values() for start in each.starts[-1:]), default=clock
         )

@@ -1,4 +1,4 @@
-"""The multipliers that were spotted, that the station could legally have called, and that it never worked."""
+"""Finds the spotted multipliers that the station could legally have called but never worked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Debrief:
 
 
 def debrief_of(judge: Judge, chances: Sequence[Chance]) -> Debrief | None:
-    """None for a station that took no spots."""
+    """Return the missed multipliers and their worth, or None if the station took no spots."""
     if not chances:
         return None
     worked = {each for verdict in judge.verdicts if verdict.checked for each in verdict.checked.multipliers}

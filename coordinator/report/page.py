@@ -20,12 +20,12 @@ from coordinator.station.positions import Position
 from coordinator.storage.store import Chance, PermitChange
 
 _CALL = re.compile(r"((?<![\w/])(?=[0-9/]*[A-Z])[A-Z0-9/]{3,20}(?![\w/]))")
-"""A word in capitals and digits that is no longer than a call can be. Longer words must be free to wrap."""
+"""Matches a word in capitals and digits that is short enough to be a call. Longer words may wrap."""
 
 
 @dataclass(frozen=True)
 class InterlockRecord:
-    """What only a station has, and a log file does not."""
+    """The parts of the report that come from a station's store, and that a log file lacks."""
 
     positions: dict[str, Position]
     permits: Sequence[PermitChange]
@@ -71,7 +71,7 @@ def _with_whole_calls(text: str) -> Markup:
 
 
 def _every_hour(analysis: Analysis, otherwise: int) -> list[Hour]:
-    """From the first hour with a QSO to the last."""
+    """Return each hour from the first with a QSO to the last. An empty log gets the hour of `otherwise`."""
     known = {hour.start: hour for hour in analysis.hours}
     first = min(known, default=otherwise // 3600 * 3600)
     return [

@@ -1,4 +1,4 @@
-"""What stands against a radio on a band, whoever has a permit.
+"""The rules that forbid a radio to transmit on a band, regardless of who has a permit.
 
 `RULES` is the list in docs/interlock.md, in the same order. The first rule that gives a reason decides.
 """
@@ -28,12 +28,12 @@ class Question(Struct, frozen=True, gc=False):
     """None where each band is a signal."""
     band: str
     stamp: float
-    """The time that its logger would write on a QSO now."""
+    """The time that the position's logger would write on a QSO now."""
     insists: bool
-    """It has the band's permit already, or has given `take`, or has logged a QSO there."""
+    """Whether the position has the band's permit already, has given `take`, or has logged a QSO there."""
     mode: str = ""
     own_clock: float = 0.0
-    """The time at its own PC."""
+    """The time at the position's own PC."""
 
     @property
     def as_signal(self) -> str:
@@ -46,7 +46,7 @@ Rule = Callable[[Facts, Question], Reason | None]
 def question_for(
     facts: Facts, radio: Radio, band: str, taking: bool = False, signal: str | None = None
 ) -> Question:
-    """Without a `signal`, the radio is asked about as the one that it is likeliest to be."""
+    """Build the question for a radio on a band. `signal` defaults to the radio's likeliest signal."""
     signal = signal or facts.signal_of(radio.position)
     has_permit = radio.permit is not None and radio.permit.band == band
     own_clock = report_of(radio).clock
@@ -63,7 +63,7 @@ def first_bar(facts: Facts, question: Question, rules: Iterable[Rule] | None = N
 
 
 def bar_where_tuned(facts: Facts, radio: Radio) -> Reason | None:
-    """Why the radio may not transmit where it is. That ends a permit too."""
+    """Return why the radio may not transmit where it is tuned, if it may not. Such a reason ends a permit."""
     report = report_of(radio)
     if not (radio.band and report.frequency):
         return _not_on_a_band(report)
@@ -97,7 +97,11 @@ def signal_unknown(facts: Facts, question: Question) -> Reason | None:
 
 
 def hours_used(facts: Facts, question: Question) -> Reason | None:
-    """A pause that is too short for a break can use up the last minutes. They are back once it is one."""
+    """Bar a position once the category's operating time is used up.
+
+    A pause that is too short to be a break can use up the last minutes. They come back once the pause is long
+    enough.
+    """
     hours = facts.log.hours
     if hours is None or hours.last_qso is None or _is_allowed(facts, question):
         return None
@@ -110,7 +114,10 @@ def hours_used(facts: Facts, question: Question) -> Reason | None:
 
 
 def timer(facts: Facts, question: Question) -> Reason | None:
-    """The ten minutes, or the hour's band changes. The judge asks the same clock about each QSO."""
+    """Apply the ten-minute rule, or the limit on band changes in an hour.
+
+    The judge asks the same `SignalClock` about each QSO.
+    """
     clock = _own_clock(facts, question)
     wait = clock and clock.wait(_slot(facts, question), question.stamp)
     if not (clock and wait):
@@ -119,7 +126,10 @@ def timer(facts: Facts, question: Question) -> Reason | None:
 
 
 def timer_reason(clock: SignalClock, wait: Wait, until: float | None = None) -> Reason:
-    """`number` is the hour's band changes if they are all used, and otherwise 0."""
+    """Make the reason for a timer's wait.
+
+    Its `number` is the hour's limit on band changes if they are all used, and otherwise 0.
+    """
     category = clock.category
     changes_used = category.changes_per_hour if wait.rule == "band-change-limit" else 0
     return Reason(
@@ -134,7 +144,10 @@ def timer_reason(clock: SignalClock, wait: Wait, until: float | None = None) -> 
 
 
 def clock_way_out(facts: Facts, question: Question) -> Reason | None:
-    """The logger's clock is minutes from the coordinator's, and no more PCs agree with it than with that."""
+    """Bar a band change if the logger's clock is minutes away from the coordinator's.
+
+    There is no bar if more PCs agree with the logger than with the coordinator.
+    """
     error = question.stamp - facts.clock
     if abs(error) < CLOCK_WAY_OUT or not _is_band_change(facts, question):
         return None
@@ -147,7 +160,7 @@ def clock_way_out(facts: Facts, question: Question) -> Reason | None:
 
 
 def would_sort_earlier(facts: Facts, question: Question) -> Reason | None:
-    """No band change may be stamped before the signal's last QSO, which it would then make too early."""
+    """Bar a band change that would be dated before the signal's last QSO, and so make that QSO too early."""
     last = facts.log.last_stamps.get(question.as_signal, 0)
     if question.stamp + LAGS_AGREE >= last or not _is_band_change(facts, question):
         return None
@@ -172,7 +185,7 @@ def planned_for_another_site(facts: Facts, question: Question) -> Reason | None:
 def mult_on_runs_band(facts: Facts, question: Question) -> Reason | None:
     if question.signal != facts.mult or _is_given_to_us(facts, question):
         return None
-    # Run's timer goes by run's clock, and mult's QSO will be judged by mult's.
+    # RUN's timer goes by the clock of RUN's logger, but MULT's QSO will be judged by MULT's clock.
     stamps = (facts.stamp_of_signal(facts.run), question.stamp)
     if not any(_is_runs_band(facts, question.band, stamp) for stamp in stamps):
         return None
@@ -180,7 +193,11 @@ def mult_on_runs_band(facts: Facts, question: Question) -> Reason | None:
 
 
 def in_use_by_another(facts: Facts, question: Question) -> Reason | None:
-    """Only a position that insists gets the idle band of another site whose key is not sensed."""
+    """Bar a band or signal that a rival position is using.
+
+    If the rival is at another site and its key is not sensed, even its idle band goes only to a position that
+    insists.
+    """
     if _is_given_to_us(facts, question):
         return None
     for use in facts.rival_uses(question.position, question.as_signal, question.band):
@@ -199,7 +216,10 @@ def in_use_by_another(facts: Facts, question: Question) -> Reason | None:
 
 
 def another_must_stay(facts: Facts, question: Question) -> Reason | None:
-    """Where the log has two signals on one band, the one that is using it, or is bound there too, goes on."""
+    """Bar a band on which another signal's timer obliges that signal to stay.
+
+    If the log has both signals on the band, ours may go on if it is using the band or must stay there too.
+    """
     band = question.band
     own = facts.signal_clock(question.as_signal, question.stamp)
     if own is None or _is_given_to_us(facts, question):
@@ -221,7 +241,10 @@ def another_must_stay(facts: Facts, question: Question) -> Reason | None:
 
 
 def unlogged_elsewhere(facts: Facts, question: Question) -> Reason | None:
-    """A transmission on a new band is a provisional band change. It holds back a QSO that it would remove."""
+    """Bar a QSO that would conflict with a transmission which is likely to be an unlogged QSO.
+
+    A transmission on a new band counts as a provisional band change.
+    """
     if not facts.history.unlogged:
         return None
     likely = [over for over in facts.history.unlogged.values() if facts.is_likely_a_qso(over)]
@@ -236,7 +259,7 @@ def held_back_by(facts: Facts, question: Question, overs: Collection[Unlogged]) 
     slot = _slot(facts, question)
     of_signal = (each for each in overs if each.signal == question.signal)
     if clock.band(question.stamp) == slot:
-        # A radio that is only guessed to be this signal cannot move the signal away from under its own band.
+        # A radio that is only guessed to be this signal cannot block the band that the signal is already on.
         of_signal = (each for each in of_signal if each.position not in facts.assumed)
     others = [each for each in of_signal if (each.position, facts.slot(each)) != (question.position, slot)]
     elsewhere = [each for each in others if facts.slot(each) != slot]
@@ -257,7 +280,7 @@ BAND_RULES: tuple[Rule, ...] = (
     in_use_by_another,
     another_must_stay,
 )
-"""The rules by which a band is somebody else's."""
+"""The rules that find that a band belongs to somebody else."""
 RULES: tuple[Rule, ...] = (
     stopped,
     signal_unknown,
@@ -282,7 +305,10 @@ def _lag(facts: Facts, question: Question) -> float:
 
 
 def _clocks_apart(question: Question, other_stamp: float) -> float:
-    """How far the asker's PC is ahead of another logger's clock. Reports come at different moments, so it is rounded."""
+    """Return how far the asking position's PC is ahead of another logger's clock.
+
+    The result is rounded, because reports come at different moments.
+    """
     apart = question.own_clock - other_stamp
     return 0 if abs(apart) <= LAGS_AGREE else round(apart / 5) * 5
 
@@ -293,7 +319,7 @@ def _is_allowed(facts: Facts, question: Question) -> bool:
 
 
 def _own_clock(facts: Facts, question: Question) -> SignalClock | None:
-    """The clock that binds the position. None if none does."""
+    """Return the band-change timer that binds the position, or None if none does."""
     if question.signal is None or _is_allowed(facts, question):
         return None
     return facts.signal_clock(question.signal, question.stamp)
@@ -314,13 +340,13 @@ def _is_given_to_us(facts: Facts, question: Question) -> bool:
 
 
 def _outranked(facts: Facts, question: Question) -> str | None:
-    """The signal whose band this one may take. Run may take mult's, if its own timer allows."""
+    """Return the signal whose band this signal may take. RUN may take MULT's, if its own timer allows."""
     is_run = question.signal == facts.run
     return facts.mult if is_run and facts.may_be_on(facts.run, question.band, question.stamp) else None
 
 
 def _is_runs_band(facts: Facts, band: str, stamp: float) -> bool:
-    """Run is on the band of its last QSO, until it is free to leave and has used another."""
+    """Whether the band is RUN's. RUN keeps its last QSO's band until it may leave and has used another."""
     clock = facts.signal_clock(facts.run, stamp)
     if clock is None or clock.band(stamp) != band:
         return False
@@ -333,7 +359,7 @@ def _is_runs_band(facts: Facts, band: str, stamp: float) -> bool:
 
 
 def _could_go_on(facts: Facts, use: Use) -> bool:
-    """Whether a position has neither tuned away nor changed signal, and its signal has not moved on."""
+    """Whether a position could continue a use: it has kept its band and signal, and the timer allows it."""
     habits = facts.history.habits(use.position)
     is_there = habits.dial == use.band or facts.is_silent(use.position)
     is_same_signal = (facts.signal_of(use.position) or use.band) == use.signal
@@ -343,7 +369,10 @@ def _could_go_on(facts: Facts, use: Use) -> bool:
 
 
 def costs_a_qso(clock: SignalClock, stamp: float, band: str, unlogged: Sequence[str]) -> bool:
-    """Whether, in some order of logging, a QSO on `band` is removed or has one of the `unlogged` removed."""
+    """Whether a QSO on `band` could be removed, or could cause one of the `unlogged` QSOs to be removed.
+
+    Every order in which the QSOs could be logged is tried.
+    """
     for count in range(1, len(unlogged) + 1):
         for order in permutations(unlogged, count):
             if not _is_last_legal(clock, stamp, (*order, band)):
@@ -369,7 +398,7 @@ def _is_last_legal(clock: SignalClock, stamp: float, bands: Iterable[str]) -> bo
 
 
 def worthless_call(facts: Facts, radio: Radio) -> NoMult | None:
-    """The typed call, if a QSO with it would be removed."""
+    """Return the typed call with the reason, if a QSO with that call would be removed."""
     typing = report_of(radio).readings.typing
     is_mult = bool(facts.mult) and facts.signal_of(radio.position) == facts.mult
     if not (typing and radio.band and (is_mult or facts.entry.contest.home)):

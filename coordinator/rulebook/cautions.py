@@ -1,4 +1,4 @@
-"""What would follow if a radio transmitted where it may: each consequence, told before the act."""
+"""Finds the cautions, which tell a radio that may transmit what would follow if it did."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +15,7 @@ from coordinator.rulebook.turns import is_costly_change
 _LONG_PAUSE = 10
 _FEW_MINUTES = 30
 _LAST_MINUTE = 60
-"""Seconds."""
+"""Seconds before the end of the contest from which the end is announced."""
 
 
 class Act(NamedTuple):
@@ -26,7 +26,7 @@ class Act(NamedTuple):
     band: str
     stamp: float
     others: Sequence[Radio]
-    """The radios that it could affect. It may be among them itself."""
+    """The radios that the transmission could affect. They may include `radio` itself."""
 
 
 def cautions_for(
@@ -58,7 +58,7 @@ def _band_change(facts: Facts, act: Act) -> Iterator[Caution]:
 
 
 def _clock_after_partners(facts: Facts, act: Act) -> SignalClock | None:
-    """The signal's clock as it will be once the partners have logged what they have called elsewhere."""
+    """Return the signal's timer as it will be once the partners have logged their calls on other bands."""
     clock = facts.signal_clock(act.signal, act.stamp)
     if clock is None:
         return None
@@ -84,7 +84,8 @@ def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
         return
     clock = facts.signal_clock(act.signal, act.stamp)
     if clock and clock.band(act.stamp) == facts.slot(act.radio, act.band):
-        return  # It has logged here, so mult is cut off already.
+        # The signal has logged on this band, so MULT is cut off already.
+        return
     uses = facts.history.on_band(act.band)
     if (free_at := _mult_stays_until(facts, act)) is not None:
         yield Caution(CautionKind.STRANDS, signal=facts.mult, time=free_at)
@@ -93,7 +94,7 @@ def _mults_band(facts: Facts, act: Act) -> Iterator[Caution]:
 
 
 def _mult_stays_until(facts: Facts, act: Act) -> int | None:
-    """When mult may leave this band, if it is bound to it."""
+    """Return when MULT may leave this band, or None if its timer does not keep it there."""
     stamp = facts.stamp_of_signal(facts.mult)
     clock = facts.signal_clock(facts.mult, stamp)
     return (clock.free_at(stamp) or 0) if clock and clock.binds(act.band, stamp) else None
@@ -127,7 +128,7 @@ def _hours(facts: Facts, act: Act) -> Iterator[Caution]:
 
 
 def _unsensed_key(facts: Facts, act: Act) -> Iterator[Caution]:
-    """Where nothing senses the key, the operator must say so when it matters."""
+    """Where the key is not sensed, tell the operator to give `take` before a transmission that matters."""
     radio = act.radio
     keying = report_of(radio).readings.keying
     if radio.blind_gate and not radio.permit:
@@ -140,7 +141,7 @@ def _unsensed_key(facts: Facts, act: Act) -> Iterator[Caution]:
 
 
 def _partner_calling(facts: Facts, act: Act) -> Iterator[Caution]:
-    """Where the key is not seen, a call that a partner has typed may be a QSO in the making."""
+    """Warn that a partner whose key is not sensed has typed a call, and so may be making a QSO."""
     clock = facts.signal_clock(act.signal, act.stamp)
     if clock is None:
         return

@@ -1,7 +1,7 @@
-"""What is not known, where knowing it could change a radio's word.
+"""Finds the unknowns that could change a radio's ruling, such as GO or WAIT.
 
-A radio is judged under each reading that the evidence allows. If all the readings agree, there is no
-doubt to show. If they differ, the radio gets the word of the likeliest reading, and the doubt.
+A radio is judged under each interpretation that the evidence allows. If they all agree, there is no doubt to
+show. If they differ, the radio gets the ruling of the likeliest one, together with the doubt.
 """
 
 from collections.abc import Callable
@@ -23,7 +23,10 @@ _NEAR_THE_CONTEST = 600.0
 
 
 def doubt_for(facts: Facts, radio: Radio, band: str, refusal: Reason | None) -> Caution | None:
-    """The gravest doubt about a radio on its band. `refusal` is what it is told under the likeliest reading."""
+    """Return the gravest doubt about a radio on its band.
+
+    `refusal` is what the radio is told under the likeliest interpretation.
+    """
     question = question_for(facts, radio, band)
     if refusal and refusal.why is Why.DOUBT_AT_STAKE:
         refusal = None
@@ -49,7 +52,7 @@ def wait_for_doubt(facts: Facts, radio: Radio, band: str) -> Reason | None:
 
 
 def _may_transmit(refusal: Reason | None) -> bool:
-    """A permit that is on its way is as good as there."""
+    """Whether the radio may transmit. A permit that is about to be granted counts as granted."""
     return refusal is None or refusal.ready or refusal.wire_kind == PENDING
 
 
@@ -58,7 +61,7 @@ def _signal(facts: Facts, radio: Radio, question: Question, refusal: Reason | No
     if radio.position not in facts.assumed or signal is None:
         return None
     stated = facts.stated_signal(radio.position)
-    # On a signal's own band, a radio whose logger states nothing else can be filed under that signal.
+    # There is no doubt on a signal's own band, unless another signal has been stated for the radio.
     is_at_home = stated in (None, signal) and is_on_its_band(facts, radio, signal, question.band)
     if _may_transmit(refusal) and is_at_home:
         return None
@@ -86,7 +89,7 @@ def _band(facts: Facts, radio: Radio, question: Question, refusal: Reason | None
 
 
 def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
-    """A gap matters if it could hold a band change that the signal's timer would still feel."""
+    """Return a doubt if a gap in the log could hide a band change that still affects the signal's timer."""
     clock = facts.signal_clock(question.as_signal, question.stamp) if facts.gaps else None
     if clock is None or not _may_transmit(refusal):
         return None
@@ -109,7 +112,7 @@ def _log(facts: Facts, radio: Radio, question: Question, refusal: Reason | None)
 
 
 def _start_of_stay(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
-    """The first QSO on the signal's band may be in a gap, so that its minutes there are already over."""
+    """Return a doubt if a gap may hide the signal's first QSO on its band, so that its wait may be over."""
     stay = facts.entry.category.minimum_stay * 60
     if not (stay and refusal and refusal.why is Why.TIMER):
         return None
@@ -130,7 +133,7 @@ def _is_on_bands_in_use(facts: Facts, gap: LogGap) -> bool:
 
 
 def _unlogged(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
-    """A watched partner has called on another band, and nothing tells whether the call was answered."""
+    """Return a doubt if a watched partner has called on another band, and may or may not have made a QSO."""
     if refusal and refusal.why is Why.UNLOGGED:
         reason: Reason | None = refusal
     elif _may_transmit(refusal):
@@ -150,7 +153,10 @@ def _felt_until(facts: Facts, gap: LogGap, question: Question) -> int:
 
 
 def _clock(facts: Facts, radio: Radio, question: Question, refusal: Reason | None) -> Caution | None:
-    """The logger's clock is known only from its stamps, and may have been put right since."""
+    """Return a doubt if the timer's answer would change with the logger's clock corrected.
+
+    That clock is known only from the times of its QSOs, and may have been put right since the last one.
+    """
     lag = facts.history.habits(radio.position).logger_lag
     if abs(lag) <= LAGS_AGREE or facts.is_clock_agreed(radio):
         return None

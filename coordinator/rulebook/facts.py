@@ -22,7 +22,7 @@ from coordinator.storage.permit_book import Move
 LATELY = 60.0
 """For how long a band stays in use after it was used."""
 LATELY_UNSENSED = 300.0
-"""The same where some key-downs are not seen."""
+"""The same as `LATELY`, for a position at which some key-downs are not seen."""
 JUST_LEFT = 30.0
 UNLOGGED_LASTS = 60.0
 LOGGED_WITHIN = 20.0
@@ -65,7 +65,7 @@ class Facts(Struct, frozen=True):
     logged_outside_at: float = -math.inf
     """When a QSO was last logged while the timers were off."""
     time: float = 0.0
-    """The time by which a minute is measured. It is monotonic, except in a replay."""
+    """The time by which durations are measured. It is monotonic, except in a replay."""
     clock: float = 0.0
     """The coordinator's time of day."""
 
@@ -102,7 +102,7 @@ class Facts(Struct, frozen=True):
         return self.settings(position).follow_logger and not (move and move.always)
 
     def _move_of(self, position: str) -> Move | None:
-        """An edit of station.toml outranks an earlier order."""
+        """Return the `move` in force for a position. A later edit of station.toml cancels it."""
         move = self.orders.moves.get(position)
         if move and move.instead_of == self.settings(position).signal:
             return move if move.signal in self.entry.category.signals else None
@@ -118,7 +118,10 @@ class Facts(Struct, frozen=True):
         return signal == its_signal and self.settings(one).site == self.settings(other).site
 
     def lease(self, radio: Radio) -> float | None:
-        """A gate that a dead node leaves open cannot fall silent by itself, whatever station.toml says."""
+        """Return the length of the radio's lease, or None if its permit does not expire.
+
+        A latched gate stays open when its node dies, so it gets no lease, whatever station.toml says.
+        """
         latches = radio.report is not None and radio.report.readings.latched
         return None if latches else self.settings(radio.position).lease
 
@@ -139,13 +142,16 @@ class Facts(Struct, frozen=True):
         return report_of(radio).clock - self.history.habits(radio.position).logger_lag
 
     def stamp_of_signal(self, signal: str) -> float:
-        """The time by the clock of the logger that last used a signal, by which that signal's timer runs."""
+        """Return the time by which a signal's timer runs, which is that of the logger that last used it."""
         users = [use.position for use in self.history.of_signal(signal)[:1]]
         radios = (each for position in users for each in self.radios.at(position) if each.present)
         return next(map(self.stamp, radios), self.clock)
 
     def seen_stamps(self) -> list[float]:
-        """The time at each PC whose clock is known. A node reports its own, and a watched logger's shows in its QSOs."""
+        """Return the time at each PC whose clock is known.
+
+        A node reports its own time, and a watched logger's time shows in its QSOs.
+        """
         radios = (each for each in self.radios.seats if each.report)
         return [
             self.stamp(radio)
@@ -161,11 +167,11 @@ class Facts(Struct, frozen=True):
         return with_it > 1 + sum(abs(each - self.clock) <= 2 * LAGS_AGREE for each in stamps)
 
     def slot(self, sender: Radio | Unlogged, band: str | None = None) -> str:
-        """What a signal's clock knows a band as, in the sender's mode."""
+        """Return the name by which a signal's timer knows a band in the sender's mode."""
         return self.entry.slot(band or sender.band or "", sender.mode)
 
     def signal_clock(self, signal: str, stamp: float) -> SignalClock | None:
-        """None where no timer runs, as outside the contest."""
+        """Return the signal's band-change timer, or None if no timer runs, as outside the contest."""
         timers_run = self.entry.category.limits_changes and stamp in self.entry.period
         return self.log.clocks.get(signal) if timers_run else None
 
@@ -196,7 +202,11 @@ class Facts(Struct, frozen=True):
         return use.keeps and self.time - use.at < lately and (is_silent or habits.is_on(use.band))
 
     def is_likely_a_qso(self, over: Unlogged) -> bool:
-        """A node's operator has a key to dismiss a call that failed. At a watched logger, hardly anyone does."""
+        """Whether an unlogged over should still be treated as a QSO.
+
+        A node's operator has a key to dismiss a call that failed. At a watched logger hardly anyone dismisses
+        one, so there an old or abandoned call is taken to have failed.
+        """
         has_likely_failed = over.is_given_up or self.time - over.at > LOGGED_WITHIN
         return not (has_likely_failed and self.is_watched(over.position))
 

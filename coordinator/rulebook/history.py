@@ -1,4 +1,4 @@
-"""What the positions have done lately. Times are in the facts' `time`, unless they say otherwise."""
+"""What the positions have done lately. Times are measured like `Facts.time`, unless noted otherwise."""
 
 import math
 from collections.abc import Mapping
@@ -28,7 +28,9 @@ class Unlogged(Struct, frozen=True, gc=False):
     band: str
     at: float
     until: int
-    """Its end on the coordinator's clock, rounded up so that it is seldom written."""
+    """When this record expires, on the coordinator's clock. It is rounded up so that it is seldom
+    rewritten.
+    """
     is_change: bool
     supposed: bool = False
     """No transmission was seen: the position went silent with a permit there."""
@@ -44,7 +46,7 @@ class Gift(Struct, frozen=True, gc=False):
     position: str
     at: float
     fresh: bool = True
-    """It brings the permit too, until the band or the signal is next used or given."""
+    """Whether the gift still brings the permit too, as it does until the band or signal is used or given."""
 
 
 class Habits(Struct, frozen=True, gc=False):
@@ -57,12 +59,12 @@ class Habits(Struct, frozen=True, gc=False):
     sensed: bool = False
     """Every key-down is seen, by a wire or by rig control."""
     tells_calls: bool = False
-    """Its logger has told of a call being typed, so an over without one was no QSO."""
+    """Whether the logger has reported a call being typed. If so, an over with no typed call was no QSO."""
     heard: float = -math.inf
     logger_lag: float = 0.0
     """How far its logger's clock is known to be behind its node's."""
     is_clock_seen: bool = False
-    """Its logger's stamps have shown what its clock reads."""
+    """Whether the times of the logger's QSOs have shown what its clock reads."""
 
     def is_on(self, band: str) -> bool:
         return band in (self.dial, self.other_dial)
@@ -71,15 +73,15 @@ class Habits(Struct, frozen=True, gc=False):
 class History(Protocol):
     @property
     def unlogged(self) -> Mapping[tuple[str, str], Unlogged]:
-        """By position and band."""
+        """The transmissions that may be unlogged QSOs, by position and band."""
 
     @property
     def gifts(self) -> Mapping[str, Gift]:
-        """By band."""
+        """The bands that the captain has given to positions, by band."""
 
     def habits(self, position: str) -> Habits: ...
 
     def on_band(self, band: str) -> list[Use]: ...
 
     def of_signal(self, signal: str) -> list[Use]:
-        """The latest first."""
+        """Return the signal's uses, latest first."""

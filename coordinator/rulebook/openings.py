@@ -1,4 +1,4 @@
-"""When each signal may work a station on a band. The answer comes from the rules that give GO and WAIT."""
+"""Finds when each signal may work a station on a band, by the same rules that give GO and WAIT."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,9 +19,9 @@ class Opening(Struct, frozen=True, gc=False):
     signal: str
     """Where each band is a signal, this is the band."""
     position: str | None
-    """None if no radio of that signal is in contact."""
+    """The position that could make the QSO, or None if no radio of that signal is in contact."""
     legal_at: int | None
-    """None if it may go now."""
+    """When the QSO becomes legal, or None if it is legal now."""
     is_change: bool
     """A QSO there would be a band change."""
     changes_left: int | None
@@ -31,7 +31,7 @@ class Opening(Struct, frozen=True, gc=False):
 
 
 def openings(facts: Facts, band: str, mode: str) -> Iterator[Opening]:
-    """One for each radio that may go there now, or at a time that is known."""
+    """Yield an opening for each radio that may go to the band now, or at a known time."""
     present = [radio for radio in facts.radios.seats if radio.present and radio.report]
     for signal in facts.entry.category.signals or (None,):
         radios = [radio for radio in present if facts.signal_of(radio.position) == signal]
@@ -56,7 +56,10 @@ def _is_busy(facts: Facts, radio: Radio) -> bool:
 
 
 def _opening(facts: Facts, question: Question, radio: Radio | None) -> Iterator[Opening]:
-    """Every rule is asked, because the first that objects need not be the last to give way."""
+    """Yield the opening for one question, if there is one.
+
+    Every rule is asked, because the first rule that objects may not be the one that objects longest.
+    """
     period = facts.entry.period
     if question.stamp < period.start - _ADVISED_BEFORE_THE_START:
         return

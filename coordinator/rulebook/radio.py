@@ -1,4 +1,4 @@
-"""What the rules may know about one radio. The arbiter's seats are such radios, and the rules cannot write to them."""
+"""The read-only view of a radio that the rules get. The arbiter's seats implement it."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -14,7 +14,7 @@ class Radio(Protocol):
 
     @property
     def report(self) -> Report | None:
-        """None only for a radio that is known from the records of an earlier run."""
+        """The last report. It is None only for a radio that is known from the records of an earlier run."""
 
     @property
     def present(self) -> bool:
@@ -25,7 +25,7 @@ class Radio(Protocol):
 
     @property
     def mode(self) -> str:
-        """Empty unless the contest has several."""
+        """The radio's mode. It is empty unless the contest has several modes."""
 
     @property
     def held(self) -> Permit | None:
@@ -33,15 +33,15 @@ class Radio(Protocol):
 
     @property
     def permit(self) -> Permit | None:
-        """The permit that it is meant to have."""
+        """The radio's permit, unless it has been withdrawn."""
 
     @property
     def last_band(self) -> str | None:
-        """Where it last had a permit."""
+        """The band on which the radio last had a permit."""
 
     @property
     def bar(self) -> Reason | None:
-        """What stood against it when it was last reviewed."""
+        """The rule that forbade the radio to transmit when it was last reviewed, if any did."""
 
     @property
     def no_mult(self) -> NoMult | None: ...

@@ -19,7 +19,7 @@ from contest.language import Sentence
 
 
 class Why(StrEnum):
-    """Why a radio has its word. The values are the status's `reason_kind`, so they must not change."""
+    """The reason for a radio's ruling. The values are the status's `reason_kind`, so they must not change."""
 
     JOINING = "joining"
     OFFLINE = "offline"
@@ -112,22 +112,22 @@ class Reason(Struct, frozen=True, gc=False):
     band: str = ""
     signal: str = ""
     other: str = ""
-    """The other position, signal or site that it is about."""
+    """The other position, signal or site that the reason is about."""
     time: int = 0
     """A time as the loggers would stamp it."""
     number: int = 0
     quoted: Sentence | str = ""
-    """A sentence from elsewhere, such as a gate's fault. Nothing reads it but people."""
+    """A sentence from elsewhere, such as a gate's fault. It is only shown, and never parsed."""
     category: str = ""
     """What the entry would become if the radio broke its timer."""
     until: float | None = None
-    """When it ends, by the clock of the radio's own PC."""
+    """When the reason ends, by the clock of the radio's own PC."""
     ready: bool = False
     """The radio may transmit all the same, because the permit passes to it as it keys."""
     must_take: bool = False
     """Keying cannot ask for the permit, so the operator must."""
     has_no_node: bool = False
-    """The operator has a page, and none of a node's keys."""
+    """Whether the operator has only a web page, and so lacks a node's function keys."""
 
     @property
     def wire_kind(self) -> str:
@@ -135,7 +135,10 @@ class Reason(Struct, frozen=True, gc=False):
 
 
 class CautionKind(StrEnum):
-    """The gravest first. The values are the status's `caution_kinds`, so they must not change."""
+    """The kinds of caution, gravest first.
+
+    The values are the status's `caution_kinds`, so they must not change.
+    """
 
     CATEGORY_AT_STAKE = "category-at-stake"
     SIGNAL_IN_DOUBT = "signal-in-doubt"
@@ -173,7 +176,7 @@ _DOUBTS: dict[CautionKind, Doubt] = {
 
 
 class Caution(Struct, frozen=True, gc=False):
-    """What would follow if the radio transmitted where it may, or a doubt about its word."""
+    """What would follow if the radio transmitted where it may, or a doubt about its ruling."""
 
     kind: CautionKind
     others: tuple[str, ...] = ()
@@ -183,12 +186,15 @@ class Caution(Struct, frozen=True, gc=False):
     category: str = ""
     """What the entry would become."""
     is_allowed: bool = False
-    """The captain has lifted the timer that a QSO here would break. In a doubt: the other reading allows it."""
+    """Whether the captain has lifted the timer that a QSO here would break.
+
+    In a doubt, it means instead that the other interpretation allows the QSO.
+    """
     span: tuple[int, int] = (0, 0)
     signal: str = ""
     """The signal that it is about."""
     has_no_node: bool = False
-    """The operator has a page, and none of a node's keys."""
+    """Whether the operator has only a web page, and so lacks a node's function keys."""
 
 
 class Ruling(Struct, frozen=True, gc=False):
@@ -211,7 +217,10 @@ class Ruling(Struct, frozen=True, gc=False):
 def ruling_of(
     permitted_band: str | None, refusal: Reason | None, no_mult: NoMult | None, cautions: tuple[Caution, ...]
 ) -> Ruling:
-    """The word for a radio that is in contact. `permitted_band` is its band, if it has that band's permit."""
+    """Make the ruling for a radio that is in contact.
+
+    `permitted_band` is the radio's band, if the radio has that band's permit.
+    """
     may_transmit = permitted_band is not None or (refusal is not None and refusal.ready)
     is_gated_for_call = refusal is not None and refusal.why is Why.NOT_A_MULTIPLIER
     if no_mult and (may_transmit or is_gated_for_call):

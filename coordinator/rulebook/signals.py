@@ -1,4 +1,4 @@
-"""Which signal a radio most likely is, when nothing that is still believed says so."""
+"""Guesses which signal a radio is, when no statement about it is still believed."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,10 @@ from coordinator.rulebook.radio import Radio, report_of
 
 
 def likeliest_signal(facts: Facts, radio: Radio, band: str, ruled_out: str | None) -> str:
-    """`ruled_out` is a signal that the radio's own transmission has contradicted."""
+    """Return the signal that a radio on this band most likely is.
+
+    `ruled_out` is a signal that the radio's own transmission has contradicted.
+    """
     signals = facts.entry.category.signals
     position = radio.position
     stated = facts.stated_signal(position)
@@ -35,9 +38,9 @@ def likeliest_signal(facts: Facts, radio: Radio, band: str, ruled_out: str | Non
 
 
 def contradicted_by_keying(facts: Facts, radio: Radio, band: str) -> str | None:
-    """The signal that a radio which is transmitting cannot be, if it could legally be another.
+    """Return the radio's signal if its transmission contradicts that, and it could legally be another.
 
-    Mult may not call CQ, and one signal cannot be on the air on two bands.
+    MULT may not call CQ, and one signal cannot be on the air on two bands.
     """
     signal = facts.signal_of(radio.position)
     if signal is None or not report_of(radio).keyed:

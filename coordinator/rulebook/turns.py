@@ -1,12 +1,12 @@
-"""Whose turn it is: who gets, and who keeps, a permit that nothing stands against.
+"""Decides whose turn it is: who gets, and who keeps, a permit that no rule forbids.
 
-1. Listening. Tuning earns a permit only where nobody is using the signal or the band, keeps it, or has
-   just left it. That permit yields to anyone's use.
-2. Resting. A free signal rests with the position that used it last, or was given a band since. An idle
-   `stop` position hands it back to a `hold` partner.
-3. Away. Off its band a position's gate is closed, and it keeps the permit for a while, so that an outage
-   finds it there.
-4. Log first. No permit comes before the position's own journal and database have been judged.
+- Listening. A radio gets a permit just by tuning only if nobody else is using the signal or the band, keeps
+it, or has just left it. Such a permit passes to anyone who transmits.
+- Resting. A free signal rests with the position that used it last, or that was given a band since. An idle
+position with `on_link_loss = "stop"` hands the signal back to a partner with "hold".
+- Away. When a position tunes off its band, its gate closes. It keeps the permit for a while, so that it
+still has the permit if an outage begins.
+- Log first. A position gets no permit until its own journal and database have been judged.
 """
 
 import math
@@ -22,9 +22,9 @@ from coordinator.rulebook.rulings import Reason, Why
 STOP_IDLE = 4.0
 """Seconds after which an idle `stop` position hands its signal back."""
 SPARE_CHANGES = 4
-"""With this many left, a QSO that nobody saw being made can cost a partner nothing."""
+"""With this many band changes left, a QSO that nobody saw being made can cost a partner nothing."""
 _BETWEEN_BANDS = ""
-"""In place of a position: the signal rests with one that is tuning from one band to another."""
+"""Stands for a position when the signal rests with a radio that is tuning from one band to another."""
 
 
 class Holder(NamedTuple):
@@ -38,7 +38,8 @@ def earns_by_tuning(facts: Facts, radio: Radio, signal: str, band: str, holders:
     name = radio.position
     resting = _rests_with(facts, signal, name)
     if resting == name and _is_freshly_given(facts, name, band):
-        return all(holder.radio.held for holder in holders)  # Whoever is next in line has keyed.
+        # A holder without a permit is next in line, which means that it has keyed.
+        return all(holder.radio.held for holder in holders)
     was_just_left = any(_has_just_left(facts, use) for use in facts.rival_uses(name, signal, band))
     if resting not in (None, name) or was_just_left:
         return False
@@ -53,7 +54,7 @@ def earns_by_tuning(facts: Facts, radio: Radio, signal: str, band: str, holders:
 
 
 def until_used(facts: Facts, radio: Radio, signal: str, band: str, holders: Sequence[Holder]) -> Reason:
-    """What a radio is told that has earned no permit, and can have one by using its band."""
+    """Return the reason for a radio that gets no permit by tuning, but can have one by using its band."""
     for other, its_signal in holders:
         if other.held and facts.is_sending(other) and not facts.cuts_in(radio, signal, other, its_signal):
             return Reason(Why.PARTNER_TRANSMITS, other.held.band, other=other.position)
@@ -68,7 +69,7 @@ def until_used(facts: Facts, radio: Radio, signal: str, band: str, holders: Sequ
 
 
 def may_keep_permit(facts: Facts, radio: Radio) -> bool:
-    """For a radio that is in contact and has a permit. Its `bar` must be up to date."""
+    """Whether a radio that is in contact may keep its permit. The radio's `bar` must be up to date."""
     permit = radio.held
     assert permit
     if permit.signal != (facts.signal_of(radio.position) or permit.band):
@@ -76,7 +77,8 @@ def may_keep_permit(facts: Facts, radio: Radio) -> bool:
     if radio.bar is None:
         return radio.band == permit.band and not _unwarned_partner(facts, radio, permit.signal, permit.band)
     is_first_release = not report_of(radio).readings.keying
-    if is_first_release:  # Such a node would leave its gate open.
+    # A node of the first release would leave its gate open.
+    if is_first_release:
         return False
     if radio.band == permit.band:
         return radio.bar.why in (Why.REGION_LIMIT, Why.NOT_A_MULTIPLIER)
@@ -85,7 +87,10 @@ def may_keep_permit(facts: Facts, radio: Radio) -> bool:
 
 
 def log_not_ready(facts: Facts, radio: Radio, signal: str, band: str) -> Reason | None:
-    """Before a band change, the partners' last QSOs must have been judged too."""
+    """Return a reason to wait while the radio's QSOs have not all been judged.
+
+    Before a band change, the partners' last QSOs must have been judged too.
+    """
     if report_of(radio).readings.reading_log:
         return Reason(Why.READING_DATABASE)
     if not radio.caught_up:
@@ -128,7 +133,10 @@ def _rests_with(facts: Facts, signal: str, asker: str) -> str | None:
 
 
 def _last_user(facts: Facts, signal: str, asker: str) -> tuple[Use, Radio | None] | None:
-    """The latest use whose position could go on, with its radio unless that is between bands."""
+    """Return the signal's latest use whose position could go on, with that position's radio.
+
+    The radio is None if it is between bands.
+    """
     for use in facts.history.of_signal(signal):
         radios = [each for each in facts.radios.at(use.position) if each.present]
         for radio in radios:
@@ -141,7 +149,10 @@ def _last_user(facts: Facts, signal: str, asker: str) -> tuple[Use, Radio | None
 
 
 def _is_between_bands(facts: Facts, radio: Radio, use: Use) -> bool:
-    """A radio that has lost its permit without leaving the band is not, because it may sit there for good."""
+    """Whether the radio may be tuning from one band to another.
+
+    A radio that lost its permit without leaving the band does not count, because it may stay there for good.
+    """
     is_stuck = radio.band == use.band and not radio.permit
     return not is_stuck and facts.time - max(use.there_at, radio.on_band_at) < JUST_LEFT
 
@@ -175,7 +186,7 @@ def _has_just_left(facts: Facts, use: Use) -> bool:
 
 
 def _has_tuned_away(holder: Radio) -> bool:
-    """A radio whose frequency is unknown for a moment has not."""
+    """Whether the holder has left its permit's band. A frequency that is briefly unknown does not count."""
     has_frequency = bool(holder.report and holder.report.frequency)
     return has_frequency and holder.held is not None and holder.band != holder.held.band
 
@@ -186,9 +197,9 @@ def _is_freshly_given(facts: Facts, position: str, band: str) -> bool:
 
 
 def _unwarned_partner(facts: Facts, radio: Radio, signal: str, band: str) -> str | None:
-    """The partner whose QSOs could be removed if this radio moved the signal with nobody knowing.
+    """Return the partner whose QSOs could be removed if this radio moved the signal unnoticed.
 
-    A watched radio gets only a caution, because its operator may not have the page at hand to take with.
+    A watched radio gets only a caution, because its operator may not have the page at hand to give `take`.
     """
     if report_of(radio).readings.watched:
         return None

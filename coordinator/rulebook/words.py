@@ -25,7 +25,8 @@ _REASONS = {
         "The radio has stopped reporting, so its band is unknown. Check the rig control."
     ),
     Why.NO_SOURCE: template(
-        "This position listens to no logger. Restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871."
+        "This position listens to no logger. "
+        "Restart it with --n1mm 12060, --wsjtx 2237 or --wintest 0.0.0.0:9871."
     ),
     Why.BAND_UNKNOWN: template("The radio's band is not known yet. Turn the dial, or check the rig control."),
     Why.HOURS_USED: template("The {number} hours of operating are used, so no more QSOs count."),
@@ -39,7 +40,8 @@ _REASONS = {
     Why.CLOCK_SLOW: template("This logger's clock is {number} minutes slow. Set it before you change band."),
     Why.CLOCK_FAST: template("This logger's clock is {number} minutes fast. Set it before you change band."),
     Why.WOULD_SORT_EARLIER: template(
-        "This logger's clock is slow. A QSO now would be dated before {signal}'s last, at {time}. Set the clock."
+        "This logger's clock is slow. A QSO now would be dated before {signal}'s last, at {time}. "
+        "Set the clock."
     ),
     Why.GIVEN_AWAY: template("The captain has given {band} to {other}."),
     Why.PLANNED: template("{band} is planned for {other}. Ask the captain for it."),
@@ -69,7 +71,8 @@ _REASONS = {
     Why.OTHER_HOLDS: template("{other} is on {band}. It is your turn {when}."),
     Why.FREE_ON_KEY: template("{band} is yours {when}."),
     Why.ROLL_CALL: template(
-        "The captain's PC must hear from {other} first. If they are off the air, the captain can release them."
+        "The captain's PC must hear from {other} first. "
+        "If they are off the air, the captain can release them."
     ),
     Why.GATE_CLOSING: template("One moment. The gate is closing first."),
     Why.LOOKING_FOR_RIVAL: template(
@@ -93,7 +96,8 @@ _CAUTIONS = {
         "A logger has another call, contest or category, so these may be the wrong rules. Tell the captain."
     ),
     CautionKind.TIMERS_OFF: template(
-        "The contest that is set up here is not on, so no timers run. If you are in a contest, tell the captain."
+        "The contest that is set up here is not on, so no timers run. "
+        "If you are in a contest, tell the captain."
     ),
     CautionKind.LOG_IN_DOUBT: template(
         "QSOs from {start} to {end} may be missing. If {signal} changed band then, wait until {time}."
@@ -175,7 +179,7 @@ def reason_in_words(reason: Reason) -> str:
 
 
 def absence(kept_band: str | None) -> Sentence:
-    """The reason of a position that is not heard."""
+    """Return the reason to show for a position that is out of contact."""
     if kept_band:
         return sentence("This position is out of contact. It keeps {band}.", band=spoken(kept_band))
     return sentence(_REASONS[Why.OFFLINE])
@@ -183,7 +187,7 @@ def absence(kept_band: str | None) -> Sentence:
 
 @lru_cache(maxsize=1024)
 def refusal_of(reason: Reason | None) -> Refusal | None:
-    """A reason as it goes to a node."""
+    """Convert a reason to the `Refusal` that is sent to a node."""
     if reason is None:
         return None
     words = reason_sentence(reason)
@@ -269,5 +273,5 @@ def _filled(text: str, **values: object) -> Sentence:
 
 
 def _take_key(has_no_node: bool) -> Sentence | str:
-    """In N1MM, F7 sends a message, so only a node's screen names it."""
+    """Name the control that gives `take`. Only a node's screen says F7, which in N1MM sends a message."""
     return sentence('"Take the band"') if has_no_node else "F7"

@@ -1,1 +1,1 @@
-"""Spots, and the advice that is made of them: which multiplier to work, with which radio, and when."""
+"""Turns spots into advice on which multiplier to work, with which radio, and when."""

@@ -1,4 +1,7 @@
-"""From the spotted multipliers to advice: who should work each, when, and what a move would bring. It does no I/O."""
+"""Advises who should work each spotted multiplier, when, and what a band change would gain.
+
+This module does no I/O.
+"""
 
 import heapq
 from collections import Counter, defaultdict
@@ -42,7 +45,7 @@ class Haul(Struct):
 
 
 class Ranking(Struct, frozen=True):
-    """What changes only with spots and QSOs, so that a status need not look at every station."""
+    """The part of the advice that changes only with spots and QSOs, so that each status can reuse it."""
 
     best: list[Find] = []
     groups: dict[Group, list[Find]] = {}
@@ -60,10 +63,11 @@ def ranking_of(finds: Collection[Find], score: Score) -> Ranking:
 
 
 def _best_of(finds: Collection[Find], score: Score) -> list[Find]:
-    """The stations that are worth most, in an order that another spot of a listed station does not change.
+    """Rank the stations by worth, in an order that another spot of a listed station does not change.
 
     A station that only other continents hear comes after all the rest, because we may not hear it at all.
-    Of those that are worth the same, each multiplier has one station before any has two, and newcomers lead.
+    Among stations of equal worth, each multiplier gets one station before any gets two, and the most recently
+    listed comes first.
     """
     alike: Counter[tuple[bool, tuple[Multiplier, ...]]] = Counter()
     ranked = []
@@ -81,7 +85,7 @@ class Adviser:
         self._judge = judge
         self._category = judge.entry.category
         self.sent: dict[Group, Opening] = {}
-        """The one radio that is sent after each group's stations."""
+        """For each group, the opening of the one radio that is advised to work its stations."""
 
     def advise(self, ranking: Ranking, openings: Openings) -> tuple[list[WantedStation], list[BandMove]]:
         places = {(group.band, group.mode) for group in ranking.groups}
@@ -92,11 +96,15 @@ class Adviser:
         return list(self._wanted(ranking, score)), self._moves(ranking, allowed, score)
 
     def _allowed(self, group: Group, openings: list[Opening]) -> list[Opening]:
-        """A signal that may work only multipliers is not sent after a station that may turn out to be none."""
+        """Return the group's openings, leaving out MULT's if the stations may turn out not to be
+        multipliers.
+        """
         return [each for each in openings if group.is_sure or each.signal != self._category.multiplier_signal]
 
     def _choice(self, group: Group, openings: list[Opening]) -> Opening:
-        """The soonest. Of equals, the one that was sent before stays, so that the advice does not jump between radios."""
+        """Choose the soonest opening. A tie keeps the earlier choice, so advice does not jump between
+        radios.
+        """
         before = self.sent.get(group)
 
         def rank(opening: Opening) -> tuple[object, ...]:
@@ -153,7 +161,7 @@ class Adviser:
             )
 
     def _moves(self, ranking: Ranking, allowed: dict[Group, list[Opening]], score: Score) -> list[BandMove]:
-        """One for each signal and band. The move that is advised for a band comes before the others to it."""
+        """Return a move for each signal and band, with the advised moves first."""
         hauls: defaultdict[tuple[str, str], Haul] = defaultdict(Haul)
         soonest: dict[tuple[str, str], Opening] = {}
         advised: set[tuple[str, str]] = set()

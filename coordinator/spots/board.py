@@ -14,7 +14,7 @@ LIFETIME = 15 * 60
 MOST_STATIONS = 10_000
 _MOST_SPOTTERS = 12
 _MOST_CALLS_A_KILOHERTZ = 20
-"""Each new spot is compared with these, so a flood on one frequency must not make them many."""
+"""The limit keeps a flood of spots on one frequency cheap, since each new spot is compared with them all."""
 _SAME_FREQUENCY = 700
 """Hertz. Two skimmers can differ by 600."""
 _CLOCKS_MAY_DIFFER = 5
@@ -26,14 +26,14 @@ Place = tuple[str, str]
 
 
 class Report(Struct, frozen=True, gc=False):
-    """One spotter's last word on a station."""
+    """One spotter's latest report of a station."""
 
     time: float
     frequency: int
     mode: str
     skimmers: int
     continent: str
-    """The spotter's."""
+    """The spotter's continent."""
     grid: str
 
 
@@ -53,7 +53,7 @@ class Board:
         self._entry = entry
         self._continent = entry.home.continent if entry.home else ""
         self._stations: dict[Place, dict[str, Report]] = {}
-        """Each station's reports by their spotters. In both, the one that came last is last."""
+        """Each station's reports, by spotter. Both dicts are in order of arrival."""
         self._calls_near: defaultdict[int, dict[str, None]] = defaultdict(dict)
         """The calls that were last spotted within each kilohertz."""
 
@@ -64,7 +64,7 @@ class Board:
         return list(self._stations)
 
     def add(self, spot: Spot, clock: float) -> Place | None:
-        """Returns the station's place, unless the spot is of no use."""
+        """Add a spot and return the station's band and call, or None if the spot is of no use."""
         mode = mode_for(spot, self._entry)
         time = _time_of(spot, clock)
         if mode is None or clock - time >= LIFETIME:
@@ -93,7 +93,7 @@ class Board:
         return True
 
     def sighting(self, place: Place) -> Sighting | None:
-        """The latest report that can be believed: one from a person, or from a skimmer that another confirms."""
+        """Return the latest believable report: one from a person, or from a skimmer that another confirms."""
         reports = sorted(self._stations.get(place, {}).values(), key=lambda report: report.time)
         for report in reversed(reports):
             there = [each for each in reports if abs(each.frequency - report.frequency) <= _SAME_FREQUENCY]
@@ -105,7 +105,10 @@ class Board:
         return None
 
     def is_miscopy(self, place: Place, sighting: Sighting) -> bool:
-        """Whether a call that differs by one character is spotted more often there. FT8 is never miscopied."""
+        """Whether a call that differs by one character is spotted more often on the same frequency.
+
+        A digital spot, such as FT8, is never miscopied.
+        """
         if sighting.mode == "DG":
             return False
         own_count = self._times_spotted(place, sighting.frequency)
@@ -127,13 +130,18 @@ class Board:
         )
 
     def _continent_of(self, spot: Spot) -> str:
-        """A logger signs its own spots with its name, so a spotter that is in no country is taken to be here."""
+        """Return the spotter's continent.
+
+        A logger signs its own spots with its name, so a spotter that is in no country is taken to be local.
+        """
         looks_like_a_call = spot.spotter[-1:].isalpha() and not spot.spotter.isalpha()
         country = self._entry.countries.locate(spot.spotter) if looks_like_a_call else None
         return country.continent if country else self._continent
 
     def _least_telling(self, reports: dict[str, Report]) -> str:
-        """The spotter whose report can best be spared: the oldest on another continent, or else the oldest."""
+        """Return the spotter whose report matters least: the oldest on another continent, or else the
+        oldest.
+        """
         far = (spotter for spotter, report in reports.items() if report.continent != self._continent)
         return next(far, next(iter(reports)))
 
@@ -153,7 +161,7 @@ class Board:
 
 
 def _time_of(spot: Spot, clock: float) -> float:
-    """A cluster can repeat old spots in the live layout, and then only their minute tells their age."""
+    """Return when a spot was made. A cluster can repeat old spots as live ones, so the minute is checked."""
     if spot.minute is None:
         return clock
     minutes_ago = (int(clock) // 60 - spot.minute) % _DAY
@@ -162,7 +170,7 @@ def _time_of(spot: Spot, clock: float) -> float:
 
 
 def differ_by_one(call: str, other: str) -> bool:
-    """Whether one character that is changed, added or dropped makes one call of the other."""
+    """Whether two calls differ by exactly one changed, added or dropped character."""
     if len(call) < len(other):
         return differ_by_one(other, call)
     if call == other or len(call) - len(other) > 1:

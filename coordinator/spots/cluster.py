@@ -12,13 +12,16 @@ from system.running import next_tick
 
 LONGEST_LINE = 512
 MOST_LINES_A_SECOND = 500
-"""A busy weekend's peak is about 100. A burst may be larger, up to a few seconds' worth."""
+"""The limit on the average rate. A busy weekend peaks at about 100. A few seconds' burst is allowed."""
 _BURST = 4 * MOST_LINES_A_SECOND
 _LINES_A_SLICE = 20
-"""Lines that are read before the permits get a turn."""
+"""How many lines are read before the event loop is given back, so that permits do not wait."""
 _BYTES_A_READ = 32_768
 _FIRST_NUMBER = 7
-"""The team's logger uses the bare call, and a second login under one name throws off the first."""
+"""The first suffix for our login, as in CALL-7.
+
+The team's logger uses the bare call, and a second login under one name disconnects the first.
+"""
 _NUMBERS = 9
 
 # All in seconds.
@@ -70,7 +73,7 @@ class Cluster:
         return self._outage
 
     async def run(self) -> None:
-        """Stay connected until cancelled. The pause before each new try grows, to spare somebody else's server."""
+        """Stay connected until cancelled. Retries back off, to spare somebody else's server."""
         pause = _FIRST_PAUSE
         while True:
             began = time.monotonic()
@@ -84,7 +87,8 @@ class Cluster:
                 pause = _FIRST_PAUSE
             self.is_connected = False
             self._outage = sentence(
-                "No spots come from the cluster at {address}. {reason} multiop keeps trying. Check the address and the internet.",
+                "No spots come from the cluster at {address}. {reason} multiop keeps trying. "
+                "Check the address and the internet.",
                 address=str(self.address),
                 reason=reason,
             )
@@ -100,7 +104,10 @@ class Cluster:
             writer.transport.abort()
 
     async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        """It reads once a tick, however much comes. What it does not read waits at the sender."""
+        """Log in and read spots until the connection is lost.
+
+        The socket is read once a tick, however much comes. Whatever is not read waits at the sender.
+        """
         has_logged_in = False
         unfinished = ""
         deadline = time.monotonic() + _PROMPTS_WITHIN
@@ -126,7 +133,7 @@ class Cluster:
             await next_tick()
 
     def _note_connected(self) -> None:
-        """The cluster has answered our login, or sends spots without one."""
+        """Note that the cluster has answered our login, or sends spots without one."""
         self.is_connected = True
         self._outage = None
 
@@ -148,7 +155,8 @@ class Cluster:
         self._allowance -= len(kept)
         if len(kept) < len(lines):
             words = sentence(
-                "The cluster sends more than {count} lines a second, so some spots are left out. Choose another cluster.",
+                "The cluster sends more than {count} lines a second, so some spots are left out. "
+                "Choose another cluster.",
                 count=MOST_LINES_A_SECOND,
             )
             self._nuisance = (words, now)
@@ -162,13 +170,15 @@ class Cluster:
                 self._note_connected()
                 self._on_spot(spot)
             elif line.startswith("Reconnected as "):
-                self._logins_lost += 1  # Another program uses this number, so the next login takes another.
+                # Another program uses this suffix, so the next login takes a different one.
+                self._logins_lost += 1
             if number % _LINES_A_SLICE == 0:
                 await asyncio.sleep(0)
 
     def _note_long_line(self) -> None:
         words = sentence(
-            "The cluster sends lines of more than {count} characters, which are left out. Check its address and port.",
+            "The cluster sends lines of more than {count} characters, which are left out. "
+            "Check its address and port.",
             count=LONGEST_LINE,
         )
         self._nuisance = (words, time.monotonic())

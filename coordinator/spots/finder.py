@@ -23,11 +23,11 @@ class Find(Struct, frozen=True, gc=False):
     band: str
     sighting: Sighting
     credit: Credit
-    """What it would add, if it sends the exchange that is likeliest."""
+    """What the station would add to the score, if it sends its likeliest exchange."""
     is_sure: bool
-    """It is a new multiplier whatever it sends."""
+    """Whether the station is a new multiplier whatever it sends."""
     listed_at: float
-    """The time of the spot that put it on the list. Later spots do not change it."""
+    """The time of the spot that put the station on the list. Later spots do not change this time."""
 
 
 class Finder:
@@ -56,7 +56,7 @@ class Finder:
             self._unsettled |= dict.fromkeys(self.board.look_alikes(place, spot.frequency))
 
     def on_change(self, old: Qso | None, new: Qso | None) -> None:
-        """A QSO was added, edited or deleted."""
+        """Note that a QSO was added, edited or deleted."""
         if old:
             self._exchanges.pop(old.call, None)
         if new and not new.x_qso:
@@ -74,7 +74,7 @@ class Finder:
                 self._unsettled[place] = None
 
     def settle(self, most: int | None = None) -> None:
-        """Work out so many stations again, or all that need it. The log must be wholly judged."""
+        """Reassess up to `most` stations, or all that need it. The whole log must have been judged."""
         self._note_the_log()
         for _ in range(min(len(self._unsettled), most or len(self._unsettled))):
             place, _ = self._unsettled.popitem()
@@ -85,14 +85,20 @@ class Finder:
                 self.finds.pop(place, None)
 
     def drop_worked(self) -> None:
-        """Take off the list at once what the latest QSOs have given. `settle` puts back any that still gives more."""
+        """Drop at once each find that has a multiplier which the latest QSOs have worked.
+
+        `settle` puts back any that would still give another multiplier.
+        """
         for place, find in list(self.finds.items()):
             if not self._judge.lacks(find.credit.multipliers):
                 del self.finds[place]
                 self._unsettled[place] = None
 
     def _note_the_log(self) -> None:
-        """A QSO that is dated before others can undo them, so it counts as an edit does."""
+        """Mark the stations that the latest changes to the log may affect.
+
+        A QSO that is dated before others can invalidate them, so it affects every station, as an edit does.
+        """
         latest = self._judge.verdicts[-len(self._worked) :] if self._worked else []
         are_latest = {verdict.qso.call for verdict in latest} == {qso.call for qso in self._worked}
         if self._has_lost_a_qso or not are_latest:
@@ -129,7 +135,11 @@ class Finder:
         return Find(call, band, sighting, credit, is_sure, listed_at)
 
     def _likeliest_exchange(self, call: str, sighting: Sighting) -> Exchange:
-        """A call tells its zones. It tells no state or province, so those count only once the log has the station."""
+        """Guess a station's exchange from its call and its spot.
+
+        A call tells the zones, but not the state or province. Those count only once the station is in the
+        log.
+        """
         entry = self._judge.entry
         zones = likeliest_zones(call, entry.countries)
         may_be_a_society = "society" in entry.kinds and call.endswith("HQ")

@@ -19,9 +19,9 @@ from coordinator.spots.board import Sighting
 OPEN_FOR = 30 * 60
 """Seconds for which a QSO or a spot shows that a band is open to a continent."""
 _TOO_EARLY = 0.1
-"""In this share of the contest, every multiplier still looks rare."""
+"""No pass is advised in this first share of the contest, when every multiplier still looks rare."""
 _LIKELY_TO_COME = 3
-"""A multiplier comes anyway if so many more of its stations can be expected in the rest of the contest."""
+"""A multiplier is likely to come anyway if this many more of its stations are expected before the end."""
 _MOST_CALLS_KEPT = 12
 
 
@@ -41,7 +41,10 @@ class Passes:
             self._note_opening(qso.call, band, sighting.time)
 
     def read_log(self, most: int | None = None) -> bool:
-        """Take in so many more QSOs. Returns whether that was all. An edit only makes it read some again."""
+        """Read up to `most` more QSOs, and return whether the whole log has now been read.
+
+        After an edit, only the last few QSOs are read again.
+        """
         verdicts = self._judge.verdicts
         if self._seen > len(verdicts) or (self._seen and verdicts[self._seen - 1] is not self._last):
             self._seen = max(0, min(self._seen, len(verdicts)) - _MOST_CALLS_KEPT)
@@ -54,7 +57,7 @@ class Passes:
         return self._seen == len(verdicts)
 
     def is_worth_asking(self, typing: Typing, band: str, mode: str, clock: float) -> bool:
-        """The call must be a new multiplier on that band."""
+        """Whether to ask the caller to move to a band. The call must be a new multiplier on that band."""
         entry = self._judge.entry
         country = entry.countries.locate(typing.call)
         if country is None or abs(clock - self._open_at.get((band, country.continent), 0)) > OPEN_FOR:
@@ -78,7 +81,7 @@ class Passes:
 
     def _note_station(self, call: str, multipliers: tuple[Multiplier, ...]) -> None:
         for _, kind, value in multipliers:
-            # Prefixes have no end, and count only once in the contests that have them.
+            # Prefixes are not kept: their number is unbounded, and each counts only once in a contest.
             if kind != "prefix" and len(self._stations[kind, value]) < _MOST_CALLS_KEPT:
                 self._stations[kind, value].add(call)
 

@@ -24,7 +24,7 @@ from system.durable import DiskError
 from system.running import alongside, next_tick
 
 _SLICE = 10
-"""Spots or stations that are dealt with before the permits get a turn."""
+"""How many spots or stations are handled before the event loop is given back, so permits do not wait."""
 _MOST_WAITING = 5000
 _EXPIRED_A_TICK = 200
 _RANK_EVERY = 0.35
@@ -66,14 +66,16 @@ class SpotService:
         log.on_change.append(self._finder.on_change)
 
     def take(self, spots: Iterable[Spot]) -> None:
-        """Spots are only queued here, so that whatever brings them is not held up."""
+        """Queue spots for later, so that the caller is not held up."""
         self._offered_at = time.monotonic()
         if self._refusal() is None:
             clock = self._clock.now()
             self._waiting.extend((spot, clock) for spot in spots)
 
     async def run(self, is_in_charge: Callable[[], bool]) -> None:
-        """Only the coordinator that is in charge logs in to the cluster."""
+        """Keep the advice up to date until cancelled. Only the coordinator in charge logs in to the
+        cluster.
+        """
         async with alongside(self._keep_connected(is_in_charge), self._keep_saving()):
             ranked_at = 0.0
             while True:
@@ -107,7 +109,7 @@ class SpotService:
             return True
 
     def _rank(self) -> None:
-        """The log must be wholly judged."""
+        """Rank the finds again. The whole log must have been judged."""
         if self._ranked_revision != self._log.revision:
             self._finder.drop_worked()
         self._ranking = ranking_of(self._finder.finds.values(), self._log.judge.checked_score)
@@ -115,7 +117,10 @@ class SpotService:
         self._is_ranking_stale = False
 
     def _expire_some(self) -> None:
-        """All the stations are looked at in turn. In a replay minutes pass between two ticks, so the listed ones always are."""
+        """Expire the old spots of the next batch of stations, and of every ranked station.
+
+        The ranked ones are checked every time because, in a replay, minutes pass between two ticks.
+        """
         self._to_expire = self._to_expire or self._finder.board.places()
         places = self._to_expire[-_EXPIRED_A_TICK:]
         del self._to_expire[-_EXPIRED_A_TICK:]
@@ -148,7 +153,7 @@ class SpotService:
             status.wanted, status.moves = self._adviser.advise(self._current_ranking(), self._openings)
 
     def _current_ranking(self) -> Ranking:
-        """A status must not advise a station that the QSO beside it has just made worthless."""
+        """Return the ranking, renewed if the log has changed, so that no worked multiplier is advised."""
         if self._ranked_revision != self._log.revision and self._log.judged:
             self._rank()
         return self._ranking
@@ -248,6 +253,7 @@ class SpotService:
     async def _save(self) -> None:
         chances = list(self._unsaved)
         if chances:
-            with suppress(DiskError):  # The log and the permits raise the alarm about the disk.
+            # The log and the permits raise the alarm about the disk.
+            with suppress(DiskError):
                 await self._store.in_turn(self._store.add_chances, chances)
                 del self._unsaved[: len(chances)]

@@ -61,7 +61,11 @@ def write_broker_files(
     certificate: Certificate,
     at: PurePath | None = None,
 ) -> Path:
-    """Mosquitto's for one address, a NATS cluster's for several. `at` is where they will be on the server."""
+    """Write the configuration for an external broker, and return its folder.
+
+    One address gets Mosquitto's files, and several get a NATS cluster's. `at` is the folder in which the
+    files will be on the server.
+    """
     single = len(settings.addresses) == 1
     tls = settings.tls != "none"
     target = folder.resolve() / ("mosquitto" if single else "cluster")

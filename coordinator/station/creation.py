@@ -40,7 +40,7 @@ class Plan:
     location: str | None = None
     club: str | None = None
     sent: dict[str, str] = field(default_factory=dict)
-    """Of `area`, `name`, `power` and `itu`, those that are known."""
+    """What the station sends as `area`, `name`, `power` and `itu`, as far as these are known."""
     serving: Serving = field(default_factory=Serving)
 
 
@@ -51,20 +51,20 @@ def create_station(folder: Path, plan: Plan) -> Station:
     text = station_text(replace(plan, contest=str(own_rules or plan.contest)))
     station = parse_station(text, folder, "cannot make this station")
     make_folder(folder)
-    if own_rules:  # the folder must be whole by itself, since it may be copied to a spare PC
+    # Copy the rules in. The folder must be self-contained, since it may be copied to a spare PC.
+    if own_rules:
         write_whole(folder / RULES, read_text(own_rules).encode())
         text = station_text(replace(plan, contest=RULES))
     station.credentials()
     station.certificate()
     Store.create(folder)
-    write_whole(
-        folder / FILE_NAME, text.encode()
-    )  # It comes last, so that a station appears whole or not at all.
+    # station.toml is written last, so that a station appears whole or not at all.
+    write_whole(folder / FILE_NAME, text.encode())
     return station
 
 
 def add_position(station: Station, name: str, position: Position) -> Station:
-    """The rest of the file stays as it is."""
+    """Append a position to station.toml, and leave the rest of the file as it is."""
     path = station.folder / FILE_NAME
     if name.casefold() in map(str.casefold, station.positions):
         raise InputError(f'{path} has a position "{name}" already; choose another name')
@@ -76,7 +76,7 @@ def add_position(station: Station, name: str, position: Position) -> Station:
 
 
 def set_serving(station: Station, serving: Serving) -> None:
-    """The rest of the file stays as it is."""
+    """Replace `[serve]` in station.toml, and leave the rest of the file as it is."""
     path = station.folder / FILE_NAME
     settings = tomlkit.parse(read_text(path))
     settings["serve"] = serving.as_table()
@@ -121,7 +121,8 @@ assisted = {_value(plan.assisted)}
 {_setting("band", plan.band, "40m")}
 {_setting("overlay", plan.overlay, "classic")}
 {_setting("location", plan.location, "WPA")}          # the section or state, in the USA and Canada
-{_setting("area", plan.sent.get("area"), "PA")}               # the state or province that you send, if it is not that
+{_setting("area", plan.sent.get("area"), "PA")}               # the state or province that you send, \
+if it is not that
 {_setting("sent_name", plan.sent.get("name"), "TOM")}         # the name and the power that you send, where
 {_setting("sent_power", plan.sent.get("power"), "KW")}         # the exchange has them
 # operators = ["UT0XXA"]    # any that the loggers do not name
@@ -203,5 +204,5 @@ def _setting(key: str, value: object, example: object) -> str:
 
 
 def _value(value: object) -> str:
-    """JSON's strings and numbers are also TOML's."""
+    """Format a value as TOML. JSON's strings and numbers are valid TOML too."""
     return json.dumps(value, ensure_ascii=False).encode(errors="replace").decode()

@@ -1,4 +1,4 @@
-"""Changes single settings in station.toml, and keeps the file's comments. A running station follows the change."""
+"""Changes single settings in station.toml, keeping its comments. A running station follows the change."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,9 +17,9 @@ from system.files import write_whole
 
 @contextmanager
 def edited_settings(folder: Path, refusal: str = "Nothing was saved") -> Iterator[Any]:
-    """Yields the file as a table to change. Nothing is written unless the result is a sound station.
+    """Yield station.toml as a table to change, and write it back if the result is valid.
 
-    Otherwise it raises `InputError`, with a message that begins with `refusal`.
+    If the result is not valid, this raises `InputError` with a message that begins with `refusal`.
     """
     with switching(folder) as station:
         path = station.folder / FILE_NAME

@@ -65,7 +65,7 @@ def name_problem(name: str) -> str | None:
 
 
 def signal_problem(signal: str | None, category: Category) -> str | None:
-    """Completes a sentence such as `positions.mult1.signal ...`."""
+    """Return what is wrong with a signal, if anything, as words to follow `positions.mult1.signal`."""
     if signal in category.signals or (signal is None and not category.signals):
         return None
     stated = "is missing" if signal is None else f'is "{signal}"'
@@ -79,6 +79,6 @@ def likely_signal(name: str, category: Category) -> str | None:
 
 
 def signal_in_name(name: str, signals: tuple[str, ...]) -> str | None:
-    """The signal that the name begins with, or the only one."""
+    """Return the signal that a position's name begins with, or else the only signal, or else None."""
     named = (signal for signal in signals if name.lower().startswith(signal))
     return next(named, signals[0] if len(signals) == 1 else None)

@@ -39,7 +39,7 @@ FILE_NAME = "station.toml"
 
 
 class Serving(Struct, frozen=True):
-    """`[serve]`: what `serve` does without being given its flags."""
+    """The `[serve]` table, which sets what `serve` does when it is given no flags."""
 
     loggers: dict[str, str] = {}
     """Where each logger is heard, by the name of its option."""
@@ -53,24 +53,24 @@ class Serving(Struct, frozen=True):
 
 
 class Screens(Struct):
-    """`[screens]`: how the positions are shown. A running station takes each change up in place."""
+    """The `[screens]` table, which sets how positions are shown. Changes apply without a restart."""
 
     order: list[str] = []
     labels: dict[str, str] = {}
     """The name that screens show in place of a position's own."""
     keys_required: bool = False
-    """Even a watched position's page can act only with its key."""
+    """Whether even a watched position's page needs its key in order to act."""
 
 
 class SpotsTable(Struct):
-    """`[spots]`."""
+    """The `[spots]` table of station.toml."""
 
     cluster: str = ""
 
 
 @dataclass
 class SpotSettings:
-    """Where spots come from, and whether the entry uses any. A running station takes each change up in place."""
+    """Where spots come from, and whether the entry uses any. Changes apply without a restart."""
 
     cluster: str = ""
     is_assisted: bool = True
@@ -112,7 +112,7 @@ class Station:
     real: Entry | None = None
     """During a rehearsal, the entry that `entry` stands in for."""
     retired: set[str] = field(default_factory=set)
-    """Of `positions`, those that have left station.toml, and whose nodes are still at work."""
+    """The names in `positions` that have been removed from station.toml while their nodes still run."""
     country_overrides: dict[str, str] = field(default_factory=dict)
     country_file: str = ""
     screens: Screens = field(default_factory=Screens)
@@ -129,7 +129,7 @@ class Station:
 
     @property
     def log_name(self) -> str:
-        """Of the log that is open."""
+        """The name of the log that is open."""
         return self.logs.rehearsals[-1].name if self.real else self.contest_log.name
 
     @property
@@ -139,7 +139,7 @@ class Station:
 
     @property
     def choice(self) -> str:
-        """All that a command can change while the station runs, and that needs a new coordinator."""
+        """A fingerprint of the settings that a command can change and that need a new coordinator."""
         overrides = (f"{call}={country}" for call, country in self.country_overrides.items())
         entry = self.entry
         paperwork = self.paperwork
@@ -149,7 +149,10 @@ class Station:
         return " ".join([self.contest_log.name, entry.category.id, entry.call, *overrides, *details])
 
     def at(self, now: float, logs: Logs | None = None) -> "Station":
-        """As it is then, rehearsing or not. A rehearsal's timers allow for a logger whose clock is slow."""
+        """Return the station as it is at `now`, which may be during a rehearsal.
+
+        A rehearsal's period starts an hour early, to allow for a logger whose clock is slow.
+        """
         logs = logs or self.logs
         real = self.real or self.entry
         if (rehearsal := logs.rehearsal(now)) is None:
@@ -161,7 +164,10 @@ class Station:
         return Sorter(self.logs, self.contest_log, self.log_name)
 
     def credentials(self) -> Credentials:
-        """A station set up afresh for the same entry gets the same name, so its nodes refill its log."""
+        """Load the station's passwords, making any that are missing.
+
+        A station that is set up afresh for the same entry gets the same name, so its nodes refill its log.
+        """
         entry = self.real or self.entry
         name = f"{entry.call}-{entry.contest.id}-{moment(entry.period.start):%Y%m%d%H%M}"
         return load_credentials(self.folder, name.lower().replace("/", "_"), self.positions)
@@ -170,7 +176,7 @@ class Station:
         return load_certificate(self.folder, (address.host for address in self.broker.addresses))
 
     def invite(self, user: str, brokers: tuple[Address, ...] = ()) -> Invite:
-        """Without `brokers`, it is for use on this PC."""
+        """Make a user's invite. Without `brokers`, the invite is for use on this PC."""
         credentials = self.credentials()
         if user not in (*ROLES, *self.positions):
             choices = listed([*self.positions, "captain", "viewer"], "or")
@@ -197,7 +203,8 @@ def load_station(folder: Path) -> Station:
         folder = folder.parent
     if not (folder / FILE_NAME).is_file():
         raise InputError(
-            f"there is no {folder / FILE_NAME}; name a station's folder, or make one with multiop init or multiop start"
+            f"there is no {folder / FILE_NAME}; "
+            "name a station's folder, or make one with multiop init or multiop start"
         )
     station = parse_station(read_text(folder / FILE_NAME), folder, str(folder / FILE_NAME))
     return station.at(time.time(), load_logs(folder))
@@ -268,7 +275,10 @@ def _station(file: StationFile, folder: Path, problems: Problems) -> Station | N
 
 
 def _serving(table: dict[str, Any], problems: Problems) -> Serving:
-    """Every key but two names a logger. Which loggers there are is checked when their ports are opened."""
+    """Read `[serve]`, in which every key but `web` and `n1mm_db` names a logger.
+
+    The loggers' names are checked later, when their ports are opened.
+    """
     values = {}
     for key, value in table.items():
         if not isinstance(value, str):

@@ -23,17 +23,23 @@ class Site(Struct, frozen=True):
     """Latitude and longitude in degrees, or a locator."""
     country: str = ""
     zone: Annotated[int, Meta(ge=1, le=40)] | None = None
-    """These two are the station's, unless they are given."""
+    """The country and the zone default to the station's."""
     power: Annotated[float, Meta(ge=0, le=100_000)] | None = None
     bands: list[str] = []
 
 
 def site_problems(name: str, site: Site, entry: Entry) -> Iterator[str]:
-    """Settings that cannot be understood."""
+    """Yield a message for each of a site's settings that cannot be understood."""
     if site.location and _place(site.location) is None:
-        yield f'sites.{name}.location is "{site.location}"; write degrees such as "50.4501, 30.5234", or a locator'
+        yield (
+            f'sites.{name}.location is "{site.location}"; '
+            'write degrees such as "50.4501, 30.5234", or a locator'
+        )
     if site.country and entry.countries.named(site.country) is None:
-        yield f'sites.{name}.country is "{site.country}"; write a main prefix such as "UR" or a name such as "Ukraine"'
+        yield (
+            f'sites.{name}.country is "{site.country}"; '
+            'write a main prefix such as "UR" or a name such as "Ukraine"'
+        )
     for band in set(site.bands) - set(entry.contest.bands):
         yield f'sites.{name}.bands has "{band}"; use {listed(entry.contest.bands, "or")}'
 
@@ -45,12 +51,18 @@ def broken_conditions(entry: Entry, sites: Mapping[str, Site], power_class: str)
         yield f'entry.power is "qrp", which is for single operators; {category.name} must be "high" or "low"'
     for name, site in sites.items():
         if site.power is not None and site.power > limit:
-            yield f"sites.{name}.power is {site.power:g} W, and the limit for {power_class} power is {limit} W; reduce it"
+            yield (
+                f"sites.{name}.power is {site.power:g} W, "
+                f"and the limit for {power_class} power is {limit} W; reduce it"
+            )
         country = entry.countries.named(site.country)
         if country and entry.home and country.dxcc != entry.home.dxcc:
             yield f"sites.{name} is in {country.name}; {category.name} must be wholly in {entry.home.name}"
         if site.zone and site.zone != entry.zone:
-            yield f"sites.{name} is in zone {site.zone}; {category.name} must be wholly in the station's zone, {entry.zone}"
+            yield (
+                f"sites.{name} is in zone {site.zone}; "
+                f"{category.name} must be wholly in the station's zone, {entry.zone}"
+            )
     if not category.several_sites and (across := _least_spread(sites)) > entry.contest.circle_metres:
         other = [
             each.id
@@ -58,25 +70,32 @@ def broken_conditions(entry: Entry, sites: Mapping[str, Site], power_class: str)
             if each.several_sites and each.exists_in(entry.period.year)
         ]
         yield (
-            f"the sites need a circle {across:,.0f} m across, and {category.name} allows {entry.contest.circle_metres} m; "
+            f"the sites need a circle {across:,.0f} m across, "
+            f"and {category.name} allows {entry.contest.circle_metres} m; "
             + ("correct their locations" + "".join(f", or enter {name}" for name in other))
         )
 
 
 def unchecked_conditions(entry: Entry, sites: Mapping[str, Site]) -> Iterator[str]:
-    """What the settings do not say enough to tell."""
+    """Yield a message for each condition that the settings give too little detail to check."""
     unstated = [name for name, site in sites.items() if not (site.country and site.zone)]
     unplaced = [name for name, site in sites.items() if (_place(site.location) or (0, 0, math.inf))[2] > 50]
     if entry.category.several_sites and unstated:
-        yield f"taken to be in the station's country and zone: {listed(unstated)}; set each site's country and zone"
+        yield (
+            f"taken to be in the station's country and zone: {listed(unstated)}; "
+            "set each site's country and zone"
+        )
     if not entry.category.several_sites and len(sites) > 1 and unplaced:
-        yield f"the {entry.contest.circle_metres} m circle cannot be checked for {listed(unplaced)}; give each site's location in degrees"
+        yield (
+            f"the {entry.contest.circle_metres} m circle cannot be checked for {listed(unplaced)}; "
+            "give each site's location in degrees"
+        )
     if vague := [name for name, site in sites.items() if site.power is None]:
         yield f"the power limit cannot be checked for {listed(vague)}; set each site's power"
 
 
 def _place(location: str) -> tuple[float, float, float] | None:
-    """Latitude, longitude, and how many metres out they may be."""
+    """Parse a location into its latitude, its longitude, and their uncertainty in metres."""
     text = location.strip().upper()
     if match := _DEGREES.fullmatch(text):
         return (
@@ -86,16 +105,17 @@ def _place(location: str) -> tuple[float, float, float] | None:
         )
     if not _LOCATOR.fullmatch(text):
         return None
-    from pyhamtools.locator import locator_to_latlong  # late: it is slow to import
+    # This is imported here because it is slow to import.
+    from pyhamtools.locator import locator_to_latlong
 
     latitude, longitude = locator_to_latlong(text)
     return latitude, longitude, {4: 125_000, 6: 5200, 8: 520, 10: 22}[len(text)]
 
 
 def _least_spread(sites: Mapping[str, Site]) -> float:
-    """The width of the smallest circle round the sites, giving a locator the benefit of the doubt.
+    """Return the diameter in metres of the smallest circle around all the sites.
 
-    That circle is the smallest round some three of them.
+    That circle is set by some three of the sites. A locator's uncertainty counts in the station's favour.
     """
     places = [place for site in sites.values() if (place := _place(site.location))]
     if len(places) < 2:

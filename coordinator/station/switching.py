@@ -1,4 +1,4 @@
-"""From one log to another: a rehearsal, the next contest, and the folder in which a past one is filed."""
+"""Switches the station to a rehearsal's log or the next contest's, and files the past log away."""
 
 import math
 from collections.abc import Iterator
@@ -39,11 +39,12 @@ def switching(folder: Path) -> Iterator[Station]:
 
 
 def begin_rehearsal(station: Station, now: float) -> Station:
-    """One that is under way goes on."""
+    """Start a rehearsal, unless one is under way already."""
     contest = station.contest_log
     if contest.start <= now < contest.end:
         raise InputError(
-            f"the contest is on until {date_and_time(contest.end)} UTC, and its QSOs must go into the real log; "
+            f"the contest is on until {date_and_time(contest.end)} UTC, "
+            "and its QSOs must go into the real log; "
             "there is no rehearsal now"
         )
     if station.real:
@@ -70,9 +71,12 @@ def set_up_next(
     sent: dict[str, str],
     call: str | None = None,
 ) -> Station:
-    """Nothing changes unless all is well. It takes effect with the last file written, station.toml.
+    """Set the station up for another contest, and file the present log away.
 
-    `wanted` is the contest's id or rule file. If it or `call` is None, that stays as it is.
+    Nothing changes unless the new settings are valid. They take effect when the last file, station.toml, is
+    written.
+
+    `wanted` is the contest's id or rule file. If `wanted` or `call` is None, that setting stays as it is.
     """
     old = station.at(math.inf)
     path = station.folder / FILE_NAME
@@ -111,7 +115,10 @@ def _set_sent(settings: Any, sent: dict[str, str]) -> None:
 
 
 def _fit_to(settings: Any, old: Station, contest: Contest, category: Category) -> None:
-    """Each position keeps its place among the signals. What the new entry cannot have is dropped."""
+    """Adapt the settings to a new contest and category.
+
+    Each position keeps its place among the signals. Settings that the new entry cannot have are dropped.
+    """
     for number, (name, table) in enumerate(settings.get("positions", {}).items()):
         if signal := carried_over(name, number, old, category):
             table["signal"] = signal
@@ -143,7 +150,7 @@ def filed_folder(station: Station, name: str) -> Path:
 
 
 def _file_away(station: Station) -> None:
-    """As a station's folder of its own, from which `export`, `report` and `import` work."""
+    """File the log as a station folder of its own, in which `export`, `report` and `import` work."""
     make_folder(folder := filed_folder(station, station.contest_log.name))
     (folder / REOPENED).unlink(missing_ok=True)
     settings = tomlkit.parse(read_text(station.folder / FILE_NAME))
@@ -164,9 +171,9 @@ def _file_away(station: Station) -> None:
 
 
 def refile(station: Station, name: str, known: int | None = None) -> int:
-    """Bring a filed log up to date with what nodes have delivered since. Returns how many records that was.
+    """Add to a filed log the records that nodes have delivered since, and return how many there were.
 
-    `known` is how many it should have, which spares reading the store if it has them.
+    `known` is the number of records that the log should have. If it has them all, the store is not read.
     """
     if not ((folder := filed_folder(station, name)) / FILE_NAME).exists():
         return 0
@@ -176,7 +183,8 @@ def refile(station: Station, name: str, known: int | None = None) -> int:
             return 0
         records = [pair for pair in store.records() if sorter.is_wanted(*pair)]
         new = records[filed.fact("filed", int) or 0 :]
-        numbers = count(len(filed.imported_after(0)) + 1)  # its own imports go on from these
+        # Renumber the imported records to follow the filed log's own imports.
+        numbers = count(len(filed.imported_after(0)) + 1)
         with filed.db.atomic():
             filed.add_records(
                 [(s, structs.replace(r, seq=next(numbers)) if s == IMPORTED else r) for s, r in new]

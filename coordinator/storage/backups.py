@@ -26,7 +26,7 @@ class Backups:
         self._changed = True
 
     async def keep_making(self) -> None:
-        """Only when the log has changed, so that a quiet night does not rotate the useful ones away."""
+        """Make a backup at each interval in which the log changed, so a quiet night rotates none away."""
         while True:
             await asyncio.sleep(self._minutes * 60)
             if self._changed or self.fault:
@@ -39,7 +39,8 @@ class Backups:
             make_folder(backups)
             _copy(self._folder / FILE_NAME, backups / f"station-{moment(time.time()):%Y%m%d-%H%M%S}.db")
             for old in sorted(backups.glob("station-*.db"))[:-KEPT]:
-                with suppress(PermissionError):  # it is being copied, and can go next time
+                # A backup that is being copied cannot be deleted now. It goes next time.
+                with suppress(PermissionError):
                     old.unlink()
             self.fault = None
         except (OSError, sqlite3.Error, InputError) as error:
@@ -47,7 +48,10 @@ class Backups:
 
 
 def restore(folder: Path, backup: Path) -> Path | None:
-    """Returns where the file that was there has gone. The caller must hold the station's lock."""
+    """Put a backup in place of station.db, and return the path to which the old file was moved.
+
+    The caller must hold the station's lock.
+    """
     ready = folder / f"{FILE_NAME}.restored"
     store = folder / FILE_NAME
     try:
@@ -63,7 +67,10 @@ def restore(folder: Path, backup: Path) -> Path | None:
 
 
 def _copy(source: Path, target: Path) -> None:
-    """The copy is marked as one: whoever runs from it cannot know which permits are out."""
+    """Copy a store, and mark the result as a copy.
+
+    A coordinator that runs from a copy cannot know which permits are out.
+    """
     draft = target.with_name(f".{target.name}")
     try:
         reading = sqlite3.connect(read_only_uri(source.resolve()), uri=True)

@@ -20,7 +20,7 @@ from coordinator.storage.store import Shelved, Store, WholeImport
 from coordinator.storage.streams import IMPORTED, UNDELETED, Stream
 
 _MOST_ROWS = {"records": 300, "orders": 50, "permits": 1000, "incidents": 50, "chances": 200}
-"""With these, one message stays well under the broker's limit."""
+"""The most rows of each table in one message, which keeps the message well under the broker's limit."""
 _FACTS_OF_THIS_PC = ("own address",)
 
 _decode_record = msgspec.json.Decoder(Record).decode
@@ -103,7 +103,10 @@ def _merge_records(store: Store, rows: Sequence[tuple[str, str, int, str]]) -> l
 
 
 class _SharedStream:
-    """Both coordinators write imports and undeletes, so one number can mean another record in each store."""
+    """A stream that both coordinators write, as they do imports and undeletes.
+
+    The same number can therefore mean a different record in each store.
+    """
 
     def __init__(self, store: Store, stream: Stream) -> None:
         self._store = store
@@ -131,7 +134,10 @@ def _identity(record: Record) -> tuple[str, int, str]:
 
 
 def _merge_fact(store: Store, name: str, value: str, as_the_spare: bool) -> None:
-    """An import may have been made on either PC, so the later one counts."""
+    """Merge one of the partner's facts. Only a spare takes them all.
+
+    An import may have been made on either PC, so both keep the later "whole import".
+    """
     if name == "whole import":
         theirs = msgspec.json.decode(value, type=WholeImport)
         ours = store.whole_import()
@@ -146,7 +152,7 @@ def _merge_fact(store: Store, name: str, value: str, as_the_spare: bool) -> None
 
 
 def _merge_history(store: Store, rows: Rows) -> None:
-    """The history of permits has no ids, so only what is later than our own last row is added."""
+    """Merge the incidents and the permit history. The latter has no ids, so only later rows are added."""
     store.db.conn.executemany(
         "INSERT INTO incidents VALUES (?, ?) "
         "ON CONFLICT (id) DO UPDATE SET incident = excluded.incident WHERE incident != excluded.incident",

@@ -1,11 +1,11 @@
-"""A station's several logs: past contests, rehearsals, and the contest in station.toml.
+"""Sorts records into a station's logs: past contests, rehearsals, and the contest in station.toml.
 
-Nodes know nothing of them. Each keeps one journal and the store keeps every record, so a node that is
-offline, or of an earlier release, has nothing to switch. Each record is sorted here, by the first of these:
+Nodes know nothing of these logs. Each node keeps one journal and the store keeps every record, so a node that
+is offline, or of an earlier release, has nothing to switch. A record goes to the first of these:
 
-1. The one log whose time its QSO is dated in.
-2. The log that has its QSO already.
-3. The log that was open when the QSO was made.
+  - The only log whose period includes the time of the record's QSO.
+  - The log that has the QSO already.
+  - The log that was open when the QSO was made.
 """
 
 from collections import Counter
@@ -42,7 +42,7 @@ class Logs(Struct, frozen=True):
     filed: tuple[Filed, ...] = ()
     rehearsals: tuple[Span, ...] = ()
     chosen: str = ""
-    """What `next` last set up. A running `serve` follows that, and no edit by hand."""
+    """The `Station.choice` that a command last set up. A running `serve` follows this, but not hand edits."""
 
     def rehearsal(self, now: float) -> Span | None:
         return next((each for each in self.rehearsals if each.start <= now < each.end), None)
@@ -68,10 +68,10 @@ def save_logs(folder: Path, logs: Logs) -> None:
 
 
 class Sorter:
-    """It must be given the records in the store's order."""
+    """Decides which log each record belongs to. It must be given the records in the store's order."""
 
     def __init__(self, logs: Logs, contest: Span, wanted: str) -> None:
-        """A filed log that has the contest's name has been opened again."""
+        """`wanted` names the log to select. A filed log with the contest's name has been reopened."""
         self._logs = logs
         self._contest = contest
         self.wanted = wanted
@@ -79,7 +79,7 @@ class Sorter:
         self._spans = [*past, *logs.rehearsals, contest]
         self._known: dict[str, str] = {}
         self.counts = Counter[str]()
-        """Of the records in each log."""
+        """How many records each log has."""
 
     def is_wanted(self, stream: Stream, record: Record) -> bool:
         if len(self._spans) == 1:

@@ -8,10 +8,10 @@ from broker.messages import Stops, Term
 
 
 class Claim(Struct, frozen=True):
-    """This run of a node may have a permit for this signal and band.
+    """A record that one run of a node may have a permit for a signal and band.
 
-    It is on disk before the permit is granted. Partners each keep one while they share a band, so a
-    handover between them waits for no disk.
+    The claim is on disk before the permit is granted. Partners each keep a claim while they share a band, so
+    a handover between them does not wait for the disk.
     """
 
     position: str
@@ -29,7 +29,7 @@ class Move(Struct, frozen=True):
     signal: str
     instead_of: str | None
     despite: str | None = None
-    """What its logger said before this order, and is not followed in."""
+    """The signal that the logger stated before this order. Repeats of that statement are ignored."""
     always: bool = False
     by_logger: bool = False
 
@@ -62,18 +62,24 @@ class PermitBook(Struct, frozen=True):
     met: frozenset[str] = frozenset()
     """Positions that have reported to this store."""
     log: str = ""
-    """The log to which the orders belong. An earlier release did not say."""
+    """The log to which the orders belong. It is empty in a book from an earlier release."""
     signals: tuple[str, ...] = ()
     """The signals of the category in which the orders were given."""
     stops: Stops = Stops()
-    """An earlier release stored only `stopped`."""
+    """The captain's stops. A book from an earlier release has only `stopped`."""
     ungated: frozenset[str] = frozenset()
-    """Positions that were advised or watched when they last reported. A hot spare does not wait for them."""
+    """The positions that were advised or watched at their last report. A hot spare does not wait for them."""
     gated_nodes: frozenset[tuple[str, str]] = frozenset()
-    """Each position and node that has a gate. At a hot spare's roll call, no other PC can answer for it."""
+    """Each position and node that has a gate. At a spare's roll call, no other PC can answer for that
+    node.
+    """
 
     def for_log(self, log: str, signals: tuple[str, ...]) -> "PermitBook":
-        """Orders end with their log, except a stop. In another category, each signal keeps its transmitter id."""
+        """Return the book, adapted to the log and category that are open now.
+
+        Every order except a stop ends with its log. If the category has changed, each signal is renamed to
+        the one with the same transmitter id.
+        """
         book = structs.replace(self, log=log, signals=signals)
         if self.log not in ("", log):
             return structs.replace(book, moves={}, allowances={}, plan={}, gifts={}, provisional=frozenset())

@@ -1,4 +1,7 @@
-"""station.db: every record that was acknowledged, the permit book, and the history of orders, permits and incidents."""
+"""Reads and writes station.db.
+
+It holds every acknowledged record, the permit book, and the history of orders, permits and incidents.
+"""
 
 import secrets
 from collections.abc import Callable, Iterator, Sequence
@@ -34,7 +37,8 @@ def version_1(db: Database) -> None:
     )
     db.execute("CREATE TABLE orders (id TEXT NOT NULL UNIQUE, given TEXT NOT NULL)")
     db.execute(
-        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, held INTEGER, gated INTEGER)"
+        "CREATE TABLE permits (time REAL NOT NULL, position TEXT NOT NULL, signal TEXT, band TEXT, "
+        "held INTEGER, gated INTEGER)"
     )
 
 
@@ -46,7 +50,8 @@ def version_2(db: Database) -> None:
 @_migrations()
 def version_3(db: Database) -> None:
     db.execute(
-        "CREATE TABLE chances (log TEXT, counted_on TEXT, kind TEXT, value TEXT, time REAL, call TEXT, band TEXT,"
+        "CREATE TABLE chances (log TEXT, counted_on TEXT, kind TEXT, value TEXT, time REAL, call TEXT, "
+        "band TEXT,"
         " frequency INTEGER, signal TEXT, PRIMARY KEY (log, counted_on, kind, value))"
     )
 
@@ -72,7 +77,7 @@ class PermitChange(msgspec.Struct, frozen=True):
     signal: str
     band: str
     held: bool
-    """True when it was granted, false when it was known to have ended."""
+    """True if the permit was granted at this time, and false if it was known to have ended."""
     gated: bool
 
 
@@ -85,7 +90,7 @@ class WholeImport(msgspec.Struct, frozen=True):
 
 
 class Shelved(msgspec.Struct):
-    """The permit book as it is stored, with what tells this file from a copy of it."""
+    """The permit book as it is stored. `whereabouts` tells the original file from a copy of it."""
 
     whereabouts: str
     book: PermitBook
@@ -98,13 +103,17 @@ class Store(DurableFile):
 
     @classmethod
     def create(cls, folder: Path) -> None:
-        """For a station whose credentials are new, so that nobody can have a permit yet."""
+        """Create the store of a new station. Its credentials are new, so nobody can have a permit yet."""
         with cls(folder) as store:
             if store.fact("permits", Shelved) is None:
                 store.save_book(PermitBook(Term(0, secrets.token_hex(8)), leading=True))
 
     def book(self) -> PermitBook:
-        """A store that is empty, or is a copy, cannot know which permits are out."""
+        """Load the permit book.
+
+        If the store is empty or is a copy, it cannot know which permits are out, so its book is not
+        `leading`.
+        """
         shelved = self.fact("permits", Shelved)
         fresh = Term(0, secrets.token_hex(8))
         if shelved is None:
@@ -136,7 +145,7 @@ class Store(DurableFile):
         return {(position, stream): seq for position, stream, seq in self.db.execute(query)}
 
     def imported_after(self, seq: int) -> list[Record]:
-        """`multiop import` writes these from a process of its own."""
+        """Return the imported records after `seq`. `multiop import` writes them from a process of its own."""
         query = "SELECT record FROM records WHERE position = ? AND stream = ? AND seq > ? ORDER BY seq"
         return [
             msgspec.json.decode(record, type=Record) for (record,) in self.db.execute(query, [*IMPORTED, seq])
@@ -144,7 +153,7 @@ class Store(DurableFile):
 
     @contextmanager
     def sole_writer(self) -> Iterator[None]:
-        """Keeps a second import out, from the reading of the log to the adding of what it lacks."""
+        """Hold the import lock, so that no second import runs between reading the log and adding to it."""
         with sole_use(
             self.path.with_name("import.lock"), "another import into this station is under way; wait for it"
         ):
@@ -157,7 +166,7 @@ class Store(DurableFile):
         operators: list[str],
         whole: WholeImport | None = None,
     ) -> None:
-        """All of it or none."""
+        """Store an import in one transaction."""
         with self.db.atomic():
             self.add_records([(IMPORTED, record) for record in records])
             for given in orders:
@@ -168,14 +177,14 @@ class Store(DurableFile):
                 self.set_fact("whole import", whole)
 
     def operators(self) -> list[str]:
-        """Those that imported files name in their headers."""
+        """Return the operators that imported files name in their headers."""
         return self.fact("operators", list[str]) or []
 
     def whole_import(self) -> WholeImport | None:
         return self.fact("whole import", WholeImport)
 
     def gate_tests(self) -> dict[str, GateTest]:
-        """The last that each position's node has told of."""
+        """Return the latest gate test that each position's node has reported."""
         return self.fact("gate tests", dict[str, GateTest]) or {}
 
     def add_order(self, given: GivenOrder) -> None:
@@ -194,12 +203,13 @@ class Store(DurableFile):
         rows = [(incident.id, msgspec.json.encode(incident).decode()) for incident in incidents]
         with self.db.atomic():
             self.db.conn.executemany(
-                "INSERT INTO incidents VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET incident = excluded.incident",
+                "INSERT INTO incidents VALUES (?, ?) ON CONFLICT (id) DO UPDATE "
+                "SET incident = excluded.incident",
                 rows,
             )
 
     def incidents(self) -> list[Incident]:
-        """The oldest first."""
+        """Return every incident, oldest first."""
         rows = self.db.execute("SELECT incident FROM incidents ORDER BY rowid")
         with self.naming_damage():
             found = [msgspec.json.decode(incident, type=Incident) for (incident,) in rows]
@@ -215,7 +225,7 @@ class Store(DurableFile):
         )
 
     def add_chances(self, chances: Sequence[tuple[object, ...]]) -> None:
-        """Each is a `Chance`. Of two for one multiplier, the first stays."""
+        """Store rows in the form of `Chance`. Of two for the same multiplier, the first is kept."""
         with self.db.atomic():
             self.db.conn.executemany(
                 "INSERT OR IGNORE INTO chances VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", chances

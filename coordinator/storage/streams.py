@@ -1,4 +1,4 @@
-"""The records of one journal are a stream."""
+"""Names the streams of records. A stream is the numbered records of one journal."""
 
 from broker.messages import Record
 
@@ -14,5 +14,5 @@ UNDELETED: Stream = (NO_POSITION, "undelete")
 
 
 def position_of(stream: Stream, record: Record) -> str:
-    """A node's record belongs to that node's position, whatever the record says."""
+    """Return a record's position. For a node's record that is the node's, whatever the record says."""
     return stream[0] or record.position
