@@ -82,7 +82,7 @@ class Record(Struct, frozen=True, omit_defaults=True, gc=False):
     action: Literal["add", "edit", "delete"]
     key: Key
     at: Count
-    """When it was journalled, in Unix milliseconds on the coordinator's clock."""
+    """When the record was journalled, in Unix milliseconds on the coordinator's clock."""
     qso: Qso | None = None
     relayed: bool = False
     """The QSO was made at another position."""

@@ -38,7 +38,7 @@ class Peer(Message, frozen=True):
     leading: bool
     own: Member
     other: Member | None
-    """None once the station has no spare any longer."""
+    """The other coordinator, or None once the station has no spare any longer."""
     stops: Stops = Stops()
 
 

@@ -91,7 +91,7 @@ class LoggerCount(Struct):
     agreed_at: float | None = None
     """When that count came, by this PC's clock."""
     agreed_stamp: float | None = None
-    """The same moment, as the loggers would have stamped a QSO."""
+    """The moment of `agreed_at`, as the loggers would have stamped a QSO."""
     convention: Convention = Convention()
     dupe_proofs: int = 0
     x_qso_proofs: int = 0

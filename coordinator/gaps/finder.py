@@ -41,7 +41,7 @@ class OpenGap(Struct):
     start: float
     end: float
     missing: int | None = None
-    """None while the gap is only possible."""
+    """How many QSOs are missing, or None while the gap is only possible."""
     opened_at: float = 0.0
     awaits: str = ""
     """The position whose node may still hold the missing QSOs."""

@@ -243,7 +243,8 @@ class _Import:
     def _compare_the_rest(self) -> None:
         """List the station's QSOs that the file lacks, and perhaps remove them.
 
-        They are removed only if the file is preferred and looks like the whole log of its positions.
+        They are removed only if the file is preferred. It must also look like the whole log of its
+        positions, or else lack only a few QSOs within the period that it covers.
         """
         pairing = self._pairing
         keys = self._pairing.only_here()

@@ -1,4 +1,4 @@
-"""From records to QSOs. The result depends on the set of records, never on their order of arrival.
+"""Turns records into QSOs. The result depends on the set of records, never on their order of arrival.
 
 Several streams can speak of one QSO: a spare PC, an edit made at another position, a logger that
 passes on its neighbours' QSOs. Within a stream the highest number is the last word. Between streams

@@ -2,9 +2,9 @@
 
 The first copy stands in until the second comes:
 
-  - A QSO that was imported, or logged by hand, gives way to a matching QSO from a logger. It also gives way
+- A QSO that was imported, or logged by hand, gives way to a matching QSO from a logger. It also gives way
   to an edit or a delete from a logger whose original announcement of the QSO was lost.
-  - A QSO from WSJT-X gives way to the same QSO from the logger to which WSJT-X passed it.
+- A QSO from WSJT-X gives way to the same QSO from the logger to which WSJT-X passed it.
 """
 
 from collections import defaultdict

@@ -3,8 +3,8 @@
 The judge takes each QSO as it stands. Permits must not, or one slip would stop a signal. So two kinds of QSO
 are set aside, and affect no band-change timer here:
 
-  - a QSO that is dated in the future, unless it has just been made on the radio's band;
-  - a QSO without a signal, which only another position's logger has reported.
+- a QSO that is dated in the future, unless it has just been made on the radio's band;
+- a QSO without a signal, which only another position's logger has reported.
 """
 
 from broker.messages import Record, Typing

@@ -5,9 +5,9 @@ term provides that. These rules only keep a spare from taking over for no reason
 
 The coordinator that stands by takes over when all of this holds:
 
-  - It has not heard its partner lead for a while.
-  - No node that it hears still has a coordinator.
-  - It has a witness: a node or a logger that it has heard throughout that silence. A witness may be on the
+- It has not heard its partner lead for a while.
+- No node that it hears still has a coordinator.
+- It has a witness: a node or a logger that it has heard throughout that silence. A witness may be on the
   same PC.
 
 It also takes over when the captain says so, and when both stand by and it has the higher term.

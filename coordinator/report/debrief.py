@@ -15,7 +15,7 @@ class Debrief:
     worth: int
     """What the score would have gained by the missed multipliers, without their QSOs' points."""
     share: float
-    """The same, as a share of the score."""
+    """`worth` as a share of the score."""
 
 
 def debrief_of(judge: Judge, chances: Sequence[Chance]) -> Debrief | None:

@@ -80,7 +80,7 @@ class Radio(Protocol):
 
     @property
     def on_band_at(self) -> float:
-        """When it was last tuned to its permit's band."""
+        """When the radio was last tuned to its permit's band."""
 
     def drained(self, log: LogView) -> bool:
         """Whether every QSO that it has reported is judged."""

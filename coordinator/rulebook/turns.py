@@ -1,12 +1,12 @@
 """Decides whose turn it is: who gets, and who keeps, a permit that no rule forbids.
 
-- Listening. A radio gets a permit just by tuning only if nobody else is using the signal or the band, keeps
-it, or has just left it. Such a permit passes to anyone who transmits.
-- Resting. A free signal rests with the position that used it last, or that was given a band since. An idle
-position with `on_link_loss = "stop"` hands the signal back to a partner with "hold".
-- Away. When a position tunes off its band, its gate closes. It keeps the permit for a while, so that it
-still has the permit if an outage begins.
-- Log first. A position gets no permit until its own journal and database have been judged.
+1. Listening. A radio gets a permit just by tuning only if nobody else is using the signal or the band, keeps
+   it, or has just left it. Such a permit passes to anyone who transmits.
+2. Resting. A free signal rests with the position that used it last, or that was given a band since. An idle
+   position with `on_link_loss = "stop"` hands the signal back to a partner with "hold".
+3. Away. When a position tunes off its band, its gate closes. It keeps the permit for a while, so that it
+   still has the permit if an outage begins.
+4. Log first. A position gets no permit until its own journal and database have been judged.
 """
 
 import math

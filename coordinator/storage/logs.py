@@ -3,9 +3,9 @@
 Nodes know nothing of these logs. Each node keeps one journal and the store keeps every record, so a node that
 is offline, or of an earlier release, has nothing to switch. A record goes to the first of these:
 
-  - The only log whose period includes the time of the record's QSO.
-  - The log that has the QSO already.
-  - The log that was open when the QSO was made.
+1. The only log whose period includes the time of the record's QSO.
+2. The log that has the QSO already.
+3. The log that was open when the QSO was made.
 """
 
 from collections import Counter
