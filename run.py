@@ -43,7 +43,10 @@ LINT = [
 
 
 def install(requirement: str) -> None:
-    """Needs the network only the first time, and after pyproject.toml has changed."""
+    """Install into the virtual environment, on the first run and after pyproject.toml has changed.
+
+    Only those runs need the network.
+    """
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     stamp = VENV / "installed.txt"
     if stamp.exists() and stamp.read_text() in (wanted + requirement, wanted + ".[dev]"):
@@ -87,7 +90,7 @@ def hand_over(command: list[str]) -> int:
 
 
 def as_typed() -> str:
-    """For the commands in multiop's hints."""
+    """Return the command that starts this script, for multiop to use in the commands that it suggests."""
     python = "python" if shutil.which("python") else "py" if os.name == "nt" else "python3"
     return f'{python} "{sys.argv[0]}"' if " " in sys.argv[0] else f"{python} {sys.argv[0]}"
 
@@ -105,7 +108,8 @@ def main(arguments: list[str]) -> int:
         os.environ["MULTIOP_PROGRAM"] = as_typed()
         return hand_over([PYTHON, "-P", "-m", "multiop", *arguments])
     install(".[dev]")
-    if arguments[0] == "windows":  # its paths are the user's
+    if arguments[0] == "windows":
+        # Stay in the current folder, because the paths in the arguments are relative to it.
         return hand_over([PYTHON, str(ROOT / "deploy" / "windows" / "build.py"), *arguments[1:]])
     os.chdir(ROOT)
     if arguments[0] in MODULES:

@@ -31,7 +31,8 @@ ON_REQUEST = ["soak", "trust", "advice"]
 def main(names):
     if unknown := set(names) - {*NAMES, *ON_REQUEST}:
         sys.exit(f"There is no benchmark {unknown.pop()}; use {', '.join(NAMES + ON_REQUEST)}")
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # installed programs are compiled
+    # Allow cached bytecode, because an installed program has it.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     print("| Figure | Measured | At most | | From |\n|---|---|---|---|---|")
     for name in names or NAMES:
         with tempfile.TemporaryDirectory() as folder, LiveStation(Path(folder)) as station:

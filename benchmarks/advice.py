@@ -1,4 +1,4 @@
-"""Whether advice from a rival's QSOs is legal and useful, over the whole weekends of real teams."""
+"""Measures whether advice is legal and useful over real teams' weekends, with a rival's QSOs as spots."""
 
 from benchmarks.support.figures import Figure
 from tests.simulation.rivals import (

@@ -1,6 +1,7 @@
-"""Handovers while 50 QSOs a second arrive and the first of 13,000 is edited every second, beside idle ones.
+"""Compares handovers under load with idle ones.
 
-Run logs, and mult's two radios hand over: a partner's own QSO would take the permit back.
+The load is 50 new QSOs a second, and an edit each second to the first of 13,000 QSOs. Run does the logging
+while mult's two radios hand over, because a partner's own QSO would take the permit back.
 """
 
 import itertools
@@ -17,7 +18,7 @@ from tests.support.live import send
 
 
 def _log_busily(port, first_time, first_band):
-    """A process of its own, so that it does not hold up the one that keeps time."""
+    """Send the load. This runs in its own process, so that it does not delay the process that measures."""
     print("logging", flush=True)
     began = time.time()
     for number in itertools.takewhile(lambda number: number < 10_000, itertools.count()):

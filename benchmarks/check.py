@@ -1,4 +1,4 @@
-"""`check` of a real log, beside the cabrillo library only parsing it. Both are whole processes."""
+"""Times `check` of a real log against the cabrillo library merely parsing it, both as whole processes."""
 
 import sys
 from statistics import median
@@ -11,7 +11,10 @@ PARSE = "import sys, cabrillo.parser; cabrillo.parser.parse_log_file(sys.argv[1]
 
 
 def medians(first, second):
-    """The seconds that each of two commands takes. They run in turn, and the first pair only warms the caches."""
+    """Return the median seconds of each of two commands, run in turn.
+
+    The first pair only warms the caches.
+    """
     pairs = [(seconds_for(*first), seconds_for(*second)) for _ in range(12)]
     return [median(times) for times in zip(*pairs[1:], strict=True)]
 

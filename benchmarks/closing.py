@@ -1,4 +1,4 @@
-"""From a radio's datagram for a forbidden band to its box being told to close, beside one bare UDP hop."""
+"""Times how soon a box is told to close after a datagram for a forbidden band, against one bare UDP hop."""
 
 import socket
 import sys
@@ -14,7 +14,7 @@ from tests.support.ports import free_udp_port
 
 
 def _stamp(port):
-    """Answers each datagram with when it came. The monotonic clock is the same in every process."""
+    """Answer each datagram with its arrival time. The monotonic clock is the same in every process."""
     with socket.socket(type=socket.SOCK_DGRAM) as listener:
         listener.bind(("127.0.0.1", port))
         print("listening", flush=True)

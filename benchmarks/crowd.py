@@ -1,7 +1,7 @@
-"""Handovers among 64 positions, beside 6. Every position's radio reports a new frequency ten times a second.
+"""Compares handovers among 64 positions and among 6, while radios report a frequency ten times a second.
 
-All but the two partners are real nodes that share one process, of the lowest priority: it stands for 62
-other PCs, and must not take this one's two cores from the broker and the coordinator.
+All positions but the two partners are real nodes that share one process. That process stands for 62 other
+PCs, so it has the lowest priority and leaves this PC's two cores to the broker and the coordinator.
 """
 
 import asyncio

@@ -1,4 +1,4 @@
-"""The handover and one new QSO, where signals are guesses."""
+"""Times a handover and a new QSO when the loggers do not state signals, so that these are guessed."""
 
 import time
 from statistics import median
@@ -14,7 +14,10 @@ from tests.support.live import LiveStation
 
 
 def handover_in_doubt(station):
-    """Run's partners pass 20 m to and fro. Two more radios, which last said that they were run, are in doubt."""
+    """Time handovers of 20 m between run's partners, while the signals of two more radios are in doubt.
+
+    Both of those radios last said that they were run.
+    """
     station.init(positions=("run1:run", "run2:run", "stn1:run", "stn2:run"))
     for name in ("stn1", "stn2"):
         station.edit(f"[positions.{name}]", f"[positions.{name}]\nfollow_logger = true")

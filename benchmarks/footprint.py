@@ -1,4 +1,4 @@
-"""Memory with 13,000 QSOs that came through the node, and the share of a core that each part takes when idle."""
+"""Measures memory after 13,000 QSOs have come through a node, and each process's CPU use when idle."""
 
 import time
 

@@ -1,4 +1,7 @@
-"""Key-down to open gate, for each kind of gate beside the UDP box. The radios are stand-ins, with no serial delay."""
+"""Times key-down to open gate for each kind of gate, compared with the UDP box.
+
+The radios are stand-ins, with no serial delay.
+"""
 
 import time
 from contextlib import ExitStack
@@ -12,7 +15,7 @@ from tests.support.radios import Arduino, Flex, Icom, TextRadio, build_arduino
 from tests.support.rigs import through_rigctld
 
 _LATEST = 100
-"""Milliseconds, after which a key-down that asked for the permit stays muted."""
+"""If the gate opens more than this many milliseconds after the key-down, the transmission stays muted."""
 
 
 def measure(station):
@@ -33,7 +36,8 @@ def measure(station):
         with ExitStack() as held:
             delay = median(_handovers(station, make(held)))
         usual = usual or delay
-        most = _LATEST * (2 if "rigctld" in name else 1)  # there the key is seen up to 100 ms late
+        # Through rigctld, the key is seen up to 100 ms late.
+        most = _LATEST * (2 if "rigctld" in name else 1)
         yield Figure(
             f"Key-down to open gate with {name}, median, in ms",
             delay * 1000,

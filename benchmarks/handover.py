@@ -1,4 +1,4 @@
-"""From key-down at one partner's box to that box being told to open."""
+"""Times a handover, from key-down at one partner's box until that box is told to open."""
 
 import time
 from pathlib import Path
@@ -42,7 +42,8 @@ class Partners:
             box.opened.clear()
             began = time.monotonic()
             box.key(True)
-            if not box.opened.wait(0.5):  # a late grant opens the gate only when the key is lifted
+            if not box.opened.wait(0.5):
+                # After a late grant, the gate opens only when the key is lifted.
                 box.key(False)
                 assert box.opened.wait(10)
             samples.append(box.opened_at - began)
@@ -51,7 +52,7 @@ class Partners:
 
 
 def processor_time(processes):
-    """Of all their threads, in seconds. Linux counts it to the nanosecond."""
+    """Return the CPU seconds used by all threads of these processes. Linux counts them to the nanosecond."""
     return sum(
         int(task.read_text().split()[0]) / 1e9
         for process in processes
@@ -60,7 +61,7 @@ def processor_time(processes):
 
 
 def _shares(station, partners):
-    """What each part computes for one handover, less what it computes in as long a time without one."""
+    """Describe each process's CPU time for one handover, less what it uses in the same time when idle."""
     server = psutil.Process(station.server.process.pid)
     parts = {
         "the two nodes": [node.process for node in partners.nodes],

@@ -1,4 +1,4 @@
-"""From a key typed at a real terminal to its answer being drawn, with 13,000 QSOs in the log."""
+"""Times how soon a screen in a real terminal answers a key, with 13,000 QSOs in the log."""
 
 from statistics import median
 
@@ -26,7 +26,8 @@ def _figure(what, terminal, keys):
         for key, text in keys:
             terminal.drain(0.25)
             samples.append(terminal.answer(key, text))
-    samples = samples[len(keys) :]  # the first visit to a view also waits for its data
+    # Drop the first round, because the first visit to a view also waits for its data.
+    samples = samples[len(keys) :]
     basis = f"{len(samples)} keys; median {ms(median(samples))}, slowest {ms(max(samples))}"
     return Figure(f"A key at the {what} screen, p95, in ms", percentile(samples, 0.95) * 1000, 100, basis)
 

@@ -15,7 +15,8 @@ from tests.support.ports import free_address
 PAGES = 30
 NOTE_CHANGES = """
 window.changes = [];
-new MutationObserver(() => changes.at(-1)?.[0] === main.dataset.state || changes.push([main.dataset.state, Date.now()]))
+new MutationObserver(() => changes.at(-1)?.[0] === main.dataset.state || \
+changes.push([main.dataset.state, Date.now()]))
   .observe(main, {attributes: true});
 """
 

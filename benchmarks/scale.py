@@ -1,4 +1,4 @@
-"""Ten times the log: 130,000 QSOs beside 13,000."""
+"""Compares the times for a log of 130,000 QSOs with those for 13,000."""
 
 import time
 from statistics import median

@@ -1,6 +1,7 @@
-"""K3LR's 48 hours in 20 minutes, through real processes, with a fault every 40 seconds.
+"""A soak test: K3LR's 48 hours in 20 minutes, through real processes, with a fault every 40 seconds.
 
-There are a hot spare, six positions with gates, two radios that only listen around, two screens and four web pages.
+There are a hot spare, six positions with gates, two radios that only listen around, two screens and four web
+pages.
 """
 
 import os
@@ -41,7 +42,11 @@ LISTENERS = ("ear1", "ear2")
 
 
 class Soak:
-    """The first PC is killed only in the first quarter, and the 20 m node never, so that their memory can tell."""
+    """Plays the log, and causes the faults.
+
+    The first PC is killed only in the first quarter, and the 20 m node never, so that a memory leak in either
+    has time to show.
+    """
 
     def __init__(self, station, boxes, log):
         self.station = station

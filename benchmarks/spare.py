@@ -85,7 +85,7 @@ def costs(station):
 
 
 def _seconds_to_new_permit(leader, node, box, band):
-    """The leader hangs, and at that moment a radio moves to a free band."""
+    """Freeze the leader just as a radio moves to a free band, and time how soon that radio's gate opens."""
     died_at = time.monotonic()
     freeze(leader.server)
     try:

@@ -1,4 +1,4 @@
-"""What 100 spots a second cost, in handover time, processor time and memory, and how soon one is on a page."""
+"""Measures what 100 spots a second cost in handover time, CPU and memory, and how soon a page shows one."""
 
 import asyncio
 import gc
@@ -39,7 +39,7 @@ RARE_PREFIXES = ("3B7", "3Y0", "FT5X", "FT5Z", "FT5W", "ZL8", "KH1", "KH3", "KH9
 """Each is a new country in a new zone, on another continent, so that it leads the list."""
 SIMULATED_MINUTES = 60
 SIMULATED_SPOTS_A_SECOND = int(os.environ.get("MULTIOP_SPOTS_RATE", "20"))
-"""At 100, the simulated hour takes minutes."""
+"""The rate is below 100 by default, because at 100 the simulated hour takes minutes to run."""
 
 
 @dataclass
@@ -85,7 +85,7 @@ def _handovers(label, fed, idle, rounds):
 
 
 def _load(label, fed, idle):
-    """Both stations log the same QSOs meanwhile, because each QSO changes the worth of every spot."""
+    """Measure the CPU cost of spots. Both stations log the same QSOs, since each QSO revalues every spot."""
     groups = [fed.processes(), idle.processes()]
     before = [processor_time(group) for group in groups]
     began = time.monotonic()
@@ -155,7 +155,7 @@ def live_figures(root, qsos, with_nuisances):
 
 
 def memory():
-    """The board and the finder run in this process, on a simulated clock, with an empty log."""
+    """Measure memory over an hour of spots, in this process, on a simulated clock and with an empty log."""
     team = entry()
     clock = team.period.start
     lines = Weekend(lambda: clock).lines()

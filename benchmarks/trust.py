@@ -10,7 +10,7 @@ from tests.simulation.loggers import LOGGERS
 from tests.simulation.teams import LAYOUTS, LOGS, act_out
 
 HOURS = float(os.environ.get("MULTIOP_TRUST_HOURS", "1"))
-"""How much of each log is played."""
+"""How many hours of each log are played."""
 
 
 def counts_of(name, logger, layout, is_lossy):
@@ -30,7 +30,8 @@ def share(counts, part, whole, scale):
 def false_go(label, counts):
     basis = (
         f"of {counts['illegal']} illegal moves; "
-        f"{counts['GO after an unannounced swap']} more after {counts['swaps']} swaps that nothing had announced; "
+        f"{counts['GO after an unannounced swap']} more after "
+        f"{counts['swaps']} swaps that nothing had announced; "
         f"{counts['lost radio reports']} not counted, as the report of the move was lost"
     )
     return Figure(f"{label}: GO without a doubt", counts["GO without a doubt"], 0, basis)

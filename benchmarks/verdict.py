@@ -1,4 +1,7 @@
-"""From a logger's datagram to its verdict at a subscriber, beside two synced commits and a round trip."""
+"""Times a logger's datagram until its verdict reaches a subscriber.
+
+The baseline is two synced commits and one round trip through the broker.
+"""
 
 import sqlite3
 import time

@@ -38,7 +38,7 @@ def measure(station):
 
 
 def retimed(qso, start, first):
-    """The 48 hours are pressed into 47, so that the contest is still on when the last QSO has been made."""
+    """Move a QSO's time, compressing 48 hours into 47 so that the contest is still on after the last QSO."""
     return structs.replace(qso, time=start + (qso.time - first) * 47 // 48, x_qso=False)
 
 
@@ -108,7 +108,7 @@ def _late_start(station, qsos, entry):
 
 
 class RealSized:
-    """Datagrams with all the elements of captured ones, since a short one would flatter the recording's size."""
+    """Builds datagrams with all the elements of captured ones, as short ones would shrink the recording."""
 
     def __init__(self):
         self._contact = _elements("packets/n1mm/contactinfo-2021-cqwwssb.xml")

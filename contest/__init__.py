@@ -1,1 +1,4 @@
-"""The sport: bands, QSOs, countries, scoring, rule files and the judge. No network, clock or database."""
+"""The rules of contesting: bands, QSOs, countries, scoring, rule files and the judge.
+
+Nothing here uses the network or the clock, or keeps a database.
+"""

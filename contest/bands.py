@@ -11,7 +11,7 @@ EDGES = {
     "10m": (28_000_000, 29_700_000),
 }
 _OTHER_BANDS = ((3300, 3500),)
-"""In MHz: amateur bands that are a thousand times one of ours."""
+"""Amateur bands, in MHz, that are 1000 times a contest band and so could be mistaken for a wrong unit."""
 SAME_STATION = 1000
 """Hertz by which the dial may move before a typed call is forgotten."""
 
@@ -25,12 +25,12 @@ def band_of(hertz: int) -> str | None:
 
 
 def is_nominal(hertz: int) -> bool:
-    """A frequency exactly on a lower edge says only which band it was."""
+    """Whether the frequency is exactly on a lower band edge, and so tells only which band was used."""
     return any(hertz == low for low, _ in EDGES.values())
 
 
 def spoken(band: str) -> str:
-    """`20 m`, for sentences. A mode may follow the band."""
+    """Format a band for a sentence, as in `20 m`. A mode may follow the band."""
     return band.replace("m", " m", 1)
 
 
@@ -39,7 +39,10 @@ def kilohertz(hertz: int) -> str:
 
 
 def rescaled(hertz: float, band: str | None = None) -> int | None:
-    """A frequency that was written in another unit, if that is plain. Without its band, only steps of 1000 are."""
+    """Correct a frequency that was written in the wrong unit, or return None if no unit puts it in a band.
+
+    Every power of ten is tried if the band is known. Otherwise only powers of 1000 are tried.
+    """
     if any(low <= hertz / 10**6 <= high for low, high in _OTHER_BANDS) and not band:
         return None
     factors = [10.0**power for power in range(-9, 7, 1 if band else 3)]
@@ -48,8 +51,12 @@ def rescaled(hertz: float, band: str | None = None) -> int | None:
 
 
 def edge_of(label: float) -> int:
-    """The lower edge of the band that a label names, in MHz or in metres. It means "frequency not known"."""
+    """Return the lower edge of the band that a label names in MHz or in metres.
+
+    A frequency on the lower edge stands for "the exact frequency is not known".
+    """
     for band, (low, _) in EDGES.items():
-        if low // 10**6 == int(label) or (band == f"{label:g}m" and band != "10m"):  # 10 is also 30 m, in MHz
+        # A label of 10 is not read as 10 m, because it can also mean 10 MHz, which is the 30 m band.
+        if low // 10**6 == int(label) or (band == f"{label:g}m" and band != "10m"):
             return low
     return min(round(label * 10**6), 10**12)

@@ -1,16 +1,16 @@
-"""The errors that are the user's to mend."""
+"""Errors that the user can correct."""
 
 
 class InputError(Exception):
-    """A file, setting or flag cannot be used. The message names it and the cure."""
+    """A file, setting or flag cannot be used. The message says which one, and how to correct it."""
 
 
 class UnreadableError(Exception):
-    """One line or record is at fault, not its file."""
+    """One line or record cannot be read, although the rest of its file may be sound."""
 
 
 def file_error(path: object, error: OSError) -> InputError:
-    """For a file or folder that the system will not open."""
+    """Build the error for a file or folder that the operating system will not open."""
     if isinstance(error, PermissionError):
         cure = "run this as the user who owns it, or close the program that has it open"
     else:

@@ -1,7 +1,8 @@
-"""The catalogue of sentences: every sentence for an operator or a captain, in the reader's language.
+"""Translates every sentence for an operator or a captain into the reader's language.
 
-The English is in the code, and marked with `_`, `sentence` or `template`. The translations are gettext catalogues in `locales`.
-A sentence that one process makes and another shows travels as a `Sentence`, and is put into words last.
+The English is in the code, marked with `_`, `sentence` or `template`. The translations are gettext catalogues
+in `locales`. A sentence that one process makes and another shows travels as a `Sentence`, and is translated
+only when it is shown.
 """
 
 import gettext
@@ -29,7 +30,10 @@ class Sentence(Struct, frozen=True, omit_defaults=True):
     values: "dict[str, str | Sentence]" = {}
 
     def __str__(self) -> str:
-        """In the current language. A template from a later release that does not fit its values is shown as it is."""
+        """Format the sentence in the current language.
+
+        A template that does not fit its values, as one from a later release may not, is shown unformatted.
+        """
         try:
             return _(self.template, **self.values)
         except (LookupError, ValueError, AttributeError, TypeError):
@@ -43,7 +47,7 @@ class Sentence(Struct, frozen=True, omit_defaults=True):
         return _in_english(self)
 
     def find(self, name: str) -> "str | Sentence":
-        """The first value with this name, here or in a sentence inside this one. It is empty if there is none."""
+        """Return the first value with this name, here or in a nested sentence, or "" if there is none."""
         inner = (value.find(name) for value in self.values.values() if isinstance(value, Sentence))
         return self.values.get(name) or next(filter(None, inner), "")
 
@@ -71,7 +75,7 @@ def joined(*parts: Sentence | str) -> Sentence:
 
 
 def sentence(template: str, /, **values: object) -> Sentence:
-    """A sentence that is put into words later, perhaps on another PC."""
+    """Build a sentence that is translated and formatted later, perhaps on another PC."""
     return Sentence(
         template,
         {name: value if isinstance(value, Sentence) else str(value) for name, value in values.items()},
@@ -79,7 +83,7 @@ def sentence(template: str, /, **values: object) -> Sentence:
 
 
 def _(template: str, /, **values: object) -> str:
-    """A sentence in the current language."""
+    """Translate a template into the current language, and fill in its values."""
     return _catalogue(_current.get()).gettext(template).format(**values)
 
 
@@ -94,19 +98,22 @@ def current_language() -> str:
 
 
 def set_language(code: str) -> None:
-    """For the rest of this process, which shows one screen."""
+    """Set the language for the rest of this process. It suits a process that shows only one screen."""
     _current.set(code)
 
 
 def language_of_terminal() -> str:
-    """The language that MULTIOP_LANGUAGE names, such as `uk` or `uk_UA`. It is English if that has no catalogue."""
+    """Return the language that MULTIOP_LANGUAGE names, such as `uk` or `uk_UA`.
+
+    Return English if that language has no catalogue.
+    """
     code = os.environ.get(LANGUAGE_VARIABLE, "").lower().replace("-", "_").partition("_")[0]
     return code if code in languages() else ENGLISH
 
 
 @contextmanager
 def speaking(code: str) -> Iterator[None]:
-    """Use this language meanwhile, in this task only."""
+    """Use this language inside the `with` block, in the current task only."""
     token = _current.set(code)
     try:
         yield

@@ -13,24 +13,28 @@ _FAMILIES = {
     "DG": re.compile(r"DG|FT[48]|MFSK"),
 }
 _DATA = re.compile(
-    r"(?:PKT|DATA|DIGI?|DIGITAL|USER)[-_ ]?(?:[RULA]|REV|[UL]SB|FM)?|[UL]SB[-_ ]?(?:D[1-3]?|DATA)|D[-_ ]?[UL]SB"
+    r"(?:PKT|DATA|DIGI?|DIGITAL|USER)[-_ ]?(?:[RULA]|REV|[UL]SB|FM)?"
+    r"|[UL]SB[-_ ]?(?:D[1-3]?|DATA)|D[-_ ]?[UL]SB"
 )
-"""What a radio calls its mode when a sound card feeds it. It may be sending anything."""
+"""Radios' names for the mode in which a sound card feeds them. They do not say which digital mode is sent."""
 _NONE = re.compile(r"[^A-Z]*|RPRT.*|NO[-_ ]?MODE|NONE|NULL|UNKNOWN|N/A")
 _PHONE_FROM = {"160m": 1840, "80m": 3600, "40m": 7060, "20m": 14112, "15m": 21151, "10m": 28300}
-"""In kHz."""
+"""The frequency at which each band's phone segment begins, in kHz."""
 _NAMES = {"CW": "CW", "PH": "SSB", "RY": "RTTY", "DG": "DG"}
 
 
 @lru_cache(maxsize=256)
 def cabrillo_mode(mode: str) -> str:
-    """`USB` is `PH`, `FT4` is `DG`. A mode that no contest here uses stays as it is."""
+    """Return a mode's Cabrillo name, such as `PH` for `USB`.
+
+    A mode that no contest here uses is unchanged.
+    """
     family = next((name for name, pattern in _FAMILIES.items() if pattern.fullmatch(mode)), None)
     return family or ("DG" if _DATA.fullmatch(mode) else mode)
 
 
 def mode_on(hertz: int, stated: str, modes: Sequence[str]) -> str:
-    """Which of a contest's modes a radio is in. Where nobody says, the band plan does."""
+    """Return which of a contest's modes a radio is in. If `stated` is none of them, use the band plan."""
     if (mode := cabrillo_mode(stated)) in modes:
         return mode
     is_phone = hertz // 1000 >= _PHONE_FROM.get(band_of(hertz) or "", 0)

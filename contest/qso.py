@@ -19,14 +19,17 @@ _Remark = Annotated[str, Meta(max_length=300)]
 
 
 class Contents(Struct, frozen=True, omit_defaults=True, gc=False):
-    """What one of a logger's fields may hold, in the order of trust. `contest.rules.offers` names the meanings."""
+    """What one of a logger's fields may hold, with the most trusted meanings first.
+
+    `contest.rules.offers` names the meanings.
+    """
 
     copied: _Meanings = ()
-    """The logger keeps here what the operator typed."""
+    """The meanings for which the logger keeps what the operator typed in this field."""
     spare: _Meanings = ()
-    """The logger keeps it here when it is in none of the usual fields."""
+    """The meanings that the logger keeps in this field when they are in none of the usual fields."""
     looked_up: _Meanings = ()
-    """The logger fills it in from the call, so it need not be what the station sent."""
+    """The meanings that the logger fills in from the call, which need not be what the station sent."""
 
 
 class Offer(Struct, frozen=True, gc=False):
@@ -50,9 +53,9 @@ class Exchange(Struct, frozen=True, omit_defaults=True, gc=False):
     itu: Field = ""
     """An ITU zone, or the letters that a society's station sends in its place."""
     free: Field = ""
-    """The words of a logger's own exchange fields, which mean what the contest says."""
+    """The words in a logger's general exchange fields. Their meaning depends on the contest."""
     offers: Annotated[tuple[Offer, ...], Meta(max_length=16)] = ()
-    """If there are any, the exchange is read from these. The fields above are then only the node's guess."""
+    """The logger's raw fields. If there are any, they are read, and the fields above are only a guess."""
     doubt: _Remark = ""
     """Why the reading may be wrong, as the end of a sentence about the QSO."""
 
@@ -73,23 +76,23 @@ class Qso(Struct, frozen=True, omit_defaults=True, gc=False):
     operator: Field = ""
     x_qso: bool = False
     line: int | None = None
-    """Its line in a log file; None for a live QSO."""
+    """The QSO's line in a log file, or None for a live QSO."""
     order: int = 0
     """Sorts QSOs of the same time into the order in which they were logged."""
     after: int = 0
-    """An imported QSO shares its predecessor's `order`, and counts on from it here."""
+    """Sorts imported QSOs: each shares the `order` of the QSO before it, and has a higher number here."""
     own_call: Field = ""
     contest: Field = ""
-    """These two are as the logger or the file named them, if it did."""
+    """`own_call` and `contest` are as the logger or the file stated them, and are otherwise empty."""
     repairs: tuple[_Remark, ...] = ()
     """Each value that was missing or was mended, as the end of a sentence about the QSO."""
 
 
 def tidy_call(text: str) -> str:
-    """Some type a slashed O for a zero."""
+    """Normalise a call. A slashed O, which some operators type for a zero, becomes a zero."""
     return text.strip().upper().replace("Ø", "0")[:MAX_FIELD_LENGTH]
 
 
 def logged_time(start: int, end: int | None) -> int:
-    """A QSO counts when it is complete, unless its logger has left a senseless end time."""
+    """Return the time at which a QSO counts: its end, or its start if the end is missing or implausible."""
     return end if end is not None and 0 <= end - start < 3600 else start

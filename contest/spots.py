@@ -43,11 +43,11 @@ class Spot(Struct, frozen=True, omit_defaults=True, gc=False):
     spotter: _Word
     """The spotter's call without its number, or a logger's own name."""
     skimmers: Annotated[int, Meta(ge=0, le=9)] = 0
-    """How many skimmers it stands for. It is 0 for a spot from a person."""
+    """How many skimmers heard the station. It is 0 for a spot from a person."""
     mode: _Word = ""
-    """As in Cabrillo, if the spot says."""
+    """The mode's Cabrillo name, if the spot gives a mode."""
     minute: Annotated[int, Meta(ge=0, lt=1440)] | None = None
-    """The minute of the day at which it was made, if it says."""
+    """The minute of the day at which the spot was made, if the spot gives a time."""
     grid: _Word = ""
 
 
@@ -56,7 +56,7 @@ def is_call(text: str) -> bool:
 
 
 def spot_of(call: str, kilohertz: str, spotter: str, comment: str, minute: int | None) -> Spot | None:
-    """None for a beacon, and for what is no spot. The texts must be in capitals."""
+    """Build a spot from upper-case fields. Return None for a beacon, or for an invalid call or frequency."""
     is_beacon = call.endswith(("/B", "/BCN")) or _BEACON.search(comment)
     if is_beacon or not is_call(call) or not _KILOHERTZ.fullmatch(kilohertz):
         return None
@@ -78,7 +78,10 @@ def spot_of(call: str, kilohertz: str, spotter: str, comment: str, minute: int |
 
 
 def spot_in_line(line: str) -> Spot | None:
-    """Read a spot in the usual layout, or in VE7CC's. It must begin the line, because a chat message can quote one."""
+    """Parse a spot in the usual layout or in VE7CC's.
+
+    The spot must begin the line, because a chat message can quote a spot.
+    """
     line = line.upper()
     if live := _LIVE_LINE.match(line):
         spotter, kilohertz, call, rest = live.groups()
@@ -92,7 +95,7 @@ def spot_in_line(line: str) -> Spot | None:
 
 
 def spots_in_text(text: str) -> list[Spot]:
-    """For the cluster's lines that a logger passes on."""
+    """Parse the spots in cluster lines that a logger has passed on."""
     return [spot for line in text.splitlines() if (spot := spot_in_line(line))]
 
 

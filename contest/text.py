@@ -1,4 +1,4 @@
-"""Text from outside: reading it however it was saved, and showing it harmlessly."""
+"""Reads text from outside in whatever encoding it was saved, and makes it safe to show."""
 
 import codecs
 import os
@@ -12,7 +12,8 @@ from contest.errors import InputError, file_error
 MAX_FILE_BYTES = 100_000_000
 MAX_LINE_LENGTH = 10_000
 
-_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff]{3}")  # western words never have three such letters running
+# Words in western languages never have three such bytes in a row, so these suggest cp1251.
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff]{3}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -46,7 +47,7 @@ def with_newlines(text: str) -> str:
 
 
 def lines_of(text: str, source: str, most: int, longest: int = MAX_LINE_LENGTH) -> list[str]:
-    """Refuses at once a text that no log or country file could be."""
+    """Split a text into lines. Refuse it at once if it has too many, or if one is too long."""
     if text.count("\n") > most:
         raise InputError(f"{source} is over the limit of {most:,} lines; is it the right file?")
     lines = text.split("\n")
@@ -75,22 +76,25 @@ def read_as_saved(path: Path) -> str:
 
 
 def read_only_uri(path: PurePath) -> str:
-    """For SQLite, which refuses a share's server in the place of a host."""
-    return f"file://{'' if path.as_posix().startswith('/') else '/'}{quote(os.fsencode(path.as_posix()))}?mode=ro"
+    """Build a read-only SQLite URI. The host stays empty, since SQLite refuses a share's server there."""
+    return (
+        f"file://{'' if path.as_posix().startswith('/') else '/'}"
+        f"{quote(os.fsencode(path.as_posix()))}?mode=ro"
+    )
 
 
 def quoted(path: PurePath | str) -> str:
-    """As it must be typed in a command, in any shell."""
+    """Quote a path if necessary, so that it can be typed in a command in any shell."""
     return str(path) if re.fullmatch(r"[\w./\\:@+-]+", str(path)) else f'"{path}"'
 
 
 def plain(text: str) -> str:
-    """One line that a terminal shows and does not obey."""
+    """Replace control characters, so that the text stays on one line and cannot control a terminal."""
     return _CONTROL.sub("\ufffd", text)
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:
-    """`a, b and c`."""
+    """Join words as in `a, b and c`."""
     *rest, final = list(words) or [""]
     return f"{', '.join(rest)} {last} {final}" if rest else final
 
@@ -100,11 +104,11 @@ def plural(noun: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    """`1 QSO`, `1,200 QSOs`."""
+    """Format a number with its noun, as in `1 QSO` or `1,200 QSOs`."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def as_spelled(name: str, known: Iterable[str]) -> str:
-    """The known name that this one is, whatever its letter case. If there is not just one, it stays as typed."""
+    """Return the one known name that matches in any letter case, or else the name as it was typed."""
     alike = {each for each in known if each.casefold() == name.casefold()}
     return alike.pop() if len(alike) == 1 else name

@@ -1,4 +1,4 @@
-"""Times are Unix seconds, always UTC. These turn them into what operators read."""
+"""Parses and formats times. Inside multiop, a time is in Unix seconds and always UTC."""
 
 import math
 import re
@@ -12,7 +12,8 @@ DATE = re.compile(r"([0-9]{4})([-/.]?)([0-9]{1,2})\2([0-9]{1,2})")
 _ISO_TIME = re.compile(
     r"([0-9]{4})-([0-9]{2})-([0-9]{2})[ T]([0-9]{1,2})[:.]([0-9]{2})(?:[:.]([0-9]{2}))?(?:\.[0-9]+)?Z?"
 )
-LATEST = 7_258_118_400  # the year 2200: a later time is damage, and Windows cannot show much later ones
+# This is the year 2200. A later time means damaged data, and Windows cannot show much later times.
+LATEST = 7_258_118_400
 
 
 def moment(seconds: float) -> datetime:
@@ -20,13 +21,13 @@ def moment(seconds: float) -> datetime:
 
 
 def seconds_of(when: datetime) -> int:
-    """A time with no zone is UTC, whatever zone this PC is in."""
+    """Convert to Unix seconds. A time with no zone is taken as UTC, whatever zone this PC is in."""
     return int((when if when.tzinfo else when.replace(tzinfo=UTC)).timestamp())
 
 
 @lru_cache(maxsize=64)
 def midnight_of(date: str) -> int:
-    """The year must come first: any other order is ambiguous."""
+    """Return the start of a date in Unix seconds. The year must come first, as other orders are ambiguous."""
     with suppress(ValueError):
         if (match := DATE.fullmatch(date)) and 1970 < int(match[1]) < 2199:
             return seconds_of(datetime(int(match[1]), int(match[3]), int(match[4]), tzinfo=UTC))
@@ -47,7 +48,7 @@ def countdown(seconds: float) -> str:
 
 
 def round_times(start: float, end: float, least_apart: float) -> range:
-    """For the ticks of an axis."""
+    """Return round times for the ticks of an axis, `least_apart` seconds or more apart, up to a day."""
     minutes = next(
         (each for each in (5, 10, 15, 30, 60, 120, 180, 360, 720) if each * 60 >= least_apart), 1440
     )
@@ -55,7 +56,7 @@ def round_times(start: float, end: float, least_apart: float) -> range:
 
 
 def read_time(value: str) -> int | None:
-    """A logger's stamp, always UTC. None if it is not given, which N1MM writes as the year 1900."""
+    """Parse a logger's UTC timestamp. Return None for a missing one, which N1MM writes as the year 1900."""
     if not value:
         return None
     try:

@@ -20,7 +20,8 @@ shown = None
 def show(colour):
     global shown
     if colour != shown:
-        print(shown := colour, flush=True)  # switch your lamp here
+        # Switch your lamp here.
+        print(shown := colour, flush=True)
 
 
 async def follow(client):
@@ -47,7 +48,8 @@ async def main():
                 try:
                     await follow(client)
                 finally:
-                    show("dark")  # at once: saying goodbye to a dead broker takes a while
+                    # Go dark at once, because disconnecting from a dead broker takes a while.
+                    show("dark")
         except (aiomqtt.MqttError, TimeoutError):
             await asyncio.sleep(1)
 

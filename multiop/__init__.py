@@ -24,7 +24,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    """Every command imports this package, and none should pay for what it does not use."""
+    """Import each public name on first use, so that commands, which all import this package, start fast."""
     if name not in __all__:
         raise AttributeError(f"module 'multiop' has no attribute {name!r}")
     return getattr(importlib.import_module(_HOMES.get(name, "multiop.api")), name)

@@ -32,7 +32,10 @@ def check_log(
     against: str | PathLike[str] | None = None,
     country_overrides: Mapping[str, str] | None = None,
 ) -> Summary:
-    """Judge a Cabrillo or ADIF file or a logger's database, as `multiop check` does. Raises `InputError` if it cannot be used."""
+    """Judge a Cabrillo or ADIF file or a logger's database, as `multiop check` does.
+
+    Raises `InputError` if the file cannot be used.
+    """
     begins = seconds_of(start) if start else None
     overrides = country_overrides or {}
     loaded = load_log(
@@ -42,7 +45,10 @@ def check_log(
 
 
 def read_status(station: str | PathLike[str]) -> "Status":
-    """A running station's status, by its folder or an invite. Raises `InputError` if it cannot be reached."""
+    """Fetch a running station's status, given its folder or an invite.
+
+    Raises `InputError` if the station cannot be reached.
+    """
     from concurrent.futures import ThreadPoolExecutor
 
     from broker.client import fetch_status
@@ -50,15 +56,16 @@ def read_status(station: str | PathLike[str]) -> "Status":
     from system.running import run
 
     invite = invite_for(fspath(station))
-    with ThreadPoolExecutor(1) as thread:  # so that it can also be called where an event loop is running
+    # A thread is used so that this also works where the caller has an event loop running.
+    with ThreadPoolExecutor(1) as thread:
         return thread.submit(lambda: run(fetch_status(invite))).result()
 
 
 async def follow_events(station: str | PathLike[str]) -> AsyncIterator["Status | Verdicts"]:
-    """A `Status` on each change and every second, and `Verdicts` as QSOs are judged.
+    """Yield a `Status` on each change and every second, and `Verdicts` as QSOs are judged.
 
-    Raises `InputError` if the station cannot be reached at first. After that it reconnects by itself, and
-    what happened meanwhile is not repeated.
+    Raises `InputError` if the station cannot be reached at first. After that the connection is restored
+    automatically, but events that were missed are not repeated.
     """
     import asyncio
 

@@ -1,4 +1,7 @@
-"""The command line's entry point. It is argparse, because a framework's imports would double `check`'s time."""
+"""The command line's entry point.
+
+It uses argparse, because importing a framework would double the time that `check` takes.
+"""
 
 import argparse
 import gc
@@ -100,15 +103,16 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
     if name == "finish":
         words = _with_station_folder(words)
     if name == "invite" and "--spare" in words:
-        words = [
-            *words,
-            "spare",
-        ]  # An optional NAME would not be found after a flag, so the flag stands in for it.
+        # argparse would not find an optional NAME after a flag, so --spare supplies the name itself.
+        words = [*words, "spare"]
     try:
         return vars(command.parse_args(words))
     except _UsageError as error:
         complaint = str(error)
-    here = next((each for each in (".", "shack") if os.path.isfile(f"{each}/station.toml")), None)  # noqa: PTH113
+    here = next(
+        (each for each in (".", "shack") if os.path.isfile(f"{each}/station.toml")),  # noqa: PTH113
+        None,
+    )
     has_one = any(os.path.isdir(word) for word in words)  # noqa: PTH112
     if here and COMMANDS[name].takes_a_station and name != "init" and "required" in complaint and not has_one:
         with suppress(_UsageError):
@@ -120,8 +124,12 @@ def _arguments(name: str, words: list[str]) -> dict[str, Any]:
 
 
 def _with_station_folder(words: list[str]) -> list[str]:
-    """In `finish run1.adi`, the parser would take the log for the station's folder."""
-    from multiop.commands.arguments.targets import usual_folder  # late: it loads the invites
+    """Put the usual folder first if the words begin with a log file.
+
+    Otherwise the parser would take the log in `finish run1.adi` for the station's folder.
+    """
+    # This is imported here because it loads the code for invites, which most commands do not need.
+    from multiop.commands.arguments.targets import usual_folder
 
     first = words[0] if words else ""
     begins_with_a_log = os.path.isfile(first) and not first.endswith(".toml")  # noqa: PTH113
@@ -135,7 +143,7 @@ def _did_you_mean(word: str, choices: Iterable[str]) -> str:
 
 
 def attempt(words: list[str]) -> int:
-    """The exit status. What the user can mend is printed, and not raised."""
+    """Run a command and return its exit status. An error that the user can correct is printed, not raised."""
     try:
         status = dispatch(words)
         sys.stdout.flush()
@@ -160,7 +168,9 @@ def _refuse(error: InputError) -> int:
 
 def main() -> None:
     prepare_output()
-    gc.disable()  # loading code makes no garbage; `dispatch` turns it on again
+    # Importing code makes no garbage, so collection is off until `dispatch` turns it on again.
+    gc.disable()
     status = attempt(sys.argv[1:])
-    gc.freeze()  # or Python would walk every object once more on its way out
+    # Without this, Python would walk every object once more as it exits.
+    gc.freeze()
     sys.exit(status)

@@ -13,7 +13,10 @@ class Command(NamedTuple):
     summary: str
     arguments: list[Argument]
     logger_arguments: Callable[[], list[Argument]] = list
-    """Gives the options that the loggers declare. Their modules are loaded only for a command that has them."""
+    """Returns the options that the loggers declare.
+
+    It is a function so that the loggers' modules are imported only for a command that has such options.
+    """
 
     @property
     def all_arguments(self) -> list[Argument]:
@@ -42,7 +45,7 @@ def _logger_options(watched: bool) -> list[Argument]:
 
 
 def _band(text: str) -> str:
-    """20 and 20M both mean 20m."""
+    """Normalise a band's name, so that 20 and 20M both mean 20m."""
     return f"{text}m" if text.isdecimal() else text.lower()
 
 
@@ -441,7 +444,7 @@ GROUPS = {
         "restore": "restore shack shack/backups/station-20261128-143000.db",
     },
 }
-"""For the help: every command, with an example."""
+"""Every command with an example, in the groups that the help shows."""
 
 FIRST_COMMANDS = ("start", "finish", "demo", "check", "doctor", "join")
-"""Those on the first page of the help."""
+"""The commands on the first page of the help."""

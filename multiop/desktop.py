@@ -46,7 +46,7 @@ multiop {version}    (your stations are in {home})
 Type a number, or a command such as doctor or --help"""
 _USUAL_FOLDER = Path("shack")
 _SECOND_FOLDER = Path("spare")
-"""For the spare, on a PC that has a station of its own in the usual folder."""
+"""The spare's folder, on a PC that has a station of its own in the usual folder."""
 
 
 def main() -> None:
@@ -132,7 +132,8 @@ def _be_the_spare() -> None:
         _attempt(["start", str(earlier)])
     else:
         print(
-            'This PC is not a spare yet. For a code, press "Set up a spare" on the captain\'s page, under Positions.'
+            "This PC is not a spare yet. "
+            'For a code, press "Set up a spare" on the captain\'s page, under Positions.'
         )
 
 
@@ -151,7 +152,7 @@ def _finish() -> None:
 
 
 def _words(line: str) -> list[str]:
-    """A backslash is part of a name."""
+    """Split a typed command into words. A backslash is part of a Windows path, not an escape."""
     try:
         words = [word.strip('"') for word in shlex.split(line, posix=False)]
     except ValueError:
@@ -160,7 +161,7 @@ def _words(line: str) -> list[str]:
 
 
 def _check(log: str) -> int:
-    """The report goes among the temporary files, since the log's folder may not be writable."""
+    """Check a log and open its report, which goes in a temporary folder as the log's may be read-only."""
     if (status := _attempt(["check", log])) > 1:
         return status
     page = Path(tempfile.mkdtemp(prefix="multiop-")) / f"{Path(log).stem}.html"
@@ -170,7 +171,7 @@ def _check(log: str) -> int:
 
 
 def _attempt(words: list[str]) -> int:
-    """Whatever goes wrong, the window stays to show it."""
+    """Run a command and catch every error, so that the window stays open to show what went wrong."""
     try:
         return attempt(words)
     except SystemExit as stop:
@@ -183,7 +184,7 @@ def _attempt(words: list[str]) -> int:
 
 
 def _ask(question: str) -> str | None:
-    """None if nobody is there to answer."""
+    """Ask a question, and return None if nobody is there to answer."""
     with suppress(EOFError, KeyboardInterrupt, OSError):
         return None if ending.is_set() else input(f"{question}: ").strip()
     return None

@@ -14,12 +14,13 @@ if sys.platform == "win32":
 Command = Sequence[str | Path]
 _BROWSER_STARTS_WITHIN = 2.0
 _PARENT = "MULTIOP_PARENT"
-# Becomes the command, under the same process id, once it reads a line. If the parent dies first, it just ends.
+# This shell waits for a line of input, and then execs the command under the same process id. If the parent
+# dies before sending the line, the shell just exits.
 _WHEN_TOLD = ["/bin/sh", "-c", 'read -r line && exec "$@"', "sh"]
 
 
 class Child:
-    """On Windows a job object ends it. Elsewhere a small keeper process does."""
+    """A child process that is killed when its parent dies: by a job object on Windows, else by keeper.py."""
 
     def __init__(self, process: subprocess.Popen[bytes]) -> None:
         self.process = process
@@ -27,9 +28,10 @@ class Child:
         self.is_running()
 
     def is_running(self) -> bool:
-        """Ask now and then: it also replaces a keeper that has died."""
+        """Whether the child is still running. Call this regularly, since it also replaces a dead keeper."""
         if self.process.poll() is not None:
-            self._end_keeper()  # before the id that it watches can be reused
+            # End the keeper now, before the process id that it would kill can be reused.
+            self._end_keeper()
             return False
         if sys.platform != "win32" and (self._keeper is None or self._keeper.poll() is not None):
             self._end_keeper()
@@ -38,7 +40,10 @@ class Child:
         return True
 
     def never_ran(self) -> bool:
-        """The shell could not run the program, and printed why. On Windows `spawn` raises `OSError` instead."""
+        """Whether the shell could not run the program, in which case the shell has printed why.
+
+        This is never true on Windows, where `spawn` raises `OSError` instead.
+        """
         return sys.platform != "win32" and self.process.poll() in (126, 127)
 
     def kill(self) -> None:
@@ -56,31 +61,39 @@ class Child:
 
 
 def spawn(command: Command, environment: Mapping[str, str] | None = None) -> Child:
-    """All that it prints comes out of `process.stdout`."""
+    """Start a child that dies with this process. All of its output can be read from `process.stdout`."""
     if sys.platform == "win32":
         win32.end_new_children_with_us(True)
         return Child(_apart(command, subprocess.PIPE, environment))
     child = Child(_apart([*_WHEN_TOLD, *command], subprocess.PIPE, environment))
     assert child.process.stdin
     with suppress(BrokenPipeError):
-        os.write(child.process.stdin.fileno(), b"\n")  # only now that it has a keeper
+        # Let the command start only now that the child has a keeper.
+        os.write(child.process.stdin.fileno(), b"\n")
     return child
 
 
 def spawn_on_this_console(command: Command, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
-    """Except on Windows, it must ask `is_orphan` and end by itself, since it has a terminal to put right."""
+    """Start a child that shares this process's console.
+
+    Except on Windows, the child must poll `is_orphan` and exit by itself, because it has to restore the
+    terminal first.
+    """
     if sys.platform == "win32":
         win32.end_new_children_with_us(True)
     return subprocess.Popen(command, env={**environment, _PARENT: str(os.getpid())})
 
 
 def is_orphan() -> bool:
-    """For a child on its parent's console. The parent names itself, since it may be gone before the child can look."""
+    """Whether the parent that called `spawn_on_this_console` has died.
+
+    The parent passes its id in the environment, because it may die before the child can look the id up.
+    """
     return sys.platform != "win32" and os.environ[_PARENT] != str(os.getppid())
 
 
 def open_in_browser(page: Path | str) -> None:
-    """The browser is the user's, and stays when we end. Without a desktop nothing is opened."""
+    """Open a page in the user's browser, which outlives this process. Without a desktop, do nothing."""
     has_desktop = sys.platform != "linux" or any(
         map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
     )
@@ -97,7 +110,7 @@ def open_in_browser(page: Path | str) -> None:
 
 
 def yield_the_processor() -> None:
-    """For a process that only draws."""
+    """Lower this process's priority. It is meant for a process that only draws a screen."""
     if sys.platform == "win32":
         win32.lower_priority()
     else:
@@ -107,7 +120,10 @@ def yield_the_processor() -> None:
 def _apart(
     command: Command, output: int, environment: Mapping[str, str] | None = None
 ) -> subprocess.Popen[bytes]:
-    """Neither Ctrl+C nor a closed window reaches it: its parent needs it until it has stopped."""
+    """Start a detached process, which neither Ctrl+C nor a closed window can stop.
+
+    The parent needs the process until the parent itself has shut down.
+    """
     return subprocess.Popen(
         command,
         stdin=subprocess.PIPE,

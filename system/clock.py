@@ -14,7 +14,7 @@ class Clock:
 
 
 class ContestClock(Clock):
-    """A clock for replays. It stands until started; at infinite speed it moves only when it is set."""
+    """A clock for replays. It stands still until started, and at infinite speed it moves only when set."""
 
     def __init__(self, start: float, speed: float) -> None:
         self.speed = speed

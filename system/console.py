@@ -21,7 +21,10 @@ else:
     import termios
 
     def _end_pausing() -> Callable[[], object]:
-        """Returns what puts it back. A background job must leave the terminal alone."""
+        """Stop Ctrl+S from pausing output, and return a function that restores the setting.
+
+        Nothing is changed in a background job, which must leave the terminal alone.
+        """
         with suppress(OSError, termios.error):
             if os.tcgetpgrp(0) == os.getpgrp():
                 before = termios.tcgetattr(0)
@@ -39,12 +42,12 @@ else:
 
 
 def window_closes_on_exit() -> bool:
-    """The program was started by a double click."""
+    """Whether the console window closes with this program, as it does after a start by double click."""
     return _has_console_to_itself()
 
 
 def was_key_pressed() -> bool:
-    """At a terminal. Enter always counts, and what was typed is dropped."""
+    """Whether a key was pressed at the terminal. Enter counts on every system. The input is discarded."""
     if not has_terminal():
         return False
     if sys.platform == "win32":
@@ -55,7 +58,10 @@ def was_key_pressed() -> bool:
 
 
 def is_input_waiting(seconds: float) -> bool:
-    """Wait a moment for the user to type. Input that is not a terminal cannot be asked, and counts as waiting."""
+    """Wait up to `seconds` for input, and return whether there is any.
+
+    Input that is not a terminal cannot be polled, so it always counts as waiting.
+    """
     if not sys.stdin.isatty():
         return True
     if sys.platform == "win32":
@@ -71,7 +77,11 @@ def has_terminal() -> bool:
 
 
 class Console:
-    """Prints from a thread of its own. A click on Windows, or Ctrl+S elsewhere, would freeze it on a stale GO."""
+    """Prints from a thread of its own, so that a blocked terminal does not block the caller.
+
+    It also turns off pausing. Otherwise a click on Windows, or Ctrl+S elsewhere, would freeze the screen on a
+    stale GO.
+    """
 
     def __init__(self, stream: TextIO | None = None) -> None:
         self._stream = stream or sys.stdout

@@ -1,4 +1,4 @@
-"""The SQLite file at either end of acknowledged delivery: the node's journal, the coordinator's store."""
+"""The durable SQLite file that underlies both the node's journal and the coordinator's store."""
 
 import asyncio
 import os
@@ -29,7 +29,8 @@ class DamagedError(InputError):
 def open_for_reading(path: Path) -> sqlite3.Connection:
     """Open an SQLite file without writing anything beside it, and without keeping a writer waiting.
 
-    A file with a write-ahead log is read in the usual way, which blocks nobody. Any other is read without a lock.
+    A file with a write-ahead log is read in the usual way, which blocks nobody. Any other file is read
+    without a lock.
     """
     has_log = Path(f"{path}-wal").exists()
     uri = read_only_uri(path.resolve()) + ("" if has_log else "&immutable=1")
@@ -37,7 +38,10 @@ def open_for_reading(path: Path) -> sqlite3.Connection:
 
 
 class DurableFile:
-    """A commit is on the disk when it returns. Its migrations are its format's versions."""
+    """An SQLite file in which every commit is on the disk before it returns.
+
+    Each migration is one version of the file's format.
+    """
 
     def __init__(self, path: Path, migrations: Migrations, if_damaged: str, read_only: bool = False) -> None:
         self.path = path
@@ -71,7 +75,7 @@ class DurableFile:
         self._migrate(migrations)
 
     def _move_to_memory(self) -> None:
-        """A file of an earlier format is migrated in a copy, so that reading it changes nothing."""
+        """Switch to a copy in memory, so that a file of an earlier format is migrated without changing it."""
         copy = sqlite3.connect(":memory:", check_same_thread=False)
         self.db.conn.backup(copy)
         self.db.close()
@@ -89,7 +93,10 @@ class DurableFile:
 
     @contextmanager
     def naming_damage(self) -> Iterator[None]:
-        """SQLite has no checksums, so damage inside a value shows only when the value is decoded."""
+        """Turn decoding errors into `DamagedError`.
+
+        SQLite has no checksums, so damage inside a value shows only when the value is decoded.
+        """
         try:
             yield
         except (msgspec.DecodeError, UnicodeDecodeError) as error:
@@ -108,7 +115,10 @@ class DurableFile:
             migrations.apply(self.db)
 
     def in_turn_from_thread(self, work: Callable[..., T], *arguments: Any) -> T:
-        """As `in_turn`, for a caller that is itself in a thread."""
+        """Run a function on the file's own thread, and block for the result.
+
+        This is `in_turn` for threads.
+        """
         return self._thread.submit(work, *arguments).result()
 
     def __enter__(self) -> Self:

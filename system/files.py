@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and keeping a folder to one process."""
+"""Atomic file writes, and locks that keep a folder to one process."""
 
 import errno
 import hashlib
@@ -27,7 +27,10 @@ class InUseError(InputError):
 
 
 def write_whole(path: Path, data: bytes, private: bool = False) -> None:
-    """A reader finds the old file or the new one, never half of either. Only its owner reads a private one."""
+    """Write a file atomically, so that a reader finds either the old contents or the new.
+
+    Only its owner can read a `private` file.
+    """
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
         with open(
@@ -51,7 +54,10 @@ def write_whole(path: Path, data: bytes, private: bool = False) -> None:
 
 
 def move(source: Path, target: Path) -> None:
-    """Windows refuses while any program has either file open, as a virus scanner does for a moment."""
+    """Rename a file over another, retrying for a moment on Windows.
+
+    Windows refuses while any program has either file open, as a virus scanner briefly does.
+    """
     deadline = time.monotonic() + _REPLACING
     while True:
         try:
@@ -69,7 +75,7 @@ def move(source: Path, target: Path) -> None:
 
 
 def file_stamp(path: Path) -> tuple[int, int] | None:
-    """It changes when the file does. None if there is no such file."""
+    """Return the file's modification time and size, to detect changes, or None if there is no such file."""
     with suppress(OSError):
         stat = path.stat()
         return stat.st_mtime_ns, stat.st_size
@@ -77,12 +83,15 @@ def file_stamp(path: Path) -> tuple[int, int] | None:
 
 
 def is_private(path: Path) -> bool:
-    """Windows's access lists are not looked into."""
+    """Whether only the owner has access. This is always true on Windows, whose access lists are not read."""
     return sys.platform == "win32" or not path.stat().st_mode & 0o077
 
 
 def usable_name(name: str) -> str:
-    """Windows keeps names such as `aux` for its devices, so there their first letter is percent-encoded."""
+    """Make a name usable for a file.
+
+    On Windows, percent-encode the first letter of a device name like `aux`.
+    """
     return f"%{ord(name[0]):02X}{name[1:]}" if sys.platform == "win32" and _DEVICES.fullmatch(name) else name
 
 
@@ -91,13 +100,17 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"cannot make the folder {folder}: {error.strerror}; choose another, or a user who may write there"
+            f"cannot make the folder {folder}: {error.strerror}; "
+            "choose another, or a user who may write there"
         ) from None
 
 
 @contextmanager
 def sole_use(lock_file: Path, refusal: str, wait: float = 0) -> Iterator[None]:
-    """The system drops the lock when the process ends, however it ends."""
+    """Hold an exclusive lock, or raise `InUseError` with the message `refusal`.
+
+    The operating system drops the lock when the process ends, however it ends.
+    """
     from filelock import FileLock, Timeout
 
     lock = FileLock(lock_file, timeout=wait)
@@ -118,5 +131,5 @@ def sole_use(lock_file: Path, refusal: str, wait: float = 0) -> Iterator[None]:
 
 
 def whereabouts(path: Path) -> str:
-    """Differs for a copy of the file in another folder or on another PC."""
+    """Hash the PC's name and the file's path, to recognise a copy in another folder or on another PC."""
     return hashlib.sha256(os.fsencode(f"{platform.node()}\n{path.resolve()}")).hexdigest()[:16]

@@ -71,7 +71,8 @@ def _active_profiles() -> Profile:
             answers.append(_ask_windows())
 
     asking = threading.Thread(target=ask, daemon=True)
-    with suppress(RuntimeError):  # the system has no thread to spare
+    # The RuntimeError means that the system has no thread to spare.
+    with suppress(RuntimeError):
         asking.start()
         asking.join(_PATIENCE)
     return Profile(answers[0] if answers else 0)
@@ -86,7 +87,8 @@ def _about_the_network(profiles: Profile) -> list[str]:
         ]
     if profiles & Profile.PUBLIC:
         return [
-            "This PC is on several networks, and Windows treats at least one as public. It may be the shack's.",
+            "This PC is on several networks, and Windows treats at least one as public. "
+            "It may be the shack's.",
             _MAKE_IT_PRIVATE,
         ]
     if profiles & Profile.DOMAIN:
@@ -94,6 +96,7 @@ def _about_the_network(profiles: Profile) -> list[str]:
     if profiles & Profile.PRIVATE:
         return ["Windows treats this network as private, which is right."]
     return [
-        "multiop cannot tell whether Windows treats this network as private or public. A new network is public.",
+        "multiop cannot tell whether Windows treats this network as private or public. "
+        "A new network is public.",
         _MAKE_IT_PRIVATE,
     ]

@@ -9,7 +9,8 @@ import signal
 import sys
 
 if __name__ == "__main__" and sys.platform != "win32":
-    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):  # these reach the parent too, which decides
+    for number in (signal.SIGINT, signal.SIGHUP, signal.SIGTERM):
+        # Ignore these signals. They reach the parent too, and the parent decides what to do.
         signal.signal(number, signal.SIG_IGN)
     sys.stdin.buffer.read()
     with contextlib.suppress(OSError):

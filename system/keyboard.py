@@ -1,4 +1,4 @@
-"""Windows's hook on the whole keyboard. No other system has a twin."""
+"""A system-wide keyboard hook. It exists only on Windows."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -13,9 +13,13 @@ class Modifier(Flag):
 
 
 Swallows = Callable[[int, Modifier, bool, Callable[[], str]], bool]
-"""Given a key's code, the modifiers held, whether it went down, and a way to ask which program is in front."""
+"""Decides whether to swallow a key.
+
+It is given the key's code, the modifiers held, whether the key went down, and a function that names the
+foreground program.
+"""
 OnHook = Callable[[bool], None]
-"""Told after each attempt whether the hook is set. It is called in the hook's own thread."""
+"""Called in the hook's own thread after each attempt to set the hook, with whether the hook is set."""
 
 CAN_HOOK = sys.platform == "win32"
 
@@ -62,14 +66,17 @@ if sys.platform == "win32":
         return held
 
     def _after_swallowing(held: Modifier) -> None:
-        """Make a sound. Also tap a key that means nothing, or Alt would seem pressed alone and open the menu."""
+        """Beep.
+
+        If Alt is held, also tap an unassigned key, or Alt would seem pressed alone and open a menu.
+        """
         if Modifier.ALT in held:
             user32.keybd_event(_UNASSIGNED, 0, 0, None)
             user32.keybd_event(_UNASSIGNED, 0, _RELEASE, None)
         user32.MessageBeep(_WARNING_SOUND)
 
     def _keep_hooked(swallows: Swallows, on_hook: OnHook, started: threading.Event) -> None:
-        """Windows silently drops a hook that once answered slowly, so it is set afresh now and then."""
+        """Run the hook, and set it again regularly, since Windows silently drops one that answered slowly."""
 
         def on_key(code: int, kind: int, event: "ctypes._Pointer[wintypes.DWORD]") -> int:
             if code == 0:

@@ -13,9 +13,10 @@ _VIRTUAL = re.compile(r"virtual|vmware|docker|^br-|^virbr|^tun|^tap|wireguard|vp
 
 
 def bind_alone(sock: socket.socket, address: tuple[str, int]) -> None:
-    """Raises `OSError` if another program has the port.
+    """Bind a socket exclusively. Raise `OSError` if another program has the port.
 
-    Windows lets one address of a port be bound beside another program's wildcard, and then gives it the datagrams.
+    Windows would let one address be bound beside another program's wildcard address on the same port, and
+    would give the datagrams to that one address. So the other UDP listeners are checked first.
     """
     if sys.platform == "win32":
         host, port = address
@@ -24,19 +25,23 @@ def bind_alone(sock: socket.socket, address: tuple[str, int]) -> None:
             if _ANY in others or (others and host == _ANY):
                 raise OSError(errno.EADDRINUSE, "in use")
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
-    elif sock.type == socket.SOCK_STREAM:  # or the connections of an earlier run would hold it
+    elif sock.type == socket.SOCK_STREAM:
+        # Without this option, connections left from an earlier run would hold the port.
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     sock.bind(address)
 
 
 def bind_shared(sock: socket.socket, address: tuple[str, int], is_group: bool) -> None:
-    """For broadcast and multicast, which reach every listener. Windows cannot bind a group's address."""
+    """Bind a socket that shares its port, for broadcast and multicast, which reach every listener.
+
+    Windows cannot bind a multicast group's address, so the wildcard address is used there.
+    """
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     sock.bind(("", address[1]) if is_group and sys.platform == "win32" else address)
 
 
 def is_in_use(error: BaseException) -> bool:
-    """Windows also says "forbidden" of a port that another program holds alone."""
+    """Whether the error means that the port is taken. Windows says "forbidden" if it is held exclusively."""
     return (
         getattr(error, "errno", None) in (errno.EADDRINUSE, 10048) or getattr(error, "winerror", 0) == 10013
     )

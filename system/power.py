@@ -22,7 +22,10 @@ else:
 
     @contextmanager
     def staying_awake() -> Iterator[None]:
-        """The system's own program holds it awake until its input closes, as it does when this process ends."""
+        """Keep the PC awake with the system's own helper program.
+
+        The helper runs until its input closes, which also happens when this process ends.
+        """
         if (command := _inhibitor()) is None:
             yield
             return

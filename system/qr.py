@@ -3,11 +3,11 @@
 import segno
 
 _BLOCKS = {(0, 0): "█", (0, 1): "▀", (1, 0): "▄", (1, 1): " "}
-"""By whether the upper and the lower module are dark. A terminal's letters are the light ones."""
+"""Block characters, by whether the upper and lower modules are dark. The terminal's text colour is light."""
 
 
 def qr_lines(address: str, encoding: str | None = "utf-8") -> list[str]:
-    """Nothing, in an encoding that lacks the letters."""
+    """Return the lines of the QR code, or no lines if the encoding lacks the block characters."""
     if b"?" in "".join(_BLOCKS.values()).encode(encoding or "ascii", "replace"):
         return []
     rows = [list(row) for row in segno.make_qr(address).matrix_iter(border=2)]

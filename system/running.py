@@ -16,15 +16,15 @@ from system.power import staying_awake
 T = TypeVar("T")
 
 ending = threading.Event()
-"""The window is closing or the user is logging off, so nothing may wait for an answer."""
+"""Set when the window is closing or the user is logging off. Nothing may then wait for an answer."""
 TICK = 0.2
 _GRACE = 4.8
-"""Windows allows five seconds."""
+"""The seconds allowed for tidying up when the window closes. Windows kills the process after five."""
 _stops: list[Callable[[], None]] = []
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
-    """The MQTT client needs a selector loop, which is not the default on Windows."""
+    """Run a coroutine on a selector loop, which the MQTT client needs and Windows does not use by default."""
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
         return runner.run(work)
 
@@ -40,7 +40,10 @@ async def next_tick(period: float = TICK) -> None:
 
 
 def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = lambda: None) -> T | None:
-    """None if Ctrl+C, a closed terminal or the system asked it to stop. `first` is then called, and it may tidy up."""
+    """Run a coroutine until it ends, or until Ctrl+C, a closed terminal or the system stops it.
+
+    On a stop, `first` is called, the coroutine is cancelled so that it can tidy up, and None is returned.
+    """
 
     async def stoppable() -> T:
         loop = asyncio.get_running_loop()
@@ -58,7 +61,8 @@ def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = 
             if number and not kept_by_nohup and threading.current_thread() is threading.main_thread():
                 signal.signal(number, stop)
         _stop_before_the_end(stop)
-        gc.freeze()  # what is loaded by now is here to stay, and a collection that walked it would delay a permit
+        # The objects loaded so far are permanent. A garbage collection that walked them would delay a permit.
+        gc.freeze()
         return await work
 
     with suppress(asyncio.CancelledError), staying_awake():
@@ -67,7 +71,7 @@ def run_until_stopped(work: Coroutine[Any, Any, T], first: Callable[[], None] = 
 
 
 def _stop_before_the_end(stop: Callable[[], None]) -> None:
-    """What a signal does elsewhere."""
+    """On Windows, have `stop` called when the window closes or the session ends. Elsewhere a signal does."""
     if sys.platform == "win32" and not _stops:
         from system import win32
 
@@ -76,7 +80,7 @@ def _stop_before_the_end(stop: Callable[[], None]) -> None:
 
 
 def _farewell() -> None:
-    """It blocks until the process has tidied up and ended by itself."""
+    """Ask all work to stop, and block, so that the process has time to tidy up and exit by itself."""
     ending.set()
     for stop in _stops:
         stop()
@@ -85,7 +89,7 @@ def _farewell() -> None:
 
 @asynccontextmanager
 async def alongside(*works: Coroutine[Any, Any, object]) -> AsyncIterator[None]:
-    """Run the works for as long as the block lasts. If one fails, the block fails with the same error."""
+    """Run coroutines in the background during the block. If one fails, the block fails with its error."""
     try:
         async with asyncio.TaskGroup() as group:
             tasks = [group.create_task(work) for work in works]

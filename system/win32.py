@@ -1,4 +1,4 @@
-"""The calls to Windows itself. The rest of this package chooses between these and their POSIX twins."""
+"""Calls to the Windows API. The rest of this package chooses between these and their POSIX equivalents."""
 
 import ctypes
 import socket
@@ -44,19 +44,25 @@ _WindowProcedure = ctypes.WINFUNCTYPE(
     wintypes.LPARAM, wintypes.HWND, wintypes.UINT, wintypes.WPARAM, wintypes.LPARAM
 )
 _callbacks: list[object] = []
-"""Windows keeps only their addresses."""
+"""Keeps ctypes callbacks from being garbage-collected, because Windows holds only their addresses."""
 
 
 @cache
 def _job() -> wintypes.HANDLE:
-    """Its one handle closes when this process ends, and Windows then ends every process in it."""
+    """Create a job object that contains this process.
+
+    The job's only handle closes when this process ends, and Windows then ends every process in the job.
+    """
     job = wintypes.HANDLE(kernel32.CreateJobObjectW(None, None))
     kernel32.AssignProcessToJobObject(job, wintypes.HANDLE(-1))
     return job
 
 
 def end_new_children_with_us(wanted: bool) -> None:
-    """This process is in the job itself, so a child is in it from birth and not only a moment later."""
+    """Choose whether children that are started from now on die with this process.
+
+    This process is in the job itself, so a child is in the job from birth and not only a moment later.
+    """
     limits = ctypes.create_string_buffer(144 if struct.calcsize("P") == 8 else 112)
     struct.pack_into("I", limits, 16, _KILL_ON_CLOSE if wanted else _KILL_ON_CLOSE | _SILENT_BREAKAWAY)
     kernel32.SetInformationJobObject(_job(), _EXTENDED_LIMITS, limits, len(limits))
@@ -68,7 +74,10 @@ def lower_priority() -> None:
 
 @cache
 def own_sid() -> str:
-    """The user's, even in a process that runs as administrator, whose files the administrators' group owns."""
+    """Return the user's security identifier (SID).
+
+    It is the user's own even in an elevated process, whose files the Administrators group owns.
+    """
     token = wintypes.HANDLE()
     user = ctypes.create_string_buffer(256)
     text = wintypes.LPWSTR()
@@ -83,7 +92,10 @@ def own_sid() -> str:
 
 
 def keep_to_user(path: Path) -> None:
-    """And to the system and administrators, who could take it anyway. A FAT disk has no access lists."""
+    """Restrict a file to this user, the system, and the administrators, who could take it anyway.
+
+    This has no effect on a FAT disk, which has no access lists.
+    """
     rule = f"D:P(A;;FA;;;{own_sid()})(A;;FA;;;SY)(A;;FA;;;BA)"
     descriptor = ctypes.c_void_p()
     if advapi32.ConvertStringSecurityDescriptorToSecurityDescriptorW(rule, 1, ctypes.byref(descriptor), None):
@@ -92,12 +104,12 @@ def keep_to_user(path: Path) -> None:
 
 
 def stay_awake(wanted: bool) -> None:
-    """It holds for as long as the calling thread lives."""
+    """Prevent or allow sleep. The setting lasts for as long as the calling thread lives."""
     kernel32.SetThreadExecutionState(wintypes.DWORD(_CONTINUOUS | _SYSTEM_AND_DISPLAY * wanted))
 
 
 def end_quick_edit() -> Callable[[], object]:
-    """Returns what puts it back."""
+    """Turn off QuickEdit, in which a click pauses output, and return a function that restores it."""
     console = wintypes.HANDLE(kernel32.GetStdHandle(_STANDARD_INPUT))
     mode = wintypes.DWORD()
     if not kernel32.GetConsoleMode(console, ctypes.byref(mode)):
@@ -122,7 +134,8 @@ def udp_listeners() -> list[tuple[str, int]]:
 def firewall_profiles() -> int:
     """Return the firewall profiles that are in force, as a bit mask. Raises `OSError` if Windows cannot say.
 
-    Any user may ask, and the answer does not depend on Windows's language. It starts COM in the calling thread.
+    Any user may ask, and the answer does not depend on Windows's language. It starts COM in the calling
+    thread.
     """
     ole32 = ctypes.OleDLL("ole32")
     policy = ctypes.c_void_p()
@@ -149,7 +162,10 @@ def firewall_profiles() -> int:
 
 
 def before_the_end(farewell: Callable[[], None]) -> None:
-    """It is called when the window is closed, or the user logs off or shuts down. The process ends on its return."""
+    """Have `farewell` called when the window is closed, or the user logs off or shuts down.
+
+    The process ends when `farewell` returns.
+    """
 
     def on_control(event: int) -> bool:
         if event in _CLOSE_LOGOFF_SHUTDOWN:
@@ -162,7 +178,10 @@ def before_the_end(farewell: Callable[[], None]) -> None:
 
 
 def _keep_a_window(farewell: Callable[[], None]) -> None:
-    """A process that has loaded user32, as Python has, hears of a log-off only through a window. This one is hidden."""
+    """Run a hidden window that calls `farewell` when the session ends.
+
+    A process that has loaded user32, as Python has, hears of a log-off only through a window.
+    """
     default = _WindowProcedure(("DefWindowProcW", user32))
 
     def on_message(window: int, message: int, first: int, second: int) -> int:

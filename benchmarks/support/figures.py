@@ -10,9 +10,9 @@ class Figure:
     what: str
     value: float
     most: float | None
-    """None for a figure that is only reported."""
+    """The target that the value must not exceed, or None for a figure that is only reported."""
     basis: str
-    """The measurements that it comes from."""
+    """The measurements that the value comes from."""
 
     def __str__(self):
         if self.most is None:
@@ -26,7 +26,7 @@ def percentile(samples, share):
 
 
 def seconds_for(*command, status=(0, 1)):
-    """Of a whole process."""
+    """Run a command, and return how many seconds the whole process took."""
     began = time.perf_counter()
     done = subprocess.run([*map(str, command)], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
     assert done.returncode in status and "Traceback" not in done.stderr, done.stderr

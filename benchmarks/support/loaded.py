@@ -25,7 +25,7 @@ BANDS = ("40m", "80m", "15m", "10m", "160m", "20m")
 
 
 def made_up_qsos(count, start, end, signal="run"):
-    """All on run, which moves every quarter of an hour and spends the last half hour on 20 m."""
+    """Yield QSOs for one signal, which moves every quarter of an hour and ends with half an hour on 20 m."""
     chance = random.Random(count)
     for number in range(count):
         when, (prefix, zone) = int(start + (end - start) * number / count), chance.choice(PLACES)
@@ -46,7 +46,7 @@ def made_up_qsos(count, start, end, signal="run"):
 
 
 def fill(station, count, signal="run"):
-    """Returns the first QSO, whose key is `old0`."""
+    """Put made-up QSOs into the station's store, and return the first, whose key is `old0`."""
     qsos = list(
         made_up_qsos(count, load_station(station.folder).entry.period.start, time.time() - 60, signal)
     )

@@ -1,4 +1,4 @@
-"""Web pages that are open while something is measured. One process takes all that they are sent."""
+"""Stands in for web pages that are open during a measurement. One process reads all of their feeds."""
 
 import asyncio
 import sys
@@ -19,7 +19,7 @@ def open_pages(station, site, count):
 
 
 def serve_with_pages(station):
-    """The wall page is open, and three operators' pages."""
+    """Start the station, with the wall page and three operators' pages open."""
     site = free_address()
     open_pages(station.serve("--web", site), site, 4)
     return station

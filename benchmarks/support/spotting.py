@@ -13,7 +13,7 @@ from tests.simulation.teams import read_team
 from tests.support.cluster import skimmer_line, spot_line
 
 ON_THE_AIR = 4000
-"""Stations that are calling CQ at any one time."""
+"""How many stations are calling CQ at any one time."""
 _SPOTTERS = [
     f"{prefix}X{letter}" for prefix in ("DL1", "OH6", "G4", "K1", "JA1") for letter in "ABCDEFGHIJKL"
 ]
@@ -35,7 +35,7 @@ class Weekend:
         self._on_the_air = [self._newcomer() for _ in range(ON_THE_AIR)]
 
     def roll_call(self):
-        """One person's spot of every station, which fills the board at once."""
+        """Return a spot from a person for every station, so that the board fills at once."""
         return [spot_line(call, kilohertz, when=self._clock()) for call, kilohertz in self._on_the_air]
 
     def lines(self):
@@ -54,7 +54,10 @@ class Weekend:
 
 
 class Feeder:
-    """A thread that keeps a stand-in cluster sending 100 spots a second, or else a nuisance as fast as it is read."""
+    """A thread that makes a stand-in cluster send 100 spots a second.
+
+    If `nuisance` is set, those bytes are also sent over and over, as fast as they are read.
+    """
 
     def __init__(self, cluster, weekend):
         self.nuisance = b""

@@ -38,7 +38,7 @@ class Terminal:
             os.read(self._ours, 65536)
 
     def answer(self, keys, text):
-        """The seconds from typing the keys until the text has been drawn."""
+        """Type the keys, and return the seconds until the text has been drawn."""
         began = time.monotonic()
         drawn = b""
         os.write(self._ours, keys.encode())

@@ -1,1 +1,1 @@
-"""From a call to its country and prefix."""
+"""Finds a call's country and prefix."""

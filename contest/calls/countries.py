@@ -1,4 +1,4 @@
-"""From a call to its country, as CQ WW counts countries: DXCC, plus the starred entities."""
+"""Finds a call's country as CQ WW counts countries: the DXCC entities, plus the starred (WAE) entities."""
 
 import re
 from contextlib import suppress
@@ -8,11 +8,11 @@ from msgspec import Struct
 from contest.errors import UnreadableError
 from contest.times import midnight_of
 
-# After a call, letters name a country only if they are its main prefix, or one of these.
+# Letters after a call name a country only if they are that country's main prefix, or one of these.
 _ALSO_PREFIXES = {"W", "VA", "VO", "VY", "RA", "UT", "HB", "TA", "EA", "IT", "DJ", "DK"}
-# These say how the station operates, whatever they look like.
+# These suffixes look like prefixes, but say how the station operates and not where it is.
 _MANNERS = {"YL", "Y2K"}
-# Stations of these countries add their province's letters.
+# Stations in these countries add the letters of their province. The values are the possible lengths.
 _PROVINCE_LETTERS = {"LU": (1, 2), "PY": (2,), "I": (2,), "IS": (1, 2), "IT9": (1, 2), "CX": (1,)}
 _RUSSIA = ("UA", "UA2", "UA9")
 _US_CALL = re.compile(r"(?:A[A-L]|[KNW][A-Z]?)[0-9]")
@@ -70,7 +70,7 @@ class Country(Struct, frozen=True, gc=False, cache_hash=True):
 
     @property
     def dxcc(self) -> str:
-        """The main prefix of the DXCC entity that it is, or is part of."""
+        """The main prefix of the DXCC entity that this country is, or is part of."""
         return _PART_OF.get(self.prefix, self.prefix)
 
     @property
@@ -96,14 +96,14 @@ def is_afloat_or_aloft(call: str) -> bool:
 class Countries:
     def __init__(self) -> None:
         self.issued: int | None = None
-        """The day of the file's release, which it gives as a mock call."""
+        """The day on which the country file was released. The file states it as a mock call, VERyyyymmdd."""
         self._countries: dict[str, Country] = {}
         self._zones: dict[str, set[int]] = {}
         self._itu_zones: dict[str, set[int]] = {}
         self._calls: dict[str, Country] = {}
         self._prefixes: dict[str, Country] = {}
         self._longest: dict[str, int] = {}
-        """The length of the longest prefix that begins with these two characters."""
+        """For each pair of first characters, the length of the longest prefix that begins with that pair."""
         self._overrides: dict[str, Country] = {}
 
     def __len__(self) -> int:
@@ -115,7 +115,10 @@ class Countries:
         self._itu_zones[country.prefix] = {country.itu_zone} | _WIDE_ITU_COUNTRIES.get(country.prefix, set())
 
     def add_alias(self, country: Country, alias: str, exact: bool, is_part: bool) -> None:
-        """With `is_part`, the country has another zone or continent than the one that was added."""
+        """Register a prefix of the country or, with `exact`, a whole call.
+
+        `is_part` means that `country` has a different zone or continent from the one given to `add`.
+        """
         if is_part and not is_maritime(alias):
             self._zones[country.prefix].add(country.zone)
             self._itu_zones[country.prefix].add(country.itu_zone)
@@ -141,7 +144,7 @@ class Countries:
         return self._countries.get(prefix)
 
     def identity(self) -> object:
-        """Equal for two that place every call alike."""
+        """Return a value that is equal for two `Countries` objects if they locate every call alike."""
         return self._calls, self._prefixes, self._overrides
 
     def prefixes(self) -> list[str]:
@@ -153,11 +156,11 @@ class Countries:
         return self._zones[country.prefix]
 
     def itu_zones(self, country: Country) -> set[int]:
-        """Every ITU zone that a station in the country can be in. It is empty if the country file does not say."""
+        """Every ITU zone that the country has. The set is empty if the country file does not say."""
         return self._itu_zones[country.prefix] - {0}
 
     def locate(self, call: str) -> Country | None:
-        """None for an unknown prefix, and for a ship, which is in no country."""
+        """Return the call's country, or None for an unknown prefix or a ship, which is in no country."""
         if call in self._overrides:
             return self._overrides[call]
         if "/" not in call:
@@ -171,19 +174,25 @@ class Countries:
         return self._overrides.get(bare) or self._calls.get(bare) or self._by_parts(parts)
 
     def may_be_in(self, call: str, prefix: str) -> bool:
-        """A US call says nothing of where its holder lives: many from the islands are on the mainland."""
+        """Whether the station can be in the country that has this main prefix.
+
+        A US call does not show where its holder lives: many holders of island calls are on the mainland.
+        """
         country = self.locate(call)
         may_be_on_mainland = prefix == "K" and "/" not in call and is_american(call)
         return may_be_on_mainland or (country is not None and country.prefix == prefix)
 
     def parts(self, call: str) -> list[str]:
-        """Without those that say no place, such as /P, /YOTA or a province."""
+        """Split a call at its strokes, dropping suffixes that are no place: /P, /YOTA or a province."""
         first, *rest = [part for part in call.split("/") if part] or [""]
         home = self._by_prefix(first) if rest and _CALL.fullmatch(first) else None
         return [first, *(part for part in rest if self._says_where(part, home))]
 
     def place_of(self, parts: list[str]) -> list[str]:
-        """The parts that are no digit, the likeliest to name the place first: a prefix, or else the shorter."""
+        """Sort a call's parts so that the likeliest to name the place comes first, and drop plain numbers.
+
+        A prefix comes before a whole call, and otherwise the shorter part comes first.
+        """
         names = (part for part in parts if not part.isdigit())
         return sorted(
             names, key=lambda name: (bool(_CALL.fullmatch(name)) and name not in self._prefixes, len(name))
@@ -199,7 +208,8 @@ class Countries:
             return not is_province and (suffix in self._countries or suffix in _ALSO_PREFIXES)
         if _CALL.fullmatch(suffix) or suffix in self._prefixes:
             return True
-        stem = suffix[:-1]  # a call area may follow a prefix, but not a year or a number
+        # A prefix may be followed by one digit for the call area, but not by a year or a longer number.
+        stem = suffix[:-1]
         return suffix[-1].isdigit() and (
             stem in self._prefixes or (len(stem) <= 2 and self._by_prefix(suffix) is not None)
         )
@@ -212,7 +222,10 @@ class Countries:
         return next(filter(None, map(self._by_prefix, names)), None)
 
     def _in_call_area(self, call: str, digit: str) -> Country | None:
-        """The letters after the call's own digit tell of its home, not of where it is now."""
+        """Locate a call that is signed with another call area, as in K1AA/6.
+
+        The letters after the call's own digit are ignored, because they describe only its home location.
+        """
         home = self._by_prefix(call)
         match = _TO_CALL_AREA.fullmatch(call)
         if _US_CALL.match(call):
@@ -223,7 +236,8 @@ class Countries:
 
     def _by_prefix(self, call: str) -> Country | None:
         if call[:3] == "KG4" and len(call) not in (3, 5):
-            call = "K4"  # Guantanamo Bay has only the calls with a two-letter suffix
+            # Guantanamo Bay has only the KG4 calls with a two-letter suffix. The rest are in the USA.
+            call = "K4"
         prefix = call[: self._longest.get(call[:2], 1)]
         prefixes = self._prefixes
         while prefix and prefix not in prefixes:

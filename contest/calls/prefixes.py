@@ -8,7 +8,11 @@ _TO_LAST_DIGIT = re.compile(r".+[0-9]")
 
 
 def prefix_of(call: str, countries: Countries) -> str:
-    """A part that says where the station is takes the call's place. A lone digit replaces the prefix's last."""
+    """Return the call's WPX prefix, or "" if it has none.
+
+    In a portable call, the prefix comes from the part that says where the station is. A lone digit, as in
+    K1AA/6, replaces the last digit of the prefix.
+    """
     parts = countries.parts(call) if "/" in call else [call]
     names = countries.place_of(parts) if len(parts) > 1 else parts
     if not names or not names[0] or names[0].isdigit():

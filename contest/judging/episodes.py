@@ -1,4 +1,7 @@
-"""One mistake often removes a run of QSOs. An episode is such a run, with what it cost."""
+"""Groups violations into episodes.
+
+One mistake often removes several QSOs in a row. An episode is such a series, together with its cost.
+"""
 
 from collections.abc import Callable, Sequence
 from datetime import timedelta
@@ -11,7 +14,11 @@ _LONGEST_GAP = timedelta(minutes=10)
 def episodes(
     violations: Sequence[Violation], cost: Callable[[list[int]], int], apart: bool = False
 ) -> list[Episode]:
-    """`cost` is given the places of an episode's violations in the sequence. `apart` groups none."""
+    """Group violations of one rule by one signal that are close together in time.
+
+    `cost` is called with the indexes of an episode's violations. With `apart`, each violation is an episode
+    of its own.
+    """
     runs: list[list[int]] = []
     latest: dict[object, list[int]] = {}
     for place, violation in enumerate(violations):

@@ -26,13 +26,14 @@ from contest.times import moment
 
 _YEAR = 2025
 _LINE = re.compile(
-    r"(?:(?P<day>Fri|Sun) +)?(?P<clock>[0-2][0-9](?::[0-5][0-9]){1,2}) +(?P<band>[^\s/]+)(?:/(?P<mode>\S+))? +(?P<signal>\S+) +(?P<call>\S+)"
+    r"(?:(?P<day>Fri|Sun) +)?(?P<clock>[0-2][0-9](?::[0-5][0-9]){1,2}) +"
+    r"(?P<band>[^\s/]+)(?:/(?P<mode>\S+))? +(?P<signal>\S+) +(?P<call>\S+)"
     r"(?P<exchange>.*?)(?P<x_qso> x-qso)?"
 )
 
 
 def run_example(contest: Contest, example: Example, countries: Countries) -> list[str]:
-    """Each way in which the judge disagrees with the example."""
+    """Judge the example's log, and describe each way in which the result differs from what it expects."""
     call, *sent = example.station.upper().split() or [""]
     own = typed_exchange(contest.exchange, sent)
     overlay = contest.overlay(example.overlay)

@@ -23,7 +23,7 @@ _MEND_MISSING = f"{_MEND} Not1MM keeps some words only in its database: see --n1
 
 
 def exchange_warnings(entry: Entry, qso: Qso, country: Country | None) -> Iterator[LogWarning]:
-    """`country` is where the other station is."""
+    """Yield the warnings about a QSO's received exchange. `country` is where the other station is."""
     for field in entry.fields_of(qso):
         fault = _CHECKS[field](entry, qso, country) if field in _CHECKS else None
         if fault:

@@ -12,13 +12,13 @@ from contest.rules.sides import area_of
 from contest.rules.values import itu_zone_of, square_of, zone_of
 
 Words = dict[str, str]
-"""One for each field, in the order of a Cabrillo line. What was not copied gets the usual stand-in."""
+"""An exchange as one word per field, in Cabrillo order. A field that was not copied has a placeholder."""
 
 _UNKNOWN = "?"
 
 
 def sent_exchange(entry: Entry, paperwork: Paperwork, qso: Qso) -> Exchange:
-    """Loggers do not announce what never changes."""
+    """Return the sent exchange, completed from the settings, since loggers omit what never changes."""
     sent = qso.sent
     return structs.replace(
         sent,
@@ -59,12 +59,13 @@ def _words(entry: Entry, fields: Sequence[str], exchange: Exchange, mode: str) -
 
 
 def is_sound(entry: Entry, words: Words, country: str | None) -> bool:
-    """`country` is the sender's."""
+    """Whether every word of an exchange is valid. `country` is the main prefix of the sender's country."""
     serial = words.get("serial", "1")
     itu = words.get("itu", "1")
     area = words.get("area", "DX")
     rules = [rule for rule in entry.contest.multipliers if rule.kind == "area"]
-    if entry.contest.home:  # the others send DX, or their prefix
+    if entry.contest.home:
+        # Stations in countries without listed areas send DX or their prefix, so their area is not checked.
         rules = [
             rule for rule in rules if "area" in words and (country in rule.by_country or not rule.by_country)
         ]
@@ -79,6 +80,6 @@ def is_sound(entry: Entry, words: Words, country: str | None) -> bool:
 
 
 def typed_exchange(names: Sequence[str], words: Sequence[str]) -> Exchange:
-    """From what an operator types after the call, which leaves out the report."""
+    """Build an exchange from the words that an operator types after the call, which leave out the report."""
     pairs = zip((name for name in names if name != "report"), words, strict=False)
     return exchange_of({field: word[:MAX_FIELD_LENGTH] for name, word in pairs for field in name.split("/")})

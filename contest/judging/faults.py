@@ -12,7 +12,7 @@ X_QSO = "Mark it X-QSO; never delete or retime a QSO."  # CQ WW XII.A
 
 
 def fault_of(entry: Entry, qso: Qso, band: str | None) -> tuple[str, str, str] | None:
-    """The rule, message and remedy, if this is no contest QSO at all."""
+    """Return the rule, message and remedy if the QSO is not a contest QSO at all, and otherwise None."""
     contest = entry.contest
     period = entry.period
     if band is None:
@@ -43,7 +43,8 @@ def missing_transmitter(qso: Qso, signals: tuple[str, ...]) -> LogWarning:
 def unknown_country_remedy(qso: Qso) -> str:
     return (
         f"The country file lacks {qso.call}, so it may be a real multiplier. Which country is it in? "
-        f"Give its prefix with: multiop country DIR {qso.call} PREFIX. For check, use --country {qso.call}=PREFIX."
+        f"Give its prefix with: multiop country DIR {qso.call} PREFIX. "
+        f"For check, use --country {qso.call}=PREFIX."
     )
 
 

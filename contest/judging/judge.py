@@ -49,7 +49,7 @@ from contest.rules.entry import Entry
 from contest.times import hhmm, moment
 
 _INTERLEAVED = 600
-"""A signal that is back within this many seconds never gave its band up."""
+"""A signal that returns to a band within this many seconds is taken never to have left that band."""
 
 _NOTHING = Worth(0, ())
 
@@ -60,11 +60,11 @@ class Verdict(Struct, frozen=True, gc=False):
     signal: str | None
     raw: Credit | None = None
     checked: Credit | None = None
-    """None unless the QSO is valid."""
+    """What the QSO adds to the checked score. It is None unless the QSO is valid."""
     violation: Violation | None = None
     warnings: tuple[LogWarning, ...] = ()
     late: bool = False
-    """It was made after an overlay's or the category's hours were used, and does not score."""
+    """Whether the QSO was made after the overlay's or the category's hours ran out, and so does not score."""
 
 
 class Judge:
@@ -83,7 +83,8 @@ class Judge:
             self._operating = OperatingTime("Operating time", entry.category, entry.period)
         self._by_mode = bool(entry.contest.other_modes)
         self._limited_bands = {limit.band for limit in entry.contest.region_limits}
-        self._raw = self._checked = Tally()  # one serves as both, until a QSO counts differently in each
+        # One tally serves for both scores until a QSO counts differently in the two.
+        self._raw = self._checked = Tally()
         self._qsos = 0
         self.violating: list[Verdict] = []
         self._earlier_clocks: list[SignalClock] = []
@@ -91,6 +92,7 @@ class Judge:
         self.valid_of_signal: defaultdict[str | None, list[Verdict]] = defaultdict(list)
 
     def probe(self, qso: Qso) -> Verdict:
+        """Return the verdict that the QSO would get if it were added now, without changing anything."""
         entry = self.entry
         signals = self.entry.category.signals
         call = entry.contact(qso) if self._by_mode else qso.call
@@ -107,7 +109,8 @@ class Judge:
             warnings += (missing_transmitter(qso, signals),)
         if band in self._limited_bands:
             warnings += beyond_region_limit(entry, qso)
-        entered = entry.single_band in (None, band)  # CQ WW X.2: any other is logged, and not scored
+        # A single-band entry logs its QSOs on other bands, but they do not score (CQ WW X.2).
+        entered = entry.single_band in (None, band)
         raw_worth = worth if entered else _NOTHING
         late = False
         raw = self._raw.credit(band, call, raw_worth)
@@ -147,7 +150,7 @@ class Judge:
         return self._worth(qso, band)
 
     def lacks(self, multipliers: tuple[Multiplier, ...]) -> bool:
-        """Whether the checked score has none of these."""
+        """Whether the checked score has none of these multipliers."""
         return self._checked.lacks(multipliers)
 
     def scoring_worth(self, verdict: Verdict) -> Worth:
@@ -157,7 +160,10 @@ class Judge:
         return self._worth(verdict.qso, verdict.band or "") if scores else _NOTHING
 
     def cost(self, removed: list[Verdict]) -> int:
-        """What the checked score would gain if these QSOs counted. One that was worked again costs nothing."""
+        """What the checked score would gain if these QSOs counted.
+
+        A QSO costs nothing if its station was worked again.
+        """
         credits = {
             (v.band, self.entry.contact(v.qso)): self.credit(v.qso, v.band)
             for v in removed
@@ -217,7 +223,7 @@ class Judge:
                 self.valid_of_signal[signal].pop()
 
     def fork(self) -> "Judge":
-        """A judge in the same state, on which a change can be tried."""
+        """Return a copy of this judge, on which a change can be tried."""
         twin = copy(self)
         for name, value in vars(self).items():
             if isinstance(value, defaultdict):
@@ -236,7 +242,7 @@ class Judge:
         return self._checked.score()
 
     def summary(self, latest: int | None = None) -> Summary:
-        """With `latest`, only that many of the last violations and warnings are listed."""
+        """Summarise the log. With `latest`, list only that many of the last violations and warnings."""
         entry = self.entry
         tail = slice(-latest if latest else None, None)
         violating = self.violating[tail]
@@ -277,7 +283,10 @@ class Judge:
         return None
 
     def _marked_breach(self, qso: Qso, band: str | None, signal: str | None) -> tuple[LogWarning, ...]:
-        """Where a breach costs the category, the mark must not pass for a cure."""
+        """Warn of an X-QSO that changed band too early, if such a breach costs the entry its category.
+
+        The user must not believe that the X-QSO mark has cured the breach.
+        """
         if not (self.entry.category.breach_makes and band and signal) or fault_of(self.entry, qso, band):
             return ()
         breach = self._too_early(qso, band, signal)
@@ -291,7 +300,10 @@ class Judge:
         return signal == self.entry.category.multiplier_signal
 
     def _same_band(self, qso: Qso, band: str, signal: str) -> tuple[LogWarning, ...]:
-        """Warn when two signals are on one band: they log there in turn, or mult logs while run must stay there."""
+        """Warn when two signals are on one band.
+
+        That is so if they log there in turn, or if mult logs on a band that run may not leave yet.
+        """
         on_band = self._valid_on_band.get(band)
         if not on_band or on_band[-1].signal == signal:
             return ()

@@ -1,8 +1,9 @@
 """Works out which signal made each QSO, where the logger does not say.
 
-A greedy choice fails badly, because a QSO that is legal as either signal can make a later one illegal.
-So a few readings of the log are kept side by side, and each is ranked by its violations, then by a cost
-for what teams seldom do. This explains real breaches away too, so a clean result proves little.
+A greedy choice fails badly, because a QSO that is legal as either signal can make a later one illegal. So
+this is a beam search: it keeps a few candidate labellings of the log, called readings. Each reading is ranked
+by its violations, and then by a cost for things that teams seldom do. The search also explains real breaches
+away, so a clean result proves little.
 """
 
 from collections.abc import Sequence
@@ -20,14 +21,14 @@ from contest.rules.entry import Entry
 
 _READINGS = 4
 _SETTLES_EVERY = 1800
-"""Seconds. At each such boundary the labels before the previous one become final."""
+"""The interval in seconds. At the end of each interval, the labels from before its start become final."""
 _CHECKPOINT_EVERY = 64
 _INTERLEAVED_WITHIN = 600
 _CALLING_WITHIN = 120
 _HOP_WITHIN = 600
 
 _VIOLATION = 1000
-"""The rank is one number, in which a violation outweighs any difference in cost between close readings."""
+"""The cost of a violation. It outweighs any difference in other costs between close readings."""
 _HOPELESS = 2 * _VIOLATION + _VIOLATION // 2
 """A reading that is this far behind the best is dropped."""
 _BAND_CHANGE = 1
@@ -38,7 +39,7 @@ _MULT_ON_A_CQ_FREQUENCY = 4
 
 _Value = TypeVar("_Value")
 _Path = tuple[int, "_Path"] | None
-"""The signal of the latest QSO, by its number, and the path before it."""
+"""A linked list of labels: the index of the latest QSO's signal, and the path before that QSO."""
 
 
 class _Facts(Struct, frozen=True, gc=False):
@@ -46,36 +47,38 @@ class _Facts(Struct, frozen=True, gc=False):
 
     time: int
     slot: str | None
-    """None if the QSO moves no clock, as an X-QSO does not."""
+    """The QSO's `Entry.slot`, or None for a QSO that moves no signal's clock, such as an X-QSO."""
     stated: int | None
     radio: str
     is_multiplier: bool = False
     is_on_cq_frequency: bool = False
-    """The QSO before it on this band was on the same frequency, as QSOs are when somebody calls CQ."""
+    """Whether the previous QSO on this band had the same frequency, which suggests calling CQ."""
     has_hopped: bool = False
-    """Its radio's last QSO was a moment ago on another band."""
+    """Whether the same radio made its previous QSO on another band within the last ten minutes."""
 
 
 class _Reading(Struct, frozen=True, gc=False):
+    """One candidate labelling of the log so far. A lower rank is better."""
+
     rank: int
     clocks: tuple[SignalClock, ...]
     slots: tuple[str | None, ...]
-    """Where each clock is."""
+    """The slot that each signal is on."""
     latest: tuple[int, ...]
-    """For each signal, the place of its last QSO, or -1."""
+    """For each signal, the index of its last QSO, or -1 if it has none."""
     radios: dict[str, int]
-    """The signal of each radio's last QSO. It is copied before it is changed."""
+    """The signal of each radio's last QSO. Readings share this dict, so copy it before changing it."""
     path: _Path
     settled_path: _Path
-    """The path as it was at the last boundary."""
+    """The path as it was when the current interval of `_SETTLES_EVERY` began."""
 
 
 class Labeller:
-    """It keeps its work, so that a QSO at the end of a long log costs no more than one at the end of a short one."""
+    """Labels QSOs incrementally, so that adding one at the end takes no longer in a long log than a short."""
 
     def __init__(self, entry: Entry) -> None:
         self.labels: list[str] = []
-        """The signal of each QSO that has been given."""
+        """The signal of each QSO that has been added."""
         self._entry = entry
         self._signals = entry.category.signals
         mult = entry.category.multiplier_signal
@@ -92,7 +95,10 @@ class Labeller:
         self._shown: list[_Path] = []
 
     def keep_first(self, count: int) -> int:
-        """Forget all but the first QSOs. Returns how many were kept, which may be a few fewer than asked."""
+        """Forget all but the first `count` QSOs, and return how many were kept.
+
+        That may be fewer than `count`, because the labeller goes back to a checkpoint.
+        """
         if count >= len(self._facts):
             return len(self._facts)
         del self._checkpoints[count // _CHECKPOINT_EVERY + 1 :]
@@ -104,7 +110,10 @@ class Labeller:
         return kept
 
     def extend(self, qsos: Sequence[tuple[Qso, str]]) -> int:
-        """Add QSOs in time order, each with the name of its radio or none. Returns the first place whose label is new."""
+        """Add QSOs in time order, and return the index of the first label that is new or may have changed.
+
+        Each QSO comes with the name of its radio, or with "" if the radio is not known.
+        """
         for qso, radio in qsos:
             facts = self._facts_of(qso, radio)
             if self._facts and facts.time // _SETTLES_EVERY != self._facts[-1].time // _SETTLES_EVERY:
@@ -117,7 +126,7 @@ class Labeller:
         return self._show(self._readings[0].path)
 
     def _show(self, path: _Path) -> int:
-        """Copy the best reading into `labels`, as far back as it differs from what is there."""
+        """Copy the best reading into `labels`, back to where the two agree, and return that index."""
         place = len(self._facts)
         new = place - len(self.labels)
         self.labels += [""] * new
@@ -157,7 +166,7 @@ class Labeller:
         return bool(new)
 
     def _recent(self, time: int, seconds: int) -> range:
-        """The places of the QSOs of the last seconds, the latest first."""
+        """Return the indexes of the QSOs in the `seconds` before `time`, the latest first."""
         first = len(self._facts)
         while first and time - self._facts[first - 1].time <= seconds:
             first -= 1
@@ -180,7 +189,10 @@ class Labeller:
     # The readings
 
     def _advanced(self, qso: _Facts) -> list[_Reading]:
-        """The best readings once this QSO is added. Of those that would go on alike, only the best is kept."""
+        """Return the best readings once this QSO is added.
+
+        Of several readings that would treat all later QSOs alike, only the best is kept.
+        """
         found = []
         for reading in self._readings:
             if routine := self._with_routine(reading, qso):
@@ -203,7 +215,10 @@ class Labeller:
         return _best_of(list(distinct.values()))
 
     def _with_routine(self, reading: _Reading, qso: _Facts) -> _Reading | None:
-        """A short cut for most QSOs: a signal that is alone on its band goes on there, at no cost."""
+        """Extend a reading in the usual case, where the only signal on the QSO's band stays there at no cost.
+
+        Return None if this short cut does not apply.
+        """
         if qso.is_multiplier or qso.slot is None or reading.slots.count(qso.slot) != 1:
             return None
         signal = reading.slots.index(qso.slot)
@@ -214,7 +229,10 @@ class Labeller:
         return structs.replace(reading, latest=latest, path=(signal, reading.path))
 
     def _choices(self, reading: _Reading, qso: _Facts) -> Sequence[int]:
-        """For a QSO on a signal's own band, another signal is seldom worth trying."""
+        """Return the signals to try for this QSO.
+
+        If a signal is on its band already, others seldom need it.
+        """
         if qso.stated is not None:
             return (qso.stated,)
         usual = reading.radios.get(qso.radio)
@@ -238,8 +256,9 @@ class Labeller:
         is_change = slots[signal] != qso.slot
         if qso.radio and radios.get(qso.radio) != signal:
             if qso.radio in radios:
-                # A radio that has just changed band keeps its signal, or every breach would pass for a swap.
-                # It may take over a signal that is on its new band already, as it does when run and mult swap.
+                # A radio that has just changed band must keep its signal, or every breach would pass for a
+                # swap of signals. The radio may still take over a signal that is already on its new band, as
+                # happens when run and mult swap.
                 takes_over = self._mult is not None and not is_change
                 hides_a_move = qso.has_hopped and qso.stated is None and not takes_over
                 rank += _RADIO_CHANGES_SIGNAL + _VIOLATION * hides_a_move
@@ -281,15 +300,15 @@ def _replaced(values: tuple[_Value, ...], place: int, value: _Value) -> tuple[_V
 
 
 def _stay_of(clock: SignalClock, time: int) -> object:
-    """All that a clock's future depends on."""
+    """Return the parts of a clock's state that decide when its signal may move."""
     return clock.bands[-1:], clock.free_at(time), clock.changes_left(time)
 
 
 def _best_of(readings: list[_Reading]) -> list[_Reading]:
-    """The best few, and the best one in which the first signal is on another band than in any of those.
+    """Keep the best few readings, plus the best that puts the first signal on a band that those do not.
 
-    Without that one, a single mistake by mult would be read as a move by run, and every QSO of run's
-    next ten minutes as a violation.
+    Without that extra reading, a single mistake by mult would be read as a move by run, and all of run's QSOs
+    in the next ten minutes as violations.
     """
     best = readings[:_READINGS]
     bands = {reading.slots[0] for reading in best}
@@ -298,7 +317,7 @@ def _best_of(readings: list[_Reading]) -> list[_Reading]:
 
 
 def with_worked_out_signals(entry: Entry, qsos: Sequence[Qso]) -> list[str]:
-    """The signal of each QSO of a log in time order, in which no radio is known."""
+    """Return the signal of each QSO, for a log that is in time order and does not name its radios."""
     labeller = Labeller(entry)
     labeller.extend([(qso, "") for qso in qsos])
     return labeller.labels

@@ -18,7 +18,8 @@ class Log:
         self.judge = Judge(entry)
         self._qsos: dict[str, Qso] = {}
         self._places: list[Place] = []
-        self._sound = 0  # how many of the judge's verdicts still stand
+        # This counts the judge's verdicts, from the first, that no change to the log has put out of date.
+        self._sound = 0
 
     def __len__(self) -> int:
         return len(self._places)
@@ -73,27 +74,28 @@ class Log:
                 return
 
     def verdict(self, key: str) -> Verdict | None:
-        """The verdict on a QSO of a log that is judged."""
+        """Return the verdict on a QSO. The log must be fully judged."""
         qso = self._qsos.get(key)
         return self.judge.verdicts[bisect_left(self._places, place_of(key, qso))] if qso else None
 
     def places(self, latest: int | None = None) -> list[Place]:
-        """In the order of the verdicts. Each ends with its QSO's key."""
+        """Return the QSOs' sort keys in the order of the verdicts. The last item of each is the QSO's key."""
         return self._places[-latest if latest else None :]
 
     def since(self, time: int) -> list[tuple[str, Verdict]]:
-        """The verdicts of a log that is judged, with their keys, from that time on."""
+        """Return the key and verdict of each QSO from `time` on. The log must be fully judged."""
         first = bisect_left(self._places, (time,))
         return [(p[-1], v) for p, v in zip(self._places[first:], self.judge.verdicts[first:], strict=True)]
 
     def key_of(self, verdict: Verdict) -> str:
-        """Of a verdict in a log that is judged."""
+        """Return the key of the verdict's QSO. The log must be fully judged."""
         index = bisect_left(self._places, (verdict.qso.time, verdict.qso.order))
         while self.judge.verdicts[index] is not verdict:
             index += 1
         return self._places[index][-1]
 
     def _disturb(self, key: str, qso: Qso) -> int:
+        """Mark the verdicts from this QSO on as out of date, and return the QSO's index."""
         index = bisect_left(self._places, place_of(key, qso))
         self._sound = min(self._sound, index)
         return index

@@ -8,7 +8,7 @@ from contest.times import hhmm, moment
 
 
 class OperatingTime:
-    """A pause too short to be a break counts as operating.
+    """Counts the minutes of operating. A pause that is too short to be a break counts as operating.
 
     An overlay's hours run from the start of the contest, and a category's from its first QSO.
     """
@@ -20,7 +20,7 @@ class OperatingTime:
         starts_with_first_qso = isinstance(limit, Category)
         break_before = limit.break_minutes if starts_with_first_qso else 0
         self._steps = [(period.start // 60 - 1 - break_before, 0)]
-        """The minute of each valid QSO, and the minutes used by the end of it."""
+        """For each valid QSO, its minute and the total operating time at the end of that minute."""
 
     def __copy__(self) -> "OperatingTime":
         twin = object.__new__(OperatingTime)
@@ -31,10 +31,13 @@ class OperatingTime:
         return self._used_with(qso) > self._allowed
 
     def warnings(self, late: Qso) -> tuple[LogWarning, ...]:
-        """Only the first QSO that is late gets one."""
+        """Return a warning for the first QSO after the hours ran out, and none for later QSOs."""
         if self._steps[-1][1] > self._allowed:
             return ()
-        message = f"the overlay's {self._limit.hours} hours are used; from {late.call} at {hhmm(late.time)} on, nothing scores in it"
+        message = (
+            f"the overlay's {self._limit.hours} hours are used; "
+            f"from {late.call} at {hhmm(late.time)} on, nothing scores in it"
+        )
         return (
             LogWarning(
                 "overlay-time", late.line, message, "Leave those QSOs in the log. The raw score counts them."

@@ -12,7 +12,7 @@ from contest.rules.tidying import repaired_call
 from contest.rules.values import square_of, zone_of
 
 Prospect = Literal["dupe", "new", "maybe", "multiplier", "not-workable"]
-"""`maybe` is a new call that is a multiplier or not according to the exchange that it sends."""
+"""`maybe` means a new call whose exchange will decide whether it is a multiplier."""
 
 
 def prospect(judge: Judge, call: str, received: Exchange, band: str, mode: str = "") -> Prospect:

@@ -1,7 +1,7 @@
-"""What to do about a violation. Nothing is offered that has not been tried on the whole log.
+"""Suggests remedies for violations, and tries each one on the whole log before offering it.
 
-The judge itself says only what is always safe: an X-QSO mark changes no checked score. To label a QSO
-with the other signal can cost far more than it gains, since it moves that signal's clock.
+The judge itself suggests only an X-QSO mark, which is always safe because it changes no checked score. Giving
+a QSO to the other signal can cost far more than it gains, because it moves that signal's clock.
 """
 
 from collections import Counter
@@ -18,16 +18,19 @@ from contest.text import listed
 _FEWEST_FOR_MOSTLY = 10
 _SLICE = 25
 _MOST_JUDGED = 400_000
-"""QSOs judged in all trials together. Violations that are left untried get no offer."""
+"""The limit on QSOs judged in all trials together. Violations that are left untried get no suggestion."""
 
 Relabels = Mapping[Violation, tuple[str, int]]
 """For each QSO that is better off on another signal, that signal and the gain."""
 Trial = Generator[None, None, tuple[Relabels, LogWarning | None]]
-"""It yields often, so that a caller with other work can interleave that."""
+"""A generator that does the trials. It yields often, so that its caller can do other work in between."""
 
 
 def try_remedies(judge: Judge, most_judged: int = _MOST_JUDGED) -> Trial:
-    """The judge is copied at the first step, and is free to go on after it."""
+    """Try each violating QSO on the other signals, to find the changes that improve the log.
+
+    The first step copies the judge, so the caller may go on using the judge after that step.
+    """
     if not judge.violating:
         return {}, None
     judge = judge.fork()
@@ -68,7 +71,7 @@ def tried_at_once(judge: Judge) -> tuple[Relabels, LogWarning | None]:
 
 
 def advised(judge: Judge, verdict: Verdict, now: float, relabels: Relabels) -> Violation | None:
-    """The verdict's violation, with all that is worth doing about it."""
+    """Return the verdict's violation, with every useful suggestion added to its remedy."""
     violation = verdict.violation
     qso = verdict.qso
     if violation is None:
@@ -81,7 +84,10 @@ def advised(judge: Judge, verdict: Verdict, now: float, relabels: Relabels) -> V
     if violation in relabels:
         other, gain = relabels[violation]
         what = f"gains {gain:,}" if violation.removed else "cures this breach"
-        remedy = f"It is legal on {other}: if {other} made it, correct its signal, which {what}. Otherwise: {remedy}"
+        remedy = (
+            f"It is legal on {other}: if {other} made it, "
+            f"correct its signal, which {what}. Otherwise: {remedy}"
+        )
     return violation if remedy == violation.remedy else structs.replace(violation, remedy=remedy)
 
 
@@ -117,7 +123,7 @@ def _judge(judge: Judge, qsos: Iterable[Qso]) -> Generator[None, None, None]:
 
 
 def _mostly_violates(judge: Judge) -> Generator[None, None, LogWarning | None]:
-    """Then the fault is not in the QSOs."""
+    """Return one warning if most QSOs violate, since the fault is then in the settings, not the QSOs."""
     rules = Counter(violation.rule for violation in judge.violations if violation.rule != BLANK)
     claimed = sum(not verdict.qso.x_qso for verdict in judge.verdicts)
     if rules.total() * 2 <= claimed:

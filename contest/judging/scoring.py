@@ -16,7 +16,7 @@ from contest.rules.sides import area_given, is_home, is_nowhere
 from contest.rules.values import is_serial, itu_zone_of, society_of, square_of, zone_of
 
 Multiplier = tuple[str, str, str]
-"""The band that it counts on, or "" for all; its kind; and its value: `("20m", "zone", "5")`."""
+"""A multiplier's band ("" if it counts once for all bands), kind and value: `("20m", "zone", "5")`."""
 
 _FIELD_LETTERS = "ABCDEFGHIJKLMNOPQR"
 
@@ -54,7 +54,7 @@ def _is_given(entry: Entry, rule: MultiplierRule, country: Country | None) -> bo
 
 
 def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
-    """Each kind, with all of its values where they can be listed."""
+    """Map each kind of multiplier to all of its values, or to an empty list if they cannot be listed."""
     every = {
         "zone": [str(zone) for zone in range(1, 41)],
         "itu-zone": [str(zone) for zone in range(1, 91)],
@@ -68,7 +68,7 @@ def possible_multipliers(entry: Entry) -> dict[str, list[str]]:
 
 
 class Scorer:
-    """Most QSOs are worth what an earlier one was: the same country and exchange on the same band."""
+    """Works out what QSOs are worth. It caches, since many share a country, an exchange and a band."""
 
     def __init__(self, entry: Entry) -> None:
         self._entry = entry
@@ -154,9 +154,12 @@ def _warnings(entry: Entry, qso: Qso, country: Country | None) -> tuple[LogWarni
 
 @lru_cache(maxsize=32_400)
 def _kilometres(ours: str, theirs: str) -> float:
-    from pyhamtools.locator import calculate_distance  # late: importing it takes a quarter of a second
+    # This is imported here because importing it takes a quarter of a second.
+    from pyhamtools.locator import calculate_distance
 
     try:
         return float(calculate_distance(ours, theirs))
     except ValueError:
-        return 20_015.0  # exact antipodes, where rounding takes the library's square root below zero
+        # The squares are exact antipodes, where rounding makes the library take the root of a negative
+        # number.
+        return 20_015.0

@@ -23,19 +23,19 @@ class Wait(Struct, frozen=True):
     reason: str
     until: int
     band: str
-    """Where the signal must stay."""
+    """The band on which the signal must stay."""
 
 
 class SignalClock(Struct, frozen=True):
     signal: str
     category: Category
     bands: tuple[str, ...] = ()
-    """Here a band is what `Entry.slot` gives, which may have a mode."""
+    """The band of each stay, as `Entry.slot` gives it, so it may include a mode."""
     starts: tuple[int, ...] = ()
     """The time of the first valid QSO of each stay in `bands`, in whole minutes."""
 
     def after(self, band: str, time: int) -> "SignalClock":
-        """The clock once a valid QSO is logged. Only a band change restarts it."""
+        """Return the clock as it is after a valid QSO. Only a band change restarts the clock."""
         if self.bands and self.bands[-1] == band:
             return self
         kept = 0 if self.category.limits_changes else len(self.bands)
@@ -49,10 +49,10 @@ class SignalClock(Struct, frozen=True):
         return SignalClock(self.signal, self.category, self.bands[:stays], self.starts[:stays])
 
     def wait(self, band: str, time: float) -> Wait | None:
-        """What forbids a QSO on `band` stamped `time`, if anything does.
+        """Return the rule that forbids a QSO on `band` at `time`, or None if the QSO is allowed.
 
-        When another PC's clock is ahead, the log holds moves later than `time`. The QSO must then be
-        legal both where its stamp sorts it and after those moves.
+        When another PC's clock is ahead, the log holds band changes later than `time`. The QSO must then be
+        legal both at its own place in the log and after those changes.
         """
         stamped = bisect_right(self.starts, time)
         latest = self._stays(time)
@@ -74,11 +74,11 @@ class SignalClock(Struct, frozen=True):
         return None
 
     def binds(self, band: str, time: float) -> bool:
-        """The signal is on that band, and may not leave it yet."""
+        """Whether the signal is on that band and may not leave it yet."""
         return self.band(time) == band and (self.free_at(time) or 0) > time
 
     def has_moved(self, start: float, end: float) -> bool:
-        """Whether a stay began in or between the minutes of two times."""
+        """Whether a stay on a band began from the minute of `start` to the minute of `end`."""
         return bisect_left(self.starts, start - start % 60) < bisect_right(self.starts, end)
 
     def changes_left(self, time: float) -> int | None:
@@ -89,7 +89,10 @@ class SignalClock(Struct, frozen=True):
         return bisect_right(self.starts, time + _CLOCK_ERROR)
 
     def _changes(self, stays: int, time: float) -> int:
-        """A change belongs to the clock hour of the later QSO. The first stay is no change."""
+        """Count the band changes in the clock hour of `time`, within the first `stays` stays.
+
+        A change belongs to the hour of the first QSO on the new band. The first stay is not a change.
+        """
         first = bisect_left(self.starts, _hour(time))
         last = bisect_left(self.starts, _hour(time) + 3600)
         return max(0, min(last, stays) - max(first, 1))

@@ -1,4 +1,4 @@
-"""What judging a log comes to. These fields are the JSON of `check`, and the start of every status."""
+"""The result of judging a log. These fields are the JSON of `check`, and the first part of every status."""
 
 from datetime import datetime, timedelta
 
@@ -25,7 +25,7 @@ class BandScore(Struct, frozen=True):
     points: int
     multipliers: int
     by_kind: dict[str, int] = {}
-    """Its multipliers, such as `zone` and `country`."""
+    """The band's multipliers, counted by kind, such as `zone` and `country`."""
 
 
 class Violation(Struct, frozen=True):
@@ -40,11 +40,11 @@ class Violation(Struct, frozen=True):
     message: str
     remedy: str
     removed: bool = True
-    """False where it costs the entry its category instead."""
+    """False if the QSO still counts, and the entry loses its category instead."""
 
 
 class Episode(Struct, frozen=True):
-    """A run of violations of one rule by one signal."""
+    """A series of violations of one rule by one signal."""
 
     first: Violation
     last_time: datetime
@@ -61,7 +61,7 @@ class Episode(Struct, frozen=True):
 
 
 class LogWarning(Struct, frozen=True):
-    """Something to look at. It removes nothing."""
+    """Something that the user should look at. A warning removes no QSO."""
 
     kind: str
     line: int | None
@@ -79,12 +79,12 @@ class OverlayClock(Struct, frozen=True):
     last_qso: datetime | None
 
     def left(self, seconds: float) -> int:
-        """The minutes that would be left after a QSO at that time. Below nought, it would not count."""
+        """Return the minutes that would be left after a QSO at that time. If negative, it would not count."""
         idle = int(seconds // 60 - self.last_qso.timestamp() // 60) if self.last_qso else 1
         return self.allowed - self.used - (1 if idle > self.break_minutes else max(0, idle))
 
     def reading(self, now: datetime | None = None) -> str:
-        """A pause counts against the clock until it has grown into a break."""
+        """Describe the time used. A pause counts as operating until it is long enough to be a break."""
         idle = int((now - self.last_qso).total_seconds() // 60) if now and self.last_qso else 0
         on_break = idle > self.break_minutes
         used = self.used + (0 if on_break else max(0, idle))
@@ -112,7 +112,7 @@ class CrossCheck(Struct, frozen=True):
     logs: int
     confirmed: int
     penalty: int
-    """In points."""
+    """The penalty, in QSO points."""
     before: Score
     """The checked score without the cross-check."""
 
@@ -136,7 +136,7 @@ class Summary(Struct):
 
     @property
     def blanks(self) -> list[Violation]:
-        """QSOs with the station's own call, which is how Win-Test blanks one. They cost nothing."""
+        """The QSOs with the station's own call, which is how Win-Test blanks a QSO. They cost nothing."""
         return [violation for violation in self.violations if violation.rule == BLANK]
 
     @property
@@ -145,7 +145,8 @@ class Summary(Struct):
             return None
         lines = [str(each.line) for each in blanks if each.line]
         where = (
-            f" (line{'s' if len(lines) > 1 else ''} {', '.join(lines[:3])}{', ...' if len(lines) > 3 else ''})"
+            f" (line{'s' if len(lines) > 1 else ''} "
+            f"{', '.join(lines[:3])}{', ...' if len(lines) > 3 else ''})"
             if lines
             else ""
         )
@@ -153,10 +154,10 @@ class Summary(Struct):
 
     @property
     def mislabelled(self) -> LogWarning | None:
-        """The one thing to be said of a log that mostly violates."""
+        """The warning that most of the log's QSOs violate, if there is one. It replaces the episodes."""
         return next((warning for warning in self.warnings if warning.kind == MOSTLY_VIOLATES), None)
 
     @property
     def costly_episodes(self) -> list[Episode]:
-        """Those that are worth showing one by one."""
+        """The episodes that are worth showing one by one."""
         return [] if self.mislabelled else [each for each in self.episodes if each.first.rule != BLANK]

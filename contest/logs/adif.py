@@ -29,7 +29,7 @@ _FIELD_END = re.compile(r"\s{0,200}(?:<|\Z)")
 _TIME = re.compile(r"([01][0-9]|2[0-3]):?([0-5][0-9]):?([0-5][0-9])?")
 _NUMBER = re.compile(r"[0-9]{0,6}[.,]?[0-9]{1,9}")
 _MARKS = ("_CLAIMEDQSO", "_XQSO", "_X_QSO")
-"""Each logger has a field of its own for the X-QSO mark."""
+"""The endings of the fields that hold the X-QSO mark. Each logger has a field of its own for the mark."""
 _YES = ("1", "-1", "Y", "YES", "TRUE")
 _NO = ("0", "N", "NO", "FALSE")
 _USED = frozenset(
@@ -87,7 +87,10 @@ _OFFERS: OfferTable = {
     "RX_PWR": Contents(spare=(POWER,)),
     "SRX again": Contents(spare=(ZONE, DX_ZONE, ITU, POWER)),
 }
-"""A logbook fills most of ADIF's own fields from a callbook, so the exchange as it was typed comes first."""
+"""What each ADIF field may hold.
+
+The exchange as it was typed ranks first, because a logbook fills most standard fields from a callbook.
+"""
 
 
 class AdifRecord(Struct, frozen=True):
@@ -103,7 +106,10 @@ class Adif(Struct):
 
 
 def parse_adif(text: str, source: str) -> Adif:
-    """`text` has its line ends as they were saved, since they count in a field's length."""
+    """Split an ADIF file into records.
+
+    `text` must have its line ends as they were saved, because they count in a field's length.
+    """
     if len(text) > 5 * MAX_QSOS and text.upper().count("<EOR>") > MAX_QSOS:
         raise InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; export only the contest")
     adif = Adif(source)
@@ -128,7 +134,8 @@ def parse_adif(text: str, source: str) -> Adif:
         value = _value(text, at, int(tag[2]))
         name = tag[1].upper()
         at += len(value)
-        if name == "CALL" and name in fields:  # the last record lost its <EOR>; do not mix the two
+        if name == "CALL" and name in fields:
+            # The previous record has lost its <EOR>. Mark it, so that two QSOs are not read as one.
             fields["DAMAGED"] = "it runs into the next record; add the missing <EOR>"
         if name.startswith("APP_") and name.endswith(_MARKS):
             said = value.strip().upper()
@@ -153,14 +160,15 @@ def _value(text: str, start: int, length: int) -> str:
         and not _FIELD_END.match(text, start + length)
         and (tag := _TAG.search(text, start, start + length + 100))
     ):
-        return text[start : min(tag.start(), start + length)]  # the length is wrong; keep the next field
+        # The stated length is too long. Stop at the next tag, so that the next field is not lost.
+        return text[start : min(tag.start(), start + length)]
     return value
 
 
 def qso_from_adif(
     fields: dict[str, str], line: int | None = None, order: int = 0, has_zone: bool = False
 ) -> Qso:
-    """`has_zone` says that the number in the exchange is a zone."""
+    """Build a QSO from an ADIF record. `has_zone` means that the number in the exchange is a CQ zone."""
 
     def get(*names: str) -> str:
         return next((fields[name] for name in names if fields.get(name)), "")
@@ -185,7 +193,8 @@ def qso_from_adif(
         )
     if get("MODE") == "PKT":
         repairs += (
-            "has the mode PKT, which in ADIF is packet radio; it counts only if it was really the contest's mode",
+            "has the mode PKT, which in ADIF is packet radio; "
+            "it counts only if it was really the contest's mode",
         )
     received = Exchange(
         report=get("RST_RCVD"),
@@ -235,12 +244,15 @@ def _time(date: str, time: str) -> int:
 
 
 def _has_digit(word: str) -> bool:
-    """A number may be cut. A grid square is none."""
+    """Whether a word is a number, perhaps with cut digits as in 1TT. A grid square does not count."""
     return any(map(str.isdecimal, word)) and not square_of(word) and word != "ZZ00"
 
 
 def _hertz(megahertz: str, band: str) -> tuple[int, tuple[str, ...]]:
-    """With any repair. Some programs write kHz, and some only an audio offset; BAND settles both."""
+    """Return the frequency in Hz, and a note of any repair.
+
+    Some programs write FREQ in kHz, and some write only an audio offset. BAND resolves both cases.
+    """
     value = float(megahertz.replace(",", ".")) if _NUMBER.fullmatch(megahertz) else 0
     low, high = EDGES.get(band, (0, 0))
     if low <= value * 1000 <= high and low:

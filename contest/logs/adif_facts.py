@@ -40,7 +40,8 @@ def adif_facts(adif: Adif, given: Given) -> LogFacts:
     chosen = _of_the_contest(contest, period, everything)
     if not chosen:
         raise InputError(
-            f"{adif.source} has no QSO in {contest.name} {period.year}; check --contest, and --year or --start"
+            f"{adif.source} has no QSO in {contest.name} {period.year}; "
+            "check --contest, and --year or --start"
         )
     call = given.call or _call(adif.source, chosen, given.expected_call)
     if (stated := call) != (call := repaired_call(stated)):
@@ -113,7 +114,10 @@ def _contest(source: str, everything: list[_Read], warnings: list[LogWarning]) -
 
 
 def _period(source: str, contest: Contest, everything: list[_Read], year: int | None) -> Period:
-    """Runnings with QSOs marked as the contest's come before those with QSOs that only fall in them."""
+    """Choose the running of the contest that the file's QSOs belong to.
+
+    A running whose QSOs are tagged with the contest's name is preferred to one that only matches by date.
+    """
     runnings = cache(contest.schedule.runnings)
     during = [
         (period, read)
@@ -167,7 +171,7 @@ def _call(source: str, chosen: list[_Read], expected: str | None) -> str:
 
 
 def _category(source: str, contest: Contest, period: Period, chosen: list[_Read]) -> str:
-    """Only our own exports state it."""
+    """Return the category that the file states. Only multiop's own ADIF exports state one."""
     if stated := chosen[0].fields.get("APP_MULTIOP_CATEGORY"):
         return stated
     choices = listed(

@@ -58,7 +58,9 @@ class Cabrillo(Struct):
 
 def parse_cabrillo(text: str, source: str) -> Cabrillo:
     log = Cabrillo(source)
-    started = ended = False  # mail headers and signatures lie outside the log, and are no fault
+    # Mail headers and signatures lie outside the log, so lines before its start or after its end get no
+    # warning.
+    started = ended = False
     too_many = InputError(f"{source} is over the limit of {MAX_QSOS:,} QSOs; is it one contest's log?")
     lines = lines_of(text, source, 3 * MAX_QSOS)
     if len(lines) > MAX_QSOS and text.upper().count("QSO:") > MAX_QSOS:
@@ -91,7 +93,7 @@ def parse_cabrillo(text: str, source: str) -> Cabrillo:
 
 
 def _split(line: str) -> tuple[str, str]:
-    """The line's tag, which is empty if it has none, and the rest."""
+    """Split a line into its tag and its value. The tag is empty if the line has none."""
     line = line.strip().strip("\x00\x1a\ufeff")
     if bare := _QSO_WITHOUT_COLON.match(line):
         return bare[1].upper(), line[bare.end() :]
@@ -129,7 +131,8 @@ def _hertz(word: str) -> int:
     if not _FREQUENCY.fullmatch(word):
         raise UnreadableError(f'"{word}" is not a frequency in kHz')
     value = float(word.replace(",", "."))
-    return round(value * (1_000_000 if value < 30 else 1000))  # so small a figure can only be MHz
+    # Cabrillo asks for kHz, but a figure below 30 can only be in MHz.
+    return round(value * (1_000_000 if value < 30 else 1000))
 
 
 @lru_cache(maxsize=2048)
@@ -140,7 +143,10 @@ def _time_of_day(word: str) -> int:
 
 
 def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str]) -> Qso:
-    """Finish reading a line, given the contest's exchange. A transmitter id that is not in `signals` stays as it is."""
+    """Finish reading a QSO line, now that the contest's exchange is known.
+
+    A transmitter id that is not in `signals` is kept as it was written.
+    """
     words = tuple(line.rest.split())
     plain = exchange[0] != "grid" and exchange[-1] != "area"
     fields = exchange if plain else _fields(words, exchange, is_sent=True)
@@ -181,18 +187,24 @@ def read_qso(line: QsoLine, exchange: tuple[str, ...], signals: Mapping[str, str
 
 
 def _fields(words: tuple[str, ...], exchange: tuple[str, ...], is_sent: bool) -> tuple[str, ...]:
-    """The fields that these words begin with. Some loggers add a report to a grid."""
-    if "name" in exchange and exchange[-1] == "area":  # here an area can be a prefix, and DX may have none
+    """Work out which exchange fields these words begin with.
+
+    Some loggers leave out the area, and some add a report to a grid square.
+    """
+    if "name" in exchange and exchange[-1] == "area":
+        # In such a contest the area can be a prefix, and a DX station may send no area at all.
         telling = "".join(words[len(exchange) - (not is_sent) :][:1])
         has_area = any(map(str.isdecimal, telling)) if is_sent else bool(_LETTER.search(telling))
         return exchange if has_area else exchange[:-1]
     if exchange[-1] == "area" and not "".join(words[len(exchange) - 1 :][:1]).isalpha():
-        exchange = exchange[:-1]  # some loggers leave it out for a DX station
+        # Some loggers leave the area out for a DX station.
+        exchange = exchange[:-1]
     if "report" not in exchange and words and exchange[:1] == ("grid",):
         if _REPORT.fullmatch(words[0]):
             return ("report", *exchange)
         if len(words) > len(exchange) and len(last := words[len(exchange)]) > 1 and _REPORT.fullmatch(last):
-            return (*exchange, "report")  # a single digit in that place is the transmitter
+            # A single digit after the grid square would be the transmitter id, but this word is a report.
+            return (*exchange, "report")
     return exchange
 
 

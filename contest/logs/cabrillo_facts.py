@@ -1,4 +1,4 @@
-"""Works out from a Cabrillo log's headers, and from its QSOs where they are silent, what was entered."""
+"""Works out the entry from a Cabrillo log's headers, or from its QSOs where the headers do not say."""
 
 import re
 from collections import Counter
@@ -101,7 +101,7 @@ def _call(log: Cabrillo) -> str:
 
 
 def _middle(log: Cabrillo, contest: Contest) -> int:
-    """The time of the middle QSO, so that a few misdated ones change nothing."""
+    """Return the time of the median QSO, which a few misdated QSOs cannot shift."""
     if log.lines:
         return sorted(line.time for line in log.lines)[(len(log.lines) - 1) // 2]
     return contest.schedule.in_year(
@@ -147,7 +147,10 @@ def _category(log: Cabrillo, contest: Contest, year: int) -> Category:
 
 
 def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> Category:
-    """Guessing a stricter category would invent violations."""
+    """Choose a category with no band-change rule, for headers that name no category.
+
+    Guessing a stricter category would report violations that never happened.
+    """
     free = [category for category in contest.categories if not category.limits_changes]
     if not free:
         choices = listed((category.id for category in contest.categories), "or")
@@ -158,7 +161,8 @@ def _unrestricted(log: Cabrillo, contest: Contest, stated: CabrilloCategory) -> 
     category = next((c for c in free if c.cabrillo.operator == operator), free[0])
     log.warn_of_header(
         "CATEGORY-TRANSMITTER" if stated.operator else "CATEGORY-OPERATOR",
-        f"the headers name no category of {contest.name}; judged as {category.name}, with no band-change rule",
+        f"the headers name no category of {contest.name}; "
+        f"judged as {category.name}, with no band-change rule",
         "Correct CATEGORY-OPERATOR and CATEGORY-TRANSMITTER, or give --category.",
     )
     return category

@@ -89,7 +89,7 @@ def qso_line(entry: Entry, paperwork: Paperwork, verdict: Verdict) -> str:
 
 
 def _kilohertz(hertz: int) -> int:
-    """Rounding never carries a QSO across a band edge."""
+    """Round a frequency to kHz without moving it across a band edge."""
     choices = (round(hertz / 1000), hertz // 1000, -(-hertz // 1000))
     return next((khz for khz in choices if band_of(khz * 1000) == band_of(hertz)), choices[0])
 
@@ -99,12 +99,15 @@ def _spelled(entry: Entry, text: str) -> str:
 
 
 def _word(text: str) -> str:
-    """A call or an exchange is never respelled: that would make it another."""
+    """Replace whatever is not printable ASCII in a call or an exchange with "?".
+
+    The word is not transliterated, because that would turn it into a different call or exchange.
+    """
     return re.sub(r"[^!-~]", "?", " ".join(text.split())) or "?"
 
 
 def respellings(entry: Entry, paperwork: Paperwork) -> Iterator[tuple[str, str, str]]:
-    """Each setting that the format cannot hold as it is, with its text before and after."""
+    """Yield each setting that is not ASCII, with its text before and after transliteration."""
     texts = [(name, getattr(paperwork, name)) for name in ("name", "club", "soapbox", "email")]
     for name, text in [*texts, *(("address", line) for line in paperwork.address)]:
         if not text.isascii():
@@ -119,20 +122,30 @@ def objections(judge: Judge, paperwork: Paperwork) -> Iterator[str]:
     if not claimed:
         yield "the log has no QSOs"
     if not operators and entry.category.cabrillo.operator in ("MULTI-OP", ""):
-        yield f"the robot rejects a multi-op log without OPERATORS; set entry.operators in station.toml{_OR_PAGE}"
+        yield (
+            "the robot rejects a multi-op log without OPERATORS; "
+            f"set entry.operators in station.toml{_OR_PAGE}"
+        )
     if odd := [name for name in operators if not _CALL.fullmatch(name.lstrip("@"))]:
         yield f"OPERATORS has {listed(odd)}, and the robot expects calls; correct that line of the file"
     if not _location(entry, paperwork):
-        yield f"the robot needs your state or section as LOCATION; set entry.location in station.toml{_OR_PAGE}"
+        yield (
+            f"the robot needs your state or section as LOCATION; set entry.location in station.toml{_OR_PAGE}"
+        )
     if entry.zone_is_guess and not all(qso.sent.zone for qso in claimed):
         yield f"the zone sent is only a guess, {entry.zone}; set zone in station.toml{_OR_PAGE}"
     lacks_itu = (
         "itu" in entry.own_fields and not paperwork.society and not all(qso.sent.itu for qso in claimed)
     )
     if lacks_itu and entry.category.cabrillo.station == "HQ":
-        yield f"a headquarters station sends its society's letters; set entry.society in station.toml{_OR_PAGE}"
+        yield (
+            f"a headquarters station sends its society's letters; set entry.society in station.toml{_OR_PAGE}"
+        )
     elif lacks_itu and not entry.itu_zone:
-        yield f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; set itu_zone in station.toml{_OR_PAGE}"
+        yield (
+            f"the ITU zone sent is only a guess, {entry.home and entry.home.itu_zone}; "
+            f"set itu_zone in station.toml{_OR_PAGE}"
+        )
     for setting, text, spelled in respellings(entry, paperwork):
         if spelled.count("?") > text.count("?") or setting == "entry.email":
             yield f'{setting} has what cannot be written in Latin letters, and became "{spelled}"; rewrite it'

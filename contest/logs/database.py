@@ -1,4 +1,4 @@
-"""Reads the database of N1MM (.s3db) or Not1MM (ham.db), which is never written."""
+"""Reads the database of N1MM (.s3db) or Not1MM (ham.db). It never writes to the database."""
 
 import math
 import sqlite3
@@ -62,7 +62,7 @@ _OFFERS: OfferTable = {
 """The columns in which N1MM or Not1MM may keep each part of the exchange."""
 
 Row = dict[str, str]
-"""By column, in small letters. A column that the database lacks is empty."""
+"""A row's values by lower-case column name. A column that the database lacks is empty."""
 
 
 def connect(path: Path) -> sqlite3.Connection:
@@ -72,7 +72,7 @@ def connect(path: Path) -> sqlite3.Connection:
 
 
 def read_rows(database: sqlite3.Connection, span: tuple[int, int] | None = None) -> list[Row]:
-    """In the order of their times. With `span`, only those between two times."""
+    """Read the QSO rows in time order. With `span`, read only the rows between those two times."""
     return [row_from(COLUMNS, raw) for raw in raw_rows(database, COLUMNS, span)]
 
 
@@ -97,7 +97,7 @@ def qso_of(row: Row) -> Qso:
         raise UnreadableError("it has no time or no call")
     zone, serial, sent = (next(iter(row[name].split()), "") for name in ("zn", "nr", "sentnr"))
     zone, serial, sent = (number if number.strip("0") else "" for number in (zone, serial, sent))
-    # Not1MM keeps the whole of the sent exchange there. A lone number may be only N1MM's count of its QSOs.
+    # Not1MM keeps the whole sent exchange in `sentnr`. A lone number there may be only N1MM's QSO count.
     sent_words = "" if row["sentnr"].isdecimal() else row["sentnr"]
     transmitted = _number(row["qsxfreq"]) or _number(row["freq"])
     return Qso(
@@ -158,7 +158,7 @@ def database_facts(path: Path, given: Given) -> LogFacts:
 
 
 def _choose(log: Cabrillo, rows: list[Row], given: Given) -> tuple[Contest, Period, list[tuple[Row, Qso]]]:
-    """One running of one contest. A logger may have several logs of it."""
+    """Choose one running of one contest, and gather its QSOs from all the logs in the database."""
     logs: defaultdict[tuple[str, str], list[tuple[Row, Qso]]] = defaultdict(list)
     unreadable = Counter[tuple[str, str]]()
     for row in rows:
@@ -204,7 +204,10 @@ def _table(database: sqlite3.Connection, table: str, names: list[str]) -> list[R
 def _select(
     database: sqlite3.Connection, table: str, names: Sequence[str], rest: str = "", values: Sequence[str] = ()
 ) -> Iterator[tuple[object, ...]]:
-    """A column that the table lacks is NULL, and only the table of QSOs must exist."""
+    """Select columns from a table, with NULL for any column that the table lacks.
+
+    A missing table gives no rows, except that the table of QSOs must exist.
+    """
     present = {row[1].lower() for row in database.execute(f"PRAGMA table_info({table})")}
     if not present and table != "DXLOG":
         return iter(())

@@ -1,4 +1,4 @@
-"""What is wrong with an entry as a whole. `check` and `export` both ask, and each kind gets one line."""
+"""Warnings about an entry as a whole, for `check` and `export`. Each kind of fault gets one line."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -14,11 +14,14 @@ from contest.text import counted, listed
 from contest.times import date_and_time
 
 _OUT_OF_SERIES = 50
-"""Radios that share a series reserve their numbers, so the log is a few out of order."""
+"""A serial is out of series if it differs from all its neighbours by more than this.
+
+Radios that share a series reserve their numbers ahead, so small differences are normal.
+"""
 
 
 def entry_warnings(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> list[LogWarning]:
-    """The QSOs are in time order."""
+    """Return every warning about the entry as a whole. The QSOs must be in time order."""
     claimed = [qso for qso in qsos if not qso.x_qso]
     headers = [LogWarning("header", None, *fault) for fault in header_faults(entry, declared, claimed)]
     return [
@@ -78,7 +81,7 @@ def _sent_grids(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
 
 
 def _logged_powers(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
-    """Where no power class is stated, the limit is that of the category's highest."""
+    """Warn of QSOs logged with too much power. If no class is stated, the category's highest is the limit."""
     watts = entry.contest.watts
     power = declared.power.lower()
     limit = watts.get(power) or max((watts[each] for each in entry.category.powers), default=watts["high"])
@@ -94,7 +97,10 @@ def _logged_powers(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Ite
 def _band_edges(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
     edges = {low for low, _ in EDGES.values()}
     if entry.contest.exact_frequencies and (rough := [qso for qso in qsos if qso.frequency in edges]):
-        remedy = f"The top awards need true frequencies{entry.contest.cited('frequencies')}. Any other entry may leave them."
+        remedy = (
+            f"The top awards need true frequencies{entry.contest.cited('frequencies')}. "
+            "Any other entry may leave them."
+        )
         yield _about(rough, "band-edge", "with the band's edge for a frequency", remedy)
 
 
@@ -141,7 +147,7 @@ def _serials(entry: Entry, qsos: Sequence[Qso]) -> Iterator[LogWarning]:
 
 
 def _neighbours(numbers: list[int], place: int) -> list[int]:
-    """The first QSO follows 0."""
+    """Return up to two serials from each side of `place`. The first QSO is taken to follow serial 0."""
     return [*(numbers[max(0, place - 2) : place] or [0]), *numbers[place + 1 : place + 3]]
 
 

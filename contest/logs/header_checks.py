@@ -20,7 +20,7 @@ Fault = tuple[str, str]
 
 
 def header_faults(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Iterator[Fault]:
-    """`qsos` are those that are claimed."""
+    """Yield each fault in the headers. `qsos` are the claimed QSOs, without the X-QSOs."""
     yield from _power(entry, declared)
     yield from _location(entry, declared)
     yield from _overlay(entry, declared)
@@ -89,7 +89,10 @@ def _overlay(entry: Entry, declared: Declared) -> Iterator[Fault]:
 
 
 def _single_operator(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> Iterator[Fault]:
-    """Sponsors differ about these, so each is checked only where the rule file cites a rule for it."""
+    """Yield the faults in a single operator's headers.
+
+    Sponsors differ about these points, so each is checked only if the rule file cites a rule for it.
+    """
     contest = entry.contest
     # The host is marked with @, and some loggers add the station's own call.
     operators = {
@@ -109,7 +112,10 @@ def _single_operator(entry: Entry, declared: Declared, qsos: Sequence[Qso]) -> I
         bands = {band for qso in qsos if (band := entry.band_of(qso.frequency))}
         if len(bands) == 1:
             band = bands.pop()
-            message = f"the band is ALL, and every QSO is on {spoken(band)}, so the sponsor will list it as single band{rule}"
+            message = (
+                f"the band is ALL, and every QSO is on {spoken(band)}, "
+                f"so the sponsor will list it as single band{rule}"
+            )
             yield message, f"Write {band.upper()} as the band."
 
 
@@ -122,7 +128,10 @@ def _several_operators(entry: Entry, declared: Declared) -> Iterator[Fault]:
         message = f"{name} cannot be entered on one band{rule}, so the band {band.upper()} is ignored"
         yield message, "Write ALL as the band."
     if contest.overlay(declared.overlay):
-        message = f"the {declared.overlay.capitalize()} overlay is for single operators{rule}, so {name} cannot have it"
+        message = (
+            f"the {declared.overlay.capitalize()} overlay is for "
+            f"single operators{rule}, so {name} cannot have it"
+        )
         yield message, "Take the overlay off."
 
 
@@ -130,7 +139,10 @@ def _society(entry: Entry, qsos: Sequence[Qso]) -> Iterator[Fault]:
     stations = {category.cabrillo.station for category in entry.contest.categories}
     society = society_of(qsos[0].sent.itu) if qsos else None
     if society and "HQ" in stations and entry.category.cabrillo.station != "HQ":
-        message = f"the station sends {society}, as a society's headquarters does, and is judged as {entry.category.name}"
+        message = (
+            f"the station sends {society}, as a society's headquarters does, "
+            f"and is judged as {entry.category.name}"
+        )
         yield (
             message,
             "If it is a headquarters station, write CATEGORY-STATION: HQ, or choose the category hq.",

@@ -10,7 +10,7 @@ from contest.rules.schedule import Period
 
 
 class Given(Struct, frozen=True):
-    """Each of these overrules the file."""
+    """What the user says about a log. Each value overrides the one in the file."""
 
     contest: Contest | None = None
     category: str | None = None
@@ -19,10 +19,13 @@ class Given(Struct, frozen=True):
     call: str | None = None
     grid: str | None = None
     expected_call: str | None = None
-    """Only for a file that gives no call."""
+    """The station's call, used only if the file gives none."""
 
     def period(self, contest: Contest, near: int) -> Period:
-        """`near` is the time of a QSO, which settles what the user has not."""
+        """Return the contest's period.
+
+        If the user gave no start, take the running nearest the time `near`.
+        """
         if self.start is not None:
             return contest.schedule.starting(self.start)
         return contest.schedule.nearest(near, self.year)
@@ -40,7 +43,7 @@ class Declared(Struct, frozen=True):
     overlay: str = ""
     operators: tuple[str, ...] = ()
     is_cabrillo: bool = False
-    """Only in a Cabrillo file is a missing header a fault."""
+    """Whether the values come from a Cabrillo file. A missing header is a fault only in such a file."""
 
 
 class LogFacts(Struct, frozen=True):

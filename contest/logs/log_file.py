@@ -1,4 +1,4 @@
-"""A log file, Cabrillo, ADIF or a logger's database, read into an entry and its QSOs, and judged."""
+"""Reads a Cabrillo file, an ADIF file or a logger's database into an entry and its QSOs."""
 
 import re
 from collections import Counter
@@ -30,10 +30,10 @@ from contest.text import read_as_saved, with_newlines
 class LogFile(Struct, frozen=True):
     entry: Entry
     qsos: list[Qso]
-    """In time order."""
+    """The QSOs, in time order."""
     claimed: int | None
     warnings: list[LogWarning]
-    """About the file itself. The judge finds those about its QSOs."""
+    """Warnings about the file itself. The judge finds the warnings about its QSOs."""
 
     def judged(self) -> Judge:
         judge = Judge(self.entry)
@@ -55,7 +55,7 @@ def read_facts(path: Path, given: Given, countries: Countries) -> LogFacts:
 
 
 def _is_database(path: Path) -> bool:
-    """A pipe is none, and must not be read twice."""
+    """Whether the path is an SQLite file. A pipe is not examined, because it cannot be read twice."""
     with suppress(OSError, ValueError):
         if path.is_file():
             with path.open("rb") as file:
@@ -71,7 +71,8 @@ def _as_written(path: Path, given: Given) -> LogFacts:
     text = read_as_saved(path)
     head = text[:100_000].upper()
     if "START-OF-LOG" not in head and re.search(r"<EO[HR]>|<CALL:[0-9]", head):
-        from contest.logs.adif import parse_adif  # late: most logs are Cabrillo
+        # The ADIF modules are imported only when needed, because most logs are Cabrillo.
+        from contest.logs.adif import parse_adif
         from contest.logs.adif_facts import adif_facts
 
         return adif_facts(parse_adif(text, str(path)), given)
@@ -115,7 +116,7 @@ def apply_overrides(countries: Countries, overrides: Mapping[str, str]) -> None:
 
 
 def _own_grid(path: Path, facts: LogFacts, given: Given) -> str:
-    """For QSOs that do not say which grid was sent."""
+    """Return the station's grid square, for use in QSOs that do not say which square was sent."""
     sent = Counter(filter(None, (square_of(qso.sent.grid) for qso in facts.qsos)))
     grid = square_of(given.grid or (sent.most_common(1)[0][0] if sent else facts.grid))
     if grid is None and facts.qsos:

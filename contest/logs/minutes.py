@@ -1,4 +1,4 @@
-"""Puts the QSOs of one minute in order, where the file has no seconds and the sponsor takes a minute as a whole."""
+"""Orders the QSOs within each minute, where the file has no seconds and the sponsor ignores that order."""
 
 from itertools import groupby
 
@@ -10,9 +10,10 @@ from contest.qso import Qso
 
 
 def in_likeliest_order(qsos: list[Qso]) -> list[Qso]:
-    """Within each minute, the band and mode that the station was on come first, and those that it goes on with last.
+    """Sort each minute's QSOs so that the station changes band and mode as seldom as possible.
 
-    Networked loggers often write such a minute in another order, which would look like three band changes.
+    QSOs on the previous band and mode come first, and those on the next minute's come last. Networked loggers
+    often write such a minute in another order, which would look like three band changes.
     """
     if any(qso.time % 60 for qso in qsos):
         return qsos

@@ -15,16 +15,22 @@ from contest.times import moment
 
 _ADIF_MODES = {"CW": "CW", "PH": "SSB", "RY": "RTTY", "DG": "MFSK"}
 _SUBMODES = {"USB": "SSB", "LSB": "SSB", "FT4": "MFSK", "PSK31": "PSK", "PSK63": "PSK", "PSK125": "PSK"}
-_COLUMNS = "date time band kHz mode call sent received signal position operator points multipliers dupe x_qso violation"
+_COLUMNS = (
+    "date time band kHz mode call sent received signal "
+    "position operator points multipliers dupe x_qso violation"
+)
 
 
 def adif_text(judge: Judge, paperwork: Paperwork) -> str:
-    header = f"{judge.entry.call}, {judge.entry.title}\r\n{_adif_fields({'ADIF_VER': '3.1.4', 'PROGRAMID': 'multiop'})}<EOH>"
+    header = (
+        f"{judge.entry.call}, {judge.entry.title}\r\n"
+        f"{_adif_fields({'ADIF_VER': '3.1.4', 'PROGRAMID': 'multiop'})}<EOH>"
+    )
     return "\r\n".join([header, *(_adif_record(judge, paperwork, verdict) for verdict in judge.verdicts), ""])
 
 
 def _adif_record(judge: Judge, paperwork: Paperwork, verdict: Verdict) -> str:
-    """The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
+    """Format a QSO. The signal and the X-QSO mark go in N1MM's fields, which other programs know best."""
     entry = judge.entry
     qso = verdict.qso
     sent = sent_exchange(entry, paperwork, qso)
@@ -63,13 +69,17 @@ def _adif_mode(mode: str) -> str:
 
 
 def _adif_fields(fields: dict[str, str]) -> str:
-    """Only ASCII, so that bytes and characters count the same; and no "<", which trips simple readers."""
+    """Format ADIF fields, replacing unsafe characters with "?".
+
+    Values are kept to ASCII, so that a length is the same in bytes and in characters. "<" is replaced too,
+    because it confuses simple readers.
+    """
     values = {name: re.sub(r"[^ -;=-~]", "?", value) for name, value in fields.items() if value}
     return "".join(f"<{name}:{len(value)}>{value} " for name, value in values.items())
 
 
 def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> str:
-    """`positions` has one name for each verdict."""
+    """Format the log as CSV. `positions` has one position's name for each verdict."""
     entry = judge.entry
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
@@ -92,6 +102,6 @@ def csv_text(judge: Judge, paperwork: Paperwork, positions: Sequence[str]) -> st
 
 
 def _inert(cell: str) -> str:
-    """A spreadsheet runs a cell that begins like a formula."""
+    """Escape a cell that begins like a formula, so that a spreadsheet does not run it (CSV injection)."""
     cell = plain(cell)
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -1,4 +1,4 @@
-"""Text in the ASCII that Cabrillo needs."""
+"""Transliterates text into the ASCII that Cabrillo needs."""
 
 # ruff: noqa: RUF001
 
@@ -23,7 +23,7 @@ _CYRILLIC_WORD = re.compile(r"[\u0400-\u04ff]+(?:['\u2019\u02bc][\u0400-\u04ff]+
 
 
 def in_ascii(text: str, in_ukraine: bool = False) -> str:
-    """On one line. What has no spelling in Latin letters becomes a question mark."""
+    """Transliterate text into one line of ASCII. A character with no Latin spelling becomes "?"."""
     text = " ".join(unicodedata.normalize("NFC", text).split())
     if not text.isascii():
         letters = set(text.lower())
@@ -34,7 +34,8 @@ def in_ascii(text: str, in_ukraine: bool = False) -> str:
 
 
 def _spelled(character: str) -> str:
-    from anyascii import anyascii  # late: few logs need it
+    # This is imported here because few logs need it.
+    from anyascii import anyascii
 
     kind = unicodedata.category(character)
     spelling: str = anyascii(character)

@@ -12,7 +12,7 @@ _RANKS = {"R": 0, "RUN": 0, "M": 2, "MULT": 2, "MUL": 2}
 
 
 def with_signals(qsos: list[Qso], signals: tuple[str, ...]) -> tuple[list[Qso], list[LogWarning]]:
-    """Each QSO comes with its id for a signal, as it was written."""
+    """Replace the transmitter id in each QSO's `signal` with the signal that it stands for."""
     counts = Counter(qso.signal for qso in qsos if qso.signal)
     usual = {str(number): signal for number, signal in enumerate(signals)}
     commonest = [name for name, _ in counts.most_common(len(signals))]

@@ -1,4 +1,4 @@
-"""Gives each QSO of a log file a signal, where the file does not, and says that it has done so."""
+"""Works out the signal of each QSO for which a log file gives none, and warns that it has done so."""
 
 from collections.abc import Sequence
 
@@ -11,11 +11,14 @@ from contest.rules.entry import Entry
 from contest.text import counted, listed
 
 _FEWEST_FOR_ONE_VALUE = 5
-"""With fewer violations than this, a column of one value is believed: the team may have used one transmitter."""
+"""How many violations it takes to distrust a log in which every QSO has the same transmitter id.
+
+With fewer, the ids are believed, because the team may really have used one transmitter.
+"""
 
 
 def with_every_signal(entry: Entry, qsos: list[Qso]) -> tuple[list[Qso], list[LogWarning]]:
-    """The QSOs must be in time order."""
+    """Give every QSO a signal, and warn if any had to be worked out. The QSOs must be in time order."""
     signals = entry.category.signals
     if len(signals) < 2:
         return qsos, []
@@ -25,7 +28,8 @@ def with_every_signal(entry: Entry, qsos: list[Qso]) -> tuple[list[Qso], list[Lo
     unstated = [qso for qso in qsos if qso.signal not in signals and not qso.x_qso]
     if not unstated:
         return qsos, []
-    from contest.judging.labelling import with_worked_out_signals  # late: most logs state their signals
+    # This is imported here because most logs state their signals.
+    from contest.judging.labelling import with_worked_out_signals
 
     labels = with_worked_out_signals(entry, qsos)
     labelled = [structs.replace(qso, signal=label) for qso, label in zip(qsos, labels, strict=True)]
@@ -33,7 +37,7 @@ def with_every_signal(entry: Entry, qsos: list[Qso]) -> tuple[list[Qso], list[Lo
 
 
 def states_nothing(entry: Entry, qsos: Sequence[Qso]) -> bool:
-    """Whether a Multi-Two has one transmitter id throughout, which one transmitter could not have kept to."""
+    """Whether a Multi-Two log has one transmitter id throughout, but too many band changes for one."""
     category = entry.category
     if len(category.signals) < 2 or category.multiplier_signal or len({qso.signal for qso in qsos}) != 1:
         return False

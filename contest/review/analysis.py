@@ -13,7 +13,7 @@ from contest.judging.summary import BLANK
 _MOST_LOST = 200
 _LATEST_MULTIPLIERS = 8
 _BREAK = 900
-"""A signal that logs nothing for this long is not shown as being on its band."""
+"""A signal that logs nothing for this many seconds is not shown as being on its band."""
 
 
 class Stay(Struct):
@@ -38,7 +38,7 @@ class Hour(Struct):
     qsos: dict[str, int]
     """Valid QSOs, by band."""
     changes: dict[str, int]
-    """By signal."""
+    """Band changes, by signal."""
     refused: dict[str, int]
     """QSOs that would have been a change too many, by signal."""
 
@@ -53,9 +53,9 @@ class OperatorScore(Struct):
 class Multipliers(Struct):
     kind: str
     possible: list[str]
-    """Empty where there is no end to them."""
+    """Every possible value, or an empty list if the values cannot be listed."""
     worked: dict[str, list[str]]
-    """By band, or under "" where they count only once."""
+    """The worked values by band, or under "" if they count only once for all bands."""
 
 
 class Wanted(Struct, frozen=True):
@@ -88,11 +88,11 @@ class Analysis(Struct):
     signal_rates: dict[str, int] = {}
     """Each signal's QSOs an hour over the last 10 minutes."""
     new_multipliers: list[NewMultiplier] = []
-    """The last few QSOs that gave any, the latest first."""
+    """The last few QSOs that gave a multiplier, the latest first."""
 
 
 class Analyst:
-    """Is given the verdicts one at a time, in order, so that the coordinator can pause between them."""
+    """Builds an `Analysis` from one verdict at a time, so that the coordinator can pause between verdicts."""
 
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
@@ -110,12 +110,15 @@ class Analyst:
         self._operators: dict[str, OperatorScore] = {}
         self._worked: defaultdict[str, defaultdict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         self._times: list[int] = []
-        """Of the valid QSOs."""
+        """The times of the valid QSOs."""
         self._times_by_signal: defaultdict[str, list[int]] = defaultdict(list)
         self._new_multipliers: deque[NewMultiplier] = deque(maxlen=_LATEST_MULTIPLIERS)
 
     def unseen(self) -> list[Verdict]:
-        """What is still to be added. An edit renews every later verdict, and the analyst then starts over."""
+        """Return the verdicts that are still to be added.
+
+        An edit to the log replaces every later verdict, and the analyst then starts again from the first.
+        """
         verdicts = self._judge.verdicts
         if self._seen and (len(verdicts) < self._seen or verdicts[self._seen - 1] is not self._last):
             self._begin()
@@ -181,7 +184,7 @@ class Analyst:
         )
 
     def _work_again(self) -> list[Wanted]:
-        """The latest first."""
+        """List the QSOs that did not count and whose multipliers are still missing, the latest first."""
         wanted = {}
         for verdict in reversed(self._lost[-_MOST_LOST:]):
             if verdict.band and (names := self._judge.credit(verdict.qso, verdict.band).names):

@@ -1,4 +1,4 @@
-"""All that `check` makes of a log file."""
+"""Builds the summary that the `check` command shows for a log file."""
 
 from pathlib import Path
 

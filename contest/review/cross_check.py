@@ -56,7 +56,7 @@ def read_other_logs(folder: Path, entry: Entry) -> tuple[dict[str, list[Qso]], l
 
 
 def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> None:
-    """Adds what is found to the summary's violations, and takes it off its checked score."""
+    """Add the cross-check's findings to the summary's violations, and deduct them from its checked score."""
     entry = judge.entry
     matcher = Matcher(judge, logs)
     valid = [verdict for verdict in judge.verdicts if verdict.checked]
@@ -72,7 +72,9 @@ def cross_check(judge: Judge, summary: Summary, logs: dict[str, list[Qso]]) -> N
         contact = entry.contact(qso)
         if id(verdict) not in faults:
             tally.add(band, contact, tally.credit(band, contact, worth))
-        elif (band, contact) not in sound:  # beside a good QSO it is only a dupe, and costs nothing
+        elif (band, contact) not in sound:
+            # A faulty QSO is penalised only here. If the station also has a good QSO, it is a dupe and costs
+            # nothing.
             sound.add((band, contact))
             rule, message = faults[id(verdict)]
             penalties.append(0 if rule == "wrong-exchange" else worth.points * entry.contest.penalty)

@@ -25,7 +25,7 @@ class _Theirs:
 
 
 class Matcher:
-    """Pairs our QSOs with theirs: first where both calls are right, then where one of them is nearly right."""
+    """Pairs our QSOs with other stations': first where both calls are right, then where one is nearly so."""
 
     def __init__(self, judge: Judge, logs: dict[str, list[Qso]]) -> None:
         self._entry = judge.entry
@@ -73,7 +73,7 @@ class Matcher:
             yield from self._ours.get((band_of(qso.frequency), minute), ())
 
     def _is_anothers(self, theirs: _Theirs) -> bool:
-        """A call like ours is no slip for ours if that station's own log has the QSO."""
+        """Whether the QSO was really with a station whose call is like ours, as its own log shows."""
         qso = theirs.qso
         return any(
             other.call == theirs.station
@@ -126,13 +126,17 @@ _NOBODY = _Theirs("", Qso(0, 0, "", "", Exchange()))
 
 
 def is_near_miss(one: str, other: str) -> bool:
-    """Equal but for one slip, or two in calls of five characters or more; or but for a part such as /P."""
+    """Whether two calls are equal or nearly so.
+
+    They may differ by a part such as /P, or by one slip, or by two slips if both have five characters or
+    more.
+    """
     most = 2 if min(len(one), len(other)) > 4 else 1
     return one in other.split("/") or other in one.split("/") or _within(one, other, most)
 
 
 def _within(one: str, other: str, slips: int) -> bool:
-    """A slip is a character wrong, missing or added, or two swapped."""
+    """Whether two calls differ by at most `slips` characters that are wrong, missing, added or swapped."""
     if one == other or abs(len(one) - len(other)) > slips or not slips:
         return one == other
     start = next(

@@ -3,13 +3,13 @@
 import re
 
 Share = tuple[str, int, int]
-"""A club, and the top and bottom of its fraction."""
+"""A club, and the numerator and denominator of its share."""
 
 _SHARE = re.compile(r"(?:^|,)\s*([0-9]{1,3})\s*/\s*([1-9][0-9]{0,2})\s+")
 
 
 def shares_of(text: str) -> tuple[Share, ...]:
-    """Raises `ValueError`, with the cure, for a split that cannot be read or does not add up."""
+    """Parse the CLUB header. Raise `ValueError`, with the cure, for an unreadable or excessive split."""
     first, _, rest = text.strip().partition(" ")
     if first.upper() != "SPLIT":
         return ((text.strip(), 1, 1),) if first else ()

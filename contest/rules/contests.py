@@ -26,12 +26,12 @@ class RegionLimit(Struct, frozen=True):
 
 
 class Deadline(Struct, frozen=True):
-    """Logs are due so many hours after the end."""
+    """Logs are due this many hours after the end of the contest."""
 
     hours: int
     from_year: int = 0
     end_of_day: bool = False
-    """They are due at 23:59 UTC on the day in which those hours end."""
+    """Whether logs are due at 23:59 UTC on the day on which those hours end."""
 
 
 _VERSION_2_TRANSMITTERS = {
@@ -44,7 +44,7 @@ _VERSION_2_TRANSMITTERS = {
 
 
 class CabrilloCategory(Struct, frozen=True):
-    """The CATEGORY- headers that mean a category. An empty one may have any value."""
+    """The CATEGORY- headers that identify a category. An empty field matches any value."""
 
     operator: str = ""
     transmitter: str = ""
@@ -52,7 +52,7 @@ class CabrilloCategory(Struct, frozen=True):
 
     @classmethod
     def stated(cls, operator: str, transmitter: str, station: str = "") -> "CabrilloCategory":
-        """The operator may also be in the words of Cabrillo 2."""
+        """Normalise a log's headers. `operator` may also be a Cabrillo 2 category, such as MULTI-TWO."""
         operator = re.sub(r"[ _]+", "-", operator)
         transmitter = transmitter or _VERSION_2_TRANSMITTERS.get(operator, "")
         if operator.startswith("CHECK"):
@@ -71,7 +71,10 @@ class Category(Struct, frozen=True):
     name: str
     cabrillo: CabrilloCategory
     signals: tuple[str, ...] = ()
-    """In the order of their Cabrillo transmitter ids. Without any, each band is a signal."""
+    """The signals' names, in the order of their Cabrillo transmitter ids.
+
+    With none, each band is a signal.
+    """
     minimum_stay: Minutes = 0
     """Minutes from a signal's first QSO on a band until it may use another."""
     stay_by_mode: bool = False
@@ -80,20 +83,23 @@ class Category(Struct, frozen=True):
     """In a file without seconds, the order of the QSOs within a minute does not count."""
     changes_per_hour: Small = 0
     breach_makes: str = ""
-    """What the whole entry becomes if it changes band too early or too often, in which case no QSO is removed."""
+    """The category that the whole entry moves to if it changes band too early or too often.
+
+    If this is set, such a breach removes no QSO.
+    """
     hours: Small = 0
-    """Of operating. QSOs after those do not count."""
+    """The hours of operating that are allowed, or 0 for no limit. Later QSOs do not count."""
     break_minutes: Minutes = 60
     multiplier_signal: str = ""
-    """Works only new multipliers, never calls CQ, and gives way to the first signal."""
+    """The signal that works only new multipliers, never calls CQ, and gives way to the first signal."""
     single_band: bool = False
-    """May be entered on one band."""
+    """Whether the category may be entered on one band."""
     several_sites: bool = False
     powers: tuple[Literal["high", "low", "qrp"], ...] = ("high", "low", "qrp")
-    """The classes that it has."""
+    """The category's power classes."""
     serials_by_band: bool = False
     spots: bool = True
-    """Its entrants may use spots, if they enter as assisted."""
+    """Whether entrants may use spots, provided that they enter as assisted."""
     first_year: int = 0
     last_year: int = 9999
 
@@ -113,7 +119,7 @@ class Category(Struct, frozen=True):
 
 
 class Points(Struct, frozen=True):
-    """Either `each` for every QSO, or by where the other station is."""
+    """The points for a QSO: either `each` for every QSO, or a number that depends on where the station is."""
 
     each: Small | None = None
     another_each_km: Annotated[int, Meta(ge=0, le=20_000)] = 0
@@ -127,9 +133,9 @@ class Points(Struct, frozen=True):
     """A starred entity, such as Sicily, is part of its DXCC country."""
     own_zone: Small | None = None
     society: Small | None = None
-    """These two go by the ITU zones or letters that were exchanged, and outrank the rest."""
+    """`own_zone` and `society` depend on the ITU zone or letters exchanged, and override the other fields."""
     maritime: Small | None = None
-    """In place of `other_continent`."""
+    """The points for a maritime mobile station, if they differ from `other_continent`."""
 
 
 class Home(Struct, frozen=True):
@@ -139,7 +145,10 @@ class Home(Struct, frozen=True):
     countries: tuple[str, ...] = ()
     continents: tuple[str, ...] = ()
     qsos: Literal["any", "across", "with-home"] = "any"
-    """Who may work whom: anyone; home only away, and away only home; or any two of which one is home."""
+    """Who may work whom.
+
+    `any` allows every QSO, `across` needs exactly one home station, and `with-home` needs at least one.
+    """
 
 
 class MultiplierRule(Struct, frozen=True):
@@ -153,9 +162,12 @@ class MultiplierRule(Struct, frozen=True):
     values: tuple[str, ...] = ()
     aliases: dict[str, str] = {}
     by_country: dict[str, tuple[str, ...]] = {}
-    """In place of `values`: the areas of each country, which only its stations can give, and must."""
+    """The areas of each country, given in place of `values`.
+
+    A station in a listed country must send one of that country's areas, and no other station can.
+    """
     by_prefix: dict[str, str] = {}
-    """Areas that stations name alike, and that their prefixes tell apart."""
+    """The area for each prefix, where stations in different areas send the same name."""
 
     def __post_init__(self) -> None:
         areas = (area for areas in self.by_country.values() for area in areas)
@@ -163,16 +175,16 @@ class MultiplierRule(Struct, frozen=True):
 
 
 class Overlay(Struct, frozen=True):
-    """A second competition for single operators. It scores all bands."""
+    """A second competition for single operators. An overlay scores all bands."""
 
     id: str
     hours: Small = 0
     break_minutes: Minutes = 60
     unassisted: bool = False
     soapbox: str = ""
-    """The date or year that its entrants must give there, such as "the year of your birth"."""
+    """The date or year that entrants must give in the soapbox, such as "the year of your birth"."""
     within_years: Small = 0
-    """That year can be at most this many before the contest's."""
+    """How many years before the contest the year in the soapbox may be."""
 
 
 class Example(Struct, frozen=True):
@@ -209,14 +221,17 @@ class Contest(Struct, frozen=True, dict=True):
     mode: Mode
     bands: tuple[str, ...]
     exchange: tuple[str, ...]
-    """Each is one of `FIELDS`; or two, as in `area/power`, of which home sends the first and away the second."""
+    """The exchange's fields, each one of `FIELDS`.
+
+    In a pair such as `area/power`, home stations send the first field and away stations send the second.
+    """
     schedule: Schedule
     points: Points
     multipliers: tuple[MultiplierRule, ...]
     categories: tuple[Category, ...]
     home: Home | None = None
     other_modes: tuple[Mode, ...] = ()
-    """With any, a station counts once on each band and mode."""
+    """Further modes besides `mode`. If there are any, a station counts once on each band and mode."""
     overlays: tuple[Overlay, ...] = ()
     penalty: Small = 0
     """How many times its points a busted or not-in-log QSO costs, besides being removed."""
@@ -228,7 +243,7 @@ class Contest(Struct, frozen=True, dict=True):
     deadlines: tuple[Deadline, ...] = ()
     address_lines: Small = 6
     exact_frequencies: bool = False
-    """Its top awards need each QSO's true frequency."""
+    """Whether the top awards need each QSO's true frequency."""
     upload: str = ""
     """The web address at which the sponsor takes logs."""
     sections: dict[EntryRule, str] = {}
@@ -241,12 +256,12 @@ class Contest(Struct, frozen=True, dict=True):
 
     @cached_property
     def fields(self) -> frozenset[str]:
-        """Of anybody's exchange."""
+        """Every field that any station sends."""
         return frozenset(field for word in self.exchange for field in word.split("/"))
 
     @cached_property
     def needs_placing(self) -> bool:
-        """Its exchange has words for which loggers have no field in common."""
+        """Whether the exchange has parts that different loggers keep in different fields."""
         return len(self.fields) > len(self.exchange) or not self.fields.isdisjoint(("name", "power", "itu"))
 
     def fields_sent(self, from_home: bool) -> tuple[str, ...]:
@@ -261,14 +276,17 @@ class Contest(Struct, frozen=True, dict=True):
         return next((overlay for overlay in self.overlays if overlay.id == wanted.lower()), None)
 
     def cited(self, rule: EntryRule) -> str:
-        """The end of a sentence, such as " (rule X.3)". It is empty if the rule file gives no section."""
+        """Cite a rule, as in " (rule X.3)", or return "" if the rule file gives no section for it."""
         return f" (rule {self.sections[rule]})" if rule in self.sections else ""
 
     def is_called(self, name: str) -> bool:
         return gist(name) in map(gist, (self.id, *self.also_called))
 
     def may_be_called(self, name: str) -> bool:
-        """Also by a name that leaves the mode out, or adds one. `IARU-R1-FD` is not a name of `IARU`."""
+        """Whether the name can mean this contest, even if it is shortened or adds a word such as the mode.
+
+        Other additions do not match: `IARU-R1-FD` is not a name of `IARU`.
+        """
         wanted = gist(name)
         names = [gist(each) for each in (self.id, self.name, *self.also_called)]
         is_shortened = any(each.startswith(wanted) for each in names)
@@ -290,7 +308,7 @@ class Contest(Struct, frozen=True, dict=True):
         return category
 
     def category_stated(self, stated: CabrilloCategory) -> Category | None:
-        """The one that these headers mean most exactly."""
+        """Return the category that matches these headers most exactly, if any matches."""
         matches = (category for category in self.categories if category.cabrillo.is_met_by(stated))
         return max(
             matches, key=lambda c: (bool(c.cabrillo.station), bool(c.cabrillo.transmitter)), default=None
@@ -321,7 +339,7 @@ def _category_names(wanted: str) -> tuple[str, ...]:
 
 
 def gist(name: str) -> str:
-    """`CQ World Wide DX Contest, Phone` and `cq-ww-ssb` have the same gist."""
+    """Normalise a contest's name, so that `CQ World Wide DX Contest, Phone` equals `cq-ww-ssb`."""
     words = _METRES.sub("160", _YEAR.sub("", name.upper()))
     letters = re.sub(r"[^A-Z0-9]", "", words).replace("WORLDWIDE", "WW").replace("PHONE", "SSB")
     return re.sub(r"^THE|CONTEST|DX", "", letters)

@@ -28,7 +28,7 @@ class Entry(Struct, frozen=True, dict=True):
     overlay: Overlay | None = None
     clubs: tuple[Share, ...] = ()
     zone_is_guess: bool = False
-    """Nobody gave the zone, and the country has several."""
+    """Whether the zone is a guess, because nobody gave it and the country has several."""
     rehearsal: bool = False
     area: str = ""
     itu_zone: int | None = None
@@ -48,7 +48,7 @@ class Entry(Struct, frozen=True, dict=True):
 
     @cached_property
     def multipliers(self) -> list[MultiplierRule]:
-        """Those that this station counts."""
+        """The multiplier rules that apply to this station."""
         side = "home" if self.is_home else "away"
         return [rule for rule in self.contest.multipliers if rule.counted_by in ("all", side)]
 
@@ -61,7 +61,7 @@ class Entry(Struct, frozen=True, dict=True):
         return self.contest.fields_sent(self.is_home)
 
     def fields_of(self, qso: Qso) -> tuple[str, ...]:
-        """What the other station sends."""
+        """Return the exchange fields that the other station sends."""
         if self.contest.home is None:
             return self.contest.exchange
         return self.contest.fields_sent(is_home(self.contest.home, self.country_of(qso)))
@@ -84,11 +84,11 @@ class Entry(Struct, frozen=True, dict=True):
         )
 
     def slot(self, band: str, mode: str) -> str:
-        """What a signal stays on: the band, or `20m CW` where a change of mode counts too."""
+        """Return what a signal must stay on: the band, or `20m CW` where a change of mode counts too."""
         return f"{band} {cabrillo_mode(mode)}" if self.category.stay_by_mode else band
 
     def contact(self, qso: Qso) -> str:
-        """What counts once on a band."""
+        """Return the key for dupe checking on a band: the call, with the mode in a mixed-mode contest."""
         return f"{qso.call} {cabrillo_mode(qso.mode)}" if self.contest.other_modes else qso.call
 
     @property
@@ -99,7 +99,7 @@ class Entry(Struct, frozen=True, dict=True):
         )
 
     def wrong_log(self, qso: Qso) -> str | None:
-        """What shows that the logger has another contest open, or is set to another station."""
+        """Describe any sign that the logger has another contest open, or is set to another station's call."""
         if qso.own_call and repaired_call(qso.own_call) != self.call:
             return f"the call {qso.own_call}, not {self.call}"
         if qso.contest and not self.contest.may_be_called(qso.contest):
@@ -113,7 +113,7 @@ class Entry(Struct, frozen=True, dict=True):
 
     @cached_property
     def closed_frequencies(self) -> tuple[tuple[int, int], ...]:
-        """What `region_limit` forbids, as first and last frequencies."""
+        """The ranges that `region_limit` forbids, each as its first and last frequency in Hz."""
         spans = []
         for limit in self.contest.region_limits:
             if self.home and self.home.itu_region == limit.region:
@@ -131,5 +131,8 @@ class Entry(Struct, frozen=True, dict=True):
             if (below or above) and not is_nominal(hertz):
                 edge = f"below {limit.below_khz}" if below else f"above {limit.above_khz}"
                 rule = f" (rule {limit.section})" if limit.section else ""
-                return f"{kilohertz(hertz)} is {edge} kHz, where ITU Region {limit.region} may not transmit{rule}"
+                return (
+                    f"{kilohertz(hertz)} is {edge} kHz, "
+                    f"where ITU Region {limit.region} may not transmit{rule}"
+                )
         return None

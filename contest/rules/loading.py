@@ -22,7 +22,7 @@ _NEEDS = {"zone": "zone", "field": "grid", "area": "area", "itu-zone": "itu", "s
 
 @cache
 def contest_ids() -> tuple[str, ...]:
-    """Of the contests that come with multiop, the best known first."""
+    """Return the ids of the contests that come with multiop, the best known first."""
     return tuple(dict.fromkeys((*_FIRST, *sorted(path.stem for path in _RULE_FILES.glob("*.toml")))))
 
 
@@ -31,7 +31,7 @@ def is_rule_file(wanted: str) -> bool:
 
 
 def load_contest(wanted: str, folder: Path = Path()) -> Contest:
-    """By its id, by what loggers call it, or by the path of a rule file."""
+    """Load a contest by its id, by a name that loggers use for it, or by the path of a rule file."""
     if is_rule_file(wanted):
         return _checked(_table(path := folder / wanted.strip()), str(path))
     word = wanted.strip().lower()
@@ -39,13 +39,13 @@ def load_contest(wanted: str, folder: Path = Path()) -> Contest:
 
 
 def contest_named(name: str) -> Contest | None:
-    """By any name that a log may give it."""
+    """Find a built-in contest by any name that a log may give it."""
     likeliest_first = sorted(contest_ids(), key=lambda known: gist(known) != gist(name))
     return next((contest for contest in map(load_contest, likeliest_first) if contest.is_called(name)), None)
 
 
 def contest_like(name: str, mode: str, time: int) -> Contest | None:
-    """By a name that fits several, or by none: a QSO's mode decides, and then its date."""
+    """Guess the contest when its name is ambiguous or missing, from a QSO's mode and then from its date."""
     fits = [
         c
         for c in map(load_contest, contest_ids())
@@ -71,7 +71,7 @@ def _path(contest_id: object) -> Path:
 
 
 def _table(path: Path) -> dict[str, Any]:
-    """A file that is `based_on` one of ours states only the keys in which it differs."""
+    """Read a rule file. A file that is `based_on` a built-in contest inherits the keys that it omits."""
     table = parse_toml(read_text(path), str(path))
     if "based_on" not in table:
         return table
@@ -132,7 +132,10 @@ def _contradictions(contest: Contest) -> Iterator[str]:
         if _NEEDS.get(rule.kind, "") not in ("", *contest.fields):
             yield f'multipliers[{number}] counts each {rule.kind}; add "{_NEEDS[rule.kind]}" to exchange'
         if (rule.kind == "area") != bool(rule.values) or any(value != value.upper() for value in rule.values):
-            yield f'multipliers[{number}].values must list the areas, in capitals, and only kind "area" has them'
+            yield (
+                f"multipliers[{number}].values must list the areas, "
+                'in capitals, and only kind "area" has them'
+            )
     for number, category in enumerate(contest.categories, 1):
         yield from (f"categories[{number}].{problem}" for problem in _category_contradictions(category))
 

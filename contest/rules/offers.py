@@ -24,7 +24,7 @@ OfferTable = Mapping[str, Contents]
 """What each of a logger's fields may hold. Where two fields have the same rank, the earlier one is taken."""
 
 GENERAL_FIELD = Contents(copied=(REPORT, AREA, NAME, POWER, ITU, DX_ZONE), spare=(ZONE, SERIAL))
-"""A field for whatever the contest asks, in a logger that has fields of their own for a zone and a serial."""
+"""A general exchange field, in a logger that has separate fields for the zone and the serial."""
 
 WHOLE_EXCHANGE = Contents(copied=(REPORT, AREA, NAME, POWER, ITU, DX_ZONE, ZONE, SERIAL))
 """The only field of a logger that keeps the exchange as it was typed."""
@@ -53,10 +53,10 @@ def offers_from(table: OfferTable, values: Mapping[str, str]) -> tuple[Offer, ..
 
 
 def offers_in(exchange: Exchange, may_be_misplaced: bool) -> tuple[Offer, ...]:
-    """The offers of an exchange, or else offers that are made from its fields.
+    """Return the offers of an exchange, or make offers from its fields if it has none.
 
-    An exchange has no offers if it is from a Cabrillo file, from a person, or from a node of an earlier release.
-    Such a node guessed which field a word belongs in, which `may_be_misplaced` allows for.
+    An exchange has no offers if it comes from a Cabrillo file, a person, or a node of an earlier release.
+    Such a node guessed which field each word belongs in, and `may_be_misplaced` allows for wrong guesses.
     """
     if exchange.offers:
         return exchange.offers

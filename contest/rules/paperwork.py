@@ -11,15 +11,18 @@ class Paperwork(Struct, frozen=True):
     location: str = ""
     """The section or state in the USA and Canada. Elsewhere it is DX."""
     area: str = ""
-    """The state or province that is sent, where it is not the location."""
+    """The state or province that is sent, if it differs from the location."""
     sent_name: str = ""
     sent_power: str = ""
     society: str = ""
-    """These three are for the contests whose exchange has them. A society is sent in place of the ITU zone."""
+    """The letters that a society's station sends in place of the ITU zone.
+
+    This field, `sent_name` and `sent_power` are used only in contests whose exchange has them.
+    """
     band: str = "all"
     overlay: str = ""
     operators: list[str] = []
-    """Besides those that the log names."""
+    """Operators to list besides those that the QSOs name."""
     club: str = ""
     """A name, or `SPLIT 3/8 FIRST CLUB, 5/8 SECOND CLUB`."""
     name: str = ""

@@ -67,11 +67,14 @@ class ExchangeReader:
         self._read = lru_cache(maxsize=4096)(self._read_anew)
 
     def received(self, call: str, exchange: Exchange) -> ReadExchange:
-        """The exchange with only the fields that this call sends. Reading the result again changes nothing."""
+        """Read a received exchange, keeping only the fields that this call sends.
+
+        Reading the result again changes nothing.
+        """
         return self._read(call if self._depends_on_call else "", exchange)
 
     def sent(self, exchange: Exchange) -> Exchange:
-        """The station's own exchange. A field that the logger does not state is left for the settings to fill."""
+        """Read the station's own exchange. A field that the logger omits is left for the settings to fill."""
         if SERIAL not in self.contest.fields:
             exchange = structs.replace(exchange, serial="")  # Loggers count their QSOs in that field.
         read = self._read(self._own_call, exchange, keeps_stray_words=False)
@@ -99,7 +102,7 @@ class _Candidate(Struct, frozen=True):
 
 
 class _Reading:
-    """The work on one exchange."""
+    """The working state while one exchange is being read."""
 
     def __init__(self, contest: Contest, countries: Countries, call: str, exchange: Exchange) -> None:
         self._contest = contest
@@ -178,7 +181,7 @@ class _Reading:
         taken = candidates[0]
         self._taken[field] = taken
         self._rivals[field] = candidates
-        # A logger may have the area twice, and the second must not be left to pass for a name.
+        # A logger may store the area twice. Remove both copies, or the second could be taken for a name.
         repeats = [each for each in candidates if field == AREA and each.word == taken.word]
         for text in {taken.text, *(each.text for each in repeats)}:
             text.words.remove(taken.word)
@@ -246,7 +249,7 @@ class _Reading:
         return as_filed if is_same_number else taken.value
 
     def _stray_words(self, field: str) -> str:
-        """What was copied for the field, and is no possible value of it."""
+        """Return a word that was copied for the field but is not a valid value, or "" if there is none."""
         used = {taken.word.lstrip("0") for taken in self._taken.values()}
         is_optional = field == AREA and not must_send_area(self._contest, self._country)
         meaning = self._meaning(field)
@@ -266,7 +269,10 @@ class _Reading:
         meaning = self._meaning(field)
         is_copied = meaning in taken.text.contents.copied
         if not is_copied and meaning not in taken.text.contents.spare:
-            return f"has only the {name} that the logger looked up, {taken.value}, and not the one that was copied"
+            return (
+                f"has only the {name} that the logger looked up, "
+                f"{taken.value}, and not the one that was copied"
+            )
         used = {other.word for other in self._taken.values()}
         others = [rival.word for rival in self._rivals[field] if self._contradicts(field, rival)]
         if field == AREA:
@@ -281,7 +287,10 @@ class _Reading:
         )
 
     def _words_of_the_other_side(self) -> list[str]:
-        """What a call such as KH6AA may have sent, if its state was the only sign that it is on the mainland."""
+        """Return the words that fit the exchange that the call would send from its own country.
+
+        This matters for a call such as KH6AA, when a state is the only sign that it is on the mainland.
+        """
         contest = self._contest
         by_call = contest.fields_sent(is_home(contest.home, self._countries.locate(self._call)))
         if AREA in by_call:
@@ -290,7 +299,7 @@ class _Reading:
         return [each.word for field in fields for each in self._candidates(field, self._copied_texts(field))]
 
     def _contradicts(self, field: str, rival: _Candidate) -> bool:
-        """Whether a word of the same rank as the field's value says something else, and belongs to no other field."""
+        """Whether a word of the same rank disagrees with the field's value, and belongs to no other field."""
         taken = self._taken[field]
         is_first_word = rival.text is not taken.text and rival.text.words[:1] == [rival.word]
         # A later word in a name's field is a surname or an area, and not a second first name.

@@ -24,16 +24,22 @@ class Period(Struct, frozen=True):
         return moment(self.start).year
 
     def is_near(self, seconds: int) -> bool:
-        """A QSO within three days belongs to this running, to be judged out-of-period rather than left out."""
+        """Whether the time is within three days of the contest.
+
+        A QSO that near belongs to this running, and is judged out-of-period instead of being left out.
+        """
         return self.start - 3 * 86400 <= seconds < self.end + 3 * 86400
 
 
 class Weekend(Struct, frozen=True, kw_only=True):
-    """Either way, 1 is the month's first and -1 its last."""
+    """A weekend of a month, given by `full_weekend` or `saturday`.
+
+    In both, 1 is the first and -1 the last.
+    """
 
     month: Annotated[int, Meta(ge=1, le=12)]
     full_weekend: _Week = 0
-    """Among the weekends with both days in the month."""
+    """The weekend's number among those that have both days in the month."""
     saturday: _Week = 0
 
     def saturday_in(self, year: int) -> date:
@@ -48,9 +54,9 @@ class Schedule(Weekend, frozen=True, kw_only=True):
     hours: Annotated[int, Meta(ge=1, le=168)]
     day: Literal["friday", "saturday", "sunday"] = "saturday"
     again: tuple[Weekend, ...] = ()
-    """Its other runnings in a year."""
+    """The weekends of the contest's other runnings in a year."""
     moved: tuple[date, ...] = ()
-    """The Saturdays on which the sponsor held it in place of the nearest usual one."""
+    """Saturdays to which the sponsor moved the contest. Each replaces the nearest usual Saturday."""
 
     def runnings(self, year: int) -> list[Period]:
         saturdays = [weekend.saturday_in(year) for weekend in (self, *self.again)]
@@ -62,11 +68,11 @@ class Schedule(Weekend, frozen=True, kw_only=True):
         ]
 
     def in_year(self, year: int) -> Period:
-        """Its first running."""
+        """Return the contest's first running in that year."""
         return self.runnings(year)[0]
 
     def nearest(self, seconds: float, year: int | None = None) -> Period:
-        """In that year, or else in the time's own."""
+        """Return the running nearest to a time, within `year` or else within that time's own year."""
         return min(
             self.runnings(year or moment(seconds).year), key=lambda period: abs(period.start - seconds)
         )

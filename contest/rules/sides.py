@@ -13,7 +13,7 @@ def area_of(rule: MultiplierRule, text: str) -> str | None:
 def area_given(
     rule: MultiplierRule, countries: Countries, call: str, text: str
 ) -> tuple[str | None, str | None]:
-    """The area that was received, if the call can be there; and its country, if the rule says."""
+    """Return the received area, if the call can be there, and the area's country, if the rule lists one."""
     area = area_of(rule, text)
     if area in rule.by_prefix.values():
         area = rule.by_prefix.get(prefix_of(call, countries), area)
@@ -23,7 +23,11 @@ def area_given(
 
 
 def whereabouts(contest: Contest, countries: Countries, call: str, area: str) -> Country | None:
-    """Where there is a home, the area sent settles where a US call is, and a ship or an aircraft is nowhere."""
+    """Return the country that a station operates from.
+
+    In a contest with home and away sides, the area that was sent decides where a US call is, and a ship or an
+    aircraft is in no country.
+    """
     if contest.home is None:
         return countries.locate(call)
     if is_afloat_or_aloft(call):
@@ -52,7 +56,10 @@ def must_send_area(contest: Contest, country: Country | None) -> bool:
 
 
 def is_possible_area(contest: Contest, countries: Countries, call: str, word: str) -> bool:
-    """Whether this call can have sent the word as its area. A station in no listed area sends DX or its prefix."""
+    """Whether this call can have sent the word as its area.
+
+    A station outside the listed areas sends DX or its prefix.
+    """
     rules = [rule for rule in contest.multipliers if rule.kind == "area"]
     if not rules:
         return not word.isdecimal()
@@ -67,7 +74,8 @@ def is_possible_area(contest: Contest, countries: Countries, call: str, word: st
         return False
     if word in (country.prefix, country.dxcc):
         return True
-    # A name can look like the start of a call, as ED does, so only stations that count by their prefix get this far.
+    # A name such as ED can look like the start of a call, so a partial prefix is accepted only from home
+    # stations, which count by their prefix.
     begins_the_call = len(word) > 1 and any(part.startswith(word) for part in call.split("/"))
     named = countries.locate(word) if word[-1].isdecimal() else None
     is_same_country = named is not None and named.dxcc == country.dxcc

@@ -49,7 +49,8 @@ class Problems:
         values = {}
         for key, value in table.items():
             if key not in fields:
-                from difflib import get_close_matches  # late: only a mistake needs it
+                # This is imported here because only a misspelled key needs it.
+                from difflib import get_close_matches
 
                 likely = get_close_matches(key.lower(), fields, 1) or fields
                 self.found.append(f"{prefix}{key} is not a setting; did you mean {listed(likely, 'or')}?")

@@ -20,7 +20,10 @@ _STROKE = re.compile(r"(?<=[A-Z0-9])\s*[-\\_]\s*(?=[A-Z0-9])")
 
 
 def repaired_call(call: str) -> str:
-    """WSJT-X puts some calls in brackets, and a file's name cannot have a stroke."""
+    """Mend a call's brackets, strokes and letters that only look Latin.
+
+    WSJT-X puts some calls in brackets. A call taken from a file's name has another sign for its stroke.
+    """
     if call.isascii() and call.isalnum():
         return call
     call = call.translate(LOOK_ALIKES)

@@ -19,7 +19,7 @@ def zone_of(text: str) -> int | None:
 
 
 def square_of(text: str) -> str | None:
-    """The four-character grid square. RR73 is a farewell that loggers mistake for one."""
+    """Return the four-character grid square, or None. RR73 is refused: it is a sign-off, not a square."""
     square = text[:4].upper()
     return square if _GRID.fullmatch(square) and square != "RR73" else None
 

@@ -42,7 +42,7 @@ WINDOWS = {
     "extra": "",
 }
 SOURCE_ONLY = ["pyhamtools"]
-"""Pure Python, and published without a wheel."""
+"""Packages that are pure Python but are published without a wheel."""
 TOOLS = {
     "x86_64-w64-mingw32-gcc": "gcc-mingw-w64-x86-64-win32",
     "x86_64-w64-mingw32-windres": "binutils-mingw-w64-x86-64",
@@ -107,7 +107,8 @@ def _released_python(given: Path | None) -> bytes:
                 data = answer.read()
     except OSError as error:
         raise InputError(
-            f"cannot read {given or PYTHON_URL} ({error}); fetch {PYTHON_URL} elsewhere, and give it with --python"
+            f"cannot read {given or PYTHON_URL} ({error}); "
+            f"fetch {PYTHON_URL} elsewhere, and give it with --python"
         ) from None
     if hashlib.sha256(data).hexdigest() != PYTHON_SHA256:
         raise InputError(
@@ -117,7 +118,11 @@ def _released_python(given: Path | None) -> bytes:
 
 
 def _test_python(work: Path) -> Path:
-    """An individual's copy, inside an sdist whose setup.py must not run. Without setuptools, pip stops once it has unpacked it."""
+    """Fetch and unpack the Python for tests, which is an individual's copy and not python.org's.
+
+    It comes inside an sdist whose setup.py must not run. So pip works in an environment without setuptools,
+    where it stops once it has unpacked the sdist.
+    """
     venv.create(work / "bare")
     (work / "unpacked").mkdir()
     (work / "wanted.txt").write_text(TEST_PYTHON)
@@ -162,8 +167,10 @@ def _install_packages(python: Path, work: Path) -> None:
     )
     recorded.parent.mkdir(parents=True, exist_ok=True)
     broker.replace(recorded)
-    shutil.rmtree(packages / "bin", ignore_errors=True)  # scripts for this machine's Python
-    for origin in packages.glob("*.dist-info/direct_url.json"):  # a path of this machine
+    # These scripts are for the build machine's Python.
+    shutil.rmtree(packages / "bin", ignore_errors=True)
+    # These files hold a path on the build machine.
+    for origin in packages.glob("*.dist-info/direct_url.json"):
         origin.unlink()
 
 
@@ -173,7 +180,10 @@ def _recorded(package: metadata.Distribution) -> list[Path]:
 
 
 def _only_for_windows(packages: Path) -> list[str]:
-    """pip judges a requirement's markers by this machine, whatever platform it installs for."""
+    """Return the missing requirements that apply only on Windows.
+
+    pip leaves them out, because it evaluates markers for this machine whatever platform it installs for.
+    """
     installed = list(metadata.distributions(path=[str(packages)]))
     names = {canonicalize_name(each.name) for each in installed}
     needs = (Requirement(text) for each in installed for text in each.requires or [])
@@ -235,7 +245,8 @@ def main() -> None:
     try:
         for file in build((given.output or usual).resolve(), given.python, given.test_python):
             print(
-                f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB){', for tests only' if given.test_python else ''}"
+                f"Wrote {file} ({file.stat().st_size / 1e6:.1f} "
+                f"MB){', for tests only' if given.test_python else ''}"
             )
     except (InputError, OSError) as error:
         print(error, file=sys.stderr)

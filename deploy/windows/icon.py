@@ -18,7 +18,8 @@ def icon_file() -> bytes:
     directory = struct.pack("<3H", 0, 1, len(images))
     offset = len(directory) + 16 * len(images)
     for size, image in zip(SIZES, images, strict=True):
-        side = size % 256  # the format writes 256 as 0
+        # The format writes a size of 256 as 0.
+        side = size % 256
         directory += struct.pack("<4B2H2I", side, side, 0, 0, 1, 32, len(image), offset)
         offset += len(image)
     return directory + b"".join(images)

@@ -94,7 +94,7 @@ def _invite_a_spare(station: Station, host: str | None, code: bool) -> None:
 
 
 def _with_position(station: Station, name: str) -> Station:
-    """A logger that watch mode has heard goes into station.toml once it needs a password."""
+    """Add a logger that watch mode has heard to station.toml, now that it needs a password."""
     if name in (*ROLES, *station.positions) or not _was_heard(station, name):
         return station
     category = station.entry.category
@@ -177,7 +177,8 @@ def revoke(folder: Path, name: str) -> None:
         if about_qsos:
             print_lines([f"{name} has no link and no invite.", *about_qsos])
             return
-        station.invite(name)  # for its refusal
+        # This call raises the usual error for an unknown name.
+        station.invite(name)
     revoke_password(station.folder, name)
     codes.withdraw(station.folder, name, time.time())
     own = (
@@ -204,7 +205,8 @@ def revoke_the_spare(station: Station) -> None:
     print_lines(
         [
             "The station has no spare any longer, and the spare's invite is revoked.",
-            "The other PC's folder still has the station's passwords. Stop multiop there, and delete that folder.",
+            "The other PC's folder still has the station's passwords. "
+            "Stop multiop there, and delete that folder.",
         ]
     )
 
@@ -228,7 +230,7 @@ def broker_config(folder: Path, at: str | None) -> None:
 
 
 def broker_files(station: Station, at: str | None = None) -> list[str]:
-    """Writes them, and says how to use them."""
+    """Write the configuration files for an external broker, and return lines that say how to use them."""
     place = PurePosixPath(at) if at else None
     target = write_broker_files(
         station.folder, station.broker, station.credentials(), station.certificate(), place
@@ -238,16 +240,21 @@ def broker_files(station: Station, at: str | None = None) -> list[str]:
             f"Wrote {target}. Start the broker: mosquitto -c {quoted((place or target) / 'mosquitto.conf')}"
         ]
     return [
-        f"Wrote {target}. Start each member with its own file: nats-server -c {quoted((place or target) / 'member1.conf')}"
+        f"Wrote {target}. Start each member with its own file: "
+        f"nats-server -c {quoted((place or target) / 'member1.conf')}"
     ]
 
 
 def _taken_up(station: Station, name: str) -> list[str]:
-    """Returns once a running embedded broker accepts this user's new password, and so no older one."""
+    """Wait until a running embedded broker accepts the user's new password, and so refuses any older one.
+
+    For an external broker, return a line that tells the captain to reload it.
+    """
     credentials = station.credentials()
     if not station.broker.embedded:
         return [
-            f"The broker does not know this yet. Run multiop broker-config {quoted(station.folder)}, and have the broker reload."
+            "The broker does not know this yet. "
+            f"Run multiop broker-config {quoted(station.folder)}, and have the broker reload."
         ]
     if is_running(station):
         _await_login(structs.replace(station.invite(VIEWER), user=name, password=credentials.passwords[name]))

@@ -1,4 +1,4 @@
-"""`doctor`."""
+"""The `doctor` command, which checks a station or a position and says how to cure each fault."""
 
 import os
 import time
@@ -28,7 +28,8 @@ _ABOUT_HEARING = ("log-gap", "entry-mismatch", "stranger", "unreadable", "addres
 
 
 def doctor(target: str, data: Path | None, as_json: bool, bundle: Path | None) -> int:
-    is_station = os.path.isfile(os.path.join(target, FILE_NAME))  # noqa: PTH113, PTH118 (an invite is too long for pathlib)
+    # pathlib is not used, because it raises an error for a name as long as an invite.
+    is_station = os.path.isfile(os.path.join(target, FILE_NAME))  # noqa: PTH113, PTH118
     if bundle:
         found = _bundled(target, bundle)
     else:
@@ -107,7 +108,10 @@ def _spots(status: Status) -> Finding:
 
 
 def _other_pcs(station: Station) -> list[Finding]:
-    """This PC reaches its own broker whatever the firewall does."""
+    """Report whether another PC has ever connected to the broker.
+
+    That is the only test of the firewall, because this PC reaches its own broker in any case.
+    """
     listen = station.broker.addresses[0]
     if not station.broker.embedded or listen.is_loopback or not station.positions:
         return []

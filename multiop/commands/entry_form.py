@@ -28,7 +28,7 @@ class FormField(Struct, frozen=True):
 
 
 def form_fields(station: Station) -> list[FormField]:
-    """Only those that this contest and this category have."""
+    """Return the form's fields, leaving out those that do not apply to this contest and category."""
     return [*_who(station), *_exchange(station), *_class(station), *_contact(station)]
 
 
@@ -107,7 +107,7 @@ def _contact(station: Station) -> Iterator[FormField]:
 
 
 def _as_setting(field: FormField, text: str) -> object:
-    """What was typed, as the value that station.toml needs."""
+    """Convert what was typed into the value that station.toml needs."""
     match field.name:
         case "zone" | "itu_zone" if text:
             zone = zone_of(text) if field.name == "zone" else itu_zone_of(text)

@@ -52,7 +52,10 @@ class FirstStartPage:
         return Progress(self._set_up, list(self._heard.loggers), learned, list(self._learner.remarks), advice)
 
     def _answer(self, typed: dict[str, str]) -> None:
-        """What the form leaves empty must have been heard from the loggers."""
+        """Check the form's answers and pass them on.
+
+        A field may be empty only if a logger has supplied it.
+        """
         value_for = self._learner.value_for
         chosen_contest, _, chosen_category = typed.get("choice", "").partition(" ")
         if chosen_contest not in ("", *contest_ids()):

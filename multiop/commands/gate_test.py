@@ -1,4 +1,4 @@
-"""`gate-test`."""
+"""The `gate-test` command, which guides the user through proving a gate into a dummy load."""
 
 import time
 from collections.abc import Iterator
@@ -98,7 +98,7 @@ def _prove(bench: BenchGate) -> GateTest:
 
 
 def _steps(bench: BenchGate, ask: Questions) -> Iterator[tuple[str, bool | None]]:
-    """Each with whether it passed, or None if it was skipped."""
+    """Run the steps of the test. Yield each step's name with whether it passed, or None if it was skipped."""
 
     def answer(question: str, wanted: bool) -> bool | None:
         def read(text: str) -> bool | None:

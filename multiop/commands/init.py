@@ -1,4 +1,4 @@
-"""`init`."""
+"""The `init` command, which sets up a station's folder."""
 
 from pathlib import Path
 

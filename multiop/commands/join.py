@@ -15,12 +15,14 @@ from multiop.text.printing import print_lines
 def join(code: list[str], host: str | None, data: Path | None, headless: bool, **flags: str | None) -> None:
     text = " ".join(code)
     options = options_in(flags)
-    equipment_for(options, "")  # a mistake in them must not use the code up
+    # Check the options first, so that a mistake in them does not use the code up.
+    equipment_for(options, "")
     invite = read_invite(text) if is_invite(text) else redeemed(text, host)
     print_lines([f"Joined as {invite.user}, at {invite.brokers[0]}"])
     sys.stdout.flush()
     if invite.user == SPARE:
-        from multiop.commands.start import start_as_spare  # It is late, because a node needs none of it.
+        # This is imported here because a node does not need it.
+        from multiop.commands.start import start_as_spare
 
         start_as_spare(invite, data, headless)
     elif invite.is_position:

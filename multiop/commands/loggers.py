@@ -1,4 +1,4 @@
-"""`set-aside`, `undelete`, `follow` and `close-gaps`: the captain's orders about what the loggers have sent."""
+"""The captain's orders about what loggers have sent: `set-aside`, `undelete`, `follow`, `close-gaps`."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ _MOST_LISTED = 50
 
 
 def set_aside(target: str, logger: str, undo: bool) -> None:
-    """It works on a station that is stopped too, as it is after the contest."""
+    """Set a logger aside, or accept it. This also works on a stopped station, as after the contest."""
     station = load_station(Path(target)) if is_folder(target) else None
     if station is None or is_running(station):
         give_order("accept" if undo else "set-aside", target, position=logger)
@@ -74,7 +74,7 @@ def _line(qso: DeletedQso) -> str:
 
 
 def _meant(deleted: list[DeletedQso], call: str, time: str | None) -> DeletedQso:
-    """Of several in one minute, it is the one that was deleted last."""
+    """Find the deleted QSO that the user means. Of several in one minute, take the one deleted last."""
     found = [qso for qso in deleted if qso.call == tidy_call(call)]
     if time:
         found = [qso for qso in found if f"{qso.time:%H%M}" == time.replace(":", "").zfill(4)]

@@ -19,7 +19,8 @@ def open_log(path: Path, start: str | None, country: list[str], **given: Any) ->
 
 
 def check(against: Path | None, as_json: bool, **about_the_log: Any) -> int:
-    gc.disable()  # nothing that is read becomes garbage before the program ends
+    # Garbage collection would only cost time, since all that is read is needed until the program ends.
+    gc.disable()
     log = open_log(**about_the_log)
     summary = checked(log, against, time.time())
     if as_json:

@@ -1,4 +1,4 @@
-"""`node`."""
+"""The `node` command, which runs one position's node beside its logger."""
 
 import asyncio
 import time
@@ -54,7 +54,7 @@ def equipment_for(options: dict[str, str], position: str) -> tuple[list[Source],
 def run_node(
     new: Invite | None, data: Path | None, headless: bool, options: dict[str, str], scouting: bool = False
 ) -> None:
-    """With `scouting`, a node that has no logger set looks for one."""
+    """Run a node until it is stopped. With `scouting`, a node that has no logger set looks for one."""
     folder = data or default_folder(new.user if new else None)
     settings = load_settings(folder).updated(new.line() if new else None, options)
     if not settings.invite:
@@ -76,7 +76,8 @@ def run_node(
         Console() as console,
         ExitStack() as radio,
     ):
-        if scouting:  # the code is used up, so the invite is kept whatever comes next
+        if scouting:
+            # The code is used up, so save the invite now, in case a later step fails.
             save_settings(folder, load_settings(folder).updated(settings.invite, {}))
         if gate:
             radio.enter_context(gate.reserved())
@@ -121,7 +122,8 @@ def _run_with_screen(node: Node, console: Console) -> None:
     position = HostedPosition(node)
     position.start(lambda: _run(node))
     try:
-        run_until_stopped(screen(), first=position.begin_farewell)  # a closed window may hang the screen
+        # The node is told to stop first, because the screen may hang once its window is closed.
+        run_until_stopped(screen(), first=position.begin_farewell)
     finally:
         position.stop()
 
@@ -138,7 +140,10 @@ async def _run(node: Node) -> None:
 
 
 async def _first_contact(node: Node) -> None:
-    """A new node that reaches no broker was set up wrongly. One that has work to do never gives up."""
+    """Wait for the first contact, and raise `LinkError` if a new node reaches no broker.
+
+    Such a node was set up wrongly. A node that has met its coordinator or heard its logger never gives up.
+    """
     deadline = time.monotonic() + _FIRST_CONTACT
     while not (node.link.up or node.has_met_coordinator or node.intake.heard_logger):
         if (node.link.refused and node.link.failures > 3) or (

@@ -1,6 +1,7 @@
 """The jobs of the captain's page, which `web.captain.jobs` runs in a process of their own.
 
-Each job takes the station's folder and the values of a form. Its result has `lines` to show, or data for a view.
+Each job takes the station's folder and the values of a form. Its result has `lines` to show, or data for a
+view.
 """
 
 import hashlib
@@ -48,7 +49,7 @@ def _said(*lines: str) -> Result:
 
 
 def _printed_by(command: Callable[[], object]) -> Result:
-    """The page shows what the command would print in a terminal."""
+    """Run a command, and capture what it prints so that the page can show it."""
     output = io.StringIO()
     with redirect_stdout(output), redirect_stderr(output):
         command()
@@ -140,7 +141,10 @@ def _country(folder: Path, values: Values) -> Result:
 
 
 def _country_file(folder: Path, values: Values) -> Result:
-    """The file's name changes with its content, so a running station sees that the setting has changed."""
+    """Install an uploaded country file.
+
+    The file's name includes a hash of its content, so that a running station sees the setting change.
+    """
     upload = Path(values["path"])
     countries = read_countries(upload)
     content = upload.read_bytes()
@@ -245,7 +249,7 @@ def _invite_spare(folder: Path, values: Values) -> Result:
 
 
 def _remove_spare(folder: Path, values: Values) -> Result:
-    """It does not go by name, because a position may be called "spare" too."""
+    """Revoke the spare's invite. The spare is not found by name, since a position may be called "spare"."""
     return _printed_by(lambda: access.revoke_the_spare(load_station(folder)))
 
 
@@ -293,7 +297,7 @@ _JOBS: dict[str, Callable[[Path, Values], Result]] = {
 
 
 def run_job(folder: Path, job: str, given: Values) -> Result:
-    """A value that the form left out is empty."""
+    """Run a job, and return its result or an `error`. A value that the form left out is taken as empty."""
     values = defaultdict(str, given)
     try:
         return _JOBS[job](folder, values)

@@ -28,7 +28,7 @@ from system.console import Console, has_terminal
 from system.running import alongside, run_until_stopped
 
 _Staging = Callable[[float], AbstractAsyncContextManager[Stage | BundleStage]]
-"""Sets a station up to be played at a speed."""
+"""A function that sets up a station to be played at the given speed."""
 
 
 def demo(

@@ -42,7 +42,7 @@ class Export:
     data: bytes
     qsos: int
     notes: list[str]
-    """What the captain should know before sending it."""
+    """What the captain should know before sending the log."""
     deadline: str
 
 
@@ -99,18 +99,19 @@ def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
         data = adif_text(log.judge, paperwork).encode()
     else:
         positions = [log.ledger.position(place[-1]) for place in log.places()]
-        data = csv_text(log.judge, paperwork, positions).encode(
-            "utf-8-sig" if is_for_a_file else "utf-8"
-        )  # Excel needs the mark
+        # Excel needs the byte-order mark to recognise UTF-8.
+        data = csv_text(log.judge, paperwork, positions).encode("utf-8-sig" if is_for_a_file else "utf-8")
     if worked_out := len(log.labels.unstated):
         notes.append(
-            f"No logger stated the transmitter of {counted(worked_out, 'QSO')}, so it is worked out from the log. "
+            f"No logger stated the transmitter of {counted(worked_out, 'QSO')}, "
+            "so it is worked out from the log. "
             "The sponsor wants to know which really made each, so correct any that you know to be wrong"
         )
     if (station.folder / REOPENED).exists():
         notes.insert(
             0,
-            "This log was opened again after it was filed here, so this copy may lack QSOs. Export the station's own folder",
+            "This log was opened again after it was filed here, "
+            "so this copy may lack QSOs. Export the station's own folder",
         )
     notes += [*problems, *_about_what_is_missing(station, gaps)]
     if station.entry.rehearsal:
@@ -122,7 +123,8 @@ def exported(station: Station, form: str, is_for_a_file: bool = True) -> Export:
 
 
 def station_report(station: Station) -> bytes:
-    from coordinator.report.page import InterlockRecord, report_html  # late: it loads Jinja
+    # This is imported here because it loads Jinja, which the other commands do not need.
+    from coordinator.report.page import InterlockRecord, report_html
 
     with _existing_store(station) as store:
         sorter = station.sorter()
@@ -138,7 +140,8 @@ def station_report(station: Station) -> bytes:
 
 
 def report(source: Path, output: Path, **about_the_log: Any) -> None:
-    from coordinator.report.page import report_html  # late: it loads Jinja
+    # This is imported here because it loads Jinja, which the other commands do not need.
+    from coordinator.report.page import report_html
 
     if source.is_dir():
         station = load_station(source)
@@ -162,7 +165,10 @@ def restore(folder: Path, backup: Path) -> None:
 def _about_what_is_missing(station: Station, gaps: list[Gap]) -> Iterator[str]:
     folder = quoted(station.folder)
     if gaps:
-        yield f"{gaps_in_words(gaps)} Export the whole log from a logger, then run: multiop import {folder} FILE"
+        yield (
+            f"{gaps_in_words(gaps)} Export the whole log from a logger, then run: "
+            f"multiop import {folder} FILE"
+        )
     for sender in stored_state(station.folder).senders:
         if sender.needs_ruling:
             accept = f"multiop set-aside {folder} {sender.position} --undo"
@@ -181,7 +187,8 @@ def _refuse_ineligible(station: Station) -> None:
 def _existing_store(station: Station) -> Store:
     if not (station.folder / STORE).exists():
         raise InputError(
-            f"there is no {station.folder / STORE}; restore a backup, or run serve so that the nodes refill it"
+            f"there is no {station.folder / STORE}; "
+            "restore a backup, or run serve so that the nodes refill it"
         )
     return Store(station.folder, read_only=True)
 

@@ -1,4 +1,4 @@
-"""`rules`: the contests that there are, or one contest's rule file, checked against its worked examples."""
+"""The `rules` command, which lists the contests or checks a rule file against its worked examples."""
 
 import time
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`serve`."""
+"""The `serve` command, which runs the broker, the coordinator and the captain's screen."""
 
 import asyncio
 import time
@@ -48,14 +48,14 @@ def serve(folder: Path, headless: bool, cluster: str | None, **flags: str | None
 
 
 def cluster_setting(flag: str | None) -> str | None:
-    """None if the flag is not given, and empty for `off`."""
+    """Parse --cluster. Return None if the flag is not given, and "" for `off`."""
     if flag is None:
         return None
     return "" if flag.lower() == OFF else str(parse_address(flag, "--cluster"))
 
 
 def overruled(serving: Serving, flags: dict[str, str | None]) -> Serving:
-    """The settings with the flags in their place. The value `off` takes a setting away."""
+    """Return the settings as overridden by the flags. The value `off` removes a setting."""
     given = {name: value for name, value in flags.items() if value is not None}
     database = _database_setting(given.pop("n1mm_db")) if "n1mm_db" in given else serving.n1mm_db
     addresses = serving.loggers | {"web": serving.web} | given
@@ -93,7 +93,7 @@ def run_station(
     opens_browser: bool = False,
     cluster: str | None = None,
 ) -> None:
-    """A `cluster` takes the place of the one in station.toml."""
+    """Run the station until it is stopped. `cluster` overrides the cluster in station.toml."""
     with Console() as console:
         server = _Server(serving, sources, heard, console, cluster)
         run_until_stopped(server.run(station, headless or not has_terminal(), opens_browser))
@@ -172,7 +172,10 @@ class _Server:
         host.troubles = self._causes
 
     def _own_ports(self) -> list[Address]:
-        """The ports to which other PCs are pointed by number. Nodes can also find the broker by this PC's name."""
+        """Return the addresses that other PCs reach by IP address.
+
+        The broker is left out, because nodes can also find it by this PC's name.
+        """
         return [*(source.address for source in self._sources), *filter(None, [self._site])]
 
     def _note_addresses(self) -> None:
@@ -194,7 +197,7 @@ class _Server:
         self._narrate(status)
 
     def _arrange_positions(self, status: Status) -> None:
-        """The captain's order comes first, then that of station.toml, and then the loggers by their names."""
+        """Sort the positions: in the captain's order, then in that of station.toml, and then by name."""
         screens = self._host.station.screens
         places = {name: place for place, name in enumerate(screens.order)}
 
@@ -220,7 +223,10 @@ class _Server:
             yield Cause("no-source", (), "warning", as_typed(guidance.deafness(self._host.station)))
 
     def _is_deaf(self) -> bool:
-        """Whether a station that hears no logger itself has no nodes either."""
+        """Whether no node is feeding the station.
+
+        The caller has checked that it listens to no logger itself.
+        """
         host = self._host
         return not host.station.positions or (self._has_watched and not host.coordinator.snapshot().seats)
 

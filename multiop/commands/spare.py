@@ -36,7 +36,7 @@ def partner_of(station: Station) -> Partner | None:
 
 
 def spares_brokers(station: Station) -> tuple[Address, ...]:
-    """Where the station's other coordinator is. It is empty if there is none."""
+    """Return the broker addresses of the other PC in the pair, or none if the station has no spare."""
     partner = partner_of(station)
     own = Member("", tuple(map(str, station.broker.addresses[0].as_others_reach_it())))
     return partner.addresses(own) if partner else ()
@@ -53,7 +53,10 @@ def spares_invite(station: Station, brokers: tuple[Address, ...]) -> Invite:
 
 
 def word_on_the_spare(station: Station, name: str) -> list[str]:
-    """After a revocation: wait until the spare refuses the old password too, or else say that it does not."""
+    """After a revocation, wait until the spare refuses the old password too.
+
+    Return a warning if it does not.
+    """
     brokers = spares_brokers(station)
     if not brokers:
         return []
@@ -78,7 +81,7 @@ async def _is_refused(login: Invite) -> bool:
 
 
 async def _tries(login: Invite, brokers: tuple[Address, ...]) -> list[OSError | None]:
-    """For each address, why a connection fails, if it does."""
+    """Try to log in at each address. Return the error for each, or None where the login works."""
 
     async def try_at(address: Address) -> OSError | None:
         try:
@@ -114,15 +117,14 @@ def set_up_spare(
 def _invite_in(given: str, host: str | None) -> Invite:
     if not is_code(given):
         return read_invite(given)
-    from multiop.commands.arguments.codes import (
-        redeemed,  # It is late, because finding a station is seldom needed.
-    )
+    # This is imported here because searching for a station is seldom needed.
+    from multiop.commands.arguments.codes import redeemed
 
     return redeemed(given, host)
 
 
 def _free_ports(leaders: dict[str, str]) -> dict[str, str]:
-    """The spare listens where the captain's PC does, unless another program on this PC has that port."""
+    """Return the logger ports of the captain's PC, without those that another program has on this PC."""
     ports = {}
     for option, text in leaders.items():
         with suppress(InputError, KeyError):
@@ -137,13 +139,14 @@ def _free_ports(leaders: dict[str, str]) -> dict[str, str]:
 
 
 def _existing_spare(folder: Path, given: str) -> Station:
-    """The same command must work twice, although its code is used up."""
+    """Load a folder that is a spare already, so that the same command works again with its used-up code."""
     station = load_station(folder)
     partner = partner_of(station)
     password = station.credentials().passwords.get(SPARE)
     if partner and password and run(_is_refused(spares_invite(station, spares_brokers(station)))):
         raise InputError(
-            f"{folder} was a spare, and the captain has removed it. Delete that folder, and give the code again"
+            f"{folder} was a spare, and the captain has removed it. "
+            "Delete that folder, and give the code again"
         )
     if partner and (is_code(given) or read_invite(given).password == password):
         return station

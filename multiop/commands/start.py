@@ -43,7 +43,7 @@ _ENTRY_FLAGS = ("call", "contest", "category", "grid", "start")
 _N1MM = "0.0.0.0:12060"
 _WEB = Address("0.0.0.0", 8080)
 _SCORE_EVERY = 12.0
-"""N1MM sends its score, which alone has the category, every ten seconds."""
+"""How many seconds to wait for N1MM's score, which comes every ten and alone states the category."""
 
 
 def start(
@@ -114,7 +114,7 @@ def start(
 
 
 def start_as_spare(invite: Invite, folder: Path | None, headless: bool) -> None:
-    """For `join`, when its code turns out to be a spare's."""
+    """Start this PC as the spare. `join` calls this when its code turns out to be a spare's."""
     flags: dict[str, str | None] = dict.fromkeys((*_ENTRY_FLAGS, *WATCHABLE, "listen", "n1mm_db", "web"))
     start(folder, headless, False, None, invite.line(), None, None, **flags)
 
@@ -140,7 +140,7 @@ def _become_spare(
 
 
 def _choose_language(code: str | None) -> None:
-    """The screens and the pages are other processes, which find the language in their environment."""
+    """Put the language into the environment, where the processes for the screens and pages find it."""
     if code is None:
         return
     if code.lower() not in languages():
@@ -149,7 +149,7 @@ def _choose_language(code: str | None) -> None:
 
 
 def _with_fixed_start(flags: dict[str, str | None]) -> dict[str, str | None]:
-    """`--start now` means the time at which the user said so, however long the set-up then takes."""
+    """Turn `--start now` into the present time, so that a slow set-up does not move the start."""
     if not flags["start"]:
         return flags
     return flags | {"start": f"{moment(parse_start(flags['start'])):%Y-%m-%dT%H:%M}"}
@@ -164,8 +164,12 @@ def _first_start_page(
     sources: list[UdpSource],
     opens_browser: bool,
 ) -> Iterator[None]:
-    """Serve the page while the station is set up. The captain then gets the password that its key was made from."""
-    from multiop.commands.first_start import FirstStartPage  # late: only the first start needs the templates
+    """Serve the first-start page while the station is being set up.
+
+    The captain then gets the password from which the page's key was made, so the key stays valid.
+    """
+    # This is imported here because only the first start needs the templates.
+    from multiop.commands.first_start import FirstStartPage
 
     site = parse_address(serving.web, "--web")
     password = future_password(folder, CAPTAIN)
@@ -179,7 +183,7 @@ def _first_start_page(
 
 
 def _usual_serving(flags: dict[str, str | None]) -> Serving:
-    """N1MM's port is opened unless the user names another logger."""
+    """Return the default settings, which open N1MM's port unless the user names another logger."""
     names_a_logger = any(flags[option] not in (None, OFF) for option in WATCHABLE)
     return Serving({} if names_a_logger else {"n1mm": _N1MM}, str(_free_site()))
 
@@ -198,7 +202,10 @@ def _free_site() -> Address:
 
 
 def _refuse_another_entry(station: Station, given: dict[str, str | None]) -> None:
-    """The same command must work twice, and another must not seem to."""
+    """Refuse flags that disagree with the existing station.
+
+    Repeating the first command must work, but a different command must not seem to change the entry.
+    """
     entry = station.real or station.entry
     period = (station.real or station.entry).period
     start = given["start"]
@@ -231,7 +238,10 @@ def _set_up(
     given: dict[str, str | None],
     asks_all: bool,
 ) -> Station:
-    """Without `asks_all` the user is in the browser, so the terminal asks only what the page asks too."""
+    """Learn the entry, and create the station.
+
+    Without `asks_all` the user is in the browser, so the terminal asks only the page's own questions.
+    """
     listen = parse_address(given["listen"] or DEFAULT_LISTEN, "--listen")
     check_port(listen, "--listen")
     ask = Questions(can_ask=sys.stdin is not None, meanwhile=learner.value_for)
@@ -271,7 +281,7 @@ def _offer_rehearsal(station: Station, may_ask: bool) -> Station:
 
 
 def _wait_for_entry(heard: Overheard, learner: Learner) -> None:
-    """Wait until all is known, or the loggers have had time to say all that they will."""
+    """Wait until the entry is known, a key is pressed, or the loggers have had time to say all they will."""
     first_heard = None
     while not learner.knows_entry and not was_key_pressed():
         learner.tell_of_disagreements()

@@ -21,7 +21,8 @@ def tui(target: str) -> None:
     from tui.captain.app import CaptainApp
 
     invite = invite_for(target)
-    run(fetch_status(invite))  # so that a station out of reach gets a message, not an empty screen
+    # Fetch the status first, so that an unreachable station gives an error and not an empty screen.
+    run(fetch_status(invite))
     if not has_terminal():
         raise InputError("the screen needs a terminal; for a script, use multiop status --json")
     run_until_stopped(CaptainApp(invite).run_async())

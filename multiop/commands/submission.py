@@ -31,7 +31,10 @@ def finish(folder: Path, logs: list[Path]) -> None:
 
 
 def write_for_submission(station: Station, form: str) -> tuple[Path, Export]:
-    """A rehearsal's file has another name, so that it cannot replace the real one or be sent for it."""
+    """Write one export into the `submit` folder.
+
+    A rehearsal's file has another name, so that it cannot replace the real log or be sent by mistake.
+    """
     export = Export(station_report(station), 0, [], "") if form == "report" else exported(station, form)
     name = station.entry.call.replace("/", "-") + ("-REHEARSAL" if station.entry.rehearsal else "")
     path = station.folder.absolute() / "submit" / f"{name}{_SUFFIXES[form]}"

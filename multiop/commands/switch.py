@@ -41,7 +41,8 @@ def rehearse(folder: Path, end: bool) -> None:
         lines = [
             "REHEARSAL: the timers run, and QSOs go into a log of its own.",
             "At each position, turn the dial and log a QSO. The captain's screen ticks off what it has seen.",
-            f"It ends by itself at {date_and_time(station.logs.rehearsals[-1].end)} UTC, or with: multiop rehearse {quoted(folder)} --end",
+            f"It ends by itself at {date_and_time(station.logs.rehearsals[-1].end)} UTC, or with: "
+            f"multiop rehearse {quoted(folder)} --end",
         ]
     print_lines([*lines, *followed(station)])
 
@@ -74,7 +75,8 @@ def next_contest(
         lines.append(listed(signals))
     if station.paperwork.power != old.paperwork.power:
         lines.append(
-            f"Note: {entered.name} has no {old.paperwork.power} power class, so it is now {station.paperwork.power}"
+            f"Note: {entered.name} has no {old.paperwork.power} power class, "
+            f"so it is now {station.paperwork.power}"
         )
     if leaves_a_contest:
         lines.append(_way_back(old, folder))
@@ -95,7 +97,11 @@ def country(folder: Path, call: str, prefix: str) -> None:
 
 
 def _period_meant(station: Station, contest: Contest, category: str | None, start: str | None) -> Period:
-    """Another category for the same contest is about the log that is open, until that log is long past."""
+    """Return the period that the user means.
+
+    Naming the same contest means the open log while that contest is on. So does changing only the category,
+    until the contest is long past.
+    """
     entry = station.real or station.entry
     is_same_contest = start is None and contest.id == entry.contest.id
     is_same_category = (
@@ -108,7 +114,7 @@ def _period_meant(station: Station, contest: Contest, category: str | None, star
 
 
 def _confirm_leaving(station: Station, contest: Contest, period: Period, ask: Questions) -> bool:
-    """Returns whether a contest that is on would be left. At a terminal, the user must agree to that."""
+    """Whether the change leaves a contest that is still on. At a terminal, the user must confirm that."""
     entry = station.real or station.entry
     if time.time() not in entry.period or (contest.id, period) == (entry.contest.id, entry.period):
         return False
@@ -120,12 +126,18 @@ def _confirm_leaving(station: Station, contest: Contest, period: Period, ask: Qu
 
 def _way_back(old: Station, folder: Path) -> str:
     entry = old.real or old.entry
-    flags = f"--contest {entry.contest.id} --category {entry.category.id} --start {moment(entry.period.start):%Y-%m-%dT%H:%MZ}"
-    return f"Warning: {entry.contest.name} is on, and its timers have stopped. To go back: multiop next {quoted(folder)} {flags}"
+    flags = (
+        f"--contest {entry.contest.id} --category {entry.category.id} "
+        f"--start {moment(entry.period.start):%Y-%m-%dT%H:%MZ}"
+    )
+    return (
+        f"Warning: {entry.contest.name} is on, and its timers have stopped. "
+        f"To go back: multiop next {quoted(folder)} {flags}"
+    )
 
 
 def followed(station: Station) -> list[str]:
-    """Returns once a running `serve` has the same log open."""
+    """Wait until a running station has opened the same log. Return a warning if it does not in time."""
     deadline = time.monotonic() + _FOLLOWING
     while is_running(station):
         with suppress(InputError):

@@ -1,4 +1,4 @@
-"""From this PC to the broker and the coordinator, one step at a time."""
+"""Checks the connection from this PC to the broker and the coordinator, one step at a time."""
 
 import asyncio
 import time
@@ -19,7 +19,7 @@ _OLD_COUNTRY_FILE = 90
 
 
 async def brokers(invite: Invite) -> list[Finding]:
-    """One address that works is enough, and trouble with the others is then only a warning."""
+    """Check each broker address. If one of them works, trouble with the others is only a warning."""
     errors = await asyncio.gather(
         *(try_connecting(AiomqttSession, invite, address) for address in invite.brokers)
     )

@@ -11,11 +11,11 @@ class Finding(Struct, frozen=True):
     check: str
     result: Literal["ok", "warn", "fail"]
     detail: str
-    """Unless all is well, it ends with the cure."""
+    """What was found. Unless the result is `ok`, the text ends with the cure."""
 
 
 def finding(check: str, detail: str, cure: str | None = None, serious: bool = True) -> Finding:
-    """Without a cure, all is well."""
+    """Build a finding. It is `ok` if there is no cure, and otherwise `fail` if serious or `warn` if not."""
     return (
         Finding(check, "ok", detail)
         if not cure

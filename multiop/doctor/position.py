@@ -1,4 +1,4 @@
-"""A position's logger, rig and gate: as its node reports them, or tried directly while no node runs."""
+"""Checks a position's logger, rig and gate: from its node's report, or directly if no node runs."""
 
 import asyncio
 import time
@@ -25,7 +25,7 @@ from system.files import InUseError
 from system.running import alongside
 
 _LISTEN = 16.0
-"""Longer than N1MM's and WSJT-X's heartbeats."""
+"""How many seconds to listen for a logger. It is longer than N1MM's and WSJT-X's heartbeat intervals."""
 FLRIG_LIMIT = (
     "flrig keeps giving the last frequency if its link to the radio dies; "
     "that is noticed only if the logger reports the radio too"
@@ -80,7 +80,7 @@ def _gate_test(check: str, test: GateTest | None) -> Finding:
 
 
 async def tried_directly(invite: Invite, options: dict[str, str], is_on: bool) -> list[Finding]:
-    """`is_on` is true during the contest, when a latch is left closed."""
+    """Check the equipment without a node. While the contest `is_on`, a latching gate is left closed."""
     sources = sources_for(options, invite.user)
     gate_check = _gate(options.get("gate"), invite.user, is_on)
     found = list(await asyncio.gather(*map(_source, sources), gate_check))
@@ -130,7 +130,7 @@ async def _source(source: Source) -> Finding:
 
 
 async def _gate(spec: str | None, position: str, is_on: bool) -> Finding:
-    """The gate is only ever told to close."""
+    """Check that the gate answers. The check only ever tells the gate to close."""
     if spec is None:
         return finding("gate", _NO_GATES["advised"])
     gate = gate_for(spec, position)

@@ -1,4 +1,4 @@
-"""A gate without a node, worked by hand from another thread: for `gate-test`."""
+"""A gate without a node, which `gate-test` opens and closes directly."""
 
 import asyncio
 import time
@@ -15,7 +15,7 @@ _PATIENCE = 5.0
 
 
 class BenchGate:
-    """It frees a latch when it ends."""
+    """Runs a gate in a thread of its own. On exit it frees the radio, if the gate is one that latches."""
 
     def __init__(self, gate: Gate) -> None:
         self.gate = gate
@@ -41,7 +41,7 @@ class BenchGate:
         self._switch(True, "open")
 
     def close(self) -> float:
-        """The seconds until that was confirmed."""
+        """Close the gate, and return how many seconds it took to confirm that."""
         return self._switch(False, "closed")
 
     @property

@@ -1,4 +1,4 @@
-"""Runs the listener beside a station's coordinator, and sees that stopping it loses nothing in silence."""
+"""Runs the listener beside a station's coordinator, and makes sure that stopping loses no QSO silently."""
 
 import asyncio
 import time
@@ -33,7 +33,7 @@ class Listening:
     def __init__(
         self, host: Host, serving: Serving, sources: Sequence[UdpSource], overheard: Overheard
     ) -> None:
-        """It opens the recording, so the station's lock must be held."""
+        """Open the station's recording. The caller must hold the station's lock."""
         self._sources = sources
         self._overheard = overheard
         self._folder = host.station.folder
@@ -67,13 +67,17 @@ class Listening:
         self._overheard.unsaved.forget()
 
     async def _deliver_the_rest(self) -> None:
-        """What is not delivered now is delivered at the next start, and `export` finds it meanwhile."""
+        """Deliver the backlog for a moment before stopping.
+
+        Whatever remains is delivered at the next start, and `export` finds it meanwhile.
+        """
         delivery = self.listener.delivery
         deadline = time.monotonic() + _LONGEST_FAREWELL
         async with alongside(delivery.keep_delivering()):
             while delivery.backlog and not delivery.fault and time.monotonic() < deadline:
                 await asyncio.sleep(0.02)
-            await asyncio.sleep(0.05)  # The permits that were given back reach the disk.
+            # Allow time for the permits that were given back to reach the disk.
+            await asyncio.sleep(0.05)
 
     def _rescue(self, datagrams: list[Datagram], say: Callable[[str], None]) -> None:
         qsos = self.listener.delivery.unwritten_qsos
@@ -84,7 +88,8 @@ class Listening:
         with suppress(OSError):
             append(place, datagrams)
             say(
-                f"{unsaved}, but {place} has them. Free some disk space. The next start takes them from there."
+                f"{unsaved}, but {place} has them. Free some disk space. "
+                "The next start takes them from there."
             )
             return
         raise InputError(
@@ -104,7 +109,10 @@ def set_up_advice(sources: Sequence[UdpSource]) -> dict[str, dict[str, list[str]
 
 
 def _follower(serving: Serving, recording: Recording) -> DatabaseFollower | None:
-    """The usual folders are searched only where N1MM's datagrams are heard too."""
+    """Return a follower for the logger's database, if one is wanted.
+
+    The usual folders are searched for a database only if the station also listens for N1MM's datagrams.
+    """
     if serving.n1mm_db == OFF or not (serving.n1mm_db or "n1mm" in serving.loggers):
         return None
     given = Path(serving.n1mm_db) if serving.n1mm_db else None

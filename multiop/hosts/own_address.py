@@ -1,4 +1,4 @@
-"""Notices when the router gives this PC another address, because the loggers and the pages still use the old one."""
+"""Notices when the router gives this PC a new address, since the loggers and pages still use the old."""
 
 import asyncio
 import time
@@ -17,7 +17,7 @@ _FACT = "own address"
 
 class OwnAddress:
     def __init__(self, store: Store) -> None:
-        """The last address is stored, so that a change while the station was off is noticed too."""
+        """Load the last known address, so that a change while the station was off is noticed too."""
         self.on_change: Callable[[], None] = lambda: None
         self._store = store
         self._stored = store.fact(_FACT, str)
@@ -36,7 +36,10 @@ class OwnAddress:
             await asyncio.sleep(_LOOK_EVERY)
 
     def look(self, addresses: list[str], now: float) -> None:
-        """An address that a PC gives itself while it has no network (169.254) is not a new address."""
+        """Note the PC's present addresses.
+
+        A link-local one (169.254), used with no network, is not a change.
+        """
         if addresses != self._addresses:
             self._addresses = addresses
             self.on_change()
@@ -50,7 +53,7 @@ class OwnAddress:
             self._changed_at = now
 
     def causes(self, is_unheard_since: Callable[[float], bool], now: float) -> Iterator[Cause]:
-        """The alert stands until every logger has found the new address."""
+        """Yield the alert about a changed address. It lasts until every logger has found the new address."""
         if (
             self._former
             and now - self._changed_at > _SHOWN_AT_LEAST

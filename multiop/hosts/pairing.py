@@ -1,4 +1,4 @@
-"""Answers those who come with a code. It is a process of its own, which lives only while a code is out."""
+"""Answers PCs that join with a code, in a process that runs only while a code is waiting to be used."""
 
 import math
 import sys
@@ -16,10 +16,12 @@ from system.children import Child, spawn
 from system.running import run
 
 _LINGER = 2.0
-"""Seconds, in which the last answer can be asked for again."""
+"""How many seconds the process stays after the last code is used, so that its answer can be repeated."""
 
 
 class Doorkeeper:
+    """Runs the pairing process, and lets the guest log in to the broker, while a code is waiting."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._needed_at = -math.inf
@@ -34,7 +36,7 @@ class Doorkeeper:
             self._child = None
 
     def with_guest(self, credentials: Credentials) -> Credentials:
-        """Whom the broker is to admit now. Asking also starts and ends the process."""
+        """Return the logins that the broker should now accept, and start or end the pairing process."""
         if codes_out(self._folder, time.time()):
             self._needed_at = time.monotonic()
         if time.monotonic() - self._needed_at > _LINGER:

@@ -19,7 +19,7 @@ from tui.operator.view import PositionView
 
 
 class HostedPosition:
-    """The screen's way to the node. Its methods are called from the screen's thread."""
+    """The screen's interface to the node. Its methods are called from the screen's thread."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -46,7 +46,8 @@ class HostedPosition:
             except BaseException as error:
                 self._ended.set_exception(error)
 
-        sys.setswitchinterval(0.0005)  # or the node could wait 5 ms for the interpreter at every step
+        # With the default interval, the node could wait 5 ms for the interpreter lock at every step.
+        sys.setswitchinterval(0.0005)
         Thread(target=thread, daemon=True).start()
         started.result()
 
@@ -61,7 +62,7 @@ class HostedPosition:
             )
 
     def stop(self) -> None:
-        """Raises whatever ended the node, if it was not this."""
+        """Stop the node. If an error had already ended the node, raise that error."""
         self.begin_farewell()
         self._ended.result(10)
 

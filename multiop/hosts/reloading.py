@@ -1,4 +1,4 @@
-"""Follows the station's files while `serve` runs, so that a change stops nobody."""
+"""Reloads the station's files while `serve` runs, so that a change needs no restart."""
 
 import asyncio
 from dataclasses import replace
@@ -26,7 +26,10 @@ class Reloader:
         self.from_file = set(station.positions)
 
     async def look(self) -> None:
-        """Positions and sites change in place. For another log, `station` becomes another."""
+        """Reload the files if they have changed.
+
+        Positions and sites are updated in place. When another log is opened, `station` is replaced.
+        """
         if (stamps := [file_stamp(file) for file in self._files]) != self._seen:
             self._seen = stamps
             try:
@@ -48,14 +51,16 @@ class Reloader:
         station = self.station
         for name, value in structs.asdict(fresh.screens).items():
             setattr(station.screens, name, value)
-        if fresh.spots.cluster != self._cluster_in_file:  # Until then, a flag of serve overrules the file.
+        # The --cluster flag of `serve` overrides the file until the setting in the file changes.
+        if fresh.spots.cluster != self._cluster_in_file:
             station.spots.cluster = fresh.spots.cluster
             self._cluster_in_file = fresh.spots.cluster
         station.spots.is_assisted = fresh.spots.is_assisted
         same = _fixed(fresh) == _fixed(station)
         self.problem = None if same else f"{FILE_NAME} has changes that take effect when serve is restarted"
         if fresh.entry.category == station.entry.category:
-            station.retired.update(self.from_file)  # watch mode's positions are not in the file
+            # Only positions from the file can be retired. Those of watch mode were never in it.
+            station.retired.update(self.from_file)
             station.retired.difference_update(fresh.positions)
             station.positions.update(fresh.positions)
             station.sites.clear()

@@ -17,12 +17,15 @@ SCREEN = [sys.executable, "-P", "-m", "multiop.hosts.screen"]
 
 
 def screen_environment(invite: Invite, on_quit: str = "") -> dict[str, str]:
-    """The invite is not an argument, since any user of the PC can read those."""
+    """Return the screen's environment. The invite goes there, as any user of the PC can read arguments."""
     return os.environ | {_INVITE: invite.line(), _ON_QUIT: on_quit}
 
 
 async def show_screen(invite: Invite, on_quit: str = "") -> bool:
-    """Returns when the screen ends: true if its user quit it. `on_quit` is a warning to confirm first."""
+    """Run the screen until it ends, and return whether its user quit it.
+
+    `on_quit` is a warning that the user must confirm before quitting.
+    """
     screen = spawn_on_this_console(SCREEN, screen_environment(invite, on_quit))
     try:
         return await asyncio.to_thread(screen.wait) == 0
@@ -43,7 +46,8 @@ async def _screen() -> bool:
             await asyncio.sleep(1)
         app.exit(return_code=_NOT_ASKED_FOR)
         await asyncio.sleep(2)
-        os._exit(_NOT_ASKED_FOR)  # a terminal that has gone does not answer the screen's farewell
+        # Force the exit, because the screen would wait for ever on a terminal that has gone.
+        os._exit(_NOT_ASKED_FOR)
 
     async with alongside(end_with_parent()):
         await app.run_async()

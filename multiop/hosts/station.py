@@ -1,4 +1,4 @@
-"""A station's server side in this process: its store, its embedded broker, and a coordinator for the open log."""
+"""Hosts a station in this process: its store, its embedded broker, and a coordinator for the open log."""
 
 import asyncio
 import time
@@ -40,7 +40,7 @@ class Host:
         self.troubles: Callable[[], Iterable[Cause]] = list
         self.on_status: Callable[[Status], None] = lambda status: None
         self.on_coordinator: list[Callable[[Coordinator], None]] = []
-        """Each is called with each new coordinator, before it runs."""
+        """Callbacks that are given each new coordinator before it runs."""
         self.coordinator = self._coordinator()
 
     @property
@@ -53,7 +53,7 @@ class Host:
         return self._files.from_file
 
     def credentials(self) -> Credentials:
-        """The passwords as they now are."""
+        """Return the current passwords."""
         return self._files.credentials
 
     def _coordinator(self) -> Coordinator:
@@ -64,7 +64,7 @@ class Host:
         return made
 
     async def run(self) -> None:
-        """To the nodes, a change of log is a restart of the coordinator."""
+        """Run a coordinator, and replace it when another log is opened. The nodes see that as a restart."""
         with self._door:
             while True:
                 async with alongside(self.coordinator.run(), self._keep_filing()):
@@ -73,13 +73,14 @@ class Host:
                         await self._files.look()
                         if self._broker:
                             self._broker.admit(self._door.with_guest(self._files.credentials))
-                await self.store.in_turn(lambda: None)  # for the last writes to end
+                # Wait for the last writes to finish.
+                await self.store.in_turn(lambda: None)
                 self.coordinator = self._coordinator()
                 for attach in self.on_coordinator:
                     attach(self.coordinator)
 
     async def _keep_filing(self) -> None:
-        """A node that was offline may deliver a past contest's QSOs at any time."""
+        """Keep the filed logs up to date, since a node that was offline may deliver old QSOs at any time."""
         station = self.station
         counts = self.coordinator.log.sorter.counts
         while past := {each.name for each in station.logs.filed} - {station.contest_log.name}:
@@ -112,12 +113,13 @@ class Host:
 async def hosted(
     station: Station, clock: Clock, prepare: Callable[[Host], None] = lambda host: None
 ) -> AsyncIterator[Host]:
-    """`prepare` is called before the first status."""
+    """Run a station during the block. `prepare` is called with the host before the first status is sent."""
     folder = station.folder
     broker = None
     async with AsyncExitStack() as stack:
         in_use = f"multiop serve is already running on {folder}; for a screen: multiop tui {quoted(folder)}"
-        stack.enter_context(sole_use(folder / "lock", in_use, wait=0.5))  # `is_running` takes it for a moment
+        # Wait a little for the lock, because `is_running` takes it for a moment.
+        stack.enter_context(sole_use(folder / "lock", in_use, wait=0.5))
         if station.broker.embedded:
             listen = station.broker.addresses[0]
             broker = EmbeddedBroker(folder / "broker", listen, station.credentials(), station.certificate())
@@ -131,7 +133,7 @@ async def hosted(
 
 
 def is_running(station: Station) -> bool:
-    """A folder that cannot be written has no running station in it."""
+    """Whether a process holds the station's lock. A folder that cannot be written counts as not running."""
     try:
         with sole_use(station.folder / "lock", "running"):
             return False

@@ -28,20 +28,19 @@ def address_of(site: Address) -> str:
 
 
 def captains_address(site: Address, key: str) -> str:
-    """For a browser on this PC."""
+    """Return the address of the captain's page, for a browser on this PC."""
     return f"http://{site.local}/captain?key={key}"
 
 
 @asynccontextmanager
 async def web_pages(site: Address, viewer: Invite, folder: Path) -> AsyncIterator[None]:
-    """The process is started again if it ends."""
+    """Serve the web pages from a child process during the block, and restart the process if it ends."""
     check_port(site, "--web")
     command = [sys.executable, "-P", "-m", __name__, str(site), str(folder)]
     environment = os.environ | {_INVITE: viewer.line()}
     if viewer.tls != PUBLIC:
-        environment["SSL_CERT_FILE"] = (
-            os.devnull
-        )  # aiohttp would load 2 MB of authorities that it never needs.
+        # Otherwise aiohttp would load 2 MB of certificate authorities that it never needs.
+        environment["SSL_CERT_FILE"] = os.devnull
     children = [spawn(command, environment)]
 
     async def keep_alive() -> None:
@@ -66,7 +65,10 @@ def _first_line(child: Child) -> bytes:
 
 
 async def _serve(site: Address, viewer: Invite, folder: Path) -> None:
-    """It ends when the viewer's invite is revoked, and is then started with the new one."""
+    """Serve the pages until the viewer's invite is revoked.
+
+    The parent then starts a new process, which uses the new password.
+    """
     from web.captain.jobs import Jobs
     from web.server import Site
 
@@ -84,7 +86,8 @@ async def _serve(site: Address, viewer: Invite, folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    logging.disable()  # nobody reads its output, and any stranger could fill it
+    # Nobody reads this process's output, and any stranger's requests could fill the pipe with log lines.
+    logging.disable()
     yield_the_processor()
     try:
         run(_serve(parse_address(sys.argv[1], "--web"), parse_invite(os.environ[_INVITE]), Path(sys.argv[2])))

@@ -1,4 +1,7 @@
-"""Plays a bug report again: its recording goes through a real listener, and the rest goes to the coordinator."""
+"""Replays a bug report's bundle.
+
+Its recording goes through a real listener, and its records and orders go straight to the coordinator.
+"""
 
 import asyncio
 import heapq
@@ -28,11 +31,15 @@ from watch.listener import Listener
 from watch.opening import open_recording
 
 _LONGEST_LULL = 1800
-"""Contest seconds. A longer time without an entry is skipped."""
+"""A gap of more than this many contest seconds between entries is skipped."""
 _BURST = 200
 _PATIENCE = 120
 _REPEATED_ORDERS = ("stop", "resume", "move", "allow", "assign", "give", "close-gaps")
-"""The others are already in the recording or the records, or were about a state that a replay does not have."""
+"""The orders that a replay carries out again.
+
+The effects of the others are already in the recording or the records, or concern a state that a replay does
+not have.
+"""
 
 _Cue = tuple[float, Callable[[], None]]
 
@@ -49,7 +56,7 @@ class BundleStage:
         self._sent: dict[Stream, int] = {}
 
     async def play(self) -> None:
-        """Returns when everything has been played, stored and judged. The clock then stands."""
+        """Play the bundle until everything is stored and judged, and then stop the clock."""
         clock = self._clock
         made_at = self._bundle.about.made_at
         clock.run_from(clock.now())
@@ -70,7 +77,10 @@ class BundleStage:
         self.coordinator.alerts.conclude()
 
     def _cues(self) -> Iterator[_Cue]:
-        """Each of the three keeps its own order, whatever its times say."""
+        """Merge entries, records and orders by time.
+
+        Each kind keeps its own order, whatever its times say.
+        """
         bundle = self._bundle
         entries = ((entry.time, partial(self._play_entry, entry)) for entry in bundle.entries())
         records = (
@@ -139,7 +149,7 @@ def _attach(listener: Listener, host: Host) -> None:
 
 
 def _opening_time(station: Station, made_at: float) -> float:
-    """The replay's clock starts within the log that is open. Whatever is earlier is played at once."""
+    """Return when the replay's clock starts, which is within the open log. Earlier events play at once."""
     if station.real:
         return station.logs.rehearsals[-1].start
     ends = [each.end for each in station.logs.rehearsals]

@@ -1,4 +1,4 @@
-"""The demo's script: an hour of legal operating, with a mistake that teams make every few minutes, and its story."""
+"""The demo's script and captions: an hour of legal operating, with a typical mistake every few minutes."""
 
 from collections.abc import Callable
 from itertools import cycle
@@ -30,7 +30,8 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
     crew = Crew(_entry(contest_id, category_id), seed)
     crew.tell(
         next(iter(crew.positions)),
-        f"A made-up {crew.entry.category.name} team is at work. Below is what one operator sees, then what the captain sees.",
+        f"A made-up {crew.entry.category.name} team is at work. "
+        "Below is what one operator sees, then what the captain sees.",
     )
     spotter = Spotter(crew, seed)
     mistakes = cycle(_mistakes(crew))
@@ -56,7 +57,7 @@ def demo_script(contest_id: str | None, category_id: str | None, seed: int) -> S
 
 
 def _entry(contest_id: str | None, category_id: str | None) -> Entry:
-    """Without a contest, it is the first that has the category."""
+    """Build the demo's entry. If no contest is named, use the first one that has the category."""
     contests = [load_contest(known) for known in ([contest_id] if contest_id else contest_ids())]
     categories = [(contest, category) for contest in contests for category in contest.categories]
     for contest, category in categories:
@@ -68,17 +69,19 @@ def _entry(contest_id: str | None, category_id: str | None) -> Entry:
 
 
 def _about_spots(crew: Crew) -> list[str]:
-    """The captions about the advice. Each is shown between two mistakes."""
+    """Return the captions that explain the advice from spots. Each is shown between two mistakes."""
     if not crew.entry.category.spots:
         return []
     return [
-        "Made-up spots come in. Each operator sees up to three new multipliers, and when it is legal to call them.",
-        "For each band, the captain sees what the spotted multipliers are worth, who may go, and what the move costs.",
+        "Made-up spots come in. "
+        "Each operator sees up to three new multipliers, and when it is legal to call them.",
+        "For each band, the captain sees what the spotted multipliers are worth, "
+        "who may go, and what the move costs.",
     ]
 
 
 def _operate(crew: Crew) -> None:
-    """One beat in which everybody keeps to the rules."""
+    """Play one step of `_BEAT` seconds in which everybody keeps to the rules."""
     for name, position in crew.positions.items():
         hunts = position.signal == crew.entry.category.multiplier_signal
         if position.signal and crew.random.random() < (0.1 if hunts else 0.015):
@@ -126,7 +129,8 @@ def _move_early(crew: Crew) -> None:
     stay = crew.entry.category.minimum_stay
     crew.tell(
         name,
-        f"A spot tempts {name} to {spoken(away)} before its {stay} minutes are up. It sees WAIT, calls anyway, and loses {_stake(crew)}. A gate would have stopped it.",
+        f"A spot tempts {name} to {spoken(away)} before its {stay} minutes are up. "
+        f"It sees WAIT, calls anyway, and loses {_stake(crew)}. A gate would have stopped it.",
     )
     crew.tune(name, away)
     crew.now += 2 * _BEAT
@@ -140,7 +144,8 @@ def _hop_bands(crew: Crew) -> None:
     name = next(iter(crew.positions))
     crew.tell(
         name,
-        f"{name} hops after spots. It is warned of its last band change, and then makes one too many, which loses {_stake(crew)}.",
+        f"{name} hops after spots. It is warned of its last band change, "
+        f"and then makes one too many, which loses {_stake(crew)}.",
     )
     crew.work(name)
     while crew.may_move(name, away := crew.free_band()) and away != crew.bands[name]:
@@ -161,7 +166,8 @@ def _work_no_multiplier(crew: Crew) -> None:
     second = structs.replace(first, call=f"{first.call[:-3]}YZ")
     crew.tell(
         name,
-        f"{name} types {second.call}, from a country that it has just worked. It sees NO-MULT, works it anyway, and loses that QSO.",
+        f"{name} types {second.call}, from a country that it has just worked. "
+        "It sees NO-MULT, works it anyway, and loses that QSO.",
     )
     crew.type(name, second)
     crew.now += 8 * _BEAT
@@ -182,7 +188,8 @@ def _call_on_a_taken_band(crew: Crew) -> None:
     where = spoken(crew.bands[holder])
     crew.tell(
         intruder,
-        f"{intruder} listens on {where}, which is harmless, and then calls there while {holder} transmits: two signals on a band.",
+        f"{intruder} listens on {where}, which is harmless, "
+        f"and then calls there while {holder} transmits: two signals on a band.",
     )
     crew.work(holder)
     crew.tune(intruder, crew.bands[holder])
@@ -206,11 +213,12 @@ def _follow_a_spot_out_of_band(crew: Crew) -> None:
 
 
 def _log_in_the_last_mode(crew: Crew) -> None:
-    """This one is noticed, and mended as the remedy says."""
+    """Log a QSO in the wrong mode. The operator notices, and marks it X-QSO as the remedy says."""
     name = next(iter(crew.positions))
     mode = "CW" if "CW" not in crew.entry.contest.modes else "RTTY"
     crew.tell(
         name,
-        f"{name}'s logger was left in {mode}, so a QSO does not count. The operator is told at once, and marks it X-QSO.",
+        f"{name}'s logger was left in {mode}, so a QSO does not count. "
+        "The operator is told at once, and marks it X-QSO.",
     )
     crew.mark_x_qso(crew.log(name, structs.replace(crew.contact(name), mode=mode)), after=150)

@@ -23,6 +23,7 @@ def replay_script(log: LogFile) -> Script:
             if tuned.get(name) != qso.frequency and not qso.x_qso:
                 tuned[name] = qso.frequency
                 cues.append(Cue(time, name, Radio(qso.frequency, operator=qso.operator)))
-            unplaced = len(signals) > 1 and not qso.signal  # the file does not say who made it
+            # In this case the file does not say which signal made the QSO.
+            unplaced = len(signals) > 1 and not qso.signal
             cues.append(Cue(time, name, Logged(f"qso-{qso.order}", qso, relayed=unplaced)))
     return Script(entry, positions, cues, log.annotate)

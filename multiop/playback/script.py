@@ -28,7 +28,7 @@ class Script:
     entry: Entry
     positions: dict[str, Position]
     cues: list[Cue]
-    """In time order."""
+    """The cues, in time order."""
     annotate: Callable[[Summary], None] = lambda summary: None
     story: Sequence[Caption] = ()
     sites: dict[str, Site] = field(default_factory=dict)

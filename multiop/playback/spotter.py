@@ -1,4 +1,4 @@
-"""The demo's made-up spots. They have a chance of their own, so that they change nothing in the crew's log."""
+"""The demo's made-up spots. They use their own random generator, so they do not affect the crew's log."""
 
 import random
 import string

@@ -26,7 +26,7 @@ from system.clock import ContestClock
 from system.running import alongside
 
 _LONGEST_LULL = 1800
-"""Contest seconds. A longer gap in the script is skipped."""
+"""A gap of more than this many contest seconds in the script is skipped."""
 _BURST = 500
 _PATIENCE = 60
 
@@ -56,7 +56,7 @@ class Stage:
             status.notice += " For your own station: multiop start" if told else ""
 
     async def play(self) -> None:
-        """Returns when every cue has been played, stored and judged. The clock then stands."""
+        """Play the script until every cue is stored and judged, and then stop the clock."""
         clock = self._clock
         await self._until(lambda: all(node.has_met_coordinator for node in self._nodes.values()))
         clock.run_from(clock.now())
@@ -79,7 +79,7 @@ class Stage:
         self._is_over = True
 
     def _at_rest(self) -> bool:
-        """The coordinator has heard each node's last word, and no permit is on its way."""
+        """Whether the coordinator has each node's latest report, and no permit is being handed over."""
         for name, node in self._nodes.items():
             reports = [seat.report for seat in self.coordinator.snapshot().at(name) if seat.report]
             if node.advice().passing or not any(report.clock == self._clock.now() for report in reports):

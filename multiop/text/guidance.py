@@ -56,14 +56,16 @@ def _notice(status: Status, station: Station, destinations: Sequence[str]) -> Se
     if status.time < status.starts:
         parts.append(
             sentence(
-                "The timers are off until the contest starts. To try them, start a rehearsal on the captain's page ({command}).",
+                "The timers are off until the contest starts. "
+                "To try them, start a rehearsal on the captain's page ({command}).",
                 command=command("rehearse"),
             )
         )
     elif status.time >= status.ends and not status.rehearsal:
         parts.append(
             sentence(
-                "The contest is over. Download the log on the captain's page, or run: {finish}. For another contest: {next}",
+                "The contest is over. Download the log on the captain's page, or run: "
+                "{finish}. For another contest: {next}",
                 finish=command("finish"),
                 next=command("next"),
             )

@@ -22,7 +22,8 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
     if offset := outcome.offset_minutes:
         side = "later" if offset > 0 else "earlier"
         yield (
-            f"The file's times are a steady {counted(abs(offset), 'minute')} {side} than the station's, so nothing "
+            f"The file's times are a steady {counted(abs(offset), 'minute')} "
+            f"{side} than the station's, so nothing "
             "is added or changed. Find out which clock was right"
         )
     yield f"{'Would add' if outcome.dry_run else 'Added'} {counted(len(outcome.added), 'QSO')}"
@@ -42,7 +43,10 @@ def import_lines(outcome: Outcome) -> Iterator[str]:
         yield counted(len(differences), "difference") + (", taken from the file" if taken else "")
     for each in differences:
         what = f"{each.field} is {each.station} here, and {each.file} in the file"
-        yield f"  {each.time:%Y-%m-%d %H:%M} {each.call} {each.band or ''}: {what}{' (taken)' if each.taken else ''}"
+        yield (
+            f"  {each.time:%Y-%m-%d %H:%M} {each.call} {each.band or ''}: "
+            f"{what}{' (taken)' if each.taken else ''}"
+        )
     yield f"Could not place {len(outcome.unplaced):,}"
     yield from _some(outcome.unplaced, _MOST_UNPLACED)
     yield from warning_lines(outcome.warnings)

@@ -44,7 +44,10 @@ class Narrator:
         return lines
 
     def _findings(self, status: Status) -> list[str]:
-        """Only those that stand twice running: another node's earlier QSO may be a moment behind."""
+        """Return lines for new violations and warnings that have appeared in two statuses in a row.
+
+        A finding can vanish at once, when an earlier QSO from another node arrives a moment late.
+        """
         found = {
             violation_line(v): f"VIOLATION {violation_line(v)}. {v.remedy}"
             for v in status.violations

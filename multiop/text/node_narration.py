@@ -1,4 +1,4 @@
-"""A node's log lines: its word as it changes, and whatever goes wrong."""
+"""A node's log lines: each change of its advice, such as GO or WAIT, and whatever goes wrong."""
 
 import time
 from dataclasses import replace
@@ -41,9 +41,8 @@ class NodeNarrator:
             self._up = node.link.up
             waiting = f"; {counted(node.courier.backlog, 'record')} to send" if node.courier.backlog else ""
             self._console.say(f"connected{waiting}" if self._up else "not connected; QSOs are kept here")
-        keeps_trying = (
-            node.has_met_coordinator or node.intake.heard_logger
-        )  # any other exits with the problem
+        # Any other node exits with the problem, which then need not be printed here.
+        keeps_trying = node.has_met_coordinator or node.intake.heard_logger
         problem = node.link.problem if keeps_trying and node.link.failures else ""
         if problem != self._problem:
             self._problem = problem
@@ -60,7 +59,7 @@ class NodeNarrator:
             )
 
     def _tell_advice(self, advice: Advice, now: float) -> None:
-        """A wait that is over in a moment is not worth a line."""
+        """Print the advice if it has changed, except for a wait that is over in a moment."""
         self._passing_since = (self._passing_since or now) if advice.passing else None
         timeless = replace(advice, until=None)
         if timeless == self._told or (self._passing_since and now - self._passing_since < _SETTLING):

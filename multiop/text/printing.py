@@ -36,7 +36,10 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
     if cross := summary.cross_check:
         yield _score("checked", cross.before)
         yield _score("estimate", summary.checked)
-        yield f"The estimate is after a cross-check with {counted(cross.logs, 'log')}: {cross.confirmed:,} confirmed, {cross.penalty:,} penalty points"
+        yield (
+            f"The estimate is after a cross-check with {counted(cross.logs, 'log')}: "
+            f"{cross.confirmed:,} confirmed, {cross.penalty:,} penalty points"
+        )
     else:
         yield _score("checked", summary.checked)
         yield from (
@@ -47,7 +50,9 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
     if summary.claimed not in (None, summary.raw.score) and any(
         "country" in b.by_kind for b in summary.bands
     ):
-        yield "The claim differs from the raw score. If the logger had another country file, give it with --cty"
+        yield (
+            "The claim differs from the raw score. If the logger had another country file, give it with --cty"
+        )
     if summary.checked.score > summary.raw.score:
         yield "The checked score is the overlay's, which counts all bands"
     if summary.overlay:
@@ -61,7 +66,7 @@ def summary_lines(summary: Summary, title: str) -> Iterator[str]:
 
 
 def _band_table(summary: Summary) -> Iterator[str]:
-    """Of the valid QSOs."""
+    """Yield a table of the valid QSOs, points and multipliers on each band."""
     kinds = list(summary.bands[0].by_kind)
     rows = {
         b.band: [b.qsos, b.points, *([b.by_kind[kind] for kind in kinds] or [b.multipliers])]

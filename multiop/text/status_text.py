@@ -22,7 +22,10 @@ def status_lines(status: Status) -> Iterator[str]:
         )
         yield f"{which} and is {'in step' if spare.in_step else 'not in step'}"
     for signal in status.named_signals:
-        yield f"  {wording.signal_name(signal.name):<10} {signal.band or '-':<5} {wording.clock_reading(signal, status, status.time).text}"
+        yield (
+            f"  {wording.signal_name(signal.name):<10} {signal.band or '-':<5} "
+            f"{wording.clock_reading(signal, status, status.time).text}"
+        )
     yield from (f"  {position.title:<10} {position_state(position)}" for position in status.positions)
     for position in status.positions if status.rehearsal else ():
         yield f"  {position.title:<10} {'  '.join(check.text for check in wording.checklist(position))}"
@@ -44,7 +47,10 @@ def status_lines(status: Status) -> Iterator[str]:
         yield f"  site {site.name}: {names}" + (f"; planned for {' '.join(site.bands)}" if site.bands else "")
     yield from (f"  {alert_line(alert, status)}" for alert in status.alerts)
     for incident in status.past_incidents:
-        yield f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: {wording.incident_message(incident, status)}"
+        yield (
+            f"  INCIDENT {incident.kind} at {incident.start:%a %H:%M:%S}: "
+            f"{wording.incident_message(incident, status)}"
+        )
 
 
 def position_state(position: PositionStatus) -> str:

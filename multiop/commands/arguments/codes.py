@@ -1,4 +1,4 @@
-"""From a short code to the invite that it stands for."""
+"""Exchanges a short code for the invite that it stands for."""
 
 import socket
 from contextlib import suppress
@@ -18,11 +18,13 @@ _SEARCH = 5.0
 def redeemed(code: str, host: str | None) -> Invite:
     if not is_code(code):
         raise InputError(
-            f'"{code[:40]}" is no code, which is like 123-456-789; the captain makes one with: multiop invite DIR NAME --code'
+            f'"{code[:40]}" is no code, which is like 123-456-789; '
+            "the captain makes one with: multiop invite DIR NAME --code"
         )
     found = [[parse_host(host, _PORT)]] if host else stations(_SEARCH) or _on_this_pc()
     error = InputError(
-        "no station on this network has a code out, so that one may be used or expired; ask the captain for another. "
+        "no station on this network has a code out, so that one may be used or expired; "
+        "ask the captain for another. "
         "Across a router or a VPN, add --host with the address of the captain's PC"
     )
     for addresses in found:

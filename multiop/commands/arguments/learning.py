@@ -1,4 +1,4 @@
-"""Works out a new station's entry from the flags, from what the loggers announce, and by asking for the rest."""
+"""Works out a new station's entry from the flags and the loggers' announcements, and asks for the rest."""
 
 import time
 from collections import Counter
@@ -22,7 +22,10 @@ from watch.overhearing import Overheard
 
 
 class Learner:
-    """A flag outranks the loggers. Where they differ, most of them win, and a tie is left to the user."""
+    """Combines what is known of the entry.
+
+    A flag outranks the loggers. If the loggers disagree, the majority wins, and a tie is left to the user.
+    """
 
     def __init__(self, heard: Overheard, flags: Mapping[str, str | None], say: Callable[[str], None]) -> None:
         self._heard = heard
@@ -64,9 +67,10 @@ class Learner:
             )
 
     def plan(self, ask: Questions, ask_for_details: Questions) -> Plan:
-        """Raises `UnansweredError` if something is missing, and nobody is there to ask.
+        """Build the plan for the station. Raise `UnansweredError` if a value is missing and nobody answers.
 
-        The details are the zone and the rest of the sent exchange, without which a station can still start.
+        `ask_for_details` asks for the zone and the rest of the sent exchange, without which a station can
+        still start.
         """
         self.tell_of_disagreements()
         announced = self._combined().contest
@@ -92,7 +96,10 @@ class Learner:
             self._say(text)
 
     def _of_our_call(self) -> list[Announcement]:
-        """A neighbour's logger has no say. If no logger has our call, they are all taken to be ours."""
+        """Return the announcements of our own loggers, leaving out a neighbour's.
+
+        If no logger has our call, all the loggers are taken to be ours.
+        """
         everyone = list(self._heard.announcements.values())
         call = (self.value_for("--call") or "").upper()
         has_our_call = any(repaired_call(each.call) == call for each in everyone)
@@ -124,7 +131,11 @@ def _add_exchange(plan: Plan, contest: Contest, said: Announcement, ask: Questio
 
 
 def _add_class(plan: Plan, contest: Contest, category: Category, said: Announcement) -> None:
-    """What the category cannot have is left out, because loggers keep old values in fields that do not apply."""
+    """Copy the power, band, overlay, club and assistance from the loggers into the plan.
+
+    A value that the category cannot have is left out, because loggers keep old values in fields that do not
+    apply.
+    """
     power = said.power.lower()
     plan.power = power if power in category.powers else category.powers[0]
     plan.assisted = not (category.is_single_op and said.assisted.startswith("NON"))

@@ -1,4 +1,4 @@
-"""Asking for what a flag did not give. A wrong answer is asked for again."""
+"""Asks the user for values that no flag gave, and asks again after a wrong answer."""
 
 import re
 import sys
@@ -34,7 +34,7 @@ class Questions:
     def __init__(
         self, can_ask: bool | None = None, meanwhile: Callable[[str], str | None] | None = None
     ) -> None:
-        """`meanwhile` gives a flag's value if it has become known in another way, which ends the question."""
+        """`meanwhile` is polled during a question. If it returns a value for the flag, that is the answer."""
         self.can_ask = bool(sys.stdin and sys.stdin.isatty()) if can_ask is None else can_ask
         self._meanwhile = meanwhile
 
@@ -51,7 +51,11 @@ class Questions:
     def ask(
         self, flag: str, given: str | None, question: str, read: Callable[[str], T], usual: str | None = None
     ) -> T:
-        """`read` raises `InputError`. `usual` stands for an empty answer, and for none."""
+        """Return the given value or the user's answer, as parsed by `read`.
+
+        `read` raises `InputError` for a wrong answer. `usual` is the default for an empty answer, and also
+        when nobody can be asked.
+        """
         if given is not None:
             return read(given)
         while self.can_ask:
@@ -76,7 +80,7 @@ class Questions:
         return self.ask("--call", given, "The station's call", read)
 
     def contest(self, given: str | None) -> tuple[str, Contest]:
-        """With its name as it was typed, which may be a rule file's."""
+        """Return the name as it was typed, which may be the path of a rule file, and the contest."""
         return self.ask(
             "--contest",
             given,
@@ -100,7 +104,7 @@ class Questions:
         return self.ask("--grid", given, "The station's grid square", read) if needed else None
 
     def zone(self, given: int | None, call: str, contest: Contest, countries: Countries) -> int | None:
-        """It is asked for only where the call does not settle it."""
+        """Return the given zone, or ask for the zone if the call's country has several."""
 
         def read(text: str) -> int | None:
             if text and not zone_of(text):
@@ -119,7 +123,10 @@ class Questions:
     def sent(
         self, call: str, contest: Contest, countries: Countries, known: Mapping[str, str]
     ) -> dict[str, str]:
-        """The rest of the station's own exchange. What is left unanswered can be set before the export."""
+        """Ask for the rest of the station's own exchange.
+
+        What is left unanswered can be set before export.
+        """
 
         def read(field: str, text: str) -> str:
             if text and not (
@@ -175,5 +182,8 @@ def period_of(contest: Contest, start: str | None) -> Period:
 
 def period_lines(period: Period) -> list[str]:
     span = f"From {date_and_time(period.start)} to {date_and_time(period.end - 60)} UTC"
-    past = "Warning: that period is in the past, so every QSO made now is out-of-period. To try things today, use --start now"
+    past = (
+        "Warning: that period is in the past, so every QSO made now is out-of-period. "
+        "To try things today, use --start now"
+    )
     return [span, past] if period.end <= time.time() else [span]

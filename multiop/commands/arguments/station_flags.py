@@ -11,7 +11,11 @@ from coordinator.station.sites import Site
 
 
 def parse_positions(specs: list[str], category: Category, in_turn: bool = True) -> dict[str, Position]:
-    """A missing signal is the one that the name begins with; or, if there is a position for each, the next."""
+    """Parse each NAME[:SIGNAL][@SITE].
+
+    A missing signal is the one that the name begins with. Failing that, with `in_turn`, the signals are given
+    out in order if there are no more positions than signals.
+    """
     positions: dict[str, Position] = {}
     for number, spec in enumerate(specs):
         rest, _, site = spec.partition("@")
@@ -19,7 +23,8 @@ def parse_positions(specs: list[str], category: Category, in_turn: bool = True) 
         if name.casefold() in map(str.casefold, positions):
             raise InputError(f'--position names "{name}" twice; give each position its own name')
         if not category.signals and re.fullmatch(r"[0-9]+m", signal):
-            signal = ""  # there a position's signal is whichever band it is tuned to
+            # In a category without named signals, a position's signal is whichever band it is tuned to.
+            signal = ""
         elif not signal:
             likely = [known for known in category.signals if name.lower().startswith(known)]
             likely += (

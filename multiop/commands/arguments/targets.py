@@ -1,4 +1,4 @@
-"""What `DIR|INVITE` names."""
+"""Resolves the `DIR|INVITE` argument to an invite."""
 
 import os
 from pathlib import Path
@@ -13,16 +13,17 @@ from contest.text import read_text
 
 
 def read_invite(text: str) -> Invite:
-    """The invite itself, or the name of a file that holds it."""
+    """Parse an invite, given as its text or as the name of a file that holds it."""
     return parse_invite(read_text(Path(text)) if _is_on_disk(text) else text)
 
 
 def is_folder(target: str) -> bool:
-    return os.path.isdir(target) or target.endswith(".toml")  # noqa: PTH112 (pathlib's raises on a name too long)
+    # pathlib's is_dir would raise an error for a name that is too long, as an invite is.
+    return os.path.isdir(target) or target.endswith(".toml")  # noqa: PTH112
 
 
 def invite_for(target: str) -> Invite:
-    """Whoever has the station's folder is its captain."""
+    """Return the invite that the argument stands for. A station's folder gives the captain's invite."""
     if is_folder(target):
         from coordinator.station.settings import load_station
 
@@ -34,7 +35,10 @@ def invite_for(target: str) -> Invite:
 
 
 def _is_on_disk(text: str) -> bool:
-    """What lies in a folder that this user may not enter counts too, so that opening it says why not."""
+    """Whether the text names a file.
+
+    A path in a folder that this user may not enter counts too, so that opening it gives the real reason.
+    """
     try:
         return not is_invite(text) and Path(text).is_file()
     except OSError as error:
@@ -42,5 +46,5 @@ def _is_on_disk(text: str) -> bool:
 
 
 def usual_folder() -> Path:
-    """This one, if it is a station's."""
+    """Return the current folder if it holds a station, and otherwise `shack`."""
     return Path() if Path("station.toml").is_file() else Path("shack")
