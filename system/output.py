@@ -8,10 +8,15 @@ import sys
 
 PROGRAM = "MULTIOP_PROGRAM"
 """The environment variable that holds the command that starts multiop, if that is not `multiop`."""
-_HINT = re.compile(
-    r"(?<![\w/\\.-])multiop(?= (?:start|join|rehearse|next|demo|check|rules|init|serve|invite|node|tui|status"
-    r"|doctor|import|export|report|add|revoke|broker-config|gate-test|--help|COMMAND)(?![\w-]))"
+_COMMANDS = (
+    "demo start join rehearse next check replay rules init serve invite node gate-test tui status "
+    "doctor import finish export report restore add revoke broker-config stop resume release "
+    "hand-over move allow assign give acknowledge set-aside undelete country close-gaps follow take "
+    "dismiss ask orders"
 )
+"""This package cannot import the table of commands, so a test compares the two."""
+_AFTER_THE_PROGRAM = "|".join([*_COMMANDS.split(), "--help", "--help-all", "COMMAND"])
+_HINT = re.compile(rf"(?<![\w/\\.-])multiop(?= (?:{_AFTER_THE_PROGRAM})(?![\w-]))")
 
 
 def as_typed(text: str) -> str:

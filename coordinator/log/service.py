@@ -27,6 +27,7 @@ _SLICE = 20
 _LATEST_FINDINGS = 50
 _RECENT_QSOS = 50
 _VERDICTS_A_MESSAGE = 200
+_RETRY_AFTER = 0.5
 _MOST_UNSTORED = 20_000
 _MOST_TRIED = 100_000
 
@@ -164,6 +165,10 @@ class LogService(StationLog):
                 self._unstored |= {
                     (UNDELETED, each.seq): each for stream, each in batch if stream == UNDELETED
                 }
+                if self._unstored:
+                    # No node sends an undelete again, so it is tried again from here.
+                    await asyncio.sleep(_RETRY_AFTER)
+                    self._arrived.set()
                 continue
             self.fault = (
                 f"the log is at its limit of {MAX_QSOS:,} QSOs; the nodes keep the rest" if full else None

@@ -23,6 +23,7 @@ _TOO_EARLY = 0.1
 _LIKELY_TO_COME = 3
 """A multiplier is likely to come anyway if this many more of its stations are expected before the end."""
 _MOST_CALLS_KEPT = 12
+_READ_AGAIN = 50
 
 
 class Passes:
@@ -47,7 +48,7 @@ class Passes:
         """
         verdicts = self._judge.verdicts
         if self._seen > len(verdicts) or (self._seen and verdicts[self._seen - 1] is not self._last):
-            self._seen = max(0, min(self._seen, len(verdicts)) - _MOST_CALLS_KEPT)
+            self._seen = max(0, min(self._seen, len(verdicts)) - _READ_AGAIN)
         for verdict in verdicts[self._seen : self._seen + most if most else None]:
             self._seen += 1
             self._last = verdict

@@ -141,8 +141,8 @@ listen = {_value(plan.listen)}
 # "own" pins this station's certificate. "public" trusts one from an authority, as a rented broker has.
 certificate = "own"
 
-[spots]
 # A DX cluster or the Reverse Beacon Network, as HOST:PORT. Spots that the loggers pass on need no setting.
+# [spots]
 # cluster = "cluster.example.org:7300"
 
 [country_overrides]

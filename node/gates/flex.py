@@ -124,5 +124,7 @@ class FlexGate(Gate):
         if is_turned_away:
             return None
         return (
-            None if free else "The interlock ends with this node, so the radio is free to transmit. Do not."
+            None
+            if free
+            else "The interlock ends with this node, so nothing stops the radio now. Do not transmit."
         )

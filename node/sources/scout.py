@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 
-from broker.messages import Brief
+from broker.messages import Brief, LoggerScore
 from node.advice import Advice
 from node.sources.base import Source
 from node.sources.events import Deleted, Emit, Event, Logged, Notice, Radio
@@ -38,6 +38,9 @@ class Scout(Source):
                 await asyncio.sleep(self._patience)
                 if not self._found:
                     listening.cancel()
+
+    def fresh_score(self) -> LoggerScore | None:
+        return self._source.fresh_score()
 
     def advise(self, advice: Advice, brief: Brief) -> None:
         if self._found:

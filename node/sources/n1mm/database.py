@@ -32,7 +32,7 @@ _MOST_VANISHED = 3
 If more disappear, the database has been replaced or cleared, and no QSO is deleted.
 """
 _MOST_LISTED = 20
-_NOT_FROM_A_DATABASE = ("hand-", "wsjtx-", "wt-")
+_NOT_FROM_A_DATABASE = ("hand-", "wsjtx-", "wt-", "tlf-")
 
 _Row = tuple[str, ...]
 
