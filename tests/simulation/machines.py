@@ -179,7 +179,9 @@ class NodePc(Pc):
     def _check_hold(self):
         held = self._held
         self._held = self.holder.permit
-        lost = held and held != self._held and held.lease is None
+        # A node that was released while it was frozen can get a new permit for the band that it still has.
+        keeps_its_band = held and self._held and held.band == self._held.band
+        lost = held and not keeps_its_band and held.lease is None
         if lost and held not in self._told_to_go:
             self.world.fail(f"{self.name} is set to hold, and gave up {held.band} unasked")
 
