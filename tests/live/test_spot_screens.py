@@ -58,7 +58,7 @@ def test_an_operator_sees_only_its_own_stations_and_none_while_stale(station, cl
         await shows(pilot, "You are RUN on 20 m", "Free to change band")
         word = pilot.app.query_one("#word").region
         cluster.send(spot_line("ZL1XXX", 28010))
-        screen = await shows(pilot, "The multipliers on 10 m are for another radio.", "RUN would have to")
+        screen = await shows(pilot, "The multipliers on 10 m are for another radio.", "If RUN went there")
         assert "ZL1XXX" not in screen
         assert "may go" not in screen
         assert "MULT may go now." in wording.move_for("mult1", pilot.app.client.status)
