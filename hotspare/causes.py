@@ -36,7 +36,9 @@ def out_of_step(pair: Pair, partner: Member, permits: Snapshot) -> Iterator[Caus
                 address=host_of(partner),
             )
             yield Cause("spare", (name,), "warning", words, _SETTLING)
-    for name in readiness.unheard if pair.partner_listens and partner.loggers else watched:
+    spare_hears_loggers = pair.partner_listens and bool(partner.loggers)
+    unheard = readiness.unheard if spare_hears_loggers else watched
+    for name in unheard:
         yield Cause("spare", (name,), "warning", _unheard(name, partner))
     for name in readiness.heard_alone:
         words = sentence(

@@ -8,13 +8,13 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 from broker.addresses import Address, addresses_in
 from broker.messages import Stops
 from broker.spare_messages import Member, Peer
-from broker.status import Alert, SpareStatus, Status
+from broker.status import SpareStatus, Status
 from contest.errors import InputError
-from contest.times import moment
 from coordinator.alerts.causes import Cause
 from coordinator.service import Coordinator
 from hotspare import causes
@@ -32,9 +32,30 @@ _TAKEOVER_IS_NEWS_FOR = 300.0
 _STALE_AFTER = 60.0
 """Seconds. A spare whose last whole copy is older may lack QSOs that no node will bring it."""
 _LEADERS_FIELDS = (
-    *("positions", "signals", "sites", "alerts", "incidents", "gaps", "loggers"),
-    *("missing", "term", "notice", "notice_words", "wanted", "moves", "spots"),
+    "positions",
+    "signals",
+    "sites",
+    "alerts",
+    "incidents",
+    "gaps",
+    "loggers",
+    "missing",
+    "term",
+    "notice",
+    "notice_words",
+    "wanted",
+    "moves",
+    "spots",
 )
+"""The fields of the status that a spare takes from the leader's."""
+
+
+class _SentPeer(NamedTuple):
+    """The last `Peer` message that a node was sent."""
+
+    time: float
+    answers: int
+    stops: Stops
 
 
 class SpareService:
@@ -44,10 +65,8 @@ class SpareService:
         self._site = site
         pair.logger_ports = logger_ports
         self._asker: Asker | None = None
-        self._told: dict[str, tuple[float, int, Stops]] = {}
-        """For each node's run: when it was last sent a `Peer`, the report number answered, and the stops
-        sent.
-        """
+        self._sent_peers: dict[str, _SentPeer] = {}
+        """By the node's run."""
         self._took_over: tuple[float, float] | None = None
         """When this coordinator took over, by the monotonic clock and by the time of day."""
         self._noted: Member | None = None
@@ -151,23 +170,24 @@ class SpareService:
         partner = pair.partner
         now = time.monotonic()
         word = pair.leadership()
-        told = {}
+        sent_peers = {}
         for seat in pair.coordinator.snapshot().seats:
             report = seat.report
             if report is None or not seat.online or not report.readings.follows_spare:
                 continue
-            told_at, answered, stops = told[seat.run] = self._told.get(seat.run, (0.0, 0, word.stops))
+            last = self._sent_peers.get(seat.run, _SentPeer(0.0, 0, word.stops))
+            sent_peers[seat.run] = last
             if word.leading:
                 has_news = partner is not None or report.readings.has_spare
-                is_due = has_news and now - told_at >= _LEADER_TELLS_NODES_EVERY
+                is_due = has_news and now - last.time >= _LEADER_TELLS_NODES_EVERY
             else:
-                is_due = partner is not None and (answered, stops) != (report.number, word.stops)
+                is_due = partner is not None and (last.answers, last.stops) != (report.number, word.stops)
             if is_due:
                 other = partner.member if partner else None
                 peer = Peer(seat.run, report.number, word.term, word.leading, pair.own, other, word.stops)
                 pair.coordinator.send(seat.position, peer)
-                told[seat.run] = (now, report.number, word.stops)
-        self._told = told
+                sent_peers[seat.run] = _SentPeer(now, report.number, word.stops)
+        self._sent_peers = sent_peers
 
     def _on_role(self) -> None:
         pair = self._pair
@@ -178,8 +198,7 @@ class SpareService:
             if time.monotonic() - pair.copied_at > _STALE_AFTER:
                 self._open_gaps()
         if pair.copier:
-            # Defer this, because the coordinator is in the midst of a step, and the listener would report to
-            # it.
+            # The listener must not report to the coordinator in the midst of its step, so this is deferred.
             asyncio.get_running_loop().call_soon(pair.copier.on_role)
         self._share_now()
 
@@ -231,7 +250,8 @@ class SpareService:
                 setattr(status, name, getattr(leaders, name))
         else:
             in_step = False
-            status.alerts = [_alert(each, pair.clock.now()) for each in causes.without_a_leader(pair, other)]
+            own_causes = causes.without_a_leader(pair, other)
+            status.alerts = [each.as_alert(pair.clock.now(), is_acknowledged=False) for each in own_causes]
             status.notice = None
             status.notice_words = None
         status.spare = SpareStatus(
@@ -247,8 +267,3 @@ class SpareService:
 def _lasting(addresses: tuple[str, ...]) -> set[str]:
     """Leave out the link-local addresses, which a PC gives itself while it waits for a router."""
     return {address for address in addresses if not address.startswith("169.254.")}
-
-
-def _alert(cause: Cause, clock: float) -> Alert:
-    words = None if isinstance(cause.words, str) else cause.words
-    return Alert(cause.kind, (), cause.message, cause.severity, moment(clock), cause.id, False, words)

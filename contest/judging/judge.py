@@ -235,7 +235,7 @@ class Judge:
     @property
     def score(self) -> int:
         """The checked score."""
-        return self._checked.score().score
+        return self.checked_score.score
 
     @property
     def checked_score(self) -> Score:

@@ -20,10 +20,10 @@ from broker.messages import (
     Report,
 )
 from broker.phrases import closed_frequency, signal_name
-from broker.status import Severity
+from broker.status import Alert, Severity
 from contest.bands import spoken
 from contest.language import Sentence, english, joined, sentence
-from contest.times import date_and_time, hhmm
+from contest.times import date_and_time, hhmm, moment
 from coordinator.permits.snapshot import SeatState, Snapshot
 from coordinator.rulebook.words import reason_sentence, refusal_of
 
@@ -57,6 +57,19 @@ class Cause:
     def id(self) -> str:
         """The alert's id. It includes the severity, so an alert that worsens must be acknowledged again."""
         return " ".join((self.kind, self.severity, *self.positions))
+
+    def as_alert(self, since: float, is_acknowledged: bool) -> Alert:
+        words = None if isinstance(self.words, str) else self.words
+        return Alert(
+            self.kind,
+            self.positions,
+            self.message,
+            self.severity,
+            moment(since),
+            self.id,
+            is_acknowledged,
+            words,
+        )
 
 
 class Causes:

@@ -7,7 +7,6 @@ moment, since the transmission may be over before anyone looks. Each alarm also 
 from dataclasses import dataclass
 
 from broker.status import Alert, Severity
-from contest.times import moment
 from coordinator.alerts.causes import Cause, Causes
 from coordinator.alerts.incidents import Incidents
 from coordinator.permits.snapshot import Snapshot
@@ -94,8 +93,4 @@ class Alerts:
                 self.incidents.note_alarm(self._alert(standing), clock)
 
     def _alert(self, standing: _Standing) -> Alert:
-        cause = standing.cause
-        since = moment(standing.since)
-        seen = cause.id in self.acknowledged
-        words = None if isinstance(cause.words, str) else cause.words
-        return Alert(cause.kind, cause.positions, cause.message, cause.severity, since, cause.id, seen, words)
+        return standing.cause.as_alert(standing.since, standing.cause.id in self.acknowledged)

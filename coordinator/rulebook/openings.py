@@ -29,6 +29,11 @@ class Opening(Struct, frozen=True, gc=False):
     is_busy: bool
     """The radio has lately transmitted or logged on the band that it is on."""
 
+    @property
+    def radio(self) -> tuple[str, str | None]:
+        """The signal and the position, which together say who is sent."""
+        return self.signal, self.position
+
 
 def openings(facts: Facts, band: str, mode: str) -> Iterator[Opening]:
     """Yield an opening for each radio that may go to the band now, or at a known time."""
@@ -40,9 +45,16 @@ def openings(facts: Facts, band: str, mode: str) -> Iterator[Opening]:
             if wait_for_doubt(facts, radio, band) is None:
                 yield from _opening(facts, question, radio)
         if not radios:
-            yield from _opening(
-                facts, Question("", signal, band, facts.clock, False, mode, facts.clock), None
+            for_any_radio = Question(
+                position="",
+                signal=signal,
+                band=band,
+                stamp=facts.clock,
+                insists=False,
+                mode=mode,
+                own_clock=facts.clock,
             )
+            yield from _opening(facts, for_any_radio, None)
 
 
 def _likeliest(facts: Facts, radios: Sequence[Radio], band: str) -> list[Radio]:

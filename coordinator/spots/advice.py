@@ -96,33 +96,26 @@ class Adviser:
         return list(self._wanted(ranking, score)), self._moves(ranking, allowed, score)
 
     def _allowed(self, group: Group, openings: list[Opening]) -> list[Opening]:
-        """Return the group's openings, leaving out MULT's if the stations may turn out not to be
-        multipliers.
-        """
+        """Leave out MULT's openings if the stations may turn out not to be multipliers."""
         return [each for each in openings if group.is_sure or each.signal != self._category.multiplier_signal]
 
     def _choice(self, group: Group, openings: list[Opening]) -> Opening:
-        """Choose the soonest opening. A tie keeps the earlier choice, so advice does not jump between
-        radios.
+        """Choose the soonest opening.
+
+        A tie keeps the earlier choice, so that the advice does not jump between radios.
         """
         before = self.sent.get(group)
 
         def rank(opening: Opening) -> tuple[object, ...]:
             is_hunter = opening.signal == self._category.multiplier_signal
-            was_sent = before is not None and (before.signal, before.position) == (
-                opening.signal,
-                opening.position,
-            )
+            was_sent = before is not None and before.radio == opening.radio
             has_no_radio = opening.position is None
-            merits = (
+            return (
                 opening.legal_at or 0,
                 has_no_radio,
                 opening.is_change,
                 not opening.is_tuned,
                 not is_hunter,
-            )
-            return (
-                *merits,
                 not was_sent,
                 opening.is_busy,
                 -(opening.changes_left or 0),
@@ -139,7 +132,7 @@ class Adviser:
             if opening is None or count == MOST_WANTED:
                 continue
             # Where a multiplier counts only once, two radios must not go after it on two bands.
-            radio = (opening.signal, opening.position)
+            radio = opening.radio
             if all(hunters.get(each, radio) != radio for each in find.credit.multipliers):
                 continue
             for multiplier in find.credit.multipliers:

@@ -73,8 +73,9 @@ class SpotService:
             self._waiting.extend((spot, clock) for spot in spots)
 
     async def run(self, is_in_charge: Callable[[], bool]) -> None:
-        """Keep the advice up to date until cancelled. Only the coordinator in charge logs in to the
-        cluster.
+        """Keep the advice up to date until cancelled.
+
+        Only the coordinator in charge logs in to the cluster.
         """
         async with alongside(self._keep_connected(is_in_charge), self._keep_saving()):
             ranked_at = 0.0
@@ -102,7 +103,8 @@ class SpotService:
                 await asyncio.sleep(0)
             has_new_qsos = self._ranked_revision != self._log.revision
             self._is_ranking_stale |= before is not finder.finds and before != finder.finds
-            if not (has_new_qsos or (self._is_ranking_stale and may_rank)) or not self._log.judged:
+            is_ranking_due = has_new_qsos or (self._is_ranking_stale and may_rank)
+            if not (is_ranking_due and self._log.judged):
                 return False
             self._rank()
             self._on_change()
@@ -196,11 +198,13 @@ class SpotService:
         while True:
             address = wanted()
             self._cluster = None
+            connections = []
             if address:
                 self._cluster = Cluster(
                     parse_address(address, "spots.cluster"), self._station.entry.call, self._take_one
                 )
-            async with alongside(*([self._cluster.run()] if self._cluster else [])):
+                connections.append(self._cluster.run())
+            async with alongside(*connections):
                 while wanted() == address:
                     await next_tick(_LOOK_AT_SETTINGS_EVERY)
 
